@@ -1,0 +1,148 @@
+"""Recomputes every balance, limit and measure of a plan from its frames, without the model."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import polars as pl
+
+from fapp_model.analysis.measures import toc_measures
+from fapp_model.analysis.usage import material_plan, production, resource_plan, usage
+from fapp_model.case.case import Array, Case, grid
+from fapp_model.case.limits import LIMITS
+from fapp_model.case.plan import Plan
+from fapp_model.case.variants import invests
+from fapp_model.demand.bounds import demand_bounds
+from fapp_model.errors import FappError, listed
+
+_TOLERANCE = 1e-6
+
+Check = tuple[str, bool]
+
+
+class AuditError(FappError):
+    """A plan breaks its own case. That is a fault in fapp or the solver, not in the input."""
+
+
+def audit(case: Case, plan: Plan) -> None:
+    checks = (
+        *_products(case, plan),
+        *_plant(case, plan),
+        *_limits(case, plan),
+        *_money(case, plan),
+    )
+    if failed := [name for name, holds in checks if not holds]:
+        raise AuditError(
+            f"The {plan.variant} plan failed its audit on {listed(failed)}, and was discarded. "
+            "Inputs that differ by many powers of ten can cause this; if yours do not, report it."
+        )
+
+
+def _at_most(left: Array | float, right: Array | float) -> bool:
+    slack = _TOLERANCE * (10 + np.minimum(np.abs(left), np.abs(right)))
+    return bool(np.all(left <= right + slack))
+
+
+def _equal(left: Array | float, right: Array | float) -> bool:
+    return _at_most(left, right) and _at_most(right, left)
+
+
+def _before(values: Array, opening: Array | float) -> Array:
+    return np.column_stack([opening, values[:, :-1]])
+
+
+def _unused_unless_priced(amount: pl.Series, cost: pl.Series) -> bool:
+    return _at_most(amount.filter(cost.is_null()).to_numpy(), 0)
+
+
+def _products(case: Case, plan: Plan) -> Iterator[Check]:
+    frame, given = plan.products, case.products
+    yield "product rows", frame[["product", "period"]].equals(given[["product", "period"]])
+    yield "signs", _at_most(0, frame.drop("product", "period").to_numpy())
+    stock, backlog, shipped, demand = (
+        grid(case, frame[name]) for name in ("stock", "backlog", "shipped", "effective_demand")
+    )
+    stock_before = _before(stock, grid(case, given["opening_stock"])[:, 0])
+    backlog_before = _before(backlog, grid(case, given["opening_backlog"])[:, 0])
+    yield "stock_balance", _equal(stock_before + production(case, frame), shipped + stock)
+    yield "shipments", _equal(shipped + backlog, demand + backlog_before)
+    least, most = demand_bounds(case, plan.variant)
+    yield "demand", _at_most(least, demand) and _at_most(demand, most)
+    served = frame[["on_time", "late", "lost", "turned_away"]].sum_horizontal()
+    wanted = case.demand["point"] + frame["above_forecast"]
+    yield "demand outcome", _equal(served.to_numpy(), wanted.to_numpy())
+    for amount, cost in (
+        ("overtime", "overtime_cost"),
+        ("subcontracted", "subcontract_cost"),
+        ("backlog", "backorder_cost"),
+    ):
+        yield amount, _unused_unless_priced(frame[amount], given[cost])
+
+
+def _plant(case: Case, plan: Plan) -> Iterator[Check]:
+    periods = plan.periods
+    workforce, hired, laid_off, invested = (
+        grid(case, periods[name]) for name in ("workforce", "hired", "laid_off", "investment")
+    )
+    investment = grid(case, plan.resources["investment"])
+    yield "signs", _at_most(0, np.vstack([workforce, hired, laid_off, investment]))
+    before = _before(workforce, case.settings["opening_workforce"])
+    yield "workforce_balance", _equal(workforce + laid_off, before + hired)
+    yield "hired", _unused_unless_priced(periods["hired"], case.periods["hire_cost"])
+    yield "laid_off", _unused_unless_priced(periods["laid_off"], case.periods["layoff_cost"])
+    if case.settings["whole_workers"]:
+        yield "whole_workers", _at_most(np.abs(workforce - workforce.round()), 0)
+    allowed = invests(plan.variant) or _at_most(investment, 0)
+    yield "investment", allowed and _equal(investment.sum(axis=0), invested)
+    for name, stored, again in (
+        ("resources", plan.resources, resource_plan(case, plan.products, investment)),
+        ("materials", plan.materials, material_plan(case, plan.products)),
+    ):
+        left, right = (frame[:, 2:].fill_null(-1).to_numpy() for frame in (stored, again))
+        yield name, _equal(left, right)
+
+
+def _limits(case: Case, plan: Plan) -> Iterator[Check]:
+    for name, (used, available) in usage(case, plan).items():
+        on = available.is_not_null()
+        left, right = used.filter(on).to_numpy(), available.filter(on).to_numpy()
+        sense = LIMITS[name].sense
+        yield (
+            name,
+            (sense == "floor" or _at_most(left, right))
+            and (sense == "ceiling" or _at_most(right, left)),
+        )
+
+
+def _money(case: Case, plan: Plan) -> Iterator[Check]:
+    settings, periods = case.settings, plan.periods
+
+    def rate(name: str) -> Array:
+        return grid(case, (case.products if name in case.products else case.periods)[name])
+
+    def amount(name: str) -> Array:
+        return grid(case, (plan.products if name in plan.products else periods)[name])
+
+    made = production(case, plan.products)
+    moved = np.nan_to_num(np.abs(made - grid(case, case.products["previous_production"], np.nan)))
+    added = settings["past_investment"] + amount("investment").cumsum(axis=1)
+    stocked = (rate("material_cost") * amount("stock")).sum(axis=0)
+    terms = {
+        "revenue": rate("price") * amount("shipped"),
+        "material_cost": rate("material_cost") * made,
+        "wage_cost": rate("wage") * amount("workforce"),
+        "overtime_cost": rate("overtime_cost") * rate("labor_hours") * amount("overtime"),
+        "hire_cost": rate("hire_cost") * amount("hired"),
+        "layoff_cost": rate("layoff_cost") * amount("laid_off"),
+        "holding_cost": rate("holding_cost") * amount("stock"),
+        "backorder_cost": rate("backorder_cost") * amount("backlog"),
+        "subcontract_cost": rate("subcontract_cost") * amount("subcontracted"),
+        "overhead": rate("overhead"),
+        "investment_charge": settings["investment_charge"] * added,
+        "change_cost": rate("change_cost") * moved,
+        "inventory": stocked + settings["opening_investment"] + added,
+    }
+    for name, values in terms.items():
+        yield name, _equal(values.sum(axis=0), periods[name].to_numpy())
+    for name, value in toc_measures(periods).items():
+        stated = plan.measures[name]
+        yield name, value is stated if value is None or stated is None else _equal(value, stated)

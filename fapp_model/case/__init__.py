@@ -1,0 +1,1 @@
+"""What a plant is: the field dictionary, the validated case, and the plan made for it."""

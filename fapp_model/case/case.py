@@ -1,0 +1,95 @@
+"""The validated case: every input of one plant, spelled out for every month of the horizon."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from fapp_model.case.fields import CORNERS
+from fapp_model.case.fields import Settings
+
+Array = NDArray[np.float64]
+
+FRAMES = ("products", "periods", "resources", "routings", "materials", "recipes", "demand")
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """One plant over one horizon. A null is a limit that is off, or an option not available.
+
+    `products`, `demand`, `resources` and `materials` hold every month of their first name, then
+    every month of the next, so a column reshapes into a name-by-month array.
+    """
+
+    settings: Settings
+    products: pl.DataFrame
+    periods: pl.DataFrame
+    resources: pl.DataFrame
+    routings: pl.DataFrame
+    materials: pl.DataFrame
+    recipes: pl.DataFrame
+    demand: pl.DataFrame
+    notices: tuple[str, ...] = ()
+
+    @property
+    def plant(self) -> str:
+        return str(self.settings["plant"])
+
+    @property
+    def as_of(self) -> date:
+        return self.months[0]
+
+    @cached_property
+    def months(self) -> list[date]:
+        return self.periods["period"].to_list()
+
+
+def names(case: Case, subject: str) -> list[str]:
+    """The case's products, resources or materials, in order."""
+    frame: pl.DataFrame = getattr(case, f"{subject}s")
+    return frame[subject].gather_every(len(case.months)).to_list()
+
+
+def grid(case: Case, column: pl.Series, empty: float = 0.0) -> Array:
+    """A column of the case or of its plan as an array of names by months."""
+    return column.fill_null(empty).to_numpy().reshape(-1, len(case.months))
+
+
+def corners(case: Case) -> Array:
+    """Demand as an array of four corners by products by months."""
+    return np.stack([grid(case, case.demand[corner]) for corner in CORNERS])
+
+
+def has_spread(case: Case) -> bool:
+    return bool((case.demand["optimistic"] > case.demand["pessimistic"]).any())
+
+
+def routing_hours(case: Case) -> Array:
+    """Hours a unit, as products by resources by months."""
+    hours = np.zeros((len(names(case, "product")), len(names(case, "resource")), len(case.months)))
+    first_month = case.routings.gather_every(len(case.months))
+    pairs = tuple(_positions(case, first_month[key]) for key in ("product", "resource"))
+    hours[pairs] = grid(case, case.routings["hours"])
+    return hours
+
+
+def recipe_quantities(case: Case) -> Array:
+    """Material a unit, as products by materials."""
+    quantity = np.zeros((len(names(case, "product")), len(names(case, "material"))))
+    pairs = tuple(_positions(case, case.recipes[key]) for key in ("product", "material"))
+    quantity[pairs] = case.recipes["quantity"].to_numpy()
+    return quantity
+
+
+def usable_supply(case: Case) -> Array:
+    """The material that a plan counts on, by month; infinite where there is no limit."""
+    low, caution = pl.col("low"), case.settings["supply_confidence"]
+    counted = (low - caution * (low - pl.col("pessimistic"))) * pl.col("yield")
+    return grid(case, case.materials.select(counted).to_series(), np.inf)
+
+
+def _positions(case: Case, column: pl.Series) -> NDArray[np.intp]:
+    return column.cast(pl.Enum(names(case, column.name))).to_physical().to_numpy().astype(np.intp)

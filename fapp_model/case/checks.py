@@ -1,0 +1,185 @@
+"""Checks that span tables, or that only hold once overrides are applied."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from fapp_model.case.case import Case, names
+from fapp_model.case.fields import (
+    CORNERS,
+    FORECAST,
+    MACHINE,
+    MAX_NUMBER,
+    MAX_PRODUCTS,
+    OWN_SETTINGS,
+    TABLES,
+    Field,
+)
+from fapp_model.case.fields import Settings
+from fapp_model.case.inputs import Inputs
+from fapp_model.case.limits import user_name
+from fapp_model.errors import Findings, Problem, did_you_mean, listed, nearest, refusal
+from fapp_model.months import iso, spans
+
+OUT_OF_ORDER = pl.any_horizontal(
+    pl.col(lower) > pl.col(upper) for lower, upper in zip(CORNERS, CORNERS[1:], strict=False)
+)
+IN_ORDER = "They must rise: pessimistic <= low <= high <= optimistic."
+
+
+def out_of_range(field: Field, value: pl.Expr) -> pl.Expr:
+    outside = ~value.is_between(field.least - 1e-9, min(field.most, MAX_NUMBER))
+    return outside | (value != value.floor()) if field.kind == "whole" else outside
+
+
+def range_remedy(field: Field, value: float) -> str:
+    if value > MAX_NUMBER:
+        return f"Use at most {MAX_NUMBER:g}, or leave a limit empty to switch it off."
+    if field.unit == "share" and 1 < value <= 100:
+        return f"It must be {field.allowed}: write {value / 100:g} or {value:g}%."
+    return f"It must be {field.allowed}."
+
+
+def check_product_count(place: str, count: int) -> None:
+    if count > MAX_PRODUCTS:
+        raise refusal(
+            place,
+            f"{count:,} products are more than the limit of {MAX_PRODUCTS:,}",
+            "Group them into families.",
+        )
+
+
+def check_settings(settings: Settings, findings: Findings) -> None:
+    for name, field in OWN_SETTINGS.items():
+        value = settings[name]
+        if field.numeric and value is not None and not field.least <= value <= field.most:
+            findings.add(name, f"{value:g} is out of range", range_remedy(field, value))
+    for core, support in (("core_level", "support_level"), ("core_spread", "support_spread")):
+        if settings[support] is not None and (settings[core] or 0) > settings[support]:
+            findings.add("settings", f"{core} is above {support}", f"Lower {core}.")
+
+
+def check_names(inputs: Inputs, findings: Findings) -> None:
+    """Every product, resource and material that a table mentions must be listed in its own."""
+    for subject in ("product", "resource", "material"):
+        home = inputs.tables.get(f"{subject}s")
+        known = home.rows[subject].to_list() if home else []
+        known += [MACHINE] if subject == "resource" else []
+        for name, source in inputs.tables.items():
+            if source is home or name == "forecast" or subject not in source.rows:
+                continue
+            strangers = source.rows.filter(~pl.col(subject).is_in(known))
+            strangers = strangers.unique(subject, keep="first", maintain_order=True)
+            if name == "actuals":  # history may hold products that are no longer made
+                strangers = _note_retired(source.place, strangers, known, inputs, findings)
+            report_strangers(source.place, strangers, subject, known, findings)
+
+
+def _note_retired(
+    place: str, strangers: pl.DataFrame, known: list[str], inputs: Inputs, findings: Findings
+) -> pl.DataFrame:
+    if strangers.is_empty():
+        return strangers
+    unseen = set(known) - set(inputs.actuals["product"].unique())
+    typos = [name for name in strangers["product"].head(50) if nearest(name, unseen)]
+    if retired := [name for name in strangers["product"] if name not in typos]:
+        findings.note(f"{place}: left out {listed(retired)}, not listed in products.")
+    return strangers.filter(pl.col("product").is_in(typos))
+
+
+def report_strangers(
+    place: str, strangers: pl.DataFrame, subject: str, known: list[str], findings: Findings
+) -> None:
+    problems = (
+        Problem(
+            place,
+            f"the {subject} '{name}' is not in the {subject}s table",
+            did_you_mean(name, known, "Add it there, or remove its rows."),
+            row,
+            subject,
+        )
+        for name, row in strangers.select(subject, "row").iter_rows()
+    )
+    findings.add_many(problems, strangers.height)
+
+
+def check_case(case: Case, inputs: Inputs, findings: Findings) -> None:
+    check_settings(case.settings, findings)
+    for name in ("products", "periods", "resources", "routings", "materials", "recipes"):
+        frame: pl.DataFrame = getattr(case, name)
+        fields = [field for field in TABLES[name].fields if field.name in frame]
+        flags = frame.select(_is_faulty(field).any().alias(field.name) for field in fields)
+        for field in fields:
+            if flags[field.name].item():
+                problems = list(_value_problems(inputs, name, frame, field))
+                findings.add_many(problems, len(problems))
+    for name, frame in (("demand", case.demand), ("supply", case.materials)):
+        wrong = OUT_OF_ORDER | out_of_range(FORECAST.by_name["low"], pl.col("pessimistic"))
+        wrong |= pl.col("optimistic") > MAX_NUMBER
+        for subject, period, *_ in frame.filter(wrong, pl.col("low").is_not_nan()).head(1).rows():
+            fault = f"the corners for '{subject}' in {iso(period)} are out of range or of order"
+            findings.add(name, fault, f"Check any --set on {name}. {IN_ORDER}")
+    _check_workforce(case, inputs, findings)
+    _note_idle(case, findings)
+
+
+def _is_faulty(field: Field) -> pl.Expr:
+    return out_of_range(field, pl.col(field.name)).fill_null(field.empty == "required")
+
+
+def _value_problems(
+    inputs: Inputs, table: str, frame: pl.DataFrame, field: Field
+) -> Iterator[Problem]:
+    if table == "materials" and field.name in CORNERS[1:]:
+        return  # the first corner speaks for all four
+    key = frame.columns[0]
+    faulty = frame.filter(_is_faulty(field))
+    for rows in [faulty] if key == "period" else faulty.partition_by(key):
+        subject = None if key == "period" else rows[key][0]
+        name = "supply" if field.name in CORNERS else user_name(field.name, subject)
+        source = inputs.tables.get("periods" if name.endswith("machine_capacity") else table)
+        place = source.place if source else table
+        what = name if subject in (None, MACHINE) else f"{name} of '{subject}'"
+        when = spans(rows["period"]) if "period" in rows else "every month"
+        value = rows[field.name][0]
+        if value is None:
+            row = source.rows.filter(pl.col(key) == subject)["row"].min() if source else None
+            remedy = "Fill it in."
+            yield Problem(
+                place, f"{what} is missing for {when}", remedy, row and int(str(row)), name
+            )
+        elif value != value:
+            yield Problem(
+                place,
+                f"{what} is given for other months, but there is no row for {when}",
+                "Add those rows (an empty cell means no limit), give a default, "
+                "or shorten the setting horizon.",
+                column=name,
+            )
+        else:
+            fault = f"it makes {what} {value:g} in {when}"
+            yield Problem("--set", fault, range_remedy(field, value))
+
+
+def _check_workforce(case: Case, inputs: Inputs, findings: Findings) -> None:
+    if not (case.products["labor_hours"] > 0).any():
+        return
+    place = inputs.tables["products"].place
+    if not (case.periods["hours_per_worker"] > 0).any():
+        lack, remedy = "hours_per_worker is not set", "Set it in settings or periods"
+    elif not case.settings["opening_workforce"] and case.periods["hire_cost"].is_null().all():
+        lack, remedy = "there is no workforce", "Set opening_workforce or hire_cost"
+    else:
+        return
+    fault = f"products need labor hours, but {lack}"
+    findings.add(place, fault, f"{remedy}, or empty labor_hours.", column="labor_hours")
+
+
+def _note_idle(case: Case, findings: Findings) -> None:
+    """A limit on something that no product uses is usually a forgotten column."""
+    routed = set(case.routings.filter(pl.col("hours") > 0)["resource"].unique())
+    limited = case.resources.drop_nulls("capacity")["resource"].unique(maintain_order=True)
+    if idle := [name for name in limited if name not in routed]:
+        findings.note(f"No product needs hours on {listed(idle)}, so that capacity limits nothing.")
+    if unused := [name for name in names(case, "material") if name not in case.recipes["material"]]:
+        findings.note(f"No recipe uses {listed(unused)}, so that supply limits nothing.")

@@ -1,0 +1,177 @@
+"""Spells the typed tables out for every month. The most specific value wins."""
+
+from collections.abc import Sequence
+from datetime import date
+
+import polars as pl
+
+from fapp_model.case.case import Case
+from fapp_model.case.fields import CORNERS, MACHINE, MACHINE_COLUMNS, OWN_SETTINGS, TABLES, Table
+from fapp_model.case.fields import Settings
+from fapp_model.case.inputs import Inputs
+from fapp_model.errors import Findings
+from fapp_model.months import spans
+
+# Marks a limit whose calendar ran out. An override may still fill it; the checks refuse the rest.
+RAN_OUT = float("nan")
+
+
+def expand(
+    inputs: Inputs, months: Sequence[date], demand: pl.DataFrame, findings: Findings
+) -> Case:
+    calendar = pl.DataFrame({"period": months}, schema={"period": pl.Date})
+    settings = inputs.settings
+
+    def every_month(keys: pl.DataFrame) -> pl.DataFrame:
+        return keys.join(calendar, how="cross", maintain_order="left_right")
+
+    def spread(name: str, defaults: Settings) -> pl.DataFrame:
+        table, rows = TABLES[name], _rows(inputs, name)
+        keys = every_month(rows.select(table.keys).unique(maintain_order=True))
+        dated = pl.col("period").is_not_null()
+        general = rows.filter(~dated).drop("period")
+        return _resolve(table, keys, rows.filter(dated), general, defaults)
+
+    listed = _rows(inputs, "products")
+    keys = every_month(listed.select("product"))
+    products = _resolve(
+        TABLES["products"], keys, _rows(inputs, "product_periods"), listed, settings
+    )
+    periods = _resolve(TABLES["periods"], calendar, _rows(inputs, "periods"), None, settings)
+    _note_gaps(inputs, months, products, findings)
+    rate = settings["capacity_per_investment"]
+    resources = spread("resources", {"capacity_per_investment": rate})
+    resources, routings = _with_machine(
+        products, periods, resources, spread("routings", {}), rate, findings
+    )
+    materials = spread("materials", {}).with_columns(
+        pl.when(pl.col(corner).is_not_nan())
+        .then(corner)
+        .otherwise(pl.coalesce("supply", corner))
+        .alias(corner)
+        for corner in CORNERS
+    )
+    return Case(
+        settings={name: settings[name] for name in OWN_SETTINGS},
+        products=products.drop(MACHINE_COLUMNS, strict=False),
+        periods=periods.drop(MACHINE_COLUMNS, strict=False),
+        resources=resources,
+        routings=routings,
+        materials=materials.drop("supply"),
+        recipes=_rows(inputs, "recipes"),
+        demand=keys.join(demand, on=keys.columns, how="left", maintain_order="left"),
+    )
+
+
+def _rows(inputs: Inputs, name: str) -> pl.DataFrame:
+    """A table with all its columns, and no rows if the case lacks it."""
+    table = TABLES[name]
+    schema: dict[str, type[pl.DataType]] = {
+        key: pl.Date if key == "period" else pl.String for key in table.keys + table.optional_keys
+    }
+    empty = pl.DataFrame(schema=schema | dict.fromkeys(table.by_name, pl.Float64))
+    if name not in inputs.tables:
+        return empty
+    return pl.concat([empty, inputs.tables[name].rows.drop("row")], how="diagonal")
+
+
+def _resolve(
+    table: Table,
+    keys: pl.DataFrame,
+    monthly: pl.DataFrame,
+    general: pl.DataFrame | None,
+    defaults: Settings,
+) -> pl.DataFrame:
+    subject = [key for key in keys.columns if key != "period"]
+    frame = keys.join(
+        monthly.with_columns(listed=True), on=keys.columns, how="left", maintain_order="left"
+    )
+
+    def join_by_subject(other: pl.DataFrame, suffix: str) -> pl.DataFrame:
+        other = other.rename({name: name + suffix for name in other.columns if name not in subject})
+        if subject:
+            return frame.join(other, on=subject, how="left", maintain_order="left")
+        return frame.join(other, how="cross", maintain_order="left")
+
+    if general is not None:
+        frame = join_by_subject(general, ":general")
+    first = [pl.col(name).drop_nulls().first() for name in table.by_name if name in monthly]
+    earliest = monthly.sort("period")
+    frame = join_by_subject(
+        earliest.group_by(subject).agg(first) if subject else earliest.select(first), ":any"
+    )
+    columns = []
+    for field in table.fields:
+        name = field.name
+        choices = [name if field.monthly else f"{name}:any", f"{name}:general"]
+        layers = [pl.col(choice) for choice in choices if choice in frame]
+        layers.append(pl.lit(defaults.get(name), pl.Float64))
+        if field.empty == "no limit" and table.name != "products":
+            ran_out = pl.col("listed").is_null() & pl.col(f"{name}:any").is_not_null()
+            layers.append(pl.when(ran_out).then(RAN_OUT))
+        columns.append(pl.coalesce(*layers, pl.lit(field.fallback, pl.Float64)).alias(name))
+    return frame.select(*keys.columns, *columns)
+
+
+def _note_gaps(
+    inputs: Inputs, months: Sequence[date], products: pl.DataFrame, findings: Findings
+) -> None:
+    """Say where a column that is given for some months falls back to empty in others."""
+    if source := inputs.tables.get("periods"):
+        missing = set(months) - set(source.rows["period"])
+        for field in TABLES["periods"].fields:
+            given = field.name in source.rows and source.rows[field.name].is_not_null().any()
+            falls_back = field.empty in ("default", "not available")
+            if missing and given and falls_back and inputs.settings[field.name] is None:
+                findings.note(
+                    f"{source.place} has no row for {spans(missing)}, "
+                    f"so {field.name} is {field.when_empty} then."
+                )
+    if source := inputs.tables.get("product_periods"):
+        for field in TABLES["product_periods"].fields:
+            if field.empty == "no limit" and field.name in source.rows:
+                limited = source.rows.drop_nulls(field.name)["product"].implode()
+                free = products.filter(
+                    pl.col(field.name).is_null(), pl.col("product").is_in(limited)
+                )
+                if not free.is_empty():
+                    findings.note(
+                        f"{source.place} gives {field.name} for some months only: "
+                        f"'{free['product'][0]}' has no such limit in {spans(free['period'])}."
+                    )
+
+
+def _with_machine(
+    products: pl.DataFrame,
+    periods: pl.DataFrame,
+    resources: pl.DataFrame,
+    routings: pl.DataFrame,
+    rate: float,
+    findings: Findings,
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Turn the machine columns into one more resource, so that the model has a single path."""
+    name = pl.lit(MACHINE).alias("resource")
+    capacity = periods.select(
+        name,
+        "period",
+        capacity="machine_capacity",
+        max_capacity="max_machine_capacity",
+        capacity_per_investment=pl.lit(rate, pl.Float64),
+        past_capacity=0.0,
+    )
+    hours = products.select("product", name, "period", hours="machine_hours")
+    has_capacity = capacity["capacity"].count() + capacity["max_capacity"].count() > 0
+    has_hours = bool((hours["hours"] != 0).any())
+    listed, routed = MACHINE in resources["resource"], MACHINE in routings["resource"]
+    for twice, table, column in (
+        (listed and has_capacity, "resources", "machine_capacity"),
+        (routed and has_hours, "routings", "machine_hours"),
+    ):
+        if twice:
+            findings.add(
+                table, f"'{MACHINE}' is given here and by {column}", "Keep one of the two."
+            )
+    if listed or routed or has_capacity or has_hours or resources.is_empty():
+        resources = resources if listed else pl.concat([capacity, resources])
+        routings = routings if routed else pl.concat([hours, routings])
+    return resources, routings

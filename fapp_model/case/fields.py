@@ -1,0 +1,243 @@
+"""The field dictionary. Validation, `fapp check`, workbooks and the docs all read it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from math import inf
+from typing import Any, Literal
+
+MAX_PRODUCTS = 20_000
+MAX_MONTHS = 120
+MAX_NUMBER = 1e14  # HiGHS refuses larger coefficients
+
+CORNERS = ("pessimistic", "low", "high", "optimistic")
+MACHINE = "machine"
+
+Settings = Mapping[str, Any]
+Kind = Literal["number", "whole", "flag", "text", "month"]
+Empty = Literal["default", "no limit", "not available", "required", "not set"]
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    unit: str
+    meaning: str
+    empty: Empty = "default"
+    default: Any = 0.0
+    kind: Kind = "number"
+    least: float = 0
+    most: float = inf
+    monthly: bool = True
+    choices: tuple[str, ...] = ()
+
+    @property
+    def fallback(self) -> Any:
+        return self.default if self.empty == "default" else None
+
+    @property
+    def numeric(self) -> bool:
+        return self.kind in ("number", "whole")
+
+    @property
+    def allowed(self) -> str:
+        if not self.numeric:
+            kinds = {"flag": "true or false", "month": "a month", "text": "text"}
+            return ", ".join(self.choices) or kinds[self.kind]
+        top = "or more" if self.most == inf else f"to {self.most:g}"
+        return f"{self.least:g} {top}" + (", whole" if self.kind == "whole" else "")
+
+    @property
+    def when_empty(self) -> str:
+        if self.empty != "default":
+            return self.empty
+        return f"{self.default:g}" if self.numeric else str(self.default).lower()
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    meaning: str
+    keys: tuple[str, ...]
+    fields: tuple[Field, ...]
+    optional_keys: tuple[str, ...] = ()
+
+    @property
+    def by_name(self) -> dict[str, Field]:
+        return {field.name: field for field in self.fields}
+
+
+def _text(name: str, meaning: str, *choices: str) -> Field:
+    return Field(name, "", meaning, "not set", kind="text", choices=choices)
+
+
+# fmt: off
+PRODUCT_FIELDS = (
+    Field("price", "money a unit", "Revenue from one unit shipped.", "required"),
+    Field("material_cost", "money a unit", "Material in one unit, made here or subcontracted."),
+    Field("labor_hours", "hours a unit", "Labor to make one unit."),
+    Field("machine_hours", "hours a unit", "Time on the resource named machine."),
+    Field("overtime_cost", "money an hour", "Pay for an hour of overtime.", "not available"),
+    Field("holding_cost", "money a unit a month", "Cost of stock at the end of a month."),
+    Field("backorder_cost", "money a unit a month", "Cost of backlog at the end of a month.",
+          "not available"),
+    Field("subcontract_cost", "money a unit", "A subcontractor's charge, on top of material.",
+          "not available"),
+    Field("max_subcontract", "units", "Most that can be subcontracted in a month.", "no limit"),
+    Field("min_stock", "units", "Least stock at the end of a month.", "no limit"),
+    Field("max_stock", "units", "Most stock at the end of a month.", "no limit"),
+    Field("opening_stock", "units", "Stock at the start.", monthly=False),
+    Field("opening_backlog", "units", "Orders owed at the start.", monthly=False),
+    Field("closing_stock", "units", "Least stock at the end of the last month.", "no limit",
+          monthly=False),
+    Field("change_cost", "money a unit", "Price of making more or less than previous_production."),
+    Field("previous_production", "units",
+          "Output in the plan of record. Filled in from the warehouse.", "not set"),
+    Field("frozen_production", "units",
+          "Output that the plan must keep. Filled in for frozen_periods.", "not set"),
+)
+
+PERIOD_FIELDS = (
+    Field("hours_per_worker", "hours a month", "Regular hours from one unit of workforce."),
+    Field("wage", "money a worker a month", "Pay for one unit of workforce."),
+    Field("hire_cost", "money a worker", "Cost of adding one unit of workforce.", "not available"),
+    Field("layoff_cost", "money a worker", "Cost of removing one.", "not available"),
+    Field("overtime_fraction", "share", "Most overtime, as a share of regular hours.", "no limit"),
+    Field("workforce_change_limit", "share",
+          "Most hires plus layoffs, as a share of the month's workforce.", "no limit"),
+    Field("min_workforce", "workers", "Smallest workforce.", "no limit"),
+    Field("max_workforce", "workers", "Largest workforce.", "no limit"),
+    Field("machine_capacity", "hours", "Machine hours before investment.", "no limit"),
+    Field("max_machine_capacity", "hours", "Most machine hours, whatever is invested.", "no limit"),
+    Field("warehouse_capacity", "units", "Most stock of all products together.", "no limit"),
+    Field("budget", "money", "Most spent on material, operating expense and investment.",
+          "no limit"),
+    Field("overhead", "money", "Fixed operating expense of the month."),
+    Field("frozen_workforce", "workers",
+          "Workforce that the plan must keep. Filled in for frozen_periods.", "not set"),
+)
+
+CAPACITY_PER_INVESTMENT = Field(
+    "capacity_per_investment", "hours a month for 1 of money",
+    "Capacity that investment adds, from the month in which it is made.")
+
+PLANT_SETTINGS = (
+    Field("opening_workforce", "workers", "Workforce at the start, in people or man-days."),
+    Field("opening_investment", "money", "Value of tools and equipment at the start."),
+    Field("past_investment", "money", "Invested by earlier plans. Filled in from the warehouse."),
+    CAPACITY_PER_INVESTMENT,
+    Field("investment_charge", "share a month", "Operating expense on money invested."),
+    Field("whole_workers", "", "Plan the workforce in whole numbers.", default=False, kind="flag"),
+    Field("alpha_cut", "share",
+          "Raises the least fuzzy demand from pessimistic (0) to low (1).", most=1),
+    Field("supply_confidence", "share",
+          "Lowers the supply counted on from low (0) to pessimistic (1).", most=1),
+    Field("error_persistence", "share",
+          "Correlation of one month's forecast error with the next month's.", default=0.5, most=1),
+)
+
+RUN_SETTINGS = (
+    _text("plant", "The plant's name in the warehouse. Without it, the case's name."),
+    _text("currency", "Shown beside money."),
+    Field("start", "", "The month that the opening values describe.", "not set", kind="month"),
+    Field("horizon", "months", "Most months to plan.", "no limit", kind="whole", least=1,
+          most=MAX_MONTHS),
+    Field("frozen_periods", "months", "First months held to the plan of record.", default=0,
+          kind="whole", most=MAX_MONTHS),
+    Field("mip_gap", "share", "With whole_workers, stop this close to the best profit.",
+          default=1e-6, most=1),
+    Field("time_limit", "seconds", "With whole_workers, the longest search for one variant.",
+          default=120.0),
+    Field("core_level", "share", "Central probability that the core covers.", default=0.5,
+          most=0.999),
+    Field("support_level", "share", "Central probability that the outer corners cover.",
+          default=0.95, most=0.999),
+    Field("core_spread", "share", "The core, on either side of a point forecast.", "not set",
+          most=1),
+    Field("support_spread", "share", "The outer corners, on either side of a point forecast.",
+          "not set", most=2),
+)
+
+READING_SETTINGS = (
+    Field("interval_level", "share", "Level of an interval whose columns do not state it.",
+          "not set", least=0.001, most=0.999),
+    _text("product", "The product of a forecast that holds one series."),
+    _text("product_column", "The column that names the product."),
+    _text("period_column", "The column that names the month."),
+    _text("demand_column", "The column, model or measure that holds demand."),
+    _text("date_order", "How to read a date such as 03/04/2027.", "dmy", "mdy", "ymd"),
+    _text("decimal_mark", "How to read a number such as 1,234.", "point", "comma"),
+    _text("week_date", "The day of its week that a weekly row names. Without it, the start.",
+          "start", "end"),
+    _text("encoding", "Code page of files that are not Unicode, such as cp1250."),
+)
+
+_SUPPLY = ("Least possible", "Lowest likely", "Highest likely", "Greatest possible")
+
+TABLES = {table.name: table for table in (
+    Table("products", "One row for each product or family.", ("product",), PRODUCT_FIELDS),
+    Table("periods", "What the plant has and pays in each month.", ("period",), PERIOD_FIELDS),
+    Table("product_periods", "Product values that differ in some month.", ("product", "period"),
+          tuple(field for field in PRODUCT_FIELDS if field.monthly)),
+    Table("resources", "Machines and lines. A row with no period holds for every month.",
+          ("resource",), (
+        Field("capacity", "hours", "Hours before investment.", "no limit"),
+        Field("max_capacity", "hours", "Most hours, whatever is invested.", "no limit"),
+        CAPACITY_PER_INVESTMENT,
+        Field("past_capacity", "hours", "Bought by earlier plans. Filled in from the warehouse.",
+              monthly=False),
+    ), ("period",)),
+    Table("routings", "The resources that each product needs.", ("product", "resource"), (
+        Field("hours", "hours a unit", "Time on the resource for one unit made here.", "required"),
+    ), ("period",)),
+    Table("materials", "Materials that can run out. A row with no period holds for every month.",
+          ("material",), (
+        Field("supply", "quantity", "Supply in a month, when it is certain.", "no limit"),
+        *(Field(corner, "quantity", f"{word} supply, when it is not.", "no limit")
+          for corner, word in zip(CORNERS, _SUPPLY, strict=True)),
+        Field("yield", "share", "Usable share of the supply.", default=1.0, most=1),
+        Field("spoilage", "share", "Share of unused material lost at the month's end.", most=1),
+        Field("opening_stock", "quantity", "Usable material at the start.", monthly=False),
+    ), ("period",)),
+    Table("recipes", "The materials that each product needs.", ("product", "material"), (
+        Field("quantity", "quantity a unit", "Usable material in one unit, wherever it is made.",
+              "required", monthly=False),
+    )),
+)}
+
+FORECAST = Table("forecast", "Expected demand, as a point, a trapezoid or both.",
+                 ("product", "period"), (
+    Field("demand", "units", "The point forecast.", "not set"),
+    *(Field(corner, "units", f"{word} demand.", "not set")
+      for corner, word in zip(CORNERS, _SUPPLY, strict=True)),
+), ("as_of",))
+
+ACTUALS = Table("actuals", "What really happened.", ("product", "period"), (
+    Field("demand", "units", "Demand that came, served or not.", "not set"),
+    Field("produced", "units", "Output, subcontracted units included.", "not set"),
+    Field("stock", "units", "Stock counted at the month's end.", "not set"),
+    Field("backlog", "units", "Orders owed at the month's end.", "not set"),
+))
+
+SCENARIOS = Table("scenarios", "What-ifs for --scenarios. A scenario may have several rows.",
+                  ("scenario",), (
+    Field("change", "", "One override, written as for --set.", "required", kind="text"),
+))
+
+SETTINGS = Table("settings", "One setting a row. Any products or periods column can stand here "
+                 "as a default.", ("setting",), (_text("value", "The setting's value."),))
+# fmt: on
+
+ALL_TABLES = {
+    table.name: table for table in (SETTINGS, *TABLES.values(), FORECAST, ACTUALS, SCENARIOS)
+}
+OWN_SETTINGS = {field.name: field for field in PLANT_SETTINGS + RUN_SETTINGS + READING_SETTINGS}
+ALL_SETTINGS = OWN_SETTINGS | {
+    field.name: replace(field, empty="not set") for field in PRODUCT_FIELDS + PERIOD_FIELDS
+}
+
+# The machine columns are shorthand for these columns of the resource named `machine`.
+MACHINE_COLUMNS = {
+    "machine_capacity": "capacity",
+    "max_machine_capacity": "max_capacity",
+    "machine_hours": "hours",
+}

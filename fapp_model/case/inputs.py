@@ -1,0 +1,57 @@
+"""A case's tables as they were typed, before a month to plan is chosen."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+
+import polars as pl
+
+from fapp_model.case.fields import CORNERS, Settings
+from fapp_model.case.overrides import Override
+from fapp_model.errors import Problem
+
+SPREADS = ("left_spread", "right_spread")
+FORECAST_VALUES = ("demand", *CORNERS, *SPREADS)
+QUANTILE = "quantile:"  # followed by the probability, as a column name
+
+
+@dataclass(frozen=True)
+class Source:
+    """A typed table, with a `row` column that points back into its file."""
+
+    place: str
+    rows: pl.DataFrame
+    understood: tuple[str, ...] = ()
+    file_hash: str = ""
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """`problems` wait here so that they are reported together with those found later."""
+
+    settings: Settings
+    tables: Mapping[str, Source]
+    overrides: tuple[Override, ...] = ()
+    scenarios: Mapping[str, tuple[Override, ...]] = field(default_factory=dict)
+    notices: tuple[str, ...] = ()
+    problems: tuple[Problem, ...] = ()
+
+    @property
+    def forecast(self) -> Source:
+        return self.tables["forecast"]
+
+    @property
+    def actuals(self) -> pl.DataFrame:
+        if "actuals" in self.tables:
+            return self.tables["actuals"].rows.drop("row")
+        values = dict.fromkeys(("demand", "produced", "stock", "backlog"), pl.Float64)
+        return pl.DataFrame(schema={"product": pl.String, "period": pl.Date, **values})
+
+    def actuals_before(self, month: date) -> pl.DataFrame:
+        return self.actuals.filter(pl.col("period") < month)
+
+
+def quantile_columns(frame: pl.DataFrame) -> dict[float, str]:
+    """The quantile columns of a forecast by probability, in rising order."""
+    names = (name for name in frame.columns if name.startswith(QUANTILE))
+    return dict(sorted((float(name.removeprefix(QUANTILE)), name) for name in names))

@@ -1,0 +1,185 @@
+"""Overrides such as `price[P1]*=1.1`: from --set, scenarios, sweeps and conflicts."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from datetime import date
+from itertools import groupby
+from operator import attrgetter
+from typing import Any
+
+import polars as pl
+
+from fapp_model.case.case import Case
+from fapp_model.case.fields import (
+    CORNERS,
+    MACHINE,
+    MACHINE_COLUMNS,
+    OWN_SETTINGS,
+    PLANT_SETTINGS,
+    TABLES,
+    Field,
+)
+from fapp_model.case.plan import Conflict
+from fapp_model.errors import Findings, InputError, did_you_mean, refusal
+from fapp_model.months import iso, spans
+
+_DEMAND = {name: Field(name, "units", "Demand.", "required") for name in ("demand", *CORNERS)}
+# Where a name stands in two tables, the first that knows the subject takes the override.
+_TARGETS = {
+    "demand": _DEMAND,
+    **{name: table.by_name for name, table in TABLES.items() if name != "product_periods"},
+}
+_SUBJECTS = ("product", "resource", "material")
+OVERRIDABLE = OWN_SETTINGS | {
+    name: field for fields in reversed(_TARGETS.values()) for name, field in fields.items()
+}
+
+
+@dataclass(frozen=True)
+class Override:
+    """`subject` is the text in the brackets, less the month. A value of None empties the input."""
+
+    name: str
+    operator: str
+    value: Any
+    subject: str | None = None
+    period: date | None = None
+    origin: str = "--set"
+
+    def __str__(self) -> str:
+        where = [part for part in (self.subject, self.period and iso(self.period)) if part]
+        value = f"{self.value:.15g}" if isinstance(self.value, float) else self.value
+        brackets = f"[{','.join(map(str, where))}]" if where else ""
+        return f"{self.name}{brackets}{self.operator}{'' if value is None else value}"
+
+    @property
+    def is_what_if(self) -> bool:
+        """Whether it changes the plant, and not only how the case is read or run."""
+        return self.name not in OWN_SETTINGS or OWN_SETTINGS[self.name] in PLANT_SETTINGS
+
+    def applied_to(self, old: Any) -> Any:
+        if self.operator == "=":
+            return self.value
+        if old is None:
+            return None
+        return old * self.value if self.operator == "*=" else old + self.value
+
+    def refused(self, fault: str, remedy: str) -> InputError:
+        return refusal(f"{self.origin} {self}", fault, remedy)
+
+
+def resolving(conflict: Conflict) -> Override:
+    """The override that makes the change which a conflict asks for."""
+    field = OVERRIDABLE[conflict.limit]
+    subject = None if conflict.limit in MACHINE_COLUMNS else conflict.subject
+    period = conflict.period if field.monthly else None
+    if field.name == "demand":  # scaled, so that the trapezoid keeps its shape and stays above 0
+        return Override(field.name, "*=", 1 + conflict.change / conflict.value, subject, period)
+    return Override(field.name, "+=", conflict.change, subject, period)
+
+
+def relaxed(case: Case, conflicts: Iterable[Conflict]) -> Case:
+    """The case after every `resolving` override, applied in bulk: there can be thousands."""
+    by_limit = attrgetter("limit")
+    for limit, group in groupby(sorted(conflicts, key=by_limit), by_limit):
+        name = MACHINE_COLUMNS.get(limit, limit)
+        table = next(table for table, fields in _TARGETS.items() if name in fields)
+        frame: pl.DataFrame = getattr(case, table)
+        amounts = pl.DataFrame({**vars(item), "amount": resolving(item).value} for item in group)
+        keys = [key for key in (*_SUBJECTS, "period") if key in frame]
+        keys = keys if OVERRIDABLE[name].monthly else keys[:1]
+        amount = frame.join(amounts, on=keys, how="left", maintain_order="left")["amount"]
+        columns = pl.col(_columns(name))
+        new = columns * amount.fill_null(1) if name == "demand" else columns + amount.fill_null(0)
+        case = _with_frame(case, table, frame.with_columns(new.clip(lower_bound=0)))
+    return case
+
+
+def _columns(name: str) -> tuple[str, ...]:
+    return {"demand": ("point", *CORNERS), "supply": CORNERS}.get(name, (name,))
+
+
+def _with_frame(case: Case, table: str, frame: pl.DataFrame) -> Case:
+    changes: dict[str, Any] = {table: frame}
+    return replace(case, **changes)
+
+
+def apply_overrides(case: Case, overrides: Iterable[Override], findings: Findings) -> Case:
+    """Apply, in order, the overrides that change the plant."""
+    for override in overrides:
+        if override.is_what_if:
+            with findings.carry_on():
+                case = _apply(case, override, findings)
+    return case
+
+
+def _apply(case: Case, override: Override, findings: Findings) -> Case:
+    name = MACHINE_COLUMNS.get(override.name, override.name)
+    if name in OWN_SETTINGS and not (override.subject or override.period):
+        value = override.applied_to(case.settings[name])
+        value = OWN_SETTINGS[name].fallback if value is None else value
+        case = replace(case, settings={**case.settings, name: value})
+    tables = [table for table, fields in _TARGETS.items() if name in fields]
+    if not tables:
+        return case
+    table, chosen = _rows_named(case, tables, override)
+    field = _TARGETS[table][name]
+    if override.period:
+        _check_period(case, field, override, findings)
+        chosen &= pl.col("period") == override.period
+    columns = _columns(name)
+    frame: pl.DataFrame = getattr(case, table)
+    if override.operator != "=" and frame.filter(chosen)[columns[0]].is_null().all():
+        findings.note(f"{override.origin} {override} changes nothing: that input is empty.")
+
+    def changed(column: str) -> pl.Expr:
+        new = override.applied_to(pl.col(column))
+        if override.operator == "=":
+            new = pl.lit(field.fallback if new is None else new, pl.Float64)
+        return pl.when(chosen).then(new).otherwise(column).alias(column)
+
+    return _with_frame(case, table, frame.with_columns(map(changed, columns)))
+
+
+def _check_period(case: Case, field: Field, override: Override, findings: Findings) -> None:
+    assert override.period is not None
+    if not field.monthly:
+        raise override.refused(f"{field.name} does not vary by month", "Leave the month out.")
+    if override.period > case.months[-1]:
+        raise override.refused("that month is not planned", f"Choose from {spans(case.months)}.")
+    if override.period < case.as_of:
+        findings.note(f"{override.origin} {override} changes nothing: that month is past.")
+
+
+def _rows_named(case: Case, tables: list[str], override: Override) -> tuple[str, pl.Expr]:
+    known: list[str] = []
+    for table in tables:
+        frame: pl.DataFrame = getattr(case, table)
+        keys = [key for key in _SUBJECTS if key in frame.columns]
+        chosen = pl.lit(True)
+        if override.name in MACHINE_COLUMNS:
+            chosen = pl.col("resource") == MACHINE
+        if frame.filter(chosen).is_empty():
+            continue
+        if override.subject is None:
+            return table, chosen
+        if not keys:
+            raise override.refused(
+                f"{override.name} is the same for the whole plant",
+                "Put only a month in the brackets, as in [2027-04].",
+            )
+        readings = [pl.col(key) == override.subject for key in keys]
+        if len(keys) == 2:
+            pair = override.subject.replace(", ", ",")
+            readings.append(pl.concat_str(keys, separator=",") == pair)
+        for reading in readings:
+            if not frame.filter(chosen & reading).is_empty():
+                return table, chosen & reading
+        known += [name for key in keys for name in frame[key].unique()]
+    if override.subject is None or not known:
+        raise override.refused(
+            f"the case has no {tables[0]} that {override.name} applies to",
+            f"Add them to the {tables[0]} table.",
+        )
+    remedy = did_you_mean(override.subject, known, "Use a name from the case, or a month.")
+    raise override.refused(f"the case has no '{override.subject}'", remedy)

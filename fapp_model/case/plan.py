@@ -1,0 +1,83 @@
+"""The result of solving one variant."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Literal
+
+import polars as pl
+
+Status = Literal["optimal", "relaxed", "time_limit", "infeasible"]
+
+MEASURES = {
+    "net_profit": "Net profit",
+    "throughput": "Throughput",
+    "operating_expense": "Operating expense",
+    "inventory_investment": "Inventory and equipment",
+    "return_on_investment": "Return on investment",
+    "productivity": "Productivity",
+    "inventory_turnover": "Inventory turnover",
+}
+RATIOS = ("return_on_investment", "productivity", "inventory_turnover")
+RISKS = ("expected_net_profit", "net_profit_p05", "net_profit_p95", "fill_rate")
+
+# The columns of `Plan.periods` that add up to operating expense.
+EXPENSES = {
+    "wage_cost": "Wages",
+    "overtime_cost": "Overtime",
+    "hire_cost": "Hiring",
+    "layoff_cost": "Layoffs",
+    "holding_cost": "Holding stock",
+    "backorder_cost": "Backorders",
+    "subcontract_cost": "Subcontracting",
+    "overhead": "Overhead",
+    "investment_charge": "Charge on investment",
+}
+MONEY_TERMS = {"revenue": "Revenue", "material_cost": "Material", **EXPENSES}
+
+PLAN_FRAMES = ("products", "periods", "resources", "materials", "limits")
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """Add `change` to the input `limit`, which now stands at `value`."""
+
+    limit: str
+    period: date
+    value: float
+    change: float
+    product: str | None = None
+    resource: str | None = None
+    material: str | None = None
+
+    @property
+    def subject(self) -> str | None:
+        return self.product or self.resource or self.material
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Frames by month, the TOC measures, and the input changes that the plan needs, if any.
+
+    Without a plan the frames are empty and the measures are None. `gap` is set only with whole
+    workers, and `risk` only on recorded plans.
+    """
+
+    variant: str
+    status: Status
+    measures: Mapping[str, float | None] = field(default_factory=lambda: dict.fromkeys(MEASURES))
+    products: pl.DataFrame = field(default_factory=pl.DataFrame)
+    periods: pl.DataFrame = field(default_factory=pl.DataFrame)
+    resources: pl.DataFrame = field(default_factory=pl.DataFrame)
+    materials: pl.DataFrame = field(default_factory=pl.DataFrame)
+    limits: pl.DataFrame = field(default_factory=pl.DataFrame)
+    conflicts: tuple[Conflict, ...] = ()
+    gap: float | None = None
+    risk: Mapping[str, float | None] = field(default_factory=lambda: dict.fromkeys(RISKS))
+
+    @property
+    def exists(self) -> bool:
+        return not self.periods.is_empty()
+
+
+PRODUCTION = pl.col("regular") + pl.col("overtime") + pl.col("subcontracted")

@@ -1,0 +1,1 @@
+"""From forecasts to trapezoids, and from trapezoids to probabilities."""

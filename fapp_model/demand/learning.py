@@ -1,0 +1,50 @@
+"""Rule 4: spreads learned from how earlier forecasts missed."""
+
+from datetime import date
+
+import polars as pl
+
+from fapp_model.case.fields import Settings
+from fapp_model.demand.trapezoids import RATIOS, corner_probabilities
+
+ENOUGH = 18  # misses that a group needs before its own quantiles are trusted
+ENOUGH_IN_ALL = 10
+
+# From the narrowest group to the widest; a row takes the first that has enough misses.
+_POOLS = (["product", "lead"], ["product", "quarter"], ["product"], ["lead"], ["quarter"], ["all"])
+
+
+def with_learned_ratios(
+    forecast: pl.DataFrame,
+    earlier: pl.DataFrame,
+    actuals: pl.DataFrame,
+    as_of: date,
+    settings: Settings,
+) -> pl.DataFrame:
+    """Add the quantiles of actual / forecast. `earlier` has product, period, as_of and point."""
+    misses = (
+        earlier.filter(pl.col("period") < as_of, pl.col("as_of") <= pl.col("period"))
+        .filter(pl.col("point") > 0)
+        .join(actuals.select("product", "period", "demand").drop_nulls(), on=["product", "period"])
+        .select("product", *_groups(pl.col("as_of")), ratio=pl.col("demand") / pl.col("point"))
+    )
+    if misses.height < ENOUGH_IN_ALL:
+        return forecast
+    quantiles = [
+        pl.col("ratio").quantile(probability, "linear").alias(name)
+        for name, probability in zip(RATIOS, corner_probabilities(settings), strict=True)
+    ]
+    frame = forecast.with_columns(
+        *_groups(pl.lit(as_of)), *(pl.lit(None, pl.Float64).alias(name) for name in RATIOS)
+    )
+    for pool in reversed(_POOLS):
+        learned = misses.group_by(pool).agg(*quantiles, count=pl.len())
+        learned = learned.filter(pl.col("count") >= (ENOUGH_IN_ALL if pool == ["all"] else ENOUGH))
+        frame = frame.update(learned.drop("count"), on=pool)
+    return frame.drop("lead", "quarter", "all")
+
+
+def _groups(made: pl.Expr) -> list[pl.Expr]:
+    period = pl.col("period").dt
+    lead = (period.year() - made.dt.year()) * 12 + period.month() - made.dt.month()
+    return [lead.alias("lead"), (lead // 3).alias("quarter"), pl.lit(0).alias("all")]

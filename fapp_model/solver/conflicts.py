@@ -1,0 +1,160 @@
+"""The smallest change to the user's inputs that gives a plan.
+
+Each limit gets a column that lets it give way, at a cost of the change over the input's size.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fapp_model.case.case import Array, Case, grid, names
+from fapp_model.case.limits import LIMITS, Limit, user_name
+from fapp_model.case.plan import Conflict
+from fapp_model.solver import highs
+from fapp_model.solver.program import Entries, Index, Program
+
+# Hours and demand are facts more than choices, so they give way only if no limit can.
+_LAST_RESORT = ("regular_hours", "demand")
+_NOISE = 1e-7
+_MOST_SHARE = 10  # the most that is added to a share of the workforce or of its hours
+
+
+@dataclass(frozen=True)
+class _Give:
+    """Ways in which one input can change, at the cells `where` of its name-by-month grid."""
+
+    limit: Limit
+    where: tuple[Index, Index]
+    rows: Index
+    value: Array
+    sign: int  # +1 raises the input
+    effect: Array  # on the row for a unit of change; for a share, for each worker as well
+    weight: Array
+    most: Array
+
+    @property
+    def per_worker(self) -> bool:
+        return self.limit.name in ("regular_hours", "overtime_fraction", "workforce_change_limit")
+
+
+_DEMAND = Limit("demand", "product", "floor", "unit", "", "")
+
+
+def find_conflicts(
+    case: Case, program: Program, *, demand_first: bool = False
+) -> tuple[Conflict, ...]:
+    """With `demand_first`, demand is cut before any limit is broken."""
+    gives = [give for limit in LIMITS.values() for give in _gives(case, program, limit)]
+    gives.append(_less_demand(program))
+    if demand_first:
+        first = gives[-1:]
+    else:
+        first = [give for give in gives if give.limit.name not in _LAST_RESORT]
+    for allowed in (first, gives):
+        if (x := _least_change(case, program, allowed)) is not None:
+            return tuple(_conflicts(case, program, allowed, x))
+    return ()
+
+
+def _gives(case: Case, program: Program, limit: Limit) -> Iterator[_Give]:
+    if limit.name not in program.rows:
+        return
+    rows = program.rows[limit.name].reshape(-1, len(case.months))
+    frame = getattr(case, f"{limit.subject or 'period'}s")
+    value = grid(case, frame["low" if limit.name == "supply" else limit.input])
+    effect = np.ones_like(value)
+    if limit.name == "supply":
+        effect = grid(case, frame["yield"])
+    elif limit.name == "overtime_fraction":
+        effect = grid(case, frame["hours_per_worker"])
+    where = np.nonzero((rows >= 0) & (effect > 0))
+    # A zero has no size, and is usually meant, as in a shutdown: moving it costs as if it were small.
+    typical = value.sum(axis=1, keepdims=True) / np.maximum(
+        (value > 0).sum(axis=1, keepdims=True), 1
+    )
+    size = np.where(value > 0, value, np.where(typical > 0, typical, 1) / 10)
+    for sign in {"ceiling": [1], "floor": [-1], "fixed": [1, -1]}[limit.sense]:
+        direction = -1 if limit.sense == "floor" else -sign
+        most = value[where] if sign < 0 else np.full(len(where[0]), np.inf)
+        yield _Give(
+            limit, (where[0].astype(np.int32), where[1].astype(np.int32)), rows[where], value[where], sign,
+            direction * effect[where], 1 / size[where], most,
+        )  # fmt: skip
+
+
+def _less_demand(program: Program) -> _Give:
+    """Its rows are demand's columns: less demand is a copy of that column with the other sign."""
+    columns = program.columns["effective_demand"]
+    where = np.nonzero(program.lower[columns] > 0)
+    least = program.lower[columns][where]
+    cells = where[0].astype(np.int32), where[1].astype(np.int32)
+    return _Give(_DEMAND, cells, columns[where], least, -1, np.ones_like(least), 1 / least, least)
+
+
+def _least_change(case: Case, program: Program, gives: list[_Give]) -> Array | None:
+    workforce = program.columns["workforce"]
+    usual_workforce = max(case.settings["opening_workforce"], 1)
+    weights = [g.weight / usual_workforce if g.per_worker else g.weight for g in gives]
+    cost = np.concatenate([np.zeros(len(program.lower)), *weights])
+    solver = highs.load(replace(program, profit=np.zeros_like(program.profit), profit_offset=0))
+    for give in gives:
+        first, count = solver.getNumCol(), len(give.rows)
+        added = _entries(program, give)
+        starts = np.searchsorted(added.columns, np.arange(count)).astype(np.int32)
+        zeros = np.zeros(count)
+        solver.addCols(
+            count, zeros, zeros, give.most, len(added.rows), starts, added.rows, added.values
+        )
+        if give.per_worker:  # a share of nobody is nothing, however far it is raised
+            for n, month in enumerate(give.where[1]):
+                reach = _MOST_SHARE * max(give.value[n], 1)
+                pair = np.array([first + n, workforce[month]], np.int32)
+                solver.addRow(-np.inf, 0, 2, pair, np.array([1, -reach]))
+    # Costs near the solver's tolerance would count as free, and 1 / budget is that small.
+    highs.minimize(solver, np.minimum(cost / cost[cost > 0].min(initial=1), 1e12))
+    if not highs.run(solver):
+        return None
+    if len(program.integer):
+        highs.set_integer(solver, program.integer)
+        solver.setOptionValue("time_limit", max(case.settings["time_limit"], 10))
+        solver.run()
+        if not highs.has_solution(solver):
+            return None
+    return highs.values(solver)
+
+
+def _entries(program: Program, give: _Give) -> Entries:
+    if give.limit is not _DEMAND:
+        return Entries(give.rows, np.arange(len(give.rows), dtype=np.int32), give.effect)
+    matrix = program.matrix
+    copied = np.isin(matrix.columns, give.rows)
+    columns = np.searchsorted(give.rows, matrix.columns[copied]).astype(np.int32)
+    return Entries(matrix.rows[copied], columns, -matrix.values[copied])
+
+
+def _conflicts(case: Case, program: Program, gives: list[_Give], x: Array) -> Iterator[Conflict]:
+    workforce, first = x[program.columns["workforce"]], len(program.lower)
+    for give in gives:
+        limit, amounts = give.limit, x[first : first + len(give.rows)]
+        first += len(amounts)
+        subjects = names(case, limit.subject) if limit.subject else []
+        for n in np.flatnonzero(amounts > _NOISE):
+            row, month = give.where[0][n], give.where[1][n]
+            amount = amounts[n] / workforce[month] if give.per_worker else amounts[n]
+            if limit.sense != "fixed" and limit is not _DEMAND:
+                amount = _rounded_up(amount)
+            subject = subjects[row] if limit.subject else None
+            yield Conflict(
+                user_name(limit.input, subject),
+                case.months[month],
+                float(give.value[n]),
+                give.sign * float(min(amount, give.most[n])),
+                **({limit.subject: subject} if limit.subject else {}),
+            )
+
+
+def _rounded_up(amount: float) -> float:
+    """To seven digits, so that the change still gives a plan once it is printed and typed back."""
+    decimals = 6 - int(np.floor(np.log10(amount)))
+    return float(round(np.ceil(amount * 10.0**decimals - 1e-7) / 10.0**decimals, decimals))

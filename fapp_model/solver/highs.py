@@ -1,0 +1,107 @@
+"""Thin calls to HiGHS. Pyomo's own interface redirects the process's output and hangs in threads."""
+
+from typing import Any
+
+import highspy
+import numpy as np
+
+from fapp_model.case.case import Array
+from fapp_model.errors import FappError
+from fapp_model.solver.program import Basis, Index, Program
+
+Highs = Any
+
+_STATUS = highspy.HighsModelStatus
+_BASIS_STATUS = np.array([highspy.HighsBasisStatus(code) for code in range(5)], object)
+_AT_LOWER, _BASIC, _AT_UPPER = 0, 1, 2
+_PRIMAL_SIMPLEX = 4
+
+
+def load(program: Program, start: Basis | None = None) -> Highs:
+    """A solver that minimizes the negative of profit, with every column continuous."""
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)  # variants run side by side instead
+    matrix, width = program.matrix, len(program.lower)
+    starts = np.concatenate([[0], np.cumsum(np.bincount(matrix.columns, minlength=width))])
+    status = highs.passModel(
+        width, len(program.row_lower), len(matrix.values),
+        int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), -program.profit_offset,
+        -program.profit, program.lower, program.upper, program.row_lower, program.row_upper,
+        starts.astype(np.int32), matrix.rows, matrix.values, np.zeros(width, np.int32),
+    )  # fmt: skip
+    if status == highspy.HighsStatus.kError:
+        raise FappError(
+            "The solver refused the model: some inputs are too large. Use larger units."
+        )
+    if start is not None:
+        basis = highspy.HighsBasis()
+        basis.col_status = _BASIS_STATUS[start.columns].tolist()
+        basis.row_status = _BASIS_STATUS[start.rows].tolist()
+        basis.alien = False
+        # Exact edge weights for a given basis cost more than the few steps that follow.
+        highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
+        highs.setBasis(basis)
+    return highs
+
+
+def run(highs: Highs) -> bool:
+    """Solve an LP, and say whether it is feasible. Profit is bounded, because demand is."""
+    for _ in range(2):
+        highs.run()
+        status = highs.getModelStatus()
+        if status in (_STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
+            return bool(status == _STATUS.kOptimal)
+        highs.clearSolver()  # a warm start can stall where a cold one does not
+    raise FappError(
+        f"The solver stopped with '{highs.modelStatusToString(status)}'. "
+        "Inputs that differ by many powers of ten cause this; try other units."
+    )
+
+
+def run_primal(highs: Highs) -> bool:
+    """Solve after a change of objective, when the last solution is still feasible."""
+    highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
+    return run(highs)
+
+
+def timed_out(highs: Highs) -> bool:
+    return bool(highs.getModelStatus() == _STATUS.kTimeLimit)
+
+
+def values(highs: Highs) -> Array:
+    return np.array(highs.getSolution().col_value)
+
+
+def duals(highs: Highs) -> tuple[Array, Array]:
+    """Profit gained for a unit more of each column, and of each row's bound."""
+    solution = highs.getSolution()
+    return -np.array(solution.col_dual), -np.array(solution.row_dual)
+
+
+def basis_of(highs: Highs, program: Program) -> Basis:
+    """Read from arrays, as HiGHS's own list of statuses is slow to convert."""
+    x = values(highs)
+    columns = np.where(program.upper - x < x - program.lower, _AT_UPPER, _AT_LOWER).astype(np.int8)
+    rows = np.full(len(program.row_lower), _AT_UPPER, np.int8)
+    basic = np.asarray(highs.getBasicVariables()[1])
+    columns[basic[basic >= 0]] = _BASIC
+    rows[-1 - basic[basic < 0]] = _BASIC
+    return Basis(columns, rows)
+
+
+def fix_columns(highs: Highs, columns: Index, at: Array) -> None:
+    highs.changeColsBounds(len(columns), columns, at, at)
+
+
+def minimize(highs: Highs, cost: Array) -> None:
+    highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
+
+
+def set_integer(highs: Highs, columns: Index) -> None:
+    kinds = np.full(len(columns), int(highspy.HighsVarType.kInteger), np.uint8)
+    highs.changeColsIntegrality(len(columns), columns, kinds)
+
+
+def has_solution(highs: Highs) -> bool:
+    return bool(highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible)

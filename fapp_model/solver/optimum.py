@@ -1,0 +1,41 @@
+"""The most profit, and among plans of equal profit the least inventory and equipment."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fapp_model.case.case import Array
+from fapp_model.solver import highs
+from fapp_model.solver.head_start import head_start
+from fapp_model.solver.program import Basis, Program
+
+_NO_PRICE = 1e-7  # HiGHS's tolerance on duals
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    """`prices` and `basis` come from the first step, before the tie-break."""
+
+    x: Array
+    prices: Array
+    basis: Basis
+
+
+def optimize(program: Program, start: Basis | None = None) -> Optimum | None:
+    """Solve as an LP. None if there is no plan."""
+    solver = highs.load(program, start if start and start.fits(program) else head_start(program))
+    if not highs.run(solver):
+        return None
+    x, basis = highs.values(solver), highs.basis_of(solver, program)
+    reduced, prices = highs.duals(solver)
+
+    # The equally profitable plans are those that leave every priced column and row where it is.
+    # Holding these is exact, where a row for "profit at least" would need a tolerance.
+    held = np.flatnonzero(np.abs(reduced) > _NO_PRICE).astype(np.int32)
+    highs.fix_columns(solver, held, x[held])
+    tight = np.flatnonzero((np.abs(prices) > _NO_PRICE) & np.isinf(program.row_lower))
+    solver.changeRowsBounds(len(tight), tight.astype(np.int32), *[program.row_upper[tight]] * 2)
+    highs.minimize(solver, program.tie_break)
+    if highs.run_primal(solver):
+        x = highs.values(solver)
+    return Optimum(np.clip(x, program.lower, program.upper), prices, basis)

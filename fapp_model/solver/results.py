@@ -1,0 +1,63 @@
+"""A solution's columns, as the frames of a plan."""
+
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from fapp_model.analysis.measures import toc_measures
+from fapp_model.analysis.outcome import demand_outcome, target_demand
+from fapp_model.analysis.usage import limit_usage, material_plan, resource_plan
+from fapp_model.case.case import Array, Case
+from fapp_model.case.limits import LIMITS
+from fapp_model.case.plan import Plan
+from fapp_model.solver.optimum import Optimum
+from fapp_model.solver.program import Program
+
+
+def to_plan(case: Case, variant: str, program: Program, optimum: Optimum) -> Plan:
+    x = np.where(np.abs(optimum.x) < 1e-9, 0.0, optimum.x)
+
+    def value(name: str) -> Array:
+        return x[program.columns[name]]
+
+    demand, backlog = value("effective_demand"), value("backlog")
+    by_product = {
+        **{name: value(name) for name in ("regular", "overtime", "subcontracted")},
+        "stock": value("stock")[:, 1:],
+        "backlog": backlog[:, 1:],
+        "shipped": np.maximum(demand - np.diff(backlog), 0),
+        "effective_demand": demand,
+        **target_demand(case, variant, demand),
+        **demand_outcome(case, demand, backlog[:, 1:]),
+    }
+    products = case.products[["product", "period"]].hstack(
+        [pl.Series(name, values.ravel()) for name, values in by_product.items()]
+    )
+    periods = pl.DataFrame(
+        {
+            "period": case.months,
+            **{name: value(name) for name in ("workforce", "hired", "laid_off")},
+            "investment": value("investment").sum(axis=0),
+            **{
+                name: entries.times(x, len(constants)) + constants
+                for name, (entries, constants) in program.money.items()
+            },
+        }
+    )
+    plan = Plan(
+        variant,
+        "optimal",
+        toc_measures(periods),
+        products,
+        periods,
+        resource_plan(case, products, value("investment")),
+        material_plan(case, products),
+    )
+    prices = {
+        name: np.append(optimum.prices, 0)[program.rows[name]]
+        * (-1 if limit.sense == "floor" else 1)
+        for name, limit in LIMITS.items()
+        if name in program.rows
+    }
+    return replace(plan, limits=limit_usage(case, plan, prices))

@@ -1,0 +1,76 @@
+"""Solves a case: compile once, solve each variant, explain a variant that has no plan, audit."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from fapp_model.analysis.audit import audit
+from fapp_model.case.case import Case, names
+from fapp_model.case.overrides import relaxed
+from fapp_model.case.plan import Plan
+from fapp_model.formulation.model import build_model, hedges, variant_bounds
+from fapp_model.solver.conflicts import find_conflicts
+from fapp_model.solver.matrix import compile_model
+from fapp_model.solver.optimum import optimize
+from fapp_model.solver.program import Basis, Program
+from fapp_model.solver.results import to_plan
+from fapp_model.solver.whole_workers import search
+
+# What gives way first when there is no plan; None only reports the conflicts.
+Relax = Literal["limits", "demand"] | None
+
+
+@dataclass(frozen=True)
+class Solved:
+    plan: Plan
+    basis: Basis | None = None
+
+
+def compile_variants(case: Case, variants: Iterable[str]) -> dict[str, Program]:
+    """Variants that differ only in bounds share one matrix."""
+    shared: dict[bool, Program] = {}
+    programs = {}
+    for variant in variants:
+        hedged = hedges(case, variant)
+        if hedged not in shared:
+            pattern = build_model(case, variant, one_product=True)
+            shared[hedged] = compile_model(pattern, len(names(case, "product")))
+        programs[variant] = shared[hedged].bounded(variant_bounds(case, variant))
+    return programs
+
+
+def solve_variant(
+    case: Case,
+    variant: str,
+    program: Program | None = None,
+    relax: Relax = None,
+    start: Basis | None = None,
+) -> Solved:
+    program = program or compile_variants(case, [variant])[variant]
+    if solved := _attempt(case, variant, program, start):
+        return solved
+    conflicts = find_conflicts(case, program, demand_first=relax == "demand")
+    if relax and conflicts:
+        changed = relaxed(case, conflicts)
+        if solved := _attempt(
+            changed, variant, compile_variants(changed, [variant])[variant], start
+        ):
+            status = "relaxed" if solved.plan.exists else solved.plan.status
+            return Solved(replace(solved.plan, status=status, conflicts=conflicts), solved.basis)
+    return Solved(Plan(variant, "infeasible", conflicts=conflicts))
+
+
+def _attempt(case: Case, variant: str, program: Program, start: Basis | None) -> Solved | None:
+    optimum = optimize(program, start)
+    if optimum is None:
+        return None
+    if not case.settings["whole_workers"]:
+        plan = to_plan(case, variant, program, optimum)
+    else:
+        found = search(program, optimum, case.settings["mip_gap"], case.settings["time_limit"])
+        if found.best is None:
+            return Solved(Plan(variant, "time_limit")) if found.timed_out else None
+        plan = to_plan(case, variant, program, found.best)
+        plan = replace(plan, status="time_limit" if found.timed_out else "optimal", gap=found.gap)
+    audit(case, plan)
+    return Solved(plan, optimum.basis)
