@@ -1,0 +1,131 @@
+"""Types whole columns, and reports each bad cell by its row and column."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from fapp_model.case.checks import out_of_range, range_remedy
+from fapp_model.case.fields import Field
+from fapp_model.case.fields import Settings
+from fapp_model.errors import SHOWN, Findings, Problem, refusal
+from fapp_model.ingest.dates import Dates, parse_dates
+from fapp_model.ingest.numbers import parse_numbers
+from fapp_model.ingest.sheet import Sheet, as_names
+from fapp_model.months import iso
+
+_MAX_DATES = 50_000
+_SCALED = re.compile(r"(?i)[(\[].*(000|thousand|million|\bk\b|\b[km][$€£]|[$€£][km]\b).*[)\]]")
+
+
+@dataclass(frozen=True)
+class Reader:
+    """Frames passed in have a `row` column, and `column` too if months or products were across."""
+
+    sheet: Sheet
+    settings: Settings
+    findings: Findings
+    titles: Mapping[str, str]
+
+    def report(
+        self,
+        rows: pl.DataFrame,
+        name: str,
+        explain: Callable[[Mapping[str, object]], tuple[str, str]],
+    ) -> None:
+        """One problem for each of `rows`, in the column that became `name`."""
+        problems = (
+            Problem(
+                self.sheet.place,
+                *explain(row),
+                row["row"],
+                self.titles.get(name) or row.get("column") or name,
+            )
+            for row in rows.head(SHOWN).iter_rows(named=True)
+        )
+        self.findings.add_many(problems, rows.height)
+
+    def filled(self, frame: pl.DataFrame, name: str) -> pl.DataFrame:
+        if not frame[name].has_nulls():
+            return frame
+        empty = frame.filter(pl.col(name).is_null()).unique("row", maintain_order=True)
+        self.report(empty, name, lambda _: (f"the {name} is missing", "Fill it in on every row."))
+        return frame.drop_nulls(name)
+
+    def names(self, frame: pl.DataFrame, name: str) -> pl.DataFrame:
+        return self.filled(frame.with_columns(as_names(frame[name])), name)
+
+    def dates(self, frame: pl.DataFrame, name: str) -> tuple[pl.DataFrame, Dates]:
+        """Rows whose date cannot be read are reported and dropped."""
+        texts = frame[name].unique().drop_nulls().sort()
+        if len(texts) > _MAX_DATES:
+            fault = f"the {name} column holds {len(texts):,} different values"
+            raise refusal(self.sheet.place, fault, "Add the rows up by day or by month.")
+        dates = parse_dates(texts, self.settings)
+        if dates.assumption:
+            self.findings.note(f"{self.sheet.place}: {dates.assumption}.")
+        if dates.faults:
+            bad = pl.col(name).is_in(list(dates.faults)).fill_null(False)
+            first = frame.filter(bad).unique(name, keep="first", maintain_order=True)
+            self.report(first, name, lambda row: dates.faults[str(row[name])])
+            frame = frame.filter(~bad)
+        days = pl.Series(list(dates.values.values()), dtype=pl.Date)
+        position = frame[name].cast(pl.Enum(list(dates.values))).to_physical()
+        return frame.with_columns(days.gather(position).alias(name)), dates
+
+    def months(self, frame: pl.DataFrame, name: str) -> pl.DataFrame:
+        return self.dates(frame, name)[0].with_columns(pl.col(name).dt.month_start())
+
+    def numbers(self, frame: pl.DataFrame, names: Sequence[str]) -> pl.DataFrame:
+        """Cells that are no number are reported and become NaN."""
+        mark = self.settings.get("decimal_mark")
+        parsed = parse_numbers({name: frame[name] for name in names}, mark, self.sheet.plain_csv)
+        for name, numbers in parsed.items():
+            values, title = numbers.values, self.titles.get(name, "")
+            if _SCALED.search(title):
+                fault = "the header says that the numbers are scaled"
+                self.findings.add(self.sheet.place, fault, "Write them out in full.", column=title)
+            if re.search(r"(?i)[(\[](%|percent)[)\]]|\s%$", title):
+                marked = frame[name].str.ends_with("%")
+                values = values.zip_with(marked, values / 100)
+            if numbers.faults:
+                bad = frame[name].is_in(list(numbers.faults)).fill_null(False)
+                self._report_numbers(frame.filter(bad), name, numbers.faults)
+                values = values.set(bad, float("nan"))
+            frame = frame.with_columns(values.alias(name))
+        return frame
+
+    def _report_numbers(
+        self, rows: pl.DataFrame, name: str, faults: Mapping[str, tuple[str, str]]
+    ) -> None:
+        self.report(rows, name, lambda row: faults[str(row[name])])
+
+    def in_range(self, frame: pl.DataFrame, field: Field) -> pl.DataFrame:
+        """Bad values become 1, so that they cause no second message further on."""
+        value = pl.col(field.name)
+        outside = out_of_range(field, value).fill_null(False)
+        rows = frame.filter(outside)
+        if rows.is_empty():
+            return frame
+
+        def explain(row: Mapping[str, object]) -> tuple[str, str]:
+            number = float(str(row[field.name]))
+            return f"{number:g} is out of range", range_remedy(field, number)
+
+        self.report(rows.filter(value.is_not_nan()), field.name, explain)
+        return frame.with_columns(pl.when(outside).then(1.0).otherwise(value).alias(field.name))
+
+    def unique(self, frame: pl.DataFrame, keys: Sequence[str], remedy: str) -> pl.DataFrame:
+        if frame.select(keys).hash_rows().n_unique() == frame.height:
+            return frame
+        first = pl.struct(keys).is_first_distinct()
+        repeats = frame.with_columns(earlier=pl.col("row").first().over(keys)).filter(~first)
+
+        def explain(row: Mapping[str, object]) -> tuple[str, str]:
+            values = (row[key] for key in keys if row[key] is not None)
+            key = ", ".join(f"'{v}'" if isinstance(v, str) else iso(v) for v in values)  # type: ignore[arg-type]
+            return f"{key} stands twice, first in row {row['earlier']}", remedy
+
+        self.report(repeats, keys[0], explain)
+        return frame.filter(first)

@@ -1,0 +1,195 @@
+"""Text to months and days. Day-first or month-first is decided from the whole column."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from itertools import pairwise
+
+from fapp_model.case.fields import Settings
+from fapp_model.ingest.sheet import EXACT, fold
+from fapp_model.months import add_months, iso, months_between
+
+# Without accents. Any prefix of three letters or more will do, if it fits one month only.
+_LANGUAGES = (
+    "january february march april may june july august september october november december",
+    "januar februar marz april mai juni juli august september oktober november dezember",
+    "janner feber mrz - - - - - - - - -",
+    "janvier fevrier mars avril mai juin juillet aout septembre octobre novembre decembre",
+    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+    "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre",
+    "janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro dezembro",
+    "januari februari maart april mei juni juli augustus september oktober november december",
+    "- - mrt - maj - - augusti - - - desember",
+    "- - marts - - - - - - - - -",
+    "styczen luty marzec kwiecien maj czerwiec lipiec sierpien wrzesien pazdziernik listopad grudzien",
+)
+_MONTH_NAMES = [(name, n) for names in _LANGUAGES for n, name in enumerate(names.split(), 1)]
+
+_TIME = re.compile(r"(?:t|,? +)\d{1,2}:\d\d.*$")
+_FISCAL = re.compile(
+    r"(?<![a-z])(q|fy|fp|p|h|qtr|quarter|period|per)[ .-]?\d|^\d{4}$|^0\d\d[./]\d{4}$"
+)
+_EXCEL_ZERO = date(1899, 12, 30)
+_LIKE = "Write months as 2027-01."
+
+
+@dataclass
+class Dates:
+    """What each text means. `days` is false if any text names only a month."""
+
+    values: dict[str, date] = field(default_factory=dict)
+    faults: dict[str, tuple[str, str]] = field(default_factory=dict)
+    days: bool = True
+    assumption: str | None = None
+
+
+class _Unreadable(Exception):
+    """Carries the fault and the remedy."""
+
+
+def parse_dates(texts: Iterable[str], settings: Settings) -> Dates:
+    """Read the distinct texts of one column."""
+    result = Dates()
+    unordered: dict[str, list[str]] = {}
+    for text in texts:
+        plain = _TIME.sub("", fold(text.removesuffix(EXACT))).strip("' ")
+        if re.fullmatch(r"\d\d?[-/. ]+\d\d?[-/. ]+(\d\d|\d{4})|\d\d[-/.]\d\d", plain):
+            unordered[text] = re.findall(r"\d+", plain)
+            continue
+        try:
+            year, month, day = _parts(plain, settings.get("start"))
+            result.values[text] = _date(year, month, day or 1)
+            result.days &= day is not None
+        except _Unreadable as error:
+            result.faults[text] = (
+                f"'{text.removesuffix(EXACT)[:60]}' {error.args[0]}",
+                error.args[1],
+            )
+    if unordered:
+        _settle_order(unordered, settings.get("date_order"), result)
+    return result
+
+
+def month_number(word: str) -> int | None:
+    word = fold(word).rstrip(".").replace("maerz", "marz")
+    numbers = {n for name, n in _MONTH_NAMES if len(word) > 2 and name.startswith(word)}
+    return numbers.pop() if len(numbers) == 1 else None
+
+
+def _date(year: int, month: int, day: int) -> date:
+    if not 1900 <= year <= 2199:
+        raise _Unreadable("has no real year", _LIKE)
+    try:
+        return date(year, month, day)
+    except ValueError:
+        raise _Unreadable("is not in the calendar", _LIKE) from None
+
+
+def _year(digits: str) -> int:
+    number = int(digits)
+    return number + (2000 if number < 50 else 1900) if len(digits) == 2 else number
+
+
+def _parts(text: str, start: date | None) -> tuple[int, int, int | None]:
+    for pattern in (
+        r"(?P<y>\d{4})[-/. 年]+(?P<m>\d\d?)[-/. 月]+(?P<d>\d\d?)[日.z]?",
+        r"(?P<y>\d{4})(?:[-/_ 年]+|[- ]?m|\.(?=\d\d))(?P<m>\d\d?)月?",
+        r"(?P<m>\d\d?)[-/. ]+(?P<y>\d{4})",
+        r"(?P<y>\d{4})(?P<m>\d\d)(?P<d>\d\d)?",
+    ):
+        if match := re.fullmatch(pattern, text):
+            day = match.groupdict().get("d")
+            return int(match["y"]), int(match["m"]), int(day) if day else None
+    if match := re.fullmatch(r"(\d{5})(?:[.,]\d+)?", text):
+        found = _EXCEL_ZERO + timedelta(int(match[1]))
+        return found.year, found.month, found.day
+    if match := re.fullmatch(r"(\d{4})-?w(0[1-9]|[1-4]\d|5[0-3])", text):
+        fourth = _date(int(match[1]), 1, 4)  # always in the first ISO week
+        found = fourth + timedelta(weeks=int(match[2]) - 1, days=-fourth.weekday())
+        return found.year, found.month, found.day
+    if match := re.fullmatch(r"([1-9]\d{0,2}|0[1-9])(?:\.0)?", text):
+        if start is None:
+            raise _Unreadable(
+                "counts months from a start that is not set", "Set start, as in 2027-01."
+            )
+        found = add_months(start, int(match[1]) - 1)
+        return found.year, found.month, None
+    return _named_parts(text)
+
+
+def _named_parts(text: str) -> tuple[int, int, int | None]:
+    tokens = re.findall(r"\d+|[^\W\d_]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b|\b(de|of)\b", "", text))
+    months = [month_number(token) for token in tokens if not token.isdecimal()]
+    if len(months) == 1 and months[0]:
+        numbers = [token for token in tokens if token.isdecimal()]
+        shape = " ".join("n" * min(len(token), 5) if token.isdecimal() else "M" for token in tokens)
+        if shape in ("M nnnn", "nnnn M", "M nn"):
+            return _year(numbers[0]), months[0], None
+        if re.fullmatch(r"(nn? M|M nn?) (nn|nnnn)", shape):
+            return _year(numbers[1]), months[0], int(numbers[0])
+        if re.fullmatch(r"nnnn M nn?", shape):
+            return int(numbers[0]), months[0], int(numbers[1])
+        raise _Unreadable("has no sure year", _LIKE)
+    if _FISCAL.search(text):
+        raise _Unreadable(
+            "is a quarter, a year or a fiscal period", "Give calendar months, such as 2027-01."
+        )
+    if re.fullmatch(r"\d\d?[-/.]\d{1,3}", text):
+        raise _Unreadable("has no real year", _LIKE)
+    raise _Unreadable("is not a month", _LIKE)
+
+
+def _read_as(order: str, numbers: list[str]) -> date | None:
+    parts = dict(zip(order if len(numbers) == 3 else order.replace("d", ""), numbers, strict=True))
+    try:
+        return _date(_year(parts["y"]), int(parts["m"]), int(parts.get("d", 1)))
+    except _Unreadable:
+        return None
+
+
+def _settle_order(texts: dict[str, list[str]], setting: str | None, result: Dates) -> None:
+    readings = {
+        order: {text: _read_as(order, numbers) for text, numbers in texts.items()}
+        for order in ([setting] if setting else ["dmy", "mdy", "ymd"])
+    }
+    valid = {
+        order: {text: day for text, day in found.items() if day}
+        for order, found in readings.items()
+    }
+    most = max(map(len, valid.values()))
+    fitting = {order: found for order, found in valid.items() if len(found) == most}
+    if len(fitting) > 1 and len(texts) == 1 and "dmy" in fitting:
+        fitting.pop("ymd", None)
+    best = max(_regularity(found.values()) for found in fitting.values())
+    fitting = {
+        order: found for order, found in fitting.items() if _regularity(found.values()) == best
+    }
+    (order, found), *others = fitting.items()
+    for other_order, other in others:
+        for text, day in found.items():
+            if other.get(text, day) != day:
+                fault = f"'{text}' can be {day} or {other[text]}"
+                result.faults[text] = fault, f"Set date_order to {order} or {other_order}."
+                result.values |= {key: value for key, value in found.items() if key != text}
+                return
+    result.values |= found
+    result.days &= all(len(numbers) == 3 for numbers in texts.values())
+    for text in texts.keys() - found.keys():
+        fault = f"'{text}' is no date in the order {order}, which the column follows"
+        result.faults[text] = fault, "Correct it, or set date_order."
+    if found and not setting:
+        text = max(found, key=lambda key: found[key].day != found[key].month)
+        result.assumption = f"dates were read as {order} ('{text}' is in {iso(found[text])})"
+
+
+def _regularity(days: Iterable[date]) -> int:
+    """2 for a date in each month of a run, 1 for a run of weeks or days, 0 for anything else."""
+    pairs = list(pairwise(sorted(set(days))))
+    if not pairs:
+        return 0
+    if sum(
+        months_between(*pair) == 1 and (pair[1] - pair[0]).days > 20 for pair in pairs
+    ) > 0.8 * len(pairs):
+        return 2
+    return int(sum((later - earlier).days in (1, 7) for earlier, later in pairs) > 0.7 * len(pairs))

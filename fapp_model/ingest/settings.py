@@ -1,0 +1,193 @@
+"""Settings and overrides: single values, each typed by the field dictionary."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+import polars as pl
+
+from fapp_model.case.checks import range_remedy
+from fapp_model.case.fields import (
+    ALL_SETTINGS,
+    MAX_NUMBER,
+    OWN_SETTINGS,
+    SCENARIOS,
+    SETTINGS,
+    Field,
+)
+from fapp_model.case.fields import Settings
+from fapp_model.case.overrides import OVERRIDABLE, Override
+from fapp_model.errors import Findings, did_you_mean, refusal
+from fapp_model.ingest.dates import parse_dates
+from fapp_model.ingest.numbers import parse_number, parse_numbers
+from fapp_model.ingest.sheet import Sheet, as_name, key_of
+from fapp_model.ingest.tables import text_columns
+from fapp_model.ingest.vocabulary import canonical
+
+DEFAULTS = {name: field.fallback for name, field in ALL_SETTINGS.items()}
+
+_FLAGS = dict.fromkeys(("true", "yes", "y", "1", "on", "wahr", "ja", "vrai"), True) | dict.fromkeys(
+    ("false", "no", "n", "0", "off", "falsch", "nein", "faux"), False
+)
+_CHOICES = {".": "point", "dot": "point", ",": "comma", "day_first": "dmy", "month_first": "mdy"}
+_OVERRIDE = re.compile(r"\s*([\w ]+?)\s*(?:\[(.*)\])?\s*([*+-]?=)(.*)", re.DOTALL)
+
+
+class _BadValue(Exception):
+    """Carries the fault and the remedy."""
+
+
+def read_settings(sheet: Sheet, given: Settings, findings: Findings) -> dict[str, Any]:
+    """The sheet's settings. `given` holds those from the command line, which help to read it."""
+    frame, reader = text_columns(sheet, SETTINGS, given, findings)
+    frame = reader.names(frame, "setting")
+    names = [canonical(title, ALL_SETTINGS) for title in frame["setting"]]
+    frame = frame.with_columns(setting=pl.Series(names, dtype=pl.String))
+    frame = reader.unique(frame, ["setting"], "Keep one of the rows.")
+    values: dict[str, Any] = {}
+    numeric = [name for name, field in ALL_SETTINGS.items() if field.numeric]
+    is_number = pl.col("setting").is_in(numeric)
+
+    def keep(row: int, name: str, text: str | None, number: tuple[Any, Any] | None = None) -> None:
+        if name not in ALL_SETTINGS:
+            remedy = did_you_mean(name, ALL_SETTINGS, "Remove it; docs/inputs.md lists them all.")
+            findings.add(sheet.place, f"there is no setting '{name}'", remedy, row, "setting")
+        elif text is not None:
+            field = ALL_SETTINGS[name]
+            try:
+                values[name] = (
+                    _checked(field, *number)
+                    if number
+                    else _typed(field, text, values | dict(given))
+                )
+            except _BadValue as error:
+                findings.add(sheet.place, f"{name}: {error.args[0]}", error.args[1], row, "value")
+                if field.numeric:
+                    values[name] = field.fallback or 1  # spares the user a second message
+
+    others = frame.filter(~is_number).sort(pl.col("setting") == "start")  # after date_order
+    for row, name, text in others.select("row", "setting", "value").iter_rows():
+        keep(row, name, text)
+    numbers = frame.filter(is_number).select("row", "setting", "value")
+    mark = given.get("decimal_mark") or values.get("decimal_mark")
+    parsed = parse_numbers({"value": numbers["value"]}, mark, sheet.plain_csv)["value"]
+    for (row, name, text), value in zip(numbers.iter_rows(), parsed.values, strict=True):
+        keep(row, name, text, (value, parsed.faults.get(text)))
+    return values
+
+
+def read_scenarios(sheet: Sheet, findings: Findings) -> dict[str, tuple[Override, ...]]:
+    frame, reader = text_columns(sheet, SCENARIOS, {}, findings)
+    if "change" not in frame:
+        raise refusal(sheet.place, "there is no column 'change'", "Add it.")
+    frame = reader.filled(reader.names(frame, "scenario"), "change")
+    scenarios: dict[str, tuple[Override, ...]] = {}
+    for row, name, text in frame.select("row", "scenario", "change").iter_rows():
+        changes = parse_overrides([text], findings, f"{sheet.place}, row {row}:")
+        scenarios[name] = scenarios.get(name, ()) + changes
+    return scenarios
+
+
+def parse_overrides(
+    texts: Iterable[str], findings: Findings, origin: str = "--set"
+) -> tuple[Override, ...]:
+    overrides = []
+    for text in texts:
+        try:
+            overrides.append(replace(_override(text), origin=origin))
+        except _BadValue as error:
+            findings.add(f"{origin} {text}", *error.args)
+    return tuple(overrides)
+
+
+def with_run_overrides(settings: Settings, overrides: Iterable[Override]) -> dict[str, Any]:
+    """Apply the overrides that steer how a case is read and run."""
+    changed = dict(settings)
+    for override in overrides:
+        if not override.is_what_if:
+            value = override.applied_to(changed.get(override.name))
+            changed[override.name] = DEFAULTS[override.name] if value is None else value
+    return changed
+
+
+def parse_month(text: str, origin: str) -> date:
+    try:
+        return _month(text, {})
+    except _BadValue as error:
+        raise refusal(origin, *error.args) from None
+
+
+def _override(text: str) -> Override:
+    match = _OVERRIDE.fullmatch(text)
+    if not match:
+        raise _BadValue("it is not an override", "Write budget=4e6, demand*=1.1 or price[P1]=180.")
+    title, where, operator, value = match.groups()
+    name = canonical(title, OVERRIDABLE)
+    if name not in OVERRIDABLE:
+        remedy = did_you_mean(name, OVERRIDABLE, "docs/inputs.md lists them all.")
+        raise _BadValue(f"there is no input '{title}'", remedy)
+    field, value = OVERRIDABLE[name], value.strip()
+    if where is not None and name in OWN_SETTINGS and name != "capacity_per_investment":
+        raise _BadValue(f"{name} is one value for the whole case", "Leave the brackets out.")
+    subject, period = _selector(where) if where is not None else (None, None)
+    if operator == "=":
+        if not value and field.empty == "required":
+            raise _BadValue(f"{name} cannot be empty", "Give a number.")
+        return Override(name, "=", _typed(field, value, {}) if value else None, subject, period)
+    if field.kind != "number":
+        raise _BadValue(f"{name} cannot be scaled or shifted", f"Write {name}=VALUE.")
+    amount = _checked(Field(name, "", "", least=-MAX_NUMBER), *parse_number(value))
+    if operator == "-=":
+        operator, amount = "+=", -amount
+    return Override(name, operator, amount, subject, period)
+
+
+def _selector(text: str) -> tuple[str | None, date | None]:
+    """Only a month spelled as 2027-04 counts as one, so that any other text can be a name."""
+    if not text.strip():
+        raise _BadValue("the brackets are empty", "Put a name or a month in them.")
+    month = r"\d{4}-\d\d(?:-\d\d)?"
+    for pattern in (
+        rf"(?:(?P<name>.*),)?\s*(?P<month>{month})",
+        rf"(?P<month>{month})\s*,(?P<name>.*)",
+    ):
+        if match := re.fullmatch(pattern, text.strip(), re.DOTALL):
+            return as_name((match["name"] or "").strip()) or None, _month(match["month"], {})
+    return as_name(text.strip()), None
+
+
+def _typed(field: Field, text: str, settings: Settings) -> Any:
+    if field.numeric:
+        return _checked(field, *parse_number(text))
+    if field.kind == "month":
+        return _month(text, settings)
+    if field.kind == "flag":
+        if text.lower() not in _FLAGS:
+            raise _BadValue(f"'{text}' is neither true nor false", "Write true or false.")
+        return _FLAGS[text.lower()]
+    if not field.choices:
+        return as_name(text)
+    choice = _CHOICES.get(text) or _CHOICES.get(key_of(text), text.lower())
+    if choice not in field.choices:
+        raise _BadValue(f"'{text}' is not a choice", f"Choose from {field.allowed}.")
+    return choice
+
+
+def _checked(field: Field, value: float | None, fault: tuple[str, str] | None) -> float:
+    if value is None:
+        raise _BadValue(*(fault or ("there is no number", "Give one.")))
+    whole = field.kind == "whole"
+    if not field.least <= value <= min(field.most, MAX_NUMBER) or (whole and value % 1):
+        raise _BadValue(f"{value:g} is out of range", range_remedy(field, value))
+    return int(value) if whole else value
+
+
+def _month(text: str, settings: Settings) -> date:
+    if text.isdecimal() and len(text) < 4:
+        raise _BadValue(f"'{text}' is not a month", "Write months as 2027-01.")
+    dates = parse_dates([text], settings)
+    if dates.faults:
+        raise _BadValue(*dates.faults[text])
+    return dates.values[text].replace(day=1)
