@@ -8,8 +8,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from fapp_model.case.fields import CORNERS
-from fapp_model.case.fields import Settings
+from fapp_model.case.fields import CORNERS, Settings
 
 Array = NDArray[np.float64]
 

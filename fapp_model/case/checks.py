@@ -7,15 +7,14 @@ import polars as pl
 from fapp_model.case.case import Case, names
 from fapp_model.case.fields import (
     CORNERS,
-    FORECAST,
     MACHINE,
     MAX_NUMBER,
     MAX_PRODUCTS,
     OWN_SETTINGS,
     TABLES,
     Field,
+    Settings,
 )
-from fapp_model.case.fields import Settings
 from fapp_model.case.inputs import Inputs
 from fapp_model.case.limits import user_name
 from fapp_model.errors import Findings, Problem, did_you_mean, listed, nearest, refusal
@@ -113,14 +112,18 @@ def check_case(case: Case, inputs: Inputs, findings: Findings) -> None:
             if flags[field.name].item():
                 problems = list(_value_problems(inputs, name, frame, field))
                 findings.add_many(problems, len(problems))
-    for name, frame in (("demand", case.demand), ("supply", case.materials)):
-        wrong = OUT_OF_ORDER | out_of_range(FORECAST.by_name["low"], pl.col("pessimistic"))
-        wrong |= pl.col("optimistic") > MAX_NUMBER
-        for subject, period, *_ in frame.filter(wrong, pl.col("low").is_not_nan()).head(1).rows():
-            fault = f"the corners for '{subject}' in {iso(period)} are out of range or of order"
-            findings.add(name, fault, f"Check any --set on {name}. {IN_ORDER}")
+    check_corners("demand", case.demand, findings)
+    check_corners("supply", case.materials, findings)
     _check_workforce(case, inputs, findings)
     _note_idle(case, findings)
+
+
+def check_corners(name: str, frame: pl.DataFrame, findings: Findings) -> None:
+    wrong = OUT_OF_ORDER | (pl.col("pessimistic") < 0) | (pl.col("optimistic") > MAX_NUMBER)
+    for subject, period, *_ in frame.filter(wrong, pl.col("low").is_not_nan()).head(1).rows():
+        if not findings.problems:  # a cell that was reported already would show here again
+            fault = f"the corners for '{subject}' in {iso(period)} are out of range or of order"
+            findings.add(name, fault, f"Check any --set on {name}. {IN_ORDER}")
 
 
 def _is_faulty(field: Field) -> pl.Expr:

@@ -6,8 +6,15 @@ from datetime import date
 import polars as pl
 
 from fapp_model.case.case import Case
-from fapp_model.case.fields import CORNERS, MACHINE, MACHINE_COLUMNS, OWN_SETTINGS, TABLES, Table
-from fapp_model.case.fields import Settings
+from fapp_model.case.fields import (
+    CORNERS,
+    MACHINE,
+    MACHINE_COLUMNS,
+    OWN_SETTINGS,
+    TABLES,
+    Settings,
+    Table,
+)
 from fapp_model.case.inputs import Inputs
 from fapp_model.errors import Findings
 from fapp_model.months import spans

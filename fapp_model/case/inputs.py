@@ -1,7 +1,7 @@
 """A case's tables as they were typed, before a month to plan is chosen."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 import polars as pl
@@ -49,6 +49,15 @@ class Inputs:
 
     def actuals_before(self, month: date) -> pl.DataFrame:
         return self.actuals.filter(pl.col("period") < month)
+
+    def with_earlier_actuals(self, earlier: pl.DataFrame) -> "Inputs":
+        """Add actuals that the file no longer holds. Where it has a row, the file wins."""
+        if earlier.is_empty():
+            return self
+        source = self.tables.get("actuals", Source("actuals", pl.DataFrame()))
+        rows = pl.concat([self.actuals, earlier]).unique(["product", "period"], keep="first")
+        merged = replace(source, rows=rows.with_columns(row=0))
+        return replace(self, tables={**self.tables, "actuals": merged})
 
 
 def quantile_columns(frame: pl.DataFrame) -> dict[float, str]:

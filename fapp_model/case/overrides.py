@@ -113,6 +113,22 @@ def apply_overrides(case: Case, overrides: Iterable[Override], findings: Finding
     return case
 
 
+def demand_with_overrides(
+    demand: pl.DataFrame, overrides: Iterable[Override], findings: Findings
+) -> pl.DataFrame:
+    """For a forecast that has no case round it."""
+    nothing = pl.DataFrame()
+    months = demand.select(pl.col("period").unique().sort())
+    bare = Case({}, nothing, months, nothing, nothing, nothing, nothing, demand)
+    own = []
+    for override in overrides:
+        if override.name in _DEMAND:
+            own.append(override)
+        elif override.is_what_if:
+            findings.note(f"--set {override} has no bearing on a forecast.")
+    return apply_overrides(bare, own, findings).demand
+
+
 def _apply(case: Case, override: Override, findings: Findings) -> Case:
     name = MACHINE_COLUMNS.get(override.name, override.name)
     if name in OWN_SETTINGS and not (override.subject or override.period):

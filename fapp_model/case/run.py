@@ -1,0 +1,74 @@
+"""A run: one case, and its plan in each variant."""
+
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from fapp_model.case.case import Case
+from fapp_model.case.plan import Plan
+from fapp_model.errors import refusal
+
+_BEST_FIRST = ("optimal", "time_limit", "relaxed", "infeasible")
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """`plans` is empty until the run is solved, and `run_id` None until it is recorded."""
+
+    case: Case
+    variants: tuple[str, ...]
+    input_hash: str
+    forecast_id: str
+    source: str
+    overrides: tuple[str, ...] = ()
+    openings: pl.DataFrame = field(default_factory=pl.DataFrame)
+    scenario: str | None = None
+    sweep_input: str | None = None
+    sweep_value: float | None = None
+    plans: tuple[Plan, ...] = ()
+    run_id: int | None = None
+    approved: str | None = None
+
+    @property
+    def status(self) -> str:
+        return min((plan.status for plan in self.plans), key=_BEST_FIRST.index)
+
+    @property
+    def has_plan(self) -> bool:
+        return any(plan.exists for plan in self.plans)
+
+    def plan(self, variant: str | None = None) -> Plan:
+        """Without a variant: the approved plan, or else the one that promises most."""
+        variant = variant or self.approved
+        if variant is None:
+            return max(self.plans, key=_promise)
+        if variant not in self.variants:
+            remedy = f"Choose from {', '.join(self.variants)}."
+            raise refusal(f"run {self.run_id}", f"it has no variant '{variant}'", remedy)
+        return self.plans[self.variants.index(variant)]
+
+
+def _promise(plan: Plan) -> tuple[bool, bool, float, float]:
+    profit = plan.risk["expected_net_profit"] or plan.measures["net_profit"] or 0
+    breakage = sum(abs(item.change) / (item.value or 1) for item in plan.conflicts)
+    return plan.exists, not plan.conflicts, -round(breakage, 6), round(profit, 2)
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """What the warehouse knows of a plant before the month to plan. Empty frames if nothing.
+
+    The first four frames hold, for each earlier month, the plan that was then in force. `held` is
+    the plan of record for the months ahead.
+    """
+
+    products: pl.DataFrame = field(default_factory=pl.DataFrame)
+    periods: pl.DataFrame = field(default_factory=pl.DataFrame)
+    resources: pl.DataFrame = field(default_factory=pl.DataFrame)
+    materials: pl.DataFrame = field(default_factory=pl.DataFrame)
+    held: pl.DataFrame = field(default_factory=pl.DataFrame)
+    last_openings: pl.DataFrame = field(default_factory=pl.DataFrame)
+    actuals: pl.DataFrame = field(default_factory=pl.DataFrame)
+    forecasts: pl.DataFrame | None = None
+    forecast_ids: tuple[str, ...] = ()
+    basis: tuple[int, str] | None = None

@@ -1,0 +1,41 @@
+"""Moves Polars frames in and out of DuckDB in bulk, through Arrow's C interface."""
+
+from datetime import UTC, datetime
+from typing import Any, TypeAlias
+
+import duckdb
+import polars as pl
+
+Connection: TypeAlias = duckdb.DuckDBPyConnection
+
+
+class _Stream:
+    """Hides the frame's type, for which DuckDB would import PyArrow."""
+
+    def __init__(self, frame: pl.DataFrame) -> None:
+        self.frame = frame
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self.frame.__arrow_c_stream__(requested_schema)
+
+
+def query(db: Connection, sql: str, **parameters: Any) -> pl.DataFrame:
+    return pl.DataFrame(db.sql(sql, params=parameters))
+
+
+def insert(db: Connection, table: str, frame: pl.DataFrame, **constants: Any) -> None:
+    if frame.is_empty():
+        return
+    frame = frame.with_columns(pl.lit(value).alias(name) for name, value in constants.items())
+    frame = frame.with_columns(pl.selectors.by_dtype(pl.Null).cast(pl.String))
+    db.register("incoming", _Stream(frame))
+    db.execute(f"INSERT INTO {table} BY NAME SELECT * FROM incoming")
+    db.unregister("incoming")
+
+
+def next_id(db: Connection, table: str, column: str) -> int:
+    return int(query(db, f"SELECT coalesce(max({column}), 0) + 1 FROM {table}").item())
+
+
+def now() -> datetime:
+    return datetime.now(UTC).replace(tzinfo=None)

@@ -1,0 +1,58 @@
+"""What earlier runs of a plant pass on to the next."""
+
+from datetime import date
+
+import polars as pl
+
+from fapp_model.case.run import History
+from fapp_model.warehouse.frames import Connection, query
+
+_BEFORE = "plant = $plant AND as_of < $as_of"
+_PAST = f"SELECT * FROM plan_in_force WHERE {_BEFORE} AND period < $as_of"
+_OUTPUT = "regular + overtime + subcontracted AS production"
+
+# A plan approved for this very month outranks last month's; one that holds by default does not.
+_HELD = f"""
+    WITH record AS (
+        FROM plan_of_record WHERE ({_BEFORE}) OR (plant = $plant AND as_of = $as_of AND approved)
+        ORDER BY as_of DESC LIMIT 1
+    )
+    SELECT run_id, variant, approved, product, period, {_OUTPUT}, workforce
+    FROM record JOIN product_plan USING (run_id, variant) JOIN period_plan USING (run_id, variant, period)
+    WHERE period >= $as_of
+"""
+
+
+def load_history(db: Connection, plant: str, as_of: date) -> History:
+    def rows(sql: str) -> pl.DataFrame:
+        return query(db, sql, plant=plant, as_of=as_of)
+
+    def past(columns: str, table: str) -> pl.DataFrame:
+        joined = f"({_PAST}) JOIN {table} USING (run_id, variant, period)"
+        return rows(f"SELECT period, {columns} FROM {joined} ORDER BY period")
+
+    runs = rows(
+        f"SELECT run_id, forecast_id FROM runs WHERE {_BEFORE} AND scenario IS NULL ORDER BY as_of, run_id"
+    )
+    basis = rows(f"SELECT run_id, variant FROM plan_of_record WHERE {_BEFORE} ORDER BY as_of DESC")
+    if runs.is_empty() and basis.is_empty():
+        return History(held=rows(_HELD))
+    rated = """(SELECT resource_plan.*, capacity_per_investment
+                FROM resource_plan JOIN case_resources USING (run_id, resource, period))"""
+    last_run = runs["run_id"].last()
+    return History(
+        products=past(f"product, {_OUTPUT}, effective_demand, stock, backlog", "product_plan"),
+        periods=past("run_id, variant, approved, workforce, investment", "period_plan"),
+        resources=past("resource, investment * capacity_per_investment AS bought", rated),
+        materials=past("material, carried", "material_plan"),
+        held=rows(_HELD),
+        last_openings=query(db, "FROM opening_values WHERE run_id = $run", run=last_run),
+        actuals=rows(
+            "SELECT * EXCLUDE (plant) FROM actuals WHERE plant = $plant AND period < $as_of"
+        ),
+        forecasts=rows(
+            f"SELECT product, period, as_of, point FROM forecast_history WHERE {_BEFORE} AND period < $as_of"
+        ),
+        forecast_ids=tuple(runs["forecast_id"]),
+        basis=basis.row(0) if basis.height else None,
+    )

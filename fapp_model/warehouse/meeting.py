@@ -1,0 +1,71 @@
+"""Everything that the report says about a run and its surroundings."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from fapp_model.case.run import Run
+from fapp_model.warehouse.frames import Connection, query
+from fapp_model.warehouse.runs import load_run
+
+
+@dataclass(frozen=True)
+class Meeting:
+    run: Run
+    previous: Run | None
+    previous_variant: str | None
+    record: pl.DataFrame
+    history: pl.DataFrame
+    actuals: pl.DataFrame
+    accuracy: pl.DataFrame
+    what_ifs: pl.DataFrame
+    backtest: pl.DataFrame
+
+
+_HISTORY = """
+    SELECT toc_history.*, (SELECT count(*) FROM case_periods WHERE run_id = toc_history.run_id) AS months
+    FROM toc_history
+    WHERE plant = $plant AND as_of <= $as_of AND scenario IS NULL AND net_profit IS NOT NULL
+    QUALIFY run_id = max(run_id) OVER (PARTITION BY as_of, variant)
+    ORDER BY as_of
+"""
+_ACTUALS = """
+    SELECT period, sum(planned_demand) AS planned_demand, sum(actual_demand) AS actual_demand,
+           sum(planned_production) FILTER (actual_production IS NOT NULL) AS planned_production,
+           sum(actual_production) AS actual_production
+    FROM plan_vs_actual
+    WHERE plant = $plant AND period < $as_of AND actual_demand IS NOT NULL
+    GROUP BY period ORDER BY period
+"""
+_WHAT_IFS = """
+    SELECT run_id, scenario, sweep_input, sweep_value, variant, toc_metrics.status, net_profit
+    FROM runs JOIN toc_metrics USING (run_id)
+    WHERE base_run_id = $run
+    ORDER BY sweep_input, sweep_value, run_id
+"""
+_BACKTEST = """
+    FROM backtests JOIN backtest_scores USING (backtest_id)
+    WHERE plant = $plant
+    QUALIFY backtest_id = max(backtest_id) OVER ()
+    ORDER BY net_profit DESC
+"""
+
+
+def load_meeting(db: Connection, run_id: int) -> Meeting:
+    run = load_run(db, run_id)
+    plant, as_of = run.case.plant, run.case.as_of
+    records = query(db, "FROM plan_of_record WHERE plant = $plant ORDER BY as_of", plant=plant)
+    earlier = records.filter(pl.col("as_of") < as_of)
+    return Meeting(
+        run=run,
+        previous=load_run(db, earlier["run_id"][-1]) if earlier.height else None,
+        previous_variant=earlier["variant"][-1] if earlier.height else None,
+        record=records.filter(as_of=as_of),
+        history=query(db, _HISTORY, plant=plant, as_of=as_of),
+        actuals=query(db, _ACTUALS, plant=plant, as_of=as_of),
+        accuracy=query(
+            db, "FROM forecast_accuracy WHERE plant = $plant AND lead_months = 0", plant=plant
+        ),
+        what_ifs=query(db, _WHAT_IFS, run=run_id),
+        backtest=query(db, _BACKTEST, plant=plant),
+    )

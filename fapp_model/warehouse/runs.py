@@ -1,0 +1,222 @@
+"""Writes runs, and reads them back whole."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, replace
+from datetime import date
+from importlib.metadata import version
+from typing import Any
+
+import polars as pl
+
+from fapp_model.case.case import Case
+from fapp_model.case.fields import OWN_SETTINGS
+from fapp_model.case.plan import MEASURES, RISKS, Conflict, Plan
+from fapp_model.case.run import Run
+from fapp_model.errors import refusal
+from fapp_model.warehouse.frames import Connection, insert, next_id, now, query
+
+_CASE_TABLES = {
+    "products": "case_products",
+    "periods": "case_periods",
+    "resources": "case_resources",
+    "routings": "case_routings",
+    "materials": "case_materials",
+    "recipes": "case_recipes",
+    "demand": "fuzzy_demand",
+}
+PLAN_TABLES = {
+    "products": "product_plan",
+    "periods": "period_plan",
+    "resources": "resource_plan",
+    "materials": "material_plan",
+    "limits": "limit_usage",
+}
+_KEPT = ("input_hash", "forecast_id", "source", "scenario", "sweep_input", "sweep_value")
+RUN_TABLES = (
+    "runs", "toc_metrics", *PLAN_TABLES.values(), "conflicts", "opening_values", "case_settings",
+    *_CASE_TABLES.values(),
+)  # fmt: skip
+
+
+def existing_runs(db: Connection, runs: Iterable[Run]) -> dict[str, int]:
+    """The newest run with each of these runs' inputs."""
+    sql = "SELECT input_hash, max(run_id) FROM runs WHERE list_contains($hashes, input_hash) GROUP BY 1"
+    return dict(query(db, sql, hashes=[run.input_hash for run in runs]).iter_rows())
+
+
+def record_runs(
+    db: Connection, runs: Sequence[Run], actuals: pl.DataFrame, flow_run_id: str | None, force: bool
+) -> list[Run]:
+    """The first run is the base of the others. Runs that are there already are left as they are."""
+    known = {} if force else existing_runs(db, runs)  # again, as a twin may have landed meanwhile
+    recorded: list[Run] = []
+    for run in runs:
+        run_id = run.run_id or known.get(run.input_hash)
+        if run_id is None:
+            run_id = next_id(db, "runs", "run_id")
+            _insert_run(db, run, run_id, recorded[0].run_id if recorded else None, flow_run_id)
+            if not recorded:
+                _insert_actuals(db, actuals, run.case.plant, run_id)
+        recorded.append(replace(run, run_id=run_id))
+    return recorded
+
+
+def _insert_run(
+    db: Connection, run: Run, run_id: int, base_run_id: int | None, flow_run_id: str | None
+) -> None:
+    case = run.case
+    header = {
+        "plant": case.plant,
+        "as_of": case.as_of,
+        "created_at": now(),
+        "status": run.status,
+        "overrides": list(run.overrides),
+        "notices": list(case.notices),
+        "fapp_version": version("fapp"),
+        "solver_version": f"Pyomo {version('pyomo')}, HiGHS {version('highspy')}",
+        "flow_run_id": flow_run_id,
+        "base_run_id": base_run_id,
+    } | {name: getattr(run, name) for name in _KEPT}
+    lists = dict.fromkeys(("overrides", "notices"), pl.List(pl.String))
+    settings = [(name, setting_text(value)) for name, value in case.settings.items()]
+    metrics = [
+        {
+            "variant": plan.variant,
+            "status": plan.status,
+            "gap": plan.gap,
+            **plan.measures,
+            **plan.risk,
+        }
+        for plan in run.plans
+    ]
+    conflicts = [
+        {"variant": plan.variant, **asdict(item)} for plan in run.plans for item in plan.conflicts
+    ]
+    frames = {
+        "runs": pl.DataFrame([header], schema_overrides=lists),
+        "case_settings": pl.DataFrame(settings, ["setting", "value"], orient="row"),
+        "opening_values": run.openings,
+        "toc_metrics": pl.DataFrame(metrics),
+        "conflicts": pl.DataFrame(conflicts, infer_schema_length=None).rename(
+            {"limit": "limit_name"}, strict=False
+        ),
+    } | {table: getattr(case, name) for name, table in _CASE_TABLES.items()}
+    if plans := [plan for plan in run.plans if plan.exists]:
+        for name, table in PLAN_TABLES.items():
+            parts = [
+                getattr(plan, name).with_columns(variant=pl.lit(plan.variant)) for plan in plans
+            ]
+            frames[table] = pl.concat(parts)
+    for table, frame in frames.items():
+        insert(db, table, frame, run_id=run_id)
+
+
+def _insert_actuals(db: Connection, actuals: pl.DataFrame, plant: str, run_id: int) -> None:
+    known = query(db, "SELECT * EXCLUDE (plant) FROM actuals WHERE plant = $plant", plant=plant)
+    new = actuals.join(known, on=known.columns, how="anti", nulls_equal=True)
+    insert(db, "reported_actuals", new, run_id=run_id, plant=plant)
+
+
+def setting_text(value: object) -> str | None:
+    return None if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _setting_value(name: str, text: str | None) -> Any:
+    field = OWN_SETTINGS[name]
+    if text is None:
+        return field.fallback
+    read: dict[str, Any] = {"number": float, "whole": int, "month": date.fromisoformat, "text": str}
+    return text == "true" if field.kind == "flag" else read[field.kind](text)
+
+
+def find_run(db: Connection, name: str | None) -> int:
+    """A run's number from what the user typed. Nothing, or `latest`, is the newest base run."""
+    if name in (None, "latest"):
+        found = query(db, "SELECT max(run_id) FROM runs WHERE base_run_id IS NULL").item()
+    else:
+        found = query(
+            db, "SELECT max(run_id) FROM runs WHERE run_id::VARCHAR = $name", name=name
+        ).item()
+    if found is None:
+        raise refusal(f"run {name or 'latest'}", "there is no such run", "`fapp runs` lists them.")
+    return int(found)
+
+
+def run_rows(db: Connection, table: str, run_id: int) -> pl.DataFrame:
+    """In the order in which they were written, which is the order that a Case relies on."""
+    return query(db, f"FROM {table} WHERE run_id = $run ORDER BY rowid", run=run_id)
+
+
+def load_run(db: Connection, run_id: int) -> Run:
+    rows = {table: run_rows(db, table, run_id).drop("run_id") for table in RUN_TABLES}
+    header, stored = rows["runs"].row(0, named=True), dict(rows["case_settings"].iter_rows())
+    case = Case(
+        settings={name: _setting_value(name, stored.get(name)) for name in OWN_SETTINGS},
+        notices=tuple(header["notices"]),
+        **{name: rows[table] for name, table in _CASE_TABLES.items()},
+    )
+
+    def load_plan(metrics: dict[str, Any]) -> Plan:
+        def own(table: str) -> pl.DataFrame:
+            return rows[table].filter(variant=metrics["variant"]).drop("variant")
+
+        conflicts = own("conflicts").rename({"limit_name": "limit"}).iter_rows(named=True)
+        return Plan(
+            variant=metrics["variant"],
+            status=metrics["status"],
+            measures={name: metrics[name] for name in MEASURES},
+            conflicts=tuple(Conflict(**row) for row in conflicts),
+            gap=metrics["gap"],
+            risk={name: metrics[name] for name in RISKS},
+            **{name: own(table) for name, table in PLAN_TABLES.items()},
+        )
+
+    approved = query(
+        db, "SELECT max(variant) FROM plan_of_record WHERE run_id = $run AND approved", run=run_id
+    )
+    return Run(
+        case=case,
+        variants=tuple(rows["toc_metrics"]["variant"]),
+        overrides=tuple(header["overrides"]),
+        openings=rows["opening_values"],
+        plans=tuple(map(load_plan, rows["toc_metrics"].iter_rows(named=True))),
+        run_id=run_id,
+        approved=approved.item(),
+        **{name: header[name] for name in _KEPT},
+    )
+
+
+def list_runs(db: Connection, plant: str | None) -> pl.DataFrame:
+    return query(
+        db,
+        """
+        WITH best AS (
+            SELECT run_id, arg_max(variant, net_profit) AS best_variant, max(net_profit) AS net_profit
+            FROM toc_metrics GROUP BY run_id
+        )
+        SELECT
+            run_id, runs.plant, runs.as_of, scenario, date_trunc('second', created_at) AS created_at,
+            status, best_variant, net_profit, record.variant AS plan_of_record, approved_by
+        FROM runs JOIN best USING (run_id) LEFT JOIN plan_of_record AS record USING (run_id)
+        WHERE coalesce(runs.plant = $plant, true)
+        ORDER BY run_id
+        """,
+        plant=plant,
+    )
+
+
+def run_tables(db: Connection, run: Run, variant: str | None) -> dict[str, pl.DataFrame]:
+    """The run's rows of every table that has some."""
+    assert run.run_id is not None
+    tables = {table: run_rows(db, table, run.run_id) for table in RUN_TABLES}
+    return {
+        name: rows.filter(variant=variant) if variant and "variant" in rows else rows
+        for name, rows in tables.items()
+        if rows.height
+    }
+
+
+def record_approval(db: Connection, run: Run, variant: str, by: str, note: str | None) -> None:
+    row = {"run_id": run.run_id, "variant": variant, "approved_by": by, "note": note}
+    number = next_id(db, "approvals", "approval_id")
+    insert(db, "approvals", pl.DataFrame([row]), approval_id=number, approved_at=now())

@@ -1,0 +1,46 @@
+"""Where a workspace keeps its files."""
+
+import hashlib
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fapp_model.months import iso
+
+if TYPE_CHECKING:
+    from fapp_model.case.run import Run
+
+
+@dataclass(frozen=True)
+class Workspace:
+    root: Path
+
+    @property
+    def warehouse(self) -> Path:
+        return self.root / "warehouse.duckdb"
+
+    @property
+    def reporting(self) -> Path:
+        return self.root / "reporting.duckdb"
+
+    def output(self, run: "Run", suffix: str, chosen: Path | None = None) -> Path:
+        """Where a run's report or export goes. A file for an existing folder goes inside it."""
+        name = f"{file_name(run.case.plant)}-{iso(run.case.as_of)}-run-{run.run_id}{suffix}"
+        if chosen is None:
+            return self.root / "reports" / name
+        return chosen / name if chosen.is_dir() and "." in suffix else chosen
+
+    def exists(self) -> bool:
+        return self.warehouse.exists() or self.reporting.exists()
+
+    def inbox(self, plant: str) -> Path:
+        return self.root / "inbox" / file_name(plant)
+
+
+def file_name(plant: str) -> str:
+    """The plant's name if it is safe in a path; else its safe part and a hash, to stay unique."""
+    safe = re.sub(r"[^\w -]+", "_", plant).strip(" _-")[:50]
+    if safe == plant:
+        return plant
+    return f"{safe or 'plant'}-{hashlib.sha256(plant.encode()).hexdigest()[:8]}"

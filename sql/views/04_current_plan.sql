@@ -1,0 +1,16 @@
+CREATE OR REPLACE VIEW current_plan AS
+WITH newest AS (
+    SELECT plant, as_of, run_id, variant, approved
+    FROM plan_of_record
+    QUALIFY as_of = max(as_of) OVER (PARTITION BY plant)
+)
+
+SELECT
+    plant, as_of, run_id, variant, approved, product, period,
+    regular + overtime + subcontracted AS production,
+    regular, overtime, subcontracted, stock, backlog, shipped, effective_demand
+FROM newest JOIN product_plan USING (run_id, variant);
+
+COMMENT ON VIEW current_plan IS 'One row for each plant, product and month of the newest plan of record.';
+COMMENT ON COLUMN current_plan.approved IS 'False if the plan holds by default.';
+COMMENT ON COLUMN current_plan.production IS 'Output from all sources (units).';

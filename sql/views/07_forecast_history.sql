@@ -1,0 +1,20 @@
+CREATE OR REPLACE VIEW forecast_history AS
+WITH last_of_month AS (
+    SELECT plant, as_of, max(run_id) AS run_id
+    FROM runs
+    WHERE scenario IS NULL
+    GROUP BY plant, as_of
+)
+
+SELECT
+    plant, as_of, run_id, product, period,
+    date_diff('month', as_of, period) AS lead_months,
+    point, pessimistic, low, high, optimistic,
+    actuals.demand AS actual_demand
+FROM last_of_month
+JOIN fuzzy_demand USING (run_id)
+LEFT JOIN actuals USING (plant, product, period);
+
+COMMENT ON VIEW forecast_history IS 'One row for each plant, planning month, product and month: the last forecast planned with, and what came.';
+COMMENT ON COLUMN forecast_history.lead_months IS 'How far ahead the forecast looked; 0 is the month planned (months).';
+COMMENT ON COLUMN forecast_history.actual_demand IS 'Demand that came (units). Null until it is reported.';
