@@ -1,0 +1,59 @@
+"""Aggregate production planning with fuzzy demand.
+
+>>> case = read_case("data/appliances", overrides=["budget=4e6"])
+>>> solve(case, "fuzzy_invest").measures["net_profit"]
+"""
+
+from collections.abc import Iterable
+from importlib import import_module
+from os import PathLike, fspath
+from typing import TYPE_CHECKING
+
+from fapp_model.errors import FappError, InputError
+
+if TYPE_CHECKING:
+    from fapp_model.case.case import Case
+    from fapp_model.case.plan import Plan
+
+__all__ = ["Case", "FappError", "InputError", "Plan", "read_case", "solve"]
+
+
+def read_case(
+    path: str | PathLike[str],
+    *,
+    forecast: str | PathLike[str] | None = None,
+    as_of: str | None = None,
+    overrides: Iterable[str] = (),
+    workspace: str | PathLike[str] | None = None,
+) -> "Case":
+    """Read and validate a case. The arguments are those of `fapp solve`; `overrides` is `--set`.
+
+    With a `workspace`, opening values and frozen months follow its plans of record.
+    Raises InputError, which lists every problem.
+    """
+    from fapp_model.planning.prepare import Request, prepare
+
+    request = Request(
+        case=fspath(path),
+        workspace=None if workspace is None else fspath(workspace),
+        forecast=None if forecast is None else fspath(forecast),
+        as_of=as_of,
+        overrides=(overrides,) if isinstance(overrides, str) else tuple(overrides),
+    )
+    return prepare(request, request.read())[0].case
+
+
+def solve(case: "Case", variant: str = "fuzzy", *, relax: bool = False) -> "Plan":
+    """The audited plan of one variant. With `relax`, conflicts are applied if there is no other."""
+    from fapp_model.case.variants import checked_variants
+    from fapp_model.solver.solve import solve_variant
+
+    checked_variants([variant])
+    return solve_variant(case, variant, relax="limits" if relax else None).plan
+
+
+def __getattr__(name: str) -> object:
+    """Polars is imported on first use, so that `fapp --help` stays quick."""
+    if name in ("Case", "Plan"):
+        return getattr(import_module(f"fapp_model.case.{name.lower()}"), name)
+    raise AttributeError(name)

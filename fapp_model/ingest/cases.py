@@ -1,12 +1,12 @@
 """A case folder or workbook, as typed tables."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 
 from fapp_model.case.checks import check_names
-from fapp_model.case.fields import ALL_TABLES, TABLES
-from fapp_model.case.fields import Settings
+from fapp_model.case.fields import ALL_TABLES, TABLES, Settings
 from fapp_model.case.inputs import Inputs, Source
+from fapp_model.case.overrides import Override
 from fapp_model.errors import Findings, InputError, listed, nearest, refusal
 from fapp_model.ingest.files import SUFFIXES, read_sheets
 from fapp_model.ingest.series import read_series
@@ -27,51 +27,67 @@ def read_inputs(case: Path, forecast: Path | None = None, sets: Iterable[str] = 
     """Faults in cells wait in the result, to be reported with those that the checks find."""
     findings = Findings()
     overrides = parse_overrides(sets, findings)
-    given = with_run_overrides({}, overrides)
-    found = _find_tables(case, findings)
-    if forecast:
-        found["forecast"] = forecast
-    for name in ("products", "forecast"):
-        if name not in found:
-            home = f"{name}.csv or .xlsx" if case.is_dir() else f"a sheet named {name}"
-            findings.add(
-                str(case), f"there is no {name} table", f"Add {home}; `fapp init` writes one."
-            )
-    name = case.resolve().name if case.is_dir() else case.stem
-    settings = DEFAULTS | given
+    found = _find_tables(case, findings) | ({"forecast": forecast} if forecast else {})
+    unread = {"products", "forecast", *found}
+    for name in sorted(unread - set(found), reverse=True):
+        home = f"{name}.csv or .xlsx" if case.is_dir() else f"a sheet named {name}"
+        findings.add(str(case), f"there is no {name} table", f"Add {home}; `fapp init` writes one.")
+    settings = with_run_overrides(DEFAULTS, overrides)
+    with findings.carry_on():
+        settings = _settings(case, found, overrides, findings)
+        unread.discard("settings")
     tables: dict[str, Source] = {}
     scenarios = {}
-
-    def sheet(name: str) -> Sheet:
-        return _only_sheet(_sheets(found[name], name, settings, findings))
-
-    read = set()
-    if "settings" in found:
-        with findings.carry_on():
-            settings = DEFAULTS | read_settings(sheet("settings"), given, findings)
-            settings = with_run_overrides(settings, overrides)
-            read.add("settings")
-    settings["plant"] = settings["plant"] or name
     for name in (name for name in ALL_TABLES if name in found and name != "settings"):
         with findings.carry_on():
+            sheets = _sheets(found[name], name, settings, findings)
             if name in TABLES:
-                tables[name] = read_table(sheet(name), TABLES[name], settings, findings)
+                tables[name] = read_table(_only_sheet(sheets), TABLES[name], settings, findings)
             elif name == "scenarios":
-                scenarios = read_scenarios(sheet(name), findings)
+                scenarios = read_scenarios(_only_sheet(sheets), findings)
             else:
-                products = (
-                    set(tables["products"].rows["product"]) if "products" in tables else set()
-                )
-                source = _series(found[name], name, settings, products, findings)
-                if not source.rows.is_empty():
+                products = set(tables["products"].rows["product"] if "products" in tables else ())
+                if (source := _series(sheets, name, settings, products, findings)).rows.height:
                     tables[name] = source
-            read.add(name)
-    if not read >= {"products", "forecast", *found}:
+            unread.discard(name)
+    if unread:
         findings.raise_problems()
     check_names(Inputs(settings, tables), findings)
-    return Inputs(
-        settings, tables, overrides, scenarios, tuple(findings.notices), tuple(findings.problems)
+    notices, problems = tuple(findings.notices), tuple(findings.problems)
+    return Inputs(settings, tables, overrides, scenarios, notices, problems)
+
+
+def read_plant(case: Path, sets: Iterable[str] = ()) -> str:
+    """The plant's name alone, which a case has even before it has a forecast."""
+    findings = Findings()
+    settings = _settings(
+        case, _find_tables(case, findings), parse_overrides(sets, findings), findings
     )
+    findings.raise_problems()
+    return str(settings["plant"])
+
+
+def is_case(path: Path) -> bool:
+    """A folder, or a workbook with both required sheets."""
+    if path.suffix.lower() != ".xlsx":
+        return path.is_dir()
+    return {"products", "forecast"} <= _find_tables(path, Findings()).keys()
+
+
+def has_forecast(case: Path) -> bool:
+    return "forecast" in _find_tables(case, Findings())
+
+
+def _settings(
+    case: Path, found: Mapping[str, Path | Sheet], overrides: Sequence[Override], findings: Findings
+) -> Settings:
+    given, typed = with_run_overrides({}, overrides), {}
+    if "settings" in found:
+        sheets = _sheets(found["settings"], "settings", DEFAULTS | given, findings)
+        typed = read_settings(_only_sheet(sheets), given, findings)
+    settings = with_run_overrides(DEFAULTS | typed, overrides)
+    name = case.resolve().name if case.is_dir() else case.stem
+    return settings | {"plant": settings["plant"] or name}
 
 
 def read_forecast(path: Path, sets: Iterable[str] = ()) -> Inputs:
@@ -80,7 +96,8 @@ def read_forecast(path: Path, sets: Iterable[str] = ()) -> Inputs:
     overrides = parse_overrides(sets, findings)
     settings = with_run_overrides(DEFAULTS, overrides)
     with findings.carry_on():
-        tables = {"forecast": _series(path, "forecast", settings, (), findings)}
+        sheets = _sheets(path, "forecast", settings, findings)
+        tables = {"forecast": _series(sheets, "forecast", settings, (), findings)}
     findings.raise_problems()
     return Inputs(settings, tables, overrides, notices=tuple(findings.notices))
 
@@ -144,10 +161,12 @@ def _which_sheet(sheets: Sequence[Sheet]) -> InputError:
 
 
 def _series(
-    item: Path | Sheet, name: str, settings: Settings, products: Collection[str], findings: Findings
+    sheets: list[Sheet],
+    name: str,
+    settings: Settings,
+    products: Collection[str],
+    findings: Findings,
 ) -> Source:
-    sheets = _sheets(item, name, settings, findings)
-
     def has_rows(sheet: Sheet) -> bool:
         try:
             return not read_series(

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from fapp_model.case.checks import out_of_range, range_remedy
-from fapp_model.case.fields import Field
-from fapp_model.case.fields import Settings
+from fapp_model.case.fields import Field, Settings
 from fapp_model.errors import SHOWN, Findings, Problem, refusal
 from fapp_model.ingest.dates import Dates, parse_dates
 from fapp_model.ingest.numbers import parse_numbers

@@ -18,6 +18,13 @@ _SAMPLE = 1_000_000
 
 def read_delimited(place: str, text: str, findings: Findings) -> tuple[pl.DataFrame, str]:
     """The cells and the separator."""
+    cells, separator = _split(place, text, findings)
+    if "'" in text:  # an apostrophe that only kept a spreadsheet from seeing a formula
+        cells = cells.with_columns(pl.col(pl.String).str.replace(r"^'('*[=+\-@])", "${1}"))
+    return cells, separator
+
+
+def _split(place: str, text: str, findings: Findings) -> tuple[pl.DataFrame, str]:
     if "\r" in text:
         text = re.sub(r"\r\r?\n|\r", "\n", text) if "\r\r" in text else text.replace("\r\n", "\n")
         text = text.replace("\r", "\n")

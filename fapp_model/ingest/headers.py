@@ -3,10 +3,10 @@
 import re
 from dataclasses import replace
 
+import polars as pl
+
 from fapp_model.ingest.dates import month_number
 from fapp_model.ingest.sheet import EXACT, Sheet
-
-import polars as pl
 
 _SEARCHED_ROWS = 12
 

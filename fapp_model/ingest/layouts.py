@@ -5,8 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
-from fapp_model.case.fields import ACTUALS
-from fapp_model.case.fields import Settings
+from fapp_model.case.fields import ACTUALS, Settings
 from fapp_model.case.inputs import FORECAST_VALUES, QUANTILE
 from fapp_model.errors import Findings, InputError, did_you_mean, listed, nearest, refusal
 from fapp_model.ingest import vocabulary as words
@@ -189,9 +188,7 @@ class _Search:
             )
             texts = (
                 texts
-                if self.products
-                and texts
-                and self.sample(texts[0])[0] in self.products
+                if (self.products and texts and self.sample(texts[0])[0] in self.products)
                 or periods.is_duplicated().any()
                 else []
             )

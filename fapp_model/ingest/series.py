@@ -5,8 +5,7 @@ from collections.abc import Collection, Sequence
 import polars as pl
 
 from fapp_model.case.checks import IN_ORDER, OUT_OF_ORDER, check_product_count
-from fapp_model.case.fields import ACTUALS, CORNERS, MAX_NUMBER
-from fapp_model.case.fields import Settings
+from fapp_model.case.fields import ACTUALS, CORNERS, MAX_NUMBER, Settings
 from fapp_model.case.inputs import FORECAST_VALUES, SPREADS, Source, quantile_columns
 from fapp_model.demand.trapezoids import given_corners
 from fapp_model.errors import Findings, did_you_mean, listed, refusal

@@ -16,8 +16,8 @@ from fapp_model.case.fields import (
     SCENARIOS,
     SETTINGS,
     Field,
+    Settings,
 )
-from fapp_model.case.fields import Settings
 from fapp_model.case.overrides import OVERRIDABLE, Override
 from fapp_model.errors import Findings, did_you_mean, refusal
 from fapp_model.ingest.dates import parse_dates

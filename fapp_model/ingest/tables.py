@@ -5,8 +5,7 @@ import re
 import polars as pl
 
 from fapp_model.case.checks import IN_ORDER, OUT_OF_ORDER, check_product_count
-from fapp_model.case.fields import ALL_SETTINGS, CORNERS, TABLES, Table
-from fapp_model.case.fields import Settings
+from fapp_model.case.fields import ALL_SETTINGS, CORNERS, TABLES, Settings, Table
 from fapp_model.case.inputs import Source
 from fapp_model.errors import Findings, InputError, Problem, listed, nearest, refusal
 from fapp_model.ingest.columns import Reader

@@ -1,0 +1,75 @@
+"""The `fapp` command. Each command imports what it needs when it runs, to start quickly."""
+
+import gc
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fapp_model.errors import FappError, InputError
+from flows.cli import cases, planning, records
+from flows.cli.screen import tell
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (
+    cases.init, cases.check, cases.demand, planning.solve, planning.plan, planning.serve,
+    planning.backtest, records.runs, records.approve, records.compare, records.report,
+    records.export, records.sql,
+):  # fmt: skip
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"fapp {version('fapp')}")
+        raise typer.Exit
+
+
+@app.callback()
+def fapp(
+    context: typer.Context,
+    workspace: Annotated[
+        Path | None, typer.Option(help="As for each command.", metavar="DIR")
+    ] = None,
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Aggregate production planning with fuzzy demand.
+
+    Start with: fapp init demo && fapp plan demo
+    """
+    context.obj = workspace
+
+
+def run(arguments: list[str]) -> int:
+    """The exit status: 0 done, 2 bad input, 3 no plan, 1 anything else."""
+    try:
+        app(arguments, prog_name="fapp")
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except InputError as error:
+        if len(error.problems) > 1:
+            tell(f"{len(error.problems)} problems:")
+        for problem in error.problems:
+            tell(f"error: {problem}")
+        return 2
+    except (FappError, OSError) as error:
+        tell(f"error: {error}")
+        return 1
+    return 0
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    gc.set_threshold(100_000, 20, 100)  # imports and Pyomo make many objects and little garbage
+    sys.exit(run(sys.argv[1:]))

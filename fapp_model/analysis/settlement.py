@@ -1,0 +1,65 @@
+"""The one rule by which any plan meets real demand.
+
+Output and workforce are as planned. Demand is served from stock, oldest orders first. What is short
+becomes backlog, or is lost where backorders are not allowed. When the horizon ends, backlog is
+lost and stock is credited at its material cost.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fapp_model.analysis.usage import production
+from fapp_model.case.case import Array, Case, grid
+from fapp_model.case.plan import EXPENSES, Plan
+
+_SET_BY_THE_PLAN = [
+    "material_cost",
+    *(n for n in EXPENSES if n not in ("holding_cost", "backorder_cost")),
+]
+
+
+@dataclass(frozen=True)
+class Settled:
+    """Totals for each draw of demand; `stock` and `backlog` are products by draws."""
+
+    margin: Array  # revenue less the cost of stock and backlog
+    credit: Array
+    on_time: Array
+    stock: Array
+    backlog: Array
+
+
+def serve(
+    stock: Array, backlog: Array, made: Array, demand: Array, can_wait: NDArray[np.bool_]
+) -> tuple[Array, Array, Array]:
+    """One month: the units shipped, and the stock and backlog at its end."""
+    supply, owed = stock + made, backlog + demand
+    shipped = np.minimum(supply, owed)
+    return shipped, supply - shipped, (owed - shipped) * can_wait
+
+
+def settle(case: Case, plan: Plan, demand: Array, products: slice = slice(None)) -> Settled:
+    """`demand` is months by products by draws, and may stop short of the horizon."""
+
+    def given(name: str, empty: float = 0.0) -> Array:
+        return grid(case, case.products[name], empty)[products]
+
+    price, holding, late = given("price"), given("holding_cost"), given("backorder_cost")
+    can_wait = np.isfinite(given("backorder_cost", np.inf))
+    made = production(case, plan.products)[products]
+    stock, backlog = given("opening_stock")[:, :1], given("opening_backlog")[:, :1]
+    margin, on_time = np.zeros((2, demand.shape[2]))
+    for t, wanted in enumerate(demand):
+        owed = backlog
+        shipped, stock, backlog = serve(stock, backlog, made[:, [t]], wanted, can_wait[:, [t]])
+        margin += price[:, t] @ shipped - holding[:, t] @ stock - late[:, t] @ backlog
+        on_time += np.maximum(shipped - owed, 0).sum(axis=0)
+    credit = given("material_cost")[:, len(demand) - 1] @ stock
+    return Settled(margin, credit, on_time, stock, backlog)
+
+
+def committed_cost(plan: Plan) -> Array:
+    """Each month's spending that real demand cannot change."""
+    return plan.periods[_SET_BY_THE_PLAN].sum_horizontal().to_numpy()

@@ -1,0 +1,134 @@
+"""A run in the words and tables that the terminal, the report and the workbook share."""
+
+from collections import Counter
+from collections.abc import Callable
+
+import polars as pl
+
+from fapp_model.analysis.rolling import SOURCES
+from fapp_model.case.plan import MEASURES, PRODUCTION, RATIOS, Plan
+from fapp_model.case.run import Run
+from fapp_model.figures import amount, counted, percent, ratio
+from fapp_model.months import spans
+
+STATUS = {
+    "optimal": "optimal",
+    "relaxed": "relaxed",
+    "time_limit": "time limit",
+    "infeasible": "no plan",
+}
+RISK_LABELS = {
+    "expected_net_profit": "Expected net profit",
+    "net_profit_p05": "  in a bad case (5%)",
+    "net_profit_p95": "  in a good case (95%)",
+    "fill_rate": "Fill rate",
+}
+RISK_NOTE = (
+    "Expected figures keep each plan unchanged, with no replanning, against demand drawn from the "
+    "forecast's trapezoids."
+)
+
+Row = tuple[str, list[float | None], Callable[[float | None], str]]
+
+
+def side_by_side(run: Run) -> list[Row]:
+    """A label, a value for each variant, and how to show it. Rows with nothing to say are left out."""
+
+    def total(frame: str, value: pl.Expr) -> list[float | None]:
+        return [
+            getattr(p, frame).select(value.sum()).item() if p.exists else None for p in run.plans
+        ]
+
+    rows: list[Row] = [
+        (label, [p.measures[name] for p in run.plans], ratio if name in RATIOS else amount)
+        for name, label in MEASURES.items()
+    ]
+    extras: list[Row] = [
+        ("Invested", total("periods", pl.col("investment")), amount),
+        ("Units turned away", total("products", pl.col("turned_away")), amount),
+        ("Units late", total("products", pl.col("late")), amount),
+        ("Units lost", total("products", pl.col("lost")), amount),
+        ("Change cost, outside OE", total("periods", pl.col("change_cost")), amount),
+        *(
+            (label, [p.risk[name] for p in run.plans], percent if name == "fill_rate" else amount)
+            for name, label in RISK_LABELS.items()
+        ),
+    ]
+    rows += [row for row in extras if any(abs(value or 0) > 1e-3 for value in row[1])]
+    if any(plan.gap is not None for plan in run.plans):
+        rows.append(
+            (
+                "Gap to the best possible",
+                [p.gap for p in run.plans],
+                lambda v: "–" if v is None else f"{v:.4%}",
+            )
+        )
+    return rows
+
+
+def what_separates(run: Run) -> list[str]:
+    plans = {plan.variant: plan for plan in run.plans if plan.exists and not plan.conflicts}
+
+    def gain(variant: str, over: str) -> float:
+        return (plans[variant].measures["net_profit"] or 0) - (
+            plans[over].measures["net_profit"] or 0
+        )
+
+    lines = []
+    if {"crisp", "fuzzy"} <= plans.keys():
+        lines.append(
+            f"Steering sales is worth {amount(gain('fuzzy', 'crisp'))} (fuzzy over crisp). The fuzzy "
+            "plan turns demand away at no penalty, so that gain does not arrive by itself."
+            if gain("fuzzy", "crisp") > 0.005
+            else "Fuzzy and crisp earn the same: turning demand away gains nothing."
+        )
+    pairs = [name for name in plans if f"{name}_invest" in plans and name != "hedged"]
+    paying = [
+        f"{amount(gain(f'{name}_invest', name))} to {name} for "
+        f"{amount(float(plans[f'{name}_invest'].periods['investment'].sum()))} invested"
+        for name in pairs
+        if gain(f"{name}_invest", name) > 0.005
+    ]
+    if pairs:
+        lines.append(
+            f"Investing adds {', and '.join(paying)}." if paying else "Investing gains nothing."
+        )
+    if paying and not run.case.settings["investment_charge"]:
+        lines[-1] += " Net profit is not charged for it; investment_charge sets a price."
+    best = run.plan() if not run.approved else None
+    if best and len(plans) > 1 and best.risk["net_profit_p05"] != best.risk["net_profit_p95"]:
+        expected = amount(best.risk["expected_net_profit"])
+        lines.append(
+            f"When demand comes as it likes, {best.variant} earns most on average: {expected}."
+        )
+    return lines
+
+
+def by_month(plan: Plan) -> pl.DataFrame:
+    """The plan's totals over all products, beside the workforce and investment."""
+    totals = plan.products.group_by("period", maintain_order=True).agg(
+        pl.exclude("product", "possibility").sum(), production=PRODUCTION.sum()
+    )
+    return totals.hstack(plan.periods.drop("period"))
+
+
+def opening_lines(run: Run) -> list[str]:
+    """Each opening value, added up over its subjects, and where it came from."""
+    lines = []
+    for (item,), rows in run.openings.group_by("item", maintain_order=True):
+        sources = Counter(rows["source"])
+        if rows["value"].max() or item in ("opening_stock", "opening_backlog"):
+            origins = [
+                SOURCES[source] + (f" for {count:,}" if len(sources) > 1 else "")
+                for source, count in sources.most_common()
+            ]
+            label = str(item).replace("_", " ").capitalize()
+            lines.append(f"{label} {amount(float(rows['value'].sum()))}: {'; '.join(origins)}.")
+    return lines
+
+
+def headline(run: Run) -> str:
+    case = run.case
+    products = counted(case.demand.height // len(case.months), "product")
+    currency = f", money in {case.settings['currency']}" if case.settings["currency"] else ""
+    return f"{products}, {spans(case.months)}{currency}"

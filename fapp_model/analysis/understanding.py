@@ -1,0 +1,38 @@
+"""What `fapp check` and `fapp demand` tell the user that they understood."""
+
+from collections import Counter
+
+import polars as pl
+
+from fapp_model.case.case import Case
+from fapp_model.case.fields import MACHINE, TABLES
+from fapp_model.case.inputs import Inputs
+from fapp_model.case.limits import user_name
+from fapp_model.demand.trapezoids import RULES
+from fapp_model.figures import counted
+
+
+def tables_read(inputs: Inputs) -> list[str]:
+    lines = [f"{source.place}: {'; '.join(source.understood)}" for source in inputs.tables.values()]
+    return lines + [f"scenarios: {', '.join(inputs.scenarios)}"] * bool(inputs.scenarios)
+
+
+def rules_used(demand: pl.DataFrame) -> list[str]:
+    counts = Counter(dict(demand["rule"].value_counts().iter_rows()))
+    return [
+        f"Rule {list(RULES).index(rule) + 1} for {counted(count, 'row')}: {RULES[rule]}."
+        for rule, count in counts.most_common()
+    ]
+
+
+def switched_off(case: Case, empty: str) -> list[str]:
+    """The inputs that are empty and so mean `empty`: "no limit" or "not available"."""
+    found = []
+    only_machine = set(case.resources["resource"]) == {MACHINE}
+    for table in ("products", "periods", "resources"):
+        frame: pl.DataFrame = getattr(case, table)
+        for field in TABLES[table].fields:
+            if field.empty == empty and field.name in frame and frame[field.name].has_nulls():
+                name = user_name(field.name, MACHINE if only_machine else None)
+                found.append(name + (" (in part)" if frame[field.name].count() else ""))
+    return found

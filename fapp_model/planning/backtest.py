@@ -1,0 +1,206 @@
+"""Replays past months: plan with what was known, carry out one month, settle it, and roll on."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import Any, cast
+
+import numpy as np
+import polars as pl
+
+from fapp_model.analysis.rolling import Item, held_to, opened_with
+from fapp_model.analysis.settlement import committed_cost, settle
+from fapp_model.case.case import Array, Case, grid
+from fapp_model.case.fields import CORNERS
+from fapp_model.case.inputs import Inputs, Source
+from fapp_model.case.plan import PRODUCTION, Plan
+from fapp_model.demand.baseline import LEAST_HISTORY, baseline_forecasts
+from fapp_model.errors import FappError, InputError, refusal
+from fapp_model.months import add_months, iso, spans
+from fapp_model.planning.assemble import assemble
+from fapp_model.solver.solve import solve_variant
+
+HINDSIGHT = "hindsight"
+DEFAULT_VARIANTS = ("point", "crisp", "fuzzy", "hedged")
+_DEFAULT_MONTHS = 24
+_BASELINE_HORIZON = 12
+
+
+@dataclass(frozen=True)
+class Month:
+    """A past month's case as it was known then, and the same with the demand that came."""
+
+    known: Case
+    actual: Case
+
+
+@dataclass(frozen=True)
+class Backtest:
+    months: tuple[Month, ...]
+    forecast_source: str
+    notices: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Replay:
+    """One variant's way through the months so far."""
+
+    variant: str
+    opening: Mapping[Item, Array] = field(default_factory=dict)
+    last_plan: pl.DataFrame | None = None
+    rows: tuple[dict[str, Any], ...] = ()
+
+
+def prepare_backtest(inputs: Inputs, count: int | None) -> Backtest:
+    if inputs.problems:
+        raise InputError(*inputs.problems)
+    products = inputs.tables["products"].rows["product"]
+    actuals = inputs.actuals.drop_nulls("demand").filter(
+        pl.col("product").is_in(products.implode())
+    )
+    reported = actuals.group_by("period").len().filter(pl.col("len") == len(products))
+    complete = set(reported["period"])
+    if not complete:
+        fault = "no month has actual demand for every product"
+        raise refusal("actuals", fault, "Add an actuals table with product, period and demand.")
+    rows, source, notices = inputs.forecast.rows.drop_nulls("as_of"), "as_of", []
+    if not complete & set(rows["as_of"].unique()):
+        rows, source = _baseline(inputs, actuals), "baseline"
+        notices.append(
+            "No forecast has the as_of of a past month, so a seasonal baseline stands in."
+        )
+    first = rows["as_of"].min()
+    months: list[date] = []
+    month = max(complete)
+    while month in complete and isinstance(first, date) and month >= first:
+        months.insert(0, month)
+        month = add_months(month, -1)
+    if len(months) < (count or 1):
+        raise refusal(
+            "--months",
+            f"only {len(months)} months in a row have both actuals and a forecast",
+            f"Ask for fewer, or add history. The baseline needs {LEAST_HISTORY} months to start from.",
+        )
+    months = months[-(count or _DEFAULT_MONTHS) :]
+    forecast = Source(inputs.forecast.place, rows)
+    past = replace(
+        inputs,
+        settings={**inputs.settings, "start": None},
+        tables={**inputs.tables, "forecast": forecast},
+    )
+    cases = [assemble(past, month) for month in months]
+    cases[0] = _opened_as_counted(cases[0], inputs)
+    notices.append(
+        f"Replaying {spans(months)}, from the case's opening values and any stock counted before."
+    )
+    replayed = tuple(Month(case, _with_actual_demand(case, actuals)) for case in cases)
+    return Backtest(replayed, source, (*inputs.notices, *notices))
+
+
+def _baseline(inputs: Inputs, actuals: pl.DataFrame) -> pl.DataFrame:
+    rows = baseline_forecasts(actuals, inputs.settings["horizon"] or _BASELINE_HORIZON)
+    if calendar := inputs.tables.get("periods"):  # it may end before the baseline does
+        last = max(
+            cast(date, frame["period"].max() or date.max) for frame in (calendar.rows, actuals)
+        )
+        rows = rows.filter(pl.col("period") <= last)
+    return rows.with_columns(row=0)
+
+
+def _opened_as_counted(case: Case, inputs: Inputs) -> Case:
+    before = inputs.actuals.filter(period=add_months(case.as_of, -1))
+    counted = before.select("product", opening_stock="stock", opening_backlog="backlog")
+    return replace(case, products=case.products.update(counted, on="product"))
+
+
+def _with_actual_demand(case: Case, actuals: pl.DataFrame) -> Case:
+    joined = case.demand.join(actuals, on=["product", "period"], how="left", maintain_order="left")
+    came = joined["demand"].fill_null(joined["point"])
+    return replace(
+        case, demand=case.demand.with_columns(came.alias(name) for name in ("point", *CORNERS))
+    )
+
+
+def carry_out(month: Month, replay: Replay, is_last: bool) -> Replay:
+    knows_all = replay.variant == HINDSIGHT
+    case = opened_with(month.actual if knows_all else month.known, replay.opening)
+    if replay.last_plan is not None and not knows_all:
+        case = held_to(case, replay.last_plan)
+    # A limit that is broken on paper would earn real money here, so demand gives way first.
+    solved = solve_variant(case, "point" if knows_all else replay.variant, relax="demand")
+    plan = solved.plan
+    if not plan.exists:
+        raise FappError(f"{replay.variant} found no plan for {iso(case.as_of)}. Raise time_limit.")
+    demand = grid(case, month.actual.demand["point"])[:, 0]
+    settled = settle(case, plan, demand[None, :, None])
+    first = plan.periods.row(0, named=True)
+    output = plan.products.select("product", "period", production=PRODUCTION)
+    shared = output.join(
+        output.clear() if replay.last_plan is None else replay.last_plan, on=["product", "period"]
+    )
+    row = {
+        "variant": replay.variant,
+        "period": case.as_of,
+        "status": plan.status,
+        "demand": demand.sum(),
+        "produced": grid(case, output["production"])[:, 0].sum(),
+        "on_time": settled.on_time.item(),
+        "stock": settled.stock.sum(),
+        "backlog": settled.backlog.sum(),
+        "workforce": first["workforce"],
+        "investment": first["investment"],
+        "net_profit": (settled.margin + is_last * settled.credit).item() - committed_cost(plan)[0],
+        "planned": float(shared["production_right"].sum()),
+        "moved": float((shared["production"] - shared["production_right"]).abs().sum()),
+    }
+    opening = _next_opening(case, plan) | {
+        ("opening_stock", "product"): settled.stock[:, 0],
+        ("opening_backlog", "product"): settled.backlog[:, 0],
+    }
+    held = output.join(plan.periods[["period", "workforce"]], on="period", maintain_order="left")
+    return Replay(replay.variant, opening, held, (*replay.rows, row))
+
+
+def _next_opening(case: Case, plan: Plan) -> dict[Item, Array]:
+    first = plan.periods.row(0, named=True)
+    return {
+        ("opening_workforce", None): np.array([first["workforce"]]),
+        ("past_investment", None): np.array(
+            [case.settings["past_investment"] + first["investment"]]
+        ),
+        ("past_capacity", "resource"): grid(case, plan.resources["added_capacity"])[:, 0],
+        ("opening_stock", "material"): grid(case, plan.materials["carried"])[:, 0],
+    }
+
+
+def contenders(variants: Sequence[str]) -> list[Replay]:
+    """`point` and hindsight always take part: the gap is measured between them."""
+    return [Replay(name) for name in dict.fromkeys([*variants, "point", HINDSIGHT])]
+
+
+def scores(replays: Sequence[Replay], variants: Sequence[str]) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The months carried out, and each variant's totals."""
+
+    def share(part: str, whole: str) -> pl.Expr:
+        return pl.when(pl.col(whole).sum() > 0).then(pl.col(part).sum() / pl.col(whole).sum())
+
+    months = pl.DataFrame([row for replay in replays for row in replay.rows])
+    totals = months.group_by("variant", maintain_order=True).agg(
+        pl.col("net_profit").sum(),
+        fill_rate=share("on_time", "demand"),
+        mean_stock=pl.col("stock").mean(),
+        churn=share("moved", "planned"),
+        relaxed_months=(pl.col("status") == "relaxed").sum(),
+    )
+    profit = dict(totals.select("variant", "net_profit").iter_rows())
+    gap = profit[HINDSIGHT] - profit["point"]
+    closed = (
+        (pl.col("net_profit") - profit["point"]) / gap if gap > 0.005 else pl.lit(None, pl.Float64)
+    )
+    asked = pl.col("variant").is_in([*variants, HINDSIGHT])
+    return months.filter(asked), totals.with_columns(gap_closed=closed).filter(asked)
+
+
+def recommended(totals: pl.DataFrame) -> str:
+    real = totals.filter(pl.col("variant") != HINDSIGHT)
+    return str(real["variant"][real["net_profit"].round(2).arg_max() or 0])

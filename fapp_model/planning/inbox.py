@@ -1,0 +1,111 @@
+"""A plant's inbox: forecasts arrive in it, and end up in `accepted/` or `rejected/`."""
+
+import json
+import time
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from datetime import date
+from pathlib import Path
+from typing import cast
+
+import psutil
+
+from fapp_model.case.inputs import Inputs
+from fapp_model.errors import InputError
+from fapp_model.ingest.cases import has_forecast, read_plant
+from fapp_model.planning.prepare import Request, forecast_id
+from fapp_model.warehouse.frames import now
+from fapp_model.warehouse.workspace import Workspace
+
+QUIET_SECONDS = 5
+_UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".filepart")
+_LATEST = "latest.json"
+
+
+@dataclass
+class Inbox:
+    request: Request
+    folder: Path
+    seen: dict[Path, tuple[tuple[int, int], float]] = field(default_factory=dict)
+
+    def check_case(self) -> None:
+        """A case may lack a forecast until the first arrives, but any other fault shows now."""
+        if has_forecast(Path(self.request.case)) and (problems := self.request.read().problems):
+            raise InputError(*problems)
+
+    def arrivals(self) -> list[Path]:
+        """Files that have not changed for a while, and that nothing has open for writing."""
+        seen, clock = {}, time.monotonic()
+        self.folder.mkdir(parents=True, exist_ok=True)
+        for path in self.folder.iterdir():
+            if path.is_file() and path.name[0] not in ".~" and path.suffix not in _UNFINISHED:
+                with suppress(FileNotFoundError):
+                    status = path.stat()
+                    mark = status.st_mtime_ns, status.st_size
+                    before = self.seen.get(path)
+                    seen[path] = before if before and before[0] == mark else (mark, clock)
+        self.seen = seen
+        quiet = [
+            path
+            for path in sorted(seen, key=seen.__getitem__)
+            if clock - seen[path][1] >= QUIET_SECONDS
+        ]
+        return [path for path in quiet if not _is_being_written(path)]
+
+    def accept(self, path: Path) -> None:
+        kept = self._move(path, "accepted")
+        latest = {"file": kept.name, "replaces": _own_forecast(self.request)}
+        draft = kept.with_name(f".{_LATEST}")
+        draft.write_text(json.dumps(latest), "utf-8")
+        draft.replace(kept.with_name(_LATEST))
+
+    def reject(self, path: Path, error: Exception) -> Path:
+        kept = self._move(path, "rejected")
+        note = kept.with_name(f"{kept.name}.error.txt")
+        note.write_text(f"{error}\n", "utf-8")
+        return note
+
+    def _move(self, path: Path, name: str) -> Path:
+        target = self.folder / name / path.name
+        target.parent.mkdir(exist_ok=True)
+        if target.exists() or path.name == _LATEST:
+            target = target.with_stem(f"{path.stem}-{now():%Y%m%d-%H%M%S-%f}")
+        return path.replace(target)
+
+
+def inbox_of(request: Request) -> Inbox:
+    workspace = Workspace(Path(request.workspace or "workspace"))
+    return Inbox(request, workspace.inbox(read_plant(Path(request.case), request.overrides)))
+
+
+def newer_forecast(request: Request) -> str | None:
+    """The last file accepted, unless the case's own forecast has changed since."""
+    note = inbox_of(request).folder / "accepted" / _LATEST
+    if not note.exists():
+        return None
+    latest = json.loads(note.read_text("utf-8"))
+    path = note.with_name(latest["file"])
+    return str(path) if path.exists() and latest["replaces"] == _own_forecast(request) else None
+
+
+def first_month(inputs: Inputs) -> date:
+    """A schedule that is switched on early plans the first month that can be planned."""
+    rows = inputs.forecast.rows
+    first = rows["period"].min() if rows["as_of"].has_nulls() else rows["as_of"].min()
+    return max(cast(date, first), inputs.settings["start"] or date.min)
+
+
+def _own_forecast(request: Request) -> str | None:
+    try:
+        return forecast_id(replace(request, forecast=None).read())
+    except InputError:
+        return None
+
+
+def _is_being_written(path: Path) -> bool:
+    real = str(path.resolve())
+    return any(
+        file.path == real and getattr(file, "mode", "w") != "r"
+        for process in psutil.process_iter(["open_files"])
+        for file in process.info["open_files"] or ()
+    )

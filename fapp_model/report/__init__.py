@@ -1,0 +1,1 @@
+"""Results as files for people: the HTML report, workbooks and tables."""

@@ -1,0 +1,146 @@
+"""Writes a case: an example to start from, or the inputs of a recorded run."""
+
+import shutil
+from collections.abc import Mapping
+from pathlib import Path
+
+import polars as pl
+
+from fapp_model.bundled import EXAMPLES
+from fapp_model.case.case import Case
+from fapp_model.case.fields import ALL_SETTINGS, ALL_TABLES, CORNERS, OWN_SETTINGS, READING_SETTINGS
+from fapp_model.errors import did_you_mean, refusal
+from fapp_model.report.sheets import Book, new_book, width_of
+from fapp_model.report.tables import write_tables
+from fapp_model.warehouse.runs import setting_text
+
+_TEXT = ("product", "resource", "material", "scenario", "change", "setting", "value")
+
+
+def write_example(name: str, target: Path, as_workbook: bool) -> Path:
+    known = [folder.name for folder in sorted(EXAMPLES.iterdir()) if folder.is_dir()]
+    if name not in known:
+        remedy = did_you_mean(name, known, f"Choose from {', '.join(known)}.")
+        raise refusal("--example", f"there is no example '{name}'", remedy)
+    check_unused(target)
+    if not as_workbook and target.suffix != ".xlsx":
+        shutil.copytree(EXAMPLES / name, target, dirs_exist_ok=True, copy_function=shutil.copyfile)
+        return target
+    tables = {}
+    for table in ALL_TABLES:
+        if (path := EXAMPLES / name / f"{table}.csv").exists():
+            frame = pl.read_csv(path, infer_schema=False)
+            months = pl.selectors.by_name("period", "as_of", require_all=False)
+            tables[table] = frame.with_columns(
+                (months + "-01").str.to_date(),
+                pl.exclude(*_TEXT, "period", "as_of").cast(pl.Float64),
+            )
+    path = target if target.suffix == ".xlsx" else target / f"{target.resolve().name}.xlsx"
+    about = EXAMPLES / name / "README.md"
+    _write_book(tables, path, about.read_text("utf-8").split("\n\n")[1].replace("\n", " "))
+    return path
+
+
+def check_unused(target: Path) -> None:
+    if target.is_file() or (
+        target.is_dir() and any(not p.name.startswith(".") for p in target.iterdir())
+    ):
+        raise refusal(
+            str(target), "it exists already, and nothing is overwritten", "Give a new name."
+        )
+
+
+def write_case(case: Case, target: Path, kind: str) -> None:
+    """The case as it was solved, with rolled opening values, overrides and trapezoids written in."""
+    check_unused(target)
+    spent = {"horizon", "frozen_periods", *(field.name for field in READING_SETTINGS)}
+    values = {name: value for name, value in case.settings.items() if name not in spent}
+    settings = [
+        (name, setting_text(value))
+        for name, value in (values | {"start": case.as_of}).items()
+        if value != OWN_SETTINGS[name].fallback
+    ]
+    varying = [
+        name
+        for name in case.products.columns[2:]
+        if case.products.select(pl.col(name).n_unique().over("product").max()).item() > 1
+    ]
+    first_month = case.products.filter(period=case.as_of)
+    tables = {
+        "settings": pl.DataFrame(settings, ["setting", "value"], orient="row"),
+        "products": first_month.drop("period", *varying),
+        "product_periods": case.products.select("product", "period", *varying)
+        if varying
+        else pl.DataFrame(),
+        "forecast": case.demand.select(
+            "product", "period", pl.col("point").alias("demand"), *CORNERS
+        ),
+    } | {
+        name: getattr(case, name)
+        for name in ("periods", "resources", "routings", "materials", "recipes")
+    }
+    tables = {
+        name: frame.select(column for column in frame if column.count())
+        for name, frame in tables.items()
+        if frame.height
+    }
+    if kind == "xlsx":
+        _write_book(tables, target, "The inputs of a recorded run.")
+    else:
+        write_tables(tables, target, kind)
+
+
+def _write_book(tables: Mapping[str, pl.DataFrame], path: Path, about: str) -> None:
+    with new_book(path) as book:
+        _guide(book, about)
+        for name, frame in tables.items():
+            table = ALL_TABLES[name]
+            if name == "settings":
+                _settings(book, frame)
+                continue
+            keys = [key for key in frame.columns if key in table.keys + table.optional_keys]
+            widths = [width_of([key + "   ", *frame[key].unique()]) for key in keys]
+            sheet = book.table(
+                name, frame.columns, ((row, "general") for row in frame.iter_rows()), widths
+            )
+            for column, title in enumerate(frame.columns):
+                if field := table.by_name.get(title):
+                    note = (
+                        f"{field.meaning}\nUnit: {field.unit or 'text'}\nEmpty: {field.when_empty}"
+                    )
+                    sheet.write_comment(0, column, note, {"x_scale": 2})
+
+
+def _settings(book: Book, frame: pl.DataFrame) -> None:
+    sheet = book.sheet("settings", [26, 14, 28, 75])
+    book.header(sheet, 0, ["setting", "value", "unit", "meaning"], 4)
+    sheet.freeze_panes(1, 1)
+    for number, (name, text) in enumerate(frame.iter_rows(), 1):
+        field = ALL_SETTINGS[name]
+        book.row(
+            sheet, number, [name, float(text) if field.numeric else text, field.unit, field.meaning]
+        )
+
+
+def _guide(book: Book, about: str) -> None:
+    sheet = book.sheet("guide", [24, 27, 16, 15, 75])
+    sheet.hide_gridlines(2)
+    book.row(sheet, 0, ["A fapp case: one sheet for each table"], text="title")
+    sheet.merge_range(1, 0, 1, 4, "", book.styles["wrapped"])
+    text = f"{about} Only products and forecast are needed. Add any sheet or column listed below."
+    book.row(sheet, 1, [text], text="wrapped")
+    sheet.set_row(1, 48)
+    number = 3
+    for table in ALL_TABLES.values():
+        keys = ", ".join([*table.keys, *(f"{key} (optional)" for key in table.optional_keys)])
+        book.row(sheet, number, [f"{table.name}: {table.meaning} Key: {keys}."], text="bold")
+        book.header(sheet, number + 1, ["Name", "Unit", "If empty", "Allowed", "Meaning"], 5)
+        number += 2
+        for field in OWN_SETTINGS.values() if table.name == "settings" else table.fields:
+            book.row(
+                sheet,
+                number,
+                [field.name, field.unit, field.when_empty, field.allowed, field.meaning],
+            )
+            number += 1
+        number += 1

@@ -1,0 +1,171 @@
+"""The report: one HTML file that needs no network and runs no script."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+import jinja2
+import polars as pl
+
+from fapp_model.analysis import constraint, summary
+from fapp_model.case.case import Case
+from fapp_model.case.plan import PRODUCTION, Plan
+from fapp_model.case.variants import describe
+from fapp_model.figures import amount, percent, ratio
+from fapp_model.months import spans, spoken
+from fapp_model.report import plan_charts
+from fapp_model.warehouse.meeting import Meeting
+
+_ROWS = 10
+
+
+def write_report(meeting: Meeting, variant: str | None, path: Path) -> None:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "amount": amount,
+        "percent": percent,
+        "ratio": ratio,
+        "spoken": spoken,
+        "describe": describe,
+    }
+    page = environment.get_template("report.html").render(
+        _content(meeting, meeting.run.plan(variant))
+    )
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{uuid4().hex}.part")
+    try:
+        draft.write_text(page, "utf-8")
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _content(meeting: Meeting, plan: Plan) -> dict[str, Any]:
+    run, case = meeting.run, meeting.run.case
+    money = case.settings["currency"] or "money"
+    charts = {
+        "risk": plan_charts.risk_charts(run, money),
+        "demand": plan_charts.demand_charts(case, plan),
+        "supply": plan_charts.supply_charts(case, plan) if plan.exists else [],
+        "capacity": plan_charts.capacity_charts(case, plan, money) if plan.exists else [],
+        "history": plan_charts.history_charts(meeting.history, money),
+        "actuals": plan_charts.actual_charts(meeting.actuals),
+        "sweeps": plan_charts.sweep_charts(meeting.what_ifs, money),
+    }
+    scenarios = meeting.what_ifs.filter(pl.col("sweep_input").is_null(), variant=plan.variant)
+    content = {
+        "run": run,
+        "case": case,
+        "plan": plan,
+        "headline": summary.headline(run),
+        "record": next(meeting.record.iter_rows(named=True), None),
+        "status": summary.STATUS,
+        "conflicts": constraint.conflict_lines(plan),
+        "warnings": [n.removeprefix("WARNING: ") for n in case.notices if n.startswith("WARNING")],
+        "notes": [
+            *summary.opening_lines(run),
+            *(n for n in case.notices if not n.startswith("WARNING")),
+        ],
+        "comparison": summary.side_by_side(run),
+        "differences": summary.what_separates(run),
+        "risk_note": summary.RISK_NOTE,
+        "charts": {name: [chart for chart in group if chart] for name, group in charts.items()},
+        "product_count": case.demand.height // len(case.months),
+        "largest": plan_charts.LARGEST,
+        "accuracy": next(meeting.accuracy.iter_rows(named=True), None),
+        "scenarios": scenarios.to_dicts(),
+        "backtest": meeting.backtest.to_dicts(),
+    }
+    if not plan.exists:
+        return content
+    made = plan.products.with_columns(production=PRODUCTION).filter(period=case.as_of)
+    per_hour = constraint.throughput_per_hour(case, plan)
+    return content | {
+        "constraints": constraint.constraint_lines(case, plan),
+        "now": summary.by_month(plan).row(0, named=True),
+        "to_make": made.sort("production", descending=True, maintain_order=True)
+        .head(_ROWS)
+        .to_dicts(),
+        "investments": plan.resources.filter(pl.col("investment") > 0.5, period=case.as_of)
+        .head(4)
+        .to_dicts(),
+        "changes": list(_changes(meeting, plan)),
+        "account": constraint.demand_account(case, plan),
+        "exceptions": _exceptions(case, plan),
+        "limit_map": _limit_map(case, plan),
+        "per_hour": per_hour and (per_hour[0], _both_ends(per_hour[1]).rows(), per_hour[1].height),
+    }
+
+
+def _both_ends(frame: pl.DataFrame) -> pl.DataFrame:
+    return (
+        frame
+        if frame.height <= _ROWS + 2
+        else pl.concat([frame.head(_ROWS // 2), frame.tail(_ROWS // 2)])
+    )
+
+
+def _changes(meeting: Meeting, plan: Plan) -> Iterator[str]:
+    """Against the plan of record before, over the months that both cover."""
+    if meeting.previous is None:
+        return
+    old_case, old = meeting.previous.case, meeting.previous.plan(meeting.previous_variant)
+    shared = sorted(set(old_case.months) & set(meeting.run.case.months))
+    if not shared:
+        return
+    yield f"Against {old.variant} of {spoken(old_case.as_of)}, over {spans(shared)}:"
+    for label, before, after, value in (
+        ("Forecast", old_case.demand, meeting.run.case.demand, pl.col("point")),
+        ("Production", old.products, plan.products, PRODUCTION),
+        ("Planned revenue", old.periods, plan.periods, pl.col("revenue")),
+    ):
+        then, now = (
+            frame.filter(pl.col("period").is_in(shared)).select(value.sum()).item()
+            for frame in (before, after)
+        )
+        share = f" ({now / then - 1:+.1%})" if then else ""
+        yield (
+            f"{label} {amount(now - then, signed=True)}{share}"
+            if abs(now - then) >= 0.5
+            else f"{label} unchanged"
+        )
+    then, now = (item.periods.filter(period=shared[0])["workforce"].item() for item in (old, plan))
+    yield f"Workforce this month {amount(now)}, " + (
+        f"was {amount(then)}" if amount(now) != amount(then) else "as planned"
+    )
+
+
+def _exceptions(case: Case, plan: Plan) -> list[dict[str, Any]]:
+    short = pl.col("late") + pl.col("lost") + pl.col("turned_away")
+    rows = plan.products.with_columns(case.products["price"]).group_by(
+        "product", maintain_order=True
+    )
+    totals = rows.agg(
+        pl.col("late", "lost", "turned_away").sum(), value=(short * pl.col("price")).sum()
+    )
+    return (
+        totals.filter(short > 0.5)
+        .sort("value", descending=True, maintain_order=True)
+        .head(_ROWS)
+        .to_dicts()
+    )
+
+
+def _limit_map(case: Case, plan: Plan) -> list[tuple[str, list[tuple[float, float]]]]:
+    """For each binding limit and month: the shadow price, and its share of the row's highest."""
+    rows = []
+    for item in constraint.bottlenecks(case, plan, most=_ROWS):
+        own = plan.limits.filter(
+            pl.col("subject").eq_missing(item.subject), limit_name=item.limit_name
+        )
+        prices = dict(own.select("period", "shadow_price").iter_rows())
+        cells = [prices[month] if month in item.months else 0 for month in case.months]
+        rows.append((item.label, [(price, abs(price / item.shadow_price)) for price in cells]))
+    return rows

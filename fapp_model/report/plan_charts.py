@@ -1,0 +1,203 @@
+"""Which charts a report shows. With many products it shows the totals and the largest."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from fapp_model.analysis.summary import by_month
+from fapp_model.case.case import Case
+from fapp_model.case.fields import CORNERS, MACHINE
+from fapp_model.case.plan import MEASURES, Plan
+from fapp_model.case.run import Run
+from fapp_model.case.variants import invests, treatment
+from fapp_model.report.charts import (
+    BLUE,
+    GREEN,
+    INK,
+    MID,
+    ORANGE,
+    PALE,
+    PURPLE,
+    RED,
+    Chart,
+    Series,
+    chart,
+    month_chart,
+    range_chart,
+    short,
+)
+
+LARGEST = 5
+_COLORS = {"point": PURPLE, "crisp": BLUE, "fuzzy": ORANGE, "hedged": GREEN}
+
+Charts = Iterator[Chart | None]
+
+
+def risk_charts(run: Run, money: str) -> Charts:
+    rows = [
+        (plan.variant, plan.measures["net_profit"] or 0, expected, low, high)
+        for plan in run.plans
+        if (expected := plan.risk["expected_net_profit"]) is not None
+        and (low := plan.risk["net_profit_p05"]) is not None
+        and (high := plan.risk["net_profit_p95"]) is not None
+        and low < high
+    ]
+    if rows:
+        yield range_chart("Net profit, planned and expected", money, rows)
+
+
+def demand_charts(case: Case, plan: Plan) -> Charts:
+    frame = case.demand.drop("rule")
+    if plan.exists:
+        frame = frame.with_columns(plan.products["shipped"])
+    revenue = frame.with_columns(revenue=pl.col("point") * case.products["price"])
+    sizes = revenue.group_by("product", maintain_order=True).agg(pl.col("revenue").sum())
+    largest = sizes.sort("revenue", descending=True, maintain_order=True)["product"]
+    if len(largest) > 1:
+        total = frame.group_by("period", maintain_order=True).agg(pl.exclude("product").sum())
+        yield _demand_chart("All products", case, total)
+    for product in largest.head(LARGEST):
+        yield _demand_chart(product, case, frame.filter(product=product))
+
+
+def _demand_chart(title: str, case: Case, rows: pl.DataFrame) -> Chart | None:
+    pessimistic, low, high, optimistic = (rows[corner] for corner in CORNERS)
+    series = [
+        Series(label, "band", color, top, bottom)
+        for label, color, top, bottom in (
+            ("Possible", PALE, optimistic, pessimistic),
+            ("Likely", MID, high, low),
+        )
+        if (top > bottom).any()
+    ] or [Series("Forecast", "bar", MID, rows["point"])]
+    if "shipped" in rows:
+        series.append(Series("Planned sales", "line", INK, rows["shipped"]))
+    return month_chart(title, "units", case.months, *series)
+
+
+def supply_charts(case: Case, plan: Plan) -> Charts:
+    rows, months = by_month(plan), case.months
+    yield month_chart(
+        "Production by source",
+        "units",
+        months,
+        Series("Regular", "bar", BLUE, rows["regular"]),
+        Series("Overtime", "bar", ORANGE, rows["overtime"]),
+        Series("Subcontracted", "bar", PURPLE, rows["subcontracted"]),
+    )
+    yield month_chart(
+        "Stock and backlog at the month's end",
+        "units",
+        months,
+        Series("Stock", "bar", GREEN, rows["stock"]),
+        Series("Backlog", "below", RED, rows["backlog"]),
+    )
+    yield month_chart(
+        "Workforce",
+        "workers",
+        months,
+        Series("Kept", "bar", BLUE, rows["workforce"] - rows["hired"]),
+        Series("Hired", "bar", GREEN, rows["hired"]),
+        Series("Laid off", "below", RED, rows["laid_off"]),
+        Series("Maximum", "limit", INK, case.periods["max_workforce"]),
+    )
+
+
+def capacity_charts(case: Case, plan: Plan, money: str) -> Charts:
+    resources = plan.resources.with_columns(case.resources["max_capacity"])
+    for name, rows in _fullest(resources, "resource", "load", "capacity"):
+        bought = rows["added_capacity"]
+        yield month_chart(
+            "Machine load" if name == MACHINE else f"Load on {name}",
+            "hours",
+            case.months,
+            Series("Load", "bar", MID, rows["load"]),
+            *(
+                [Series("Before investment", "limit", RED, rows["capacity"] - bought)]
+                if bought.max()
+                else []
+            ),
+            Series(
+                "Capacity",
+                "limit",
+                INK,
+                rows.select(pl.min_horizontal("capacity", "max_capacity")).to_series(),
+            ),
+        )
+    yield month_chart(
+        "Investment",
+        money,
+        case.months,
+        Series("Invested", "bar", PURPLE, plan.periods["investment"]),
+    )
+    for name, rows in _fullest(plan.materials, "material", "used", "available"):
+        used, available = (
+            Series("Used", "bar", MID, rows["used"]),
+            Series("Available", "limit", INK, rows["available"]),
+        )
+        yield month_chart(f"Use of {name}", "usable quantity", case.months, used, available)
+
+
+def _fullest(
+    frame: pl.DataFrame, key: str, used: str, available: str
+) -> list[tuple[str, pl.DataFrame]]:
+    share = (pl.col(used).sum() / pl.col(available).sum()).fill_nan(0)
+    ranked = (
+        frame.group_by(key, maintain_order=True)
+        .agg(share=share)
+        .sort("share", descending=True, maintain_order=True)
+    )
+    return [(name, frame.filter(pl.col(key) == name)) for name in ranked[key].head(LARGEST)]
+
+
+def _variant_lines(frame: pl.DataFrame, key: str, value: pl.Expr) -> list[Series]:
+    keys, lines = frame[key].unique().sort(), []
+    for (variant,), rows in frame.group_by("variant", maintain_order=True):
+        known = dict(rows.select(key, value).iter_rows())
+        name = str(variant)
+        lines.append(
+            Series(
+                name,
+                "dashed" if invests(name) else "line",
+                _COLORS[treatment(name)],
+                [known.get(at) for at in keys],
+            )
+        )
+    return lines
+
+
+def history_charts(history: pl.DataFrame, money: str) -> Charts:
+    """Sums are shown for each month planned, since horizons differ in length."""
+    labels = [f"{month:%b %y}" for month in history["as_of"].unique().sort()]
+    for name in list(MEASURES)[:4] if len(labels) > 1 else []:
+        mean = name == "inventory_investment"
+        lines = _variant_lines(history, "as_of", pl.col(name) / (1 if mean else pl.col("months")))
+        yield chart(
+            MEASURES[name], money if mean else f"{money} a month", labels, *lines, zero=False
+        )
+
+
+def actual_charts(actuals: pl.DataFrame) -> Charts:
+    for name in ("demand", "production") if actuals.height else ():
+        rows = actuals.drop_nulls(f"actual_{name}").tail(24)
+        if rows.height:
+            planned, real = (
+                Series("Planned", "bar", MID, rows[f"planned_{name}"]),
+                Series("Actual", "line", INK, rows[f"actual_{name}"]),
+            )
+            yield month_chart(name.capitalize(), "units", rows["period"].to_list(), planned, real)
+
+
+def sweep_charts(what_ifs: pl.DataFrame, money: str) -> Charts:
+    for (swept,), rows in what_ifs.drop_nulls("sweep_input").group_by(
+        "sweep_input", maintain_order=True
+    ):
+        labels = [short(value) for value in rows["sweep_value"].unique().sort()]
+        kept = pl.when(pl.col("status") != "relaxed").then("net_profit")
+        yield chart(
+            f"Net profit against {swept}",
+            money,
+            labels,
+            *_variant_lines(rows, "sweep_value", kept),
+            zero=False,
+        )

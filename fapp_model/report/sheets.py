@@ -1,0 +1,102 @@
+"""Writes worksheets. Each cell is written by its type, so text can never become a formula."""
+
+import io
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import xlsxwriter
+
+from fapp_model.errors import FappError
+
+_MOST_ROWS = 1_048_576
+_STYLES = {
+    "text": {"valign": "top"},
+    "wrapped": {"text_wrap": True, "valign": "top"},
+    "title": {"bold": True, "font_size": 14},
+    "bold": {"bold": True},
+    "right": {"align": "right"},
+    "general": {},
+    "whole": {"num_format": "#,##0;-#,##0;0"},
+    "fine": {"num_format": "#,##0.00"},
+    "percent": {"num_format": "0.0%"},
+    "month": {"num_format": "yyyy-mm", "align": "left"},
+}
+_HEADER = {"bold": True, "font_color": "white", "bg_color": "#1F4E6B", "num_format": "mmm yyyy"}
+
+
+class Book:
+    def __init__(self, workbook: Any) -> None:
+        self.workbook = workbook
+        self.styles = {name: workbook.add_format(style) for name, style in _STYLES.items()}
+        self.styles["header"] = workbook.add_format(_HEADER)
+        self.styles["header right"] = workbook.add_format(_HEADER | {"align": "right"})
+
+    def sheet(self, name: str, widths: Sequence[float]) -> Any:
+        sheet = self.workbook.add_worksheet(name)
+        for column, width in enumerate(widths):
+            sheet.set_column(column, column, width)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        return sheet
+
+    def row(
+        self,
+        sheet: Any,
+        number: int,
+        cells: Iterable[object],
+        style: str = "general",
+        text: str = "text",
+    ) -> None:
+        if number >= _MOST_ROWS:
+            raise FappError(
+                "That is more rows than a worksheet holds. Give --variant or --format csv."
+            )
+        for column, cell in enumerate(cells):
+            if isinstance(cell, str):
+                sheet.write_string(number, column, cell, self.styles[text])
+            elif isinstance(cell, date):
+                sheet.write_datetime(number, column, cell, self.styles["month"])
+            elif cell is not None:
+                sheet.write_number(number, column, cell, self.styles[style])
+
+    def header(self, sheet: Any, number: int, cells: Iterable[str | date], labels: int) -> None:
+        for column, cell in enumerate(cells):
+            write = sheet.write_string if isinstance(cell, str) else sheet.write_datetime
+            write(
+                number, column, cell, self.styles["header" if column < labels else "header right"]
+            )
+
+    def table(
+        self,
+        name: str,
+        header: Sequence[str | date],
+        rows: Iterable[tuple[Sequence[object], str]],
+        labels: Sequence[float],
+    ) -> Any:
+        """`labels` are the widths of the columns that stay in view. Each row names its style."""
+        values = [max(len(str(title)) + 4, 13) for title in header[len(labels) :]]
+        sheet, count = self.sheet(name, [*labels, *values]), 0
+        self.header(sheet, 0, header, len(labels))
+        for count, (cells, style) in enumerate(rows, 1):
+            self.row(sheet, count, cells, style)
+        sheet.freeze_panes(1, len(labels))
+        sheet.autofilter(0, 0, count, max(len(labels) - 1, 0))
+        sheet.repeat_rows(0)
+        return sheet
+
+
+@contextmanager
+def new_book(path: Path) -> Iterator[Book]:
+    """The file appears only once the workbook is whole."""
+    data = io.BytesIO()
+    with xlsxwriter.Workbook(data, {"in_memory": True}) as workbook:
+        yield Book(workbook)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(data.getvalue())
+
+
+def width_of(texts: Iterable[object]) -> float:
+    return min(max((len(str(text)) for text in texts), default=0) + 3, 50)

@@ -1,0 +1,93 @@
+"""Commands that make and read cases."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from flows.cli import options
+from flows.cli.options import Format
+from flows.cli.screen import show_frame, show_json, show_line, show_lines, tell, tell_notices
+
+
+def init(
+    folder: Annotated[Path, Argument(metavar="DIR", help="A new or empty folder.")],
+    example: Annotated[str, Option(metavar="NAME", help="appliances or seasonal.")] = "appliances",
+    xlsx: Annotated[bool, Option("--xlsx", help="Write one workbook, not CSV files.")] = False,
+) -> None:
+    """Write an example case to start from."""
+    from fapp_model.report.case_files import write_example
+
+    path = write_example(example, folder, xlsx)
+    tell(f"Wrote the {example} example to {path}. Next: fapp plan {shlex.quote(str(path))}")
+
+
+def check(
+    context: typer.Context,
+    case: options.CaseArgument,
+    forecast: options.ForecastOption = None,
+    as_of: options.AsOfOption = None,
+    overrides: options.SetOption = None,
+    form: options.FormatOption = Format.table,
+    workspace: options.WorkspaceOption = None,
+) -> None:
+    """Validate a case, and say what was understood."""
+    from dataclasses import replace
+
+    import polars as pl
+
+    from fapp_model.analysis import summary, understanding
+    from fapp_model.planning.prepare import prepare
+
+    request = options.request_for(
+        case, options.workspace_of(context, workspace), forecast, as_of, overrides
+    )
+    inputs = request.read()
+    run = prepare(replace(request, scenarios=bool(inputs.scenarios)), inputs)[0]
+    tell_notices(run.case.notices)
+    sections = {
+        "Tables": understanding.tables_read(inputs),
+        "Demand": understanding.rules_used(run.case.demand),
+        "Opening values": summary.opening_lines(run),
+        "Options not available": understanding.switched_off(run.case, "not available"),
+        "Limits that are off": understanding.switched_off(run.case, "no limit"),
+    }
+    if form is Format.json:
+        keyed = {title.lower().replace(" ", "_"): lines for title, lines in sections.items()}
+        show_json({"plant": run.case.plant, **keyed, "notices": run.case.notices})
+    elif form is Format.csv:
+        rows = [(title, line) for title, lines in sections.items() for line in lines]
+        show_frame(pl.DataFrame(rows, ["topic", "finding"], orient="row"), form)
+    else:
+        show_line(f"{run.case.plant} is valid: {summary.headline(run)}")
+        for title, lines in sections.items():
+            show_lines(
+                title,
+                [", ".join(lines)] if lines and title.startswith(("Options", "Limits")) else lines,
+            )
+
+
+def demand(
+    file: Annotated[Path, Argument(metavar="FILE", help="A forecast in any layout, or a case.")],
+    as_of: Annotated[
+        str | None, Option(metavar="YYYY-MM", help="Use the forecast made for this month.")
+    ] = None,
+    overrides: options.SetOption = None,
+    form: options.FormatOption = Format.table,
+    workspace: Annotated[Path | None, Option(hidden=True)] = None,
+) -> None:
+    """Print the trapezoids read or derived from a forecast."""
+    import polars as pl
+
+    from fapp_model.analysis.understanding import rules_used
+    from fapp_model.planning.trapezoids import read_trapezoids
+
+    frame, source, notices = read_trapezoids(file, as_of, overrides or ())
+    tell(f"{source.place}: {'; '.join(source.understood)}", *rules_used(frame))
+    tell_notices(notices)
+    show_frame(
+        frame.with_columns(pl.col("period").dt.strftime("%Y-%m"), pl.col("rule").cast(pl.String)),
+        form,
+    )

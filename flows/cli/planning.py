@@ -1,0 +1,217 @@
+"""Commands that solve."""
+
+from importlib import import_module
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from fapp_model.errors import refusal
+from flows.cli import options
+from flows.cli.options import Format
+from flows.cli.screen import (
+    show_frame,
+    show_json,
+    show_line,
+    show_progress,
+    show_table,
+    tell,
+    tell_notices,
+)
+
+NO_PLAN = 3
+_PREFECT_PORT = 4200
+
+
+def solve(
+    context: typer.Context,
+    case: options.CaseArgument,
+    forecast: options.ForecastOption = None,
+    as_of: options.AsOfOption = None,
+    variants: options.VariantsOption = None,
+    overrides: options.SetOption = None,
+    relax: options.RelaxOption = False,
+    scenarios: options.ScenariosOption = False,
+    sweep: options.SweepOption = None,
+    form: options.FormatOption = Format.table,
+    workspace: options.WorkspaceOption = None,
+) -> None:
+    """Solve a case and print the result. Nothing is recorded."""
+    from fapp_model.planning.prepare import prepare
+    from fapp_model.planning.solving import solve_runs
+    from flows.cli.results import show_runs
+
+    place = options.workspace_of(context, workspace)
+    request = options.request_for(
+        case, place, forecast, as_of, overrides, variants, scenarios=scenarios, sweep=sweep
+    )
+    runs = prepare(request, request.read())
+    hedging = any(variant.startswith("hedged") for variant in runs[0].variants)
+    runs = solve_runs(runs, "limits" if relax else None, risk=hedging)
+    show_runs(runs, form)
+    raise typer.Exit(0 if any(run.has_plan for run in runs) else NO_PLAN)
+
+
+def plan(
+    context: typer.Context,
+    case: options.CaseArgument,
+    forecast: options.ForecastOption = None,
+    as_of: options.AsOfOption = None,
+    variants: options.VariantsOption = None,
+    overrides: options.SetOption = None,
+    relax: options.RelaxOption = False,
+    scenarios: options.ScenariosOption = False,
+    sweep: options.SweepOption = None,
+    force: Annotated[
+        bool, Option("--force", help="Make a new run even if nothing changed.")
+    ] = False,
+    dask: options.DaskOption = None,
+    form: options.FormatOption = Format.table,
+    workspace: options.WorkspaceOption = None,
+) -> None:
+    """Plan a month through Prefect, record the run and write its report."""
+    from fapp_model.planning.prepare import prepare
+    from fapp_model.planning.reruns import with_recorded
+    from flows.cli.results import show_runs
+    from flows.cluster import check_cluster, on_cluster
+    from flows.server import prefect_server
+
+    place = options.workspace_of(context, workspace)
+    request = options.request_for(
+        case, place, forecast, as_of, overrides, variants,
+        relax=relax, scenarios=scenarios, sweep=sweep, force=force, recorded=True,
+    )  # fmt: skip
+    runs = with_recorded(request, prepare(request, request.read()))
+    if all(run.run_id for run in runs):
+        tell(
+            f"Run {runs[0].run_id} has the same inputs, so nothing was added. --force makes a new run."
+        )
+    else:
+        check_cluster(dask)
+        show_progress()
+        tell("The case is valid; starting Prefect")
+        with prefect_server(place, meanwhile=_warm_up):
+            from flows import plan as flows
+
+            try:
+                runs = on_cluster(flows.plan, dask)(request)
+            except flows.NoPlanError as error:
+                runs = error.runs
+        tell("")
+    show_runs(runs, form)
+    if (report := place.output(runs[0], ".html")).exists():
+        tell(f"\nReport: {report}")
+    raise typer.Exit(0 if any(run.has_plan for run in runs) else NO_PLAN)
+
+
+def _warm_up() -> None:
+    import_module("flows.plan")
+    import_module("fapp_model.report.charts").warm_up()
+
+
+def serve(
+    context: typer.Context,
+    cases: Annotated[list[Path], Argument(metavar="CASE...", help="One case for each plant.")],
+    cron: Annotated[str, Option(help="When to plan.")] = "0 6 1 * *",
+    timezone: Annotated[
+        str, Option(help="The schedule's time zone, such as Europe/Berlin.")
+    ] = "UTC",
+    port: Annotated[
+        int | None,
+        Option(
+            min=0, max=65535, help="Port of a new server, on loopback. Default: 4200 if it is free."
+        ),
+    ] = None,
+    variants: options.VariantsOption = None,
+    overrides: options.SetOption = None,
+    relax: Annotated[
+        bool, Option(help="If no plan fits, make the smallest changes that give one.")
+    ] = True,
+    workspace: options.WorkspaceOption = None,
+) -> None:
+    """Replan every month, and whenever a forecast arrives in a plant's inbox."""
+    from fapp_model.case.variants import checked_variants
+    from fapp_model.planning.inbox import inbox_of
+    from fapp_model.warehouse.workspace import Workspace
+    from flows.schedule import check_schedule
+    from flows.server import free_port, prefect_server
+
+    place = Workspace(options.workspace_of(context, workspace).root.resolve())
+    show_progress()
+    checked_variants(variants or ())
+    check_schedule(cron, timezone)
+    flags = {"relax": relax, "recorded": True, "unattended": True}
+    inboxes = [
+        inbox_of(
+            options.request_for(case.resolve(), place, None, None, overrides, variants, **flags)
+        )
+        for case in cases
+    ]
+    if len({inbox.folder for inbox in inboxes}) < len(inboxes):
+        raise refusal("CASE", "two cases have the same plant", "Give each its own setting plant.")
+    for inbox in inboxes:
+        inbox.check_case()
+    with prefect_server(
+        place, lambda: import_module("flows.serve"), free_port(port, _PREFECT_PORT)
+    ) as ui:
+        from flows.serve import serve as serve_flows
+
+        print(f"Prefect UI: {ui}", flush=True)
+        serve_flows(inboxes, cron, timezone)
+
+
+def backtest(
+    context: typer.Context,
+    case: options.CaseArgument,
+    months: Annotated[
+        int | None, Option(min=1, metavar="N", help="Months to replay. Default: up to 24.")
+    ] = None,
+    variants: options.VariantsOption = None,
+    forecast: options.ForecastOption = None,
+    overrides: options.SetOption = None,
+    dask: options.DaskOption = None,
+    form: options.FormatOption = Format.table,
+    workspace: options.WorkspaceOption = None,
+) -> None:
+    """Replay past months, and score each variant on the demand that really came."""
+    from fapp_model.case.variants import checked_variants
+    from fapp_model.figures import amount, percent
+    from fapp_model.planning.backtest import prepare_backtest
+    from flows.cluster import check_cluster, on_cluster
+    from flows.server import prefect_server
+
+    place = options.workspace_of(context, workspace)
+    request = options.request_for(case, place, forecast, None, overrides, variants)
+    checked_variants(request.variants)
+    tell_notices(prepare_backtest(request.read(), months).notices)
+    check_cluster(dask)
+    show_progress()
+    with prefect_server(place, meanwhile=lambda: import_module("flows.backtest")):
+        from flows.backtest import backtest as backtest_flow
+
+        scores = on_cluster(backtest_flow, dask)(request, months)
+    if form is Format.json:
+        facts = {
+            name: getattr(scores, name)
+            for name in ("backtest_id", "recommended", "forecast_source")
+        }
+        show_json(facts | {"variants": scores.totals.to_dicts()})
+    elif form is Format.csv:
+        show_frame(scores.totals, form)
+    else:
+        columns = {
+            "Realized profit": ("net_profit", amount),
+            "Gap closed": ("gap_closed", percent),
+            "Fill rate": ("fill_rate", percent),
+            "Mean stock": ("mean_stock", amount),
+            "Churn": ("churn", percent),
+            "Months relaxed": ("relaxed_months", amount),
+        }
+        rows = [
+            [row["variant"], *(show(row[name]) for name, show in columns.values())]
+            for row in scores.totals.to_dicts()
+        ]
+        show_table([f"Backtest {scores.backtest_id}", *columns], rows)
+        show_line(f"\nRecommended: {scores.recommended}, which earned most.")
+        show_line("The gap runs from point (0%) to hindsight (100%), which knew the demand.")

@@ -1,0 +1,169 @@
+"""Prints solved runs."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import polars as pl
+
+from fapp_model.analysis import constraint, summary
+from fapp_model.case.overrides import resolving
+from fapp_model.case.plan import Plan
+from fapp_model.case.run import Run
+from fapp_model.figures import amount
+from fapp_model.months import iso
+from flows.cli.options import Format
+from flows.cli.screen import (
+    show_frame,
+    show_json,
+    show_line,
+    show_lines,
+    show_table,
+    tell,
+    tell_notices,
+)
+
+_MONTHLY = {
+    "production": "Make",
+    "overtime": "in overtime",
+    "subcontracted": "subcontracted",
+    "shipped": "Ship",
+    "stock": "Stock",
+    "backlog": "Backlog",
+    "workforce": "Workforce",
+    "investment": "Invest",
+}
+
+
+def show_runs(runs: Sequence[Run], form: Format) -> None:
+    base, *what_ifs = runs
+    tell_notices(dict.fromkeys(notice for run in runs for notice in run.case.notices))
+    if (base.openings["source"] != "case").any():
+        tell(*summary.opening_lines(base))
+    if form is Format.table:
+        _show_run(base)
+        _show_what_ifs(runs)
+        return
+    for plan in base.plans:
+        tell(*(f"{plan.variant}: {line}" for line in constraint.conflict_lines(plan)))
+    if form is Format.json:
+        show_json(
+            _run_data(base) | ({"scenarios": list(map(_run_data, what_ifs))} if what_ifs else {})
+        )
+    else:
+        rows = [_names(run) | _figures(plan) for run in runs for plan in run.plans]
+        show_frame(pl.DataFrame(rows, infer_schema_length=None), form)
+
+
+def _names(run: Run) -> dict[str, Any]:
+    number = {"run_id": run.run_id} if run.run_id else {}
+    return number | {
+        "plant": run.case.plant,
+        "as_of": iso(run.case.as_of),
+        "scenario": run.scenario,
+    }
+
+
+def _figures(plan: Plan) -> dict[str, Any]:
+    return {
+        "variant": plan.variant,
+        "status": plan.status,
+        **plan.measures,
+        **plan.risk,
+        "gap": plan.gap,
+    }
+
+
+def _run_data(run: Run) -> dict[str, Any]:
+    def details(plan: Plan) -> dict[str, Any]:
+        return {
+            "conflicts": [
+                vars(item) | {"period": iso(item.period), "set": str(resolving(item))}
+                for item in plan.conflicts
+            ],
+            "constraints": [
+                {
+                    "limit": item.limit_name,
+                    "subject": item.subject,
+                    "period": iso(item.period),
+                    "shadow_price": item.shadow_price,
+                }
+                for item in constraint.bottlenecks(run.case, plan)
+            ],
+        }
+
+    sweep = (
+        {"sweep_input": run.sweep_input, "sweep_value": run.sweep_value} if run.sweep_input else {}
+    )
+    return (
+        _names(run) | sweep | {"variants": [_figures(plan) | details(plan) for plan in run.plans]}
+    )
+
+
+def _show_run(run: Run) -> None:
+    number = f", run {run.run_id}" if run.run_id else ""
+    what_if = f", what-if {run.scenario}" if run.scenario else ""
+    show_line(f"{run.case.plant}{number}{what_if}: {summary.headline(run)}\n")
+    rows = [[label, *map(show, values)] for label, values, show in summary.side_by_side(run)]
+    status = ["Status", *(summary.STATUS[plan.status] for plan in run.plans)]
+    show_table(["", *run.variants], [status, *rows * run.has_plan])
+    lead, lines = run.plan(), summary.what_separates(run)
+    if lead.risk["expected_net_profit"] is not None:
+        lines.append(summary.RISK_NOTE)
+    if run.case.settings["whole_workers"]:
+        lines.append(
+            "Whole workers: searched to a gap of {mip_gap:g}, for at most {time_limit:g} s.".format(
+                **run.case.settings
+            )
+        )
+    show_lines("What separates the variants", lines)
+    for plan in run.plans:
+        title = (
+            f"{plan.variant} assumes these changes"
+            if plan.exists
+            else f"{plan.variant} has no plan. The smallest changes that give one"
+        )
+        show_lines(title, constraint.conflict_lines(plan))
+    if any(plan.status == "infeasible" for plan in run.plans):
+        tell("--relax plans with these changes; --format json lists each one.")
+    if lead.exists:
+        _show_plan(run, lead)
+
+
+def _show_plan(run: Run, plan: Plan) -> None:
+    lines = constraint.constraint_lines(run.case, plan)
+    if (per_hour := constraint.throughput_per_hour(run.case, plan)) and per_hour[1].height > 1:
+        rates = [f"{name} {amount(rate)}" for name, rate, _ in per_hour[1].iter_rows()]
+        shown = rates if len(rates) <= 6 else [*rates[:3], "...", *rates[-3:]]
+        lines.append(f"Throughput for each {per_hour[0]}: {', '.join(shown)}.")
+    show_lines(f"What holds {plan.variant} back", lines)
+    if len(account := constraint.demand_account(run.case, plan)) > 2:
+        print()
+        rows = [[label, amount(units), amount(money)] for label, units, money in account]
+        show_table([f"Demand under {plan.variant}", "Units", "At selling price"], rows)
+    months = summary.by_month(plan)
+    used = [name for name in _MONTHLY if (months[name] > 1e-3).any()]
+    print()
+    show_table(
+        [plan.variant, *(_MONTHLY[name] for name in used)],
+        [
+            [iso(period), *map(amount, values)]
+            for period, *values in months[["period", *used]].rows()
+        ],
+    )
+
+
+def _show_what_ifs(runs: Sequence[Run]) -> None:
+    def profit(plan: Plan) -> str:
+        marked = "" if plan.status == "optimal" else f"({summary.STATUS[plan.status]}) "
+        return marked + amount(plan.measures["net_profit"]) if plan.exists else "no plan"
+
+    if len(runs) > 1:
+        rows = [
+            [
+                (f"{run.run_id}  " if run.run_id else "") + (run.scenario or "as given"),
+                *map(profit, run.plans),
+            ]
+            for run in runs
+        ]
+        print()
+        show_table(["Net profit if", *runs[0].variants], rows)

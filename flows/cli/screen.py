@@ -1,0 +1,152 @@
+"""Printing. Data goes to standard output and all else to standard error; text is never markup."""
+
+import json
+import logging
+import math
+import os
+import re
+import shutil
+import sys
+import textwrap
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any
+
+from flows.cli.options import Format
+
+if TYPE_CHECKING:
+    import polars as pl
+
+_MOST_ROWS = 2000
+_GAP = 3
+
+
+def _inert(text: str) -> str:
+    """Control characters in a name would otherwise steer the terminal."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], text)
+
+
+def _width() -> int:
+    return shutil.get_terminal_size().columns if sys.stdout.isatty() else 10_000
+
+
+def tell(*lines: str) -> None:
+    for line in lines:
+        print(_inert(line), file=sys.stderr, flush=True)
+
+
+def tell_notices(notices: Iterable[str]) -> None:
+    tell(*(notice if notice.startswith("WARNING") else f"note: {notice}" for notice in notices))
+
+
+class _Progress(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        tell(record.getMessage())
+
+
+def show_progress() -> None:
+    """In place of Prefect's log. Call it before Prefect is imported."""
+    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+    logger = logging.getLogger("fapp")
+    logger.handlers, logger.propagate = [_Progress()], False
+    logger.setLevel(logging.INFO)
+
+
+def show_line(text: str) -> None:
+    print(_inert(text))
+
+
+def show_lines(title: str, lines: Sequence[str]) -> None:
+    if lines:
+        show_line(f"\n{title}")
+    for line in lines:
+        print(
+            textwrap.fill(
+                _inert(line),
+                _width() - 1,
+                initial_indent="  - ",
+                subsequent_indent="    ",
+                break_on_hyphens=False,
+            )
+        )
+
+
+def show_table(
+    header: Sequence[str], rows: Sequence[Sequence[str]], right: Sequence[bool] | None = None
+) -> None:
+    """A table too wide for the terminal is printed in pieces, so that no figure is cut."""
+    from rich import box
+    from rich.cells import cell_len
+    from rich.console import Console
+    from rich.table import Column, Table
+    from rich.text import Text
+
+    right = right or [False, *[True] * len(header)]
+    cells = [[_inert(cell) for cell in row] for row in (header, *rows)]
+    widths = [max(map(cell_len, column)) + _GAP for column in zip(*cells, strict=True)]
+    pieces = [[0]]
+    for n in range(1, len(header)):
+        if len(pieces[-1]) > 1 and sum(widths[at] for at in (*pieces[-1], n)) > _width():
+            pieces.append([0])
+        pieces[-1].append(n)
+    for piece in pieces:
+        columns = (
+            Column(Text(cells[0][n]), justify="right" if right[n] else "left") for n in piece
+        )
+        table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+        for row in cells[1:]:
+            table.add_row(*(Text(row[n]) for n in piece))
+        if piece is not pieces[0]:
+            print()
+        Console(width=sum(widths) + _GAP).print(table)
+
+
+def show_json(data: object) -> None:
+    print(json.dumps(_plain(data), indent=2))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, Decimal):
+        return int(value) if value == int(value) else float(value)
+    return value if value is None or isinstance(value, int | str) else str(value)
+
+
+def show_frame(frame: "pl.DataFrame", form: Format) -> None:
+    if form is Format.json:
+        show_json(frame.to_dicts())
+    elif form is Format.csv:
+        from fapp_model.report.tables import spreadsheet_safe
+
+        sys.stdout.write(spreadsheet_safe(frame).write_csv())
+    else:
+        shown = frame.head(_MOST_ROWS)
+        columns = [_texts(column.to_list()) for column in shown]
+        show_table(
+            frame.columns,
+            list(zip(*columns, strict=True)),
+            [kind.is_numeric() for kind in frame.dtypes],
+        )
+        if frame.height > _MOST_ROWS:
+            tell(
+                f"The first {_MOST_ROWS:,} of {frame.height:,} rows. --format csv prints them all."
+            )
+
+
+def _texts(values: Sequence[object]) -> list[str]:
+    small = all(abs(value) < 10 for value in values if isinstance(value, float))
+
+    def text(value: object) -> str:
+        if isinstance(value, float):
+            return f"{value:z,.{4 if small else 2}f}"
+        if isinstance(value, datetime):
+            return f"{value:%Y-%m-%d %H:%M:%S}"
+        return "" if value is None else str(value)
+
+    return list(map(text, values))

@@ -1,0 +1,36 @@
+"""Runs a flow's submitted tasks on a Dask cluster. Ingesting and recording stay in the flow."""
+
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
+
+from fapp_model.errors import FappError, refusal
+
+if TYPE_CHECKING:
+    from prefect import Flow
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+
+def check_cluster(address: str | None) -> None:
+    """Before any work is done: Dask would wait for ever for a first worker."""
+    if address is None:
+        return
+    if not find_spec("prefect_dask"):
+        raise refusal("--dask", "Dask is not installed", "Install fapp with its extra: '.[dask]'.")
+    from distributed import Client
+
+    try:
+        with Client(address, timeout=10, set_as_default=False) as client:
+            client.wait_for_workers(1, timeout=60)
+    except (OSError, ValueError) as error:
+        raise FappError(f"No Dask scheduler with a worker answers at {address}: {error}") from None
+
+
+def on_cluster(flow: "Flow[P, R]", address: str | None) -> "Flow[P, R]":
+    if address is None:
+        return flow
+    from prefect_dask import DaskTaskRunner
+
+    runner: Any = DaskTaskRunner(address=address)
+    return flow.with_options(task_runner=runner)
