@@ -76,7 +76,7 @@ def constraint_lines(case: Case, plan: Plan) -> list[str]:
 
 
 def throughput_per_hour(case: Case, plan: Plan) -> tuple[str, pl.DataFrame] | None:
-    """What each product earns from an hour, or a unit, of the tightest thing that products share."""
+    """What each product earns from an hour or a unit of the tightest thing that they share."""
     for item in bottlenecks(case, plan, most=20):
         limit = limit_named(item.limit_name)
         if limit.subject == "resource":

@@ -111,7 +111,7 @@ def rolled_state(case: Case, actuals: pl.DataFrame, history: History, findings: 
     material = _aligned(case, "material", carried, "carried")
     rolled = {
         _OPENINGS[2]: np.array([last["workforce"]]),
-        _OPENINGS[3]: values[_OPENINGS[3]] + periods["investment"].sum(),
+        _OPENINGS[3]: values[_OPENINGS[3]] + float(periods["investment"].sum()),
         _OPENINGS[4]: values[_OPENINGS[4]]
         + np.nan_to_num(_aligned(case, "resource", bought, "bought")),
         _OPENINGS[5]: np.where(np.isnan(material), values[_OPENINGS[5]], material),

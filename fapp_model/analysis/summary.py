@@ -32,7 +32,7 @@ Row = tuple[str, list[float | None], Callable[[float | None], str]]
 
 
 def side_by_side(run: Run) -> list[Row]:
-    """A label, a value for each variant, and how to show it. Rows with nothing to say are left out."""
+    """A label, a value for each variant, and how to show it. Rows of zeros are left out."""
 
     def total(frame: str, value: pl.Expr) -> list[float | None]:
         return [
@@ -77,8 +77,8 @@ def what_separates(run: Run) -> list[str]:
     lines = []
     if {"crisp", "fuzzy"} <= plans.keys():
         lines.append(
-            f"Steering sales is worth {amount(gain('fuzzy', 'crisp'))} (fuzzy over crisp). The fuzzy "
-            "plan turns demand away at no penalty, so that gain does not arrive by itself."
+            f"Steering sales is worth {amount(gain('fuzzy', 'crisp'))} (fuzzy over crisp). The "
+            "fuzzy plan turns demand away at no penalty, so that gain does not arrive by itself."
             if gain("fuzzy", "crisp") > 0.005
             else "Fuzzy and crisp earn the same: turning demand away gains nothing."
         )

@@ -1,6 +1,8 @@
 """Checks that span tables, or that only hold once overrides are applied."""
 
 from collections.abc import Iterator
+from itertools import pairwise
+from math import isnan
 
 import polars as pl
 
@@ -21,7 +23,7 @@ from fapp_model.errors import Findings, Problem, did_you_mean, listed, nearest, 
 from fapp_model.months import iso, spans
 
 OUT_OF_ORDER = pl.any_horizontal(
-    pl.col(lower) > pl.col(upper) for lower, upper in zip(CORNERS, CORNERS[1:], strict=False)
+    pl.col(lower) > pl.col(upper) for lower, upper in pairwise(CORNERS)
 )
 IN_ORDER = "They must rise: pessimistic <= low <= high <= optimistic."
 
@@ -146,12 +148,10 @@ def _value_problems(
         when = spans(rows["period"]) if "period" in rows else "every month"
         value = rows[field.name][0]
         if value is None:
-            row = source.rows.filter(pl.col(key) == subject)["row"].min() if source else None
-            remedy = "Fill it in."
-            yield Problem(
-                place, f"{what} is missing for {when}", remedy, row and int(str(row)), name
-            )
-        elif value != value:
+            own = source.rows.filter(pl.col(key) == subject)["row"] if source else ()
+            row = next(iter(own), None)
+            yield Problem(place, f"{what} is missing for {when}", "Fill it in.", row, name)
+        elif isnan(value):
             yield Problem(
                 place,
                 f"{what} is given for other months, but there is no row for {when}",

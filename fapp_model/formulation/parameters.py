@@ -17,7 +17,7 @@ def by_product(m: Model, name: str, table: Array, *sets: Any) -> None:
     """A parameter over products and `sets`, which remembers the values of every product."""
     values = {index: table[index].item() for index in np.ndindex(len(m.products), *table.shape[1:])}
     if not sets:
-        values = {index[0]: value for index, value in values.items()}  # type: ignore[misc]
+        values = {index[0]: value for index, value in values.items()}
     parameter = pyo.Param(m.products, *sets, initialize=values, mutable=True, within=pyo.Any)
     parameter.table = table
     m.given.add_component(name, parameter)

@@ -32,7 +32,7 @@ def read_inputs(case: Path, forecast: Path | None = None, sets: Iterable[str] = 
     for name in sorted(unread - set(found), reverse=True):
         home = f"{name}.csv or .xlsx" if case.is_dir() else f"a sheet named {name}"
         findings.add(str(case), f"there is no {name} table", f"Add {home}; `fapp init` writes one.")
-    settings = with_run_overrides(DEFAULTS, overrides)
+    settings: Settings = with_run_overrides(DEFAULTS, overrides)
     with findings.carry_on():
         settings = _settings(case, found, overrides, findings)
         unread.discard("settings")

@@ -22,7 +22,8 @@ _LANGUAGES = (
     "januari februari maart april mei juni juli augustus september oktober november december",
     "- - mrt - maj - - augusti - - - desember",
     "- - marts - - - - - - - - -",
-    "styczen luty marzec kwiecien maj czerwiec lipiec sierpien wrzesien pazdziernik listopad grudzien",
+    "styczen luty marzec kwiecien maj czerwiec lipiec sierpien wrzesien pazdziernik listopad "
+    "grudzien",
 )
 _MONTH_NAMES = [(name, n) for names in _LANGUAGES for n, name in enumerate(names.split(), 1)]
 

@@ -67,7 +67,7 @@ def parse_number(
 def _both_readings(cells: pl.Series, quick: pl.Series) -> pl.DataFrame:
     """Each distinct text that is not a plain integer, read with either decimal mark."""
     plain = quick.is_finite().fill_null(False) & ~cells.str.contains(".", literal=True)
-    texts = pl.DataFrame({"text": cells.filter(~plain).unique(maintain_order=True)})
+    texts = pl.DataFrame({"text": cells.filter(~plain).drop_nulls().unique(maintain_order=True)})
     bare = pl.col("text").str.normalize("NFKC").str.replace_all(_CURRENCY, "")
     bare = bare.str.replace_all("[−–]", "-").str.strip_chars().str.strip_prefix("'")
     texts = texts.with_columns(bare=bare)

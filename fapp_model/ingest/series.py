@@ -4,17 +4,19 @@ from collections.abc import Collection, Sequence
 
 import polars as pl
 
-from fapp_model.case.checks import IN_ORDER, OUT_OF_ORDER, check_product_count
-from fapp_model.case.fields import ACTUALS, CORNERS, MAX_NUMBER, Settings
-from fapp_model.case.inputs import FORECAST_VALUES, SPREADS, Source, quantile_columns
-from fapp_model.demand.trapezoids import given_corners
+from fapp_model.case.checks import check_product_count
+from fapp_model.case.fields import Settings
+from fapp_model.case.inputs import Source
 from fapp_model.errors import Findings, did_you_mean, listed, refusal
 from fapp_model.ingest.columns import Reader
 from fapp_model.ingest.dates import parse_dates
 from fapp_model.ingest.headers import with_one_header_row
-from fapp_model.ingest.layouts import Layout, find_layout, is_known
+from fapp_model.ingest.layouts import Layout, find_layout
 from fapp_model.ingest.numbers import MISSING
+from fapp_model.ingest.series_checks import checked_actuals, checked_forecast
 from fapp_model.ingest.sheet import Headed, Sheet, cut_at_header, without_notes, without_totals
+from fapp_model.ingest.unclaimed import Unclaimed
+from fapp_model.ingest.vocabulary import is_known
 from fapp_model.ingest.weeks import days_in_a_row, into_months
 from fapp_model.months import spans
 
@@ -40,7 +42,7 @@ def read_series(
         if not is_forecast:
             return Source(sheet.place, pl.DataFrame())
         raise refusal(sheet.place, "it has a header but no rows", "Add the forecast's rows.")
-    layout = find_layout(table, is_forecast, settings, products, findings)
+    layout = find_layout(Unclaimed(table, is_forecast, settings, products, findings))
     labels = [*layout.keys.values(), *layout.parts]
     table = without_totals(table, labels, findings, lambda name: name in products)
     reader = Reader(sheet, settings, findings, _titles(table, layout))
@@ -48,7 +50,7 @@ def read_series(
     values = [
         name for name in frame.columns if name not in ("row", "column", *_KEYS, *layout.parts)
     ]
-    if "product" not in layout.keys and len(layout.series) < 2:
+    if "product" not in layout.keys and len(layout.values.series) < 2:
         frame = frame.with_columns(product=pl.lit(_only_product(layout, reader, products)))
     frame = _without_gaps(frame, values, reader, is_forecast)
     frame = reader.numbers(reader.names(frame, "product"), values)
@@ -57,16 +59,15 @@ def read_series(
         findings.raise_problems()
         raise refusal(sheet.place, "it holds no numbers", "Fill in the forecast.")
     frame = (
-        _checked_forecast(frame, values, reader) if is_forecast else _checked_actuals(frame, reader)
+        checked_forecast(frame, values, reader) if is_forecast else checked_actuals(frame, reader)
     )
     check_product_count(sheet.place, frame["product"].n_unique())
-    ignored = [
-        title or column for column, title in table.titles.items() if column not in set(layout.used)
-    ]
+    used = set(layout.used)
+    ignored = [title or column for column, title in table.titles.items() if column not in used]
     if ignored:
         findings.note(f"{sheet.place}: ignored the column {listed(ignored)}.")
     understood = (
-        f"layout: {layout.name}",
+        f"layout: {layout.values.layout}",
         f"columns used: {listed([table.titles[column] or column for column in layout.used], 14)}",
         f"products: {frame['product'].n_unique():,}; months: {spans(frame['period'].unique())}",
     )
@@ -74,30 +75,26 @@ def read_series(
 
 
 def _titles(table: Headed, layout: Layout) -> dict[str, str]:
-    values = next(iter(layout.series.values())) if len(layout.series) == 1 else {}
+    values = next(iter(layout.values.series.values())) if len(layout.values.series) == 1 else {}
     return {name: table.titles[column] or column for name, column in (layout.keys | values).items()}
 
 
 def _stacked(table: Headed, layout: Layout) -> pl.DataFrame:
-    keys = [pl.col(column).alias(role) for role, column in layout.keys.items()]
-    shared = [pl.col("row"), *keys, *map(pl.col, layout.parts)]
-    across = layout.months or [
-        columns["demand"] for columns in layout.series.values() if layout.name == "products across"
-    ]
+    """One row for each product and month. `column` keeps the header of a value that was across."""
+    keys = {"row": "row"} | layout.keys | {part: part for part in layout.parts}
+    body, series = table.body.with_columns(**keys), layout.values.series
+    across = layout.months
+    if layout.values.layout == "products across":
+        across = [columns["demand"] for columns in series.values()]
     if across:
-        wide = table.body.select(*shared, *across)
-        index = [name for name in wide.columns[: len(shared)]]
-        frame = wide.unpivot(across, index=index, variable_name="column", value_name="demand")
+        frame = body.unpivot(across, index=list(keys), variable_name="column", value_name="demand")
         frame = frame.with_columns(pl.col("column").replace(table.titles))
         return frame.with_columns(pl.col("column").alias("period" if layout.months else "product"))
-    parts = [
-        table.body.select(
-            *shared,
-            *(pl.col(column).alias(role) for role, column in columns.items()),
-            *([] if "product" in layout.keys else [pl.lit(name).alias("product")]),
-        )
-        for name, columns in layout.series.items()
-    ]
+    parts = [body.select(*keys, **columns) for columns in series.values()]
+    if "product" not in keys:
+        parts = [
+            part.with_columns(product=pl.lit(n)) for n, part in zip(series, parts, strict=True)
+        ]
     return pl.concat(parts, how="diagonal")
 
 
@@ -122,7 +119,7 @@ def _one_measure(frame: pl.DataFrame, reader: Reader, is_forecast: bool) -> pl.D
 
 
 def _only_product(layout: Layout, reader: Reader, products: Collection[str]) -> str:
-    label = next(iter(layout.series), "demand")
+    label = next(iter(layout.values.series), "demand")
     if label in products:
         return label
     if name := reader.settings.get("product"):
@@ -197,55 +194,3 @@ def _monthly(
     if len(months) > 2 and months.diff().dt.total_days().is_between(89, 92).all():
         raise refusal(reader.sheet.place, "its dates are quarters", "Give calendar months.")
     return frame
-
-
-def _checked_forecast(frame: pl.DataFrame, values: Sequence[str], reader: Reader) -> pl.DataFrame:
-    absent = (pl.lit(None, pl.Float64).alias(name) for name in FORECAST_VALUES if name not in frame)
-    frame = frame.with_columns(absent)
-    read = frame.filter(pl.all_horizontal(pl.col(values).is_not_nan().fill_null(True)))
-
-    def refuse(wrong: pl.Expr, name: str, fault: str, remedy: str) -> None:
-        reader.report(read.filter(wrong), name, lambda _: (fault, remedy))
-
-    for name in values:
-        refuse(pl.col(name).abs() > MAX_NUMBER, name, "the number is too large", "Check it.")
-    if set(values) & set(FORECAST_VALUES[1:]):
-        given = pl.any_horizontal(pl.col(FORECAST_VALUES[1:]).is_not_null())
-        corners = dict(zip(CORNERS, given_corners(), strict=True))
-        no_core = given & (corners["low"].is_null() | corners["high"].is_null())
-        refuse(no_core, "low", "the core is missing", "Give low and high, or demand.")
-        fault = "the corners are out of order" + (
-            ", or a spread is negative" if SPREADS[0] in values else ""
-        )
-        reader.report(
-            read.with_columns(**corners).filter(OUT_OF_ORDER), "low", lambda _: (fault, IN_ORDER)
-        )
-    if quantiles := quantile_columns(frame):
-        knots = {0.5: "demand"} | quantiles
-        ordered = [knots[probability] for probability in sorted(knots)]
-        highest = [pl.max_horizontal(ordered[: n + 1]) for n in range(len(ordered))]
-        crossed = pl.any_horizontal(
-            top > pl.col(name) + 1e-9 * top.abs()
-            for top, name in zip(highest, ordered[1:], strict=False)
-        )
-        first = next(iter(quantiles.values()))
-        refuse(crossed, first, "the quantiles cross each other or the point", "Put them in order.")
-        bare = pl.coalesce("demand", "low", knots[0.5]).is_null()
-        few = pl.sum_horizontal(pl.col(quantiles.values()).is_not_null()) < 2
-        refuse(bare & few, first, "one bound is no forecast", "Add the point or the other bound.")
-    as_of = pl.col("as_of") if "as_of" in frame else pl.lit(None, pl.Date).alias("as_of")
-    return frame.select("row", "product", "period", as_of, *FORECAST_VALUES, *quantiles.values())
-
-
-def _checked_actuals(frame: pl.DataFrame, reader: Reader) -> pl.DataFrame:
-    absent = (pl.lit(None, pl.Float64).alias(n) for n in ACTUALS.by_name if n not in frame)
-    frame = frame.with_columns(absent)
-    if returns := int((frame["demand"] < 0).sum()):
-        reader.findings.note(
-            f"{reader.sheet.place}: negative demand counts as 0 in {returns:,} rows."
-        )
-        frame = frame.with_columns(pl.col("demand").clip(lower_bound=0))
-    for field in ACTUALS.fields:
-        frame = reader.in_range(frame, field)
-    frame = reader.unique(frame, ["product", "period"], _ONE_ROW)
-    return frame.select("row", "product", "period", *ACTUALS.by_name)

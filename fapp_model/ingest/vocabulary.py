@@ -4,6 +4,8 @@ import re
 from collections.abc import Container
 from dataclasses import dataclass
 
+from fapp_model.case.fields import ACTUALS
+from fapp_model.case.inputs import FORECAST_VALUES
 from fapp_model.ingest.sheet import key_of
 
 # fmt: off
@@ -50,21 +52,31 @@ SYNONYMS = {
 }
 REMARKS = ("note", "notes", "comment", "comments", "remark", "description", "unit", "meaning")
 
+BY_PERCENTILE, BY_SERIES = "Amazon Forecast", "Darts or sktime"
+
 # A bound of a forecast: the tool, its pattern, and the level that it leaves unsaid.
 _BOUNDS = (
     ("StatsForecast", r"(?P<series>.+)-(?P<side>lo|hi)-(?P<percent>\d\d?(\.\d+)?)", None),
     ("Prophet", r"yhat[_ ](?P<side>lower|upper)", 0.8),
-    ("Amazon Forecast", r"p(?P<percentile>\d\d?(\.\d+)?)", None),
+    (BY_PERCENTILE, r"p(?P<percentile>\d\d?(\.\d+)?)", None),
     ("quantiles", r"q?(?P<quantile>0?[.,]\d*[1-9]\d*)", None),
-    ("Darts", r"(?P<series>.+)_q(?P<quantile>0\.\d*[1-9]\d*)", None),
+    (BY_SERIES, r"(?P<series>.+)_q(?P<quantile>0\.\d*[1-9]\d*)", None),
     ("R forecast", r"(?P<side>lo|hi)[ ._]?(?P<percent>\d\d(\.\d+)?)", None),
     ("fable", r"(?P<percent>\d\d(\.\d+)?)%_(?P<side>lower|upper)", None),
-    ("intervals", r"((?P<series>.+)[ _])?(?P<side>lower|upper)[ _](?P<percent>\d\d(\.\d+)?)%?", None),
+    ("intervals", r"((?P<series>.+)_)?(?P<side>lower|upper)[ _](?P<percent>\d\d)%?", None),
     ("BigQuery", r"prediction_interval_(?P<side>lower|upper)_bound", 0.95),
     ("Snowflake", r"(?P<side>lower|upper)([ _]bound)?", 0.95),
     ("Excel Forecast Sheet", r"(?P<side>lower|upper) confidence bound ?\(.*\)", 0.95),
 )
+_KNOWN = {
+    *PRODUCT, *PERIOD, *YEAR, *AS_OF, *MEASURE, *PARTS, *FORECAST_WORDS, *SALES_WORDS,
+    *FORECAST_VALUES, *ACTUALS.by_name,
+}
 # fmt: on
+
+
+def is_known(title: str) -> bool:
+    return key_of(title) in _KNOWN
 
 
 @dataclass(frozen=True)

@@ -41,7 +41,8 @@ def into_months(
     place, length = reader.sheet.place, pl.col("period").dt.month_end().dt.day()
     if days == 7:
         edge = "last" if ends else "first"
-        how = f"weekly rows were added into months, each date being its week's {edge} day (see week_date)"
+        how = f"weekly rows were added into months, taking a date as its week's {edge} day"
+        how += " (the setting week_date changes that)"
         partial = pl.col("covered") < length
     else:
         how = "daily rows were added into months, a day with no row counting as 0"

@@ -25,7 +25,7 @@ def assemble(
     recorded: pl.DataFrame | None = None,
     adjust: Callable[[Case, Findings], Case] | None = None,
 ) -> Case:
-    """`recorded` holds earlier runs' forecasts; `adjust` rolls the case on before overrides apply."""
+    """`recorded` holds earlier runs' forecasts. `adjust` rolls the case on, before overrides."""
     findings = Findings(list(inputs.problems), list(inputs.notices))
     with findings.carry_on():
         check_settings(inputs.settings, findings)

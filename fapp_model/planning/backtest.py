@@ -79,7 +79,7 @@ def prepare_backtest(inputs: Inputs, count: int | None) -> Backtest:
         raise refusal(
             "--months",
             f"only {len(months)} months in a row have both actuals and a forecast",
-            f"Ask for fewer, or add history. The baseline needs {LEAST_HISTORY} months to start from.",
+            f"Ask for fewer, or add history. The baseline starts after {LEAST_HISTORY} months.",
         )
     months = months[-(count or _DEFAULT_MONTHS) :]
     forecast = Source(inputs.forecast.place, rows)

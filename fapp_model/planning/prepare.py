@@ -1,4 +1,4 @@
-"""From a request to runs that are ready to solve. All bad input is found here; nothing is written."""
+"""From a request to runs that are ready to solve. Finds all bad input, and writes nothing."""
 
 import hashlib
 from collections.abc import Iterator

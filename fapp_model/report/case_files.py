@@ -51,7 +51,7 @@ def check_unused(target: Path) -> None:
 
 
 def write_case(case: Case, target: Path, kind: str) -> None:
-    """The case as it was solved, with rolled opening values, overrides and trapezoids written in."""
+    """The case as solved: rolled opening values, overrides and trapezoids are written in."""
     check_unused(target)
     spent = {"horizon", "frozen_periods", *(field.name for field in READING_SETTINGS)}
     values = {name: value for name, value in case.settings.items() if name not in spent}

@@ -27,7 +27,10 @@ PALE, MID = "#dbe8f0", "#a9c8db"
 Spec = dict[str, Any]
 Values = Iterable[float | None]
 
-_COMPACT = "abs(datum.value) >= 1000 ? replace(format(datum.value, '.4~s'), 'G', 'B') : format(datum.value, '.3~r')"
+_COMPACT = (
+    "abs(datum.value) >= 1000 ? replace(format(datum.value, '.4~s'), 'G', 'B') "
+    ": format(datum.value, '.4~r')"
+)
 _CONFIG = {
     "font": "Arial, Helvetica, sans-serif",
     "view": {"stroke": None},
@@ -70,7 +73,7 @@ def month_chart(title: str, unit: str, months: Sequence[date], *series: Series) 
 def chart(
     title: str, unit: str, labels: Sequence[str], *series: Series, zero: bool = True
 ) -> Chart | None:
-    """Series over evenly spaced labels. One that is all zero is left out, and so is an empty chart."""
+    """Series over evenly spaced labels. One of zeros is left out, and so is an empty chart."""
     ticks = list(range(0, len(labels), ceil(len(labels) / 6)))
     x = {
         "field": "x",
@@ -197,7 +200,7 @@ def short(value: float) -> str:
 
 
 def warm_up() -> None:
-    """The first chart takes a second, to start Vega. That can be spent while waiting for Prefect."""
+    """The first chart takes a second to start Vega, which can pass while Prefect starts."""
     chart("", "", [""], Series("", "bar", INK, [1]))
 
 

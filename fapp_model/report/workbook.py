@@ -1,6 +1,7 @@
 """A run as a workbook in the planner's shape: a summary first, then months across."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
 from pathlib import Path
 
 import polars as pl
@@ -89,7 +90,7 @@ def _months_across(
                 yield cells, "fine" if small or measure == "shadow_price" else "whole"
 
     widths = [width_of([key + "  ", *grouped[key].unique()]) for key in keys]
-    header = [*map(_label, keys), "Measure", *run.case.months]
+    header: list[str | date] = [*map(_label, keys), "Measure", *run.case.months]
     book.table(name, header, rows(), [*widths, width_of(["Measure  ", *measures])])
 
 
@@ -108,7 +109,10 @@ def _summary(book: Book, run: Run, lead: Plan) -> None:
     number = 5
     for label, values, show in side_by_side(run):
         book.row(
-            sheet, number, [label, *values], {amount: "whole", ratio: "fine"}.get(show, "percent")
+            sheet,
+            number,
+            [label, *values],
+            "whole" if show is amount else "fine" if show is ratio else "percent",
         )
         number += 1
     sections = {

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fapp_model.case.case import Array, Case, grid, names
 from fapp_model.case.limits import LIMITS, Limit, user_name
@@ -25,7 +26,7 @@ class _Give:
     """Ways in which one input can change, at the cells `where` of its name-by-month grid."""
 
     limit: Limit
-    where: tuple[Index, Index]
+    where: tuple[NDArray[np.intp], ...]
     rows: Index
     value: Array
     sign: int  # +1 raises the input
@@ -69,7 +70,7 @@ def _gives(case: Case, program: Program, limit: Limit) -> Iterator[_Give]:
     elif limit.name == "overtime_fraction":
         effect = grid(case, frame["hours_per_worker"])
     where = np.nonzero((rows >= 0) & (effect > 0))
-    # A zero has no size, and is usually meant, as in a shutdown: moving it costs as if it were small.
+    # A zero has no size and is usually meant, as in a shutdown, so it counts as a small value.
     typical = value.sum(axis=1, keepdims=True) / np.maximum(
         (value > 0).sum(axis=1, keepdims=True), 1
     )
@@ -78,9 +79,15 @@ def _gives(case: Case, program: Program, limit: Limit) -> Iterator[_Give]:
         direction = -1 if limit.sense == "floor" else -sign
         most = value[where] if sign < 0 else np.full(len(where[0]), np.inf)
         yield _Give(
-            limit, (where[0].astype(np.int32), where[1].astype(np.int32)), rows[where], value[where], sign,
-            direction * effect[where], 1 / size[where], most,
-        )  # fmt: skip
+            limit,
+            where,
+            rows[where],
+            value[where],
+            sign,
+            direction * effect[where],
+            1 / size[where],
+            most,
+        )
 
 
 def _less_demand(program: Program) -> _Give:
@@ -88,8 +95,7 @@ def _less_demand(program: Program) -> _Give:
     columns = program.columns["effective_demand"]
     where = np.nonzero(program.lower[columns] > 0)
     least = program.lower[columns][where]
-    cells = where[0].astype(np.int32), where[1].astype(np.int32)
-    return _Give(_DEMAND, cells, columns[where], least, -1, np.ones_like(least), 1 / least, least)
+    return _Give(_DEMAND, where, columns[where], least, -1, np.ones_like(least), 1 / least, least)
 
 
 def _least_change(case: Case, program: Program, gives: list[_Give]) -> Array | None:

@@ -1,4 +1,4 @@
-"""Thin calls to HiGHS. Pyomo's own interface redirects the process's output and hangs in threads."""
+"""Thin calls to HiGHS. Pyomo's own interface redirects all output, and hangs in threads."""
 
 from typing import Any
 

@@ -32,7 +32,7 @@ def compile_model(m: Model, product_count: int) -> Program:
         lower[at] = -np.inf if variable.lower is None else _value(variable.lower)
         upper[at] = np.inf if variable.upper is None else _value(variable.upper)
 
-    differences = ((slot, *row.expr.args) for row, slot in constraints.members)
+    differences = ((slot, row.expr.arg(0), row.expr.arg(1)) for row, slot in constraints.members)
     matrix, constants = _linear(differences, variables, constraints.size)
     equal = np.zeros(constraints.size, bool)
     for row, slot in constraints.members:

@@ -18,7 +18,9 @@ _HELD = f"""
         ORDER BY as_of DESC LIMIT 1
     )
     SELECT run_id, variant, approved, product, period, {_OUTPUT}, workforce
-    FROM record JOIN product_plan USING (run_id, variant) JOIN period_plan USING (run_id, variant, period)
+    FROM record
+    JOIN product_plan USING (run_id, variant)
+    JOIN period_plan USING (run_id, variant, period)
     WHERE period >= $as_of
 """
 
@@ -31,9 +33,7 @@ def load_history(db: Connection, plant: str, as_of: date) -> History:
         joined = f"({_PAST}) JOIN {table} USING (run_id, variant, period)"
         return rows(f"SELECT period, {columns} FROM {joined} ORDER BY period")
 
-    runs = rows(
-        f"SELECT run_id, forecast_id FROM runs WHERE {_BEFORE} AND scenario IS NULL ORDER BY as_of, run_id"
-    )
+    runs = rows(f"FROM runs WHERE {_BEFORE} AND scenario IS NULL ORDER BY as_of, run_id")
     basis = rows(f"SELECT run_id, variant FROM plan_of_record WHERE {_BEFORE} ORDER BY as_of DESC")
     if runs.is_empty() and basis.is_empty():
         return History(held=rows(_HELD))
@@ -50,9 +50,7 @@ def load_history(db: Connection, plant: str, as_of: date) -> History:
         actuals=rows(
             "SELECT * EXCLUDE (plant) FROM actuals WHERE plant = $plant AND period < $as_of"
         ),
-        forecasts=rows(
-            f"SELECT product, period, as_of, point FROM forecast_history WHERE {_BEFORE} AND period < $as_of"
-        ),
+        forecasts=rows(f"FROM forecast_history WHERE {_BEFORE} AND period < $as_of"),
         forecast_ids=tuple(runs["forecast_id"]),
         basis=basis.row(0) if basis.height else None,
     )

@@ -23,8 +23,8 @@ class Meeting:
 
 
 _HISTORY = """
-    SELECT toc_history.*, (SELECT count(*) FROM case_periods WHERE run_id = toc_history.run_id) AS months
     FROM toc_history
+    JOIN (SELECT run_id, count(*) AS months FROM case_periods GROUP BY run_id) USING (run_id)
     WHERE plant = $plant AND as_of <= $as_of AND scenario IS NULL AND net_profit IS NOT NULL
     QUALIFY run_id = max(run_id) OVER (PARTITION BY as_of, variant)
     ORDER BY as_of

@@ -40,7 +40,7 @@ RUN_TABLES = (
 
 def existing_runs(db: Connection, runs: Iterable[Run]) -> dict[str, int]:
     """The newest run with each of these runs' inputs."""
-    sql = "SELECT input_hash, max(run_id) FROM runs WHERE list_contains($hashes, input_hash) GROUP BY 1"
+    sql = "SELECT input_hash, max(run_id) FROM runs WHERE input_hash IN $hashes GROUP BY ALL"
     return dict(query(db, sql, hashes=[run.input_hash for run in runs]).iter_rows())
 
 
@@ -191,12 +191,14 @@ def list_runs(db: Connection, plant: str | None) -> pl.DataFrame:
         db,
         """
         WITH best AS (
-            SELECT run_id, arg_max(variant, net_profit) AS best_variant, max(net_profit) AS net_profit
+            SELECT run_id, arg_max(variant, net_profit) AS best_variant,
+                   max(net_profit) AS net_profit
             FROM toc_metrics GROUP BY run_id
         )
         SELECT
-            run_id, runs.plant, runs.as_of, scenario, date_trunc('second', created_at) AS created_at,
-            status, best_variant, net_profit, record.variant AS plan_of_record, approved_by
+            run_id, runs.plant, runs.as_of, scenario,
+            date_trunc('second', created_at) AS created_at, status,
+            best_variant, net_profit, record.variant AS plan_of_record, approved_by
         FROM runs JOIN best USING (run_id) LEFT JOIN plan_of_record AS record USING (run_id)
         WHERE coalesce(runs.plant = $plant, true)
         ORDER BY run_id

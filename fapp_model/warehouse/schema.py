@@ -11,14 +11,14 @@ from fapp_model.warehouse.frames import Connection, insert, now, query
 MIGRATIONS = sorted((SQL / "migrations").glob("*.sql"))
 VERSION = len(MIGRATIONS)
 
-# A view's column that has no comment of its own takes that of the first table with its name.
+# A view's column that has no comment of its own takes that of the table column with its name.
 _INHERITED = """
     SELECT views.table_name, column_name, arg_min(tables.comment, tables.table_oid) AS comment
     FROM duckdb_columns() AS views JOIN duckdb_columns() AS tables USING (column_name)
     WHERE views.comment IS NULL AND NOT views.internal
         AND tables.table_name IN ('runs', 'fuzzy_demand', 'toc_metrics', 'product_plan',
                                   'approvals', 'reported_actuals')
-        AND views.table_name IN (SELECT view_name FROM duckdb_views() WHERE list_contains($own, view_name))
+        AND views.table_name IN $own
     GROUP BY ALL
 """
 

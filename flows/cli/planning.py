@@ -84,9 +84,7 @@ def plan(
     )  # fmt: skip
     runs = with_recorded(request, prepare(request, request.read()))
     if all(run.run_id for run in runs):
-        tell(
-            f"Run {runs[0].run_id} has the same inputs, so nothing was added. --force makes a new run."
-        )
+        tell(f"Run {runs[0].run_id} has the same inputs; nothing was added. --force runs again.")
     else:
         check_cluster(dask)
         show_progress()

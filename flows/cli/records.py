@@ -83,11 +83,10 @@ def approve(
     with writing(place) as db:
         record_approval(db, found, plan.variant, by or getpass.getuser(), note)
     if found.scenario:
-        tell(
-            f"note: this run is the what-if {found.scenario}. Later runs do not repeat its overrides."
-        )
+        tell(f"note: later runs do not repeat the overrides of the what-if {found.scenario}.")
     tell(
-        f"{plan.variant} of run {found.run_id} is the plan of record for {found.case.plant} in {iso(found.case.as_of)}."
+        f"{plan.variant} of run {found.run_id} is the plan of record "
+        f"for {found.case.plant} in {iso(found.case.as_of)}."
     )
 
 

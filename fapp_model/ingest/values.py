@@ -1,0 +1,147 @@
+"""Works out which columns beside the months hold the point, the corners and the bounds."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from fapp_model.case.fields import ACTUALS
+from fapp_model.case.inputs import FORECAST_VALUES, QUANTILE
+from fapp_model.errors import listed, nearest
+from fapp_model.ingest import vocabulary as words
+from fapp_model.ingest.sheet import EXACT
+from fapp_model.ingest.unclaimed import Unclaimed
+
+Columns = dict[str, str]  # from a value's name to the column that holds it
+
+
+@dataclass(frozen=True)
+class Values:
+    """`series` has one entry if rows name their product, and else one for each product."""
+
+    layout: str
+    series: dict[str, Columns]
+
+
+def find_values(free: Unclaimed, by_row: bool, has_measures: bool) -> Values:
+    free.claim(column for column, title in free.titles.items() if not title)
+    if not by_row and any(title in free.products for title in free.titles.values()):
+        return _products_across(free)
+    tool, groups = _bounds(free, by_row) if free.is_forecast else (None, {})
+    own = _own_columns(free)
+    # Darts and sktime name their series where StatsForecast names its models.
+    if tool == words.BY_SERIES and not by_row and not free.settings.get("demand_column"):
+        return Values(tool, {name: bounds | _titled(free, name) for name, bounds in groups.items()})
+    model, bounds = _one_model(free, groups)
+    point = (
+        _titled(free, model)
+        if model
+        else _point(free, by_row and not (own or bounds), has_measures)
+    )
+    if not (own or bounds or point):
+        return _products_across(free)
+    title = model or free.table.titles.get(point.get("demand", ""), "demand")
+    label = re.sub(r"(?i)^forecast ?\((.+)\)$", r"\1", title)
+    return Values(tool or "one row for each product and month", {label: own | bounds | point})
+
+
+def _own_columns(free: Unclaimed) -> Columns:
+    """All of fapp's own value columns but the point."""
+    names = FORECAST_VALUES[1:] if free.is_forecast else tuple(ACTUALS.by_name)[1:]
+    lacking = {*names, "demand", "as_of"} - set(free.keys.values())
+    found: Columns = {}
+    for column, title in free.titles.items():
+        name = words.canonical(title, names)
+        if name in found:
+            raise free.refusal(f"two columns give {name}", "Keep one of them.")
+        if name in names:
+            found[name] = column
+        elif (
+            not words.is_known(title)
+            and column != free.named_by("demand_column")
+            and (match := nearest(name, lacking, cutoff=0.8))
+        ):
+            raise free.refusal(f"'{title}' is not a column name", f"Did you mean '{match}'?")
+    free.claim(found.values())
+    return found
+
+
+def _bounds(free: Unclaimed, by_row: bool) -> tuple[str | None, dict[str, Columns]]:
+    """The tool that wrote the quantile columns, and those columns by model or series."""
+    found = {c: bound for c, title in free.titles.items() if (bound := words.bound_of(title))}
+    percentiles = {b.level for b in found.values() if b.tool == words.BY_PERCENTILE}
+    if not by_row and not any(round(1 - level, 9) in percentiles for level in percentiles):
+        # P1, P2 and P3 are products; p10, p50 and p90 are not.
+        found = {c: bound for c, bound in found.items() if bound.tool != words.BY_PERCENTILE}
+    level = free.settings.get("interval_level") or _stated_level(free)
+    tool, groups = None, dict[str, Columns]()
+    for column, bound in found.items():
+        tool = bound.tool
+        groups.setdefault(bound.series, {})[f"{QUANTILE}{bound.probability(level)}"] = column
+        if bound.assumed and not level:
+            free.findings.note(
+                f"{free.table.place} does not state its interval's level; took {bound.level:.0%}, "
+                f"as {tool} does. The setting interval_level changes it."
+            )
+    free.claim(found)
+    return tool, groups
+
+
+def _stated_level(free: Unclaimed) -> float | None:
+    for column in free.called(["confidence_level"]):
+        levels = {cell.removesuffix(EXACT).replace(",", ".") for cell in free.sample(column)}
+        if len(levels) == 1 and re.fullmatch(r"0\.\d*[1-9]\d*", level := levels.pop()):
+            return float(level)
+    return None
+
+
+def _one_model(free: Unclaimed, groups: dict[str, Columns]) -> tuple[str, Columns]:
+    wanted = free.settings.get("demand_column")
+    if wanted and any(groups):
+        for name, bounds in groups.items():
+            if name.casefold() == wanted.casefold():
+                return name, bounds
+        if not free.named_by("demand_column"):
+            free.insist_on("demand_column", list(groups))
+        return "", groups.get("", {})
+    if len(groups) > 1:
+        fault = f"it holds several models: {listed(list(groups))}"
+        raise free.refusal(fault, "Choose one with the setting demand_column.")
+    return next(iter(groups.items()), ("", {}))
+
+
+def _titled(free: Unclaimed, title: str) -> Columns:
+    return next(({"demand": column} for column, own in free.titles.items() if own == title), {})
+
+
+def _point(free: Unclaimed, required: bool, has_measures: bool) -> Columns:
+    if column := free.named_by("demand_column"):
+        return {"demand": column}
+    if not has_measures:
+        free.insist_on("demand_column", list(free.titles.values()))
+    kinds = [words.FORECAST_WORDS, words.SALES_WORDS]
+    tiers = [
+        free.called(names) for names in (["demand"], *(kinds if free.is_forecast else kinds[::-1]))
+    ]
+    if required:
+        tiers.append([column for column in free.titles if free.is_numeric(column)])
+    columns = next(filter(None, tiers), [])
+    if len(columns) > 1 or (required and not columns):
+        options = listed([free.titles[column] for column in columns])
+        fault = (
+            f"several columns could hold demand: {options}" if columns else "no column holds demand"
+        )
+        raise free.refusal(fault, "Call it demand, or name it in the setting demand_column.")
+    return {"demand": columns[0]} if columns else {}
+
+
+def _products_across(free: Unclaimed) -> Values:
+    columns = [
+        c for c, title in free.titles.items() if title in free.products or free.is_numeric(c)
+    ]
+    if not columns:
+        raise free.refusal("no column holds numbers", "Add a column called demand.")
+    title, count = Counter(free.titles[column] for column in columns).most_common(1)[0]
+    if count > 1:
+        raise free.refusal(f"the column '{title}' stands twice", "Keep one of the two.")
+    layout = "products across" if len(columns) > 1 else "one series"
+    return Values(layout, {free.titles[column]: {"demand": column} for column in columns})
