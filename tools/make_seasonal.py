@@ -2,6 +2,7 @@
 
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -81,7 +82,7 @@ def main() -> None:
          level // 2)
         for name, level, _, _, price, labor, *_ in FAMILIES
     ]  # fmt: skip
-    tables = {
+    tables: dict[str, list[Any]] = {
         "settings setting value": [(name, str(value)) for name, value in SETTINGS.items()],
         "products product price material_cost labor_hours holding_cost backorder_cost "
         "subcontract_cost max_subcontract opening_stock": products,

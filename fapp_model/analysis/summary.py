@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import polars as pl
 
-from fapp_model.analysis.rolling import SOURCES
+from fapp_model.analysis.opening import SOURCES
 from fapp_model.case.plan import MEASURES, PRODUCTION, RATIOS, Plan
 from fapp_model.case.run import Run
 from fapp_model.figures import amount, counted, percent, ratio

@@ -40,6 +40,7 @@ def read_series(
     )
     if table.body.is_empty():
         if not is_forecast:
+            findings.note(f"{sheet.place} has a header but no rows.")
             return Source(sheet.place, pl.DataFrame())
         raise refusal(sheet.place, "it has a header but no rows", "Add the forecast's rows.")
     layout = find_layout(Unclaimed(table, is_forecast, settings, products, findings))

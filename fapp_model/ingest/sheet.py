@@ -20,6 +20,8 @@ TOTAL = (
     r"(?i)^(?:(?:grand|sub)[ -]?)?(?:totals?|sum|summe|gesamt(?:ergebnis|summe)?|totale|totaal"
     r"|overall result|all products)(?: (?:général|general|generale))?:?$|^total (?:of )?all\b"
 )
+# A unit under a header, as in [h]. One that scales the numbers is left in, to be refused.
+_UNIT = r"(?i)[(\[](?!.*(thousand|million|percent|\bk|\bm[$€£]))[^\d%]*[)\]]"
 _INVISIBLE = "\ufeff\u200b\u00a0\u202f\u3000 \t\r\n"
 _SEARCHED_ROWS = 60
 
@@ -125,7 +127,7 @@ def cut_at_header(sheet: Sheet, is_known: Callable[[str], bool], findings: Findi
         return min(known, 2) if wide or known > 1 else 0, wide, -index
 
     numbers = (n for n, cells in enumerate(filled) if len(cells) == widest and _is_data(cells))
-    candidates = [n for n in range(next(numbers, len(top) - 1) + 1) if filled[n][0][0] != "#"]
+    candidates = [n for n in range(next(numbers, len(top) - 1) + 1) if filled[n][0][0] not in "#`"]
     index = max(candidates or [0], key=rank)
     if index:
         findings.note(
@@ -165,10 +167,13 @@ def without_notes(table: Headed, findings: Findings, keep: Callable[[str], bool]
         repeated = [cell or "" for cell in cells] == list(table.titles.values())
         if repeated or all(re.fullmatch(r"[-=]*", cell or "") for cell in cells):
             dropped.append(row)
+    number, *top = body.row(0)
+    if len(top) > 1 and any(top) and all(re.fullmatch(_UNIT, cell) for cell in top if cell):
+        dropped.append(number)
     if not dropped:
         return table
     rows = listed(sorted(set(dropped)))
-    findings.note(f"{table.place}: left out row {rows}, as a footer, comment or repeated header.")
+    findings.note(f"{table.place}: left out row {rows}, as a footer, comment or second header.")
     return replace(table, body=body.filter(~pl.col("row").is_in(dropped)))
 
 

@@ -39,6 +39,8 @@ def read_table(sheet: Sheet, table: Table, settings: Settings, findings: Finding
         check_product_count(sheet.place, frame["product"].n_unique())
         if frame.is_empty():
             raise refusal(sheet.place, "it has a header but no rows", "Add a row for each product.")
+    if frame.is_empty():
+        findings.note(f"WARNING: {sheet.place} has a header but no rows, so it sets nothing.")
     fields = [field for field in table.fields if field.name in frame]
     frame = reader.numbers(frame, [field.name for field in fields])
     for field in fields:
@@ -52,7 +54,7 @@ def read_table(sheet: Sheet, table: Table, settings: Settings, findings: Finding
 
 
 def _reads_as_a_note(text: str) -> bool:
-    return bool(re.search(r"^[#*=(-]|:|©|\w \w+ \w|\d (rows|records)", text))
+    return bool(re.search(r"^[#*=(`-]|:|©|\w \w+ \w|\d (rows|records)", text))
 
 
 def _match_columns(

@@ -8,7 +8,8 @@ from typing import Any, cast
 import numpy as np
 import polars as pl
 
-from fapp_model.analysis.rolling import Item, held_to, opened_with
+from fapp_model.analysis.opening import opened_with
+from fapp_model.analysis.rolling import held_to
 from fapp_model.analysis.settlement import committed_cost, settle
 from fapp_model.case.case import Array, Case, grid
 from fapp_model.case.fields import CORNERS
@@ -46,7 +47,7 @@ class Replay:
     """One variant's way through the months so far."""
 
     variant: str
-    opening: Mapping[Item, Array] = field(default_factory=dict)
+    opening: Mapping[str, Array] = field(default_factory=dict)
     last_plan: pl.DataFrame | None = None
     rows: tuple[dict[str, Any], ...] = ()
 
@@ -154,22 +155,20 @@ def carry_out(month: Month, replay: Replay, is_last: bool) -> Replay:
         "moved": float((shared["production"] - shared["production_right"]).abs().sum()),
     }
     opening = _next_opening(case, plan) | {
-        ("opening_stock", "product"): settled.stock[:, 0],
-        ("opening_backlog", "product"): settled.backlog[:, 0],
+        "opening_stock": settled.stock[:, 0],
+        "opening_backlog": settled.backlog[:, 0],
     }
     held = output.join(plan.periods[["period", "workforce"]], on="period", maintain_order="left")
     return Replay(replay.variant, opening, held, (*replay.rows, row))
 
 
-def _next_opening(case: Case, plan: Plan) -> dict[Item, Array]:
+def _next_opening(case: Case, plan: Plan) -> dict[str, Array]:
     first = plan.periods.row(0, named=True)
     return {
-        ("opening_workforce", None): np.array([first["workforce"]]),
-        ("past_investment", None): np.array(
-            [case.settings["past_investment"] + first["investment"]]
-        ),
-        ("past_capacity", "resource"): grid(case, plan.resources["added_capacity"])[:, 0],
-        ("opening_stock", "material"): grid(case, plan.materials["carried"])[:, 0],
+        "opening_workforce": np.array([first["workforce"]]),
+        "past_investment": np.array([case.settings["past_investment"] + first["investment"]]),
+        "past_capacity": grid(case, plan.resources["added_capacity"])[:, 0],
+        "opening_material": grid(case, plan.materials["carried"])[:, 0],
     }
 
 

@@ -9,14 +9,8 @@ from typing import Any
 
 import polars as pl
 
-from fapp_model.analysis.rolling import (
-    State,
-    basis_words,
-    held_to,
-    opened_with,
-    opening_table,
-    rolled_state,
-)
+from fapp_model.analysis.opening import State, opened_with, opening_table
+from fapp_model.analysis.rolling import basis_words, held_to, rolled_state
 from fapp_model.case.case import Case, has_spread
 from fapp_model.case.fields import READING_SETTINGS
 from fapp_model.case.inputs import Inputs

@@ -18,6 +18,7 @@ from fapp_model.solver.program import Entries, Index, Program
 # Hours and demand are facts more than choices, so they give way only if no limit can.
 _LAST_RESORT = ("regular_hours", "demand")
 _NOISE = 1e-7
+_WORTH_A_SHORTER_LIST = 1.1  # changes may be this much larger in all, if they touch fewer inputs
 _MOST_SHARE = 10  # the most that is added to a share of the workforce or of its hours
 
 
@@ -118,16 +119,34 @@ def _least_change(case: Case, program: Program, gives: list[_Give]) -> Array | N
                 pair = np.array([first + n, workforce[month]], np.int32)
                 solver.addRow(-np.inf, 0, 2, pair, np.array([1, -reach]))
     # Costs near the solver's tolerance would count as free, and 1 / budget is that small.
-    highs.minimize(solver, np.minimum(cost / cost[cost > 0].min(initial=1), 1e12))
+    cost = np.minimum(cost / cost[cost > 0].min(initial=1), 1e12)
+    highs.minimize(solver, cost)
     if not highs.run(solver):
         return None
-    if len(program.integer):
-        highs.set_integer(solver, program.integer)
-        solver.setOptionValue("time_limit", max(case.settings["time_limit"], 10))
-        solver.run()
-        if not highs.has_solution(solver):
-            return None
-    return highs.values(solver)
+    if not len(program.integer):
+        return _with_fewest_inputs(solver, cost, gives)
+    highs.set_integer(solver, program.integer)
+    solver.setOptionValue("time_limit", max(case.settings["time_limit"], 10))
+    solver.run()
+    return highs.values(solver) if highs.has_solution(solver) else None
+
+
+def _with_fewest_inputs(solver: highs.Highs, cost: Array, gives: list[_Give]) -> Array:
+    """A short budget also gains a little from any limit that saves money. Name only the cause."""
+    x = highs.values(solver)
+    allowed = _WORTH_A_SHORTER_LIST * (cost @ x)
+    owner = np.repeat(np.arange(len(gives)), [len(give.rows) for give in gives])
+    most = np.concatenate([give.most for give in gives])
+    columns = np.arange(len(x) - len(owner), len(x), dtype=np.int32)
+    shares = np.bincount(owner, (cost * x)[columns])
+    kept = set(owner[x[columns] > _NOISE])
+    for dropped in sorted(kept, key=shares.__getitem__)[:-1]:
+        upper = np.where(np.isin(owner, list(kept - {dropped})), most, 0)
+        solver.changeColsBounds(len(columns), columns, np.zeros(len(columns)), upper)
+        if highs.run(solver) and cost @ (fewer := highs.values(solver)) <= allowed:
+            x = fewer
+            kept.remove(dropped)
+    return x
 
 
 def _entries(program: Program, give: _Give) -> Entries:

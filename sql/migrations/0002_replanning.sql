@@ -24,7 +24,7 @@ CREATE TABLE opening_values (
 );
 COMMENT ON TABLE opening_values IS 'One row for each run and opening value, with where it came from.';
 COMMENT ON COLUMN opening_values.run_id IS 'The run; see runs.';
-COMMENT ON COLUMN opening_values.item IS 'The input, such as opening_stock.';
+COMMENT ON COLUMN opening_values.item IS 'opening_stock, opening_backlog, opening_workforce, past_investment, past_capacity or opening_material.';
 COMMENT ON COLUMN opening_values.subject IS 'Its product, resource or material. Null for the whole plant.';
 COMMENT ON COLUMN opening_values.value IS 'The opening value (the input''s unit).';
 COMMENT ON COLUMN opening_values.source IS 'case, counted, worked out, projected or override.';

@@ -1,0 +1,42 @@
+# Each target sets up what it needs in a virtual environment. Needs Python 3.11 or later.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint docs bench bench-backtest
+
+demo: $(VENV)/.has-fapp
+	$(BIN)/fapp plan data/appliances
+	@printf '\nNext: . $(BIN)/activate; fapp sql "from toc_history"\n'
+
+test: $(VENV)/.has-dev
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup
+
+lint: $(VENV)/.has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+	$(BIN)/python -m tools.reference --check
+
+docs: $(VENV)/.has-fapp
+	$(BIN)/python -m tools.reference
+
+bench: $(VENV)/.has-bench
+	$(BIN)/python -m benchmarks.speed
+
+bench-backtest: $(VENV)/.has-bench
+	$(BIN)/python -m benchmarks.m3
+
+$(BIN)/uv:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "fapp needs Python 3.11 or later. Name one: make PYTHON=python3.12")'
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt uv
+
+# uv is quicker; pip takes over where only pip is set up to reach the packages.
+$(VENV)/.has-%: pyproject.toml constraints.txt | $(BIN)/uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode $(WANTED) \
+		|| $(BIN)/python -m pip install --quiet $(WANTED)
+	@touch $@
+
+WANTED = -c constraints.txt -e '.$(if $(filter fapp,$*),,[$*])'

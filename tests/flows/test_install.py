@@ -1,0 +1,47 @@
+"""fapp installed as users get it, and run from another folder with no Prefect server set."""
+
+import json
+import shutil
+import site
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.support import BIN, ROOT, finish, without_server
+
+SOURCES = ("fapp_model", "flows", "sql", "data", "pyproject.toml", "README.md", ".gitignore")
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_installed_copy_plans(tmp_path, source):
+    project, home, work = (tmp_path / name for name in ("project", "environment", "work"))
+    work.mkdir()
+    project.mkdir()
+    for name in SOURCES:
+        (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, project / name)
+    # The dependencies are borrowed, so that the test needs no network. fapp itself is not.
+    finish(sys.executable, "-m", "venv", "--without-pip", home)
+    (packages,) = home.glob("lib/*/site-packages")
+    (packages / "borrowed.pth").write_text("\n".join(site.getsitepackages()))
+    if source == "wheel":
+        finish(sys.executable, "-m", "hatchling", "build", "-t", "wheel", cwd=project)
+        (wanted,) = project.glob("dist/*.whl")
+    else:
+        git = ("git", "-C", project, "-c", "user.name=test", "-c", "user.email=test@localhost")
+        for step in (("init",), ("add", "."), ("commit", "-m", "Test")):
+            finish(*git, *step)
+        wanted = f"fapp @ git+{project.as_uri()}"
+    python, fapp = home / "bin" / "python", home / "bin" / "fapp"
+    offline = ("--no-deps", "--no-build-isolation", "--no-index", "--no-cache")
+    finish(BIN / "uv", "pip", "install", "--python", python, *offline, wanted)
+    shutil.rmtree(project)
+
+    options = {"cwd": work, "env": without_server()}
+    found = finish(python, "-c", "import fapp_model as m; print(m.__file__)", **options)
+    assert Path(found.strip()).is_relative_to(home)
+    finish(fapp, "init", "demo", **options)
+    assert "2,925,823" in finish(fapp, "plan", "demo", **options)
+    assert (
+        len(json.loads(finish(fapp, "sql", "--query", "variants", "--format=json", **options))) == 5
+    )

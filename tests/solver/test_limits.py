@@ -1,0 +1,218 @@
+"""Every kind of limit: it binds, it has the right price, and it is named when it blocks a plan."""
+
+import random
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+import pyomo.core as pyo
+import pytest
+
+from fapp_model import read_case, solve
+from fapp_model.analysis.audit import AuditError, audit
+from fapp_model.case.limits import LIMITS, limit_named
+from fapp_model.case.overrides import resolving
+from fapp_model.formulation.model import build_model
+from fapp_model.months import iso
+from fapp_model.solver.optimum import optimize
+from fapp_model.solver.solve import compile_variants
+from tests.support import CASES, close, demand_rows, profit, random_plant, write_case
+
+# For each limit, overrides of the plant below under which it costs profit.
+TIGHT = {
+    "capacity": ["capacity=150"],
+    "max_capacity": ["max_capacity=150"],
+    "supply": ["supply=300", "yield=0.8", "spoilage=0.1"],
+    "budget": ["budget=9000"],
+    "regular_hours": [],
+    "overtime_fraction": ["overtime_fraction=0.05", "max_workforce=2"],
+    "max_workforce": ["max_workforce=2"],
+    "min_workforce": ["min_workforce=5"],
+    "workforce_change_limit": ["workforce_change_limit=0.03"],
+    "frozen_workforce": ["frozen_workforce[2027-01]=1"],
+    "warehouse_capacity": ["capacity=200", "warehouse_capacity=15"],
+    "max_subcontract": ["capacity=150", "max_subcontract=5"],
+    "max_stock": ["capacity=200", "max_stock=5"],
+    "min_stock": ["min_stock=12"],
+    "closing_stock": ["closing_stock=12"],
+    "frozen_production": ["frozen_production[A,2027-01]=150"],
+}
+
+
+@pytest.fixture
+def plant(tmp_path):
+    return write_case(
+        tmp_path,
+        settings={"opening_workforce": 2, "hours_per_worker": 100, "wage": 1000}
+        | {"hire_cost": 300, "layoff_cost": 400, "overtime_cost": 19, "holding_cost": 1.5},
+        products="product,price,material_cost,labor_hours,backorder_cost,subcontract_cost|"
+        "A,90,30,1.2,9,37|B,70,20,0.9,7,41",
+        resources="resource,capacity|press,",
+        routings="product,resource,hours|A,press,1|B,press,0.7",
+        materials="material,supply|steel,",
+        recipes="product,material,quantity|A,steel,1.5|B,steel,1",
+        forecast=demand_rows(A=[60, 170, 130], B=[70, 150, 160]),
+    )
+
+
+@pytest.mark.parametrize("name", LIMITS)
+def test_shadow_price_lies_between_the_gains_of_moving_the_limit_either_way(plant, name):
+    case = read_case(plant, overrides=TIGHT[name])
+    plan = solve(case, "point")
+    rows = plan.limits.filter(limit_name=name)
+    assert (rows["shadow_price"].abs() > 1e-6).any(), f"{name} does not bind"
+    for row in rows.iter_rows(named=True):
+        workers = plan.periods.filter(period=row["period"])["workforce"].item()
+        # How much `available` moves for one unit of the input.
+        scale = {"regular_hours": workers, "workforce_change_limit": workers, "supply": 0.8}
+        scale["overtime_fraction"] = 100 * workers
+        step = 1e-4 / scale.get(name, 1)
+        where = [row["subject"], None if name == "closing_stock" else iso(row["period"])]
+        target = f"{LIMITS[name].input}[{','.join(filter(None, where))}]"
+        up, down = (
+            profit(plant, "point", *TIGHT[name], f"{target}+={step * sign:.12f}")
+            for sign in (1, -1)
+        )
+        base, price = plan.measures["net_profit"], row["shadow_price"]
+        slack = 0.01 + 1e-3 * abs(price)
+        assert (up - base) / 1e-4 - slack <= price <= (base - down) / 1e-4 + slack, row
+
+
+@pytest.mark.parametrize("name", sorted(set(LIMITS) - {"regular_hours"}))
+def test_the_audit_catches_a_broken_limit(plant, name):
+    """The plan is made without the limit, and audited with it."""
+    own = [change for change in TIGHT[name] if change.startswith(name)]
+    others = [change for change in TIGHT[name] if change not in own]
+    loose = solve(read_case(plant, overrides=others), "point")
+    with pytest.raises(AuditError, match=r"resources|materials" if name in SHOWN_AS else name):
+        audit(read_case(plant, overrides=TIGHT[name]), loose)
+
+
+SHOWN_AS = ("capacity", "supply")  # the plan's own frames hold these, and are checked first
+
+
+@pytest.mark.parametrize(
+    ("frame", "column", "named"),
+    [
+        ("products", "stock", "stock_balance"),
+        ("products", "backlog", "shipments"),
+        ("products", "regular", "regular_hours"),
+        ("products", "effective_demand", "demand"),
+        ("periods", "hired", "workforce_balance"),
+        ("periods", "investment", "investment"),
+        ("periods", "revenue", "revenue"),
+        ("periods", "holding_cost", "net_profit"),
+        ("resources", "load", "resources"),
+        ("materials", "used", "materials"),
+    ],
+)
+def test_the_audit_catches_a_changed_figure(plant, frame, column, named):
+    case = read_case(plant)
+    plan = solve(case, "point")
+    changed = getattr(plan, frame).with_columns(pl.col(column) + 1)
+    with pytest.raises(AuditError, match=named):
+        audit(case, replace(plan, **{frame: changed}))
+
+
+def test_every_constraint_of_the_model_binds_in_some_case(plant):
+    spread = ["pessimistic*=0.7", "optimistic*=1.3"]
+    steered = ["previous_production=100", "change_cost=2"]
+    owing = ["price[2027-03]=500"]  # it would pay to take goods back, and sell them again later
+    declared, binding = set(), set()
+    for changes in [*TIGHT.values(), spread, steered, owing]:
+        case = read_case(plant, overrides=changes)
+        model = build_model(case, "hedged_invest", one_product=True)
+        declared |= {row.local_name for row in model.component_objects(pyo.Constraint)}
+        program = compile_variants(case, ["hedged_invest"])["hedged_invest"]
+        prices = np.append(optimize(program).prices, 0)
+        binding |= {name for name, at in program.rows.items() if np.any(abs(prices[at]) > 1e-6)}
+    assert declared > set(LIMITS)
+    assert declared - binding == set()
+
+
+def applied(conflicts):
+    return [str(resolving(conflict)) for conflict in conflicts]
+
+
+def test_the_papers_case_as_printed_names_its_budget(fapp):
+    folder = CASES / "appliances-as-printed"
+    text = fapp("solve", folder, expect=3).out
+    assert "Raise budget in 2027-0" in text
+    for variant in fapp("solve", folder, "--format", "json", expect=3).data["variants"]:
+        assert variant["status"] == "infeasible"
+        assert {item["limit"] for item in variant["conflicts"]} == {"budget"}
+        changes = [f"budget[{c['period']}]={1e6 + c['change']}" for c in variant["conflicts"]]
+        assert solve(read_case(folder, overrides=changes), variant["variant"]).status == "optimal"
+    relaxed = fapp("solve", folder, "--relax", "--format", "json").data["variants"]
+    assert {variant["status"] for variant in relaxed} == {"relaxed"}
+
+
+def test_the_change_that_is_smallest_for_its_size_is_chosen(tmp_path):
+    # 10 units are short. That is 10% more of the press, or 50% more subcontracting.
+    write_case(
+        tmp_path,
+        settings={"machine_capacity": 1000},
+        products="product,price,machine_hours,subcontract_cost,max_subcontract|A,9,10,1,20",
+        forecast=demand_rows(A=[130]),
+    )
+    (conflict,) = solve(read_case(tmp_path), "point").conflicts
+    assert (conflict.limit, conflict.change) == ("machine_capacity", close(100))
+
+
+FIRM = ["backorder_cost=", "subcontract_cost=", "opening_stock=0", "opening_backlog=0"]
+UNLIMITED = [
+    f"{name}="
+    for name in (
+        *("capacity", "max_capacity", "supply", "budget", "overtime_fraction", "max_workforce"),
+        *("workforce_change_limit", "warehouse_capacity", "max_stock", "max_subcontract"),
+    )
+]
+BLOCKED = {
+    "capacity": ["capacity[oven]={}"],
+    "max_capacity": ["max_machine_capacity={}"],
+    "supply": ["supply={}"],
+    "budget": ["budget={}"],
+    "regular_hours": ["hire_cost=", "overtime_cost=", "hours_per_worker={}"],
+    "overtime_fraction": ["hire_cost=", "opening_workforce=1", "overtime_fraction=0.0{}"],
+    "max_workforce": ["overtime_cost=", "max_workforce=0.0{}"],
+    "min_workforce": ["hire_cost=", "min_workforce=1{}"],
+    "workforce_change_limit": [
+        *("overtime_cost=", "opening_workforce=0.2", "workforce_change_limit=0.0{}")
+    ],
+    "frozen_workforce": ["hire_cost=", "frozen_workforce[2027-01]=1{}"],
+    "warehouse_capacity": ["opening_stock[P0]=5000", "warehouse_capacity={}"],
+    "max_subcontract": [
+        *("opening_workforce=0.01", "hire_cost=", "overtime_cost=", "subcontract_cost=5"),
+        "max_subcontract={}",
+    ],
+    "max_stock": ["opening_stock[P0]=5000", "max_stock={}"],
+    "min_stock": ["hire_cost=", "overtime_cost=", "hours_per_worker=900", "min_stock=9000{}"],
+    "closing_stock": [
+        *("hire_cost=", "overtime_cost=", "hours_per_worker=900", "closing_stock=9000{}")
+    ],
+    "frozen_production": ["frozen_production[P0,2027-01]={}"],
+}
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("name", LIMITS)
+def test_the_reported_changes_give_a_plan(tmp_path, name, seed):
+    folder, small = random_plant(tmp_path, seed), random.Random(seed).randint(1, 4)
+    changes = [*FIRM, *UNLIMITED, "hire_cost=50", "layoff_cost=50", "overtime_cost=20"]
+    changes += ["demand+=50", *(change.format(small) for change in BLOCKED[name])]
+    case = read_case(folder, overrides=changes)
+    blocked = solve(case, "crisp")
+    assert blocked.status == "infeasible"
+    named = {item.limit for item in blocked.conflicts} - {"hours_per_worker", "demand"}
+    assert {limit_named(limit).name for limit in named} == {name} - {"regular_hours"}
+    mended = solve(read_case(folder, overrides=changes + applied(blocked.conflicts)), "crisp")
+    relaxed = solve(case, "crisp", relax=True)
+    assert (mended.status, relaxed.status) == ("optimal", "relaxed")
+    assert relaxed.measures["net_profit"] == close(mended.measures["net_profit"])
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_plant_that_breaks_many_limits_at_once_still_gets_a_plan(tmp_path, seed):
+    changes = ["backorder_cost=", "demand*=2", "min_stock=70", f"whole_workers={seed % 3 == 0}"]
+    case = read_case(random_plant(tmp_path, seed), overrides=changes)
+    assert solve(case, "point", relax=True).status == "relaxed"
