@@ -15,7 +15,6 @@ from fapp_model.warehouse.backtests import record_backtest
 from fapp_model.warehouse.workspace import Workspace
 from flows import tasks
 from flows.progress import say
-from flows.tasks import as_is
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,7 @@ def backtest(request: Request, months: int | None = None) -> Scores:
     replays = replaying.contenders(variants)
     for number, month in enumerate(past.months, 1):
         is_last = number == len(past.months)
-        futures = [tasks.replay_month.submit(as_is(month), as_is(r), is_last) for r in replays]
+        futures = [tasks.replay_month.submit(month, r, is_last) for r in replays]
         replays = [future.result() for future in futures]
         say(f"Replayed {iso(month.known.as_of)} ({number} of {len(past.months)})")
     by_month, totals = replaying.scores(replays, variants)

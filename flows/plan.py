@@ -23,7 +23,6 @@ from fapp_model.warehouse.workspace import Workspace
 from flows import tasks
 from flows.artifacts import leave_comparison
 from flows.progress import say
-from flows.tasks import as_is
 
 
 class NoPlanError(FappError):
@@ -83,14 +82,12 @@ def _plan(request: Request, today: date | None = None) -> list[Run]:
         say(f"Nothing has changed since run {runs[0].run_id}.")
     else:
         say(f"Storing the forecast and deriving demand for {runs[0].case.plant}")
-        inputs = tasks.ingest.with_options(**patience)(workspace, as_is(inputs))
-        runs = with_recorded(request, tasks.derive(request, as_is(inputs)))
+        inputs = tasks.ingest.with_options(**patience)(workspace, inputs)
+        runs = with_recorded(request, tasks.derive(request, inputs))
         runs = _solve(runs, "limits" if request.relax else None)
-        runs = tasks.record.with_options(**patience)(
-            workspace, as_is(runs), as_is(inputs), request.force
-        )
+        runs = tasks.record.with_options(**patience)(workspace, runs, inputs, request.force)
         say(f"Recorded run {runs[0].run_id}; writing its report")
-        tasks.report(workspace, as_is(runs[0]))
+        tasks.report(workspace, runs[0])
 
     leave_comparison(runs[0])
     for notice in runs[0].case.notices if request.unattended else ():
@@ -110,15 +107,14 @@ def _solve(runs: list[Run], relax: Relax) -> list[Run]:
     first, *others = (run for run in runs if not run.plans)
     programs = compile_variants(first.case, first.variants)
     futures = [
-        tasks.solve.submit(as_is(first), variant, as_is(program), relax)
-        for variant, program in programs.items()
+        tasks.solve.submit(first, variant, program, relax) for variant, program in programs.items()
     ]
     solved = []
     for future in futures:
         solved.append(future.result())
         say(f"Solved {solved[-1].plan.variant}: {STATUS[solved[-1].plan.status]}")
-    starts = as_is(solving.starts_from(solved))
-    what_ifs = [tasks.solve_what_if.submit(as_is(run), relax, starts) for run in others]
+    starts = solving.starts_from(solved)
+    what_ifs = [tasks.solve_what_if.submit(run, relax, starts) for run in others]
     done = {first: solving.finished(first, solved, risk=True)}
     for number, (run, what_if) in enumerate(zip(others, what_ifs, strict=True), 1):
         done[run] = what_if.result()

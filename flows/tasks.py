@@ -8,7 +8,6 @@ from typing import Any
 from prefect import task
 from prefect.cache_policies import NO_CACHE
 from prefect.runtime import flow_run
-from prefect.utilities.annotations import quote
 
 from fapp_model.case.inputs import Inputs
 from fapp_model.case.run import Run
@@ -25,11 +24,6 @@ from fapp_model.warehouse.workspace import Workspace
 
 # Reruns are recognized by their input hash, so Prefect need neither hash nor store the values.
 _OPTIONS: dict[str, Any] = {"cache_policy": NO_CACHE, "persist_result": False}
-
-
-def as_is(value: object) -> Any:
-    """Keeps Prefect from searching a large argument for futures, and from copying it."""
-    return quote(value)
 
 
 def _is_busy(_task: object, _run: object, state: Any) -> bool:

@@ -64,3 +64,15 @@ def prefect_api(tmp_path_factory):
 def environment(prefect_api):
     """For child processes that use the same server."""
     return os.environ | {"PREFECT_API_URL": prefect_api}
+
+
+@pytest.fixture(scope="session")
+def busy_workspace(tmp_path_factory):
+    """The seasonal plant after two months, the second with scenarios and a sweep. Only read it."""
+    from tests.support import SEASONAL, record
+
+    workspace = tmp_path_factory.mktemp("busy")
+    shared = {"overrides": ("start=2026-12",), "variants": ("crisp", "fuzzy", "hedged_invest")}
+    record(SEASONAL, workspace, as_of="2026-12", relax=True, **shared)
+    record(SEASONAL, workspace, relax=True, scenarios=True, sweep="alpha_cut=0:1:2", **shared)
+    return workspace

@@ -7,7 +7,8 @@ from fapp_model.bundled import SQL
 from fapp_model.errors import did_you_mean, refusal
 from fapp_model.warehouse.frames import Connection
 
-_READS = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
+# The connection is read-only anyway; this only gives a clearer message. PIVOT counts as MULTI.
+_READS = ("SELECT", "EXPLAIN", "MULTI")
 # Types that Polars or JSON cannot hold.
 _AS_TEXT = ("INTERVAL", "UUID", "BLOB", "BIT", "UNION", "VARIANT", "BIGNUM", "TIME WITH")
 
@@ -32,8 +33,7 @@ def ready_query(name: str) -> str:
 def run_query(db: Connection, sql: str) -> pl.DataFrame:
     try:
         statements = db.extract_statements(sql)
-        # PIVOT makes a temporary type first, so only the last statement must be a query.
-        if not statements or statements[-1].type not in _READS:
+        if not statements or any(statement.type.name not in _READS for statement in statements):
             raise refusal(
                 "SQL", "only queries are allowed: the data is read-only", "Write a SELECT."
             )

@@ -1,0 +1,110 @@
+"""Defaults, overrides, the horizon, and the faults that span tables."""
+
+import pytest
+
+import fapp_model
+from fapp_model import InputError, read_case
+from tests.support import APPLIANCES, demand_rows, write_case
+
+
+@pytest.fixture
+def plant(tmp_path):
+    return write_case(
+        tmp_path,
+        settings={"holding_cost": 1, "budget": 900},
+        products="product,price,holding_cost|A,10,2|B,20,",
+        periods="period,budget|2027-01,500|2027-02,",
+        product_periods="product,period,holding_cost|A,2027-02,3",
+        forecast=demand_rows(A=[5, 6], B=[7, 8]),
+    )
+
+
+def test_the_most_specific_value_wins(plant):
+    case = read_case(plant)
+    assert case.products["holding_cost"].to_list() == [2, 3, 1, 1]
+    assert case.periods["budget"].to_list() == [500, 900]
+
+
+@pytest.mark.parametrize(
+    ("overrides", "frame", "column", "values"),
+    [
+        (["price=4e1"], "products", "price", [40] * 4),
+        (["price[B]*=2", "price[2027-02]+=1"], "products", "price", [10, 11, 40, 41]),
+        (["price[A,2027-02]=1"], "products", "price", [10, 1, 20, 20]),
+        (["budget="], "periods", "budget", [None, None]),
+        (["demand*=2"], "demand", "optimistic", [10, 12, 14, 16]),
+        (["machine_capacity[2027-02]=0"], "resources", "capacity", [None, 0]),
+    ],
+)
+def test_override(plant, overrides, frame, column, values):
+    assert getattr(read_case(plant, overrides=overrides), frame)[column].to_list() == values
+
+
+@pytest.mark.parametrize(
+    ("override", "message"),
+    [
+        ("budgte=1", "Did you mean 'budget'?"),
+        ("price[C]=1", "the case has no 'C'"),
+        ("price[2030-01]=1", "not planned"),
+        ("price+=-50", "It must be 0 or more"),
+        ("alpha_cut=50", "write 0.5 or 50%"),
+        ("price", "not an override"),
+    ],
+)
+def test_a_bad_override_is_refused(plant, override, message):
+    with pytest.raises(InputError) as error:
+        read_case(plant, overrides=[override])
+    assert message in str(error.value)
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        ({"settings": {}, "periods": "period,budget|2027-01,5"}, "there is no row for 2027-02"),
+        ({"settings": {"bugdet": 1}}, "Did you mean 'budget'?"),
+        ({"settings": {"labor_hours": 1}}, "hours_per_worker is not set"),
+        ({"settings": {"labor_hours": 1, "hours_per_worker": 8}}, "there is no workforce"),
+        ({"products": "product,price|A,1"}, "'B' is not in the products table"),
+        ({"products": "product,price|A,1|B,1|C,1"}, "'C' has no forecast for 2027-01 to 2027-02"),
+        ({"products": "product,price|A,1|B,"}, "row 3, column price: price of 'B' is missing"),
+        ({"products": "product,price|A,1|B,1|A,2"}, "'A' stands twice"),
+        ({"products": "product,price,wage|A,1,1|B,1,1"}, "Move it to periods"),
+        ({"forecast": demand_rows(A=[1, 1], B=[1])}, "'B' has no forecast for 2027-02"),
+        ({"routings": "product,resource,hours|A,saw,1"}, "'saw' is not in the resources table"),
+        ({"peroids": "period,budget|2027-01,5"}, "Did you mean 'periods'?"),
+    ],
+)
+def test_a_fault_is_never_passed_over(plant, tables, message):
+    if "peroids" in tables:
+        (plant / "periods.csv").unlink()
+    write_case(plant, **{name: table or "setting,value" for name, table in tables.items()})
+    with pytest.raises(InputError) as error:
+        read_case(plant)
+    assert message in str(error.value)
+
+
+def test_a_table_with_no_rows_gets_a_warning(plant):
+    assert "no rows" in read_case(write_case(plant, periods="period,budget")).notices[0]
+
+
+def test_the_horizon(plant):
+    def months(**options):
+        return [month.month for month in read_case(plant, **options).months]
+
+    assert months(overrides=["horizon=1"]) == [1]
+    assert months(as_of="2027-02") == months(overrides=["start=2027-02"]) == [2]
+    write_case(plant, actuals=demand_rows(A=[1], B=[1]))
+    assert months() == [2]
+
+
+def test_check_says_what_it_understood_and_what_is_off(fapp):
+    found = fapp("check", APPLIANCES, "--format", "json").data
+    assert found["options_not_available"] == ["subcontract_cost"]
+    assert "min_workforce" in found["limits_that_are_off"]
+    assert "months: 2027-01 to 2027-08" in fapp("check", APPLIANCES).out
+
+
+def test_the_public_names():
+    public = ["Case", "FappError", "InputError", "Plan", "read_case", "solve"]
+    assert fapp_model.__all__ == public
+    assert all(callable(getattr(fapp_model, name)) for name in public)

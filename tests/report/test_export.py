@@ -1,0 +1,71 @@
+from datetime import datetime
+from pathlib import Path
+
+import openpyxl
+import polars as pl
+import pytest
+
+from fapp_model import read_case, solve
+from tests.support import APPLIANCES, close, random_plant, record
+
+
+def test_the_workbook_equals_the_warehouse(fapp, sql):
+    record(random_plant(Path("plant"), 2), variants=("crisp", "fuzzy_invest"))
+    book = openpyxl.load_workbook(fapp("export").out.strip())
+    summary = {row[0]: row[1:3] for row in book.worksheets[0].values}
+    for label in ("Net profit", "Throughput", "Expected net profit"):
+        column = label.lower().replace(" ", "_")
+        assert list(summary[label]) == close([row[column] for row in sql("from toc_metrics")])
+    made = "regular + overtime + subcontracted"
+    for sheet, table, keys in [
+        (
+            "Production",
+            f"(select *, {made} production from product_plan)",
+            2,
+        ),
+        ("Stock and sales", "product_plan", 2),
+        ("Workforce", "period_plan", 1),
+        ("Money", "period_plan", 1),
+        ("Resources", "resource_plan", 2),
+        ("Materials", "material_plan", 2),
+        ("Limits", "limit_usage", 3),
+        ("Forecast", "fuzzy_demand", 1),
+    ]:
+        header, *rows = book[sheet].values
+        months = header[keys + 1 :]
+        assert all(isinstance(month, datetime) for month in months)
+        assert book[sheet].freeze_panes
+        shown = {
+            (*row[:keys], row[keys].lower().replace(" ", "_"), f"{month:%F}"): value
+            for row in rows
+            for month, value in zip(months, row[keys + 1 :], strict=True)
+        }
+        names = [title.lower().replace(" ", "_") for title in header[:keys]]
+        stored = {
+            (*(row[name] for name in names), measure, row["period"]): row[measure]
+            for row in sql(f"from {table}")
+            for measure in {key[keys] for key in shown}
+        }
+        shown, stored = ({k: v for k, v in d.items() if v is not None} for d in (shown, stored))
+        assert stored
+        assert shown == pytest.approx(stored, rel=1e-12), sheet
+
+
+@pytest.mark.parametrize(("form", "read"), [("csv", pl.read_csv), ("parquet", pl.read_parquet)])
+def test_tables_equal_the_warehouse(fapp, sql, form, read):
+    record(APPLIANCES, variants=("crisp", "fuzzy"))
+    folder = Path(fapp("export", 1, "--format", form, "--variant", "fuzzy").out.strip())
+    stored = [row["regular"] for row in sql("from product_plan where variant = 'fuzzy'")]
+    assert read(folder / f"product_plan.{form}")["regular"].to_list() == stored
+
+
+@pytest.mark.parametrize("form", ["csv", "xlsx", "parquet"])
+def test_an_exported_case_gives_the_same_plan(fapp, form):
+    """The run is a second month, with rolled values, a frozen month, change costs and overrides."""
+    plant, variants = random_plant(Path("plant"), 8), ("fuzzy_invest", "hedged")
+    record(plant, variants=("fuzzy_invest",))
+    changes = ("start=2027-01", "frozen_periods=1", "change_cost=2", "price[P0,2027-03]=200")
+    run = record(plant, as_of="2027-02", variants=variants, overrides=changes, relax=True)
+    case = read_case(fapp("export", "--case", "--format", form).out.strip())
+    for plan in run.plans:
+        assert solve(case, plan.variant, relax=True).measures == close(plan.measures)

@@ -1,0 +1,86 @@
+"""Whatever stops a write, a run is wholly there or wholly absent, and the next command works."""
+
+import pickle
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from fapp_model.planning.prepare import Request, prepare
+from fapp_model.planning.solving import solve_runs
+from fapp_model.warehouse.runs import RUN_TABLES
+from tests.support import APPLIANCES, CASES, FAPP, contents, finish, record, started, wait_for
+
+pytestmark = pytest.mark.xdist_group("faults")
+
+SCRIPT = (sys.executable, Path(__file__).with_name("write_and_die.py"))
+POINTS = 22
+
+
+def sizes(workspace):
+    tables = contents(Path(workspace) / "reporting.duckdb")
+    return {name: len(tables[name]) for name in RUN_TABLES}
+
+
+@pytest.fixture(scope="module")
+def scene(tmp_path_factory):
+    """A warehouse of one run, a second run to write, and the tables' sizes without and with it."""
+    folder = tmp_path_factory.mktemp("faults")
+    record(CASES / "sailboats", folder / "before")
+    request = Request(str(APPLIANCES), variants=("crisp", "fuzzy"))
+    runs = solve_runs(prepare(request, inputs := request.read()), None, risk=False)
+    (folder / "runs").write_bytes(pickle.dumps((runs, inputs)))
+    shutil.copytree(folder / "before", folder / "after")
+    lines = finish(*SCRIPT, folder / "runs", folder / "after", "kill", 0).split()
+    return folder, lines, [sizes(folder / "before"), sizes(folder / "after")]
+
+
+def write_with_fault(fapp, scene, fault, at):
+    folder, _, whole = scene
+    shutil.copytree(folder / "before", "workspace")
+    command = [*SCRIPT, folder / "runs", "workspace", fault, str(at)]
+    result = subprocess.run(command, capture_output=True, text=True)
+    listed = fapp("runs", "--format", "json").data
+    assert sizes("workspace") == whole[len(listed) - 1]
+    fapp("approve", 1, "--variant", "crisp")
+    assert sizes("workspace") == whole[len(listed) - 1]
+    return result
+
+
+@pytest.mark.parametrize("point", range(POINTS))
+def test_killed_between_two_steps(fapp, scene, point):
+    # Half of the points are spread over the whole write, and half over its commit and publication.
+    count, half = len(scene[1]), POINTS // 2
+    at = count * (point + 1) // (half + 1) if point < half else count - 3 - 2 * (point - half)
+    assert write_with_fault(fapp, scene, "kill", at).returncode == -9
+
+
+@pytest.mark.parametrize("step", ["writing", "_turn", "_copy"])
+def test_killed_inside_a_commit_a_checkpoint_or_a_copy(fapp, scene, step):
+    last = len(scene[1]) - scene[1][::-1].index("insert")
+    at = scene[1].index(step, last) + 1 + (step == "writing")
+    assert write_with_fault(fapp, scene, "kill-inside", at).returncode == -9
+
+
+@pytest.mark.parametrize("room", [0, 20_000, 500_000])
+def test_no_space_to_write(fapp, scene, room):
+    assert "Check free space" in write_with_fault(fapp, scene, "full", room).stderr
+
+
+def test_killed_while_the_first_warehouse_is_made(fapp, scene):
+    subprocess.run([*SCRIPT, scene[0] / "runs", "workspace", "kill", "30"])
+    assert Path("workspace/.new.duckdb").exists()
+    assert record(APPLIANCES, variants=("crisp",)).run_id == 1
+
+
+def test_the_real_command_killed_halfway(fapp, sql, environment):
+    plan = ("plan", APPLIANCES, "--variant", "fuzzy")
+    with started(FAPP, *plan, env=environment):
+        wait_for(Path("workspace/reporting.duckdb").exists, "the forecast to be stored")
+    fapp(*plan)
+    assert sql("select run_id, count(*) n from product_plan group by all") == [
+        {"run_id": 1, "n": 16}
+    ]
+    assert sql("select count(*) n from forecasts") == [{"n": 16}]

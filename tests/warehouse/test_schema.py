@@ -1,0 +1,58 @@
+import gzip
+import hashlib
+import shutil
+from pathlib import Path
+
+import duckdb
+import pytest
+
+from fapp_model.warehouse.access import reading
+from fapp_model.warehouse.schema import MIGRATIONS, VERSION, dictionary
+from fapp_model.warehouse.workspace import Workspace
+from tests.support import APPLIANCES, CASES, close, contents, record
+
+FIXTURES = Path(__file__).with_name("fixtures")
+
+
+@pytest.mark.parametrize("version", sorted({1, 3, VERSION}))
+def test_a_warehouse_of_each_released_schema_opens_whole(fapp, sql, version):
+    path = Path("workspace/warehouse.duckdb")
+    path.parent.mkdir()
+    path.write_bytes(gzip.decompress((FIXTURES / f"schema-{version}.duckdb.gz").read_bytes()))
+    before = contents(path)
+    assert sql("from toc_history where variant = 'crisp'")[0]["net_profit"] == close(2925823.09)
+    after = contents(path)
+    for table, rows in before.items():
+        assert [new[: len(old)] for old, new in zip(rows, after[table], strict=False)] == rows
+        assert len(after[table]) == len(rows) or table == "schema_migrations"
+    if version < VERSION:
+        assert contents(f"workspace/backups/warehouse-schema-{version}.duckdb") == before
+    for command in ("report", "export"):
+        assert Path(fapp(command, 1).out.strip()).exists()
+    run = record(APPLIANCES, as_of="2027-02", overrides=("start=2027-01",), variants=("fuzzy",))
+    assert run.run_id == 2
+    assert 1 in run.openings["basis_run_id"]
+
+
+def test_released_migrations_are_unchanged():
+    released = (FIXTURES / "migrations.sha256").read_text().split()[::2]
+    assert [hashlib.sha256(path.read_bytes()).hexdigest() for path in MIGRATIONS] == released
+
+
+def test_a_newer_warehouse_is_refused_untouched(fapp):
+    record(CASES / "sailboats")
+    path = Path("workspace/warehouse.duckdb")
+    with duckdb.connect(path) as db:
+        db.execute("insert into schema_migrations values (99, now())")
+    shutil.copy2(path, "workspace/reporting.duckdb")
+    before = path.read_bytes()
+    for command in (["runs"], ["plan", APPLIANCES], ["approve", 1]):
+        assert "schema version 99" in fapp(*command, expect=1).err
+    assert path.read_bytes() == before
+
+
+def test_every_relation_and_column_has_a_comment(busy_workspace):
+    with reading(Workspace(busy_workspace)) as db:
+        columns = dictionary(db)
+    assert "toc_history" in columns["relation"]
+    assert columns["about"].null_count() == columns["meaning"].null_count() == 0

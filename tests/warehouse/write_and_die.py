@@ -1,0 +1,48 @@
+"""Records pickled runs as the flow does. Run as a script: RUNS WORKSPACE FAULT AT.
+
+The fault `kill` sends SIGKILL at that line of the warehouse code, and prints how many there are if
+it never gets there. `kill-inside` kills a moment later, from within DuckDB's own work. `full` lets
+no file grow past AT bytes.
+"""
+
+import os
+import pickle
+import resource
+import signal
+import sys
+import threading
+from pathlib import Path
+
+from fapp_model.warehouse.access import writing
+from fapp_model.warehouse.forecasts import ingest_forecast
+from fapp_model.warehouse.runs import record_runs
+from fapp_model.warehouse.workspace import Workspace
+
+runs, inputs = pickle.loads(Path(sys.argv[1]).read_bytes())
+workspace, fault, at = Workspace(Path(sys.argv[2])), sys.argv[3], int(sys.argv[4])
+lines = []
+
+
+def die():
+    os.kill(os.getpid(), signal.SIGKILL)
+
+
+def trace(frame, event, _):
+    if not frame.f_code.co_filename.endswith(("warehouse/access.py", "warehouse/frames.py")):
+        return None
+    if event == "line":
+        lines.append(frame.f_code.co_name)
+        if len(lines) == at:
+            die() if fault == "kill" else threading.Timer(0.003, die).start()
+    return trace
+
+
+if fault == "full":
+    resource.setrlimit(resource.RLIMIT_FSIZE, (at, at))
+else:
+    sys.settrace(trace)
+with writing(workspace) as db:
+    ingest_forecast(db, runs[0].forecast_id, runs[0].case.plant, inputs.forecast)
+with writing(workspace) as db:
+    record_runs(db, runs, inputs.actuals, None, False)
+print(*lines)
