@@ -3,6 +3,7 @@
 import logging
 from dataclasses import replace
 from datetime import date
+from itertools import chain
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -114,9 +115,10 @@ def _solve(runs: list[Run], relax: Relax) -> list[Run]:
         solved.append(future.result())
         say(f"Solved {solved[-1].plan.variant}: {STATUS[solved[-1].plan.status]}")
     starts = solving.starts_from(solved)
-    what_ifs = [tasks.solve_what_if.submit(run, relax, starts) for run in others]
+    what_ifs = [tasks.solve_what_ifs.submit(b, relax, starts) for b in solving.batches(others)]
     done = {first: solving.finished(first, solved, risk=True)}
-    for number, (run, what_if) in enumerate(zip(others, what_ifs, strict=True), 1):
-        done[run] = what_if.result()
+    results = chain.from_iterable(batch.result() for batch in what_ifs)
+    for number, (run, result) in enumerate(zip(others, results, strict=True), 1):
+        done[run] = result
         say(f"Solved {number} of {counted(len(others), 'what-if')}: {run.scenario}")
     return [done.get(run, run) for run in runs]

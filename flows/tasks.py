@@ -55,9 +55,9 @@ def solve(run: Run, variant: str, program: Program, relax: Relax) -> Solved:
     return solve_variant(run.case, variant, program, relax)
 
 
-@task(name="solve what-if", **_OPTIONS)
-def solve_what_if(run: Run, relax: Relax, starts: solving.Starts) -> Run:
-    return solving.solve_what_if(run, relax, starts, risk=True)
+@task(name="solve what-ifs", **_OPTIONS)
+def solve_what_ifs(runs: list[Run], relax: Relax, starts: solving.Starts) -> list[Run]:
+    return solving.solve_batch(runs, relax, starts, risk=True)
 
 
 @task(name="record", **_OPTIONS)

@@ -54,7 +54,8 @@ def names(case: Case, subject: str) -> list[str]:
 
 def grid(case: Case, column: pl.Series, empty: float = 0.0) -> Array:
     """A column of the case or of its plan as an array of names by months."""
-    return column.fill_null(empty).to_numpy().reshape(-1, len(case.months))
+    values = column.to_numpy().reshape(-1, len(case.months))
+    return np.where(np.isnan(values), empty, values) if column.has_nulls() else values
 
 
 def corners(case: Case) -> Array:
@@ -91,4 +92,5 @@ def usable_supply(case: Case) -> Array:
 
 
 def _positions(case: Case, column: pl.Series) -> NDArray[np.intp]:
-    return column.cast(pl.Enum(names(case, column.name))).to_physical().to_numpy().astype(np.intp)
+    position = {name: n for n, name in enumerate(names(case, column.name))}
+    return np.array([position[name] for name in column.to_list()], np.intp)

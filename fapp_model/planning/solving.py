@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from itertools import chain
 from os import cpu_count
 
 from fapp_model.analysis.risk import with_risk
@@ -10,7 +11,9 @@ from fapp_model.case.run import Run
 from fapp_model.solver.program import Basis
 from fapp_model.solver.solve import Relax, Solved, compile_variants, solve_variant
 
-Starts = Mapping[str, Basis | None]
+Starts = Mapping[str, Basis]
+
+_POINTS_A_BATCH = 10
 
 
 def finished(run: Run, solved: Sequence[Solved], risk: bool) -> Run:
@@ -19,17 +22,27 @@ def finished(run: Run, solved: Sequence[Solved], risk: bool) -> Run:
 
 
 def starts_from(solved: Sequence[Solved]) -> Starts:
-    return {item.plan.variant: item.basis for item in solved}
+    return {item.plan.variant: item.basis for item in solved if item.basis}
 
 
-def solve_what_if(run: Run, relax: Relax, starts: Starts, risk: bool) -> Run:
-    """Every variant of one run, each started from the same variant of a related run."""
-    programs = compile_variants(run.case, run.variants)
-    solved = [
-        solve_variant(run.case, variant, program, relax, starts.get(variant))
-        for variant, program in programs.items()
-    ]
-    return finished(run, solved, risk)
+def batches(what_ifs: Sequence[Run]) -> list[list[Run]]:
+    """Each scenario alone, and a sweep's points a few at a time, as neighbours start each other."""
+    points = [run for run in what_ifs if run.sweep_input]
+    alone = [[run] for run in what_ifs if not run.sweep_input]
+    return alone + [points[n : n + _POINTS_A_BATCH] for n in range(0, len(points), _POINTS_A_BATCH)]
+
+
+def solve_batch(runs: Sequence[Run], relax: Relax, starts: Starts, risk: bool) -> list[Run]:
+    """Every variant of each run in turn, started from the same variant of the run before."""
+    done = []
+    for run in runs:
+        solved = [
+            solve_variant(run.case, variant, program, relax, starts.get(variant))
+            for variant, program in compile_variants(run.case, run.variants).items()
+        ]
+        done.append(finished(run, solved, risk))
+        starts = {**starts, **starts_from(solved)}
+    return done
 
 
 def solve_runs(runs: Sequence[Run], relax: Relax, risk: bool) -> list[Run]:
@@ -41,5 +54,5 @@ def solve_runs(runs: Sequence[Run], relax: Relax, risk: bool) -> list[Run]:
             pool.map(lambda name: solve_variant(base.case, name, programs[name], relax), programs)
         )
         starts = starts_from(solved)
-        rest = pool.map(lambda run: solve_what_if(run, relax, starts, risk), what_ifs)
-        return [finished(base, solved, risk), *rest]
+        rest = pool.map(lambda batch: solve_batch(batch, relax, starts, risk), batches(what_ifs))
+        return [finished(base, solved, risk), *chain.from_iterable(rest)]

@@ -1,9 +1,11 @@
 """A starting basis for a large plant, from a sample of its products.
 
-Only a few rows a month tie the products together. A sample of products, each counted several
-times over, gives those rows nearly the right prices. At these prices the other products no longer
-interact, and are quick to solve. The two bases together are dual feasible for the whole plant, so
-dual simplex has only the sampling error left to mend. The answer is exact whatever the sample.
+Only a few rows a month tie the products together, but they make every simplex step touch every
+product. A sample of products, each counted several times over, gives those rows nearly the right
+prices. At these prices the other products no longer interact, and are quick to solve. That shows by
+how much the sample misjudged their use of each shared row, so it is corrected and priced again. The
+two bases together are dual feasible for the whole plant, and dual simplex mends what error is left.
+The answer is exact whatever the sample.
 """
 
 from dataclasses import replace
@@ -15,43 +17,56 @@ from fapp_model.solver import highs
 from fapp_model.solver.program import SHARED, Basis, Entries, Program
 
 FEWEST_PRODUCTS = 100  # below this a cold start is as quick
-_ONE_IN = 6
-_BATCH = 50  # products to solve at once; simplex steps cost less in a small program
+_ONE_IN = 4
+_ROUNDS = 5
 
 Mask = NDArray[np.bool_]
 
 
 def head_start(program: Program) -> Basis | None:
-    count = int(program.column_owner[-1]) + 1
-    if count < FEWEST_PRODUCTS:
+    if len(program.columns["effective_demand"]) < FEWEST_PRODUCTS:
         return None
+    sampled, weight = _sample(program)
+    columns, rows = sampled[program.column_owner], sampled[program.row_owner]
+    sample = _weighted(_part(program, columns, rows), weight)
+    rest = _part(program, ~columns, ~rows)
+    pricing, following = highs.load(sample, head_start(sample)), highs.load(rest)
+    shared = np.flatnonzero(program.row_owner == SHARED).astype(np.int32)  # first in both programs
+    matrix, x, prices = program.matrix, np.zeros(len(columns)), np.zeros(len(rows))
+    basis, misjudged = None, np.zeros(len(shared))
+
+    for done in range(_ROUNDS):
+        if not highs.run(pricing):
+            break
+        prices[shared] = highs.duals(pricing)[1][shared]
+        charge = np.bincount(matrix.columns, matrix.values * prices[matrix.rows], len(columns))
+        highs.minimize(following, (charge - program.profit)[~columns])
+        if not highs.run(following):
+            break
+        basis = Basis(np.zeros(len(columns), np.int8), np.zeros(len(rows), np.int8))
+        for solver, part, own_columns, own_rows in (
+            (pricing, sample, columns, rows),
+            (following, rest, ~columns, ~rows),
+        ):
+            x[own_columns], found = highs.values(solver), highs.basis_of(solver, part)
+            basis.columns[own_columns], basis.rows[own_rows] = found.columns, found.rows
+        judged = sample.matrix.times(x[columns], len(shared))[shared]
+        error = matrix.times(x, len(shared))[shared] - judged
+        misjudged = (misjudged + error) / 2 if done else error  # a sample answers in coarse steps
+        bounds = (edge[shared] - misjudged for edge in (program.row_lower, program.row_upper))
+        pricing.changeRowsBounds(len(shared), shared, *bounds)
+    return basis
+
+
+def _sample(program: Program) -> tuple[Mask, float]:
+    """Products of all sizes, as a mask by owner, and how many each stands for."""
     demand = program.columns["effective_demand"]
     size = (program.upper[demand] * np.abs(program.profit[demand])).sum(axis=1)
-    sampled = np.zeros(count + 1, bool)
+    sampled = np.zeros(len(size) + 1, bool)
     sampled[np.argsort(size)[_ONE_IN // 2 :: _ONE_IN]] = True
     weight = size.sum() / max(size[sampled[:-1]].sum(), 1e-9)
     sampled[SHARED] = True
-
-    columns, rows = sampled[program.column_owner], sampled[program.row_owner]
-    sample = _weighted(_part(program, columns, rows), max(weight, 1.0))
-    solver = highs.load(sample, head_start(sample))
-    if not highs.run(solver):
-        return None
-    basis = Basis(np.zeros(len(columns), np.int8), np.zeros(len(rows), np.int8))
-    found = highs.basis_of(solver, sample)
-    basis.columns[columns], basis.rows[rows] = found.columns, found.rows
-
-    prices = np.zeros(len(rows))
-    prices[program.row_owner == SHARED] = highs.duals(solver)[1][sample.row_owner == SHARED]
-    matrix = program.matrix
-    charge = np.bincount(matrix.columns, matrix.values * prices[matrix.rows], len(columns))
-    rest = _part(replace(program, profit=program.profit - charge), ~columns, ~rows)
-    solver = highs.load(rest)
-    if not highs.run(solver):
-        return None
-    found = highs.basis_of(solver, rest)
-    basis.columns[~columns], basis.rows[~rows] = found.columns, found.rows
-    return basis
+    return sampled, max(weight, 1.0)
 
 
 def _part(program: Program, columns: Mask, rows: Mask) -> Program:

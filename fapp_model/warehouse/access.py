@@ -132,7 +132,7 @@ def _bring_up_to_date(workspace: Workspace, wait_seconds: float) -> None:
     if version < VERSION:
         with _connect(path, wait_seconds) as db:
             db.execute("CHECKPOINT")
-        _copy(path, workspace.root / "backups" / f"warehouse-schema-{version}.duckdb")
+        _copy(path, workspace.root / "backups" / f"warehouse-schema-{version}.duckdb", durable=True)
         with _connect(path, wait_seconds) as db:
             migrate(db, version)
 
@@ -155,14 +155,15 @@ def _connect(path: Path, wait_seconds: float, read_only: bool = False) -> Connec
             time.sleep(0.2)
 
 
-def _copy(source: Path, target: Path) -> None:
+def _copy(source: Path, target: Path, durable: bool = False) -> None:
     """Swap a whole copy in at once. It keeps the source's time, which marks it as current."""
     target.parent.mkdir(exist_ok=True)
     draft, status = target.with_name(f".{target.name}.part"), source.stat()
     try:
         shutil.copyfile(source, draft)
-        with draft.open("rb+") as file:
-            os.fsync(file.fileno())
+        if durable:  # the reporting copy can be made anew, so it need not wait for the disk
+            with draft.open("rb+") as file:
+                os.fsync(file.fileno())
         os.utime(draft, ns=(status.st_atime_ns, status.st_mtime_ns))
         _log_of(target).unlink(missing_ok=True)  # left by a client that wrote to the old copy
         draft.replace(target)

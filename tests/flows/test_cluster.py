@@ -44,16 +44,24 @@ def test_results_equal_the_local_ones_also_when_a_worker_is_killed(fapp, cluster
     assert figures(fapp(*plan, "--dask", address)) == close(figures(fapp(*plan, "--force")))
 
     def kill_halfway(record):
-        if record.getMessage().startswith("Solved 2 of"):
+        if record.getMessage().startswith("Solved 10 of"):
             workers[0].kill()
         return True
 
-    sweep = ("plan", APPLIANCES, "--sweep", "budget=2.9e6:3.6e6:10", "--format", "json")
+    sweep = (
+        "plan",
+        APPLIANCES,
+        "--variant=fuzzy",
+        "--sweep",
+        "budget=2.9e6:3.6e6:40",
+        "--format",
+        "json",
+    )
     logging.getLogger("fapp").addFilter(kill_halfway)
     try:
         remote = figures(fapp(*sweep, "--dask", address))
     finally:
         logging.getLogger("fapp").removeFilter(kill_halfway)
     assert workers[0].wait(60) == -9
-    assert len({scenario for scenario, _, _ in remote}) == 11
+    assert len({scenario for scenario, _, _ in remote}) == 41
     assert remote == close(figures(fapp(*sweep, "--force")))

@@ -1,0 +1,100 @@
+"""Parts of a run, timed inside one process. Run with a NAME and its paths; prints JSON."""
+
+import json
+import os
+import shutil
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from time import perf_counter
+
+import polars as pl
+
+from fapp_model.analysis.audit import audit
+from fapp_model.case.variants import PAPER_VARIANTS
+from fapp_model.planning.prepare import Request, prepare
+from fapp_model.planning.solving import finished, solve_runs
+from fapp_model.planning.trapezoids import read_trapezoids
+from fapp_model.report.charts import warm_up
+from fapp_model.report.page import write_report
+from fapp_model.solver import highs
+from fapp_model.solver.optimum import optimize
+from fapp_model.solver.results import to_plan
+from fapp_model.solver.solve import Solved, compile_variants
+from fapp_model.warehouse.access import reading, writing
+from fapp_model.warehouse.meeting import load_meeting
+from fapp_model.warehouse.runs import record_runs
+from fapp_model.warehouse.workspace import Workspace
+
+seconds: dict[str, float] = {}
+
+
+@contextmanager
+def timed(name: str) -> Iterator[None]:
+    start = perf_counter()
+    yield
+    seconds[name] = seconds.get(name, 0) + perf_counter() - start
+
+
+def best_of_five(name: str, work: Callable[[int], object]) -> None:
+    for attempt in range(5):
+        os.sync()  # so that no attempt pays for the writes of the one before
+        with timed(f"{name} {attempt}"):
+            work(attempt)
+    seconds[name] = min(seconds.pop(f"{name} {attempt}") for attempt in range(5))
+
+
+def phases(case: Path, folder: Path) -> None:
+    """The four paper variants, one after the other."""
+    request, workspace, solved = Request(str(case)), Workspace(folder), []
+    warm_up()
+    with timed("Read and validate"):
+        run = prepare(request, inputs := request.read())[0]
+    with timed("Build and compile"):
+        programs = compile_variants(run.case, PAPER_VARIANTS)
+    for variant, program in programs.items():
+        with timed("Solve, with the tie-break"):
+            optimum = optimize(program)
+        assert optimum is not None
+        with timed("Frames and audit"):
+            audit(run.case, plan := to_plan(run.case, variant, program, optimum))
+        solved.append(Solved(plan))
+    with timed("Risk figures"):
+        run = finished(run, solved, risk=True)
+    with timed("Record"), writing(workspace) as db:
+        record_runs(db, [run], inputs.actuals, None, force=True)
+    with timed("Report"), reading(workspace) as db:
+        write_report(load_meeting(db, 1), None, folder / "report.html")
+    for plan, program in zip(run.plans, programs.values(), strict=True):
+        solver = highs.load(program)
+        with timed("HiGHS alone, cold, on the ready matrix"):
+            highs.run(solver)
+        assert abs(-solver.getObjectiveValue() / plan.measures["net_profit"] - 1) < 1e-8
+
+
+def recording(case: Path, folder: Path) -> None:
+    request = Request(str(case))
+    runs = solve_runs(prepare(request, inputs := request.read()), None, risk=True)
+
+    def record(name: str, count: int) -> None:
+        with writing(Workspace(folder / name)) as db:
+            record_runs(db, runs * count, inputs.actuals, None, force=True)
+
+    record("empty 0", 0)
+    for attempt in range(1, 5):
+        shutil.copytree(folder / "empty 0", folder / f"empty {attempt}")
+    for _ in range(120):
+        record("full", 1)
+    best_of_five("empty", lambda attempt: record(f"empty {attempt}", 1))
+    best_of_five("full", lambda _: record("full", 1))
+
+
+def forecast(path: Path) -> None:
+    best_of_five("polars", lambda _: pl.read_csv(path).sort("item_id", "date"))
+    best_of_five("fapp", lambda _: read_trapezoids(path, None, ()))
+
+
+if __name__ == "__main__":
+    globals()[sys.argv[1]](*map(Path, sys.argv[2:]))
+    print(json.dumps(seconds))

@@ -1,0 +1,68 @@
+"""Seeded plants in which machine capacity, the workforce and the budget all bind."""
+
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+MONTHS = [f"{2027 + n // 12}-{n % 12 + 1:02}" for n in range(18)]
+
+
+def write_tight_plant(folder: Path, count: int) -> float:
+    """Returns the monthly budget."""
+    rng = np.random.default_rng(count)
+    names = [f"P{n}" for n in range(count)]
+    material, labor, machine = (rng.uniform(a, b, count) for a, b in ((20, 80), (1, 3), (0.5, 2)))
+    price = (material + 14 * labor) * rng.uniform(1.15, 1.7, count)
+    season = np.sin(2 * np.pi * np.arange(len(MONTHS)) / 12 + rng.normal(0, 0.8, (count, 1)))
+    point = rng.lognormal(5, 0.6, (count, 1)) * (1 + 0.35 * season)
+    point *= rng.uniform(0.85, 1.15, point.shape)
+    usual = point.mean(axis=1)
+    workforce = usual @ labor / 160
+    budget = round(0.93 * (usual @ material + workforce * 1900))
+    settings = {
+        "opening_workforce": 0.85 * workforce,
+        "max_workforce": 0.92 * workforce,
+        "hours_per_worker": 160,
+        "wage": 1900,
+        "hire_cost": 900,
+        "layoff_cost": 1400,
+        "overtime_fraction": 0.15,
+        "machine_capacity": 0.88 * usual @ machine,
+        "capacity_per_investment": 0.02,
+        "investment_charge": 0.02,
+        "budget": budget,
+    }
+    products = {
+        "product": names,
+        "price": price,
+        "material_cost": material,
+        "labor_hours": labor,
+        "machine_hours": machine,
+        "overtime_cost": rng.uniform(16, 22, count),
+        "holding_cost": material * rng.uniform(0.01, 0.03, count),
+        "backorder_cost": material * rng.uniform(0.03, 0.12, count),
+        "opening_stock": usual * rng.uniform(0, 0.5, count),
+    }
+    shares = {"pessimistic": 0.7, "low": 0.93, "high": 1.07, "optimistic": 1.3}
+    forecast = {"product": np.repeat(names, len(MONTHS)), "period": MONTHS * count} | {
+        corner: (point * share).ravel() for corner, share in shares.items()
+    }
+    values = {"setting": list(settings), "value": list(map(float, settings.values()))}
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, table in (("settings", values), ("products", products), ("forecast", forecast)):
+        pl.DataFrame(table).write_csv(folder / f"{name}.csv", float_precision=3)
+    return float(budget)
+
+
+def write_long_forecast(path: Path) -> None:
+    """A million rows: 10,000 products by 100 months, as p10, p50 and p90, in random order."""
+    rng, row = np.random.default_rng(0), pl.col("row")
+    frame = pl.DataFrame({"row": rng.permutation(10**6), "p50": rng.lognormal(5, 1, 10**6)})
+    frame.select(
+        item_id=pl.format("SKU-{}", row // 100),
+        date=pl.date(2027 + row % 100 // 12, row % 100 % 12 + 1, 1),
+        p10=pl.col("p50") * 0.8,
+        p50="p50",
+        p90=pl.col("p50") * 1.25,
+    ).write_csv(path, float_precision=2)

@@ -1,0 +1,132 @@
+"""Whole process against whole process, as Markdown tables. `--quick` leaves out 2,000 products."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from time import perf_counter
+
+import numpy as np
+
+from benchmarks.plants import write_long_forecast, write_tight_plant
+
+FAPP = Path(sys.executable).with_name("fapp")
+APPLIANCES = Path(__file__).parent.parent / "data" / "appliances"
+EMPTY_FLOW = "import prefect; prefect.flow(lambda: None, name='empty')()"
+IMPORTS = "import polars, pyomo.environ, highspy, scipy.sparse"
+
+
+@dataclass(frozen=True, order=True)
+class Timing:
+    seconds: float
+    megabytes: float
+    output: str
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.1f} s, {self.megabytes:,.0f} MB"
+
+
+def once(*command: object) -> Timing:
+    start = perf_counter()
+    words = [str(part) for part in command]
+    with subprocess.Popen(
+        words, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+    ) as process:
+        assert process.stdout
+        output = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"Failed: {command}")
+    return Timing(perf_counter() - start, usage.ru_maxrss / 1024, output)
+
+
+def best(tries: int, *commands: Sequence[object]) -> list[Timing]:
+    """The commands take turns, so that a slow spell of the machine hits them all."""
+    rounds = [[once(*command) for command in commands] for _ in range(tries)]
+    return [min(timings) for timings in zip(*rounds, strict=True)]
+
+
+def inside(*arguments: object) -> dict[str, float]:
+    return dict(json.loads(once(sys.executable, "-m", "benchmarks.phases", *arguments).output))
+
+
+def row(*cells: object) -> None:
+    texts = (f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in cells)
+    print(f"| {' | '.join(texts)} |", flush=True)
+
+
+def table(*header: object) -> None:
+    print()
+    row(*header)
+    row(*["---"] * len(header))
+
+
+def against_rivals(plant: Path, tries: int) -> Iterator[object]:
+    rival = (sys.executable, "-m", "benchmarks.rivals")
+    ours, *rivals = best(
+        tries,
+        (FAPP, "solve", plant, "--format=json"),
+        (*rival, "pyomo", plant),
+        (*rival, "linopy", plant),
+    )
+    profits = [variant["net_profit"] for variant in json.loads(ours.output)["variants"]]
+    yield ours
+    for other in rivals:
+        np.testing.assert_allclose(json.loads(other.output.splitlines()[-1]), profits, rtol=1e-8)
+        yield f"{other}: {other.seconds / ours.seconds:.1f} times"
+
+
+def ratios(folder: Path, budget: float) -> Iterator[tuple[str, float, float]]:
+    ours, other = best(5, (FAPP, "solve", APPLIANCES), (sys.executable, "-c", IMPORTS))
+    yield (
+        "`fapp solve` on `appliances`, against importing its libraries",
+        ours.seconds,
+        other.seconds,
+    )
+    ours, other = best(4, (FAPP, "plan", APPLIANCES, "--force"), (sys.executable, "-c", EMPTY_FLOW))
+    yield "`fapp plan` on `appliances`, against an empty Prefect flow", ours.seconds, other.seconds
+    solve, ends = (FAPP, "solve", folder / "200"), (0.95 * budget, 1.05 * budget)
+    apart = sum(once(*solve, f"--set=budget={point}").seconds for point in np.linspace(*ends, 20))
+    (ours,) = best(2, (*solve, "--sweep=budget={}:{}:20".format(*ends)))
+    yield "A 20-point sweep at 200 products, against 20 solves", ours.seconds, apart
+    for name, case in (("`appliances`", APPLIANCES), ("200 products", folder / "200")):
+        found = inside("recording", case, tempfile.mkdtemp(dir=folder))
+        yield f"Recording {name} into 120 runs, against none", found["full"], found["empty"]
+    write_long_forecast(folder / "long.csv")
+    found = inside("forecast", folder / "long.csv")
+    yield (
+        "A million forecast rows, against Polars reading and sorting",
+        found["fapp"],
+        found["polars"],
+    )
+
+
+def main(folder: Path, sizes: Sequence[int]) -> None:
+    os.environ.pop("PREFECT_API_URL", None)
+    os.environ |= {"PREFECT_HOME": str(folder), "FAPP_WORKSPACE": str(folder / "workspace")}
+    os.environ |= {"DO_NOT_TRACK": "1", "PREFECT_SERVER_ANALYTICS_ENABLED": "false"}
+    budgets = {size: write_tight_plant(folder / str(size), size) for size in sizes}
+    table("Products", "`fapp solve`", "Usual Pyomo", "linopy")
+    for size in sizes:
+        row(size, *against_rivals(folder / str(size), 3 if size < 1000 else 1))
+    table("Work", "fapp (s)", "Other (s)", "fapp / other")
+    for work, ours, other in ratios(folder, budgets[200]):
+        row(work, ours, other, ours / other)
+    table("Seconds", *(f"{size:,} products" for size in sizes))
+    found = [inside("phases", folder / str(size), folder / f"phases {size}") for size in sizes]
+    for phase in found[0]:
+        row(phase, *(seconds[phase] for seconds in found))
+    for name, *words in (
+        ("`fapp solve --variant hedged`", "solve", "--variant=hedged"),
+        ("`fapp plan`, five variants", "plan"),
+    ):
+        row(name, *(once(FAPP, *words, folder / str(size)) for size in sizes))
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as temporary:
+        main(Path(temporary), (20, 200) if "--quick" in sys.argv else (20, 200, 2000))
