@@ -1,5 +1,7 @@
 """Numbers as people read them."""
 
+from collections.abc import Callable
+
 
 def amount(value: float | None, signed: bool = False) -> str:
     """Whole numbers from 100 up, and three digits below."""
@@ -10,6 +12,11 @@ def amount(value: float | None, signed: bool = False) -> str:
     text = f"{size:,.{decimals}f}"
     text = text.rstrip("0").rstrip(".") if decimals else text
     return text if text == "0" else "-" + text if value < 0 else "+" * signed + text
+
+
+def like(largest: float) -> Callable[[float], str]:
+    """Beside hundreds, a fraction of a unit is only clutter."""
+    return lambda value: amount(round(value) if largest >= 100 else value)
 
 
 def ratio(value: float | None) -> str:

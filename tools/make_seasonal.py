@@ -47,7 +47,7 @@ SETTINGS = {
 SCENARIOS = (
     ("Hot summer", "demand[Grills]*=1.25"),
     ("Hot summer", "demand[Hose reels]*=1.3"),
-    ("Press overhaul in April", "capacity[press,2027-04]=1200"),
+    ("Press overhaul in April", "capacity[Press,2027-04]=1200"),
     ("Steel shortage", "supply*=0.9"),
     ("Recession", "demand*=0.85"),
 )
@@ -87,18 +87,18 @@ def main() -> None:
         "products product price material_cost labor_hours holding_cost backorder_cost "
         "subcontract_cost max_subcontract opening_stock": products,
         "resources resource capacity max_capacity capacity_per_investment": [
-            ("press", 2150, 3000, 0.002),
-            ("paint line", 1500, 1900, 0.003),
+            ("Press", 2150, 3000, 0.002),
+            ("Paint line", 1500, 1900, 0.003),
         ],
         "routings product resource hours": [
             (family[0], resource, hours)
             for family in FAMILIES
-            for resource, hours in zip(("press", "paint line"), family[6:8], strict=True)
+            for resource, hours in zip(("Press", "Paint line"), family[6:8], strict=True)
         ],
         "materials material pessimistic low high optimistic yield opening_stock": [
-            ("steel", 70000, 80000, 85000, 95000, 0.93, 30000)
+            ("Steel", 70000, 80000, 85000, 95000, 0.93, 30000)
         ],
-        "recipes product material quantity": [(item[0], "steel", item[8]) for item in FAMILIES],
+        "recipes product material quantity": [(item[0], "Steel", item[8]) for item in FAMILIES],
         "forecast product period as_of demand": forecasts,
         "actuals product period demand": actuals,
         "scenarios scenario change": list(SCENARIOS),

@@ -8,9 +8,9 @@ from statistics import NormalDist
 import numpy as np
 
 from fapp_model.analysis.settlement import committed_cost, settle
-from fapp_model.case.case import Array, Case, corners, has_spread
+from fapp_model.case.case import Array, Case, has_spread
 from fapp_model.case.plan import Plan
-from fapp_model.demand.distribution import quantile
+from fapp_model.demand.distribution import density, quantile
 
 _SEED = 20270101
 _MOST_DRAWS, _FEWEST_DRAWS = 4000, 400
@@ -20,7 +20,7 @@ _STEPS, _REACH = 2**14, 4.5  # of the table that turns a normal score into a pro
 
 def with_risk(case: Case, plans: Sequence[Plan]) -> tuple[Plan, ...]:
     """Every plan meets the same draws, so their differences are not noise."""
-    trapezoids = corners(case)
+    trapezoids = density(case)
     _, count, months = trapezoids.shape
     draws = int(np.clip(_VALUES // (count * months), _FEWEST_DRAWS, _MOST_DRAWS)) // 2 * 2
     draws = draws if has_spread(case) else 2

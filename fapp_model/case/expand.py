@@ -58,6 +58,9 @@ def expand(
         .alias(corner)
         for corner in CORNERS
     )
+    demand = keys.join(demand, on=keys.columns, how="left", maintain_order="left")
+    if "mean_ratio" in demand:
+        products = products.with_columns(pl.col("mean_ratio").fill_null(demand["mean_ratio"]))
     return Case(
         settings={name: settings[name] for name in OWN_SETTINGS},
         products=products.drop(MACHINE_COLUMNS, strict=False),
@@ -66,7 +69,7 @@ def expand(
         routings=routings,
         materials=materials.drop("supply"),
         recipes=_rows(inputs, "recipes"),
-        demand=keys.join(demand, on=keys.columns, how="left", maintain_order="left"),
+        demand=demand.drop("mean_ratio", strict=False),
     )
 
 

@@ -90,6 +90,9 @@ PRODUCT_FIELDS = (
     Field("closing_stock", "units", "Least stock at the end of the last month.", "no limit",
           monthly=False),
     Field("change_cost", "money a unit", "Price of making more or less than previous_production."),
+    Field("mean_ratio", "share",
+          "Mean demand over the point forecast, for hedging and risk. Filled in by rule 4; "
+          "if empty, the trapezoid's own mean counts.", "not set"),
     Field("previous_production", "units",
           "Output in the plan of record. Filled in from the warehouse.", "not set"),
     Field("frozen_production", "units",

@@ -1,7 +1,5 @@
 """A simple seasonal forecast, for backtests of plants that kept no forecasts."""
 
-from datetime import date
-
 import numpy as np
 import polars as pl
 
@@ -16,8 +14,8 @@ def baseline_forecasts(actuals: pl.DataFrame, horizon: int) -> pl.DataFrame:
     """A forecast as of every month that has enough history, each from earlier months alone."""
     known = actuals.drop_nulls("demand")
     products = known["product"].unique().sort()
-    first: date = known["period"].min()  # type: ignore[assignment]
-    months = pl.Series("period", month_range(first, known["period"].max()))  # type: ignore[arg-type]
+    first, last = known["period"].sort().gather([0, -1])
+    months = pl.Series("period", month_range(first, last))
     cells = products.to_frame().join(months.to_frame(), how="cross", maintain_order="left_right")
     filled = cells.join(known, on=cells.columns, how="left", maintain_order="left")
     demand = filled.select(pl.col("demand").forward_fill().over("product").fill_null(0))

@@ -4,13 +4,12 @@ import numpy as np
 
 from fapp_model.case.case import Array, Case, corners, grid
 from fapp_model.case.variants import treatment
-from fapp_model.demand.distribution import mean
+from fapp_model.demand.distribution import density, mean
 
 
 def demand_bounds(case: Case, variant: str) -> tuple[Array, Array]:
     """The least and the most effective demand, as products by months."""
-    trapezoids = corners(case)
-    pessimistic, low, high, _ = trapezoids
+    pessimistic, low, high, _ = corners(case)
     match treatment(variant):
         case "point":
             point = grid(case, case.demand["point"])
@@ -22,6 +21,6 @@ def demand_bounds(case: Case, variant: str) -> tuple[Array, Array]:
             return pessimistic + case.settings["alpha_cut"] * (low - pessimistic), high
         case _:
             # Without backorders, selling less than the mean is the only way to plan a shortage.
-            expected = mean(trapezoids)
+            expected = mean(trapezoids := density(case))
             can_wait = np.isfinite(grid(case, case.products["backorder_cost"], np.inf))
-            return np.where(can_wait, expected, pessimistic), expected
+            return np.where(can_wait, expected, trapezoids[0]), expected

@@ -1,54 +1,63 @@
-"""A trapezoid read as a probability density. `corners` is an array whose first axis has four."""
+"""A trapezoid read as a probability density. A `shape` is an array whose first axis has four."""
 
 import numpy as np
 
-from fapp_model.case.case import Array
+from fapp_model.case.case import Array, Case, corners, grid
 
 
-def _parts(corners: Array) -> tuple[Array, Array, Array, Array]:
+def density(case: Case) -> Array:
+    """The case's trapezoids, scaled to the mean that `mean_ratio` gives them, where it is set."""
+    trapezoids = corners(case)
+    own, wanted = mean(trapezoids), grid(case, case.products["mean_ratio"] * case.demand["point"])
+    return np.asarray(
+        trapezoids * np.divide(wanted, own, np.ones_like(own), where=wanted * own > 0)
+    )
+
+
+def _parts(shape: Array) -> tuple[Array, Array, Array, Array]:
     """The widths of the rising, flat and falling parts, and the area under height 1."""
-    rise, flat, fall = np.diff(corners, axis=0)
+    rise, flat, fall = np.diff(shape, axis=0)
     area = rise / 2 + flat + fall / 2
     return rise, flat, fall, np.where(area > 0, area, 1.0)
 
 
-def mean(corners: Array) -> Array:
-    rise, flat, fall, area = _parts(corners)
+def mean(shape: Array) -> Array:
+    rise, flat, fall, area = _parts(shape)
     # Moments are taken about the lowest corner, so large demand with a small spread stays exact.
     moment = rise**2 / 3 + flat * (rise + flat / 2) + fall / 2 * (rise + flat + fall / 3)
-    return np.asarray(corners[0] + moment / area)
+    return np.asarray(shape[0] + moment / area)
 
 
-def deviation(corners: Array) -> Array:
-    rise, flat, fall, area = _parts(corners)
+def deviation(shape: Array) -> Array:
+    rise, flat, fall, area = _parts(shape)
     top = rise + flat
     square = (
         rise**3 / 4 + (top**3 - rise**3) / 3 + fall * (top**2 / 2 + top * fall / 3 + fall**2 / 12)
     )
-    return np.asarray(np.sqrt(np.maximum(square / area - (mean(corners) - corners[0]) ** 2, 0)))
+    return np.asarray(np.sqrt(np.maximum(square / area - (mean(shape) - shape[0]) ** 2, 0)))
 
 
-def quantile(corners: Array, probability: Array) -> Array:
-    rise, _, fall, area = _parts(corners)
+def quantile(shape: Array, probability: Array) -> Array:
+    rise, _, fall, area = _parts(shape)
     below = probability * area
     above = area - below
-    value = np.where(below < rise / 2, np.sqrt(2 * rise * below), below + rise / 2) + corners[0]
-    value = np.where(above < fall / 2, corners[3] - np.sqrt(2 * fall * np.abs(above)), value)
-    return np.asarray(np.minimum(value, corners[3]))
+    value = np.where(below < rise / 2, np.sqrt(2 * rise * below), below + rise / 2) + shape[0]
+    value = np.where(above < fall / 2, shape[3] - np.sqrt(2 * fall * np.abs(above)), value)
+    return np.asarray(np.minimum(value, shape[3]))
 
 
-def probability_below(corners: Array, value: Array) -> Array:
-    rise, flat, fall, area = _parts(corners)
-    up = np.clip(value - corners[0], 0, rise)
-    down = np.clip(value - corners[2], 0, fall)
-    covered = up**2 / (2 * np.where(rise > 0, rise, 1)) + np.clip(value - corners[1], 0, flat)
+def probability_below(shape: Array, value: Array) -> Array:
+    rise, flat, fall, area = _parts(shape)
+    up = np.clip(value - shape[0], 0, rise)
+    down = np.clip(value - shape[2], 0, fall)
+    covered = up**2 / (2 * np.where(rise > 0, rise, 1)) + np.clip(value - shape[1], 0, flat)
     return np.asarray((covered + down - down**2 / (2 * np.where(fall > 0, fall, 1))) / area)
 
 
-def possibility(corners: Array, value: Array) -> Array:
+def possibility(shape: Array, value: Array) -> Array:
     """1 on the core, falling in straight lines to 0 at the outer corners."""
-    rise, _, fall, _ = _parts(corners)
-    tiny = 1e-9 * np.maximum(corners[3], 1)
-    short = np.maximum(corners[1] - value - tiny, 0) / np.maximum(rise, tiny)
-    over = np.maximum(value - corners[2] - tiny, 0) / np.maximum(fall, tiny)
+    rise, _, fall, _ = _parts(shape)
+    tiny = 1e-9 * np.maximum(shape[3], 1)
+    short = np.maximum(shape[1] - value - tiny, 0) / np.maximum(rise, tiny)
+    over = np.maximum(value - shape[2] - tiny, 0) / np.maximum(fall, tiny)
     return np.asarray(np.clip(1 - short - over, 0, 1))

@@ -9,6 +9,7 @@ from fapp_model.demand.trapezoids import RATIOS, corner_probabilities
 
 ENOUGH = 18  # misses that a group needs before its own quantiles are trusted
 ENOUGH_IN_ALL = 10
+_SURE = 3  # standard errors; a smaller bias is more often noise than a pattern that goes on
 
 # From the narrowest group to the widest; a row takes the first that has enough misses.
 _POOLS = (["product", "lead"], ["product", "quarter"], ["product"], ["lead"], ["quarter"], ["all"])
@@ -21,12 +22,15 @@ def with_learned_ratios(
     as_of: date,
     settings: Settings,
 ) -> pl.DataFrame:
-    """Add the quantiles of actual / forecast. `earlier` has product, period, as_of and point."""
+    """Add the quantiles and the mean of actual / forecast.
+
+    `earlier` has product, period, as_of and point.
+    """
     misses = (
         earlier.filter(pl.col("period") < as_of, pl.col("as_of") <= pl.col("period"))
         .filter(pl.col("point") > 0)
         .join(actuals.select("product", "period", "demand").drop_nulls(), on=["product", "period"])
-        .select("product", *_groups(pl.col("as_of")), ratio=pl.col("demand") / pl.col("point"))
+        .with_columns(*_groups(pl.col("as_of")), ratio=pl.col("demand") / pl.col("point"))
     )
     if misses.height < ENOUGH_IN_ALL:
         return forecast
@@ -34,14 +38,20 @@ def with_learned_ratios(
         pl.col("ratio").quantile(probability, "linear").alias(name)
         for name, probability in zip(RATIOS, corner_probabilities(settings), strict=True)
     ]
-    frame = forecast.with_columns(
-        *_groups(pl.lit(as_of)), *(pl.lit(None, pl.Float64).alias(name) for name in RATIOS)
-    )
+    unknown = (pl.lit(None, pl.Float64).alias(name) for name in (*RATIOS, "mean_ratio"))
+    frame = forecast.with_columns(*_groups(pl.lit(as_of)), *unknown)
     for pool in reversed(_POOLS):
-        learned = misses.group_by(pool).agg(*quantiles, count=pl.len())
+        learned = misses.group_by(pool).agg(*quantiles, mean_ratio=_mean_ratio(), count=pl.len())
         learned = learned.filter(pl.col("count") >= (ENOUGH_IN_ALL if pool == ["all"] else ENOUGH))
         frame = frame.update(learned.drop("count"), on=pool)
     return frame.drop("lead", "quarter", "all")
+
+
+def _mean_ratio() -> pl.Expr:
+    """Ratios have a long upper tail, so the mean of their trapezoid overstates demand."""
+    bias = pl.col("demand").sum() / pl.col("point").sum() - 1
+    noise = _SURE**2 * pl.col("ratio").var() / pl.col("period").n_unique()
+    return 1 + bias * (1 - noise / bias**2).fill_nan(0).clip(0, 1)
 
 
 def _groups(made: pl.Expr) -> list[pl.Expr]:

@@ -60,6 +60,9 @@ def derive(forecast: pl.DataFrame, settings: Settings, findings: Findings) -> pl
         point=_POINT,
         rule=first_rule([pl.lit(name, rule_name) for name, _ in rules], pl.lit("point", rule_name)),
     )
+    if "mean_ratio" in used:
+        learned = pl.when(pl.col("rule") == "learned").then(forecast["mean_ratio"])
+        frame = frame.with_columns(mean_ratio=learned)
     if frame["point"].has_nulls():
         frame = frame.with_columns(pl.col("point").fill_null((pl.col("low") + pl.col("high")) / 2))
     return _with_notices(frame, findings)

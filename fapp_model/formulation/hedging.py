@@ -9,8 +9,8 @@ fall with y, so slicing stock and shortage into layers keeps the model linear.
 import numpy as np
 import pyomo.core as pyo
 
-from fapp_model.case.case import Array, Case, corners, grid
-from fapp_model.demand.distribution import deviation, mean, probability_below, quantile
+from fapp_model.case.case import Array, Case, grid
+from fapp_model.demand.distribution import density, deviation, mean, probability_below, quantile
 from fapp_model.formulation.parameters import Expr, Model, by_product, limit
 
 # The edges of the layers, as shares of the probability on that side of the mean. Shortage usually
@@ -19,7 +19,8 @@ _ABOVE = np.array([1, 0.8, 0.6, 0.42, 0.27, 0.15, 0.06, 0.015, 0])
 _BELOW = np.array([1, 0.8, 0.58, 0.35, 0.13, 0])
 
 # The share of the error so far that is still uncorrected a month later, since plans are redone.
-UNCORRECTED = 0.7
+# Chosen on the tuning half of benchmarks/m3.py.
+UNCORRECTED = 0.35
 
 
 def add(m: Model, case: Case) -> Expr:
@@ -71,7 +72,7 @@ def _open_error(case: Case) -> Array:
     It has the shape of the months' trapezoids added up, narrowed to the variance that their sum
     has when errors are correlated by `error_persistence`.
     """
-    trapezoids = corners(case)
+    trapezoids = density(case)
     shape, spread = trapezoids - mean(trapezoids), deviation(trapezoids)
     persistence = case.settings["error_persistence"]
     variance, linked = spread**2, spread.copy()

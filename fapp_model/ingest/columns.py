@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import polars as pl
 
@@ -121,9 +122,9 @@ class Reader:
         first = pl.struct(keys).is_first_distinct()
         repeats = frame.with_columns(earlier=pl.col("row").first().over(keys)).filter(~first)
 
-        def explain(row: Mapping[str, object]) -> tuple[str, str]:
+        def explain(row: Mapping[str, Any]) -> tuple[str, str]:
             values = (row[key] for key in keys if row[key] is not None)
-            key = ", ".join(f"'{v}'" if isinstance(v, str) else iso(v) for v in values)  # type: ignore[arg-type]
+            key = ", ".join(f"'{v}'" if isinstance(v, str) else iso(v) for v in values)
             return f"{key} stands twice, first in row {row['earlier']}", remedy
 
         self.report(repeats, keys[0], explain)

@@ -96,7 +96,8 @@ def chart(
             continue
         floor = list(item.floor) or (list(top) if item.kind == "bar" else [0.0] * len(labels))
         if item.kind == "bar":
-            values = top = [base + (value or 0) for base, value in zip(top, values, strict=True)]  # type: ignore[assignment]
+            top = [base + (value or 0) for base, value in zip(top, values, strict=True)]
+            values = list(top)
         elif item.kind == "below":
             values = [-(value or 0) for value in values]
         layers.append(_layer(item, values, floor, x, y))
@@ -116,7 +117,7 @@ def _layer(
     encoding = {"x": x, "y": y}
     mark: Spec = {"type": "line", "color": item.color, "strokeWidth": 2}
     if item.kind in ("bar", "below", "band"):
-        half = 0.5 if item.kind == "band" else 0.36
+        half = 0.5 if item.kind == "band" else 0.06 * min(len(rows), 6)
         rows = [row | {"x": row["x"] - half, "x2": row["x"] + half} for row in rows]
         encoding |= {"x2": {"field": "x2"}, "y2": {"field": "y2"}}
         mark = {"type": "rect", "color": item.color}

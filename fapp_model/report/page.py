@@ -11,8 +11,8 @@ import polars as pl
 from fapp_model.analysis import constraint, summary
 from fapp_model.case.case import Case
 from fapp_model.case.plan import PRODUCTION, Plan
-from fapp_model.case.variants import describe
-from fapp_model.figures import amount, percent, ratio
+from fapp_model.case.variants import describe, treatment
+from fapp_model.figures import amount, like, percent, ratio
 from fapp_model.months import spans, spoken
 from fapp_model.report import plan_charts
 from fapp_model.warehouse.meeting import Meeting
@@ -30,10 +30,12 @@ def write_report(meeting: Meeting, variant: str | None, path: Path) -> None:
     )
     environment.filters |= {
         "amount": amount,
+        "units": like(max(meeting.run.case.demand["point"])),
         "percent": percent,
         "ratio": ratio,
         "spoken": spoken,
         "describe": describe,
+        "treatment": treatment,
     }
     page = environment.get_template("report.html").render(
         _content(meeting, meeting.run.plan(variant))

@@ -27,7 +27,7 @@ _HISTORY = """
     JOIN (SELECT run_id, count(*) AS months FROM case_periods GROUP BY run_id) USING (run_id)
     WHERE plant = $plant AND as_of <= $as_of AND scenario IS NULL AND net_profit IS NOT NULL
     QUALIFY run_id = max(run_id) OVER (PARTITION BY as_of, variant)
-    ORDER BY as_of
+    ORDER BY as_of, variant
 """
 _ACTUALS = """
     SELECT period, sum(planned_demand) AS planned_demand, sum(actual_demand) AS actual_demand,
@@ -41,7 +41,7 @@ _WHAT_IFS = """
     SELECT run_id, scenario, sweep_input, sweep_value, variant, toc_metrics.status, net_profit
     FROM runs JOIN toc_metrics USING (run_id)
     WHERE base_run_id = $run
-    ORDER BY sweep_input, sweep_value, run_id
+    ORDER BY sweep_input, sweep_value, run_id, variant
 """
 _BACKTEST = """
     FROM backtests JOIN backtest_scores USING (backtest_id)

@@ -9,7 +9,7 @@ from fapp_model.analysis import constraint, summary
 from fapp_model.case.overrides import resolving
 from fapp_model.case.plan import Plan
 from fapp_model.case.run import Run
-from fapp_model.figures import amount
+from fapp_model.figures import amount, like
 from fapp_model.months import iso
 from flows.cli.options import Format
 from flows.cli.screen import (
@@ -138,18 +138,17 @@ def _show_plan(run: Run, plan: Plan) -> None:
     show_lines(f"What holds {plan.variant} back", lines)
     if len(account := constraint.demand_account(run.case, plan)) > 2:
         print()
-        rows = [[label, amount(units), amount(money)] for label, units, money in account]
+        rows = [
+            [label, like(account[-1][1])(units), amount(money)] for label, units, money in account
+        ]
         show_table([f"Demand under {plan.variant}", "Units", "At selling price"], rows)
     months = summary.by_month(plan)
     used = [name for name in _MONTHLY if (months[name] > 1e-3).any()]
     print()
-    show_table(
-        [plan.variant, *(_MONTHLY[name] for name in used)],
-        [
-            [iso(period), *map(amount, values)]
-            for period, *values in months[["period", *used]].rows()
-        ],
-    )
+    units = like(max(months["shipped"]))
+    columns = [map(amount if name == "workforce" else units, months[name]) for name in used]
+    rows = [list(row) for row in zip(map(iso, months["period"]), *columns, strict=True)]
+    show_table([plan.variant, *(_MONTHLY[name] for name in used)], rows)
 
 
 def _show_what_ifs(runs: Sequence[Run]) -> None:

@@ -128,6 +128,7 @@ CREATE TABLE case_products (
     opening_backlog DOUBLE,
     closing_stock DOUBLE,
     change_cost DOUBLE,
+    mean_ratio DOUBLE,
     previous_production DOUBLE,
     frozen_production DOUBLE
 );
@@ -149,6 +150,7 @@ COMMENT ON COLUMN case_products.opening_stock IS 'Stock at the start (units).';
 COMMENT ON COLUMN case_products.opening_backlog IS 'Orders owed at the start (units).';
 COMMENT ON COLUMN case_products.closing_stock IS 'Least stock at the end of the last month (units). Null: no limit.';
 COMMENT ON COLUMN case_products.change_cost IS 'Price of making more or less than previous_production (money a unit).';
+COMMENT ON COLUMN case_products.mean_ratio IS 'Mean demand over the point forecast (share). Null: the trapezoid''s own mean.';
 COMMENT ON COLUMN case_products.previous_production IS 'Output in the plan of record (units). Null: not set.';
 COMMENT ON COLUMN case_products.frozen_production IS 'Output that the plan must keep (units). Null: not set.';
 

@@ -14,7 +14,7 @@ from tests.support import APPLIANCES, CASES, close, contents, record
 FIXTURES = Path(__file__).with_name("fixtures")
 
 
-@pytest.mark.parametrize("version", sorted({1, 3, VERSION}))
+@pytest.mark.parametrize("version", [1, *range(3, VERSION + 1)])
 def test_a_warehouse_of_each_released_schema_opens_whole(fapp, sql, version):
     path = Path("workspace/warehouse.duckdb")
     path.parent.mkdir()
