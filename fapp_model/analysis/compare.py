@@ -5,12 +5,14 @@ from collections.abc import Iterator
 import polars as pl
 
 from fapp_model.case.case import FRAMES, Case
+from fapp_model.case.fields import TABLES
 from fapp_model.case.limits import user_name
 from fapp_model.case.plan import MONEY_TERMS, Plan
 from fapp_model.errors import listed
 from fapp_model.months import iso, spans
 
 _KEYS = ("product", "resource", "material", "period")
+_NOT_MONTHLY = {f.name for table in TABLES.values() for f in table.fields if not f.monthly}
 _CHANGE = {
     "input": pl.String,
     "values_changed": pl.Int64,
@@ -67,6 +69,8 @@ def _changes(before: Case, after: Case) -> Iterator[tuple[str, int, str | None, 
             first, second = pl.col(column), pl.col(f"{column}:new")
             size = (second - first).abs().fill_null(float("inf"))
             moved = both.filter(first.ne_missing(second), size > 1e-9)
+            if column in _NOT_MONTHLY and "period" in keys:
+                moved = moved.unique(keys[:-1], keep="first", maintain_order=True)
             if moved.height:
                 row = moved.sort(size, descending=True, maintain_order=True).row(0, named=True)
                 where = ", ".join(iso(row[key]) if key == "period" else row[key] for key in keys)
@@ -80,5 +84,9 @@ def _changes(before: Case, after: Case) -> Iterator[tuple[str, int, str | None, 
 
 def _text(value: object) -> str:
     return (
-        "empty" if value is None else f"{value:,.10g}" if isinstance(value, float) else str(value)
+        "empty"
+        if value is None
+        else f"{float(f'{value:.7g}'):,.15g}"
+        if isinstance(value, float)
+        else str(value)
     )

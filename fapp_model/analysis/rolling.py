@@ -1,7 +1,7 @@
 """Moves a case's opening values from `start` to the month being planned."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from itertools import compress
 
@@ -9,7 +9,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from fapp_model.analysis.opening import State, opening_table, state_of
+from fapp_model.analysis.carry_over import note_gaps
+from fapp_model.analysis.opening import State, state_of
 from fapp_model.analysis.settlement import serve
 from fapp_model.case.case import Array, Case, grid, names
 from fapp_model.case.run import History
@@ -34,8 +35,7 @@ class _Shelf:
 
 def rolled_state(case: Case, actuals: pl.DataFrame, history: History, findings: Findings) -> State:
     start, state = case.settings["start"], state_of(case)
-    if start is None:
-        _warn_if_unchanged(case, state, history, findings)
+    note_gaps(case, actuals, history, findings)
     if start is None or start == case.as_of:
         return state
     months = month_range(start, add_months(case.as_of, -1))
@@ -141,46 +141,4 @@ def _month_closed(case: Case, shelf: _Shelf, actuals: pl.DataFrame, plan: pl.Dat
         stock_counted=stock_counted,
         backlog_counted=backlog_counted,
         unknown=~known & ~stock_counted,
-    )
-
-
-def _warn_if_unchanged(case: Case, state: State, history: History, findings: Findings) -> None:
-    if history.last_openings.is_empty():
-        return
-    columns = ["item", "subject", "value"]
-    now, before = (
-        set(frame[columns].iter_rows())
-        for frame in (opening_table(case, state), history.last_openings)
-    )
-    if now == before:
-        findings.note(
-            "WARNING: the opening values have not changed since last month's run. Update them, or "
-            "set start to the month that they describe so that they roll on by themselves."
-        )
-
-
-def held_to(case: Case, held: pl.DataFrame) -> Case:
-    """Freeze the first months to a plan's production and workforce, and price change after them."""
-    frozen = pl.col("period") < add_months(case.as_of, case.settings["frozen_periods"])
-    output = pl.col("production")
-    products = held.select(
-        "product",
-        "period",
-        frozen_production=pl.when(frozen).then(output),
-        previous_production=pl.when(~frozen).then(output),
-    )
-    periods = (
-        held.filter(frozen).group_by("period").agg(frozen_workforce=pl.col("workforce").first())
-    )
-
-    def filled(frame: pl.DataFrame, values: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
-        joined = frame.join(values, on=keys, how="left", suffix=":held", maintain_order="left")
-        held_names = [name for name in values.columns if name not in keys]
-        typed_first = (pl.coalesce(name, f"{name}:held") for name in held_names)
-        return joined.with_columns(typed_first).select(frame.columns)
-
-    return replace(
-        case,
-        products=filled(case.products, products, ["product", "period"]),
-        periods=filled(case.periods, periods, ["period"]),
     )

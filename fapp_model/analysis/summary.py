@@ -119,7 +119,7 @@ def opening_lines(run: Run) -> list[str]:
         sources = Counter(rows["source"])
         if rows["value"].max() or item in ("opening_stock", "opening_backlog"):
             origins = [
-                SOURCES[source] + (f" for {count:,}" if len(sources) > 1 else "")
+                SOURCES[source] + (f" ({count:,} of {rows.height:,})" if len(sources) > 1 else "")
                 for source, count in sources.most_common()
             ]
             label = str(item).replace("_", " ").capitalize()

@@ -81,8 +81,18 @@ def _note_retired(
 ) -> pl.DataFrame:
     if strangers.is_empty():
         return strangers
-    unseen = set(known) - set(inputs.actuals["product"].unique())
-    typos = [name for name in strangers["product"].head(50) if nearest(name, unseen)]
+
+    def is_typo(name: str) -> bool:
+        """It is spelled nearly like a product that lacks a row in one of its months."""
+        months = inputs.actuals.filter(product=name)["period"]
+        rows = (
+            inputs.actuals.filter(pl.col("period").is_in(months.implode()))
+            .group_by("product")
+            .len()
+        )
+        return bool(nearest(name, set(known) - set(rows.filter(len=len(months))["product"])))
+
+    typos = list(filter(is_typo, strangers["product"].head(50)))
     if retired := [name for name in strangers["product"] if name not in typos]:
         findings.note(f"{place}: left out {listed(retired)}, not listed in products.")
     return strangers.filter(pl.col("product").is_in(typos))
@@ -118,6 +128,7 @@ def check_case(case: Case, inputs: Inputs, findings: Findings) -> None:
     check_corners("supply", case.materials, findings)
     _check_workforce(case, inputs, findings)
     _note_idle(case, findings)
+    _note_unlikely(case, findings)
 
 
 def check_corners(name: str, frame: pl.DataFrame, findings: Findings) -> None:
@@ -165,6 +176,11 @@ def _value_problems(
 
 
 def _check_workforce(case: Case, inputs: Inputs, findings: Findings) -> None:
+    workers, first = case.settings["opening_workforce"], case.periods.row(0, named=True)
+    is_stuck = first["hire_cost"] is None and first["layoff_cost"] is None
+    if case.settings["whole_workers"] and is_stuck and abs(workers - round(workers)) > 1e-6:
+        fault = f"opening_workforce is {workers:g}, and whole_workers is on"
+        findings.add("settings", fault, "Make it whole, or give hire_cost or layoff_cost.")
     if not (case.products["labor_hours"] > 0).any():
         return
     place = inputs.tables["products"].place
@@ -186,3 +202,17 @@ def _note_idle(case: Case, findings: Findings) -> None:
         findings.note(f"No product needs hours on {listed(idle)}, so that capacity limits nothing.")
     if unused := [name for name in names(case, "material") if name not in case.recipes["material"]]:
         findings.note(f"No recipe uses {listed(unused)}, so that supply limits nothing.")
+
+
+def _note_unlikely(case: Case, findings: Findings) -> None:
+    """Inputs that are allowed, but seldom meant."""
+    periods = case.periods.with_columns(investment_charge=case.settings["investment_charge"])
+    for name in ("overtime_fraction", "workforce_change_limit", "investment_charge"):
+        if (share := max(periods[name].fill_null(0))) > 2:
+            findings.note(f"WARNING: {name} is {share:.0%}. For {share:g}%, write {share / 100:g}.")
+    unbounded = periods["overtime_fraction"].is_null() & periods["layoff_cost"].is_not_null()
+    if unbounded.any() and case.products["overtime_cost"].count():
+        findings.note(
+            "Overtime has no limit, so a plan may lay everyone off and still work overtime. "
+            "Set overtime_fraction."
+        )

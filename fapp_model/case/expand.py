@@ -138,6 +138,9 @@ def _note_gaps(
                     f"so {field.name} is {field.when_empty} then."
                 )
     if source := inputs.tables.get("product_periods"):
+        first = inputs.settings["start"] or months[0]
+        if early := [month for month in source.rows["period"].unique() if month < first]:
+            findings.note(f"{source.place}: {spans(early)} is past, so those rows are not used.")
         for field in TABLES["product_periods"].fields:
             if field.empty == "no limit" and field.name in source.rows:
                 limited = source.rows.drop_nulls(field.name)["product"].implode()

@@ -39,6 +39,10 @@ class Field:
         return self.kind in ("number", "whole")
 
     @property
+    def is_share(self) -> bool:
+        return self.unit.startswith("share")
+
+    @property
     def allowed(self) -> str:
         if not self.numeric:
             kinds = {"flag": "true or false", "month": "a month", "text": "text"}

@@ -7,7 +7,7 @@ from fapp_model.case.case import Array
 from fapp_model.months import add_months, month_range
 
 LEAST_HISTORY = 6
-_SMOOTHING = 0.3
+_SMOOTHING = 0.2  # has the least error on the tuning half of benchmarks/m3.py
 
 
 def baseline_forecasts(actuals: pl.DataFrame, horizon: int) -> pl.DataFrame:

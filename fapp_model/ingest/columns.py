@@ -1,6 +1,5 @@
 """Types whole columns, and reports each bad cell by its row and column."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -13,10 +12,10 @@ from fapp_model.errors import SHOWN, Findings, Problem, refusal
 from fapp_model.ingest.dates import Dates, parse_dates
 from fapp_model.ingest.numbers import parse_numbers
 from fapp_model.ingest.sheet import Sheet, as_names
+from fapp_model.ingest.units import in_percent, percent_fault, unit_fault
 from fapp_model.months import iso
 
 _MAX_DATES = 50_000
-_SCALED = re.compile(r"(?i)[(\[].*(000|thousand|million|\bk\b|\b[km][$€£]|[$€£][km]\b).*[)\]]")
 
 
 @dataclass(frozen=True)
@@ -77,21 +76,27 @@ class Reader:
     def months(self, frame: pl.DataFrame, name: str) -> pl.DataFrame:
         return self.dates(frame, name)[0].with_columns(pl.col(name).dt.month_start())
 
-    def numbers(self, frame: pl.DataFrame, names: Sequence[str]) -> pl.DataFrame:
-        """Cells that are no number are reported and become NaN."""
+    def numbers(self, frame: pl.DataFrame, fields: Mapping[str, Field | None]) -> pl.DataFrame:
+        """Cells that are no number are reported and become NaN. Demand has no field."""
         mark = self.settings.get("decimal_mark")
-        parsed = parse_numbers({name: frame[name] for name in names}, mark, self.sheet.plain_csv)
-        for name, numbers in parsed.items():
-            values, title = numbers.values, self.titles.get(name, "")
-            if _SCALED.search(title):
-                fault = "the header says that the numbers are scaled"
-                self.findings.add(self.sheet.place, fault, "Write them out in full.", column=title)
-            if re.search(r"(?i)[(\[](%|percent)[)\]]|\s%$", title):
-                marked = frame[name].str.ends_with("%")
+        parsed = parse_numbers({name: frame[name] for name in fields}, mark, self.sheet.plain_csv)
+        for name, field in fields.items():
+            values, faults, title = (
+                parsed[name].values,
+                parsed[name].faults,
+                self.titles.get(name, ""),
+            )
+            if fault := unit_fault(title, field):
+                self.findings.add(self.sheet.place, *fault, column=title)
+            marked = frame[name].str.ends_with("%").fill_null(False)
+            if in_percent(title):
                 values = values.zip_with(marked, values / 100)
-            if numbers.faults:
-                bad = frame[name].is_in(list(numbers.faults)).fill_null(False)
-                self._report_numbers(frame.filter(bad), name, numbers.faults)
+            for text in frame[name].filter(marked).unique():
+                if fault := percent_fault(text, field):
+                    faults[text] = fault
+            if faults:
+                bad = frame[name].is_in(list(faults)).fill_null(False)
+                self._report_numbers(frame.filter(bad), name, faults)
                 values = values.set(bad, float("nan"))
             frame = frame.with_columns(values.alias(name))
         return frame

@@ -127,5 +127,5 @@ def _fault(text: str, point: float | None, comma: float | None) -> tuple[str, st
     if point is not None or comma is not None:
         return f"'{text}' has another decimal mark than the rest", "Use one mark in the column."
     if re.match(MISSING, text):
-        return f"'{text}' is not a number", "Give a number, or leave the cell empty."
+        return f"'{text}' is not a number", "Give a number. Only an optional cell may be empty."
     return f"'{text[:60]}' is not a number", "Write the number alone, with no unit or remark."

@@ -1,20 +1,29 @@
 """A forecast or a table of actuals, in any layout, as one row for each product and month."""
 
 from collections.abc import Collection, Sequence
+from itertools import takewhile
 
 import polars as pl
 
 from fapp_model.case.checks import check_product_count
 from fapp_model.case.fields import Settings
 from fapp_model.case.inputs import Source
-from fapp_model.errors import Findings, did_you_mean, listed, refusal
+from fapp_model.errors import Findings, InputError, Problem, did_you_mean, listed, refusal
+from fapp_model.figures import counted
 from fapp_model.ingest.columns import Reader
 from fapp_model.ingest.dates import parse_dates
 from fapp_model.ingest.headers import with_one_header_row
 from fapp_model.ingest.layouts import Layout, find_layout
 from fapp_model.ingest.numbers import MISSING
 from fapp_model.ingest.series_checks import checked_actuals, checked_forecast
-from fapp_model.ingest.sheet import Headed, Sheet, cut_at_header, without_notes, without_totals
+from fapp_model.ingest.sheet import (
+    NO_HEADER,
+    Headed,
+    Sheet,
+    cut_at_header,
+    without_notes,
+    without_totals,
+)
 from fapp_model.ingest.unclaimed import Unclaimed
 from fapp_model.ingest.vocabulary import is_known
 from fapp_model.ingest.weeks import days_in_a_row, into_months
@@ -43,6 +52,7 @@ def read_series(
             findings.note(f"{sheet.place} has a header but no rows.")
             return Source(sheet.place, pl.DataFrame())
         raise refusal(sheet.place, "it has a header but no rows", "Add the forecast's rows.")
+    _refuse_stray_numbers(table)
     layout = find_layout(Unclaimed(table, is_forecast, settings, products, findings))
     labels = [*layout.keys.values(), *layout.parts]
     table = without_totals(table, labels, findings, lambda name: name in products)
@@ -54,7 +64,7 @@ def read_series(
     if "product" not in layout.keys and len(layout.values.series) < 2:
         frame = frame.with_columns(product=pl.lit(_only_product(layout, reader, products)))
     frame = _without_gaps(frame, values, reader, is_forecast)
-    frame = reader.numbers(reader.names(frame, "product"), values)
+    frame = reader.numbers(reader.names(frame, "product"), dict.fromkeys(values))
     frame = _monthly(frame, values, layout.parts, reader)
     if frame.is_empty() and is_forecast:
         findings.raise_problems()
@@ -73,6 +83,13 @@ def read_series(
         f"products: {frame['product'].n_unique():,}; months: {spans(frame['period'].unique())}",
     )
     return Source(sheet.place, frame, understood, sheet.file_hash)
+
+
+def _refuse_stray_numbers(table: Headed) -> None:
+    """Past the last header, a number is usually the second half of one such as 1,200."""
+    for column in takewhile(lambda column: not table.titles[column], reversed(table.titles)):
+        if rows := table.body.filter(pl.col(column).str.contains(r"^\d"))["row"].head(1).to_list():
+            raise InputError(Problem(table.place, *NO_HEADER, rows[0], column))
 
 
 def _titles(table: Headed, layout: Layout) -> dict[str, str]:
@@ -150,7 +167,7 @@ def _without_gaps(
             frame = frame.with_columns(cells.set(marked, None))
     if marks:
         reader.findings.note(
-            f"{reader.sheet.place}: {marks:,} cells such as NA or * count as gaps."
+            f"{reader.sheet.place}: NA, * or the like is a gap in {counted(marks, 'cell')}."
         )
     empty = pl.all_horizontal(pl.col(values).is_null())
     if not frame[values[0]].has_nulls():
@@ -160,7 +177,9 @@ def _without_gaps(
         fault = "the forecast is empty", "Give a number, 0 if no demand is expected."
         reader.report(frame.filter(empty & begun), values[0], lambda _: fault)
     if is_forecast and (count := frame.filter(empty).height):
-        reader.findings.note(f"{reader.sheet.place}: {count:,} empty cells count as no forecast.")
+        reader.findings.note(
+            f"{reader.sheet.place}: no forecast in {counted(count, 'empty cell')}."
+        )
     return frame.filter(~empty)
 
 

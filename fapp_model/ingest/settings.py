@@ -24,6 +24,7 @@ from fapp_model.ingest.dates import parse_dates
 from fapp_model.ingest.numbers import parse_number, parse_numbers
 from fapp_model.ingest.sheet import Sheet, as_name, key_of
 from fapp_model.ingest.tables import text_columns
+from fapp_model.ingest.units import in_percent, percent_fault, unit_fault
 from fapp_model.ingest.vocabulary import canonical
 
 DEFAULTS = {name: field.fallback for name, field in ALL_SETTINGS.items()}
@@ -44,6 +45,7 @@ def read_settings(sheet: Sheet, given: Settings, findings: Findings) -> dict[str
     frame, reader = text_columns(sheet, SETTINGS, given, findings)
     frame = reader.names(frame, "setting")
     names = [canonical(title, ALL_SETTINGS) for title in frame["setting"]]
+    titles = dict(zip(names, frame["setting"], strict=True))
     frame = frame.with_columns(setting=pl.Series(names, dtype=pl.String))
     frame = reader.unique(frame, ["setting"], "Keep one of the rows.")
     values: dict[str, Any] = {}
@@ -74,7 +76,13 @@ def read_settings(sheet: Sheet, given: Settings, findings: Findings) -> dict[str
     mark = given.get("decimal_mark") or values.get("decimal_mark")
     parsed = parse_numbers({"value": numbers["value"]}, mark, sheet.plain_csv)["value"]
     for (row, name, text), value in zip(numbers.iter_rows(), parsed.values, strict=True):
-        keep(row, name, text, (value, parsed.faults.get(text)))
+        title, field = titles[name], ALL_SETTINGS[name]
+        fault = (
+            parsed.faults.get(text) or unit_fault(title, field) or percent_fault(text or "", field)
+        )
+        if value and in_percent(title) and not text.endswith("%"):
+            value /= 100
+        keep(row, name, text, (None if fault else value, fault))
     return values
 
 
@@ -132,6 +140,8 @@ def _override(text: str) -> Override:
     if where is not None and name in OWN_SETTINGS and name != "capacity_per_investment":
         raise _BadValue(f"{name} is one value for the whole case", "Leave the brackets out.")
     subject, period = _selector(where) if where is not None else (None, None)
+    if field.numeric and operator != "*=" and (fault := percent_fault(value, field)):
+        raise _BadValue(fault[0], f"{fault[1]} To add 10%, write {name}*=1.1.")
     if operator == "=":
         if not value and field.empty == "required":
             raise _BadValue(f"{name} cannot be empty", "Give a number.")

@@ -20,8 +20,11 @@ TOTAL = (
     r"(?i)^(?:(?:grand|sub)[ -]?)?(?:totals?|sum|summe|gesamt(?:ergebnis|summe)?|totale|totaal"
     r"|overall result|all products)(?: (?:général|general|generale))?:?$|^total (?:of )?all\b"
 )
-# A unit under a header, as in [h]. One that scales the numbers is left in, to be refused.
-_UNIT = r"(?i)[(\[](?!.*(thousand|million|percent|\bk|\bm[$€£]))[^\d%]*[)\]]"
+NO_HEADER = (
+    "a cell stands under no header",
+    "Name the column, or put quotation marks round a number with a comma in it.",
+)
+_UNIT = r"[(\[].*[^\d.,].*[)\]]|-"  # as in [h]; (3) is a negative number
 _INVISIBLE = "\ufeff\u200b\u00a0\u202f\u3000 \t\r\n"
 _SEARCHED_ROWS = 60
 
@@ -139,7 +142,17 @@ def cut_at_header(sheet: Sheet, is_known: Callable[[str], bool], findings: Findi
         for column, title in zip(sheet.columns, top[index][1:], strict=True)
         if title or body[column].count()
     }
-    return Headed(sheet, titles, body.select("row", *titles), top[index][0])
+    return _with_units(Headed(sheet, titles, body.select("row", *titles), top[index][0]))
+
+
+def _with_units(table: Headed) -> Headed:
+    """A row of units under the header joins it, so that they are checked like any others."""
+    first = next(table.body.drop("row").iter_rows(named=True), {})
+    units = {column: cell for column, cell in first.items() if cell}
+    if len(first) < 2 or not all(re.fullmatch(_UNIT, cell) for cell in units.values()):
+        return table
+    joined = {c: f"{table.titles[c]} {unit}" for c, unit in units.items() if unit != "-"}
+    return replace(table, titles=table.titles | joined, body=table.body.slice(1))
 
 
 def _is_data(cells: Iterable[str]) -> bool:
@@ -167,13 +180,10 @@ def without_notes(table: Headed, findings: Findings, keep: Callable[[str], bool]
         repeated = [cell or "" for cell in cells] == list(table.titles.values())
         if repeated or all(re.fullmatch(r"[-=]*", cell or "") for cell in cells):
             dropped.append(row)
-    number, *top = body.row(0)
-    if len(top) > 1 and any(top) and all(re.fullmatch(_UNIT, cell) for cell in top if cell):
-        dropped.append(number)
     if not dropped:
         return table
     rows = listed(sorted(set(dropped)))
-    findings.note(f"{table.place}: left out row {rows}, as a footer, comment or second header.")
+    findings.note(f"{table.place}: left out row {rows}, as a footer, comment or repeated header.")
     return replace(table, body=body.filter(~pl.col("row").is_in(dropped)))
 
 

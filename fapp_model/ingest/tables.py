@@ -8,9 +8,27 @@ from fapp_model.case.checks import IN_ORDER, OUT_OF_ORDER, check_product_count
 from fapp_model.case.fields import ALL_SETTINGS, CORNERS, TABLES, Settings, Table
 from fapp_model.case.inputs import Source
 from fapp_model.errors import Findings, InputError, Problem, listed, nearest, refusal
+from fapp_model.figures import counted
 from fapp_model.ingest.columns import Reader
-from fapp_model.ingest.sheet import Headed, Sheet, cut_at_header, without_notes, without_totals
+from fapp_model.ingest.sheet import (
+    NO_HEADER,
+    Headed,
+    Sheet,
+    cut_at_header,
+    without_notes,
+    without_totals,
+)
 from fapp_model.ingest.vocabulary import REMARKS, canonical
+
+_ONE_A_ROW = "Write one a row, under the header setting,value."
+# Too likely to matter to be ignored, and too vague to be taken.
+_UNSURE = {
+    ("products", "cost"): "material_cost",
+    ("products", "unit_cost"): "material_cost",
+    ("products", "stock"): "opening_stock",
+    ("products", "backlog"): "opening_backlog",
+    ("materials", "stock"): "opening_stock",
+}
 
 
 def text_columns(
@@ -42,14 +60,14 @@ def read_table(sheet: Sheet, table: Table, settings: Settings, findings: Finding
     if frame.is_empty():
         findings.note(f"WARNING: {sheet.place} has a header but no rows, so it sets nothing.")
     fields = [field for field in table.fields if field.name in frame]
-    frame = reader.numbers(frame, [field.name for field in fields])
+    frame = reader.numbers(frame, {field.name: field for field in fields})
     for field in fields:
         frame = reader.in_range(frame, field)
     frame = reader.unique(frame, keys, "Keep one of the rows.")
     if table.name == "materials":
         _check_supply(frame, reader)
     return Source(
-        sheet.place, frame, (f"{frame.height:,} rows of {listed(frame.columns[1:], 30)}",)
+        sheet.place, frame, (f"{counted(frame.height, 'row')} of {listed(frame.columns[1:], 30)}",)
     )
 
 
@@ -62,6 +80,7 @@ def _match_columns(
 ) -> dict[str, str]:
     chosen: dict[str, str] = {}
     ignored: list[str] = []
+    numbers = False
 
     def refuse(fault: str, remedy: str, title: str) -> None:
         findings.add(headed.place, fault, remedy, headed.header_row, title)
@@ -76,18 +95,22 @@ def _match_columns(
             refuse(f"a second column gives {name}", "Keep one of the two.", title)
         elif not title and column != next(iter(headed.titles)):
             row = headed.body.drop_nulls(column)["row"][0]
-            remedy = "Name the column, or put quotation marks round a number with a comma in it."
-            findings.add(headed.place, "a cell stands under no header", remedy, row, column)
+            findings.add(headed.place, *NO_HEADER, row, column)
         elif name in known or name in REMARKS or not title:
             ignored.append(title or column)
+        elif table.name == "settings" and name in ALL_SETTINGS:
+            raise refusal(headed.place, "the settings stand across", _ONE_A_ROW, headed.header_row)
         elif home := _home_of(name, table):
             refuse(f"{name} does not belong in {table.name}", f"Move it to {home}.", title)
-        elif match := nearest(name, known, cutoff=0.8):
+        elif match := _UNSURE.get((table.name, name)) or nearest(name, known, cutoff=0.8):
             refuse(f"{table.name} has no such column", f"Did you mean '{match}'?", title)
         else:
             ignored.append(title)
+            numbers |= headed.body[column].str.contains(r"^\W*\d[\d\W]*$").any()
     if ignored and set(map(str.lower, ignored)) - set(REMARKS):
-        findings.note(f"{headed.place}: ignored the column {listed(ignored)}.")
+        findings.note(
+            f"{'WARNING: ' * numbers}{headed.place}: ignored the column {listed(ignored)}."
+        )
     required = [*table.keys, *(["value"] if table.name == "settings" else [])]
     if missing := [key for key in required if key not in chosen]:
         found = f"The header in row {headed.header_row} has {listed(list(headed.titles.values()))}."

@@ -46,6 +46,8 @@ SYNONYMS = {
     "safety_stock": "min_stock", "carrying_cost": "holding_cost", "backlog_cost": "backorder_cost",
     "hiring_cost": "hire_cost", "firing_cost": "layoff_cost", "wages": "wage", "qty": "quantity",
     "inventory": "stock", "production": "produced", "backorders": "backlog", "machine": "resource",
+    "on_hand": "stock", "stock_on_hand": "stock", "ending_stock": "stock", "closing_stock": "stock",
+    "ending_inventory": "stock", "output": "produced", "made": "produced",
     "name": "setting", "key": "setting", "parameter": "setting",
     "decimal": "decimal_mark", "decimal_separator": "decimal_mark",
     **{f"supply_{corner}": corner for corner in ("pessimistic", "low", "high", "optimistic")},

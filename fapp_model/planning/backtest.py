@@ -8,10 +8,10 @@ from typing import Any, cast
 import numpy as np
 import polars as pl
 
+from fapp_model.analysis.holding import held_to
 from fapp_model.analysis.opening import opened_with
-from fapp_model.analysis.rolling import held_to
 from fapp_model.analysis.settlement import committed_cost, settle
-from fapp_model.case.case import Array, Case, grid
+from fapp_model.case.case import FRAMES, Array, Case, grid
 from fapp_model.case.fields import CORNERS
 from fapp_model.case.inputs import Inputs, Source
 from fapp_model.case.plan import PRODUCTION, Plan
@@ -94,7 +94,9 @@ def prepare_backtest(inputs: Inputs, count: int | None) -> Backtest:
     notices.append(
         f"Replaying {spans(months)}, from the case's opening values and any stock counted before."
     )
-    replayed = tuple(Month(case, _with_actual_demand(case, actuals)) for case in cases)
+    replayed = tuple(
+        Month(case, _with_actual_demand(_ending(case, months[-1]), actuals)) for case in cases
+    )
     return Backtest(replayed, source, (*inputs.notices, *notices))
 
 
@@ -112,6 +114,16 @@ def _opened_as_counted(case: Case, inputs: Inputs) -> Case:
     before = inputs.actuals.filter(period=add_months(case.as_of, -1))
     counted = before.select("product", opening_stock="stock", opening_backlog="backlog")
     return replace(case, products=case.products.update(counted, on="product"))
+
+
+def _ending(case: Case, last: date) -> Case:
+    """Hindsight also knows when the replay ends, and builds no stock for the months after it."""
+    if case.months[-1] <= last:
+        return case
+    monthly = [name for name in FRAMES if "period" in getattr(case, name)]
+    cut = {name: getattr(case, name).filter(pl.col("period") <= last) for name in monthly}
+    cut["products"] = cut["products"].with_columns(closing_stock=pl.lit(None, pl.Float64))
+    return replace(case, **cut)
 
 
 def _with_actual_demand(case: Case, actuals: pl.DataFrame) -> Case:
@@ -132,7 +144,7 @@ def carry_out(month: Month, replay: Replay, is_last: bool) -> Replay:
     plan = solved.plan
     if not plan.exists:
         raise FappError(f"{replay.variant} found no plan for {iso(case.as_of)}. Raise time_limit.")
-    demand = grid(case, month.actual.demand["point"])[:, 0]
+    demand = grid(month.actual, month.actual.demand["point"])[:, 0]
     settled = settle(case, plan, demand[None, :, None])
     first = plan.periods.row(0, named=True)
     output = plan.products.select("product", "period", production=PRODUCTION)

@@ -9,8 +9,9 @@ from typing import Any
 
 import polars as pl
 
+from fapp_model.analysis.holding import held_to
 from fapp_model.analysis.opening import State, opened_with, opening_table
-from fapp_model.analysis.rolling import basis_words, held_to, rolled_state
+from fapp_model.analysis.rolling import basis_words, rolled_state
 from fapp_model.case.case import Case, has_spread
 from fapp_model.case.fields import READING_SETTINGS
 from fapp_model.case.inputs import Inputs

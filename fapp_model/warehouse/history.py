@@ -35,8 +35,9 @@ def load_history(db: Connection, plant: str, as_of: date) -> History:
 
     runs = rows(f"FROM runs WHERE {_BEFORE} AND scenario IS NULL ORDER BY as_of, run_id")
     basis = rows(f"SELECT run_id, variant FROM plan_of_record WHERE {_BEFORE} ORDER BY as_of DESC")
+    actuals = rows("SELECT * EXCLUDE (plant) FROM actuals WHERE plant = $plant AND period < $as_of")
     if runs.is_empty() and basis.is_empty():
-        return History(held=rows(_HELD))
+        return History(held=rows(_HELD), actuals=actuals)
     rated = """(SELECT resource_plan.*, capacity_per_investment
                 FROM resource_plan JOIN case_resources USING (run_id, resource, period))"""
     last_run = runs["run_id"].last()
@@ -47,9 +48,7 @@ def load_history(db: Connection, plant: str, as_of: date) -> History:
         materials=past("material, carried", "material_plan"),
         held=rows(_HELD),
         last_openings=query(db, "FROM opening_values WHERE run_id = $run", run=last_run),
-        actuals=rows(
-            "SELECT * EXCLUDE (plant) FROM actuals WHERE plant = $plant AND period < $as_of"
-        ),
+        actuals=actuals,
         forecasts=rows(f"FROM forecast_history WHERE {_BEFORE} AND period < $as_of"),
         forecast_ids=tuple(runs["forecast_id"]),
         basis=basis.row(0) if basis.height else None,

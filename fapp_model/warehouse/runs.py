@@ -114,6 +114,9 @@ def _insert_run(
 def _insert_actuals(db: Connection, actuals: pl.DataFrame, plant: str, run_id: int) -> None:
     known = query(db, "SELECT * EXCLUDE (plant) FROM actuals WHERE plant = $plant", plant=plant)
     new = actuals.join(known, on=known.columns, how="anti", nulls_equal=True)
+    spanned = known.filter(pl.col("period") >= (actuals["period"].min() or date.max))
+    withdrawn = spanned[["product", "period"]].join(actuals, on=["product", "period"], how="anti")
+    new = pl.concat([new, withdrawn], how="diagonal")
     insert(db, "reported_actuals", new, run_id=run_id, plant=plant)
 
 
@@ -191,9 +194,12 @@ def list_runs(db: Connection, plant: str | None) -> pl.DataFrame:
         db,
         """
         WITH best AS (
-            SELECT run_id, arg_max(variant, net_profit) AS best_variant,
-                   max(net_profit) AS net_profit
-            FROM toc_metrics GROUP BY run_id
+            SELECT run_id, if(net_profit IS NULL, NULL, variant) AS best_variant, net_profit
+            FROM toc_metrics
+            QUALIFY row_number() OVER (
+                PARTITION BY run_id
+                ORDER BY net_profit IS NULL, status = 'relaxed', expected_net_profit DESC, rowid
+            ) = 1
         )
         SELECT
             run_id, runs.plant, runs.as_of, scenario,

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from fapp_model.errors import refusal
 from fapp_model.months import iso
 
 if TYPE_CHECKING:
@@ -29,7 +30,14 @@ class Workspace:
         name = f"{file_name(run.case.plant)}-{iso(run.case.as_of)}-run-{run.run_id}{suffix}"
         if chosen is None:
             return self.root / "reports" / name
-        return chosen / name if chosen.is_dir() and "." in suffix else chosen
+        kind = Path(name).suffix
+        if kind and chosen.is_dir():
+            return chosen / name
+        if kind and chosen.suffix.lower() != kind:  # so that no slip overwrites a table
+            raise refusal(
+                f"--output {chosen}", f"this writes a {kind} file", f"End the name in {kind}."
+            )
+        return chosen
 
     def exists(self) -> bool:
         return self.warehouse.exists() or self.reporting.exists()

@@ -213,3 +213,4 @@ def backtest(
         show_table([f"Backtest {scores.backtest_id}", *columns], rows)
         show_line(f"\nRecommended: {scores.recommended}, which earned most.")
         show_line("The gap runs from point (0%) to hindsight (100%), which knew the demand.")
+        show_line("Profit includes the stock left at the end, at material cost.")

@@ -155,7 +155,8 @@ def report(
     place = options.workspace_of(context, workspace)
     with reading(place) as db:
         meeting = load_meeting(db, find_run(db, run))
-    path = place.output(meeting.run, ".html", output)
+    meeting.run.plan(variant)
+    path = place.output(meeting.run, f"-{variant}.html" if variant else ".html", output)
     write_report(meeting, variant, path)
     show_line(str(path))
 

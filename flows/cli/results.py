@@ -123,7 +123,7 @@ def _show_run(run: Run) -> None:
             else f"{plan.variant} has no plan. The smallest changes that give one"
         )
         show_lines(title, constraint.conflict_lines(plan))
-    if any(plan.status == "infeasible" for plan in run.plans):
+    if any(plan.conflicts and not plan.exists for plan in run.plans):
         tell("--relax plans with these changes; --format json lists each one.")
     if lead.exists:
         _show_plan(run, lead)
@@ -143,7 +143,8 @@ def _show_plan(run: Run, plan: Plan) -> None:
         ]
         show_table([f"Demand under {plan.variant}", "Units", "At selling price"], rows)
     months = summary.by_month(plan)
-    used = [name for name in _MONTHLY if (months[name] > 1e-3).any()]
+    staffed = ["workforce"] * bool(run.case.settings["opening_workforce"])
+    used = [name for name in _MONTHLY if name in staffed or (months[name] > 1e-3).any()]
     print()
     units = like(max(months["shipped"]))
     columns = [map(amount if name == "workforce" else units, months[name]) for name in used]

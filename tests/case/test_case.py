@@ -49,6 +49,7 @@ def test_override(plant, overrides, frame, column, values):
         ("price+=-50", "It must be 0 or more"),
         ("alpha_cut=50", "write 0.5 or 50%"),
         ("price", "not an override"),
+        ("price+=10%", "To add 10%, write price*=1.1"),
     ],
 )
 def test_a_bad_override_is_refused(plant, override, message):
@@ -71,6 +72,15 @@ def test_a_bad_override_is_refused(plant, override, message):
         ({"products": "product,price,wage|A,1,1|B,1,1"}, "Move it to periods"),
         ({"forecast": demand_rows(A=[1, 1], B=[1])}, "'B' has no forecast for 2027-02"),
         ({"routings": "product,resource,hours|A,saw,1"}, "'saw' is not in the resources table"),
+        ({"products": "product,price,machine_hours (min)|A,1,1|B,1,1"}, "hours a unit, not 'min'"),
+        ({"products": "product,price,holding_cost|,[€],[per year]|A,1,1|B,1,1"}, "not 'per year'"),
+        ({"products": "product,price,holding_cost|A,1,2%|B,1,1"}, "'2%' is a percentage"),
+        ({"products": "product,price,unit cost|A,1,1|B,1,1"}, "Did you mean 'material_cost'?"),
+        ({"settings": {"wage (per hour)": 20}}, "a worker a month, not 'per hour'"),
+        ({"settings": {"budget (k€)": 20}}, "the numbers are scaled"),
+        ({"settings": "budget,horizon|5,2"}, "the settings stand across"),
+        ({"settings": {"whole_workers": "yes", "opening_workforce": 2.5}}, "Make it whole"),
+        ({"actuals": "product,period,demand|A,2026-11,1|a,2026-12,1"}, "Did you mean 'A'?"),
         ({"peroids": "period,budget|2027-01,5"}, "Did you mean 'periods'?"),
     ],
 )
@@ -83,8 +93,26 @@ def test_a_fault_is_never_passed_over(plant, tables, message):
     assert message in str(error.value)
 
 
-def test_a_table_with_no_rows_gets_a_warning(plant):
-    assert "no rows" in read_case(write_case(plant, periods="period,budget")).notices[0]
+@pytest.mark.parametrize(
+    ("tables", "notice"),
+    [
+        ({"periods": "period,budget"}, "has a header but no rows"),
+        ({"products": "product,price,weight|A,1,5|B,1,6"}, "WARNING"),
+        ({"settings": {"overtime_fraction": 20}}, "For 20%, write 0.2"),
+        ({"settings": {"overtime_cost": 5, "layoff_cost": 1}}, "Overtime has no limit"),
+        ({"product_periods": "product,period,price|A,2026-02,3"}, "2026-02 is past"),
+        ({"actuals": "product,period,demand,on hand|A,2027-01,4,50"}, "Set start"),
+        ({"actuals": "product,period,demand|A,2027-01,4"}, "has no actuals for B"),
+    ],
+)
+def test_what_is_seldom_meant_gets_a_notice(plant, tables, notice):
+    assert notice in " ".join(read_case(write_case(plant, **tables)).notices)
+
+
+def test_a_header_may_state_percent_or_the_right_unit(plant):
+    settings = {"overtime_fraction (%)": 20, "hours per worker (h a month)": 160}
+    periods = read_case(write_case(plant, settings=settings)).periods
+    assert periods[["overtime_fraction", "hours_per_worker"]].row(0) == (0.2, 160)
 
 
 def test_the_horizon(plant):

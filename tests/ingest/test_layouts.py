@@ -123,7 +123,8 @@ def test_names_stay_text(demand):
         ("product,period,demand|A,2027-Q1,5", "is a quarter"),
         ("product,period,demand|A,2027-01,5|A,2027-04,5|A,2027-07,5", "quarters"),
         ("product,Jan 2027,Fbe 2027,Mar 2027|A,1,2,3", "'Fbe 2027' is not a month"),
-        ("product,period,demand|,,(thousands)|A,2027-01,5", "row 2"),
+        ("product,period,demand|,,(thousands)|A,2027-01,5", "the numbers are scaled"),
+        ("product,period,demand|A,2027-01,1,200|A,2027-02,900", "row 2, column D: a cell stands"),
         ("product,period,demand", "header but no rows"),
     ],
 )

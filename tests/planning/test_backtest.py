@@ -66,3 +66,14 @@ def test_the_command_stores_its_scores_apart_from_the_runs(fapp, sql, prefect_ap
 def test_a_backtest_needs_history(fapp):
     assert "Add an actuals table" in fapp("backtest", APPLIANCES, expect=2).err
     assert "only 36 months" in fapp("backtest", SEASONAL, "--months", 40, expect=2).err
+
+
+def test_hindsight_builds_nothing_for_months_after_the_replay(tmp_path):
+    write_case(
+        tmp_path,
+        settings={"machine_capacity": 1000},
+        products="product,price,material_cost,machine_hours,holding_cost|A,40,22,1,2",
+        forecast=[row | {"as_of": "2027-01"} for row in demand_rows(A=[500, 500, 1900])],
+        actuals=demand_rows(A=[700, 700]),
+    )
+    assert replayed(tmp_path, None, "point")[1]["net_profit"][-1] == close(1400 * 18)

@@ -148,3 +148,21 @@ def test_without_start_unchanged_opening_values_get_a_warning(plant, fapp):
     assert "have not changed since last month" in fapp("check", plant, "--as-of", "2027-02").err
     write_case(plant, settings=PLANT["settings"] | {"start": "", "opening_workforce": 4})
     assert "have not changed" not in fapp("check", plant, "--as-of", "2027-02").err
+
+
+def test_the_file_decides_from_its_first_month_and_the_warehouse_before(plant, sql):
+    def opening_stock(actuals, as_of):
+        write_case(plant, actuals=f"product,period,demand,stock|{actuals}")
+        return opening(record(plant, as_of=as_of, variants=("point",)))["opening_stock", "A"]
+
+    assert opening_stock("A,2027-02,1,500", "2027-03") == 500  # typed in the wrong month
+    assert opening_stock("A,2027-01,1,400", "2027-03") == 400
+    assert sql("select period, stock from actuals") == [{"period": "2027-01-01", "stock": 400}]
+    assert opening_stock("B,2027-02,1,0", "2027-02") == 400
+
+
+def test_capacity_that_is_left_behind_is_named(plant, fapp):
+    bought = record(plant, overrides=("horizon=18",), variants=("point_invest",)).plan().resources
+    error = fapp("check", plant, "--set", "start=2027-12").err
+    assert f"bought {bought['added_capacity'][10]:.0f} hours of machine" in error
+    assert "bought" not in fapp("check", plant, "--as-of", "2027-12").err

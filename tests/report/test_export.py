@@ -69,3 +69,11 @@ def test_an_exported_case_gives_the_same_plan(fapp, form):
     case = read_case(fapp("export", "--case", "--format", form).out.strip())
     for plan in run.plans:
         assert solve(case, plan.variant, relax=True).measures == close(plan.measures)
+
+
+def test_an_output_of_another_kind_is_not_overwritten(fapp):
+    record(APPLIANCES, variants=("crisp",))
+    Path("products.csv").write_text("mine")
+    for command in ("report", "export"):
+        assert "End the name in" in fapp(command, "-o", "products.csv", expect=2).err
+    assert Path("products.csv").read_text() == "mine"
