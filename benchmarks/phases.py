@@ -69,7 +69,7 @@ def phases(case: Path, folder: Path) -> None:
     for plan, program in zip(run.plans, programs.values(), strict=True):
         solver = highs.load(program)
         with timed("HiGHS alone, cold, on the ready matrix"):
-            highs.run(solver)
+            solver.run()
         assert abs(-solver.getObjectiveValue() / plan.measures["net_profit"] - 1) < 1e-8
 
 

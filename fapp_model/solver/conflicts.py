@@ -100,35 +100,49 @@ def _less_demand(program: Program) -> _Give:
 
 
 def _least_change(case: Case, program: Program, gives: list[_Give]) -> Array | None:
-    workforce = program.columns["workforce"]
-    usual_workforce = max(case.settings["opening_workforce"], 1)
-    weights = [g.weight / usual_workforce if g.per_worker else g.weight for g in gives]
-    cost = np.concatenate([np.zeros(len(program.lower)), *weights])
-    solver = highs.load(replace(program, profit=np.zeros_like(program.profit), profit_offset=0))
-    for give in gives:
-        first, count = solver.getNumCol(), len(give.rows)
-        added = _entries(program, give)
-        starts = np.searchsorted(added.columns, np.arange(count)).astype(np.int32)
-        zeros = np.zeros(count)
-        solver.addCols(
-            count, zeros, zeros, give.most, len(added.rows), starts, added.rows, added.values
-        )
-        if give.per_worker:  # a share of nobody is nothing, however far it is raised
-            for n, month in enumerate(give.where[1]):
-                reach = _MOST_SHARE * max(give.value[n], 1)
-                pair = np.array([first + n, workforce[month]], np.int32)
-                solver.addRow(-np.inf, 0, 2, pair, np.array([1, -reach]))
-    # Costs near the solver's tolerance would count as free, and 1 / budget is that small.
-    cost = np.minimum(cost / cost[cost > 0].min(initial=1), 1e12)
-    highs.minimize(solver, cost)
+    elastic = _elastic(program, gives, max(case.settings["opening_workforce"], 1))
+    solver = highs.load(elastic)
+    highs.use_interior_point(solver)  # most columns cost nothing here, and simplex wanders
     if not highs.run(solver):
         return None
     if not len(program.integer):
-        return _with_fewest_inputs(solver, cost, gives)
+        return _with_fewest_inputs(solver, -elastic.profit, gives)
     highs.set_integer(solver, program.integer)
-    solver.setOptionValue("time_limit", max(case.settings["time_limit"], 10))
+    solver.setOptionValue("time_limit", solver.getRunTime() + max(case.settings["time_limit"], 10))
     solver.run()
     return highs.values(solver) if highs.has_solution(solver) else None
+
+
+def _elastic(program: Program, gives: list[_Give], usual_workforce: float) -> Program:
+    """The program with a column for each way to give, whose cost is all that counts."""
+    parts, width, height = [program.matrix], len(program.lower), len(program.row_lower)
+    costs = [np.zeros(width)]
+    for give in gives:
+        added, own = _entries(program, give), np.arange(len(give.rows), dtype=np.int32)
+        parts.append(replace(added, columns=added.columns + width))
+        if give.per_worker:  # a share of nobody is nothing, however far it is raised
+            workers = program.columns["workforce"][give.where[1]]
+            parts.append(Entries(height + own, width + own, np.ones(len(own))))
+            parts.append(Entries(height + own, workers, -_MOST_SHARE * np.maximum(give.value, 1)))
+            height += len(own)
+        costs.append(give.weight / usual_workforce if give.per_worker else give.weight)
+        width += len(own)
+    rows, columns, values = map(
+        np.concatenate, zip(*(vars(p).values() for p in parts), strict=True)
+    )
+    order, cost = np.argsort(columns, kind="stable"), np.concatenate(costs)
+    more = (0, height - len(program.row_lower))
+    return replace(
+        program,
+        matrix=Entries(rows[order], columns[order], values[order]),
+        lower=np.pad(program.lower, (0, width - len(program.lower))),
+        upper=np.concatenate([program.upper, *(give.most for give in gives)]),
+        row_lower=np.pad(program.row_lower, more, constant_values=-np.inf),
+        row_upper=np.pad(program.row_upper, more),
+        # Costs near the solver's tolerance would count as free, and 1 / budget is that small.
+        profit=-np.minimum(cost / cost[cost > 0].min(initial=1), 1e12),
+        profit_offset=0,
+    )
 
 
 def _with_fewest_inputs(solver: highs.Highs, cost: Array, gives: list[_Give]) -> Array:

@@ -23,14 +23,24 @@ _ROUNDS = 5
 Mask = NDArray[np.bool_]
 
 
-def head_start(program: Program) -> Basis | None:
+def started(program: Program, start: Basis | None = None) -> highs.Highs:
+    """A solver that is ready to run, from `start` if that fits."""
+    if start and start.fits(program):
+        return highs.load(program, start)
     if len(program.columns["effective_demand"]) < FEWEST_PRODUCTS:
-        return None
+        return highs.load(program)
+    solver = highs.load(program, start := head_start(program))
+    if start is None:  # the sample has no plan, and simplex is slow to prove that of the whole
+        highs.use_interior_point(solver)
+    return solver
+
+
+def head_start(program: Program) -> Basis | None:
     sampled, weight = _sample(program)
     columns, rows = sampled[program.column_owner], sampled[program.row_owner]
     sample = _weighted(_part(program, columns, rows), weight)
     rest = _part(program, ~columns, ~rows)
-    pricing, following = highs.load(sample, head_start(sample)), highs.load(rest)
+    pricing, following = started(sample), highs.load(rest)
     shared = np.flatnonzero(program.row_owner == SHARED).astype(np.int32)  # first in both programs
     matrix, x, prices = program.matrix, np.zeros(len(columns)), np.zeros(len(rows))
     basis, misjudged = None, np.zeros(len(shared))

@@ -15,6 +15,7 @@ _STATUS = highspy.HighsModelStatus
 _BASIS_STATUS = np.array([highspy.HighsBasisStatus(code) for code in range(5)], object)
 _AT_LOWER, _BASIC, _AT_UPPER = 0, 1, 2
 _PRIMAL_SIMPLEX = 4
+_PATIENCE_SECONDS, _COLUMNS_A_SECOND = 3, 10_000
 
 
 def load(program: Program, start: Basis | None = None) -> Highs:
@@ -47,16 +48,26 @@ def load(program: Program, start: Basis | None = None) -> Highs:
 
 def run(highs: Highs) -> bool:
     """Solve an LP, and say whether it is feasible. Profit is bounded, because demand is."""
-    for _ in range(2):
+    # Simplex can stall for minutes, above all where backlog snowballs against a budget.
+    patience = _PATIENCE_SECONDS + highs.getNumCol() / _COLUMNS_A_SECOND
+    for seconds in (np.inf if highs.getOptionValue("solver")[1] == "ipm" else patience, np.inf):
+        highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
         highs.run()
         status = highs.getModelStatus()
         if status in (_STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
+            highs.setOptionValue("solver", "choose")
             return bool(status == _STATUS.kOptimal)
-        highs.clearSolver()  # a warm start can stall where a cold one does not
+        use_interior_point(highs)
     raise FappError(
         f"The solver stopped with '{highs.modelStatusToString(status)}'. "
         "Inputs that differ by many powers of ten cause this; try other units."
     )
+
+
+def use_interior_point(highs: Highs) -> None:
+    """For the next run. Its crossover leaves a basis, as simplex does."""
+    highs.clearSolver()
+    highs.setOptionValue("solver", "ipm")
 
 
 def run_primal(highs: Highs) -> bool:

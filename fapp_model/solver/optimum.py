@@ -6,7 +6,7 @@ import numpy as np
 
 from fapp_model.case.case import Array
 from fapp_model.solver import highs
-from fapp_model.solver.head_start import head_start
+from fapp_model.solver.head_start import started
 from fapp_model.solver.program import Basis, Program
 
 _NO_PRICE = 1e-7  # HiGHS's tolerance on duals
@@ -23,7 +23,7 @@ class Optimum:
 
 def optimize(program: Program, start: Basis | None = None) -> Optimum | None:
     """Solve as an LP. None if there is no plan."""
-    solver = highs.load(program, start if start and start.fits(program) else head_start(program))
+    solver = started(program, start)
     if not highs.run(solver):
         return None
     x, basis = highs.values(solver), highs.basis_of(solver, program)

@@ -73,3 +73,18 @@ def test_a_head_start_changes_no_answer(tmp_path, variant):
     cold, warm = highs.load(program), highs.load(program, basis)
     assert highs.run(cold) and highs.run(warm)
     assert warm.getObjectiveValue() == pytest.approx(cold.getObjectiveValue(), rel=1e-9)
+
+
+def test_a_large_plant_with_no_plan_is_explained_and_relaxed(tmp_path):
+    folder = random_plant(tmp_path, 4, products=FEWEST_PRODUCTS + 20)
+    plan = solve(read_case(folder, overrides=["budget=1e5"]), "hedged", relax=True)
+    assert plan.status == "relaxed"
+    assert {item.limit for item in plan.conflicts} == {"budget"}
+
+
+def test_when_simplex_runs_out_of_patience_the_answer_is_the_same(tmp_path, monkeypatch):
+    case = read_case(random_plant(tmp_path, 4))
+    usual = solve(case, "fuzzy_invest").measures
+    monkeypatch.setattr(highs, "_PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(highs, "_COLUMNS_A_SECOND", np.inf)
+    assert solve(case, "fuzzy_invest").measures == close(usual)
