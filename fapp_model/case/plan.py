@@ -35,8 +35,6 @@ EXPENSES = {
 }
 MONEY_TERMS = {"revenue": "Revenue", "material_cost": "Material", **EXPENSES}
 
-PLAN_FRAMES = ("products", "periods", "resources", "materials", "limits")
-
 
 @dataclass(frozen=True)
 class Conflict:

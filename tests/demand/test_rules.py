@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from fapp_model import read_case
+from fapp_model import read_case, solve
 from fapp_model.demand import distribution
 from tests.support import demand_rows, month, record, write_case
 
@@ -65,3 +65,17 @@ def test_the_density_agrees_with_numerical_integration(corners):
         value = x[np.searchsorted(weights.cumsum() / weights.sum(), share)]
         assert distribution.quantile(trapezoid, share) == pytest.approx(value, abs=1e-3)
         assert distribution.probability_below(trapezoid, value) == pytest.approx(share, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("came", "mean"),
+    [([80] * 16 + [180] * 4, 100), ([119, 121] * 10, 120)],
+    ids=["skewed but unbiased", "surely biased"],
+)
+def test_hedged_plans_for_the_learned_mean_not_the_trapezoids(tmp_path, came, mean):
+    products = "product,price,backorder_cost|A,1,1"
+    write_case(
+        tmp_path, products=products, forecast=forecasts(range(21)), actuals=demand_rows(A=came)
+    )
+    planned = solve(read_case(tmp_path), "hedged").products["effective_demand"].item()
+    assert planned == pytest.approx(mean, abs=0.1)
