@@ -1,17 +1,24 @@
 """Numbers as people read them."""
 
 from collections.abc import Callable
+from math import floor, log10
 
 
-def amount(value: float | None, signed: bool = False) -> str:
-    """Whole numbers from 100 up, and three digits below."""
+def amount(value: float | None, signed: bool = False, noise: float = 5e-4) -> str:
+    """Whole numbers from 100 up, and three digits below. Up to `noise` is 0."""
     if value is None:
         return "–"
-    size = abs(value)
-    decimals = 0 if size >= 99.95 or size < 5e-4 else 1 if size >= 10 else 2 if size >= 1 else 3
+    if (size := abs(value)) <= noise:
+        return "0"
+    decimals = max(2 - floor(log10(size)), 0)
     text = f"{size:,.{decimals}f}"
     text = text.rstrip("0").rstrip(".") if decimals else text
-    return text if text == "0" else "-" + text if value < 0 else "+" * signed + text
+    return "-" + text if value < 0 else "+" * signed + text
+
+
+def small(value: float) -> str:
+    """For a figure that is known to be real, however small the user's units make it."""
+    return amount(value, noise=0)
 
 
 def like(largest: float) -> Callable[[float], str]:

@@ -13,7 +13,7 @@ def leave_comparison(run: Run) -> None:
     rows = [
         {"variant": plan.variant, "status": plan.status}
         | {
-            name: value and round(value, 4)
+            name: value and float(f"{value:.10g}")
             for name, value in {**plan.measures, **plan.risk}.items()
         }
         for plan in run.plans

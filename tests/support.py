@@ -27,6 +27,7 @@ ROOT = Path(__file__).parent.parent
 APPLIANCES = ROOT / "data" / "appliances"
 SEASONAL = ROOT / "data" / "seasonal"
 CASES = ROOT / "tests" / "cases"
+FAULTS = ROOT / "tests" / "faults"
 BIN = Path(sys.executable).parent
 FAPP = str(BIN / "fapp")
 

@@ -10,6 +10,7 @@ from fapp_model.analysis.usage import material_plan, production, resource_plan, 
 from fapp_model.case.case import Array, Case, grid
 from fapp_model.case.limits import LIMITS
 from fapp_model.case.plan import Plan
+from fapp_model.case.sizes import Sizes, sizes_of
 from fapp_model.case.variants import invests
 from fapp_model.demand.bounds import demand_bounds
 from fapp_model.errors import FappError, listed
@@ -24,11 +25,9 @@ class AuditError(FappError):
 
 
 def audit(case: Case, plan: Plan) -> None:
+    sizes = sizes_of(case)
     checks = (
-        *_products(case, plan),
-        *_plant(case, plan),
-        *_limits(case, plan),
-        *_money(case, plan),
+        check for part in (_products, _plant, _limits, _money) for check in part(case, plan, sizes)
     )
     if failed := [name for name, holds in checks if not holds]:
         raise AuditError(
@@ -37,13 +36,14 @@ def audit(case: Case, plan: Plan) -> None:
         )
 
 
-def _at_most(left: Array | float, right: Array | float) -> bool:
-    slack = _TOLERANCE * (10 + np.minimum(np.abs(left), np.abs(right)))
-    return bool(np.all(left <= right + slack))
+def _at_most(left: Array | float, right: Array | float, size: Array | float) -> bool:
+    """Near zero, the usual `size` of such numbers says what is small. NaN is no limit."""
+    slack = _TOLERANCE * (size / 10 + np.minimum(np.abs(left), np.abs(right)))
+    return not np.any(left > right + slack)
 
 
-def _equal(left: Array | float, right: Array | float) -> bool:
-    return _at_most(left, right) and _at_most(right, left)
+def _equal(left: Array | float, right: Array | float, size: Array | float) -> bool:
+    return _at_most(left, right, size) and _at_most(right, left, size)
 
 
 def _before(values: Array, opening: Array | float) -> Array:
@@ -51,25 +51,26 @@ def _before(values: Array, opening: Array | float) -> Array:
 
 
 def _unused_unless_priced(amount: pl.Series, cost: pl.Series) -> bool:
-    return _at_most(amount.filter(cost.is_null()).to_numpy(), 0)
+    return not amount.filter(cost.is_null()).abs().sum()
 
 
-def _products(case: Case, plan: Plan) -> Iterator[Check]:
-    frame, given = plan.products, case.products
+def _products(case: Case, plan: Plan, sizes: Sizes) -> Iterator[Check]:
+    frame, given, size = plan.products, case.products, sizes.units[:, None]
     yield "product rows", frame[["product", "period"]].equals(given[["product", "period"]])
-    yield "signs", _at_most(0, frame.drop("product", "period").to_numpy())
+    numbers = np.stack([grid(case, column, np.nan) for column in frame.drop("product", "period")])
+    yield "signs", bool(np.isfinite(numbers).all()) and _at_most(0, numbers, size)
     stock, backlog, shipped, demand = (
         grid(case, frame[name]) for name in ("stock", "backlog", "shipped", "effective_demand")
     )
     stock_before = _before(stock, grid(case, given["opening_stock"])[:, 0])
     backlog_before = _before(backlog, grid(case, given["opening_backlog"])[:, 0])
-    yield "stock_balance", _equal(stock_before + production(case, frame), shipped + stock)
-    yield "shipments", _equal(shipped + backlog, demand + backlog_before)
+    yield "stock_balance", _equal(stock_before + production(case, frame), shipped + stock, size)
+    yield "shipments", _equal(shipped + backlog, demand + backlog_before, size)
     least, most = demand_bounds(case, plan.variant)
-    yield "demand", _at_most(least, demand) and _at_most(demand, most)
+    yield "demand", _at_most(least, demand, size) and _at_most(demand, most, size)
     served = frame[["on_time", "late", "lost", "turned_away"]].sum_horizontal()
     wanted = case.demand["point"] + frame["above_forecast"]
-    yield "demand outcome", _equal(served.to_numpy(), wanted.to_numpy())
+    yield "demand outcome", _equal(grid(case, served), grid(case, wanted), size)
     for amount, cost in (
         ("overtime", "overtime_cost"),
         ("subcontracted", "subcontract_cost"),
@@ -78,42 +79,50 @@ def _products(case: Case, plan: Plan) -> Iterator[Check]:
         yield amount, _unused_unless_priced(frame[amount], given[cost])
 
 
-def _plant(case: Case, plan: Plan) -> Iterator[Check]:
+def _plant(case: Case, plan: Plan, sizes: Sizes) -> Iterator[Check]:
     periods = plan.periods
     workforce, hired, laid_off, invested = (
         grid(case, periods[name]) for name in ("workforce", "hired", "laid_off", "investment")
     )
     investment = grid(case, plan.resources["investment"])
-    yield "signs", _at_most(0, np.vstack([workforce, hired, laid_off, investment]))
+    yield "signs", bool(np.isfinite(periods.drop("period").to_numpy()).all())
+    yield "signs", _at_most(0, np.vstack([workforce, hired, laid_off, investment]), 0)
     before = _before(workforce, case.settings["opening_workforce"])
-    yield "workforce_balance", _equal(workforce + laid_off, before + hired)
+    yield "workforce_balance", _equal(workforce + laid_off, before + hired, sizes.workers)
     yield "hired", _unused_unless_priced(periods["hired"], case.periods["hire_cost"])
     yield "laid_off", _unused_unless_priced(periods["laid_off"], case.periods["layoff_cost"])
     if case.settings["whole_workers"]:
-        yield "whole_workers", _at_most(np.abs(workforce - workforce.round()), 0)
-    allowed = invests(plan.variant) or _at_most(investment, 0)
-    yield "investment", allowed and _equal(investment.sum(axis=0), invested)
+        yield "whole_workers", _at_most(np.abs(workforce - workforce.round()), 0, 10)
+    allowed = invests(plan.variant) or not investment.any()
+    yield "investment", allowed and _equal(investment.sum(axis=0), invested, 0)
     for name, stored, again in (
         ("resources", plan.resources, resource_plan(case, plan.products, investment)),
         ("materials", plan.materials, material_plan(case, plan.products)),
     ):
         left, right = (frame[:, 2:].fill_null(-1).to_numpy() for frame in (stored, again))
-        yield name, _equal(left, right)
+        yield name, _equal(left, right, 0)
 
 
-def _limits(case: Case, plan: Plan) -> Iterator[Check]:
+def _limits(case: Case, plan: Plan, sizes: Sizes) -> Iterator[Check]:
+    by_unit: dict[str | None, Array | float] = {
+        "product": sizes.units[:, None],
+        "resource": sizes.load[:, None],
+        "material": sizes.material[:, None],
+        "unit of money": sizes.money,
+        "hour": sizes.labor_hours,
+        "unit of space": sizes.units.sum(),
+    }
     for name, (used, available) in usage(case, plan).items():
-        on = available.is_not_null()
-        left, right = used.filter(on).to_numpy(), available.filter(on).to_numpy()
-        sense = LIMITS[name].sense
+        left, right, limit = grid(case, used), grid(case, available, np.nan), LIMITS[name]
+        size = by_unit.get(limit.subject or limit.unit, sizes.workers)
         yield (
             name,
-            (sense == "floor" or _at_most(left, right))
-            and (sense == "ceiling" or _at_most(right, left)),
+            (limit.sense == "floor" or _at_most(left, right, size))
+            and (limit.sense == "ceiling" or _at_most(right, left, size)),
         )
 
 
-def _money(case: Case, plan: Plan) -> Iterator[Check]:
+def _money(case: Case, plan: Plan, sizes: Sizes) -> Iterator[Check]:
     settings, periods = case.settings, plan.periods
 
     def rate(name: str) -> Array:
@@ -142,7 +151,7 @@ def _money(case: Case, plan: Plan) -> Iterator[Check]:
         "inventory": stocked + settings["opening_investment"] + added,
     }
     for name, values in terms.items():
-        yield name, _equal(values.sum(axis=0), periods[name].to_numpy())
+        yield name, _equal(values.sum(axis=0), periods[name].to_numpy(), sizes.money / 100)
     for name, value in toc_measures(periods).items():
         stated = plan.measures[name]
-        yield name, value is stated if value is None or stated is None else _equal(value, stated)
+        yield name, value is stated if value is None or stated is None else _equal(value, stated, 0)

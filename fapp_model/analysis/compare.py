@@ -68,7 +68,7 @@ def _changes(before: Case, after: Case) -> Iterator[tuple[str, int, str | None, 
         for column in (name for name in old.columns if name not in (*keys, "rule")):
             first, second = pl.col(column), pl.col(f"{column}:new")
             size = (second - first).abs().fill_null(float("inf"))
-            moved = both.filter(first.ne_missing(second), size > 1e-9)
+            moved = both.filter(first.ne_missing(second), size > 1e-12 * first.abs().fill_null(0))
             if column in _NOT_MONTHLY and "period" in keys:
                 moved = moved.unique(keys[:-1], keep="first", maintain_order=True)
             if moved.height:

@@ -9,10 +9,10 @@ import polars as pl
 from fapp_model.case.case import Case
 from fapp_model.case.limits import limit_named, phrase
 from fapp_model.case.plan import PRODUCTION, Plan
-from fapp_model.figures import amount, counted
+from fapp_model.figures import counted, small
 from fapp_model.months import spans, spoken
 
-BINDS = pl.col("shadow_price").abs() > 1e-6
+BINDS = pl.col("shadow_price") != 0  # the solver has removed its own noise
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Bottleneck:
         when = spoken(self.period) + (f" and {counted(others, 'other month')}" if others else "")
         step = f"one more {limit.unit}" if self.shadow_price > 0 else f"one {limit.unit} less"
         then = f" in {spoken(self.period).split()[0]}" if others else ""
-        worth = amount(abs(self.shadow_price))
+        worth = small(abs(self.shadow_price))
         return f"{phrase(limit.when_tight, self.subject)} in {when}; {step}{then} is worth {worth}."
 
 
@@ -46,7 +46,7 @@ def bottlenecks(case: Case, plan: Plan, most: int = 4) -> list[Bottleneck]:
     can_hire = case.periods.drop_nulls("hire_cost")["period"].implode()
     by_choice = (pl.col("limit_name") == "regular_hours") & pl.col("period").is_in(can_hire)
     price, key = pl.col("shadow_price"), ["limit_name", "subject"]
-    usual = pl.col("available").mean().over(key).clip(lower_bound=1)
+    usual = pl.col("available").mean().over(key).replace(0, 1)
     size = pl.when(pl.col("available") > 0).then("available").otherwise(usual)
     ranked = (
         plan.limits.with_columns(size=size)
@@ -123,7 +123,7 @@ def demand_account(case: Case, plan: Plan) -> list[tuple[str, float, float]]:
         (label, float(column.sum()), float((column * price).sum()))
         for label, column in (units | {"Forecast": case.demand["point"]}).items()
     ]
-    return [row for row in rows if abs(row[1]) > 1e-6 or row is rows[-1]]
+    return [row for row in rows if abs(row[1]) > 1e-9 * rows[-1][1] or row is rows[-1]]
 
 
 def conflict_lines(plan: Plan, most: int = 6) -> list[str]:
@@ -135,15 +135,15 @@ def conflict_lines(plan: Plan, most: int = 6) -> list[str]:
         largest = items[sizes.index(max(sizes))]
         verb = "Raise" if largest.change > 0 else "Lower"
         what = name if subject is None or "machine" in name else f"{name} of {subject}"
-        step = f"from {amount(largest.value)} to {amount(largest.value + largest.change)}"
+        step = f"from {small(largest.value)} to {small(largest.value + largest.change)}"
         if len(items) == 1:
             lines.append(
-                f"{verb} {what} in {spans([largest.period])} by {amount(sizes[0])}, {step}."
+                f"{verb} {what} in {spans([largest.period])} by {small(sizes[0])}, {step}."
             )
         else:
             lines.append(
                 f"{verb} {what} in {spans(item.period for item in items)}; most in "
-                f"{spans([largest.period])}, by {amount(max(sizes))}, {step}."
+                f"{spans([largest.period])}, by {small(max(sizes))}, {step}."
             )
     rest = [f"And {counted(len(lines) - most, 'more input')}."] if len(lines) > most else []
     return lines[:most] + rest

@@ -14,6 +14,7 @@ from fapp_model.analysis.opening import State, state_of
 from fapp_model.analysis.settlement import serve
 from fapp_model.case.case import Array, Case, grid, names
 from fapp_model.case.run import History
+from fapp_model.case.sizes import sizes_of
 from fapp_model.errors import Findings, listed
 from fapp_model.months import add_months, iso, month_range, spans
 
@@ -124,7 +125,9 @@ def _month_closed(case: Case, shelf: _Shelf, actuals: pl.DataFrame, plan: pl.Dat
     _, left, short = serve(shelf.stock, shelf.backlog, made, demand, can_wait)
 
     # A plan may keep stock while it owes orders, which serving them would undo.
-    agrees = ~shelf.informed | np.isclose(left - short, projected[0] - projected[1])
+    agrees = ~shelf.informed | np.isclose(
+        left - short, projected[0] - projected[1], atol=1e-9 * sizes_of(case).units
+    )
     on_plan = known & ~has_actual & agrees
     cases = [on_plan, known]
     stock = np.select(cases, [projected[0], left], shelf.stock)

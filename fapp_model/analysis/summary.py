@@ -8,7 +8,8 @@ import polars as pl
 from fapp_model.analysis.opening import SOURCES
 from fapp_model.case.plan import MEASURES, PRODUCTION, RATIOS, Plan
 from fapp_model.case.run import Run
-from fapp_model.figures import amount, counted, percent, ratio
+from fapp_model.case.sizes import sizes_of
+from fapp_model.figures import amount, counted, percent, ratio, small
 from fapp_model.months import spans
 
 STATUS = {
@@ -54,7 +55,11 @@ def side_by_side(run: Run) -> list[Row]:
             for name, label in RISK_LABELS.items()
         ),
     ]
-    rows += [row for row in extras if any(abs(value or 0) > 1e-3 for value in row[1])]
+    sizes = sizes_of(run.case)
+    for row in extras:
+        least = sizes.few_units if row[0].startswith("Units") else min(sizes.little_money, 1e-3)
+        if any(abs(value or 0) > least for value in row[1]):
+            rows.append(row)
     if any(plan.gap is not None for plan in run.plans):
         rows.append(
             (
@@ -74,20 +79,20 @@ def what_separates(run: Run) -> list[str]:
             plans[over].measures["net_profit"] or 0
         )
 
-    lines = []
+    lines, least = [], sizes_of(run.case).little_money
     if {"crisp", "fuzzy"} <= plans.keys():
         lines.append(
-            f"Steering sales is worth {amount(gain('fuzzy', 'crisp'))} (fuzzy over crisp). The "
+            f"Steering sales is worth {small(gain('fuzzy', 'crisp'))} (fuzzy over crisp). The "
             "fuzzy plan turns demand away at no penalty, so that gain does not arrive by itself."
-            if gain("fuzzy", "crisp") > 0.005
+            if gain("fuzzy", "crisp") > least
             else "Fuzzy and crisp earn the same: turning demand away gains nothing."
         )
     pairs = [name for name in plans if f"{name}_invest" in plans and name != "hedged"]
     paying = [
-        f"{amount(gain(f'{name}_invest', name))} to {name} for "
+        f"{small(gain(f'{name}_invest', name))} to {name} for "
         f"{amount(float(plans[f'{name}_invest'].periods['investment'].sum()))} invested"
         for name in pairs
-        if gain(f"{name}_invest", name) > 0.005
+        if gain(f"{name}_invest", name) > least
     ]
     if pairs:
         lines.append(

@@ -104,7 +104,7 @@ def limit_usage(case: Case, plan: Plan, prices: Mapping[str, Array]) -> pl.DataF
                 period="period",
                 used=used,
                 available=available,
-                shadow_price=pl.Series(np.where(np.abs(price) < 1e-9, 0.0, price)),
+                shadow_price=pl.Series(price + 0.0),
             )
         )
     return pl.concat(parts).drop_nulls("available").collect()

@@ -51,7 +51,7 @@ class Run:
 def _promise(plan: Plan) -> tuple[bool, bool, float, float]:
     profit = plan.risk["expected_net_profit"] or plan.measures["net_profit"] or 0
     breakage = sum(abs(item.change) / (item.value or 1) for item in plan.conflicts)
-    return plan.exists, not plan.conflicts, -round(breakage, 6), round(profit, 2)
+    return plan.exists, not plan.conflicts, -round(breakage, 6), float(f"{profit:.9g}")
 
 
 @dataclass(frozen=True, eq=False)

@@ -57,7 +57,7 @@ def probability_below(shape: Array, value: Array) -> Array:
 def possibility(shape: Array, value: Array) -> Array:
     """1 on the core, falling in straight lines to 0 at the outer corners."""
     rise, _, fall, _ = _parts(shape)
-    tiny = 1e-9 * np.maximum(shape[3], 1)
+    tiny = 1e-9 * np.where(shape[3] > 0, shape[3], 1)
     short = np.maximum(shape[1] - value - tiny, 0) / np.maximum(rise, tiny)
     over = np.maximum(value - shape[2] - tiny, 0) / np.maximum(fall, tiny)
     return np.asarray(np.clip(1 - short - over, 0, 1))

@@ -82,4 +82,5 @@ def _open_error(case: Case) -> Array:
         linked[:, t] += shared
         shape[:, :, t] += UNCORRECTED * shape[:, :, t - 1]
     shape -= mean(shape)
-    return np.asarray(shape * np.sqrt(variance) / np.maximum(deviation(shape), 1e-12))
+    width = deviation(shape)
+    return np.asarray(shape * np.sqrt(variance) / np.where(width > 0, width, 1))

@@ -205,13 +205,12 @@ def scores(replays: Sequence[Replay], variants: Sequence[str]) -> tuple[pl.DataF
     )
     profit = dict(totals.select("variant", "net_profit").iter_rows())
     gap = profit[HINDSIGHT] - profit["point"]
-    closed = (
-        (pl.col("net_profit") - profit["point"]) / gap if gap > 0.005 else pl.lit(None, pl.Float64)
-    )
+    is_real = gap > 1e-8 * abs(profit["point"])
+    closed = (pl.col("net_profit") - profit["point"]) / gap if is_real else pl.lit(None, pl.Float64)
     asked = pl.col("variant").is_in([*variants, HINDSIGHT])
     return months.filter(asked), totals.with_columns(gap_closed=closed).filter(asked)
 
 
 def recommended(totals: pl.DataFrame) -> str:
     real = totals.filter(pl.col("variant") != HINDSIGHT)
-    return str(real["variant"][real["net_profit"].round(2).arg_max() or 0])
+    return str(real["variant"][real["net_profit"].round_sig_figs(9).arg_max() or 0])

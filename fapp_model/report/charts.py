@@ -90,7 +90,7 @@ def chart(
     top, layers, shown = [0.0] * len(labels), [], []
     for item in series:
         values = list(item.values)
-        if not any(abs(value or 0) > 1e-3 for value in values) and (
+        if not any(abs(value or 0) > 1e-9 for value in values) and (
             item.kind != "limit" or None in values
         ):
             continue

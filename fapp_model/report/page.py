@@ -11,8 +11,9 @@ import polars as pl
 from fapp_model.analysis import constraint, summary
 from fapp_model.case.case import Case
 from fapp_model.case.plan import PRODUCTION, Plan
+from fapp_model.case.sizes import sizes_of
 from fapp_model.case.variants import describe, treatment
-from fapp_model.figures import amount, like, percent, ratio
+from fapp_model.figures import amount, like, percent, ratio, small
 from fapp_model.months import spans, spoken
 from fapp_model.report import plan_charts
 from fapp_model.warehouse.meeting import Meeting
@@ -31,6 +32,7 @@ def write_report(meeting: Meeting, variant: str | None, path: Path) -> None:
     environment.filters |= {
         "amount": amount,
         "units": like(max(meeting.run.case.demand["point"])),
+        "small": small,
         "percent": percent,
         "ratio": ratio,
         "spoken": spoken,
@@ -88,14 +90,17 @@ def _content(meeting: Meeting, plan: Plan) -> dict[str, Any]:
     if not plan.exists:
         return content
     made = plan.products.with_columns(production=PRODUCTION).filter(period=case.as_of)
-    per_hour = constraint.throughput_per_hour(case, plan)
+    per_hour, sizes = constraint.throughput_per_hour(case, plan), sizes_of(case)
     return content | {
         "constraints": constraint.constraint_lines(case, plan),
+        "few_units": sizes.few_units,
         "now": summary.by_month(plan).row(0, named=True),
         "to_make": made.sort("production", descending=True, maintain_order=True)
         .head(_ROWS)
         .to_dicts(),
-        "investments": plan.resources.filter(pl.col("investment") > 0.5, period=case.as_of)
+        "investments": plan.resources.filter(
+            pl.col("investment") > sizes.little_money, period=case.as_of
+        )
         .head(4)
         .to_dicts(),
         "changes": list(_changes(meeting, plan)),
@@ -135,7 +140,7 @@ def _changes(meeting: Meeting, plan: Plan) -> Iterator[str]:
         share = f" ({now / then - 1:+.1%})" if then else ""
         yield (
             f"{label} {amount(now - then, signed=True)}{share}"
-            if abs(now - then) >= 0.5
+            if abs(now - then) > 1e-6 * abs(then)
             else f"{label} unchanged"
         )
     then, now = (item.periods.filter(period=shared[0])["workforce"].item() for item in (old, plan))
@@ -153,7 +158,7 @@ def _exceptions(case: Case, plan: Plan) -> list[dict[str, Any]]:
         pl.col("late", "lost", "turned_away").sum(), value=(short * pl.col("price")).sum()
     )
     return (
-        totals.filter(short > 0.5)
+        totals.filter(short > sizes_of(case).few_units)
         .sort("value", descending=True, maintain_order=True)
         .head(_ROWS)
         .to_dicts()

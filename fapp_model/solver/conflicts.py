@@ -17,6 +17,7 @@ from fapp_model.solver.program import Entries, Index, Program
 
 # Hours and demand are facts more than choices, so they give way only if no limit can.
 _LAST_RESORT = ("regular_hours", "demand")
+_PER_WORKER = ("regular_hours", "overtime_fraction", "workforce_change_limit")
 _NOISE = 1e-7
 _WORTH_A_SHORTER_LIST = 1.1  # changes may be this much larger in all, if they touch fewer inputs
 _MOST_SHARE = 10  # the most that is added to a share of the workforce or of its hours
@@ -31,13 +32,18 @@ class _Give:
     rows: Index
     value: Array
     sign: int  # +1 raises the input
-    effect: Array  # on the row for a unit of change; for a share, for each worker as well
-    weight: Array
-    most: Array
+    direction: int  # in which that moves the row
+    unit: Array  # the change that moves the row by 1; for a share, times the workers
+    size: Array  # against which a change is weighed
 
     @property
     def per_worker(self) -> bool:
-        return self.limit.name in ("regular_hours", "overtime_fraction", "workforce_change_limit")
+        return self.limit.name in _PER_WORKER
+
+    @property
+    def most(self) -> Array:
+        """In `unit`. No input falls below 0."""
+        return self.value / self.unit if self.sign < 0 else np.full(len(self.rows), np.inf)
 
 
 _DEMAND = Limit("demand", "product", "floor", "unit", "", "")
@@ -71,32 +77,23 @@ def _gives(case: Case, program: Program, limit: Limit) -> Iterator[_Give]:
     elif limit.name == "overtime_fraction":
         effect = grid(case, frame["hours_per_worker"])
     where = np.nonzero((rows >= 0) & (effect > 0))
+    unit = program.row_unit[rows[where]] / effect[where]
     # A zero has no size and is usually meant, as in a shutdown, so it counts as a small value.
-    typical = value.sum(axis=1, keepdims=True) / np.maximum(
-        (value > 0).sum(axis=1, keepdims=True), 1
-    )
-    size = np.where(value > 0, value, np.where(typical > 0, typical, 1) / 10)
+    typical = (value.sum(axis=1) / np.maximum((value > 0).sum(axis=1), 1))[where[0]]
+    small = np.where(typical > 0, typical, 1 if limit.name in _PER_WORKER else unit) / 10
+    size = np.where(value[where] > 0, value[where], small)
     for sign in {"ceiling": [1], "floor": [-1], "fixed": [1, -1]}[limit.sense]:
         direction = -1 if limit.sense == "floor" else -sign
-        most = value[where] if sign < 0 else np.full(len(where[0]), np.inf)
-        yield _Give(
-            limit,
-            where,
-            rows[where],
-            value[where],
-            sign,
-            direction * effect[where],
-            1 / size[where],
-            most,
-        )
+        yield _Give(limit, where, rows[where], value[where], sign, direction, unit, size)
 
 
 def _less_demand(program: Program) -> _Give:
     """Its rows are demand's columns: less demand is a copy of that column with the other sign."""
-    columns = program.columns["effective_demand"]
-    where = np.nonzero(program.lower[columns] > 0)
-    least = program.lower[columns][where]
-    return _Give(_DEMAND, where, columns[where], least, -1, np.ones_like(least), 1 / least, least)
+    where = np.nonzero(program.lower[program.columns["effective_demand"]] > 0)
+    columns = program.columns["effective_demand"][where]
+    unit = program.column_unit[columns]
+    least = program.lower[columns] * unit
+    return _Give(_DEMAND, where, columns, least, -1, -1, unit, least)
 
 
 def _least_change(case: Case, program: Program, gives: list[_Give]) -> Array | None:
@@ -109,7 +106,7 @@ def _least_change(case: Case, program: Program, gives: list[_Give]) -> Array | N
         return _with_fewest_inputs(solver, -elastic.profit, gives)
     highs.set_integer(solver, program.integer)
     solver.setOptionValue("time_limit", solver.getRunTime() + max(case.settings["time_limit"], 10))
-    solver.run()
+    highs.execute(solver)
     return highs.values(solver) if highs.has_solution(solver) else None
 
 
@@ -123,9 +120,10 @@ def _elastic(program: Program, gives: list[_Give], usual_workforce: float) -> Pr
         if give.per_worker:  # a share of nobody is nothing, however far it is raised
             workers = program.columns["workforce"][give.where[1]]
             parts.append(Entries(height + own, width + own, np.ones(len(own))))
-            parts.append(Entries(height + own, workers, -_MOST_SHARE * np.maximum(give.value, 1)))
+            most = _MOST_SHARE * np.maximum(give.value, 1) * program.column_unit[workers]
+            parts.append(Entries(height + own, workers, -most / give.unit))
             height += len(own)
-        costs.append(give.weight / usual_workforce if give.per_worker else give.weight)
+        costs.append(give.unit / give.size / (usual_workforce if give.per_worker else 1))
         width += len(own)
     rows, columns, values = map(
         np.concatenate, zip(*(vars(p).values() for p in parts), strict=True)
@@ -139,8 +137,8 @@ def _elastic(program: Program, gives: list[_Give], usual_workforce: float) -> Pr
         upper=np.concatenate([program.upper, *(give.most for give in gives)]),
         row_lower=np.pad(program.row_lower, more, constant_values=-np.inf),
         row_upper=np.pad(program.row_upper, more),
-        # Costs near the solver's tolerance would count as free, and 1 / budget is that small.
-        profit=-np.minimum(cost / cost[cost > 0].min(initial=1), 1e12),
+        # Costs near the solver's tolerance would count as free.
+        profit=-np.minimum(cost / min(cost[cost > 0], default=1), 1e12),
         profit_offset=0,
     )
 
@@ -165,7 +163,8 @@ def _with_fewest_inputs(solver: highs.Highs, cost: Array, gives: list[_Give]) ->
 
 def _entries(program: Program, give: _Give) -> Entries:
     if give.limit is not _DEMAND:
-        return Entries(give.rows, np.arange(len(give.rows), dtype=np.int32), give.effect)
+        own = np.arange(len(give.rows), dtype=np.int32)
+        return Entries(give.rows, own, np.full(len(own), float(give.direction)))
     matrix = program.matrix
     copied = np.isin(matrix.columns, give.rows)
     columns = np.searchsorted(give.rows, matrix.columns[copied]).astype(np.int32)
@@ -173,14 +172,15 @@ def _entries(program: Program, give: _Give) -> Entries:
 
 
 def _conflicts(case: Case, program: Program, gives: list[_Give], x: Array) -> Iterator[Conflict]:
-    workforce, first = x[program.columns["workforce"]], len(program.lower)
+    workers, first = program.columns["workforce"], len(program.lower)
+    workforce = x[workers] * program.column_unit[workers]
     for give in gives:
         limit, amounts = give.limit, x[first : first + len(give.rows)]
         first += len(amounts)
         subjects = names(case, limit.subject) if limit.subject else []
         for n in np.flatnonzero(amounts > _NOISE):
             row, month = give.where[0][n], give.where[1][n]
-            amount = amounts[n] / workforce[month] if give.per_worker else amounts[n]
+            amount = amounts[n] * give.unit[n] / (workforce[month] if give.per_worker else 1)
             if limit.sense != "fixed" and limit is not _DEMAND:
                 amount = _rounded_up(amount)
             subject = subjects[row] if limit.subject else None
@@ -188,7 +188,7 @@ def _conflicts(case: Case, program: Program, gives: list[_Give], x: Array) -> It
                 user_name(limit.input, subject),
                 case.months[month],
                 float(give.value[n]),
-                give.sign * float(min(amount, give.most[n])),
+                give.sign * float(amount if give.sign > 0 else min(amount, give.value[n])),
                 **({limit.subject: subject} if limit.subject else {}),
             )
 

@@ -1,5 +1,6 @@
 """Thin calls to HiGHS. Pyomo's own interface redirects all output, and hangs in threads."""
 
+import threading
 from typing import Any
 
 import highspy
@@ -8,6 +9,7 @@ import numpy as np
 from fapp_model.case.case import Array
 from fapp_model.errors import FappError
 from fapp_model.solver.program import Basis, Index, Program
+from fapp_model.solver.stopping import raise_if_stopped
 
 Highs = Any
 
@@ -15,6 +17,7 @@ _STATUS = highspy.HighsModelStatus
 _BASIS_STATUS = np.array([highspy.HighsBasisStatus(code) for code in range(5)], object)
 _AT_LOWER, _BASIC, _AT_UPPER = 0, 1, 2
 _PRIMAL_SIMPLEX = 4
+_FAR_APART = "Look for an input that is many powers of ten away from the others of its kind."
 _PATIENCE_SECONDS, _COLUMNS_A_SECOND = 3, 10_000
 
 
@@ -32,9 +35,7 @@ def load(program: Program, start: Basis | None = None) -> Highs:
         starts.astype(np.int32), matrix.rows, matrix.values, np.zeros(width, np.int32),
     )  # fmt: skip
     if status == highspy.HighsStatus.kError:
-        raise FappError(
-            "The solver refused the model: some inputs are too large. Use larger units."
-        )
+        raise FappError(f"The solver refused the model. {_FAR_APART}")
     if start is not None:
         basis = highspy.HighsBasis()
         basis.col_status = _BASIS_STATUS[start.columns].tolist()
@@ -52,16 +53,48 @@ def run(highs: Highs) -> bool:
     patience = _PATIENCE_SECONDS + highs.getNumCol() / _COLUMNS_A_SECOND
     for seconds in (np.inf if highs.getOptionValue("solver")[1] == "ipm" else patience, np.inf):
         highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
-        highs.run()
+        execute(highs)
         status = highs.getModelStatus()
         if status in (_STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
             highs.setOptionValue("solver", "choose")
             return bool(status == _STATUS.kOptimal)
         use_interior_point(highs)
-    raise FappError(
-        f"The solver stopped with '{highs.modelStatusToString(status)}'. "
-        "Inputs that differ by many powers of ten cause this; try other units."
-    )
+    raise FappError(f"The solver stopped with '{highs.modelStatusToString(status)}'. {_FAR_APART}")
+
+
+def execute(highs: Highs) -> None:
+    """Run HiGHS in a new thread, so that this one can still be interrupted.
+
+    HiGHS also ties its number of threads to the thread that first calls it, and a notebook's own
+    solves may have asked for another.
+    """
+    done, stop = threading.Event(), threading.Event()
+
+    def interrupt_if_asked(event: Any) -> None:
+        event.interrupt(stop.is_set())
+
+    def work() -> None:
+        hooks = (highs.cbIpmInterrupt, highs.cbMipInterrupt)
+        try:
+            for hook in hooks:
+                hook.subscribe(interrupt_if_asked)
+            highs.run()
+            for hook in hooks:
+                hook.unsubscribe(interrupt_if_asked)
+        finally:
+            done.set()
+
+    raise_if_stopped()
+    threading.Thread(target=work, daemon=True).start()
+    try:
+        while not done.wait(0.1):
+            raise_if_stopped()
+    except BaseException:
+        stop.set()
+        # Simplex reads its limit at every step. Its hook would wait for Python's lock as often.
+        highs.setOptionValue("time_limit", 0.0)
+        done.wait(0.5)
+        raise
 
 
 def use_interior_point(highs: Highs) -> None:

@@ -63,6 +63,8 @@ def compile_model(m: Model, product_count: int) -> Program:
         rows={name: np.where(at < 0, -1, position[at]) for name, at in constraints.by_name.items()},
         column_owner=variables.owner(),
         row_owner=constraints.owner()[on],
+        column_unit=np.ones(variables.size),
+        row_unit=np.ones(on.sum()),
         money={
             term.local_name: _linear((((t, 0), term[t], 0) for t in term), variables, len(term))
             for term in m.money.component_objects(pyo.Expression)

@@ -10,6 +10,7 @@ from fapp_model.solver.head_start import started
 from fapp_model.solver.program import Basis, Program
 
 _NO_PRICE = 1e-7  # HiGHS's tolerance on duals
+_NOISE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,4 +39,5 @@ def optimize(program: Program, start: Basis | None = None) -> Optimum | None:
     highs.minimize(solver, program.tie_break)
     if highs.run_primal(solver):
         x = highs.values(solver)
-    return Optimum(np.clip(x, program.lower, program.upper), prices, basis)
+    x = np.clip(x, program.lower, program.upper)
+    return Optimum(x * (np.abs(x) > _NOISE), prices * (np.abs(prices) > _NO_PRICE), basis)

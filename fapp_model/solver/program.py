@@ -30,7 +30,8 @@ class Program:
     """Maximize profit @ x + profit_offset, with row_lower <= matrix @ x <= row_upper.
 
     `columns` and `rows` give the positions of each Pyomo variable and constraint, shaped like its
-    index sets; a row that is off has position -1. The matrix is sorted by column.
+    index sets; a row that is off has position -1. The matrix is sorted by column. A column, a row
+    or profit times its unit is in the user's units, and so are `money` and what `bounded` takes.
     """
 
     matrix: Entries
@@ -47,11 +48,15 @@ class Program:
     column_owner: Index
     row_owner: Index
     money: Mapping[str, tuple[Entries, Array]]
+    column_unit: Array
+    row_unit: Array
+    money_unit: float = 1.0
 
     def bounded(self, bounds: Mapping[str, tuple[Array | float, Array]]) -> Self:
         lower, upper = self.lower.copy(), self.upper.copy()
         for name, (least, most) in bounds.items():
-            lower[self.columns[name]], upper[self.columns[name]] = least, most
+            at = self.columns[name]
+            lower[at], upper[at] = least / self.column_unit[at], most / self.column_unit[at]
         return replace(self, lower=lower, upper=upper)
 
 

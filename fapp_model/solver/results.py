@@ -16,7 +16,7 @@ from fapp_model.solver.program import Program
 
 
 def to_plan(case: Case, variant: str, program: Program, optimum: Optimum) -> Plan:
-    x = np.where(np.abs(optimum.x) < 1e-9, 0.0, optimum.x)
+    x = optimum.x * program.column_unit + 0.0  # and no -0.0
 
     def value(name: str) -> Array:
         return x[program.columns[name]]
@@ -54,9 +54,9 @@ def to_plan(case: Case, variant: str, program: Program, optimum: Optimum) -> Pla
         resource_plan(case, products, value("investment")),
         material_plan(case, products),
     )
+    worth = np.append(optimum.prices * program.money_unit / program.row_unit, 0)
     prices = {
-        name: np.append(optimum.prices, 0)[program.rows[name]]
-        * (-1 if limit.sense == "floor" else 1)
+        name: worth[program.rows[name]] * (-1 if limit.sense == "floor" else 1)
         for name, limit in LIMITS.items()
         if name in program.rows
     }

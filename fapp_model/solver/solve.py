@@ -8,12 +8,14 @@ from fapp_model.analysis.audit import audit
 from fapp_model.case.case import Case, names
 from fapp_model.case.overrides import relaxed
 from fapp_model.case.plan import Plan
+from fapp_model.case.sizes import sizes_of
 from fapp_model.formulation.model import build_model, hedges, variant_bounds
 from fapp_model.solver.conflicts import find_conflicts
 from fapp_model.solver.matrix import compile_model
 from fapp_model.solver.optimum import optimize
 from fapp_model.solver.program import Basis, Program
 from fapp_model.solver.results import to_plan
+from fapp_model.solver.scaling import scaled
 from fapp_model.solver.whole_workers import search
 
 # What gives way first when there is no plan; None only reports the conflicts.
@@ -34,7 +36,9 @@ def compile_variants(case: Case, variants: Iterable[str]) -> dict[str, Program]:
         hedged = hedges(case, variant)
         if hedged not in shared:
             pattern = build_model(case, variant, one_product=True)
-            shared[hedged] = compile_model(pattern, len(names(case, "product")))
+            shared[hedged] = scaled(
+                compile_model(pattern, len(names(case, "product"))), sizes_of(case)
+            )
         programs[variant] = shared[hedged].bounded(variant_bounds(case, variant))
     return programs
 

@@ -62,5 +62,5 @@ def _run(solver: highs.Highs, known: Array | None, seconds: float) -> Array | No
     solver.setOptionValue("time_limit", float(seconds))
     if known is not None:
         solver.setSolution(len(known), np.arange(len(known), dtype=np.int32), known)
-    solver.run()
+    highs.execute(solver)
     return highs.values(solver) if highs.has_solution(solver) else known

@@ -9,7 +9,8 @@ from fapp_model.analysis import constraint, summary
 from fapp_model.case.overrides import resolving
 from fapp_model.case.plan import Plan
 from fapp_model.case.run import Run
-from fapp_model.figures import amount, like
+from fapp_model.case.sizes import sizes_of
+from fapp_model.figures import amount, like, small
 from fapp_model.months import iso
 from flows.cli.options import Format
 from flows.cli.screen import (
@@ -132,7 +133,7 @@ def _show_run(run: Run) -> None:
 def _show_plan(run: Run, plan: Plan) -> None:
     lines = constraint.constraint_lines(run.case, plan)
     if (per_hour := constraint.throughput_per_hour(run.case, plan)) and per_hour[1].height > 1:
-        rates = [f"{name} {amount(rate)}" for name, rate, _ in per_hour[1].iter_rows()]
+        rates = [f"{name} {small(rate)}" for name, rate, _ in per_hour[1].iter_rows()]
         shown = rates if len(rates) <= 6 else [*rates[:3], "...", *rates[-3:]]
         lines.append(f"Throughput for each {per_hour[0]}: {', '.join(shown)}.")
     show_lines(f"What holds {plan.variant} back", lines)
@@ -142,9 +143,10 @@ def _show_plan(run: Run, plan: Plan) -> None:
             [label, like(account[-1][1])(units), amount(money)] for label, units, money in account
         ]
         show_table([f"Demand under {plan.variant}", "Units", "At selling price"], rows)
-    months = summary.by_month(plan)
+    months, sizes = summary.by_month(plan), sizes_of(run.case)
+    least = min(sizes.few_units, sizes.little_money, 1e-3)
     staffed = ["workforce"] * bool(run.case.settings["opening_workforce"])
-    used = [name for name in _MONTHLY if name in staffed or (months[name] > 1e-3).any()]
+    used = [name for name in _MONTHLY if name in staffed or (months[name] > least).any()]
     print()
     units = like(max(months["shipped"]))
     columns = [map(amount if name == "workforce" else units, months[name]) for name in used]

@@ -7,6 +7,6 @@ SELECT
     sum(shadow_price * available) / 100 AS value_of_one_percent
 FROM (SELECT DISTINCT plant, run_id, variant FROM current_plan)
 JOIN limit_usage USING (run_id, variant)
-WHERE abs(shadow_price) > 1e-6
+WHERE shadow_price != 0
 GROUP BY plant, limit_name, subject
 ORDER BY plant, abs(value_of_one_percent) DESC;

@@ -11,5 +11,5 @@ JOIN product_plan USING (run_id, variant)
 JOIN fuzzy_demand USING (run_id, product, period)
 JOIN case_products USING (run_id, product, period)
 GROUP BY plant, product
-HAVING sum(late + lost + turned_away) > 0.5
+HAVING sum(late + lost + turned_away) > least(0.5, sum(point) / 10000)
 ORDER BY plant, revenue_forgone DESC;

@@ -61,7 +61,7 @@ def test_the_copied_pattern_is_the_whole_pyomo_model(tmp_path, seed, variant):
     for row in whole.component_data_objects(pyo.Constraint):
         if not all(np.isfinite(pyo.value(b)) for b in (row.lower, row.upper) if b is not None):
             row.deactivate()
-    assert -solver.getObjectiveValue() == close(pyomo_optimum(whole))
+    assert -solver.getObjectiveValue() * program.money_unit == close(pyomo_optimum(whole))
 
 
 @pytest.mark.parametrize("variant", ["fuzzy_invest", "point", "hedged"])

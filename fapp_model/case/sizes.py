@@ -1,0 +1,64 @@
+"""How large a plant's numbers usually are, so that no tolerance depends on the user's units."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fapp_model.case.case import Array, Case, grid, recipe_quantities, routing_hours
+
+_AMOUNTS = (
+    "opening_stock", "opening_backlog", "min_stock", "closing_stock", "frozen_production",
+    "previous_production",
+)  # fmt: skip
+_RATES = ("price", "material_cost", "holding_cost", "backorder_cost", "subcontract_cost")
+
+
+@dataclass(frozen=True)
+class Sizes:
+    """An ordinary month. The arrays have one value for each product, resource or material."""
+
+    units: Array
+    value: Array  # the money that those units move
+    load: Array
+    material: Array
+    labor_hours: float
+    workers: float
+    money: float
+
+    @property
+    def few_units(self) -> float:
+        """Fewer are not worth a mention."""
+        return min(0.5, 1e-3 * float(self.units.min()))
+
+    @property
+    def little_money(self) -> float:
+        return 1e-8 * self.money
+
+
+def sizes_of(case: Case) -> Sizes:
+    def largest(names: tuple[str, ...]) -> Array:
+        return np.asarray(np.max([grid(case, case.products[name]) for name in names], axis=(0, 2)))
+
+    demand = np.maximum(grid(case, case.demand["high"]), grid(case, case.demand["point"]))
+    units = _or_usual(np.where(demand.any(axis=1), demand.mean(axis=1), largest(_AMOUNTS)))
+    labor = units * largest(("labor_hours",))
+    wage, hours, overhead = (
+        float(grid(case, case.periods[name]).max())
+        for name in ("wage", "hours_per_worker", "overhead")
+    )
+    value = units * largest(_RATES) + labor * (wage / hours if hours else 0)
+    value = _or_usual(value + labor * largest(("overtime_cost",)))
+    return Sizes(
+        units=units,
+        value=value,
+        load=units @ routing_hours(case).max(axis=2),
+        material=units @ recipe_quantities(case),
+        labor_hours=float(labor.sum()),
+        workers=max(case.settings["opening_workforce"], labor.sum() / hours if hours else 0) or 1,
+        money=float(value.sum()) + wage * case.settings["opening_workforce"] + overhead,
+    )
+
+
+def _or_usual(values: Array) -> Array:
+    known = values[values > 0]
+    return np.where(values > 0, values, np.median(known) if len(known) else 1.0)
