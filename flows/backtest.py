@@ -10,6 +10,7 @@ from fapp_model.case.variants import checked_variants
 from fapp_model.months import iso
 from fapp_model.planning import backtest as replaying
 from fapp_model.planning.prepare import Request
+from fapp_model.solver.stopping import stoppable
 from fapp_model.warehouse.access import writing
 from fapp_model.warehouse.backtests import record_backtest
 from fapp_model.warehouse.workspace import Workspace
@@ -33,8 +34,9 @@ def backtest(request: Request, months: int | None = None) -> Scores:
     replays = replaying.contenders(variants)
     for number, month in enumerate(past.months, 1):
         is_last = number == len(past.months)
-        futures = [tasks.replay_month.submit(month, r, is_last) for r in replays]
-        replays = [future.result() for future in futures]
+        with stoppable():
+            futures = [tasks.replay_month.submit(month, r, is_last) for r in replays]
+            replays = [future.result() for future in futures]
         say(f"Replayed {iso(month.known.as_of)} ({number} of {len(past.months)})")
     by_month, totals = replaying.scores(replays, variants)
     best, plant = replaying.recommended(totals), inputs.settings["plant"]

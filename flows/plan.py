@@ -20,6 +20,7 @@ from fapp_model.planning import inbox, solving
 from fapp_model.planning.prepare import Request, prepare
 from fapp_model.planning.reruns import with_recorded
 from fapp_model.solver.solve import Relax, compile_variants
+from fapp_model.solver.stopping import stoppable
 from fapp_model.warehouse.workspace import Workspace
 from flows import tasks
 from flows.artifacts import leave_comparison
@@ -85,7 +86,8 @@ def _plan(request: Request, today: date | None = None) -> list[Run]:
         say(f"Storing the forecast and deriving demand for {runs[0].case.plant}")
         inputs = tasks.ingest.with_options(**patience)(workspace, inputs)
         runs = with_recorded(request, tasks.derive(request, inputs))
-        runs = _solve(runs, "limits" if request.relax else None)
+        with stoppable():
+            runs = _solve(runs, "limits" if request.relax else None)
         runs = tasks.record.with_options(**patience)(workspace, runs, inputs, request.force)
         say(f"Recorded run {runs[0].run_id}; writing its report")
         tasks.report(workspace, runs[0])

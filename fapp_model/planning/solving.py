@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import replace
 from itertools import chain
 from os import cpu_count
@@ -10,6 +11,7 @@ from fapp_model.analysis.risk import with_risk
 from fapp_model.case.run import Run
 from fapp_model.solver.program import Basis
 from fapp_model.solver.solve import Relax, Solved, compile_variants, solve_variant
+from fapp_model.solver.stopping import stoppable
 
 Starts = Mapping[str, Basis]
 
@@ -49,10 +51,15 @@ def solve_runs(runs: Sequence[Run], relax: Relax, risk: bool) -> list[Run]:
     """In threads, without Prefect: HiGHS runs outside Python's global lock."""
     base, *what_ifs = runs
     programs = compile_variants(base.case, base.variants)
-    with ThreadPoolExecutor(cpu_count()) as pool:
-        solved = list(
-            pool.map(lambda name: solve_variant(base.case, name, programs[name], relax), programs)
-        )
+    with ThreadPoolExecutor(cpu_count()) as pool, stoppable():
+        futures = [
+            pool.submit(copy_context().run, solve_variant, base.case, name, program, relax)
+            for name, program in programs.items()
+        ]
+        solved = [future.result() for future in futures]
         starts = starts_from(solved)
-        rest = pool.map(lambda batch: solve_batch(batch, relax, starts, risk), batches(what_ifs))
-        return [finished(base, solved, risk), *chain.from_iterable(rest)]
+        rest = [
+            pool.submit(copy_context().run, solve_batch, batch, relax, starts, risk)
+            for batch in batches(what_ifs)
+        ]
+        return [finished(base, solved, risk), *chain.from_iterable(f.result() for f in rest)]
