@@ -12,6 +12,10 @@ class FappError(Exception):
     """A failure whose message says all that the user needs."""
 
 
+class StorageError(FappError):
+    """The disk is full or read-only, or another program has the file open."""
+
+
 @dataclass(frozen=True)
 class Problem:
     """One fault in the input: where it is, what it is and what to do."""

@@ -1,6 +1,7 @@
 """A plant's inbox: forecasts arrive in it, and end up in `accepted/` or `rejected/`."""
 
 import json
+import sys
 import time
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -12,6 +13,7 @@ import psutil
 
 from fapp_model.case.inputs import Inputs
 from fapp_model.errors import InputError
+from fapp_model.files import move, write_file
 from fapp_model.ingest.cases import has_forecast, read_plant
 from fapp_model.planning.prepare import Request, forecast_id
 from fapp_model.warehouse.frames import now
@@ -53,24 +55,25 @@ class Inbox:
         return [path for path in quiet if not _is_being_written(path)]
 
     def accept(self, path: Path) -> None:
-        kept = self._move(path, "accepted")
+        """The file leaves last, so that a stop or a full disk on the way leaves it to be redone."""
+        kept = self._place_for(path, "accepted")
         latest = {"file": kept.name, "replaces": _own_forecast(self.request)}
-        draft = kept.with_name(f".{_LATEST}")
-        draft.write_text(json.dumps(latest), "utf-8")
-        draft.replace(kept.with_name(_LATEST))
+        write_file(kept, path.read_bytes())
+        write_file(kept.with_name(_LATEST), json.dumps(latest).encode())
+        path.unlink()
 
     def reject(self, path: Path, error: Exception) -> Path:
-        kept = self._move(path, "rejected")
+        kept = self._place_for(path, "rejected")
         note = kept.with_name(f"{kept.name}.error.txt")
-        note.write_text(f"{error}\n", "utf-8")
+        write_file(note, f"{error}\n".encode(errors="backslashreplace"))
+        move(path, kept)
         return note
 
-    def _move(self, path: Path, name: str) -> Path:
+    def _place_for(self, path: Path, name: str) -> Path:
         target = self.folder / name / path.name
-        target.parent.mkdir(exist_ok=True)
         if target.exists() or path.name == _LATEST:
-            target = target.with_stem(f"{path.stem}-{now():%Y%m%d-%H%M%S-%f}")
-        return path.replace(target)
+            target = target.with_stem(f"{path.stem}-{now():%Y%m%d-%H%M%S-%f}Z")
+        return target
 
 
 def inbox_of(request: Request) -> Inbox:
@@ -103,9 +106,15 @@ def _own_forecast(request: Request) -> str | None:
 
 
 def _is_being_written(path: Path) -> bool:
+    if sys.platform == "win32":  # which renames no file that is open
+        try:
+            path.rename(path)
+        except PermissionError:
+            return True
+        return False
     real = str(path.resolve())
     return any(
-        file.path == real and getattr(file, "mode", "w") != "r"
+        file.path == real and getattr(file, "mode", "w") != "r"  # only Linux tells the mode
         for process in psutil.process_iter(["open_files"])
         for file in process.info["open_files"] or ()
     )

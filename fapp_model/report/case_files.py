@@ -1,6 +1,5 @@
 """Writes a case: an example to start from, or the inputs of a recorded run."""
 
-import shutil
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -10,6 +9,7 @@ from fapp_model.bundled import EXAMPLES
 from fapp_model.case.case import Case
 from fapp_model.case.fields import ALL_SETTINGS, ALL_TABLES, CORNERS, OWN_SETTINGS, READING_SETTINGS
 from fapp_model.errors import did_you_mean, refusal
+from fapp_model.files import write_folder
 from fapp_model.report.sheets import Book, new_book, width_of
 from fapp_model.report.tables import write_tables
 from fapp_model.warehouse.runs import setting_text
@@ -24,7 +24,7 @@ def write_example(name: str, target: Path, as_workbook: bool) -> Path:
         raise refusal("--example", f"there is no example '{name}'", remedy)
     check_unused(target)
     if not as_workbook and target.suffix != ".xlsx":
-        shutil.copytree(EXAMPLES / name, target, dirs_exist_ok=True, copy_function=shutil.copyfile)
+        write_folder(target, {path.name: path.read_bytes() for path in (EXAMPLES / name).iterdir()})
         return target
     tables = {}
     for table in ALL_TABLES:
@@ -53,7 +53,12 @@ def check_unused(target: Path) -> None:
 def write_case(case: Case, target: Path, kind: str) -> None:
     """The case as solved: rolled opening values, overrides and trapezoids are written in."""
     check_unused(target)
-    spent = {"horizon", "frozen_periods", *(field.name for field in READING_SETTINGS)}
+    spent = {
+        "horizon",
+        "frozen_periods",
+        "withdraw_actuals",
+        *(field.name for field in READING_SETTINGS),
+    }
     values = {name: value for name, value in case.settings.items() if name not in spent}
     settings = [
         (name, setting_text(value))

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
-from uuid import uuid4
 
 import jinja2
 import polars as pl
@@ -14,6 +13,7 @@ from fapp_model.case.plan import PRODUCTION, Plan
 from fapp_model.case.sizes import sizes_of
 from fapp_model.case.variants import describe, treatment
 from fapp_model.figures import amount, like, percent, ratio, small
+from fapp_model.files import write_file
 from fapp_model.months import spans, spoken
 from fapp_model.report import plan_charts
 from fapp_model.warehouse.meeting import Meeting
@@ -42,13 +42,7 @@ def write_report(meeting: Meeting, variant: str | None, path: Path) -> None:
     page = environment.get_template("report.html").render(
         _content(meeting, meeting.run.plan(variant))
     )
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{uuid4().hex}.part")
-    try:
-        draft.write_text(page, "utf-8")
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    write_file(path, page.encode())
 
 
 def _content(meeting: Meeting, plan: Plan) -> dict[str, Any]:

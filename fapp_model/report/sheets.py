@@ -10,6 +10,7 @@ from typing import Any
 import xlsxwriter
 
 from fapp_model.errors import FappError
+from fapp_model.files import write_file
 
 _MOST_ROWS = 1_048_576
 _STYLES = {
@@ -94,8 +95,7 @@ def new_book(path: Path) -> Iterator[Book]:
     data = io.BytesIO()
     with xlsxwriter.Workbook(data, {"in_memory": True}) as workbook:
         yield Book(workbook)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(data.getvalue())
+    write_file(path, data.getvalue())
 
 
 def width_of(texts: Iterable[object]) -> float:

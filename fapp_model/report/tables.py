@@ -1,9 +1,12 @@
 """Frames as CSV and Parquet files."""
 
+import io
 from collections.abc import Mapping
 from pathlib import Path
 
 import polars as pl
+
+from fapp_model.files import write_folder
 
 
 def spreadsheet_safe(frame: pl.DataFrame) -> pl.DataFrame:
@@ -20,11 +23,17 @@ def spreadsheet_safe(frame: pl.DataFrame) -> pl.DataFrame:
 
 
 def write_tables(tables: Mapping[str, pl.DataFrame], folder: Path, kind: str) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
-    for name, frame in tables.items():
-        if kind == "parquet":
-            frame.write_parquet(folder / f"{name}.parquet")
-        else:  # Excel takes a file for UTF-8 only if it has the mark
-            safe = spreadsheet_safe(frame)
-            marked = not safe.write_csv().isascii()
-            safe.write_csv(folder / f"{name}.csv", include_bom=marked)
+    encode = _parquet if kind == "parquet" else _csv
+    write_folder(folder, {f"{name}.{kind}": encode(frame) for name, frame in tables.items()})
+
+
+def _parquet(frame: pl.DataFrame) -> bytes:
+    data = io.BytesIO()
+    frame.write_parquet(data)
+    return data.getvalue()
+
+
+def _csv(frame: pl.DataFrame) -> bytes:
+    """Excel takes a file for UTF-8 only if it has the mark."""
+    text = spreadsheet_safe(frame).write_csv()
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")

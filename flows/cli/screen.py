@@ -124,8 +124,11 @@ def show_frame(frame: "pl.DataFrame", form: Format) -> None:
     elif form is Format.csv:
         from fapp_model.report.tables import spreadsheet_safe
 
-        sys.stdout.write(spreadsheet_safe(frame).write_csv())
+        sys.stdout.flush()  # bytes, since on Windows text would take the console's code page
+        sys.stdout.buffer.write(spreadsheet_safe(frame).write_csv().encode())
     else:
+        zoned = [name for name in frame.columns if f"{name}_utc" in frame]
+        frame = frame.drop(zoned)
         shown = frame.head(_MOST_ROWS)
         columns = [_texts(column.to_list()) for column in shown]
         show_table(

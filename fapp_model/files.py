@@ -1,0 +1,102 @@
+"""Every file that fapp writes is whole or absent, and the older one stays until then."""
+
+import os
+import re
+import shutil
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from uuid import uuid4
+
+from fapp_model.errors import StorageError
+
+_NO_SPACE = r"(?i)no space left|not enough space|disk is full|quota exceeded|file too large"
+_LEAST_FREE_BYTES = 100_000
+_TRIES = 10
+
+
+def write_file(path: Path, data: bytes) -> None:
+    with _naming(path), draft_for(path) as draft:
+        _write(draft, data)
+
+
+def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
+    """No file is put in place until all are written."""
+    with _naming(folder), ExitStack() as stack:
+        if folder.is_dir():
+            for name, data in files.items():
+                _write(stack.enter_context(draft_for(folder / name)), data)
+        else:
+            draft = stack.enter_context(draft_for(folder))
+            draft.mkdir()
+            for name, data in files.items():
+                _write(draft / name, data)
+
+
+@contextmanager
+def draft_for(path: Path, name: str | None = None) -> Iterator[Path]:
+    """What the block writes to the draft takes the place of `path` when the block ends well."""
+    path = path.resolve()
+    is_new_folder = not path.parent.exists()
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(name or f".{uuid4().hex}.part")
+    try:
+        yield draft
+        if path.is_file():
+            shutil.copymode(path, draft)
+        move(draft, path)
+    finally:
+        if draft.is_dir():
+            shutil.rmtree(draft, ignore_errors=True)
+        elif draft.exists():
+            draft.unlink()
+        if is_new_folder and not any(path.parent.iterdir()):
+            path.parent.rmdir()
+
+
+def move(source: Path, target: Path) -> None:
+    """Windows refuses while either file is open, and a virus scanner opens every new file."""
+    for tries_left in reversed(range(_TRIES)):
+        try:
+            source.replace(target)
+            return
+        except PermissionError:
+            if not tries_left:
+                raise
+            time.sleep(0.05)
+
+
+def flush(path: Path) -> None:
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
+
+
+def is_full(place: Path, error: object = "") -> bool:
+    """Libraries word a full disk in many ways, and some name only what followed from it."""
+    folder = next(path for path in (place.absolute(), *place.absolute().parents) if path.is_dir())
+    return bool(re.search(_NO_SPACE, str(error))) or (
+        shutil.disk_usage(folder).free < _LEAST_FREE_BYTES
+    )
+
+
+def cannot_write(place: Path, error: object, fate: str) -> StorageError:
+    if is_full(place, error):
+        cause, remedy = "the disk is full", "Check free space, make room, and try again."
+    else:
+        cause = str(getattr(error, "strerror", None) or error).rstrip(". \n")
+        remedy = "Check the path and its permissions, and close the file in other programs."
+    return StorageError(f"Cannot write {place}: {cause}. {fate}. {remedy}")
+
+
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise cannot_write(path, error, "What was there is kept") from None
+
+
+def _write(path: Path, data: bytes) -> None:
+    path.write_bytes(data)
+    flush(path)
