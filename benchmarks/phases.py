@@ -50,7 +50,7 @@ def phases(case: Path, folder: Path) -> None:
     request, workspace, solved = Request(str(case)), Workspace(folder), []
     warm_up()
     with timed("Read and validate"):
-        run = prepare(request, inputs := request.read())[0]
+        run = prepare(request, request.read())[0]
     with timed("Build and compile"):
         programs = compile_variants(run.case, PAPER_VARIANTS)
     for variant, program in programs.items():
@@ -63,7 +63,7 @@ def phases(case: Path, folder: Path) -> None:
     with timed("Risk figures"):
         run = finished(run, solved, risk=True)
     with timed("Record"), writing(workspace) as db:
-        record_runs(db, [run], inputs.actuals, None, force=True)
+        record_runs(db, [run], None, force=True)
     with timed("Report"), reading(workspace) as db:
         write_report(load_meeting(db, 1), None, folder / "report.html")
     for plan, program in zip(run.plans, programs.values(), strict=True):
@@ -75,11 +75,11 @@ def phases(case: Path, folder: Path) -> None:
 
 def recording(case: Path, folder: Path) -> None:
     request = Request(str(case))
-    runs = solve_runs(prepare(request, inputs := request.read()), None, risk=True)
+    runs = solve_runs(prepare(request, request.read()), None, risk=True)
 
     def record(name: str, count: int) -> None:
         with writing(Workspace(folder / name)) as db:
-            record_runs(db, runs * count, inputs.actuals, None, force=True)
+            record_runs(db, runs * count, None, force=True)
 
     record("empty 0", 0)
     for attempt in range(1, 5):

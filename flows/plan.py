@@ -2,7 +2,7 @@
 
 import logging
 from dataclasses import replace
-from datetime import date
+from datetime import UTC, date, datetime, timedelta
 from itertools import chain
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -25,6 +25,8 @@ from fapp_model.warehouse.workspace import Workspace
 from flows import tasks
 from flows.artifacts import leave_comparison
 from flows.progress import say
+
+_LATE_AFTER = timedelta(hours=1)
 
 
 class NoPlanError(FappError):
@@ -68,8 +70,11 @@ def monthly_plan(
         relax=relax, scenarios=scenarios, force=force, recorded=True, unattended=True,
     )  # fmt: skip
     request = replace(request, forecast=forecast or inbox.newer_forecast(request))
-    today = flow_run.get_scheduled_start_time().astimezone(ZoneInfo(timezone)).date()
-    return _plan(request, today)[0].run_id
+    due = flow_run.get_scheduled_start_time().astimezone(ZoneInfo(timezone))
+    if "late" in flow_run.get_tags() or datetime.now(UTC) - due > _LATE_AFTER:
+        remark = f"WARNING: this run is late. It was due at {due:%Y-%m-%d %H:%M} ({timezone})."
+        request = replace(request, remarks=(remark,))
+    return _plan(request, due.date())[0].run_id
 
 
 def _plan(request: Request, today: date | None = None) -> list[Run]:
@@ -88,12 +93,14 @@ def _plan(request: Request, today: date | None = None) -> list[Run]:
         runs = with_recorded(request, tasks.derive(request, inputs))
         with stoppable():
             runs = _solve(runs, "limits" if request.relax else None)
-        runs = tasks.record.with_options(**patience)(workspace, runs, inputs, request.force)
+        runs = tasks.record.with_options(**patience)(workspace, runs, request.force)
         say(f"Recorded run {runs[0].run_id}; writing its report")
         tasks.report(workspace, runs[0])
 
     leave_comparison(runs[0])
-    for notice in runs[0].case.notices if request.unattended else ():
+    for notice in (
+        dict.fromkeys(request.remarks + runs[0].case.notices) if request.unattended else ()
+    ):
         say(notice, logging.WARNING if notice.startswith("WARNING") else logging.INFO)
     if request.unattended and runs[0].status == "relaxed":
         say(

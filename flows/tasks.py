@@ -16,7 +16,8 @@ from fapp_model.planning.prepare import Request, forecast_id, prepare
 from fapp_model.report.page import write_report
 from fapp_model.solver.program import Program
 from fapp_model.solver.solve import Relax, Solved, solve_variant
-from fapp_model.warehouse.access import WarehouseBusyError, reading, writing
+from fapp_model.warehouse.access import reading, writing
+from fapp_model.warehouse.connections import WarehouseBusyError
 from fapp_model.warehouse.forecasts import ingest_forecast
 from fapp_model.warehouse.meeting import load_meeting
 from fapp_model.warehouse.runs import record_runs
@@ -61,9 +62,9 @@ def solve_what_ifs(runs: list[Run], relax: Relax, starts: solving.Starts) -> lis
 
 
 @task(name="record", **_OPTIONS)
-def record(workspace: Workspace, runs: Sequence[Run], inputs: Inputs, force: bool) -> list[Run]:
+def record(workspace: Workspace, runs: Sequence[Run], force: bool) -> list[Run]:
     with writing(workspace) as db:
-        return record_runs(db, runs, inputs.actuals, flow_run.get_id(), force)
+        return record_runs(db, runs, flow_run.get_id(), force)
 
 
 @task(name="write report", **_OPTIONS)

@@ -170,7 +170,7 @@ def record(case, workspace="workspace", **options):
     runs = solve_runs(prepare(request, inputs), "limits" if request.relax else None, risk=True)
     with writing(place) as db:
         ingest_forecast(db, forecast_id(inputs), inputs.settings["plant"], inputs.forecast)
-        return record_runs(db, runs, inputs.actuals, None, request.force)[0]
+        return record_runs(db, runs, None, request.force)[0]
 
 
 def contents(path):

@@ -150,6 +150,8 @@ RUN_SETTINGS = (
           most=MAX_MONTHS),
     Field("frozen_periods", "months", "First months held to the plan of record.", default=0,
           kind="whole", most=MAX_MONTHS),
+    _text("withdraw_actuals", "A month, or a range such as 2027-01..2027-03, in which recorded "
+          "actuals are withdrawn unless the file holds them."),
     Field("mip_gap", "share", "With whole_workers, stop this close to the best profit.",
           default=1e-6, most=1),
     Field("time_limit", "seconds", "With whole_workers, the longest search for one variant.",

@@ -1,7 +1,7 @@
 """A case's tables as they were typed, before a month to plan is chosen."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 
 import polars as pl
@@ -9,7 +9,6 @@ import polars as pl
 from fapp_model.case.fields import CORNERS, Settings
 from fapp_model.case.overrides import Override
 from fapp_model.errors import Problem
-from fapp_model.months import spans
 
 SPREADS = ("left_spread", "right_spread")
 FORECAST_VALUES = ("demand", *CORNERS, *SPREADS)
@@ -50,28 +49,6 @@ class Inputs:
 
     def actuals_before(self, month: date) -> pl.DataFrame:
         return self.actuals.filter(pl.col("period") < month)
-
-    def with_earlier_actuals(self, recorded: pl.DataFrame) -> "Inputs":
-        """Add recorded actuals from before the file's first month. After it the file decides."""
-        if recorded.is_empty():
-            return self
-        earlier = recorded.filter(pl.col("period") < (self.actuals["period"].min() or date.max))
-        dropped = recorded.join(
-            pl.concat([self.actuals, earlier]), on=["product", "period"], how="anti"
-        )
-        source = self.tables.get("actuals", Source("actuals", pl.DataFrame()))
-        notices = [
-            text.format(spans(rows["period"]))
-            for rows, text in (
-                (earlier, "The actuals of {} are those that earlier runs recorded."),
-                (dropped, "Recorded actuals of {} are no longer in the file, and do not count."),
-            )
-            if rows.height
-        ]
-        merged = replace(source, rows=pl.concat([self.actuals, earlier]).with_columns(row=0))
-        return replace(
-            self, tables={**self.tables, "actuals": merged}, notices=(*self.notices, *notices)
-        )
 
 
 def quantile_columns(frame: pl.DataFrame) -> dict[float, str]:

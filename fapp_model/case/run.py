@@ -13,7 +13,10 @@ _BEST_FIRST = ("optimal", "time_limit", "relaxed", "infeasible")
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """`plans` is empty until the run is solved, and `run_id` None until it is recorded."""
+    """`plans` is empty until the run is solved, and `run_id` None until it is recorded.
+
+    `new_actuals` holds the rows that the run adds, corrects or withdraws.
+    """
 
     case: Case
     variants: tuple[str, ...]
@@ -22,6 +25,7 @@ class Run:
     source: str
     overrides: tuple[str, ...] = ()
     openings: pl.DataFrame = field(default_factory=pl.DataFrame)
+    new_actuals: pl.DataFrame = field(default_factory=pl.DataFrame)
     scenario: str | None = None
     sweep_input: str | None = None
     sweep_value: float | None = None
@@ -59,7 +63,7 @@ class History:
     """What the warehouse knows of a plant before the month to plan. Empty frames if nothing.
 
     The first four frames hold, for each earlier month, the plan that was then in force. `held` is
-    the plan of record for the months ahead.
+    the plan of record for the months ahead. `actuals` holds every month on record.
     """
 
     products: pl.DataFrame = field(default_factory=pl.DataFrame)

@@ -9,6 +9,7 @@ from typing import Any
 
 import polars as pl
 
+from fapp_model.analysis.actuals import reconcile
 from fapp_model.analysis.holding import held_to
 from fapp_model.analysis.opening import State, opened_with, opening_table
 from fapp_model.analysis.rolling import basis_words, rolled_state
@@ -27,7 +28,12 @@ from fapp_model.months import iso
 from fapp_model.planning.assemble import assemble, varied
 from fapp_model.warehouse.workspace import Workspace
 
-_SAME_IN_EVERY_WHAT_IF = {"plant", "start", *(field.name for field in READING_SETTINGS)}
+_SAME_IN_EVERY_WHAT_IF = {
+    "plant",
+    "start",
+    "withdraw_actuals",
+    *(field.name for field in READING_SETTINGS),
+}
 
 
 @dataclass(frozen=True)
@@ -50,6 +56,7 @@ class Request:
     force: bool = False
     recorded: bool = False
     unattended: bool = False
+    remarks: tuple[str, ...] = ()
 
     def read(self) -> Inputs:
         return read_inputs(
@@ -72,11 +79,15 @@ def prepare(request: Request, inputs: Inputs) -> list[Run]:
     inputs = replace(inputs, problems=(*inputs.problems, *findings.problems))
     history = _history(request.workspace, inputs.settings["plant"], as_of)
     if request.unattended:
-        inputs = replace(inputs, notices=(*_staleness(inputs, as_of, history), *inputs.notices))
+        inputs = replace(
+            inputs, notices=(*_staleness(inputs, as_of, history), *request.remarks, *inputs.notices)
+        )
+    tables = [source.rows.drop("row") for source in inputs.tables.values()]
+    actuals = reconcile(inputs, history.actuals, as_of)
+    inputs = actuals.inputs
     case, state = _rolled_case(inputs, as_of, history)
     hedged = ("hedged_invest",) if request.recorded and has_spread(case) else ()
     variants = variants or PAPER_VARIANTS + hedged
-    tables = [source.rows.drop("row") for source in inputs.tables.values()]
     shared = digest(*tables, inputs.settings, as_of, variants, request.relax, history.basis)
 
     def run(case: Case, overrides: tuple[Override, ...], name: str | None) -> Run:
@@ -90,6 +101,7 @@ def prepare(request: Request, inputs: Inputs) -> list[Run]:
             source=request.case,
             overrides=texts,
             openings=openings,
+            new_actuals=actuals.changes,
             scenario=name or what_if or None,
         )
 
@@ -132,7 +144,6 @@ def _history(root: str | None, plant: str, as_of: date) -> History:
 
 
 def _rolled_case(inputs: Inputs, as_of: date, history: History) -> tuple[Case, State]:
-    inputs = inputs.with_earlier_actuals(history.actuals)
     states = []
 
     def roll(case: Case, findings: Findings) -> Case:

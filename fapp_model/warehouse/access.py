@@ -1,43 +1,46 @@
-"""Writers take turns on `warehouse.duckdb`. Readers get `reporting.duckdb`, and block nobody."""
+"""Writers take turns on `warehouse.duckdb`. Readers get its newest copy, and block nobody."""
 
+import logging
 import os
 import re
-import shutil
-import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 import duckdb
 from filelock import FileLock, Timeout
 
-from fapp_model.errors import FappError, refusal
+from fapp_model.errors import StorageError, refusal
+from fapp_model.files import cannot_write
+from fapp_model.warehouse import copies, health
+from fapp_model.warehouse.connections import WarehouseBusyError, connect, log_of
 from fapp_model.warehouse.frames import Connection
 from fapp_model.warehouse.schema import VERSION, migrate, version_of
 from fapp_model.warehouse.workspace import Workspace
 
 _TURN_SECONDS = 600
-_OFFLINE = {"autoinstall_known_extensions": "false"}
-# Analysts' tools embed older DuckDB releases, which cannot open the newest format.
-_WRITER = _OFFLINE | {"storage_compatibility_version": "v1.2.0"}
-_READER = _OFFLINE | {"enable_external_access": "false", "lock_configuration": "true"}
-
-
-class WarehouseBusyError(FappError):
-    """Another process holds the warehouse. This passes, so it is worth a retry."""
-
-
-class StorageError(FappError):
-    """The disk is full, read-only or damaged."""
+_DISK_FAULTS = (OSError, duckdb.IOException, duckdb.TransactionException, duckdb.FatalException)
 
 
 @contextmanager
 def writing(workspace: Workspace) -> Iterator[Connection]:
-    """One transaction, published when it has been committed."""
-    with _turn(workspace, _TURN_SECONDS, _wait_seconds()) as db:
-        db.begin()
-        yield db
-        db.commit()
+    """One transaction, backed up and published when it has been committed."""
+    with turn(workspace):
+        _bring_up_to_date(workspace, wait_seconds())
+        committed = False
+        try:
+            with connect(workspace.warehouse, wait_seconds(), write=True) as db:
+                db.begin()
+                yield db
+                db.commit()
+                committed = True
+                db.execute("CHECKPOINT")
+            _copy(workspace)
+        except _DISK_FAULTS as error:
+            if not committed:
+                raise
+            fate = "Nothing is lost: the next command publishes what was recorded"
+            raise cannot_write(workspace.root, error, fate) from None
 
 
 @contextmanager
@@ -45,141 +48,100 @@ def reading(workspace: Workspace) -> Iterator[Connection]:
     if not workspace.exists():
         remedy = "Run `fapp plan CASE` first, or give the right --workspace."
         raise refusal(str(workspace.root), "nothing has been recorded here", remedy)
-    if not workspace.reporting.exists():
-        _catch_up(workspace, _TURN_SECONDS, _wait_seconds())
-    elif not _is_published(workspace):  # a writer is at work, or was stopped before it published
-        with suppress(WarehouseBusyError, StorageError):
-            _catch_up(workspace, 0, 0)
-    with _open_copy(workspace) as db:
-        if version_of(db, workspace.reporting) == VERSION:
+    try:
+        catch_up(workspace, patient=False)
+    except (WarehouseBusyError, StorageError) as error:
+        if not _is_readable(workspace):
+            catch_up(workspace, patient=True)
+        elif isinstance(error, StorageError) and not copies.is_published(workspace):
+            logging.getLogger("fapp").warning("WARNING: %s Reading the last copy.", error)
+    path = _newest_copy(workspace)
+    try:
+        with connect(path) as db:
+            version_of(db, path)
             yield db
-            return
-    _catch_up(workspace, _TURN_SECONDS, _wait_seconds())
-    with _open_copy(workspace) as db:
-        yield db
+    except (duckdb.IOException, duckdb.SerializationException) as error:
+        raise health.damage_error(workspace, f"Cannot read {path}: {error}") from None
 
 
-def _wait_seconds() -> float:
+def catch_up(workspace: Workspace, patient: bool) -> None:
+    """Finish what a stopped writer, an upgrade or a deleted copy has left to do."""
+    with turn(workspace, _TURN_SECONDS * patient):
+        if _bring_up_to_date(workspace, wait_seconds() * patient):
+            _copy(workspace)
+        elif not copies.is_published(workspace):
+            copies.publish(workspace)
+
+
+@contextmanager
+def turn(workspace: Workspace, seconds: float = _TURN_SECONDS) -> Iterator[None]:
+    try:
+        workspace.root.mkdir(parents=True, exist_ok=True)
+        with FileLock(workspace.root / ".lock", timeout=seconds):
+            yield
+    except Timeout:
+        raise WarehouseBusyError(
+            f"Another fapp command is still writing to {workspace.warehouse}."
+        ) from None
+    except _DISK_FAULTS as error:
+        raise cannot_write(workspace.root, error, "Nothing was recorded") from None
+
+
+def wait_seconds() -> float:
     text = os.environ.get("FAPP_WAIT_SECONDS", "20")
     if not re.fullmatch(r"\d+(\.\d+)?", text):
         raise refusal("FAPP_WAIT_SECONDS", f"'{text}' is not a number", "Give seconds, such as 60.")
     return float(text)
 
 
-def _open_copy(workspace: Workspace) -> Connection:
+def _copy(workspace: Workspace) -> None:
+    copies.back_up(workspace)
+    copies.publish(workspace)
+
+
+def _newest_copy(workspace: Workspace) -> Path:
+    """The analysts' copy comes last: they may hold it, or keep it from being renewed."""
+    return [*workspace.backups(), workspace.reporting][0]
+
+
+def _is_readable(workspace: Workspace) -> bool:
+    path = _newest_copy(workspace)
     try:
-        return duckdb.connect(workspace.reporting, read_only=True, config={**_READER})
-    except duckdb.Error as error:
-        raise StorageError(
-            f"Cannot read {workspace.reporting}: {error}\nOpen it read-only in other programs. "
-            "If it is damaged, delete it; the next command makes it anew."
-        ) from None
+        with connect(path) as db:
+            return version_of(db, path) == VERSION
+    except (duckdb.Error, WarehouseBusyError):
+        return False
 
 
-def _catch_up(workspace: Workspace, turn_seconds: float, wait_seconds: float) -> None:
-    with _turn(workspace, turn_seconds, wait_seconds):
-        pass
-
-
-@contextmanager
-def _turn(workspace: Workspace, turn_seconds: float, wait_seconds: float) -> Iterator[Connection]:
-    path, committed = workspace.warehouse, False
-    try:
-        workspace.root.mkdir(parents=True, exist_ok=True)
-        with FileLock(workspace.root / ".lock", timeout=turn_seconds):
-            _bring_up_to_date(workspace, wait_seconds)
-            with _connect(path, wait_seconds) as db:
-                yield db
-                committed = True
-                db.execute("CHECKPOINT")
-            _copy(path, workspace.reporting)
-    except Timeout:
-        raise WarehouseBusyError(f"Another fapp command is still writing to {path}.") from None
-    except (
-        OSError,
-        duckdb.IOException,
-        duckdb.TransactionException,
-        duckdb.FatalException,
-    ) as error:
-        fate = (
-            "Nothing is lost: the next command publishes it"
-            if committed
-            else "Nothing was recorded"
-        )
-        raise StorageError(
-            f"Cannot write in {workspace.root}: {error}\n{fate}. Check free space and permissions."
-        ) from None
-
-
-def _bring_up_to_date(workspace: Workspace, wait_seconds: float) -> None:
+def _bring_up_to_date(workspace: Workspace, wait: float) -> bool:
+    """Make, check and migrate the warehouse. True if it now differs from its last backup."""
     path = workspace.warehouse
-    if not path.exists():
-        if workspace.reporting.exists():
-            raise StorageError(
-                f"{path} is missing. Copy {workspace.reporting} to that name to keep the history, "
-                "or delete it to start afresh."
-            )
-        draft = path.with_name(".new.duckdb")  # so that a half-made file never has the real name
-        for leftover in (draft, _log_of(draft), _log_of(path)):
-            leftover.unlink(missing_ok=True)
-        with _connect(draft, 0) as db:
-            migrate(db, 0)
-            db.execute("CHECKPOINT")
-        draft.replace(path)
-        return
-    with _connect(path, wait_seconds, read_only=True) as db:
-        version = version_of(db, path)
-    if version < VERSION:
-        with _connect(path, wait_seconds) as db:
-            db.execute("CHECKPOINT")
-        _copy(path, workspace.root / "backups" / f"warehouse-schema-{version}.duckdb", durable=True)
-        with _connect(path, wait_seconds) as db:
-            migrate(db, version)
-
-
-def _connect(path: Path, wait_seconds: float, read_only: bool = False) -> Connection:
-    deadline = time.monotonic() + wait_seconds
-    while True:
-        try:
-            return duckdb.connect(path, read_only=read_only, config={**_WRITER})
-        except duckdb.IOException as error:
-            held = re.search(r"(?i)could not set lock|already open in", str(error))
-            if not held:
-                raise
-            if time.monotonic() >= deadline:
-                holder = re.search(r"(?:held|open) in\s+(.*?\(?PID \d+\)?)", str(error), re.DOTALL)
-                raise WarehouseBusyError(
-                    f"{path} is held by {holder[1] if holder else 'another process'}. Close it "
-                    "there and open reporting.duckdb instead, which blocks nothing."
-                ) from None
-            time.sleep(0.2)
-
-
-def _copy(source: Path, target: Path, durable: bool = False) -> None:
-    """Swap a whole copy in at once. It keeps the source's time, which marks it as current."""
-    target.parent.mkdir(exist_ok=True)
-    draft, status = target.with_name(f".{target.name}.part"), source.stat()
-    try:
-        shutil.copyfile(source, draft)
-        if durable:  # the reporting copy can be made anew, so it need not wait for the disk
-            with draft.open("rb+") as file:
-                os.fsync(file.fileno())
-        os.utime(draft, ns=(status.st_atime_ns, status.st_mtime_ns))
-        _log_of(target).unlink(missing_ok=True)  # left by a client that wrote to the old copy
-        draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)
-
-
-def _is_published(workspace: Workspace) -> bool:
-    path = workspace.warehouse
-    if not path.exists():
+    if not workspace.exists():
+        _create(path)
         return True
-    return (
-        not _log_of(path).exists()
-        and path.stat().st_mtime_ns == workspace.reporting.stat().st_mtime_ns
-    )
+    backed_up = copies.is_backed_up(workspace)
+    if not (backed_up and copies.is_published(workspace)):
+        health.check(workspace, wait, every_page=not backed_up)
+    if backed_up and _is_readable(workspace):
+        return False
+    with connect(path, wait) as db:
+        version = version_of(db, path)
+    if version < VERSION or log_of(path).exists():
+        with connect(path, wait, write=True) as db:
+            db.execute("CHECKPOINT")
+    if version < VERSION:
+        copies.copy(path, workspace.backup_folder / f"warehouse-schema-{version}.duckdb")
+        with connect(path, wait, write=True) as db:
+            migrate(db, version)
+            db.execute("CHECKPOINT")
+    return True
 
 
-def _log_of(path: Path) -> Path:
-    return path.with_name(f"{path.name}.wal")
+def _create(path: Path) -> None:
+    draft = path.with_name(".new.duckdb")  # so that a half-made file never has the real name
+    for leftover in (draft, log_of(draft), log_of(path)):
+        leftover.unlink(missing_ok=True)
+    with connect(draft, write=True) as db:
+        migrate(db, 0)
+        db.execute("CHECKPOINT")
+    draft.replace(path)

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from fapp_model.warehouse.frames import Connection, insert, next_id, now
+from fapp_model.warehouse.frames import Connection, insert, next_id, stamp
 
 
 def record_backtest(
@@ -17,7 +17,7 @@ def record_backtest(
     span = months.select(first_month=pl.col("period").min(), last_month=pl.col("period").max())
     header = {
         "plant": plant,
-        "created_at": now(),
+        **stamp("created_at"),
         "forecast_source": source,
         "recommended": recommended,
     }

@@ -5,7 +5,7 @@ from dataclasses import replace
 import polars as pl
 
 from fapp_model.case.inputs import FORECAST_VALUES, QUANTILE, Source, quantile_columns
-from fapp_model.warehouse.frames import Connection, insert, now, query
+from fapp_model.warehouse.frames import Connection, insert, query, stamp
 
 
 def ingest_forecast(db: Connection, forecast_id: str, plant: str, forecast: Source) -> Source:
@@ -26,7 +26,7 @@ def ingest_forecast(db: Connection, forecast_id: str, plant: str, forecast: Sour
             plant=plant,
             source_file=forecast.place,
             source_hash=forecast.file_hash,
-            ingested_at=now(),
+            **stamp("ingested_at"),
         )
     stored = query(db, "FROM forecasts WHERE forecast_id = $id ORDER BY rowid", id=forecast_id)
     levels = stored["quantile_levels"].head(1).to_list()[0] or []

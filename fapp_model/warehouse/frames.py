@@ -39,3 +39,9 @@ def next_id(db: Connection, table: str, column: str) -> int:
 
 def now() -> datetime:
     return datetime.now(UTC).replace(tzinfo=None)
+
+
+def stamp(column: str) -> dict[str, Any]:
+    """The time, and beside it the same as text that shows its zone."""
+    time = now()
+    return {column: time, f"{column}_utc": f"{time:%Y-%m-%dT%H:%M:%SZ}"}

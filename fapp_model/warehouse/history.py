@@ -25,6 +25,10 @@ _HELD = f"""
 """
 
 
+def recorded_actuals(db: Connection, plant: str) -> pl.DataFrame:
+    return query(db, "SELECT * EXCLUDE (plant) FROM actuals WHERE plant = $plant", plant=plant)
+
+
 def load_history(db: Connection, plant: str, as_of: date) -> History:
     def rows(sql: str) -> pl.DataFrame:
         return query(db, sql, plant=plant, as_of=as_of)
@@ -35,7 +39,7 @@ def load_history(db: Connection, plant: str, as_of: date) -> History:
 
     runs = rows(f"FROM runs WHERE {_BEFORE} AND scenario IS NULL ORDER BY as_of, run_id")
     basis = rows(f"SELECT run_id, variant FROM plan_of_record WHERE {_BEFORE} ORDER BY as_of DESC")
-    actuals = rows("SELECT * EXCLUDE (plant) FROM actuals WHERE plant = $plant AND period < $as_of")
+    actuals = recorded_actuals(db, plant)
     if runs.is_empty() and basis.is_empty():
         return History(held=rows(_HELD), actuals=actuals)
     rated = """(SELECT resource_plan.*, capacity_per_investment

@@ -1,6 +1,6 @@
 """Writes runs, and reads them back whole."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from datetime import date
 from importlib.metadata import version
@@ -8,12 +8,14 @@ from typing import Any
 
 import polars as pl
 
+from fapp_model.analysis.actuals import unrecorded
 from fapp_model.case.case import Case
 from fapp_model.case.fields import OWN_SETTINGS
 from fapp_model.case.plan import MEASURES, RISKS, Conflict, Plan
 from fapp_model.case.run import Run
 from fapp_model.errors import refusal
-from fapp_model.warehouse.frames import Connection, insert, next_id, now, query
+from fapp_model.warehouse.frames import Connection, insert, next_id, query, stamp
+from fapp_model.warehouse.history import recorded_actuals
 
 _CASE_TABLES = {
     "products": "case_products",
@@ -38,14 +40,26 @@ RUN_TABLES = (
 )  # fmt: skip
 
 
-def existing_runs(db: Connection, runs: Iterable[Run]) -> dict[str, int]:
-    """The newest run with each of these runs' inputs."""
+def existing_runs(db: Connection, runs: Sequence[Run]) -> dict[str, int]:
+    """The newest run with each of these runs' inputs. None will do if the actuals are to change."""
+    if _new_actuals(db, runs[0]).height:
+        return {}
     sql = "SELECT input_hash, max(run_id) FROM runs WHERE input_hash IN $hashes GROUP BY ALL"
     return dict(query(db, sql, hashes=[run.input_hash for run in runs]).iter_rows())
 
 
+def later_run(db: Connection, run_id: int) -> int | None:
+    """A newer run that has become the month's plan of record only because none was approved."""
+    sql = """
+        SELECT max(record.run_id) FROM runs JOIN plan_of_record AS record USING (plant, as_of)
+        WHERE runs.run_id = $run AND scenario IS NULL AND record.run_id > $run AND NOT approved
+    """
+    found: int | None = query(db, sql, run=run_id).item()
+    return found
+
+
 def record_runs(
-    db: Connection, runs: Sequence[Run], actuals: pl.DataFrame, flow_run_id: str | None, force: bool
+    db: Connection, runs: Sequence[Run], flow_run_id: str | None, force: bool
 ) -> list[Run]:
     """The first run is the base of the others. Runs that are there already are left as they are."""
     known = {} if force else existing_runs(db, runs)  # again, as a twin may have landed meanwhile
@@ -56,9 +70,15 @@ def record_runs(
             run_id = next_id(db, "runs", "run_id")
             _insert_run(db, run, run_id, recorded[0].run_id if recorded else None, flow_run_id)
             if not recorded:
-                _insert_actuals(db, actuals, run.case.plant, run_id)
+                actuals = _new_actuals(db, run)
+                insert(db, "reported_actuals", actuals, run_id=run_id, plant=run.case.plant)
         recorded.append(replace(run, run_id=run_id))
     return recorded
+
+
+def _new_actuals(db: Connection, run: Run) -> pl.DataFrame:
+    rows = run.new_actuals
+    return unrecorded(rows, recorded_actuals(db, run.case.plant)) if rows.height else rows
 
 
 def _insert_run(
@@ -68,7 +88,7 @@ def _insert_run(
     header = {
         "plant": case.plant,
         "as_of": case.as_of,
-        "created_at": now(),
+        **stamp("created_at"),
         "status": run.status,
         "overrides": list(run.overrides),
         "notices": list(case.notices),
@@ -109,15 +129,6 @@ def _insert_run(
             frames[table] = pl.concat(parts)
     for table, frame in frames.items():
         insert(db, table, frame, run_id=run_id)
-
-
-def _insert_actuals(db: Connection, actuals: pl.DataFrame, plant: str, run_id: int) -> None:
-    known = query(db, "SELECT * EXCLUDE (plant) FROM actuals WHERE plant = $plant", plant=plant)
-    new = actuals.join(known, on=known.columns, how="anti", nulls_equal=True)
-    spanned = known.filter(pl.col("period") >= (actuals["period"].min() or date.max))
-    withdrawn = spanned[["product", "period"]].join(actuals, on=["product", "period"], how="anti")
-    new = pl.concat([new, withdrawn], how="diagonal")
-    insert(db, "reported_actuals", new, run_id=run_id, plant=plant)
 
 
 def setting_text(value: object) -> str | None:
@@ -204,7 +215,7 @@ def list_runs(db: Connection, plant: str | None) -> pl.DataFrame:
         SELECT
             run_id, runs.plant, runs.as_of, scenario,
             date_trunc('second', created_at) AS created_at, status,
-            best_variant, net_profit, record.variant AS plan_of_record, approved_by
+            best_variant, net_profit, record.variant AS plan_of_record, approved_by, created_at_utc
         FROM runs JOIN best USING (run_id) LEFT JOIN plan_of_record AS record USING (run_id)
         WHERE coalesce(runs.plant = $plant, true)
         ORDER BY run_id
@@ -227,4 +238,4 @@ def run_tables(db: Connection, run: Run, variant: str | None) -> dict[str, pl.Da
 def record_approval(db: Connection, run: Run, variant: str, by: str, note: str | None) -> None:
     row = {"run_id": run.run_id, "variant": variant, "approved_by": by, "note": note}
     number = next_id(db, "approvals", "approval_id")
-    insert(db, "approvals", pl.DataFrame([row]), approval_id=number, approved_at=now())
+    insert(db, "approvals", pl.DataFrame([row]), approval_id=number, **stamp("approved_at"))

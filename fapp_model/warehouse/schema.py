@@ -1,5 +1,6 @@
 """The schema: numbered migrations, then the views, which are made anew after any migration."""
 
+import re
 from pathlib import Path
 
 import polars as pl
@@ -21,6 +22,11 @@ _INHERITED = """
         AND views.table_name IN $own
     GROUP BY ALL
 """
+
+
+def tables_of(version: int) -> list[str]:
+    text = "".join(path.read_text("utf-8") for path in MIGRATIONS[:version])
+    return re.findall(r"CREATE TABLE (\w+)", text)
 
 
 def version_of(db: Connection, path: Path) -> int:

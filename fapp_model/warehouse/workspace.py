@@ -25,6 +25,19 @@ class Workspace:
     def reporting(self) -> Path:
         return self.root / "reporting.duckdb"
 
+    @property
+    def backup_folder(self) -> Path:
+        return self.root / "backups"
+
+    def backups(self) -> list[Path]:
+        """The rolling backups, newest first."""
+        paths = self.backup_folder.glob("write-*.duckdb")
+        own = (path for path in paths if re.fullmatch(r"write-\d{6}-\d{8}T\d{6}Z", path.stem))
+        return sorted(own, reverse=True)
+
+    def copies(self) -> list[Path]:
+        return [*self.backups(), *[self.reporting] * self.reporting.exists()]
+
     def output(self, run: "Run", suffix: str, chosen: Path | None = None) -> Path:
         """Where a run's report or export goes. A file for an existing folder goes inside it."""
         name = f"{file_name(run.case.plant)}-{iso(run.case.as_of)}-run-{run.run_id}{suffix}"
@@ -40,7 +53,7 @@ class Workspace:
         return chosen
 
     def exists(self) -> bool:
-        return self.warehouse.exists() or self.reporting.exists()
+        return self.warehouse.exists() or bool(self.copies())
 
     def inbox(self, plant: str) -> Path:
         return self.root / "inbox" / file_name(plant)

@@ -1,7 +1,11 @@
 """The `fapp` command. Each command imports what it needs when it runs, to start quickly."""
 
+import errno
 import gc
+import os
+import signal
 import sys
+import threading
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +14,9 @@ import typer
 from fapp_model.errors import FappError, InputError
 from flows.cli import cases, planning, records
 from flows.cli.screen import tell
+
+_INTERRUPTED = 130
+_PATIENCE_SECONDS = 2
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -20,7 +27,7 @@ app = typer.Typer(
 for command in (
     cases.init, cases.check, cases.demand, planning.solve, planning.plan, planning.serve,
     planning.backtest, records.runs, records.approve, records.compare, records.report,
-    records.export, records.sql,
+    records.export, records.sql, records.restore,
 ):  # fmt: skip
     app.command()(command)
 
@@ -51,7 +58,7 @@ def fapp(
 
 
 def run(arguments: list[str]) -> int:
-    """The exit status: 0 done, 2 bad input, 3 no plan, 1 anything else."""
+    """The exit status: 0 done, 2 bad input, 3 no plan, 130 Ctrl-C, 1 anything else."""
     try:
         app(arguments, prog_name="fapp")
     except SystemExit as stop:
@@ -63,13 +70,27 @@ def run(arguments: list[str]) -> int:
             tell(f"error: {problem}")
         return 2
     except (FappError, OSError) as error:
-        tell(f"error: {error}")
+        is_full = isinstance(error, OSError) and error.errno == errno.ENOSPC
+        tell("error: the disk is full. Make room, and try again." if is_full else f"error: {error}")
         return 1
     return 0
 
 
+def _interrupt(_signal: int, _frame: object) -> None:
+    """Clean up, but not for long: every write is safe against a kill, and a wait may not end."""
+    watchdog = threading.Timer(_PATIENCE_SECONDS, os._exit, [_INTERRUPTED])
+    watchdog.daemon = True
+    watchdog.start()
+    raise KeyboardInterrupt
+
+
 def main() -> None:
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, _interrupt)
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     gc.set_threshold(100_000, 20, 100)  # imports and Pyomo make many objects and little garbage
-    sys.exit(run(sys.argv[1:]))
+    status = run(sys.argv[1:])
+    if status == _INTERRUPTED:
+        os._exit(status)  # HiGHS may still be at work, and would crash an orderly exit
+    sys.exit(status)

@@ -132,7 +132,7 @@ def serve(
     from fapp_model.case.variants import checked_variants
     from fapp_model.planning.inbox import inbox_of
     from fapp_model.warehouse.workspace import Workspace
-    from flows.schedule import check_schedule
+    from flows.schedule import check_schedule, served_only_here
     from flows.server import free_port, prefect_server
 
     place = Workspace(options.workspace_of(context, workspace).root.resolve())
@@ -150,9 +150,11 @@ def serve(
         raise refusal("CASE", "two cases have the same plant", "Give each its own setting plant.")
     for inbox in inboxes:
         inbox.check_case()
-    with prefect_server(
-        place, lambda: import_module("flows.serve"), free_port(port, _PREFECT_PORT)
-    ) as ui:
+    port = free_port(port, _PREFECT_PORT)
+    with (
+        served_only_here(inboxes),
+        prefect_server(place, lambda: import_module("flows.serve"), port) as ui,
+    ):
         from flows.serve import serve as serve_flows
 
         print(f"Prefect UI: {ui}", flush=True)

@@ -222,3 +222,24 @@ def sql(
         return
     with reading(options.workspace_of(context, workspace)) as db:
         show_frame(run_query(db, text), form)
+
+
+def restore(
+    context: typer.Context,
+    file: Annotated[
+        Path | None, Argument(metavar="FILE", help="The copy to take. Default: the best one.")
+    ] = None,
+    workspace: options.WorkspaceOption = None,
+) -> None:
+    """Restore a damaged warehouse from a copy. Nothing is deleted."""
+    from fapp_model.figures import counted
+    from fapp_model.warehouse.restore import restore as restore_warehouse
+
+    done = restore_warehouse(options.workspace_of(context, workspace), file)
+    start = (
+        f"Restored from {done.source}. The warehouse" if done.source else "The warehouse stays. It"
+    )
+    tell(f"{start} is whole, and holds {counted(done.runs, 'run')}.")
+    tell(*(f"Kept: {path}" for path in done.set_aside))
+    if done.missing:
+        tell(f"WARNING: it lacks {done.missing}, which only the kept files hold.")

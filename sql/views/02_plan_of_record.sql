@@ -1,6 +1,6 @@
 CREATE OR REPLACE VIEW plan_of_record AS
 WITH approved AS (
-    SELECT plant, as_of, run_id, variant, approved_by, approved_at
+    SELECT plant, as_of, run_id, variant, approved_by, approved_at, approved_at_utc
     FROM approvals JOIN runs USING (run_id)
     QUALIFY approval_id = max(approval_id) OVER (PARTITION BY plant, as_of)
 ),
@@ -29,9 +29,10 @@ by_default AS (
     ) = 1
 )
 
-SELECT plant, as_of, run_id, variant, true AS approved, approved_by, approved_at FROM approved
+SELECT plant, as_of, run_id, variant, true AS approved, approved_by, approved_at, approved_at_utc
+FROM approved
 UNION ALL
-SELECT plant, as_of, run_id, variant, false, NULL, NULL FROM by_default;
+SELECT plant, as_of, run_id, variant, false, NULL, NULL, NULL FROM by_default;
 
 COMMENT ON VIEW plan_of_record IS 'One row for each plant and planning month: the plan that later months build on.';
 COMMENT ON COLUMN plan_of_record.approved IS 'False if the plan holds by default.';

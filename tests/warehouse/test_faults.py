@@ -57,7 +57,7 @@ def test_killed_between_two_steps(fapp, scene, point):
     assert write_with_fault(fapp, scene, "kill", at).returncode == -9
 
 
-@pytest.mark.parametrize("step", ["writing", "_turn", "_copy"])
+@pytest.mark.parametrize("step", ["writing", "copy", "publish"])
 def test_killed_inside_a_commit_a_checkpoint_or_a_copy(fapp, scene, step):
     last = len(scene[1]) - scene[1][::-1].index("insert")
     at = scene[1].index(step, last) + 1 + (step == "writing")

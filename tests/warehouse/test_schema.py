@@ -56,3 +56,20 @@ def test_every_relation_and_column_has_a_comment(busy_workspace):
         columns = dictionary(db)
     assert "toc_history" in columns["relation"]
     assert columns["about"].null_count() == columns["meaning"].null_count() == 0
+
+
+def test_times_show_their_zone_in_old_rows_and_new(fapp, sql):
+    path = Path("workspace/warehouse.duckdb")
+    path.parent.mkdir()
+    path.write_bytes(gzip.decompress((FIXTURES / "schema-3.duckdb.gz").read_bytes()))
+    record(CASES / "sailboats")
+    fapp("approve", 2, "--variant", "crisp")
+    for table, name in (
+        ("runs", "created_at"),
+        ("forecasts", "ingested_at"),
+        ("plan_of_record where approved", "approved_at"),
+    ):
+        same = f"epoch({name}_utc::timestamptz) = floor(epoch({name}))"
+        found = sql(f"select distinct {same} as same, right({name}_utc, 1) mark from {table}")
+        assert found == [{"same": True, "mark": "Z"}]
+    assert sql("from runs")[0]["created_at_utc"] in fapp("runs").out

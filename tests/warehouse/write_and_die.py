@@ -28,7 +28,7 @@ def die():
 
 
 def trace(frame, event, _):
-    if not frame.f_code.co_filename.endswith(("warehouse/access.py", "warehouse/frames.py")):
+    if not frame.f_code.co_filename.endswith(("access.py", "warehouse/frames.py", "copies.py")):
         return None
     if event == "line":
         lines.append(frame.f_code.co_name)
@@ -44,5 +44,5 @@ else:
 with writing(workspace) as db:
     ingest_forecast(db, runs[0].forecast_id, runs[0].case.plant, inputs.forecast)
 with writing(workspace) as db:
-    record_runs(db, runs, inputs.actuals, None, False)
+    record_runs(db, runs, None, False)
 print(*lines)

@@ -1,0 +1,138 @@
+"""Joins the case's actuals to those on record. What a file lacks never wipes out history."""
+
+import re
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import cast
+
+import polars as pl
+
+from fapp_model.case.inputs import Inputs, Source
+from fapp_model.errors import Findings, Problem, listed
+from fapp_model.figures import counted
+from fapp_model.months import add_months, iso, months_between, spans
+
+_KEY = ["product", "period"]
+_VALUES = ["demand", "produced", "stock", "backlog"]
+_UNDO = "To undo it, put the rows back: `fapp sql --query replaced_actuals` lists them."
+
+
+@dataclass(frozen=True)
+class Reconciled:
+    """`changes` is what the warehouse lacks. A row of it with no value withdraws the record."""
+
+    inputs: Inputs
+    changes: pl.DataFrame
+
+
+def reconcile(inputs: Inputs, recorded: pl.DataFrame, as_of: date) -> Reconciled:
+    findings = Findings(list(inputs.problems), list(inputs.notices))
+    typed = inputs.actuals
+    source = inputs.tables.get("actuals", Source("actuals", typed.with_columns(row=0)))
+    recorded = recorded if recorded.height else typed.clear()
+    absent = recorded.join(typed, on=_KEY, how="anti")
+    changed = unrecorded(typed, recorded)
+    _check_years(source, changed, recorded, as_of, findings)
+
+    named = absent.filter(_named_months(inputs.settings["withdraw_actuals"], findings))
+    missed = absent.join(named, on=_KEY, how="anti").filter(
+        pl.col("period") >= (typed["period"].min() or date.max)
+    )
+    withdrawn = pl.concat([named, _deleted(missed, typed, changed, recorded)])
+    kept = absent.join(withdrawn, on=_KEY, how="anti")
+    blanked = changed.filter(pl.all_horizontal(pl.col(_VALUES).is_null()))
+    corrected = changed.join(recorded, on=_KEY, how="semi").join(blanked, on=_KEY, how="anti")
+    for rows, text in (
+        (pl.concat([withdrawn, blanked]), f"WARNING: this withdraws {{}}. {_UNDO}"),
+        (
+            missed.join(withdrawn, on=_KEY, how="anti"),
+            "WARNING: the file lacks {}. What is on record still counts. "
+            "To withdraw it, name the months: --set withdraw_actuals=FIRST..LAST.",
+        ),
+        (corrected, "The file corrects {}."),
+    ):
+        if rows.height:
+            findings.note(text.format(_described(rows)))
+    if kept.height:
+        findings.note(f"Actuals of {spans(kept['period'])} come from earlier runs.")
+
+    merged = replace(source, rows=pl.concat([typed, kept.sort(_KEY)]).with_columns(row=0))
+    joined = replace(
+        inputs,
+        tables={**inputs.tables, "actuals": merged} if kept.height else inputs.tables,
+        notices=tuple(findings.notices),
+        problems=tuple(findings.problems),
+    )
+    return Reconciled(joined, pl.concat([changed, withdrawn[_KEY]], how="diagonal"))
+
+
+def unrecorded(rows: pl.DataFrame, recorded: pl.DataFrame) -> pl.DataFrame:
+    """The rows that would change the record."""
+    before = rows[_KEY].join(recorded, on=_KEY, how="left")
+    return rows.join(before, on=_KEY + _VALUES, how="anti", nulls_equal=True)
+
+
+def _deleted(
+    missed: pl.DataFrame, typed: pl.DataFrame, changed: pl.DataFrame, recorded: pl.DataFrame
+) -> pl.DataFrame:
+    """Of the records that the file passes over, those that an ordinary correction took out."""
+    if missed.is_empty():
+        return missed
+    first, last = (cast(date, month) for month in (typed["period"].min(), typed["period"].max()))
+    new = changed.join(recorded, on=_KEY, how="anti")
+    if last > cast(date, recorded["period"].max()):
+        # The new month, after a few corrections of an older one.
+        missed = missed.filter(pl.col("period") > first)
+    # Months after the file's last are not its business, unless it is the whole history or has
+    # moved their figures to another month.
+    if first > cast(date, recorded["period"].min()) or new["product"].is_duplicated().any():
+        moved = missed.join(new, on=["product", *_VALUES], how="semi", nulls_equal=True)
+        missed = pl.concat([missed.filter(pl.col("period") <= last), moved]).unique()
+    is_wholesale = missed["product"].is_duplicated().any() or missed.height > typed.height
+    return missed.clear() if is_wholesale else missed
+
+
+def _check_years(
+    source: Source, changed: pl.DataFrame, recorded: pl.DataFrame, as_of: date, findings: Findings
+) -> None:
+    """A lone row that would fill its product's gap, were its year another, has a mistyped year."""
+    typed, known = set(source.rows["period"].unique()), set(recorded["period"].unique())
+    lone = [month for month in typed if not {add_months(month, n) for n in (-1, 1)} & typed]
+    suspects = source.rows.filter(pl.col("period").is_in(lone)).join(changed, on=_KEY, how="semi")
+    if suspects.is_empty():
+        return
+    present = set(source.rows[_KEY].iter_rows())
+    following = {add_months(max(known), 1)} if known else set()
+    # Between two readings of a row, the one nearer to the history or to the plan is meant.
+    centre = min(following, default=as_of)
+    problems = []
+    for row, product, month in suspects.select("row", *_KEY).iter_rows():
+        is_stray = not {add_months(month, n) for n in (-1, 0, 1)} & known
+        meant = [
+            other
+            for other in sorted(typed | following if is_stray else typed)
+            if other.month == month.month
+            and (product, other) not in present
+            and abs(months_between(other, centre)) < abs(months_between(month, centre))
+        ]
+        if meant:
+            fault = f"'{product}' has {iso(month)}, far from the other actuals, and no row for"
+            remedy = f"Correct the year. If it is right, add its row for {iso(meant[0])} too."
+            problems.append(Problem(source.place, f"{fault} {iso(meant[0])}", remedy, row))
+    findings.add_many(problems, len(problems))
+
+
+def _named_months(text: str | None, findings: Findings) -> pl.Expr:
+    month = r"\s*(\d{4}-(?:0[1-9]|1[0-2]))(?:-\d\d)?\s*"
+    match = re.fullmatch(rf"{month}(?:\.\.{month})?", text or "")
+    if match and match[1] <= (last := match[2] or match[1]):
+        return pl.col("period").dt.strftime("%Y-%m").is_between(pl.lit(match[1]), pl.lit(last))
+    if text:
+        remedy = "Write 2027-01, or 2027-01..2027-03."
+        findings.add("withdraw_actuals", f"'{text}' is not a month or a range", remedy)
+    return pl.lit(False)
+
+
+def _described(rows: pl.DataFrame) -> str:
+    products = listed(rows["product"].unique().sort().to_list(), 3)
+    return f"{counted(rows.height, 'row')} of actuals ({products}; {spans(rows['period'])})"

@@ -1,0 +1,87 @@
+"""Puts the best copy in the warehouse's place. What it displaces is set aside, never deleted."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from fapp_model.errors import FappError, refusal
+from fapp_model.files import move
+from fapp_model.warehouse import copies
+from fapp_model.warehouse.access import catch_up, turn, wait_seconds
+from fapp_model.warehouse.connections import log_of
+from fapp_model.warehouse.frames import now
+from fapp_model.warehouse.health import Survey, survey, survey_copy
+from fapp_model.warehouse.workspace import Workspace
+
+
+@dataclass(frozen=True)
+class Restored:
+    """`source` is None if the warehouse stayed. `missing` is what only set-aside files hold."""
+
+    source: Path | None
+    runs: int
+    set_aside: tuple[Path, ...]
+    missing: str | None
+
+
+def restore(workspace: Workspace, source: Path | None) -> Restored:
+    if source is None and not workspace.exists():
+        raise refusal(str(workspace.root), "it has no copy", "Give a FILE, or another --workspace.")
+    path = workspace.warehouse
+    with turn(workspace):
+        found = {path: survey(path, True, wait_seconds())}
+        found |= {copy: survey_copy(copy, True) for copy in workspace.copies()}
+        source, chosen = _named(source) if source else _best(workspace, found)
+        stays = path.exists() and source.samefile(path)
+        aside, moved = workspace.root / "set-aside" / f"{now():%Y%m%dT%H%M%S.%fZ}", []
+        if not stays:
+            draft = path.with_name(".new.duckdb")
+            copies.copy(source, draft)
+            moved += _set_aside(path, aside)
+            move(draft, path)
+        # Only now, so that a stop on the way always leaves something to restore from.
+        for copy, held in found.items():
+            if copy != path and (held.damage or chosen.lacks(held)):
+                moved += _set_aside(copy, aside)
+    catch_up(workspace, patient=True)
+    missing = next(filter(None, map(chosen.lacks, found.values())), None)
+    return Restored(None if stays else source, chosen.rows["runs"], tuple(moved), missing)
+
+
+def _named(source: Path) -> tuple[Path, Survey]:
+    held = survey_copy(source, every_page=True)
+    if held.damage or not held.rows:
+        fault = f"it {held.damage or 'is not a fapp warehouse'}"
+        raise refusal(str(source), fault, "Name another copy, or none to take the best one.")
+    if log_of(source).exists():
+        fault = "part of it is still in its .wal file"
+        raise refusal(str(source), fault, "Close the program that has it open, or open it once.")
+    return source, held
+
+
+def _best(workspace: Workspace, found: Mapping[Path, Survey]) -> tuple[Path, Survey]:
+    older = workspace.backup_folder.glob("warehouse-schema-*.duckdb")
+    offered = {**found, **{path: survey_copy(path, True) for path in older}}
+    whole = [path for path, held in offered.items() if held.rows and not held.damage]
+    if not whole:
+        raise FappError(
+            f"No copy in {workspace.root} is whole, and nothing was changed. "
+            "Name a backup of your own: fapp restore FILE."
+        )
+
+    def merit(path: Path) -> tuple[int, int]:
+        """Another workspace's warehouse may be larger, but no copy here agrees with it."""
+        held = offered[path]
+        agreed = (held.records & found[other].records for other in found if other != path)
+        return sum(map(len, agreed)), sum(held.rows.values())
+
+    best = max(whole, key=merit)
+    return best, offered[best]
+
+
+def _set_aside(path: Path, folder: Path) -> list[Path]:
+    files = [file for file in (path, log_of(path)) if file.exists()]
+    for file in files:
+        folder.mkdir(parents=True, exist_ok=True)
+        move(file, folder / file.name)
+    return [folder / file.name for file in files]
