@@ -1,17 +1,25 @@
 """Finds a Prefect server: the configured one, that of a running `fapp serve`, or a new one."""
 
+import os
+import re
 import socket
 import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
 
 from filelock import FileLock, Timeout
 
-from fapp_model.errors import FappError, refusal
+from fapp_model.errors import FappError, StorageError, refusal
+from fapp_model.files import cannot_write, is_full, write_file
 from fapp_model.warehouse.workspace import Workspace
+
+_LOOPBACK = ("127.0.0.1", "localhost", "::1")
+_OWN_SETTINGS = ("PREFECT_PROFILE", "PREFECT_API_DATABASE_", "PREFECT_SERVER_DATABASE_")
 
 
 @contextmanager
@@ -31,13 +39,14 @@ def prefect_server(
         if url:
             meanwhile()
         else:
-            url = stack.enter_context(_new_server(port, meanwhile))
+            url = stack.enter_context(_new_server(workspace, port, meanwhile))
             if port is not None:
                 stack.enter_context(_announced(workspace, url))
         stack.enter_context(temporary_settings({PREFECT_API_URL: url}))
-        _check_reachable(url)
+        _bypass_proxy(url)
+        _check_usable(url)
         stack.callback(_flush)
-        yield (settings.api.url and settings.ui_url) or url.removesuffix("/api")
+        yield _without_password((settings.api.url and settings.ui_url) or url.removesuffix("/api"))
 
 
 def free_port(wanted: int | None, usual: int) -> int:
@@ -66,8 +75,7 @@ def _served(workspace: Workspace) -> str | None:
 @contextmanager
 def _announced(workspace: Workspace, url: str) -> Iterator[None]:
     note = workspace.root / ".server"
-    workspace.root.mkdir(parents=True, exist_ok=True)
-    note.write_text(url, "utf-8")
+    write_file(note, url.encode())
     try:
         with FileLock(f"{note}.lock", timeout=10):
             yield
@@ -76,10 +84,17 @@ def _announced(workspace: Workspace, url: str) -> Iterator[None]:
 
 
 @contextmanager
-def _new_server(port: int | None, meanwhile: Callable[[], object]) -> Iterator[str]:
+def _new_server(
+    workspace: Workspace, port: int | None, meanwhile: Callable[[], object]
+) -> Iterator[str]:
     mode = "temporary" if port is None else "lasting"
+    home = workspace.root.resolve() / ".prefect"
+    try:
+        home.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise cannot_write(workspace.root, error, "Nothing was recorded") from None
     with (
-        tempfile.TemporaryFile("w+") as log,
+        tempfile.TemporaryFile("w+", errors="replace") as log,
         subprocess.Popen(
             [
                 sys.executable,
@@ -92,7 +107,9 @@ def _new_server(port: int | None, meanwhile: Callable[[], object]) -> Iterator[s
             stdout=subprocess.PIPE,
             stderr=log,
             text=True,
-            start_new_session=True,  # so that Ctrl-C stops the flow first, and the server after it
+            cwd=home,
+            env=_environment(home),
+            **_own_process_group(),
         ) as process,
     ):
         assert process.stdin and process.stdout
@@ -103,8 +120,17 @@ def _new_server(port: int | None, meanwhile: Callable[[], object]) -> Iterator[s
             )
             if ready is None:
                 log.seek(0)
-                raise FappError(f"Prefect's server did not start:\n{log.read()[-1500:]}")
+                raise FappError(
+                    f"Prefect's server did not start:\n{log.read()[-1500:]}\n"
+                    f"{home} holds only Prefect's own records, and may be moved away."
+                )
             yield f"http://127.0.0.1:{ready}/api"
+        except Exception as error:
+            log.seek(0)
+            if not isinstance(error, StorageError) and is_full(home, log.read()):
+                fate = "What was recorded is kept"
+                raise cannot_write(workspace.root, "disk is full", fate) from None
+            raise
         finally:
             process.stdin.close()
             try:
@@ -113,21 +139,68 @@ def _new_server(port: int | None, meanwhile: Callable[[], object]) -> Iterator[s
                 process.kill()
 
 
-def _check_reachable(url: str) -> None:
+def _environment(home: Path) -> dict[str, str]:
+    """A server migrates its database, after which the user's older Prefect could not open it."""
+    kept = {name: text for name, text in os.environ.items() if not name.startswith(_OWN_SETTINGS)}
+    return kept | {
+        "PREFECT_HOME": str(home),
+        "PREFECT_SERVER_DATABASE_CONNECTION_URL": "sqlite+aiosqlite:///prefect.db",
+        "no_proxy": "*",
+    }
+
+
+def _own_process_group() -> dict[str, Any]:
+    """So that Ctrl-C stops the flow first, and the server after it."""
+    if sys.platform == "win32":
+        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+    return {"start_new_session": True}
+
+
+def _bypass_proxy(url: str) -> None:
+    """Prefect's clients, and those of the runs that it starts, read only the environment."""
+    if (host := urlsplit(url).hostname) in _LOOPBACK:
+        exempt = os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or ""
+        if exempt != "*" and host not in exempt.split(","):
+            os.environ |= dict.fromkeys(("no_proxy", "NO_PROXY"), f"{exempt},{host}".strip(","))
+
+
+def _check_usable(url: str) -> None:
+    """A real call, because the health check answers without credentials."""
+    import httpx
     from prefect.client.orchestration import get_client
 
-    with get_client(sync_client=True) as client:
-        if error := client.api_healthcheck():
+    server = f"Prefect's server at {_without_password(url)}"
+    otherwise = "or unset PREFECT_API_URL to use fapp's own."
+    try:
+        with get_client(sync_client=True) as client:
+            if error := client.api_healthcheck():
+                raise error
+            client.read_flows(limit=1)
+    except httpx.HTTPStatusError as error:
+        status = error.response.status_code
+        if status in (401, 403):
             raise FappError(
-                f"Prefect's server at {url} does not answer ({error}). Start it, or unset "
-                "PREFECT_API_URL to use a temporary one."
-            )
+                f"{server} wants credentials, or refuses those given ({status}). Set "
+                f"PREFECT_API_AUTH_STRING (PREFECT_API_KEY for Prefect Cloud), {otherwise}"
+            ) from None
+        remedy = "Check the address, which ends in /api,"
+        raise FappError(f"{server} answers with error {status}. {remedy} {otherwise}") from None
+    except (httpx.HTTPError, httpx.InvalidURL, OSError, RuntimeError, ValueError) as error:
+        cause = _without_password(str(error))
+        raise FappError(f"{server} does not answer ({cause}). Start it, {otherwise}") from None
+
+
+def _without_password(text: str) -> str:
+    return re.sub(r"://[^/\s]*@", "://", text)
 
 
 def _flush() -> None:
     """Logs and task states are sent in the background, and must arrive while the server runs."""
-    from prefect.events.worker import EventsWorker
-    from prefect.logging.handlers import APILogWorker
+    from prefect.logging.handlers import APILogHandler
 
-    APILogWorker.drain_all(timeout=10)
-    EventsWorker.drain_all(timeout=10)
+    APILogHandler().flush()
+    # Events have no public flush. Without it, the last task states may be missing from the UI.
+    with suppress(ImportError, AttributeError, TypeError):
+        from prefect.events.worker import EventsWorker
+
+        EventsWorker.drain_all(timeout=10)

@@ -73,6 +73,9 @@ def busy_workspace(tmp_path_factory):
 
     workspace = tmp_path_factory.mktemp("busy")
     shared = {"overrides": ("start=2026-12",), "variants": ("crisp", "fuzzy", "hedged_invest")}
-    record(SEASONAL, workspace, as_of="2026-12", relax=True, **shared)
+    draft = shutil.copytree(SEASONAL, tmp_path_factory.mktemp("draft") / "seasonal")
+    actuals = draft / "actuals.csv"
+    actuals.write_text(actuals.read_text().replace("2024-01,591", "2024-01,519"))
+    record(draft, workspace, as_of="2026-12", relax=True, **shared)
     record(SEASONAL, workspace, relax=True, scenarios=True, sweep="alpha_cut=0:1:2", **shared)
     return workspace
