@@ -1,52 +1,59 @@
 """Serves the monthly schedule, and plans whenever a forecast arrives in an inbox."""
 
 import asyncio
+import hashlib
 import logging
 import signal
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from contextvars import copy_context
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from tempfile import gettempdir
+from typing import cast
+from uuid import UUID
 
+from filelock import FileLock
+from prefect import get_client
+from prefect.exceptions import ObjectNotFound
 from prefect.runner import Runner
 from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
 
 from fapp_model.errors import InputError
 from fapp_model.planning.inbox import Inbox
+from fapp_model.solver.stopping import stoppable
 from flows.plan import NoPlanError, monthly_plan, plan
+from flows.schedule import timetable_file
+from flows.timetable import Timetable
 
-_LOOK_SECONDS = 1
+_INBOX_SECONDS, _TIMETABLE_SECONDS = 1, 10
 _AFTER_A_FAULT_SECONDS = 300
 
 log = logging.getLogger("fapp")
 
 
 def serve(inboxes: Sequence[Inbox], cron: str, timezone: str) -> None:
-    """Returns on SIGINT or SIGTERM, once any plan in hand is recorded."""
-    runner = Runner(name="fapp")
+    """Returns on SIGINT or SIGTERM. What that cuts short is done at the next start."""
+    runner = Runner(name="fapp", pause_on_shutdown=False)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, runner.handle_sigterm)
+    stopping = threading.Event()
+    chores: list[tuple[Callable[[], None], float]] = []
     for inbox in inboxes:
-        request = inbox.request
-        parameters = {
-            name: getattr(request, name)
-            for name in ("case", "workspace", "variants", "overrides", "relax")
-        }
-        runner.add_flow(
-            monthly_plan,
-            name=inbox.folder.name,
-            schedule=Cron(cron, timezone=timezone),
-            parameters=parameters | {"timezone": timezone},
-            entrypoint_type=EntrypointType.MODULE_PATH,
-        )
+        deployment = _deploy(runner, inbox, cron, timezone)
+        timetable = Timetable(timetable_file(inbox), deployment, cron, timezone)
+        timetable.resume()
         inbox.folder.mkdir(parents=True, exist_ok=True)
         log.info("Watching %s", inbox.folder)
-    stopping = threading.Event()
-    watcher = threading.Thread(target=copy_context().run, args=(_watch, inboxes, stopping))
-    signal.signal(signal.SIGINT, runner.handle_sigterm)
-    watcher.start()
+        chores.append((partial(_plan_arrivals, inbox), _INBOX_SECONDS))
+        chores.append((partial(_keep_up, timetable, runner), _TIMETABLE_SECONDS))
+    watcher = threading.Thread(target=copy_context().run, args=(_repeat, chores, stopping))
     try:
+        watcher.start()
         log.info("Planning on the schedule '%s' (%s). Ctrl-C stops.", cron, timezone)
         asyncio.run(runner.start())
     finally:
@@ -54,16 +61,63 @@ def serve(inboxes: Sequence[Inbox], cron: str, timezone: str) -> None:
         watcher.join()
 
 
-def _watch(inboxes: Sequence[Inbox], stopping: threading.Event) -> None:
-    due = [0.0] * len(inboxes)
-    while not stopping.wait(_LOOK_SECONDS):
-        for n, inbox in enumerate(inboxes):
-            try:
-                for path in inbox.arrivals() if time.monotonic() >= due[n] else ():
-                    _plan_arrival(inbox, path)
-            except Exception as error:  # not the file's fault, so it stays and is tried again
-                log.error("%s: %s\nTrying again in five minutes.", inbox.folder, error)
-                due[n] = time.monotonic() + _AFTER_A_FAULT_SECONDS
+def _deploy(runner: Runner, inbox: Inbox, cron: str, timezone: str) -> UUID:
+    names = ("case", "workspace", "variants", "overrides", "relax")
+    parameters = {name: getattr(inbox.request, name) for name in names}
+    # Two workspaces that start together must not both find the plant's name free.
+    lock = Path(gettempdir()) / f"fapp-deploy-{_mark(Path.home())}.lock"
+    with FileLock(lock):
+        deployment = runner.add_flow(
+            monthly_plan,
+            name=_deployment_name(inbox),
+            schedule=Cron(cron, timezone=timezone),
+            parameters=parameters | {"timezone": timezone},
+            entrypoint_type=EntrypointType.MODULE_PATH,
+        )
+    return cast(UUID, deployment)
+
+
+def _deployment_name(inbox: Inbox) -> str:
+    """The plant's name, unless another workspace has that on this server."""
+    plain, workspace = inbox.folder.name, inbox.request.workspace
+    marked = f"{plain}-{_mark(workspace)}"
+    owners = {}
+    with get_client(sync_client=True) as client:
+        for name in (plain, marked):
+            with suppress(ObjectNotFound):
+                found = client.read_deployment_by_name(f"{monthly_plan.name}/{name}")
+                owners[name] = found.parameters.get("workspace")
+    return plain if marked not in owners and owners.get(plain, workspace) == workspace else marked
+
+
+def _mark(path: object) -> str:
+    return hashlib.sha256(str(path).encode(errors="replace")).hexdigest()[:8]
+
+
+def _repeat(chores: Sequence[tuple[Callable[[], None], float]], stopping: threading.Event) -> None:
+    due = [0.0] * len(chores)
+    with stoppable(stopping):
+        while not stopping.wait(_INBOX_SECONDS):
+            for n, (chore, seconds) in enumerate(chores):
+                if time.monotonic() < due[n] or stopping.is_set():
+                    continue
+                try:
+                    chore()
+                except Exception as error:  # no fault of a file that arrived, so that stays
+                    when = "at the next start" if stopping.is_set() else "in five minutes"
+                    log.error("%s\nTrying again %s.", error, when)
+                    seconds = _AFTER_A_FAULT_SECONDS
+                due[n] = time.monotonic() + seconds
+
+
+def _keep_up(timetable: Timetable, runner: Runner) -> None:
+    if not runner.stopping:  # which cancels the runs under way
+        timetable.keep_up()
+
+
+def _plan_arrivals(inbox: Inbox) -> None:
+    for path in inbox.arrivals():
+        _plan_arrival(inbox, path)
 
 
 def _plan_arrival(inbox: Inbox, path: Path) -> None:
