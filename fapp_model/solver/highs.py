@@ -85,8 +85,8 @@ def execute(highs: Highs) -> None:
             done.set()
 
     raise_if_stopped()
-    threading.Thread(target=work, daemon=True).start()
     try:
+        threading.Thread(target=work, daemon=True).start()
         while not done.wait(0.1):
             raise_if_stopped()
     except BaseException:
