@@ -8,8 +8,7 @@ from fapp_model.case.fields import ALL_TABLES, TABLES, Settings
 from fapp_model.case.inputs import Inputs, Source
 from fapp_model.case.overrides import Override
 from fapp_model.errors import Findings, InputError, listed, nearest, refusal
-from fapp_model.ingest.files import SUFFIXES, read_sheets
-from fapp_model.ingest.series import read_series
+from fapp_model.ingest.series.reading import read_series
 from fapp_model.ingest.settings import (
     DEFAULTS,
     parse_overrides,
@@ -17,7 +16,8 @@ from fapp_model.ingest.settings import (
     read_settings,
     with_run_overrides,
 )
-from fapp_model.ingest.sheet import Sheet, key_of
+from fapp_model.ingest.sources.files import SUFFIXES, read_sheets
+from fapp_model.ingest.sources.sheet import Sheet, key_of
 from fapp_model.ingest.tables import read_table
 
 _GUIDES = ("readme", "guide", "about", "notes")

@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from fapp_model.case.checks import range_remedy
@@ -20,11 +21,11 @@ from fapp_model.case.fields import (
 )
 from fapp_model.case.overrides import OVERRIDABLE, Override
 from fapp_model.errors import Findings, did_you_mean, refusal
-from fapp_model.ingest.dates import parse_dates
-from fapp_model.ingest.numbers import parse_number, parse_numbers
-from fapp_model.ingest.sheet import Sheet, as_name, key_of
+from fapp_model.ingest.cells.dates import parse_dates
+from fapp_model.ingest.cells.numbers import parse_number, parse_numbers
+from fapp_model.ingest.cells.units import in_percent, percent_fault, unit_fault
+from fapp_model.ingest.sources.sheet import Sheet, as_name, key_of
 from fapp_model.ingest.tables import text_columns
-from fapp_model.ingest.units import in_percent, percent_fault, unit_fault
 from fapp_model.ingest.vocabulary import canonical
 
 DEFAULTS = {name: field.fallback for name, field in ALL_SETTINGS.items()}
@@ -38,6 +39,9 @@ _OVERRIDE = re.compile(r"\s*([\w ]+?)\s*(?:\[(.*)\])?\s*([*+-]?=)(.*)", re.DOTAL
 
 class _BadValue(Exception):
     """Carries the fault and the remedy."""
+
+
+MAX_POINTS = 200
 
 
 def read_settings(sheet: Sheet, given: Settings, findings: Findings) -> dict[str, Any]:
@@ -201,3 +205,23 @@ def _month(text: str, settings: Settings) -> date:
     if dates.faults:
         raise _BadValue(*dates.faults[text])
     return dates.values[text].replace(day=1)
+
+
+def parse_sweep(text: str) -> tuple[str, list[Override]]:
+    """`budget=2.6e6:3.6e6:11` as what is swept, and one override for each point."""
+    place, findings = f"--sweep {text}", Findings()
+    match = re.fullmatch(r"(.*=)([^:=]+):([^:=]+):\s*(\d{1,9})", text)
+    if not match or not 2 <= int(match[4]) <= MAX_POINTS:
+        remedy = (
+            f"Write INPUT=FIRST:LAST:POINTS with 2 to {MAX_POINTS} points, as in budget=2e6:4e6:11."
+        )
+        raise refusal(place, "it is not a sweep", remedy)
+    ends = parse_overrides([match[1] + match[2], match[1] + match[3]], findings, "--sweep")
+    findings.raise_problems()
+    field = OVERRIDABLE[ends[0].name]
+    if not field.numeric or None in (ends[0].value, ends[1].value):
+        raise refusal(place, f"{field.name} needs a number at both ends", "Sweep a numeric input.")
+    steps = np.linspace(ends[0].value, ends[1].value, int(match[4]))
+    values = (round(step) if field.kind == "whole" else float(f"{step:.12g}") for step in steps)
+    swept = str(replace(ends[0], value=None)).removesuffix("=")
+    return swept, [replace(ends[0], value=value) for value in dict.fromkeys(values)]

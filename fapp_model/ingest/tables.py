@@ -9,8 +9,8 @@ from fapp_model.case.fields import ALL_SETTINGS, CORNERS, TABLES, Settings, Tabl
 from fapp_model.case.inputs import Source
 from fapp_model.errors import Findings, InputError, Problem, listed, nearest, refusal
 from fapp_model.figures import counted
-from fapp_model.ingest.columns import Reader
-from fapp_model.ingest.sheet import (
+from fapp_model.ingest.cells.columns import Reader
+from fapp_model.ingest.sources.sheet import (
     NO_HEADER,
     Headed,
     Sheet,

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from fapp_model.case.fields import ACTUALS
 from fapp_model.case.inputs import FORECAST_VALUES
-from fapp_model.ingest.sheet import key_of
+from fapp_model.ingest.sources.sheet import key_of
 
 # fmt: off
 # In order of preference, for a file that has several.

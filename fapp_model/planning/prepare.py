@@ -22,8 +22,7 @@ from fapp_model.case.variants import PAPER_VARIANTS, checked_variants
 from fapp_model.demand.vintage import default_as_of
 from fapp_model.errors import Findings, InputError, refusal
 from fapp_model.ingest.cases import read_inputs
-from fapp_model.ingest.settings import parse_month, with_run_overrides
-from fapp_model.ingest.sweeps import parse_sweep
+from fapp_model.ingest.settings import parse_month, parse_sweep, with_run_overrides
 from fapp_model.months import iso
 from fapp_model.planning.assemble import assemble, varied
 from fapp_model.warehouse.workspace import Workspace

@@ -6,10 +6,10 @@ from datetime import date
 
 from fapp_model.errors import listed
 from fapp_model.ingest import vocabulary as words
-from fapp_model.ingest.dates import month_number, parse_dates
-from fapp_model.ingest.sheet import TOTAL
-from fapp_model.ingest.unclaimed import Unclaimed
-from fapp_model.ingest.values import Values, find_values
+from fapp_model.ingest.cells.dates import month_number, parse_dates
+from fapp_model.ingest.series.unclaimed import Unclaimed
+from fapp_model.ingest.series.value_columns import Values, find_values
+from fapp_model.ingest.sources.sheet import TOTAL
 
 _ROLES = {
     "product": words.PRODUCT,

@@ -8,9 +8,9 @@ from pathlib import Path
 import polars as pl
 
 from fapp_model.errors import Findings, did_you_mean, refusal
-from fapp_model.ingest.decoding import decode
-from fapp_model.ingest.delimited import read_delimited
-from fapp_model.ingest.sheet import EXACT, MAX_FILE_BYTES, Sheet, check_size, tidy_cells
+from fapp_model.ingest.sources.decoding import decode
+from fapp_model.ingest.sources.delimited import read_delimited
+from fapp_model.ingest.sources.sheet import EXACT, MAX_FILE_BYTES, Sheet, check_size, tidy_cells
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".parquet", ".xls", ".ods")
 
@@ -21,7 +21,7 @@ def read_sheets(path: Path, code_page: str | None, findings: Findings) -> list[S
         fault = "it is an old .xls workbook, or has a password"
         raise refusal(place, fault, "Save it as .xlsx with no password.")
     if data.startswith(b"PK\x03\x04") or path.suffix.lower() in (".xlsx", ".xlsm"):
-        from fapp_model.ingest.workbook import read_workbook  # slow to import
+        from fapp_model.ingest.sources.workbook import read_workbook  # slow to import
 
         sheets = read_workbook(place, data)
     elif data.startswith(b"PAR1") or path.suffix.lower() == ".parquet":

@@ -9,10 +9,10 @@ import polars as pl
 from fapp_model.case.checks import out_of_range, range_remedy
 from fapp_model.case.fields import Field, Settings
 from fapp_model.errors import SHOWN, Findings, Problem, refusal
-from fapp_model.ingest.dates import Dates, parse_dates
-from fapp_model.ingest.numbers import parse_numbers
-from fapp_model.ingest.sheet import Sheet, as_names
-from fapp_model.ingest.units import in_percent, percent_fault, unit_fault
+from fapp_model.ingest.cells.dates import Dates, parse_dates
+from fapp_model.ingest.cells.numbers import parse_numbers
+from fapp_model.ingest.cells.units import in_percent, percent_fault, unit_fault
+from fapp_model.ingest.sources.sheet import Sheet, as_names
 from fapp_model.months import iso
 
 _MAX_DATES = 50_000

@@ -14,8 +14,8 @@ import pytest
 
 from fapp_model import read_case
 from fapp_model.case.case import FRAMES
-from fapp_model.ingest.sheet import MAX_FILE_BYTES
-from fapp_model.ingest.workbook import MAX_UNPACKED_BYTES
+from fapp_model.ingest.sources.sheet import MAX_FILE_BYTES
+from fapp_model.ingest.sources.workbook import MAX_UNPACKED_BYTES
 from tests.support import APPLIANCES, SEASONAL, close, demand_rows, profit, write_case
 
 NAME = "Kühler"

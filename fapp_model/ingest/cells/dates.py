@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from itertools import pairwise
 
 from fapp_model.case.fields import Settings
-from fapp_model.ingest.sheet import EXACT, fold
+from fapp_model.ingest.sources.sheet import EXACT, fold
 from fapp_model.months import add_months, iso, months_between
 
 # Without accents. Any prefix of three letters or more will do, if it fits one month only.

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import polars as pl
 
-from fapp_model.ingest.dates import month_number
-from fapp_model.ingest.sheet import EXACT, Sheet
+from fapp_model.ingest.cells.dates import month_number
+from fapp_model.ingest.sources.sheet import EXACT, Sheet
 
 _SEARCHED_ROWS = 12
 

@@ -10,13 +10,15 @@ from fapp_model.case.fields import Settings
 from fapp_model.case.inputs import Source
 from fapp_model.errors import Findings, InputError, Problem, did_you_mean, listed, refusal
 from fapp_model.figures import counted
-from fapp_model.ingest.columns import Reader
-from fapp_model.ingest.dates import parse_dates
-from fapp_model.ingest.headers import with_one_header_row
-from fapp_model.ingest.layouts import Layout, find_layout
-from fapp_model.ingest.numbers import MISSING
-from fapp_model.ingest.series_checks import checked_actuals, checked_forecast
-from fapp_model.ingest.sheet import (
+from fapp_model.ingest.cells.columns import Reader
+from fapp_model.ingest.cells.dates import parse_dates
+from fapp_model.ingest.cells.numbers import MISSING
+from fapp_model.ingest.series.checks import checked_actuals, checked_forecast
+from fapp_model.ingest.series.headers import with_one_header_row
+from fapp_model.ingest.series.layouts import Layout, find_layout
+from fapp_model.ingest.series.unclaimed import Unclaimed
+from fapp_model.ingest.series.weeks import days_in_a_row, into_months
+from fapp_model.ingest.sources.sheet import (
     NO_HEADER,
     Headed,
     Sheet,
@@ -24,9 +26,7 @@ from fapp_model.ingest.sheet import (
     without_notes,
     without_totals,
 )
-from fapp_model.ingest.unclaimed import Unclaimed
 from fapp_model.ingest.vocabulary import is_known
-from fapp_model.ingest.weeks import days_in_a_row, into_months
 from fapp_model.months import spans
 
 _KEYS = ("product", "period", "as_of", "year", "measure")

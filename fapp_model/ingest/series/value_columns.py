@@ -8,8 +8,8 @@ from fapp_model.case.fields import ACTUALS
 from fapp_model.case.inputs import FORECAST_VALUES, QUANTILE
 from fapp_model.errors import listed, nearest
 from fapp_model.ingest import vocabulary as words
-from fapp_model.ingest.sheet import EXACT
-from fapp_model.ingest.unclaimed import Unclaimed
+from fapp_model.ingest.series.unclaimed import Unclaimed
+from fapp_model.ingest.sources.sheet import EXACT
 
 Columns = dict[str, str]  # from a value's name to the column that holds it
 

@@ -11,7 +11,7 @@ import openpyxl
 from openpyxl.utils.cell import range_boundaries
 
 from fapp_model.errors import InputError, refusal
-from fapp_model.ingest.sheet import EXACT, Sheet, cells_from_rows, check_size
+from fapp_model.ingest.sources.sheet import EXACT, Sheet, cells_from_rows, check_size
 
 MAX_UNPACKED_BYTES = 300_000_000
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from fapp_model.ingest.sheet import EXACT
+from fapp_model.ingest.sources.sheet import EXACT
 
 MISSING = r"(?i)^(#?n/?a|nan|null|none|[-–—*?.]+)$"
 

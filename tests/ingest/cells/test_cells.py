@@ -7,8 +7,8 @@ from datetime import date
 import polars as pl
 import pytest
 
-from fapp_model.ingest.dates import parse_dates
-from fapp_model.ingest.numbers import parse_numbers
+from fapp_model.ingest.cells.dates import parse_dates
+from fapp_model.ingest.cells.numbers import parse_numbers
 
 NUMBER_STYLES = {
     "plain": ("", ".", "{}"),

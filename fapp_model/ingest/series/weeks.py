@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from fapp_model.ingest.columns import Reader
+from fapp_model.ingest.cells.columns import Reader
 from fapp_model.months import spans
 
 _COUNTED = ("stock", "backlog")  # levels at a moment, which must not be added up

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 
 from fapp_model.case.fields import Settings
 from fapp_model.errors import Findings, InputError, did_you_mean, listed, refusal
-from fapp_model.ingest.sheet import EXACT, Headed, key_of
+from fapp_model.ingest.sources.sheet import EXACT, Headed, key_of
 
 _SAMPLE = 200
 _NUMBER = re.compile(rf"\W*\d[\d\W{EXACT}]*([eE][-+]?\d+)?")

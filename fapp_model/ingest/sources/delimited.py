@@ -10,7 +10,7 @@ from itertools import islice
 import polars as pl
 
 from fapp_model.errors import Findings, listed, refusal
-from fapp_model.ingest.sheet import cells_from_rows, check_size, tidy_cells
+from fapp_model.ingest.sources.sheet import cells_from_rows, check_size, tidy_cells
 
 _SEPARATORS = "\t;|,"  # a tie goes to the first, since commas also stand inside numbers
 _SAMPLE = 1_000_000

@@ -8,7 +8,7 @@ from fapp_model.case.checks import IN_ORDER, OUT_OF_ORDER
 from fapp_model.case.fields import ACTUALS, CORNERS, MAX_NUMBER
 from fapp_model.case.inputs import FORECAST_VALUES, SPREADS, quantile_columns
 from fapp_model.demand.trapezoids import given_corners
-from fapp_model.ingest.columns import Reader
+from fapp_model.ingest.cells.columns import Reader
 
 
 def checked_forecast(frame: pl.DataFrame, values: Sequence[str], reader: Reader) -> pl.DataFrame:

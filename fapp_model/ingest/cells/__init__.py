@@ -1,0 +1,1 @@
+"""Text cells as numbers, months and units, each decided from its whole column."""

@@ -1,0 +1,1 @@
+"""Files and their bytes, as grids of text cells."""
