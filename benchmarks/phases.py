@@ -11,13 +11,13 @@ from time import perf_counter
 
 import polars as pl
 
-from fapp_model.analysis.audit import audit
 from fapp_model.case.variants import PAPER_VARIANTS
 from fapp_model.planning.prepare import Request, prepare
 from fapp_model.planning.solving import finished, solve_runs
 from fapp_model.planning.trapezoids import read_trapezoids
 from fapp_model.report.charts import warm_up
 from fapp_model.report.page import write_report
+from fapp_model.results.audit import audit
 from fapp_model.solver import highs
 from fapp_model.solver.optimum import optimize
 from fapp_model.solver.results import to_plan

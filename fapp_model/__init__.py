@@ -13,7 +13,7 @@ from fapp_model.errors import FappError, InputError
 
 if TYPE_CHECKING:
     from fapp_model.case.case import Case
-    from fapp_model.case.plan import Plan
+    from fapp_model.results.plan import Plan
 
 __all__ = ["Case", "FappError", "InputError", "Plan", "read_case", "solve"]
 
@@ -55,5 +55,6 @@ def solve(case: "Case", variant: str = "fuzzy", *, relax: bool = False) -> "Plan
 def __getattr__(name: str) -> object:
     """Polars is imported on first use, so that `fapp --help` stays quick."""
     if name in ("Case", "Plan"):
-        return getattr(import_module(f"fapp_model.case.{name.lower()}"), name)
+        home = "case.case" if name == "Case" else "results.plan"
+        return getattr(import_module(f"fapp_model.{home}"), name)
     raise AttributeError(name)

@@ -1,4 +1,4 @@
-"""Every file that fapp writes is whole or absent, and the older one stays until then."""
+"""The files that fapp brings, and those that it writes, which are whole or absent."""
 
 import os
 import re
@@ -10,6 +10,11 @@ from pathlib import Path
 from uuid import uuid4
 
 from fapp_model.errors import StorageError
+
+# `sql/` and `data/` are inside an installed wheel, and beside the package in a clone.
+_PACKAGE = Path(__file__).parent
+_ROOT = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.parent
+SQL, EXAMPLES = _ROOT / "sql", _ROOT / "data"
 
 _NO_SPACE = r"(?i)no space left|not enough space|disk is full|quota exceeded|file too large"
 _LEAST_FREE_BYTES = 100_000

@@ -4,9 +4,9 @@ import re
 
 from prefect.artifacts import create_table_artifact
 
-from fapp_model.analysis.constraint import conflict_lines
-from fapp_model.analysis.summary import headline, what_separates
-from fapp_model.case.run import Run
+from fapp_model.explain.constraint import conflict_lines
+from fapp_model.explain.summary import headline, what_separates
+from fapp_model.results.run import Run
 
 
 def leave_comparison(run: Run) -> None:

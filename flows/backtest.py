@@ -10,6 +10,7 @@ from fapp_model.case.variants import checked_variants
 from fapp_model.months import iso
 from fapp_model.planning import backtest as replaying
 from fapp_model.planning.prepare import Request
+from fapp_model.risk.scores import recommended, scores
 from fapp_model.solver.stopping import stoppable
 from fapp_model.warehouse.access import writing
 from fapp_model.warehouse.backtests import record_backtest
@@ -38,8 +39,8 @@ def backtest(request: Request, months: int | None = None) -> Scores:
             futures = [tasks.replay_month.submit(month, r, is_last) for r in replays]
             replays = [future.result() for future in futures]
         say(f"Replayed {iso(month.known.as_of)} ({number} of {len(past.months)})")
-    by_month, totals = replaying.scores(replays, variants)
-    best, plant = replaying.recommended(totals), inputs.settings["plant"]
+    by_month, totals = scores(replaying.carried_out(replays), variants)
+    best, plant = recommended(totals), inputs.settings["plant"]
     with writing(Workspace(Path(request.workspace or "workspace"))) as db:
         number = record_backtest(db, plant, past.forecast_source, best, by_month, totals)
     return Scores(number, best, past.forecast_source, totals)

@@ -10,15 +10,15 @@ from zoneinfo import ZoneInfo
 from prefect import flow
 from prefect.runtime import flow_run
 
-from fapp_model.analysis.constraint import conflict_lines
-from fapp_model.analysis.summary import STATUS
-from fapp_model.case.run import Run
 from fapp_model.errors import FappError
+from fapp_model.explain.constraint import conflict_lines
+from fapp_model.explain.summary import STATUS
 from fapp_model.figures import counted
 from fapp_model.months import iso
 from fapp_model.planning import inbox, solving
 from fapp_model.planning.prepare import Request, prepare
 from fapp_model.planning.reruns import with_recorded
+from fapp_model.results.run import Run
 from fapp_model.solver.solve import Relax, compile_variants
 from fapp_model.solver.stopping import stoppable
 from fapp_model.warehouse.workspace import Workspace

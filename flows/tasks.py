@@ -10,10 +10,10 @@ from prefect.cache_policies import NO_CACHE
 from prefect.runtime import flow_run
 
 from fapp_model.case.inputs import Inputs
-from fapp_model.case.run import Run
 from fapp_model.planning import backtest, solving
 from fapp_model.planning.prepare import Request, forecast_id, prepare
 from fapp_model.report.page import write_report
+from fapp_model.results.run import Run
 from fapp_model.solver.program import Program
 from fapp_model.solver.solve import Relax, Solved, solve_variant
 from fapp_model.warehouse.access import reading, writing

@@ -19,7 +19,6 @@ from fapp_model.case.fields import (
     TABLES,
     Field,
 )
-from fapp_model.case.plan import Conflict
 from fapp_model.errors import Findings, InputError, did_you_mean, refusal
 from fapp_model.months import iso, spans
 
@@ -66,6 +65,23 @@ class Override:
 
     def refused(self, fault: str, remedy: str) -> InputError:
         return refusal(f"{self.origin} {self}", fault, remedy)
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """Add `change` to the input `limit`, which now stands at `value`."""
+
+    limit: str
+    period: date
+    value: float
+    change: float
+    product: str | None = None
+    resource: str | None = None
+    material: str | None = None
+
+    @property
+    def subject(self) -> str | None:
+        return self.product or self.resource or self.material
 
 
 def resolving(conflict: Conflict) -> Override:

@@ -4,7 +4,6 @@ import numpy as np
 import pyomo.core as pyo
 
 from fapp_model.case.case import Case
-from fapp_model.case.plan import EXPENSES
 from fapp_model.formulation.capacity import added
 from fapp_model.formulation.parameters import (
     Expr,
@@ -15,6 +14,7 @@ from fapp_model.formulation.parameters import (
     unless_off,
 )
 from fapp_model.formulation.stock import production, shipped
+from fapp_model.results.plan import EXPENSES
 
 
 def add(m: Model, case: Case) -> None:

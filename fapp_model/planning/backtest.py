@@ -8,20 +8,19 @@ from typing import Any, cast
 import numpy as np
 import polars as pl
 
-from fapp_model.analysis.holding import held_to
-from fapp_model.analysis.opening import opened_with
-from fapp_model.analysis.settlement import committed_cost, settle
 from fapp_model.case.case import FRAMES, Array, Case, grid
 from fapp_model.case.fields import CORNERS
 from fapp_model.case.inputs import Inputs, Source
-from fapp_model.case.plan import PRODUCTION, Plan
 from fapp_model.demand.baseline import LEAST_HISTORY, baseline_forecasts
 from fapp_model.errors import FappError, InputError, refusal
 from fapp_model.months import add_months, iso, spans
 from fapp_model.planning.assemble import assemble
+from fapp_model.results.plan import PRODUCTION, Plan
+from fapp_model.risk.scores import HINDSIGHT
+from fapp_model.risk.settlement import committed_cost, settle
+from fapp_model.rolling.opening import held_to, opened_with
 from fapp_model.solver.solve import solve_variant
 
-HINDSIGHT = "hindsight"
 DEFAULT_VARIANTS = ("point", "crisp", "fuzzy", "hedged")
 _DEFAULT_MONTHS = 24
 _BASELINE_HORIZON = 12
@@ -189,28 +188,5 @@ def contenders(variants: Sequence[str]) -> list[Replay]:
     return [Replay(name) for name in dict.fromkeys([*variants, "point", HINDSIGHT])]
 
 
-def scores(replays: Sequence[Replay], variants: Sequence[str]) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The months carried out, and each variant's totals."""
-
-    def share(part: str, whole: str) -> pl.Expr:
-        return pl.when(pl.col(whole).sum() > 0).then(pl.col(part).sum() / pl.col(whole).sum())
-
-    months = pl.DataFrame([row for replay in replays for row in replay.rows])
-    totals = months.group_by("variant", maintain_order=True).agg(
-        pl.col("net_profit").sum(),
-        fill_rate=share("on_time", "demand"),
-        mean_stock=pl.col("stock").mean(),
-        churn=share("moved", "planned"),
-        relaxed_months=(pl.col("status") == "relaxed").sum(),
-    )
-    profit = dict(totals.select("variant", "net_profit").iter_rows())
-    gap = profit[HINDSIGHT] - profit["point"]
-    is_real = gap > 1e-8 * abs(profit["point"])
-    closed = (pl.col("net_profit") - profit["point"]) / gap if is_real else pl.lit(None, pl.Float64)
-    asked = pl.col("variant").is_in([*variants, HINDSIGHT])
-    return months.filter(asked), totals.with_columns(gap_closed=closed).filter(asked)
-
-
-def recommended(totals: pl.DataFrame) -> str:
-    real = totals.filter(pl.col("variant") != HINDSIGHT)
-    return str(real["variant"][real["net_profit"].round_sig_figs(9).arg_max() or 0])
+def carried_out(replays: Sequence[Replay]) -> pl.DataFrame:
+    return pl.DataFrame([row for replay in replays for row in replay.rows])

@@ -1,9 +1,9 @@
 """Finds the two plans that `fapp compare A B` names."""
 
-from fapp_model.case.plan import Plan
-from fapp_model.case.run import Run
 from fapp_model.case.variants import VARIANTS
 from fapp_model.errors import refusal
+from fapp_model.results.plan import Plan
+from fapp_model.results.run import Run
 from fapp_model.warehouse.frames import Connection
 from fapp_model.warehouse.runs import find_run, load_run
 

@@ -9,15 +9,10 @@ from typing import Any
 
 import polars as pl
 
-from fapp_model.analysis.actuals import reconcile
-from fapp_model.analysis.holding import held_to
-from fapp_model.analysis.opening import State, opened_with, opening_table
-from fapp_model.analysis.rolling import basis_words, rolled_state
 from fapp_model.case.case import Case, has_spread
 from fapp_model.case.fields import READING_SETTINGS
 from fapp_model.case.inputs import Inputs
 from fapp_model.case.overrides import Override
-from fapp_model.case.run import History, Run
 from fapp_model.case.variants import PAPER_VARIANTS, checked_variants
 from fapp_model.demand.vintage import default_as_of
 from fapp_model.errors import Findings, InputError, refusal
@@ -25,6 +20,10 @@ from fapp_model.ingest.cases import read_inputs
 from fapp_model.ingest.settings import parse_month, parse_sweep, with_run_overrides
 from fapp_model.months import iso
 from fapp_model.planning.assemble import assemble, varied
+from fapp_model.results.run import Run
+from fapp_model.rolling.actuals import reconcile
+from fapp_model.rolling.opening import History, State, held_to, opened_with, opening_table
+from fapp_model.rolling.replay import basis_words, rolled_state
 from fapp_model.warehouse.workspace import Workspace
 
 _SAME_IN_EVERY_WHAT_IF = {

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
-from fapp_model.case.run import Run
 from fapp_model.planning.prepare import Request
+from fapp_model.results.run import Run
 from fapp_model.warehouse.access import reading
 from fapp_model.warehouse.runs import existing_runs, later_run, load_run
 from fapp_model.warehouse.workspace import Workspace

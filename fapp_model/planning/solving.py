@@ -7,8 +7,8 @@ from dataclasses import replace
 from itertools import chain
 from os import cpu_count
 
-from fapp_model.analysis.risk import with_risk
-from fapp_model.case.run import Run
+from fapp_model.results.run import Run
+from fapp_model.risk.draws import with_risk
 from fapp_model.solver.program import Basis
 from fapp_model.solver.solve import Relax, Solved, compile_variants, solve_variant
 from fapp_model.solver.stopping import stoppable

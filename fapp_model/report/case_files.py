@@ -5,11 +5,10 @@ from pathlib import Path
 
 import polars as pl
 
-from fapp_model.bundled import EXAMPLES
 from fapp_model.case.case import Case
 from fapp_model.case.fields import ALL_SETTINGS, ALL_TABLES, CORNERS, OWN_SETTINGS, READING_SETTINGS
 from fapp_model.errors import did_you_mean, refusal
-from fapp_model.files import write_folder
+from fapp_model.files import EXAMPLES, write_folder
 from fapp_model.report.sheets import Book, new_book, width_of
 from fapp_model.report.tables import write_tables
 from fapp_model.warehouse.runs import setting_text

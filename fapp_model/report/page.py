@@ -7,15 +7,15 @@ from typing import Any
 import jinja2
 import polars as pl
 
-from fapp_model.analysis import constraint, summary
 from fapp_model.case.case import Case
-from fapp_model.case.plan import PRODUCTION, Plan
 from fapp_model.case.sizes import sizes_of
 from fapp_model.case.variants import describe, treatment
+from fapp_model.explain import constraint, summary
 from fapp_model.figures import amount, like, percent, ratio, small
 from fapp_model.files import write_file
 from fapp_model.months import spans, spoken
 from fapp_model.report import plan_charts
+from fapp_model.results.plan import PRODUCTION, Plan
 from fapp_model.warehouse.meeting import Meeting
 
 _ROWS = 10

@@ -4,12 +4,10 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from fapp_model.analysis.summary import by_month
 from fapp_model.case.case import Case
 from fapp_model.case.fields import CORNERS, MACHINE
-from fapp_model.case.plan import MEASURES, Plan
-from fapp_model.case.run import Run
 from fapp_model.case.variants import invests, treatment
+from fapp_model.explain.summary import by_month
 from fapp_model.report.charts import (
     BLUE,
     GREEN,
@@ -26,6 +24,8 @@ from fapp_model.report.charts import (
     range_chart,
     short,
 )
+from fapp_model.results.plan import MEASURES, Plan
+from fapp_model.results.run import Run
 
 LARGEST = 5
 _COLORS = {"point": PURPLE, "crisp": BLUE, "fuzzy": ORANGE, "hedged": GREEN}

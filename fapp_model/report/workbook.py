@@ -6,8 +6,9 @@ from pathlib import Path
 
 import polars as pl
 
-from fapp_model.analysis.constraint import conflict_lines, constraint_lines
-from fapp_model.analysis.summary import (
+from fapp_model.case.fields import CORNERS
+from fapp_model.explain.constraint import conflict_lines, constraint_lines
+from fapp_model.explain.summary import (
     RISK_NOTE,
     STATUS,
     headline,
@@ -15,11 +16,10 @@ from fapp_model.analysis.summary import (
     side_by_side,
     what_separates,
 )
-from fapp_model.case.fields import CORNERS
-from fapp_model.case.plan import MONEY_TERMS, PRODUCTION, Plan
-from fapp_model.case.run import Run
 from fapp_model.figures import amount, ratio
 from fapp_model.report.sheets import Book, new_book, width_of
+from fapp_model.results.plan import MONEY_TERMS, PRODUCTION, Plan
+from fapp_model.results.run import Run
 
 _SHEETS = {
     "Production": ("products", ["product"], ["production", "regular", "overtime", "subcontracted"]),

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from fapp_model.case.case import Array, Case, grid, names
 from fapp_model.case.limits import LIMITS, Limit, user_name
-from fapp_model.case.plan import Conflict
+from fapp_model.case.overrides import Conflict
 from fapp_model.solver import highs
 from fapp_model.solver.program import Entries, Index, Program
 

@@ -5,12 +5,11 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from fapp_model.analysis.measures import toc_measures
-from fapp_model.analysis.outcome import demand_outcome, target_demand
-from fapp_model.analysis.usage import limit_usage, material_plan, resource_plan
 from fapp_model.case.case import Array, Case
 from fapp_model.case.limits import LIMITS
-from fapp_model.case.plan import Plan
+from fapp_model.results.outcome import demand_outcome, target_demand
+from fapp_model.results.plan import Plan, toc_measures
+from fapp_model.results.usage import limit_usage, material_plan, resource_plan
 from fapp_model.solver.optimum import Optimum
 from fapp_model.solver.program import Program
 

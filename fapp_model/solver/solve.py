@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from fapp_model.analysis.audit import audit
 from fapp_model.case.case import Case, names
 from fapp_model.case.overrides import relaxed
-from fapp_model.case.plan import Plan
 from fapp_model.case.sizes import sizes_of
 from fapp_model.formulation.model import build_model, hedges, variant_bounds
+from fapp_model.results.audit import audit
+from fapp_model.results.plan import Plan
 from fapp_model.solver.conflicts import find_conflicts
 from fapp_model.solver.matrix import compile_model
 from fapp_model.solver.optimum import optimize

@@ -3,8 +3,8 @@
 import duckdb
 import polars as pl
 
-from fapp_model.bundled import SQL
 from fapp_model.errors import did_you_mean, refusal
+from fapp_model.files import SQL
 from fapp_model.warehouse.frames import Connection
 
 # The connection is read-only anyway; this only gives a clearer message. PIVOT counts as MULTI.

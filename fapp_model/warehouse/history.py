@@ -4,7 +4,7 @@ from datetime import date
 
 import polars as pl
 
-from fapp_model.case.run import History
+from fapp_model.rolling.opening import History
 from fapp_model.warehouse.frames import Connection, query
 
 _BEFORE = "plant = $plant AND as_of < $as_of"

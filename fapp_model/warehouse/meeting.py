@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from fapp_model.case.run import Run
+from fapp_model.results.run import Run
 from fapp_model.warehouse.frames import Connection, query
 from fapp_model.warehouse.runs import load_run
 

@@ -8,12 +8,13 @@ from typing import Any
 
 import polars as pl
 
-from fapp_model.analysis.actuals import unrecorded
 from fapp_model.case.case import Case
 from fapp_model.case.fields import OWN_SETTINGS
-from fapp_model.case.plan import MEASURES, RISKS, Conflict, Plan
-from fapp_model.case.run import Run
+from fapp_model.case.overrides import Conflict
 from fapp_model.errors import refusal
+from fapp_model.results.plan import MEASURES, RISKS, Plan
+from fapp_model.results.run import Run
+from fapp_model.rolling.actuals import unrecorded
 from fapp_model.warehouse.frames import Connection, insert, next_id, query, stamp
 from fapp_model.warehouse.history import recorded_actuals
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import polars as pl
 
-from fapp_model.bundled import SQL
 from fapp_model.errors import FappError
+from fapp_model.files import SQL
 from fapp_model.warehouse.frames import Connection, insert, now, query
 
 MIGRATIONS = sorted((SQL / "migrations").glob("*.sql"))

@@ -10,7 +10,7 @@ from fapp_model.errors import refusal
 from fapp_model.months import iso
 
 if TYPE_CHECKING:
-    from fapp_model.case.run import Run
+    from fapp_model.results.run import Run
 
 
 @dataclass(frozen=True)

@@ -38,7 +38,7 @@ def check(
 
     import polars as pl
 
-    from fapp_model.analysis import summary, understanding
+    from fapp_model.explain import summary, understanding
     from fapp_model.planning.prepare import prepare
 
     request = options.request_for(
@@ -81,7 +81,7 @@ def demand(
     """Print the trapezoids read or derived from a forecast."""
     import polars as pl
 
-    from fapp_model.analysis.understanding import rules_used
+    from fapp_model.explain.understanding import rules_used
     from fapp_model.planning.trapezoids import read_trapezoids
 
     frame, source, notices = read_trapezoids(file, as_of, overrides or ())

@@ -4,6 +4,7 @@ import pytest
 
 from fapp_model.planning import backtest
 from fapp_model.planning.prepare import Request
+from fapp_model.risk.scores import scores
 from tests.support import APPLIANCES, SEASONAL, close, demand_rows, month, write_case
 
 
@@ -12,7 +13,7 @@ def replayed(folder, months, *variants):
     replays = backtest.contenders(variants)
     for item in past.months:
         replays = [backtest.carry_out(item, replay, item is past.months[-1]) for replay in replays]
-    return backtest.scores(replays, variants)
+    return scores(backtest.carried_out(replays), variants)
 
 
 @pytest.mark.parametrize("kept_forecasts", [True, False])

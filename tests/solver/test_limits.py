@@ -9,11 +9,11 @@ import pyomo.core as pyo
 import pytest
 
 from fapp_model import read_case, solve
-from fapp_model.analysis.audit import AuditError, audit
 from fapp_model.case.limits import LIMITS, limit_named
 from fapp_model.case.overrides import resolving
 from fapp_model.formulation.model import build_model
 from fapp_model.months import iso
+from fapp_model.results.audit import AuditError, audit
 from fapp_model.solver.optimum import optimize
 from fapp_model.solver.solve import compile_variants
 from tests.support import CASES, close, demand_rows, profit, random_plant, write_case

@@ -1,6 +1,7 @@
 """What becomes of demand under a plan."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fapp_model.case.case import Array, Case, corners, grid
 from fapp_model.case.variants import treatment
@@ -34,3 +35,12 @@ def demand_outcome(case: Case, demand: Array, backlog: Array) -> dict[str, Array
         "turned_away": np.maximum(forecast - demand, 0),
         "above_forecast": np.maximum(demand - forecast, 0),
     }
+
+
+def serve(
+    stock: Array, backlog: Array, made: Array, demand: Array, can_wait: NDArray[np.bool_]
+) -> tuple[Array, Array, Array]:
+    """One month: the units shipped, and the stock and backlog at its end."""
+    supply, owed = stock + made, backlog + demand
+    shipped = np.minimum(supply, owed)
+    return shipped, supply - shipped, (owed - shipped) * can_wait

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from fapp_model import read_case, solve
-from fapp_model.analysis.risk import with_risk
-from fapp_model.analysis.settlement import committed_cost, settle
 from fapp_model.case.case import grid
+from fapp_model.risk.draws import with_risk
+from fapp_model.risk.settlement import committed_cost, settle
 from tests.support import APPLIANCES, CASES, close, demand_rows, random_plant, write_case
 
 FLAT = (100, 100, 200, 200)  # every demand from 100 to 200 is as likely

@@ -1,11 +1,12 @@
-"""The result of solving one variant."""
+"""The result of solving one variant, and its Theory of Constraints measures."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import date
 from typing import Literal
 
 import polars as pl
+
+from fapp_model.case.overrides import Conflict
 
 Status = Literal["optimal", "relaxed", "time_limit", "infeasible"]
 
@@ -36,23 +37,6 @@ EXPENSES = {
 MONEY_TERMS = {"revenue": "Revenue", "material_cost": "Material", **EXPENSES}
 
 
-@dataclass(frozen=True)
-class Conflict:
-    """Add `change` to the input `limit`, which now stands at `value`."""
-
-    limit: str
-    period: date
-    value: float
-    change: float
-    product: str | None = None
-    resource: str | None = None
-    material: str | None = None
-
-    @property
-    def subject(self) -> str | None:
-        return self.product or self.resource or self.material
-
-
 @dataclass(frozen=True, eq=False)
 class Plan:
     """Frames by month, the TOC measures, and the input changes that the plan needs, if any.
@@ -79,3 +63,25 @@ class Plan:
 
 
 PRODUCTION = pl.col("regular") + pl.col("overtime") + pl.col("subcontracted")
+
+
+def toc_measures(periods: pl.DataFrame) -> dict[str, float | None]:
+    total = periods.drop("period").sum().row(0, named=True)
+    throughput = total["revenue"] - total["material_cost"]
+    expense = sum(total[name] for name in EXPENSES)
+    inventory = total["inventory"] / periods.height
+    profit = throughput - expense
+
+    def ratio(top: float, bottom: float) -> float | None:
+        turnover = total["revenue"] + total["material_cost"] + expense
+        return top / bottom if abs(bottom) > 1e-12 * turnover else None
+
+    return {
+        "net_profit": profit,
+        "throughput": throughput,
+        "operating_expense": expense,
+        "inventory_investment": inventory,
+        "return_on_investment": ratio(profit, inventory),
+        "productivity": ratio(profit, expense),
+        "inventory_turnover": ratio(throughput, inventory),
+    }

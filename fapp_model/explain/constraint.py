@@ -8,9 +8,9 @@ import polars as pl
 
 from fapp_model.case.case import Case
 from fapp_model.case.limits import limit_named, phrase
-from fapp_model.case.plan import PRODUCTION, Plan
 from fapp_model.figures import counted, small
 from fapp_model.months import spans, spoken
+from fapp_model.results.plan import PRODUCTION, Plan
 
 BINDS = pl.col("shadow_price") != 0  # the solver has removed its own noise
 

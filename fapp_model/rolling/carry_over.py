@@ -2,12 +2,11 @@
 
 import polars as pl
 
-from fapp_model.analysis.opening import opening_table, state_of
 from fapp_model.case.case import Case, names
-from fapp_model.case.run import History
 from fapp_model.errors import Findings, listed
 from fapp_model.figures import amount
 from fapp_model.months import add_months, iso
+from fapp_model.rolling.opening import History, opening_table, state_of
 
 
 def note_gaps(case: Case, actuals: pl.DataFrame, history: History, findings: Findings) -> None:

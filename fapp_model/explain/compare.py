@@ -7,9 +7,9 @@ import polars as pl
 from fapp_model.case.case import FRAMES, Case
 from fapp_model.case.fields import TABLES
 from fapp_model.case.limits import user_name
-from fapp_model.case.plan import MONEY_TERMS, Plan
 from fapp_model.errors import listed
 from fapp_model.months import iso, spans
+from fapp_model.results.plan import MONEY_TERMS, Plan
 
 _KEYS = ("product", "resource", "material", "period")
 _NOT_MONTHLY = {f.name for table in TABLES.values() for f in table.fields if not f.monthly}

@@ -9,14 +9,13 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from fapp_model.analysis.carry_over import note_gaps
-from fapp_model.analysis.opening import State, state_of
-from fapp_model.analysis.settlement import serve
 from fapp_model.case.case import Array, Case, grid, names
-from fapp_model.case.run import History
 from fapp_model.case.sizes import sizes_of
 from fapp_model.errors import Findings, listed
 from fapp_model.months import add_months, iso, month_range, spans
+from fapp_model.results.outcome import serve
+from fapp_model.rolling.carry_over import note_gaps
+from fapp_model.rolling.opening import History, State, state_of
 
 Mask = NDArray[np.bool_]
 

@@ -1,12 +1,13 @@
-"""A case's opening values as one state, which rolling and backtests carry from month to month."""
+"""What earlier months pass on to a case: its opening state, and the plan that it is held to."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import polars as pl
 
 from fapp_model.case.case import Array, Case, grid, names
+from fapp_model.months import add_months
 
 SOURCES = {
     "case": "as typed in the case",
@@ -40,6 +41,26 @@ class State:
     values: Mapping[str, Array]
     sources: Mapping[str, list[str]]
     basis_run_id: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """What the warehouse knows of a plant before the month to plan. Empty frames if nothing.
+
+    The first four frames hold, for each earlier month, the plan that was then in force. `held` is
+    the plan of record for the months ahead. `actuals` holds every month on record.
+    """
+
+    products: pl.DataFrame = field(default_factory=pl.DataFrame)
+    periods: pl.DataFrame = field(default_factory=pl.DataFrame)
+    resources: pl.DataFrame = field(default_factory=pl.DataFrame)
+    materials: pl.DataFrame = field(default_factory=pl.DataFrame)
+    held: pl.DataFrame = field(default_factory=pl.DataFrame)
+    last_openings: pl.DataFrame = field(default_factory=pl.DataFrame)
+    actuals: pl.DataFrame = field(default_factory=pl.DataFrame)
+    forecasts: pl.DataFrame | None = None
+    forecast_ids: tuple[str, ...] = ()
+    basis: tuple[int, str] | None = None
 
 
 def state_of(case: Case) -> State:
@@ -77,3 +98,30 @@ def opening_table(case: Case, state: State) -> pl.DataFrame:
             basis = state.basis_run_id if source in ("worked out", "projected") else None
             rows.append((item, subject, value, source, basis))
     return pl.DataFrame(rows, _SCHEMA, orient="row")
+
+
+def held_to(case: Case, held: pl.DataFrame) -> Case:
+    """Freeze the first months to a plan's production and workforce, and price change after them."""
+    frozen = pl.col("period") < add_months(case.as_of, case.settings["frozen_periods"])
+    output = pl.col("production")
+    products = held.select(
+        "product",
+        "period",
+        frozen_production=pl.when(frozen).then(output),
+        previous_production=pl.when(~frozen).then(output),
+    )
+    periods = (
+        held.filter(frozen).group_by("period").agg(frozen_workforce=pl.col("workforce").first())
+    )
+
+    def filled(frame: pl.DataFrame, values: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
+        joined = frame.join(values, on=keys, how="left", suffix=":held", maintain_order="left")
+        held_names = [name for name in values.columns if name not in keys]
+        typed_first = (pl.coalesce(name, f"{name}:held") for name in held_names)
+        return joined.with_columns(typed_first).select(frame.columns)
+
+    return replace(
+        case,
+        products=filled(case.products, products, ["product", "period"]),
+        periods=filled(case.periods, periods, ["period"]),
+    )

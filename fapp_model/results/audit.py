@@ -5,15 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from fapp_model.analysis.measures import toc_measures
-from fapp_model.analysis.usage import material_plan, production, resource_plan, usage
 from fapp_model.case.case import Array, Case, grid
 from fapp_model.case.limits import LIMITS
-from fapp_model.case.plan import Plan
 from fapp_model.case.sizes import Sizes, sizes_of
 from fapp_model.case.variants import invests
 from fapp_model.demand.bounds import demand_bounds
 from fapp_model.errors import FappError, listed
+from fapp_model.results.plan import Plan, toc_measures
+from fapp_model.results.usage import material_plan, production, resource_plan, usage
 
 _TOLERANCE = 1e-6
 

@@ -8,7 +8,7 @@ import polars as pl
 from fapp_model.case.case import Array, Case, grid, recipe_quantities, routing_hours, usable_supply
 from fapp_model.case.fields import MACHINE
 from fapp_model.case.limits import LIMITS, user_name
-from fapp_model.case.plan import EXPENSES, Plan
+from fapp_model.results.plan import EXPENSES, Plan
 
 
 def production(case: Case, products: pl.DataFrame) -> Array:

@@ -8,11 +8,11 @@ lost and stock is credited at its material cost.
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fapp_model.analysis.usage import production
 from fapp_model.case.case import Array, Case, grid
-from fapp_model.case.plan import EXPENSES, Plan
+from fapp_model.results.outcome import serve
+from fapp_model.results.plan import EXPENSES, Plan
+from fapp_model.results.usage import production
 
 _SET_BY_THE_PLAN = [
     "material_cost",
@@ -29,15 +29,6 @@ class Settled:
     on_time: Array
     stock: Array
     backlog: Array
-
-
-def serve(
-    stock: Array, backlog: Array, made: Array, demand: Array, can_wait: NDArray[np.bool_]
-) -> tuple[Array, Array, Array]:
-    """One month: the units shipped, and the stock and backlog at its end."""
-    supply, owed = stock + made, backlog + demand
-    shipped = np.minimum(supply, owed)
-    return shipped, supply - shipped, (owed - shipped) * can_wait
 
 
 def settle(case: Case, plan: Plan, demand: Array, products: slice = slice(None)) -> Settled:

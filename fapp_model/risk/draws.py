@@ -7,10 +7,10 @@ from statistics import NormalDist
 
 import numpy as np
 
-from fapp_model.analysis.settlement import committed_cost, settle
 from fapp_model.case.case import Array, Case, has_spread
-from fapp_model.case.plan import Plan
 from fapp_model.demand.distribution import density, quantile
+from fapp_model.results.plan import Plan
+from fapp_model.risk.settlement import committed_cost, settle
 
 _SEED = 20270101
 _MOST_DRAWS, _FEWEST_DRAWS = 4000, 400

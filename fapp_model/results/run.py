@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from fapp_model.case.case import Case
-from fapp_model.case.plan import Plan
 from fapp_model.errors import refusal
+from fapp_model.results.plan import Plan
 
 _BEST_FIRST = ("optimal", "time_limit", "relaxed", "infeasible")
 
@@ -56,23 +56,3 @@ def _promise(plan: Plan) -> tuple[bool, bool, float, float]:
     profit = plan.risk["expected_net_profit"] or plan.measures["net_profit"] or 0
     breakage = sum(abs(item.change) / (item.value or 1) for item in plan.conflicts)
     return plan.exists, not plan.conflicts, -round(breakage, 6), float(f"{profit:.9g}")
-
-
-@dataclass(frozen=True, eq=False)
-class History:
-    """What the warehouse knows of a plant before the month to plan. Empty frames if nothing.
-
-    The first four frames hold, for each earlier month, the plan that was then in force. `held` is
-    the plan of record for the months ahead. `actuals` holds every month on record.
-    """
-
-    products: pl.DataFrame = field(default_factory=pl.DataFrame)
-    periods: pl.DataFrame = field(default_factory=pl.DataFrame)
-    resources: pl.DataFrame = field(default_factory=pl.DataFrame)
-    materials: pl.DataFrame = field(default_factory=pl.DataFrame)
-    held: pl.DataFrame = field(default_factory=pl.DataFrame)
-    last_openings: pl.DataFrame = field(default_factory=pl.DataFrame)
-    actuals: pl.DataFrame = field(default_factory=pl.DataFrame)
-    forecasts: pl.DataFrame | None = None
-    forecast_ids: tuple[str, ...] = ()
-    basis: tuple[int, str] | None = None

@@ -3,7 +3,7 @@
 import pytest
 
 from fapp_model import read_case, solve
-from fapp_model.analysis.constraint import demand_account
+from fapp_model.explain.constraint import demand_account
 from tests.support import APPLIANCES, close, demand_rows, random_plant, record, write_case
 
 

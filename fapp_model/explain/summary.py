@@ -5,12 +5,12 @@ from collections.abc import Callable
 
 import polars as pl
 
-from fapp_model.analysis.opening import SOURCES
-from fapp_model.case.plan import MEASURES, PRODUCTION, RATIOS, Plan
-from fapp_model.case.run import Run
 from fapp_model.case.sizes import sizes_of
 from fapp_model.figures import amount, counted, percent, ratio, small
 from fapp_model.months import spans
+from fapp_model.results.plan import MEASURES, PRODUCTION, RATIOS, Plan
+from fapp_model.results.run import Run
+from fapp_model.rolling.opening import SOURCES
 
 STATUS = {
     "optimal": "optimal",

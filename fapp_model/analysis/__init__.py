@@ -1,1 +1,0 @@
-"""What can be worked out from a case and its plans, without the model."""

@@ -1,0 +1,1 @@
+"""Sentences about a case or a plan."""

@@ -1,0 +1,1 @@
+"""What comes out of a solve: plans and runs, their measures, and the audit."""

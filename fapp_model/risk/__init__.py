@@ -1,0 +1,1 @@
+"""What a plan earns when it meets other demand than it was made for."""
