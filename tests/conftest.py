@@ -32,7 +32,7 @@ class Result:
 @pytest.fixture
 def fapp(tmp_path, monkeypatch, capsys):
     """Runs the command in this process, in an empty folder."""
-    from flows.cli import run
+    from fapp_flows.cli import run
 
     monkeypatch.chdir(tmp_path)
 
@@ -53,8 +53,8 @@ def sql(fapp):
 @pytest.fixture(scope="session")
 def prefect_api(tmp_path_factory):
     """A real Prefect server on loopback, which `fapp plan` in this process then uses."""
+    from fapp_flows.server import prefect_server
     from fapp_model.warehouse.workspace import Workspace
-    from flows.server import prefect_server
 
     with prefect_server(Workspace(tmp_path_factory.mktemp("server")), lambda: None, port=0) as ui:
         yield f"{ui}/api"

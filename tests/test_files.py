@@ -10,9 +10,9 @@ from types import SimpleNamespace
 
 import pytest
 
+from fapp_flows.cli import run
 from fapp_model.planning.inbox import Inbox
 from fapp_model.planning.prepare import Request
-from flows.cli import run
 from tests.support import APPLIANCES, CASES, FAPP, contents, record, write_case
 
 

@@ -10,7 +10,28 @@ import pytest
 
 from tests.support import BIN, ROOT, finish, without_server
 
-SOURCES = ("fapp_model", "flows", "sql", "data", "pyproject.toml", "README.md", ".gitignore")
+SOURCES = (
+    "fapp_model",
+    "fapp_flows",
+    "flows",
+    "sql",
+    "data",
+    "pyproject.toml",
+    "README.md",
+    ".gitignore",
+)
+
+
+def own_flows_do_no_harm(python, work):
+    """First as a plain folder, and then as a package with a `plan` of its own."""
+    (work / "flows").mkdir()
+    (work / "flows" / "mine.py").write_text("name = 'mine'")
+    public = "from fapp_flows import monthly_plan as new; from flows.mine import name"
+    older = "from flows.plan import monthly_plan; print(monthly_plan is new, name)"
+    assert finish(python, "-c", f"{public}; {older}", cwd=work) == "True mine\n"
+    for name in ("__init__", "plan"):
+        (work / "flows" / f"{name}.py").touch()
+    assert finish(python, "-c", f"{public}; print(new.name)", cwd=work) == "monthly-plan\n"
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
@@ -40,7 +61,9 @@ def test_an_installed_copy_plans(tmp_path, source):
     options = {"cwd": work, "env": without_server()}
     found = finish(python, "-c", "import fapp_model as m; print(m.__file__)", **options)
     assert Path(found.strip()).is_relative_to(home)
+    own_flows_do_no_harm(python, work)
     finish(fapp, "init", "demo", **options)
+    options["env"] |= {"PYTHONPATH": str(work)}
     assert "2,925,823" in finish(fapp, "plan", "demo", **options)
     assert (
         len(json.loads(finish(fapp, "sql", "--query", "variants", "--format=json", **options))) == 5

@@ -8,8 +8,8 @@ from pathlib import Path
 import httpx
 import pytest
 
-from flows import tasks
-from flows.plan import NoPlanError, monthly_plan
+from fapp_flows import tasks
+from fapp_flows.plan import NoPlanError, monthly_plan
 from tests.support import APPLIANCES, CASES, FAPP, close, contents, started, write_case
 
 pytestmark = pytest.mark.usefixtures("prefect_api")

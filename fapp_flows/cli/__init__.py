@@ -11,9 +11,9 @@ from typing import Annotated
 
 import typer
 
+from fapp_flows.cli import cases, planning, records
+from fapp_flows.cli.screen import tell
 from fapp_model.errors import FappError, InputError
-from flows.cli import cases, planning, records
-from flows.cli.screen import tell
 
 _INTERRUPTED = 130
 _PATIENCE_SECONDS = 2

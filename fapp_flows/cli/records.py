@@ -8,10 +8,10 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from fapp_flows.cli import options
+from fapp_flows.cli.options import Format
+from fapp_flows.cli.screen import show_frame, show_json, show_line, show_table, tell
 from fapp_model.errors import refusal
-from flows.cli import options
-from flows.cli.options import Format
-from flows.cli.screen import show_frame, show_json, show_line, show_table, tell
 
 OutputOption = Annotated[
     Path | None,

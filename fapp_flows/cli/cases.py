@@ -7,9 +7,9 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from flows.cli import options
-from flows.cli.options import Format
-from flows.cli.screen import show_frame, show_json, show_line, show_lines, tell, tell_notices
+from fapp_flows.cli import options
+from fapp_flows.cli.options import Format
+from fapp_flows.cli.screen import show_frame, show_json, show_line, show_lines, tell, tell_notices
 
 
 def init(

@@ -7,10 +7,9 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from fapp_model.errors import refusal
-from flows.cli import options
-from flows.cli.options import Format
-from flows.cli.screen import (
+from fapp_flows.cli import options
+from fapp_flows.cli.options import Format
+from fapp_flows.cli.screen import (
     show_frame,
     show_json,
     show_line,
@@ -19,6 +18,7 @@ from flows.cli.screen import (
     tell,
     tell_notices,
 )
+from fapp_model.errors import refusal
 
 NO_PLAN = 3
 _PREFECT_PORT = 4200
@@ -38,9 +38,9 @@ def solve(
     workspace: options.WorkspaceOption = None,
 ) -> None:
     """Solve a case and print the result. Nothing is recorded."""
+    from fapp_flows.cli.results import show_runs
     from fapp_model.planning.prepare import prepare
     from fapp_model.planning.solving import solve_runs
-    from flows.cli.results import show_runs
 
     place = options.workspace_of(context, workspace)
     request = options.request_for(
@@ -71,11 +71,11 @@ def plan(
     workspace: options.WorkspaceOption = None,
 ) -> None:
     """Plan a month through Prefect, record the run and write its report."""
+    from fapp_flows.cli.results import show_runs
+    from fapp_flows.cluster import check_cluster, on_cluster
+    from fapp_flows.server import prefect_server
     from fapp_model.planning.prepare import prepare
     from fapp_model.planning.reruns import with_recorded
-    from flows.cli.results import show_runs
-    from flows.cluster import check_cluster, on_cluster
-    from flows.server import prefect_server
 
     place = options.workspace_of(context, workspace)
     request = options.request_for(
@@ -90,7 +90,7 @@ def plan(
         show_progress()
         tell("The case is valid; starting Prefect")
         with prefect_server(place, meanwhile=_warm_up):
-            from flows import plan as flows
+            from fapp_flows import plan as flows
 
             try:
                 runs = on_cluster(flows.plan, dask)(request)
@@ -104,7 +104,7 @@ def plan(
 
 
 def _warm_up() -> None:
-    import_module("flows.plan")
+    import_module("fapp_flows.plan")
     import_module("fapp_model.report.charts").warm_up()
 
 
@@ -129,11 +129,11 @@ def serve(
     workspace: options.WorkspaceOption = None,
 ) -> None:
     """Replan every month, and whenever a forecast arrives in a plant's inbox."""
+    from fapp_flows.schedule import check_schedule, served_only_here
+    from fapp_flows.server import free_port, prefect_server
     from fapp_model.case.variants import checked_variants
     from fapp_model.planning.inbox import inbox_of
     from fapp_model.warehouse.workspace import Workspace
-    from flows.schedule import check_schedule, served_only_here
-    from flows.server import free_port, prefect_server
 
     place = Workspace(options.workspace_of(context, workspace).root.resolve())
     show_progress()
@@ -153,9 +153,9 @@ def serve(
     port = free_port(port, _PREFECT_PORT)
     with (
         served_only_here(inboxes),
-        prefect_server(place, lambda: import_module("flows.serve"), port) as ui,
+        prefect_server(place, lambda: import_module("fapp_flows.serve"), port) as ui,
     ):
-        from flows.serve import serve as serve_flows
+        from fapp_flows.serve import serve as serve_flows
 
         print(f"Prefect UI: {ui}", flush=True)
         serve_flows(inboxes, cron, timezone)
@@ -175,11 +175,11 @@ def backtest(
     workspace: options.WorkspaceOption = None,
 ) -> None:
     """Replay past months, and score each variant on the demand that really came."""
+    from fapp_flows.cluster import check_cluster, on_cluster
+    from fapp_flows.server import prefect_server
     from fapp_model.case.variants import checked_variants
     from fapp_model.figures import amount, percent
     from fapp_model.planning.backtest import prepare_backtest
-    from flows.cluster import check_cluster, on_cluster
-    from flows.server import prefect_server
 
     place = options.workspace_of(context, workspace)
     request = options.request_for(case, place, forecast, None, overrides, variants)
@@ -187,8 +187,8 @@ def backtest(
     tell_notices(prepare_backtest(request.read(), months).notices)
     check_cluster(dask)
     show_progress()
-    with prefect_server(place, meanwhile=lambda: import_module("flows.backtest")):
-        from flows.backtest import backtest as backtest_flow
+    with prefect_server(place, meanwhile=lambda: import_module("fapp_flows.backtest")):
+        from fapp_flows.backtest import backtest as backtest_flow
 
         scores = on_cluster(backtest_flow, dask)(request, months)
     if form is Format.json:

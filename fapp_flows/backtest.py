@@ -6,6 +6,8 @@ from pathlib import Path
 import polars as pl
 from prefect import flow
 
+from fapp_flows import tasks
+from fapp_flows.progress import say
 from fapp_model.case.variants import checked_variants
 from fapp_model.months import iso
 from fapp_model.planning import backtest as replaying
@@ -15,8 +17,6 @@ from fapp_model.solver.stopping import stoppable
 from fapp_model.warehouse.access import writing
 from fapp_model.warehouse.backtests import record_backtest
 from fapp_model.warehouse.workspace import Workspace
-from flows import tasks
-from flows.progress import say
 
 
 @dataclass(frozen=True)

@@ -5,15 +5,8 @@ from typing import Any
 
 import polars as pl
 
-from fapp_model.case.overrides import resolving
-from fapp_model.case.sizes import sizes_of
-from fapp_model.explain import constraint, summary
-from fapp_model.figures import amount, like, small
-from fapp_model.months import iso
-from fapp_model.results.plan import Plan
-from fapp_model.results.run import Run
-from flows.cli.options import Format
-from flows.cli.screen import (
+from fapp_flows.cli.options import Format
+from fapp_flows.cli.screen import (
     show_frame,
     show_json,
     show_line,
@@ -22,6 +15,13 @@ from flows.cli.screen import (
     tell,
     tell_notices,
 )
+from fapp_model.case.overrides import resolving
+from fapp_model.case.sizes import sizes_of
+from fapp_model.explain import constraint, summary
+from fapp_model.figures import amount, like, small
+from fapp_model.months import iso
+from fapp_model.results.plan import Plan
+from fapp_model.results.run import Run
 
 _MONTHLY = {
     "production": "Make",

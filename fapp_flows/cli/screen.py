@@ -13,7 +13,7 @@ from datetime import datetime
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
-from flows.cli.options import Format
+from fapp_flows.cli.options import Format
 
 if TYPE_CHECKING:
     import polars as pl
