@@ -19,9 +19,10 @@ from fapp_model.report.charts import warm_up
 from fapp_model.report.page import write_report
 from fapp_model.results.audit import audit
 from fapp_model.solver import highs
+from fapp_model.solver.compiling import programs_of
 from fapp_model.solver.optimum import optimize
 from fapp_model.solver.results import to_plan
-from fapp_model.solver.solve import Solved, compile_variants
+from fapp_model.solver.solve import Solved
 from fapp_model.warehouse.access import reading, writing
 from fapp_model.warehouse.meeting import load_meeting
 from fapp_model.warehouse.runs import record_runs
@@ -52,7 +53,7 @@ def phases(case: Path, folder: Path) -> None:
     with timed("Read and validate"):
         run = prepare(request, request.read())[0]
     with timed("Build and compile"):
-        programs = compile_variants(run.case, PAPER_VARIANTS)
+        programs = programs_of(run.case, PAPER_VARIANTS)
     for variant, program in programs.items():
         with timed("Solve, with the tie-break"):
             optimum = optimize(program)

@@ -22,7 +22,8 @@ from fapp_model.planning import inbox, solving
 from fapp_model.planning.prepare import Request, prepare
 from fapp_model.planning.reruns import with_recorded
 from fapp_model.results.run import Run
-from fapp_model.solver.solve import Relax, compile_variants
+from fapp_model.solver.compiling import programs_of
+from fapp_model.solver.solve import Relax
 from fapp_model.solver.stopping import stoppable
 from fapp_model.warehouse.workspace import Workspace
 
@@ -115,7 +116,7 @@ def _plan(request: Request, today: date | None = None) -> list[Run]:
 def _solve(runs: list[Run], relax: Relax) -> list[Run]:
     """The first run's variants side by side; then the other runs, each started from those."""
     first, *others = (run for run in runs if not run.plans)
-    programs = compile_variants(first.case, first.variants)
+    programs = programs_of(first.case, first.variants)
     futures = [
         tasks.solve.submit(first, variant, program, relax) for variant, program in programs.items()
     ]

@@ -12,9 +12,11 @@ from datetime import date
 from pathlib import Path
 
 import duckdb
+import numpy as np
 import pytest
 
 from fapp_model import read_case, solve
+from fapp_model.formulation.model import build_model, data_for, variant_bounds
 from fapp_model.months import add_months, iso
 from fapp_model.planning.prepare import Request, forecast_id, prepare
 from fapp_model.planning.solving import solve_runs
@@ -200,3 +202,20 @@ def finish(*command, **options):
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as listener:
         return listener.getsockname()[1]
+
+
+def pyomo_model(case, variant):
+    """The whole model with the variant's bounds, for Pyomo's own interface to HiGHS."""
+    m = build_model(data_for(case, [variant]).given())
+    for name, bounds in variant_bounds(case, variant).items():
+        least, most = (edge.ravel().tolist() for edge in np.broadcast_arrays(*bounds))
+        for variable, *edges in zip(m.component(name).values(), least, most, strict=True):
+            variable.bounds = edges
+    return m
+
+
+def pyomo_optimum(m):
+    import pyomo.environ as pyo
+
+    pyo.SolverFactory("highs").solve(m)
+    return pyo.value(m.profit)

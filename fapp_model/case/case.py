@@ -67,21 +67,35 @@ def has_spread(case: Case) -> bool:
     return bool((case.demand["optimistic"] > case.demand["pessimistic"]).any())
 
 
-def routing_hours(case: Case) -> Array:
-    """Hours a unit, as products by resources by months."""
-    hours = np.zeros((len(names(case, "product")), len(names(case, "resource")), len(case.months)))
-    first_month = case.routings.gather_every(len(case.months))
-    pairs = tuple(_positions(case, first_month[key]) for key in ("product", "resource"))
-    hours[pairs] = grid(case, case.routings["hours"])
-    return hours
+@dataclass(frozen=True)
+class Needs:
+    """What a unit of a product takes of a resource or a material, for the pairs that exist."""
+
+    products: NDArray[np.intp]
+    needed: NDArray[np.intp]
+    amounts: Array  # pairs by months, or by 1 if they never change
+    count: int
+
+    def total(self, units: Array) -> Array:
+        """From units as products by months, to resources or materials by months."""
+        parts = self.amounts * units[self.products]
+        total = np.zeros((self.count, parts.shape[1]))
+        np.add.at(total, self.needed, parts)
+        return total
 
 
-def recipe_quantities(case: Case) -> Array:
-    """Material a unit, as products by materials."""
-    quantity = np.zeros((len(names(case, "product")), len(names(case, "material"))))
-    pairs = tuple(_positions(case, case.recipes[key]) for key in ("product", "material"))
-    quantity[pairs] = case.recipes["quantity"].to_numpy()
-    return quantity
+def routing_hours(case: Case) -> Needs:
+    pairs = case.routings.gather_every(len(case.months))
+    return _needs(case, pairs, "resource", grid(case, case.routings["hours"]))
+
+
+def recipe_quantities(case: Case) -> Needs:
+    return _needs(case, case.recipes, "material", case.recipes["quantity"].to_numpy()[:, None])
+
+
+def _needs(case: Case, pairs: pl.DataFrame, subject: str, amounts: Array) -> Needs:
+    products, needed = _positions(case, pairs["product"]), _positions(case, pairs[subject])
+    return Needs(products, needed, amounts, len(names(case, subject)))
 
 
 def usable_supply(case: Case) -> Array:

@@ -18,6 +18,27 @@ Empty = Literal["default", "no limit", "not available", "required", "not set"]
 
 
 @dataclass(frozen=True)
+class Limit:
+    """Makes an input a limit: `used` <=, >= or = the input, times the quantity `per` if given.
+
+    The constraint, its use, shadow price, audit and conflicts all follow from this. Quantities go
+    by the names that they have in the model and in the plan. In the words, {} is the subject.
+    """
+
+    used: str
+    sense: Literal["ceiling", "floor", "fixed"]
+    unit: str
+    label: str
+    when_tight: str
+    per: str | None = None
+    # Where earlier months add to the input: the quantity that holds the sum. Needs its own rule.
+    available: str | None = None
+    name: str = ""  # of the constraint. `case.limits` fills in these three.
+    input: str = ""
+    subject: str | None = None
+
+
+@dataclass(frozen=True)
 class Field:
     name: str
     unit: str
@@ -29,6 +50,7 @@ class Field:
     most: float = inf
     monthly: bool = True
     choices: tuple[str, ...] = ()
+    limit: Limit | None = None
 
     @property
     def fallback(self) -> Any:
@@ -86,13 +108,21 @@ PRODUCT_FIELDS = (
           "not available"),
     Field("subcontract_cost", "money a unit", "A subcontractor's charge, on top of material.",
           "not available"),
-    Field("max_subcontract", "units", "Most that can be subcontracted in a month.", "no limit"),
-    Field("min_stock", "units", "Least stock at the end of a month.", "no limit"),
-    Field("max_stock", "units", "Most stock at the end of a month.", "no limit"),
+    Field("max_subcontract", "units", "Most that can be subcontracted in a month.", "no limit",
+          limit=Limit("subcontracted", "ceiling", "unit", "{} subcontracting",
+                      "Subcontracting of {} is at its limit")),
+    Field("min_stock", "units", "Least stock at the end of a month.", "no limit",
+          limit=Limit("stock", "floor", "unit", "{} least stock",
+                      "Stock of {} is held up by its minimum")),
+    Field("max_stock", "units", "Most stock at the end of a month.", "no limit",
+          limit=Limit("stock", "ceiling", "unit", "{} most stock",
+                      "Stock of {} is at its maximum")),
     Field("opening_stock", "units", "Stock at the start.", monthly=False),
     Field("opening_backlog", "units", "Orders owed at the start.", monthly=False),
     Field("closing_stock", "units", "Least stock at the end of the last month.", "no limit",
-          monthly=False),
+          monthly=False,
+          limit=Limit("stock", "floor", "unit", "{} closing stock",
+                      "Stock of {} is held up by its closing target")),
     Field("change_cost", "money a unit", "Price of making more or less than previous_production."),
     Field("mean_ratio", "share",
           "Mean demand over the point forecast, for hedging and risk. Filled in by rule 4; "
@@ -100,27 +130,43 @@ PRODUCT_FIELDS = (
     Field("previous_production", "units",
           "Output in the plan of record. Filled in from the warehouse.", "not set"),
     Field("frozen_production", "units",
-          "Output that the plan must keep. Filled in for frozen_periods.", "not set"),
+          "Output that the plan must keep. Filled in for frozen_periods.", "not set",
+          limit=Limit("production", "fixed", "unit", "{} frozen output", "Output of {} is frozen")),
 )
 
 PERIOD_FIELDS = (
-    Field("hours_per_worker", "hours a month", "Regular hours from one unit of workforce."),
+    Field("hours_per_worker", "hours a month", "Regular hours from one unit of workforce.",
+          limit=Limit("regular_labor", "ceiling", "hour", "Regular hours", "Regular hours are full",
+                      per="workforce", name="regular_hours")),
     Field("wage", "money a worker a month", "Pay for one unit of workforce."),
     Field("hire_cost", "money a worker", "Cost of adding one unit of workforce.", "not available"),
     Field("layoff_cost", "money a worker", "Cost of removing one.", "not available"),
-    Field("overtime_fraction", "share", "Most overtime, as a share of regular hours.", "no limit"),
+    Field("overtime_fraction", "share", "Most overtime, as a share of regular hours.", "no limit",
+          limit=Limit("overtime_labor", "ceiling", "hour", "Overtime", "Overtime is at its limit",
+                      per="paid_hours")),
     Field("workforce_change_limit", "share",
-          "Most hires plus layoffs, as a share of the month's workforce.", "no limit"),
-    Field("min_workforce", "workers", "Smallest workforce.", "no limit"),
-    Field("max_workforce", "workers", "Largest workforce.", "no limit"),
+          "Most hires plus layoffs, as a share of the month's workforce.", "no limit",
+          limit=Limit("workforce_change", "ceiling", "hire or layoff", "Hires and layoffs",
+                      "Hires and layoffs are at their limit", per="workforce")),
+    Field("min_workforce", "workers", "Smallest workforce.", "no limit",
+          limit=Limit("workforce", "floor", "worker", "Smallest workforce",
+                      "The workforce is held up by its minimum")),
+    Field("max_workforce", "workers", "Largest workforce.", "no limit",
+          limit=Limit("workforce", "ceiling", "worker", "Largest workforce",
+                      "The workforce is at its maximum")),
     Field("machine_capacity", "hours", "Machine hours before investment.", "no limit"),
     Field("max_machine_capacity", "hours", "Most machine hours, whatever is invested.", "no limit"),
-    Field("warehouse_capacity", "units", "Most stock of all products together.", "no limit"),
+    Field("warehouse_capacity", "units", "Most stock of all products together.", "no limit",
+          limit=Limit("total_stock", "ceiling", "unit of space", "Warehouse",
+                      "The warehouse is full")),
     Field("budget", "money", "Most spent on material, operating expense and investment.",
-          "no limit"),
+          "no limit",
+          limit=Limit("spending", "ceiling", "unit of money", "Budget", "The budget is used up")),
     Field("overhead", "money", "Fixed operating expense of the month."),
     Field("frozen_workforce", "workers",
-          "Workforce that the plan must keep. Filled in for frozen_periods.", "not set"),
+          "Workforce that the plan must keep. Filled in for frozen_periods.", "not set",
+          limit=Limit("workforce", "fixed", "worker", "Frozen workforce",
+                      "The workforce is frozen")),
 )
 
 CAPACITY_PER_INVESTMENT = Field(
@@ -189,8 +235,12 @@ TABLES = {table.name: table for table in (
           tuple(field for field in PRODUCT_FIELDS if field.monthly)),
     Table("resources", "Machines and lines. A row with no period holds for every month.",
           ("resource",), (
-        Field("capacity", "hours", "Hours before investment.", "no limit"),
-        Field("max_capacity", "hours", "Most hours, whatever is invested.", "no limit"),
+        Field("capacity", "hours", "Hours before investment.", "no limit",
+              limit=Limit("resource_load", "ceiling", "hour", "{} hours", "{} hours are full",
+                          available="capacity")),
+        Field("max_capacity", "hours", "Most hours, whatever is invested.", "no limit",
+              limit=Limit("resource_load", "ceiling", "hour", "{} ceiling",
+                          "{} hours are at the ceiling that investment cannot lift")),
         CAPACITY_PER_INVESTMENT,
         Field("past_capacity", "hours", "Bought by earlier plans. Filled in from the warehouse.",
               monthly=False),
@@ -200,7 +250,9 @@ TABLES = {table.name: table for table in (
     ), ("period",)),
     Table("materials", "Materials that can run out. A row with no period holds for every month.",
           ("material",), (
-        Field("supply", "quantity", "Supply in a month, when it is certain.", "no limit"),
+        Field("supply", "quantity", "Supply in a month, when it is certain.", "no limit",
+              limit=Limit("used", "ceiling", "usable unit", "{} supply", "{} runs out",
+                          available="available")),
         *(Field(corner, "quantity", f"{word} supply, when it is not.", "no limit")
           for corner, word in zip(CORNERS, _SUPPLY, strict=True)),
         Field("yield", "share", "Usable share of the supply.", default=1.0, most=1),

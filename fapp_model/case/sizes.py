@@ -51,8 +51,8 @@ def sizes_of(case: Case) -> Sizes:
     return Sizes(
         units=units,
         value=value,
-        load=units @ routing_hours(case).max(axis=2),
-        material=units @ recipe_quantities(case),
+        load=routing_hours(case).total(units[:, None]).max(axis=1),
+        material=recipe_quantities(case).total(units[:, None])[:, 0],
         labor_hours=float(labor.sum()),
         workers=max(case.settings["opening_workforce"], labor.sum() / hours if hours else 0) or 1,
         money=float(value.sum()) + wage * case.settings["opening_workforce"] + overhead,

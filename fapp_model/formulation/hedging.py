@@ -6,12 +6,16 @@ shortage at level y never happens with probability P(e < -y), which saves the sa
 fall with y, so slicing stock and shortage into layers keeps the model linear.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import pyomo.core as pyo
 
 from fapp_model.case.case import Array, Case, grid
 from fapp_model.demand.distribution import density, deviation, mean, probability_below, quantile
-from fapp_model.formulation.parameters import Expr, Model, by_product, limit
+from fapp_model.formulation.given import Data, Expr, Model
+
+PARTS = ("cover", "relief", "stock_layers", "shortage_layers")  # which other variants leave out
 
 # The edges of the layers, as shares of the probability on that side of the mean. Shortage usually
 # costs far more than stock, so the upper tail is sliced finely.
@@ -23,36 +27,62 @@ _BELOW = np.array([1, 0.8, 0.58, 0.35, 0.13, 0])
 UNCORRECTED = 0.35
 
 
-def add(m: Model, case: Case) -> Expr:
+def add(m: Model) -> Expr:
     """Add the layers, and return what they add to expected profit."""
-    error = _open_error(case)
-    below = probability_below(error, np.zeros(error.shape[1:]))[..., None]
-    at_stake, salvage = _stakes(case)
-    gain = 0
-    for name, tail, sign in (("cover", (1 - below) * _ABOVE, 1), ("relief", below * _BELOW, -1)):
-        edges = quantile(error[..., None], 1 - tail if sign > 0 else tail)
-        value = at_stake[..., None] * (tail[..., 1:] + tail[..., :-1]) / 2
-        layers = range(value.shape[-1])
-        by_product(m, f"{name}_width", np.abs(np.diff(edges)), m.months, layers)
-        by_product(m, f"{name}_value", value + salvage[..., None] * (sign > 0), m.months, layers)
-        width, worth = (m.given.component(f"{name}_{part}") for part in ("width", "value"))
-        filled = pyo.Var(m.products, m.months, layers, bounds=lambda _, *at, w=width: (0, w[at]))
-        m.add_component(name, filled)
-        gain += sum(worth[at] * filled[at] for at in filled)
-    limit(m, stock_layers, m.products, m.months)
-    limit(m, shortage_layers, m.products, m.months)
-    return gain
+    given = m.given
+    m.above = pyo.Set(initialize=given.above)
+    m.below = pyo.Set(initialize=given.below)
+    m.cover = pyo.Var(m.products, m.months, m.above)  # `widths` gives the bounds of both
+    m.relief = pyo.Var(m.products, m.months, m.below)
+    m.stock_layers = pyo.Constraint(m.products, m.months, rule=stock_layers)
+    m.shortage_layers = pyo.Constraint(m.products, m.months, rule=shortage_layers)
+    return pyo.quicksum(
+        value * layers[at]
+        for layers, values in ((m.cover, given.cover_value), (m.relief, given.relief_value))
+        for at, value in values.items()
+    )
 
 
-def stock_layers(m: Model, i: int, t: int) -> Expr:
+def stock_layers(m: Model, i: str, t: int) -> Expr:
     """sum of cover <= I"""
-    return sum(m.cover[i, t, k] for k in range(len(_ABOVE) - 1)) <= m.stock[i, t]
+    return pyo.quicksum(m.cover[i, t, k] for k in m.above) <= m.stock[i, t]
 
 
-def shortage_layers(m: Model, i: int, t: int) -> Expr:
+def shortage_layers(m: Model, i: str, t: int) -> Expr:
     """sum of relief <= B + mean demand - d"""
-    short = m.backlog[i, t] + m.given.most_demand[i, t] - m.effective_demand[i, t]
-    return sum(m.relief[i, t, k] for k in range(len(_BELOW) - 1)) <= short
+    short = m.backlog[i, t] + m.given.mean_demand[i, t] - m.effective_demand[i, t]
+    return pyo.quicksum(m.relief[i, t, k] for k in m.below) <= short
+
+
+def with_layers(data: Data, case: Case) -> Data:
+    """Adds what a unit in each layer is expected to save."""
+    at_stake, salvage = (values[..., None] for values in _stakes(case))
+    above, below = _tails(_open_error(case))
+    cover, relief = (at_stake * (tail[..., 1:] + tail[..., :-1]) / 2 for tail in (above, below))
+    cells = ("products", "months")
+    sets = {"above": list(range(cover.shape[2])), "below": list(range(relief.shape[2]))}
+    numbers = {
+        "mean_demand": (cells, mean(density(case)).ravel()),
+        "cover_value": ((*cells, "above"), (cover + salvage).ravel()),
+        "relief_value": ((*cells, "below"), relief.ravel()),
+    }
+    return replace(data, sets=data.sets | sets, numbers=data.numbers | numbers)
+
+
+def widths(case: Case) -> dict[str, Array]:
+    """The units that each layer holds, as products by months by layers."""
+    error = _open_error(case)
+    above, below = _tails(error)
+    return {
+        name: np.abs(np.diff(quantile(error[..., None], probability)))
+        for name, probability in (("cover", 1 - above), ("relief", below))
+    }
+
+
+def _tails(error: Array) -> tuple[Array, Array]:
+    """The probability of an error beyond each edge, as products by months by edges."""
+    below = probability_below(error, np.zeros(error.shape[1:]))[..., None]
+    return (1 - below) * _ABOVE, below * _BELOW
 
 
 def _stakes(case: Case) -> tuple[Array, Array]:

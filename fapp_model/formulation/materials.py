@@ -2,24 +2,23 @@
 
 import pyomo.core as pyo
 
-from fapp_model.case.case import Case, grid, recipe_quantities, usable_supply
-from fapp_model.formulation.parameters import Expr, Model, by_product, limit, unless_off
-from fapp_model.formulation.stock import production
+from fapp_model.formulation.given import Expr, Model, users
 
 
-def add(m: Model, case: Case) -> None:
-    by_product(m, "quantity", recipe_quantities(case), m.materials)
-    m.given.supply = usable_supply(case).tolist()
-    m.given.kept = (1 - grid(case, case.materials["spoilage"])).tolist()
-    m.given.opening_material = grid(case, case.materials["opening_stock"])[:, 0].tolist()
+def add(m: Model) -> None:
+    m.made_from = pyo.Set(m.materials, initialize=users(m.materials, m.given.recipes))
     m.unused = pyo.Var(m.materials, m.months, bounds=(0, None))
-    limit(m, supply, m.materials, m.months)
+    m.supply = pyo.Constraint(m.materials, m.months, rule=supply)
 
 
-def supply(m: Model, k: int, t: int) -> Expr:
+def supply(m: Model, k: str, t: int) -> Expr:
     """sum of quantity x (P + O + S) + U[t] <= yield x supply + (1 - spoilage[t-1]) x U[t-1]"""
     given = m.given
-    used = sum(given.quantity[i, k] * production(m, i, t) for i in m.products)
-    carried = given.kept[k][t - 1] * m.unused[k, t - 1] if t else given.opening_material[k]
-    arriving = given.supply[k][t]
-    return unless_off(arriving, lambda: used + m.unused[k, t] <= arriving + carried)
+    if given.supply[k, t] is None:
+        return pyo.Constraint.Skip
+    used = sum(given.quantity[i, k] * m.production[i, t] for i in m.made_from[k])
+    if t:
+        carried = (1 - given.spoilage[k, t - 1]) * m.unused[k, t - 1]
+    else:
+        carried = given.opening_material[k, t]
+    return used + m.unused[k, t] <= given.supply[k, t] + carried

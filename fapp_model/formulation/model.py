@@ -1,37 +1,62 @@
-"""Joins the subjects into one Pyomo model."""
+"""Joins the subjects into one Pyomo model, which serves every variant."""
+
+import operator
+from collections.abc import Iterable
+from types import SimpleNamespace
+from typing import Any
 
 import pyomo.core as pyo
 
-from fapp_model.case.case import Array, Case, has_spread, names
+from fapp_model.case.case import Array, Case, has_spread
+from fapp_model.case.fields import Limit
+from fapp_model.case.limits import LIMITS, last_month_only
 from fapp_model.case.variants import treatment
 from fapp_model.demand.bounds import demand_bounds
 from fapp_model.formulation import capacity, hedging, materials, money, stability, stock, workforce
-from fapp_model.formulation.parameters import Model
+from fapp_model.formulation.given import Data, Expr, Model, any_given, data_of
+
+_SENSES = {"ceiling": operator.le, "floor": operator.ge, "fixed": operator.eq}
 
 
-def build_model(case: Case, variant: str, *, one_product: bool = False) -> Model:
-    """The whole model, or with `one_product` the pattern that `solver.matrix` copies."""
+def data_for(case: Case, variants: Iterable[str]) -> Data:
+    data = data_of(case)
+    return hedging.with_layers(data, case) if any(hedges(case, v) for v in variants) else data
+
+
+def build_model(given: SimpleNamespace) -> Model:
     m = pyo.ConcreteModel()
-    m.products = pyo.Set(initialize=range(1 if one_product else len(names(case, "product"))))
-    m.resources = pyo.Set(initialize=range(len(names(case, "resource"))))
-    m.materials = pyo.Set(initialize=range(len(names(case, "material"))))
-    m.months = pyo.Set(initialize=range(len(case.months)))
-    m.month_ends = pyo.Set(initialize=range(-1, len(case.months)))
-    m.given = pyo.Block()
-    m.money = pyo.Block()
+    m.given = given
+    m.products = pyo.Set(initialize=given.products)
+    m.resources = pyo.Set(initialize=given.resources)
+    m.materials = pyo.Set(initialize=given.materials)
+    m.months = pyo.Set(initialize=given.months)
 
-    stock.add(m, case, variant)
-    workforce.add(m, case)
-    capacity.add(m, case, variant)
-    materials.add(m, case)
-    money.add(m, case)
-    stability.add(m, case)
-    hedge = hedging.add(m, case) if hedges(case, variant) else 0
+    for subject in (stock, workforce, capacity, materials, stability, money):
+        subject.add(m)
+    for limit in LIMITS.values():
+        if not limit.available and any_given(getattr(given, limit.input)):
+            _add_limit(m, limit)
+    hedge = hedging.add(m) if hasattr(given, "cover_value") else 0
 
-    changes = sum(m.money.change_cost[t] for t in m.months)
+    changes = sum(m.price_of_change[t] for t in m.months)
     m.profit = pyo.Objective(expr=money.net_profit(m) - changes + hedge, sense=pyo.maximize)
     m.tie_break = pyo.Expression(expr=money.inventory_investment(m))
     return m
+
+
+def _add_limit(m: Model, limit: Limit) -> None:
+    given, used = getattr(m.given, limit.input), m.component(limit.used)
+    first = m.months.last() if last_month_only(limit) else 0
+
+    def rule(m: Model, *index: Any) -> Expr:
+        """used <=, >= or = the input x per"""
+        at = index if limit.subject else index[0]
+        if given[at] is None or index[-1] < first:
+            return pyo.Constraint.Skip
+        bound = given[at] * m.component(limit.per)[at] if limit.per else given[at]
+        return _SENSES[limit.sense](used[at], bound)
+
+    m.add_component(limit.name, pyo.Constraint(used.index_set(), rule=rule))
 
 
 def hedges(case: Case, variant: str) -> bool:
@@ -39,8 +64,10 @@ def hedges(case: Case, variant: str) -> bool:
 
 
 def variant_bounds(case: Case, variant: str) -> dict[str, tuple[Array | float, Array]]:
-    """All that sets apart two variants for which `hedges` is the same."""
+    """These bounds, and whether it `hedges`, are all that sets a variant apart."""
+    layers = hedging.widths(case) if hedges(case, variant) else {}
     return {
         "effective_demand": demand_bounds(case, variant),
         "investment": (0.0, capacity.most_investment(case, variant)),
+        **{name: (0.0, width) for name, width in layers.items()},
     }

@@ -9,8 +9,9 @@ from os import cpu_count
 
 from fapp_model.results.run import Run
 from fapp_model.risk.draws import with_risk
+from fapp_model.solver.compiling import programs_of
 from fapp_model.solver.program import Basis
-from fapp_model.solver.solve import Relax, Solved, compile_variants, solve_variant
+from fapp_model.solver.solve import Relax, Solved, solve_variant
 from fapp_model.solver.stopping import stoppable
 
 Starts = Mapping[str, Basis]
@@ -40,7 +41,7 @@ def solve_batch(runs: Sequence[Run], relax: Relax, starts: Starts, risk: bool) -
     for run in runs:
         solved = [
             solve_variant(run.case, variant, program, relax, starts.get(variant))
-            for variant, program in compile_variants(run.case, run.variants).items()
+            for variant, program in programs_of(run.case, run.variants).items()
         ]
         done.append(finished(run, solved, risk))
         starts = {**starts, **starts_from(solved)}
@@ -50,7 +51,7 @@ def solve_batch(runs: Sequence[Run], relax: Relax, starts: Starts, risk: bool) -
 def solve_runs(runs: Sequence[Run], relax: Relax, risk: bool) -> list[Run]:
     """In threads, without Prefect: HiGHS runs outside Python's global lock."""
     base, *what_ifs = runs
-    programs = compile_variants(base.case, base.variants)
+    programs = programs_of(base.case, base.variants)
     with ThreadPoolExecutor(cpu_count()) as pool, stoppable():
         futures = [
             pool.submit(copy_context().run, solve_variant, base.case, name, program, relax)

@@ -110,6 +110,7 @@ def _limits(case: Case, plan: Plan, sizes: Sizes) -> Iterator[Check]:
         "unit of money": sizes.money,
         "hour": sizes.labor_hours,
         "unit of space": sizes.units.sum(),
+        "unit": sizes.units.sum(),
     }
     for name, (used, available) in usage(case, plan).items():
         left, right, limit = grid(case, used), grid(case, available, np.nan), LIMITS[name]

@@ -7,8 +7,8 @@ import polars as pl
 
 from fapp_model.case.case import Array, Case, grid, recipe_quantities, routing_hours, usable_supply
 from fapp_model.case.fields import MACHINE
-from fapp_model.case.limits import LIMITS, user_name
-from fapp_model.results.plan import EXPENSES, Plan
+from fapp_model.case.limits import LIMITS, last_month_only, table_of, user_name
+from fapp_model.results.plan import EXPENSES, PRODUCTION, Plan
 
 
 def production(case: Case, products: pl.DataFrame) -> Array:
@@ -21,7 +21,7 @@ def resource_plan(case: Case, products: pl.DataFrame, investment: Array) -> pl.D
     bought = (investment * grid(case, given["capacity_per_investment"])).cumsum(axis=1)
     added = given["past_capacity"] + bought.ravel()
     return given[["resource", "period"]].with_columns(
-        load=np.einsum("irt,it->rt", routing_hours(case), made_here).ravel(),
+        load=routing_hours(case).total(made_here).ravel(),
         capacity=given["capacity"] + added,
         added_capacity=added,
         investment=investment.ravel(),
@@ -29,7 +29,7 @@ def resource_plan(case: Case, products: pl.DataFrame, investment: Array) -> pl.D
 
 
 def material_plan(case: Case, products: pl.DataFrame) -> pl.DataFrame:
-    used = recipe_quantities(case).T @ production(case, products)
+    used = recipe_quantities(case).total(production(case, products))
     kept = 1 - grid(case, case.materials["spoilage"])
     available, carried = usable_supply(case).copy(), np.zeros_like(used)
     opening = grid(case, case.materials["opening_stock"])[:, 0]
@@ -43,45 +43,43 @@ def material_plan(case: Case, products: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def usage(case: Case, plan: Plan) -> dict[str, tuple[pl.Series, pl.Series]]:
-    """Used and available for each limit, by subject and month. Null is available without limit."""
-    given, products, periods = case.periods, plan.products, plan.periods
+def quantities(case: Case, plan: Plan) -> dict[str, pl.DataFrame]:
+    """The plan's frames, with the other quantities that a limit can name."""
+    products, labor = plan.products, case.products["labor_hours"]
 
     def total(column: pl.Series) -> pl.Series:
         return pl.Series(grid(case, column).sum(axis=0))
 
-    def bounded(name: str, used: pl.Series) -> tuple[pl.Series, pl.Series]:
-        return used, getattr(case, f"{LIMITS[name].subject or 'period'}s")[name]
+    periods = plan.periods.with_columns(
+        regular_labor=total(labor * products["regular"]),
+        overtime_labor=total(labor * products["overtime"]),
+        paid_hours=pl.col("workforce") * case.periods["hours_per_worker"],
+        workforce_change=pl.col("hired") + pl.col("laid_off"),
+        total_stock=total(products["stock"]),
+        spending=pl.sum_horizontal("material_cost", *EXPENSES, "investment"),
+    )
+    return {
+        "products": products.with_columns(production=PRODUCTION),
+        "periods": periods,
+        "resources": plan.resources.with_columns(resource_load="load"),
+        "materials": plan.materials,
+    }
 
-    labor, workforce = case.products["labor_hours"], periods["workforce"]
-    hours = given["hours_per_worker"] * workforce
-    last = pl.when(pl.col("period") == case.months[-1]).then("closing_stock")
-    simple = {
-        "max_capacity": plan.resources["load"],
-        "budget": periods[["material_cost", *EXPENSES, "investment"]].sum_horizontal(),
-        **dict.fromkeys(("max_workforce", "min_workforce", "frozen_workforce"), workforce),
-        "warehouse_capacity": total(products["stock"]),
-        "max_subcontract": products["subcontracted"],
-        **dict.fromkeys(("max_stock", "min_stock"), products["stock"]),
-        "frozen_production": pl.Series(production(case, products).ravel()),
-    }
-    return {name: bounded(name, used) for name, used in simple.items()} | {
-        "capacity": (plan.resources["load"], plan.resources["capacity"]),
-        "supply": (plan.materials["used"], plan.materials["available"]),
-        "regular_hours": (
-            total(labor * products["regular"]),
-            hours if labor.max() else hours.clear(len(hours)),
-        ),
-        "overtime_fraction": (
-            total(labor * products["overtime"]),
-            given["overtime_fraction"] * hours,
-        ),
-        "workforce_change_limit": (
-            periods["hired"] + periods["laid_off"],
-            given["workforce_change_limit"] * workforce,
-        ),
-        "closing_stock": (products["stock"], case.products.select(last).to_series()),
-    }
+
+def usage(case: Case, plan: Plan) -> dict[str, tuple[pl.Series, pl.Series]]:
+    """Used and available for each limit, by subject and month. Null is available without limit."""
+    frames, found = quantities(case, plan), {}
+    for name, limit in LIMITS.items():
+        frame, given = frames[table_of(limit)], getattr(case, table_of(limit))
+        available = frame[limit.available] if limit.available else given[limit.input]
+        if limit.per:
+            available = available * frame[limit.per]
+        if last_month_only(limit):
+            available = available.set(frame["period"] < case.months[-1], None)
+        if name == "regular_hours" and not case.products["labor_hours"].max():
+            available = available.clear(len(available))  # a plant with no labor has no such limit
+        found[name] = frame[limit.used], available
+    return found
 
 
 def limit_usage(case: Case, plan: Plan, prices: Mapping[str, Array]) -> pl.DataFrame:
@@ -92,9 +90,9 @@ def limit_usage(case: Case, plan: Plan, prices: Mapping[str, Array]) -> pl.DataF
         used, available = measured[name]
         if not available.count() and name != "budget":  # one part at least, for the schema
             continue
-        keys: pl.DataFrame = getattr(case, f"{limit.subject or 'period'}s")
+        keys: pl.DataFrame = getattr(case, table_of(limit))
         subject = pl.col(limit.subject) if limit.subject else pl.lit(None, pl.String)
-        price = prices[name].ravel()
+        price = prices[name].ravel() if name in prices else np.zeros(len(used))
         parts.append(
             keys.lazy().select(
                 limit_name=pl.when(subject == MACHINE)

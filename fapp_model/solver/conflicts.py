@@ -10,14 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fapp_model.case.case import Array, Case, grid, names
-from fapp_model.case.limits import LIMITS, Limit, user_name
+from fapp_model.case.fields import Limit
+from fapp_model.case.limits import LIMITS, table_of, user_name
 from fapp_model.case.overrides import Conflict
 from fapp_model.solver import highs
 from fapp_model.solver.program import Entries, Index, Program
 
 # Hours and demand are facts more than choices, so they give way only if no limit can.
 _LAST_RESORT = ("regular_hours", "demand")
-_PER_WORKER = ("regular_hours", "overtime_fraction", "workforce_change_limit")
 _NOISE = 1e-7
 _WORTH_A_SHORTER_LIST = 1.1  # changes may be this much larger in all, if they touch fewer inputs
 _MOST_SHARE = 10  # the most that is added to a share of the workforce or of its hours
@@ -38,7 +38,7 @@ class _Give:
 
     @property
     def per_worker(self) -> bool:
-        return self.limit.name in _PER_WORKER
+        return self.limit.per is not None
 
     @property
     def most(self) -> Array:
@@ -46,7 +46,7 @@ class _Give:
         return self.value / self.unit if self.sign < 0 else np.full(len(self.rows), np.inf)
 
 
-_DEMAND = Limit("demand", "product", "floor", "unit", "", "")
+_DEMAND = Limit("", "floor", "unit", "", "", name="demand", input="demand", subject="product")
 
 
 def find_conflicts(
@@ -69,18 +69,18 @@ def _gives(case: Case, program: Program, limit: Limit) -> Iterator[_Give]:
     if limit.name not in program.rows:
         return
     rows = program.rows[limit.name].reshape(-1, len(case.months))
-    frame = getattr(case, f"{limit.subject or 'period'}s")
+    frame = getattr(case, table_of(limit))
     value = grid(case, frame["low" if limit.name == "supply" else limit.input])
     effect = np.ones_like(value)
     if limit.name == "supply":
         effect = grid(case, frame["yield"])
-    elif limit.name == "overtime_fraction":
+    elif limit.per == "paid_hours":
         effect = grid(case, frame["hours_per_worker"])
     where = np.nonzero((rows >= 0) & (effect > 0))
     unit = program.row_unit[rows[where]] / effect[where]
     # A zero has no size and is usually meant, as in a shutdown, so it counts as a small value.
     typical = (value.sum(axis=1) / np.maximum((value > 0).sum(axis=1), 1))[where[0]]
-    small = np.where(typical > 0, typical, 1 if limit.name in _PER_WORKER else unit) / 10
+    small = np.where(typical > 0, typical, 1 if limit.per else unit) / 10
     size = np.where(value[where] > 0, value[where], small)
     for sign in {"ceiling": [1], "floor": [-1], "fixed": [1, -1]}[limit.sense]:
         direction = -1 if limit.sense == "floor" else -sign

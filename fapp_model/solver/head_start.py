@@ -11,16 +11,13 @@ The answer is exact whatever the sample.
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fapp_model.solver import highs
-from fapp_model.solver.program import SHARED, Basis, Entries, Program
+from fapp_model.solver.program import SHARED, Basis, Mask, Program
 
 FEWEST_PRODUCTS = 100  # below this a cold start is as quick
 _ONE_IN = 4
 _ROUNDS = 5
-
-Mask = NDArray[np.bool_]
 
 
 def started(program: Program, start: Basis | None = None) -> highs.Highs:
@@ -80,24 +77,16 @@ def _sample(program: Program) -> tuple[Mask, float]:
 
 
 def _part(program: Program, columns: Mask, rows: Mask) -> Program:
-    matrix = program.matrix
-    kept = columns[matrix.columns] & rows[matrix.rows]
-    column_at, row_at = ((np.cumsum(mask) - 1).astype(np.int32) for mask in (columns, rows))
-    products = columns[program.columns["effective_demand"][:, 0]]
+    """With its products numbered anew, so that it can be sampled in its turn."""
+    part = replace(program, money={}, rows={}).part(columns, rows)
+    demand = part.columns["effective_demand"]
+    products = demand[:, 0] >= 0
     owner_at = np.append(np.cumsum(products) - 1, SHARED).astype(np.int32)
     return replace(
-        program,
-        matrix=Entries(
-            row_at[matrix.rows[kept]], column_at[matrix.columns[kept]], matrix.values[kept]
-        ),
-        lower=program.lower[columns],
-        upper=program.upper[columns],
-        profit=program.profit[columns],
-        row_lower=program.row_lower[rows],
-        row_upper=program.row_upper[rows],
-        columns={"effective_demand": column_at[program.columns["effective_demand"][products]]},
-        column_owner=owner_at[program.column_owner[columns]],
-        row_owner=owner_at[program.row_owner[rows]],
+        part,
+        columns={"effective_demand": demand[products]},
+        column_owner=owner_at[part.column_owner],
+        row_owner=owner_at[part.row_owner],
     )
 
 

@@ -1,179 +1,163 @@
-"""Compiles the Pyomo model of one product into the matrix of all products.
+"""Turns any linear Pyomo model into arrays, through Pyomo's own compiler."""
 
-Every product obeys the same rules with other numbers. So the rules are read once, with each
-product parameter standing for an array of all products' values, and the result is copied. That
-takes a twentieth of the time of building and compiling the whole model at 2,000 products.
-
-A component whose first index set is `m.products` is copied for each product. Any other is shared,
-and a shared row adds up the copies of the product columns in it.
-"""
-
-from collections.abc import Iterable
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from math import prod
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
-from pyomo.core import expr as tree
+from pyomo.repn.plugins.parameterized_standard_form import ParameterizedLinearStandardFormCompiler
+from pyomo.repn.plugins.standard_form import BoundType, LinearStandardFormCompiler
 
 from fapp_model.case.case import Array
-from fapp_model.formulation.parameters import Expr, Model
+from fapp_model.formulation.given import Model
 from fapp_model.solver.program import SHARED, Entries, Index, Program
 
-Number = float | Array  # an array holds one value for each product
-Slot = tuple[int, int]  # the position for the first product, and the step to the next product's
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """A model's constraints, and under them its profit, tie-break and money terms, as one matrix.
+
+    `numbers` holds the entries and then each row's constant. Points of a sweep share it, and each
+    has its own `values` for the numbers that are `varying`. `frame` is all of a program but those.
+    """
+
+    frame: Program
+    rows: Index
+    columns: Index
+    numbers: Array
+    varying: Index = field(default_factory=lambda: np.zeros(0, np.int32))
+    values: Array = field(default_factory=lambda: np.zeros(0))
+
+    def program(self) -> Program:
+        numbers, frame = self.numbers.copy(), self.frame
+        numbers[self.varying] *= self.values
+        entries, constants = np.split(numbers, [len(self.rows)])
+        height, width = len(frame.row_lower), len(frame.lower)
+
+        def block(first: int, count: int) -> Entries:
+            own = (self.rows >= first) & (self.rows < first + count) & (entries != 0)
+            return Entries(self.rows[own] - first, self.columns[own], entries[own])
+
+        def vector(row: int) -> Array:
+            found = block(row, 1)
+            return np.bincount(found.columns, found.values, width).astype(float)
+
+        first, months = height + 2, frame.columns["workforce"].size
+        money = {}
+        for name in frame.money:
+            money[name] = block(first, months), constants[first : first + months]
+            first += months
+        return replace(
+            frame,
+            matrix=block(0, height),
+            row_lower=frame.row_lower + constants[:height],
+            row_upper=constants[:height],
+            profit=vector(height),
+            profit_offset=constants[height],
+            tie_break=vector(height + 1),
+            money=money,
+        )
 
 
-def compile_model(m: Model, product_count: int) -> Program:
-    variables = _Positions(m, pyo.Var, product_count)
-    constraints = _Positions(m, pyo.Constraint, product_count)
-    lower, upper = np.zeros(variables.size), np.zeros(variables.size)
-    for variable, slot in variables.members:
-        at = variables.span(slot)
-        lower[at] = -np.inf if variable.lower is None else _value(variable.lower)
-        upper[at] = np.inf if variable.upper is None else _value(variable.upper)
+def compile_model(m: Model, stand_ins: Sequence[Any] = ()) -> tuple[Matrix, list[Any]]:
+    """Also returns, for each varying number, its expression in the variables `stand_ins`."""
+    reported = [m.tie_break, *m.money.values()]
+    m.reported = pyo.Objective(range(len(reported)), rule=lambda _, n: reported[n])
+    options = {"format": "EXTENDED_MIXED_STANDARD_FORM", "set_sense": None}
+    if stand_ins:
+        form = ParameterizedLinearStandardFormCompiler().write(m, wrt=stand_ins, **options)
+    else:
+        form = LinearStandardFormCompiler().write(m, **options)
 
-    differences = ((slot, row.expr.arg(0), row.expr.arg(1)) for row, slot in constraints.members)
-    matrix, constants = _linear(differences, variables, constraints.size)
-    equal = np.zeros(constraints.size, bool)
-    for row, slot in constraints.members:
-        equal[constraints.span(slot)] = isinstance(row.expr, tree.EqualityExpression)
-    on = np.isfinite(constants)
-    position = np.where(on, np.cumsum(on) - 1, -1).astype(np.int32)
-    kept = np.flatnonzero(on[matrix.rows])
-    kept = kept[np.argsort(matrix.columns[kept], kind="stable")]
+    # The compiler leaves out what is unused, but a warm start needs the same places in every case.
+    variables, columns = _numbered(m, pyo.Var)
+    constraints, rows = _numbered(m, pyo.Constraint)
+    height, objectives = len(constraints), len(reported) + 1
+    column_at = _places(variables, form.columns)
+    row_at = _places(constraints, [entry.constraint for entry in form.rows])
+    entry_rows = np.concatenate([row_at[form.A.indices], height + form.c.indices])
+    entry_columns = np.concatenate([column_at.repeat(np.diff(a.indptr)) for a in (form.A, form.c)])
+    constants = np.zeros(height + objectives, object if stand_ins else float)
+    constants[row_at], constants[height:] = form.rhs, form.c_offset
+    entries = np.concatenate([form.A.data, form.c.data])
+    sign, span = np.ones(height + objectives), np.full(height, np.inf)
+    sign[row_at] = [-1 if entry.bound_type is BoundType.LOWER else 1 for entry in form.rows]
+    span[row_at] = form.rhs_range
 
-    def vector(expression: Expr) -> tuple[Array, float]:
-        entries, constant = _linear([((0, 0), expression, 0)], variables, 1)
-        return np.bincount(entries.columns, entries.values, variables.size).astype(float), constant[
-            0
-        ]
+    # Each product's rows and columns go together, after those that all share.
+    column_owner = _column_owner(m, columns, len(variables))
+    row_owner = _row_owner(entry_rows, column_owner[entry_columns], height + objectives)[:height]
+    column_order, row_order = (np.argsort(o, kind="stable") for o in (column_owner, row_owner))
+    new_column, new_row = (np.argsort(o).astype(np.int32) for o in (column_order, row_order))
+    all_rows = np.concatenate([new_row, height + np.arange(objectives, dtype=np.int32)])
+    by_column, by_row = np.argsort(new_column[entry_columns], kind="stable"), np.argsort(all_rows)
+    numbers = np.concatenate([entries[by_column], constants[by_row]])
+    signs = np.concatenate([sign[entry_rows[by_column]], sign[by_row]])
+    varying = np.flatnonzero([not pyo.is_constant(n) for n in numbers] if stand_ins else [])
+    expressions = list(numbers[varying])
+    numbers[varying] = 1
 
-    profit, offset = vector(m.profit.expr)
-    return Program(
-        matrix=Entries(position[matrix.rows[kept]], matrix.columns[kept], matrix.values[kept]),
-        lower=lower,
-        upper=upper,
-        row_lower=np.where(equal, -constants, -np.inf)[on],
-        row_upper=-constants[on],
-        profit=profit,
-        profit_offset=offset,
-        tie_break=vector(m.tie_break)[0],
-        integer=np.array([slot[0] for v, slot in variables.members if v.is_integer()], np.int32),
-        columns=variables.by_name,
-        rows={name: np.where(at < 0, -1, position[at]) for name, at in constraints.by_name.items()},
-        column_owner=variables.owner(),
-        row_owner=constraints.owner()[on],
-        column_unit=np.ones(variables.size),
-        row_unit=np.ones(on.sum()),
-        money={
-            term.local_name: _linear((((t, 0), term[t], 0) for t in term), variables, len(term))
-            for term in m.money.component_objects(pyo.Expression)
-        },
+    bounds = np.array([(v.value,) * 2 if v.fixed else v.bounds for v in variables], float)
+    whole = np.array([v.is_integer() for v in variables])
+    nothing = Entries(new_row[:0], new_column[:0], np.zeros(0))
+    frame = Program(
+        matrix=nothing,
+        lower=np.where(np.isnan(bounds[:, 0]), -np.inf, bounds[:, 0])[column_order],
+        upper=np.where(np.isnan(bounds[:, 1]), np.inf, bounds[:, 1])[column_order],
+        row_lower=-span[row_order],
+        row_upper=np.zeros(height),
+        profit=np.zeros(0),
+        profit_offset=0,
+        tie_break=np.zeros(0),
+        integer=new_column[whole],
+        columns={name: np.where(at < 0, -1, new_column[at]) for name, at in columns.items()},
+        rows={name: np.where(at < 0, -1, new_row[at]) for name, at in rows.items()},
+        column_owner=column_owner[column_order],
+        row_owner=row_owner[row_order],
+        money=dict.fromkeys(m.terms, (nothing, np.zeros(0))),
+        column_unit=np.ones(len(variables)),
+        row_unit=np.ones(height),
     )
+    places = all_rows[entry_rows[by_column]], new_column[entry_columns[by_column]]
+    return Matrix(
+        frame, *places, signs * numbers.astype(float), varying.astype(np.int32)
+    ), expressions
 
 
-class _Positions:
-    """Numbers the variables or the constraints: the shared ones, then each product's in turn."""
-
-    def __init__(self, m: Model, kind: Any, product_count: int) -> None:
-        components = list(m.component_objects(kind))
-        copied = [next(c.index_set().subsets()) is m.products for c in components]
-        self.count = product_count
-        self.shared = sum(len(c) for c, each in zip(components, copied, strict=True) if not each)
-        self.step = sum(map(len, components)) - self.shared
-        self.size = self.shared + self.step * product_count
-        self.members: list[tuple[Any, Slot]] = []
-        self.by_name: dict[str, Index] = {}
-        free = {False: 0, True: self.shared}
-        for component, each in zip(components, copied, strict=True):
-            first = np.full(len(component.index_set()), -1, np.int32)
-            for n, index in enumerate(component.index_set()):
-                if index in component:
-                    first[n] = free[each]
-                    self.members.append((component[index], (free[each], self.step * each)))
-                    free[each] += 1
-            shape = [len(subset) for subset in component.index_set().subsets()]
-            if each:
-                steps = self.step * np.arange(product_count, dtype=np.int32)[:, None]
-                first, shape[0] = np.where(first < 0, -1, first + steps), product_count
-            self.by_name[component.local_name] = first.reshape(shape)
-        self.slots = {id(member): slot for member, slot in self.members}
-
-    def span(self, slot: Slot) -> slice:
-        return slice(slot[0], None, slot[1]) if slot[1] else slice(slot[0], slot[0] + 1)
-
-    def owner(self) -> Index:
-        products = np.repeat(np.arange(self.count), self.step)
-        return np.concatenate([np.full(self.shared, SHARED), products]).astype(np.int32)
+def _numbered(m: Model, kind: Any) -> tuple[list[Any], dict[str, Index]]:
+    """All variables or constraints, and each one's places in the shape of its sets, or -1."""
+    members: list[Any] = []
+    places = {}
+    for component in m.component_objects(kind, active=True):
+        index = component.index_set()
+        shape = [len(subset) for subset in index.subsets()] if component.is_indexed() else []
+        at = np.full(prod(shape), -1, np.int32)
+        present = slice(None) if len(component) == len(at) else [key in component for key in index]
+        at[present] = np.arange(len(members), len(members) + len(component))
+        members += component.values()
+        places[component.name] = at.reshape(shape)
+    return members, places
 
 
-def _linear(
-    differences: Iterable[tuple[Slot, Expr, Expr]], variables: _Positions, height: int
-) -> tuple[Entries, Array]:
-    """The coefficients and the constant of `left - right`, for each row's slot."""
-    constants = np.zeros(height)
-    found: dict[bool, tuple[list[tuple[int, int, int, int]], list[Number]]] = {
-        False: ([], []),
-        True: ([], []),
-    }
-    for row, left, right in differences:
-        terms: dict[int, Number] = {}
-        constant = _collect(left, 1.0, terms) + _collect(right, -1.0, terms)
-        if not row[1] and np.ndim(constant):
-            raise ValueError("A shared row may use a product's parameter only as a coefficient.")
-        constants[variables.span(row)] = constant
-        for key, coefficient in terms.items():
-            column = variables.slots[key]
-            slots, coefficients = found[bool(row[1] or column[1])]
-            slots.append((*row, *column))
-            coefficients.append(coefficient)
-    parts = []
-    for copied, (slots, coefficients) in found.items():
-        copy = np.arange(variables.count if copied else 1, dtype=np.int32)
-        values = np.empty((len(slots), len(copy)))
-        for n, coefficient in enumerate(coefficients):
-            values[n] = coefficient
-        first_row, row_step, first_column, step = (
-            np.array(slots, np.int32).reshape(-1, 4, 1).swapaxes(0, 1)
-        )
-        used = values != 0
-        parts.append(
-            ((first_row + row_step * copy)[used], (first_column + step * copy)[used], values[used])
-        )
-    rows, columns, values = map(np.concatenate, zip(*parts, strict=True))
-    return Entries(rows, columns, values), constants
+def _places(members: list[Any], wanted: list[Any]) -> Index:
+    place = dict(zip(map(id, members), range(len(members)), strict=True))
+    return np.fromiter(map(place.__getitem__, map(id, wanted)), np.int32, len(wanted))
 
 
-def _collect(node: Expr, factor: Number, terms: dict[int, Number]) -> Number:
-    """Add factor x node to `terms`, by variable, and return its constant part."""
-    if isinstance(node, int | float) or not node.is_potentially_variable():
-        value = _value(node)
-        return factor * value if np.ndim(value) or value else 0.0
-    if node.is_variable_type():
-        terms[id(node)] = terms[id(node)] + factor if id(node) in terms else factor
-        return 0.0
-    if isinstance(node, tree.ProductExpression):
-        left, right = node.args
-        if not isinstance(left, int | float) and left.is_potentially_variable():
-            left, right = right, left
-        return _collect(right, factor * _value(left), terms)
-    if isinstance(node, tree.DivisionExpression):
-        return _collect(node.args[0], factor / _value(node.args[1]), terms)
-    if isinstance(node, tree.NegationExpression):
-        return _collect(node.args[0], -factor, terms)
-    if isinstance(node, tree.SumExpression) or node.is_named_expression_type():
-        return sum(_collect(part, factor, terms) for part in node.args)
-    raise TypeError(f"Not a linear expression: {node}")
+def _column_owner(m: Model, columns: dict[str, Index], width: int) -> Index:
+    owner = np.full(width, SHARED, np.int32)
+    for name, at in columns.items():
+        variable = m.find_component(name)
+        if variable.is_indexed() and next(variable.index_set().subsets()) is m.products:
+            owner[at[at >= 0]] = np.nonzero(at >= 0)[0]
+    return owner
 
 
-def _value(node: Expr) -> Number:
-    if isinstance(node, int | float):
-        return node
-    if node.is_parameter_type():
-        index = node.index()
-        table: Array = node.parent_component().table
-        return table[:, *index[1:]] if isinstance(index, tuple) else table
-    if node.is_variable_type():
-        raise TypeError(f"Not a linear expression: a product with {node}")
-    result: Number = node._apply_operation([_value(part) for part in node.args])
-    return result
+def _row_owner(rows: Index, owners: Index, height: int) -> Index:
+    """A row is a product's own if all its columns are."""
+    least, most = np.full(height, np.iinfo(np.int32).max), np.full(height, SHARED)
+    np.minimum.at(least, rows, owners)
+    np.maximum.at(most, rows, owners)
+    return np.where(least == most, most, SHARED).astype(np.int32)

@@ -34,8 +34,10 @@ def optimize(program: Program, start: Basis | None = None) -> Optimum | None:
     # Holding these is exact, where a row for "profit at least" would need a tolerance.
     held = np.flatnonzero(np.abs(reduced) > _NO_PRICE).astype(np.int32)
     highs.fix_columns(solver, held, x[held])
-    tight = np.flatnonzero((np.abs(prices) > _NO_PRICE) & np.isinf(program.row_lower))
-    solver.changeRowsBounds(len(tight), tight.astype(np.int32), *[program.row_upper[tight]] * 2)
+    tight = np.flatnonzero((np.abs(prices) > _NO_PRICE) & (program.row_lower < program.row_upper))
+    at_lower = (prices < 0) & np.isfinite(program.row_lower)
+    edge = np.where(at_lower, program.row_lower, program.row_upper)[tight]
+    solver.changeRowsBounds(len(tight), tight.astype(np.int32), edge, edge)
     highs.minimize(solver, program.tie_break)
     if highs.run_primal(solver):
         x = highs.values(solver)

@@ -1,6 +1,6 @@
 """A linear program as plain arrays, which can be shared between threads and sent to workers."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from fapp_model.case.case import Array
 
 Index = NDArray[np.int32]
+Mask = NDArray[np.bool_]
 SHARED = -1  # the owner of a row or column that belongs to no one product
 
 
@@ -58,6 +59,44 @@ class Program:
             at = self.columns[name]
             lower[at], upper[at] = least / self.column_unit[at], most / self.column_unit[at]
         return replace(self, lower=lower, upper=upper)
+
+    def without(self, names: Collection[str]) -> Self:
+        """Less the variables and constraints of these names."""
+        columns, rows = np.ones(len(self.lower), bool), np.ones(len(self.row_lower), bool)
+        for kept, places in ((columns, self.columns), (rows, self.rows)):
+            for at in (places[name] for name in names if name in places):
+                kept[at[at >= 0]] = False
+        return self if columns.all() and rows.all() else self.part(columns, rows)
+
+    def part(self, columns: Mask, rows: Mask) -> Self:
+        """What is left out has the position -1."""
+        column_at, row_at = (
+            np.append(np.where(kept, np.cumsum(kept) - 1, -1), -1).astype(np.int32)
+            for kept in (columns, rows)
+        )
+
+        def moved(entries: Entries, new_rows: Index) -> Entries:
+            kept = columns[entries.columns] & (new_rows >= 0)
+            return Entries(new_rows[kept], column_at[entries.columns[kept]], entries.values[kept])
+
+        return replace(
+            self,
+            matrix=moved(self.matrix, row_at[self.matrix.rows]),
+            lower=self.lower[columns],
+            upper=self.upper[columns],
+            row_lower=self.row_lower[rows],
+            row_upper=self.row_upper[rows],
+            profit=self.profit[columns],
+            tie_break=self.tie_break[columns],
+            integer=column_at[self.integer[columns[self.integer]]],
+            columns={name: column_at[at] for name, at in self.columns.items()},
+            rows={name: row_at[at] for name, at in self.rows.items()},
+            column_owner=self.column_owner[columns],
+            row_owner=self.row_owner[rows],
+            money={name: (moved(e, e.rows), base) for name, (e, base) in self.money.items()},
+            column_unit=self.column_unit[columns],
+            row_unit=self.row_unit[rows],
+        )
 
 
 @dataclass(frozen=True, eq=False)

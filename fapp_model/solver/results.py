@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Array, Case
+from fapp_model.case.case import Array, Case, grid
 from fapp_model.case.limits import LIMITS
 from fapp_model.results.outcome import demand_outcome, target_demand
 from fapp_model.results.plan import Plan, toc_measures
@@ -21,14 +21,14 @@ def to_plan(case: Case, variant: str, program: Program, optimum: Optimum) -> Pla
         return x[program.columns[name]]
 
     demand, backlog = value("effective_demand"), value("backlog")
+    owed = grid(case, case.products["opening_backlog"])[:, :1]
     by_product = {
-        **{name: value(name) for name in ("regular", "overtime", "subcontracted")},
-        "stock": value("stock")[:, 1:],
-        "backlog": backlog[:, 1:],
-        "shipped": np.maximum(demand - np.diff(backlog), 0),
+        **{name: value(name) for name in ("regular", "overtime", "subcontracted", "stock")},
+        "backlog": backlog,
+        "shipped": np.maximum(demand - np.diff(backlog, prepend=owed), 0),
         "effective_demand": demand,
         **target_demand(case, variant, demand),
-        **demand_outcome(case, demand, backlog[:, 1:]),
+        **demand_outcome(case, demand, backlog),
     }
     products = case.products[["product", "period"]].hstack(
         [pl.Series(name, values.ravel()) for name, values in by_product.items()]

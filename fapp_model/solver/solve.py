@@ -1,21 +1,17 @@
-"""Solves a case: compile once, solve each variant, explain a variant that has no plan, audit."""
+"""Solves one variant, explains it if it has no plan, and audits it if it has one."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from fapp_model.case.case import Case, names
+from fapp_model.case.case import Case
 from fapp_model.case.overrides import relaxed
-from fapp_model.case.sizes import sizes_of
-from fapp_model.formulation.model import build_model, hedges, variant_bounds
 from fapp_model.results.audit import audit
 from fapp_model.results.plan import Plan
+from fapp_model.solver.compiling import programs_of
 from fapp_model.solver.conflicts import find_conflicts
-from fapp_model.solver.matrix import compile_model
 from fapp_model.solver.optimum import optimize
 from fapp_model.solver.program import Basis, Program
 from fapp_model.solver.results import to_plan
-from fapp_model.solver.scaling import scaled
 from fapp_model.solver.whole_workers import search
 
 # What gives way first when there is no plan; None only reports the conflicts.
@@ -28,21 +24,6 @@ class Solved:
     basis: Basis | None = None
 
 
-def compile_variants(case: Case, variants: Iterable[str]) -> dict[str, Program]:
-    """Variants that differ only in bounds share one matrix."""
-    shared: dict[bool, Program] = {}
-    programs = {}
-    for variant in variants:
-        hedged = hedges(case, variant)
-        if hedged not in shared:
-            pattern = build_model(case, variant, one_product=True)
-            shared[hedged] = scaled(
-                compile_model(pattern, len(names(case, "product"))), sizes_of(case)
-            )
-        programs[variant] = shared[hedged].bounded(variant_bounds(case, variant))
-    return programs
-
-
 def solve_variant(
     case: Case,
     variant: str,
@@ -50,15 +31,13 @@ def solve_variant(
     relax: Relax = None,
     start: Basis | None = None,
 ) -> Solved:
-    program = program or compile_variants(case, [variant])[variant]
+    program = program or programs_of(case, [variant])[variant]
     if solved := _attempt(case, variant, program, start):
         return solved
     conflicts = find_conflicts(case, program, demand_first=relax == "demand")
     if relax and conflicts:
         changed = relaxed(case, conflicts)
-        if solved := _attempt(
-            changed, variant, compile_variants(changed, [variant])[variant], start
-        ):
+        if solved := _attempt(changed, variant, programs_of(changed, [variant])[variant], start):
             status = "relaxed" if solved.plan.exists else solved.plan.status
             return Solved(replace(solved.plan, status=status, conflicts=conflicts), solved.basis)
     return Solved(Plan(variant, "infeasible", conflicts=conflicts))

@@ -11,12 +11,11 @@ import pytest
 from fapp_model import read_case, solve
 from fapp_model.case.limits import LIMITS, limit_named
 from fapp_model.case.overrides import resolving
-from fapp_model.formulation.model import build_model
 from fapp_model.months import iso
 from fapp_model.results.audit import AuditError, audit
+from fapp_model.solver.compiling import programs_of
 from fapp_model.solver.optimum import optimize
-from fapp_model.solver.solve import compile_variants
-from tests.support import CASES, close, demand_rows, profit, random_plant, write_case
+from tests.support import CASES, close, demand_rows, profit, pyomo_model, random_plant, write_case
 
 # For each limit, overrides of the plant below under which it costs profit.
 TIGHT = {
@@ -121,9 +120,9 @@ def test_every_constraint_of_the_model_binds_in_some_case(plant):
     declared, binding = set(), set()
     for changes in [*TIGHT.values(), spread, steered, owing]:
         case = read_case(plant, overrides=changes)
-        model = build_model(case, "hedged_invest", one_product=True)
+        model = pyomo_model(case, "hedged_invest")
         declared |= {row.local_name for row in model.component_objects(pyo.Constraint)}
-        program = compile_variants(case, ["hedged_invest"])["hedged_invest"]
+        program = programs_of(case, ["hedged_invest"])["hedged_invest"]
         prices = np.append(optimize(program).prices, 0)
         binding |= {name for name, at in program.rows.items() if np.any(abs(prices[at]) > 1e-6)}
     assert declared > set(LIMITS)

@@ -7,16 +7,10 @@ import pytest
 from fapp_model import read_case, solve
 from fapp_model.case.case import corners
 from fapp_model.case.variants import VARIANTS
-from fapp_model.formulation.model import build_model
 from fapp_model.solver import highs
+from fapp_model.solver.compiling import programs_of
 from fapp_model.solver.head_start import FEWEST_PRODUCTS, head_start
-from fapp_model.solver.solve import compile_variants
-from tests.support import close, random_plant
-
-
-def pyomo_optimum(model):
-    pyo.SolverFactory("highs").solve(model)
-    return pyo.value(model.profit)
+from tests.support import close, pyomo_model, pyomo_optimum, random_plant
 
 
 @pytest.mark.parametrize("seed", range(42))
@@ -34,11 +28,11 @@ def test_more_freedom_never_earns_less(tmp_path, seed):
 @pytest.mark.parametrize("seed", range(20))
 def test_the_papers_literal_rows_give_the_same_optimum(tmp_path, seed):
     case = read_case(random_plant(tmp_path, seed), overrides=["pessimistic*=0.9", "optimistic+=5"])
-    m, trapezoids = build_model(case, "fuzzy_invest"), corners(case)
+    m, trapezoids = pyomo_model(case, "fuzzy_invest"), corners(case)
     m.target = pyo.Var(m.products, m.months, bounds=(0, None))
     m.literal = pyo.ConstraintList()
     for at, d in m.effective_demand.items():
-        pessimistic, low, high, optimistic = trapezoids[:, *at].tolist()
+        pessimistic, low, high, optimistic = trapezoids[:, int(at[0][1:]), at[1]].tolist()
         if low > 0:  # the rows divide by the spreads, and at 0 would force d to 0
             d.bounds = (0, None)
             m.literal.add(d <= (optimistic - m.target[at]) * high / (optimistic - high))  # (24)
@@ -51,23 +45,20 @@ def test_the_papers_literal_rows_give_the_same_optimum(tmp_path, seed):
 
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize("variant", ["crisp", "hedged_invest"])
-def test_the_copied_pattern_is_the_whole_pyomo_model(tmp_path, seed, variant):
+def test_pyomos_own_interface_finds_the_same_optimum(tmp_path, seed, variant):
     changes = ["previous_production[P0]=90", "change_cost=3", "closing_stock[P0]=0"]
     case = read_case(random_plant(tmp_path, seed), overrides=changes)
-    program = compile_variants(case, [variant])[variant]
+    program = programs_of(case, [variant])[variant]
     solver = highs.load(program)
     assert highs.run(solver)
-    whole = build_model(case, variant)
-    for row in whole.component_data_objects(pyo.Constraint):
-        if not all(np.isfinite(pyo.value(b)) for b in (row.lower, row.upper) if b is not None):
-            row.deactivate()
+    whole = pyomo_model(case, variant)
     assert -solver.getObjectiveValue() * program.money_unit == close(pyomo_optimum(whole))
 
 
 @pytest.mark.parametrize("variant", ["fuzzy_invest", "point", "hedged"])
 def test_a_head_start_changes_no_answer(tmp_path, variant):
     case = read_case(random_plant(tmp_path, 3, products=FEWEST_PRODUCTS + 20))
-    program = compile_variants(case, [variant])[variant]
+    program = programs_of(case, [variant])[variant]
     basis = head_start(program)
     assert basis is not None
     cold, warm = highs.load(program), highs.load(program, basis)
