@@ -22,8 +22,8 @@ def most_investment(case: Case, variant: str) -> Array:
 
 
 def resource_load(m: Model, r: str, t: int) -> Expr:
-    hours = m.given.hours
-    return sum(hours[i, r, t] * (m.regular[i, t] + m.overtime[i, t]) for i in m.routed_to[r])
+    made_here = (m.regular, m.overtime)
+    return sum(m.given.hours[i, r, t] * units[i, t] for units in made_here for i in m.routed_to[r])
 
 
 def invested(m: Model, t: int) -> Expr:

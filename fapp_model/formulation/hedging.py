@@ -45,13 +45,13 @@ def add(m: Model) -> Expr:
 
 def stock_layers(m: Model, i: str, t: int) -> Expr:
     """sum of cover <= I"""
-    return pyo.quicksum(m.cover[i, t, k] for k in m.above) <= m.stock[i, t]
+    return sum(m.cover[i, t, k] for k in m.above) - m.stock[i, t] <= 0
 
 
 def shortage_layers(m: Model, i: str, t: int) -> Expr:
     """sum of relief <= B + mean demand - d"""
-    short = m.backlog[i, t] + m.given.mean_demand[i, t] - m.effective_demand[i, t]
-    return pyo.quicksum(m.relief[i, t, k] for k in m.below) <= short
+    relieved = sum(m.relief[i, t, k] for k in m.below)
+    return relieved - m.backlog[i, t] + m.effective_demand[i, t] <= m.given.mean_demand[i, t]
 
 
 def with_layers(data: Data, case: Case) -> Data:

@@ -3,6 +3,7 @@
 import pyomo.core as pyo
 
 from fapp_model.formulation.given import Expr, Model, users
+from fapp_model.formulation.stock import production
 
 
 def add(m: Model) -> None:
@@ -16,7 +17,7 @@ def supply(m: Model, k: str, t: int) -> Expr:
     given = m.given
     if given.supply[k, t] is None:
         return pyo.Constraint.Skip
-    used = sum(given.quantity[i, k] * m.production[i, t] for i in m.made_from[k])
+    used = sum(given.quantity[i, k] * production(m, i, t) for i in m.made_from[k])
     if t:
         carried = (1 - given.spoilage[k, t - 1]) * m.unused[k, t - 1]
     else:

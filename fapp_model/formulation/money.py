@@ -3,6 +3,7 @@
 import pyomo.core as pyo
 
 from fapp_model.formulation.given import Expr, Model
+from fapp_model.formulation.stock import shipped
 from fapp_model.results.plan import EXPENSES, MONEY_TERMS
 
 
@@ -23,10 +24,11 @@ def _terms(m: Model, t: int) -> dict[str, Expr]:
     def by_worker(rate: Expr, workers: Expr) -> Expr:
         return 0 if rate[t] is None else rate[t] * workers[t]
 
+    made = (m.regular, m.overtime, m.subcontracted)
     equipment = given.opening_investment + m.invested[t]
     return {
-        "revenue": by_product(given.price, m.shipped),
-        "material_cost": by_product(given.material_cost, m.production),
+        "revenue": pyo.quicksum(given.price[i, t] * shipped(m, i, t) for i in m.products),
+        "material_cost": sum(by_product(given.material_cost, units) for units in made),
         "wage_cost": by_worker(given.wage, m.workforce),
         "overtime_cost": pyo.quicksum(
             given.overtime_cost[i, t] * given.labor_hours[i, t] * m.overtime[i, t]

@@ -3,6 +3,7 @@
 import pyomo.core as pyo
 
 from fapp_model.formulation.given import Expr, Model
+from fapp_model.formulation.stock import production
 
 
 def add(m: Model) -> None:
@@ -25,4 +26,4 @@ def production_change(m: Model, i: str, t: int) -> Expr:
     previous = m.given.previous_production[i, t]
     if previous is None:
         return pyo.Constraint.Skip
-    return m.production[i, t] - m.raised[i, t] + m.lowered[i, t] == previous
+    return production(m, i, t) - m.raised[i, t] + m.lowered[i, t] == previous

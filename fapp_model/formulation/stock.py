@@ -15,7 +15,6 @@ def add(m: Model) -> None:
     m.backlog = pyo.Var(m.products, m.months, bounds=if_priced(given.backorder_cost))
 
     m.production = pyo.Expression(m.products, m.months, rule=production)
-    m.shipped = pyo.Expression(m.products, m.months, rule=shipped)
     m.total_stock = pyo.Expression(m.months, rule=total_stock)
 
     m.stock_balance = pyo.Constraint(m.products, m.months, rule=stock_balance)
@@ -33,8 +32,11 @@ def production(m: Model, i: str, t: int) -> Expr:
 
 
 def shipped(m: Model, i: str, t: int) -> Expr:
-    owed = m.backlog[i, t - 1] if t else m.given.opening_backlog[i, t]
-    return m.effective_demand[i, t] + owed - m.backlog[i, t]
+    return m.effective_demand[i, t] + _owed_before(m, i, t) - m.backlog[i, t]
+
+
+def _owed_before(m: Model, i: str, t: int) -> Expr:
+    return m.backlog[i, t - 1] if t else m.given.opening_backlog[i, t]
 
 
 def total_stock(m: Model, t: int) -> Expr:
@@ -42,11 +44,12 @@ def total_stock(m: Model, t: int) -> Expr:
 
 
 def stock_balance(m: Model, i: str, t: int) -> Expr:
-    """I[t-1] + P + O + S - I[t] = d + B[t-1] - B[t]"""
+    """P + O + S + I[t-1] - I[t] - B[t-1] + B[t] - d = 0"""
     before = m.stock[i, t - 1] if t else m.given.opening_stock[i, t]
-    return before - m.stock[i, t] + m.production[i, t] == m.shipped[i, t]
+    available = production(m, i, t) + before - m.stock[i, t]
+    return available - _owed_before(m, i, t) + m.backlog[i, t] - m.effective_demand[i, t] == 0
 
 
 def shipments(m: Model, i: str, t: int) -> Expr:
     """shipped >= 0, so that a stock floor cannot be met with invented backlog"""
-    return m.shipped[i, t] >= 0
+    return shipped(m, i, t) >= 0

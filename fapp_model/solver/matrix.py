@@ -1,17 +1,22 @@
-"""Turns any linear Pyomo model into arrays, through Pyomo's own compiler."""
+"""Turns any linear Pyomo model into arrays.
 
-from collections.abc import Sequence
+Pyomo's own walker reads each row, as it does for `LinearStandardFormCompiler`. That compiler gives
+the same matrix, but keeps every row in memory as Python objects and imports most of SciPy.
+"""
+
+from array import array
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from math import prod
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
-from pyomo.repn.plugins.parameterized_standard_form import ParameterizedLinearStandardFormCompiler
-from pyomo.repn.plugins.standard_form import BoundType, LinearStandardFormCompiler
+from pyomo.repn.linear import LinearRepnVisitor
+from pyomo.repn.parameterized import ParameterizedLinearRepnVisitor
 
 from fapp_model.case.case import Array
-from fapp_model.formulation.given import Model
+from fapp_model.formulation.given import Expr, Model
 from fapp_model.solver.program import SHARED, Entries, Index, Program
 
 
@@ -32,7 +37,7 @@ class Matrix:
 
     def program(self) -> Program:
         numbers, frame = self.numbers.copy(), self.frame
-        numbers[self.varying] *= self.values
+        numbers[self.varying] = self.values
         entries, constants = np.split(numbers, [len(self.rows)])
         height, width = len(frame.row_lower), len(frame.lower)
 
@@ -52,8 +57,8 @@ class Matrix:
         return replace(
             frame,
             matrix=block(0, height),
-            row_lower=frame.row_lower + constants[:height],
-            row_upper=constants[:height],
+            row_lower=frame.row_lower - constants[:height],
+            row_upper=-constants[:height],
             profit=vector(height),
             profit_offset=constants[height],
             tie_break=vector(height + 1),
@@ -63,67 +68,96 @@ class Matrix:
 
 def compile_model(m: Model, stand_ins: Sequence[Any] = ()) -> tuple[Matrix, list[Any]]:
     """Also returns, for each varying number, its expression in the variables `stand_ins`."""
-    reported = [m.tie_break, *m.money.values()]
-    m.reported = pyo.Objective(range(len(reported)), rule=lambda _, n: reported[n])
-    options = {"format": "EXTENDED_MIXED_STANDARD_FORM", "set_sense": None}
-    if stand_ins:
-        form = ParameterizedLinearStandardFormCompiler().write(m, wrt=stand_ins, **options)
-    else:
-        form = LinearStandardFormCompiler().write(m, **options)
-
-    # The compiler leaves out what is unused, but a warm start needs the same places in every case.
-    variables, columns = _numbered(m, pyo.Var)
-    constraints, rows = _numbered(m, pyo.Constraint)
-    height, objectives = len(constraints), len(reported) + 1
-    column_at = _places(variables, form.columns)
-    row_at = _places(constraints, [entry.constraint for entry in form.rows])
-    entry_rows = np.concatenate([row_at[form.A.indices], height + form.c.indices])
-    entry_columns = np.concatenate([column_at.repeat(np.diff(a.indptr)) for a in (form.A, form.c)])
-    constants = np.zeros(height + objectives, object if stand_ins else float)
-    constants[row_at], constants[height:] = form.rhs, form.c_offset
-    entries = np.concatenate([form.A.data, form.c.data])
-    sign, span = np.ones(height + objectives), np.full(height, np.inf)
-    sign[row_at] = [-1 if entry.bound_type is BoundType.LOWER else 1 for entry in form.rows]
-    span[row_at] = form.rhs_range
+    variables, column_places = _numbered(m, pyo.Var)
+    constraints, row_places = _numbered(m, pyo.Constraint)
+    height = len(constraints)
+    rows, columns, entries, constants, spans = _read(_rows(m, constraints), variables, stand_ins)
 
     # Each product's rows and columns go together, after those that all share.
-    column_owner = _column_owner(m, columns, len(variables))
-    row_owner = _row_owner(entry_rows, column_owner[entry_columns], height + objectives)[:height]
-    column_order, row_order = (np.argsort(o, kind="stable") for o in (column_owner, row_owner))
-    new_column, new_row = (np.argsort(o).astype(np.int32) for o in (column_order, row_order))
-    all_rows = np.concatenate([new_row, height + np.arange(objectives, dtype=np.int32)])
-    by_column, by_row = np.argsort(new_column[entry_columns], kind="stable"), np.argsort(all_rows)
-    numbers = np.concatenate([entries[by_column], constants[by_row]])
-    signs = np.concatenate([sign[entry_rows[by_column]], sign[by_row]])
+    column_owner = _column_owner(m, column_places, len(variables))
+    row_owner = _row_owner(rows, column_owner[columns], len(constants))[:height]
+    column_order = np.argsort(column_owner, kind="stable")
+    row_order = np.append(np.argsort(row_owner, kind="stable"), range(height, len(constants)))
+    new_column, new_row = (np.argsort(old).astype(np.int32) for old in (column_order, row_order))
+    by_column = np.argsort(new_column[columns], kind="stable")
+
+    numbers = np.concatenate([entries[by_column], constants[row_order]])
     varying = np.flatnonzero([not pyo.is_constant(n) for n in numbers] if stand_ins else [])
     expressions = list(numbers[varying])
-    numbers[varying] = 1
+    numbers[varying] = 0
 
-    bounds = np.array([(v.value,) * 2 if v.fixed else v.bounds for v in variables], float)
-    whole = np.array([v.is_integer() for v in variables])
-    nothing = Entries(new_row[:0], new_column[:0], np.zeros(0))
+    lower, upper = _bounds(variables)[:, column_order]
+    nothing = Entries(rows[:0], columns[:0], np.zeros(0))
     frame = Program(
         matrix=nothing,
-        lower=np.where(np.isnan(bounds[:, 0]), -np.inf, bounds[:, 0])[column_order],
-        upper=np.where(np.isnan(bounds[:, 1]), np.inf, bounds[:, 1])[column_order],
-        row_lower=-span[row_order],
+        lower=lower,
+        upper=upper,
+        row_lower=-spans[row_order[:height]],
         row_upper=np.zeros(height),
         profit=np.zeros(0),
         profit_offset=0,
         tie_break=np.zeros(0),
-        integer=new_column[whole],
-        columns={name: np.where(at < 0, -1, new_column[at]) for name, at in columns.items()},
-        rows={name: np.where(at < 0, -1, new_row[at]) for name, at in rows.items()},
+        integer=new_column[[variable.is_integer() for variable in variables]],
+        columns={name: np.where(at < 0, -1, new_column[at]) for name, at in column_places.items()},
+        rows={name: np.where(at < 0, -1, new_row[at]) for name, at in row_places.items()},
         column_owner=column_owner[column_order],
-        row_owner=row_owner[row_order],
+        row_owner=row_owner[row_order[:height]],
         money=dict.fromkeys(m.terms, (nothing, np.zeros(0))),
         column_unit=np.ones(len(variables)),
         row_unit=np.ones(height),
     )
-    places = all_rows[entry_rows[by_column]], new_column[entry_columns[by_column]]
-    return Matrix(
-        frame, *places, signs * numbers.astype(float), varying.astype(np.int32)
-    ), expressions
+    places = new_row[rows[by_column]], new_column[columns[by_column]]
+    return Matrix(frame, *places, numbers.astype(float), varying.astype(np.int32)), expressions
+
+
+def _rows(m: Model, constraints: list[Any]) -> Iterator[tuple[Expr, int, float, float]]:
+    """Each row as (body, sign, bound, span), where -span <= sign x (body - bound) <= 0."""
+    for constraint in constraints:
+        lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
+        if upper is not None:
+            yield body, 1, upper, np.inf if lower is None else upper - lower
+        elif lower is not None:
+            yield body, -1, lower, np.inf
+        else:
+            yield 0, 1, 0, np.inf
+    for body in (m.profit.expr, m.tie_break, *m.money.values()):
+        yield body, 1, 0, 0
+
+
+def _read(
+    rows: Iterator[tuple[Expr, int, float, float]], variables: list[Any], stand_ins: Sequence[Any]
+) -> tuple[Index, Index, Array, Array, Array]:
+    """The row, column and value of each entry; and the constant and span of each row."""
+    place = dict(zip(map(id, variables), range(len(variables)), strict=True))
+    walker = (
+        ParameterizedLinearRepnVisitor({}, wrt=stand_ins) if stand_ins else LinearRepnVisitor({})
+    )
+    entries: Any = [] if stand_ins else array("d")
+    columns, counts, constants, spans = array("i"), [], [], []
+    for body, sign, bound, span in rows:
+        form = walker.walk_expression(body)
+        if form.nonlinear is not None:
+            raise TypeError(f"Not a linear expression: {body}")
+        columns.extend(map(place.__getitem__, form.linear))
+        entries.extend(form.linear.values() if sign > 0 else (-a for a in form.linear.values()))
+        counts.append(len(form.linear))
+        constants.append(sign * (form.constant - bound))
+        spans.append(span)
+    kind = object if stand_ins else float
+    return (
+        np.arange(len(counts), dtype=np.int32).repeat(counts),
+        np.asarray(columns, np.int32),
+        np.fromiter(entries, kind, len(entries)),
+        np.fromiter(constants, kind, len(constants)),
+        np.array(spans, float),
+    )
+
+
+def _bounds(variables: list[Any]) -> Array:
+    """Lower and upper, by variable."""
+    pairs = ((each.value, each.value) if each.fixed else each.bounds for each in variables)
+    bounds = np.fromiter(pairs, np.dtype((float, 2)), len(variables)).T
+    return np.where(np.isnan(bounds), [[-np.inf], [np.inf]], bounds)
 
 
 def _numbered(m: Model, kind: Any) -> tuple[list[Any], dict[str, Index]]:
@@ -139,11 +173,6 @@ def _numbered(m: Model, kind: Any) -> tuple[list[Any], dict[str, Index]]:
         members += component.values()
         places[component.name] = at.reshape(shape)
     return members, places
-
-
-def _places(members: list[Any], wanted: list[Any]) -> Index:
-    place = dict(zip(map(id, members), range(len(members)), strict=True))
-    return np.fromiter(map(place.__getitem__, map(id, wanted)), np.int32, len(wanted))
 
 
 def _column_owner(m: Model, columns: dict[str, Index], width: int) -> Index:
