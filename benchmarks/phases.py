@@ -6,23 +6,26 @@ import shutil
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from time import perf_counter
 
 import polars as pl
 
 from fapp_model.case.variants import PAPER_VARIANTS
-from fapp_model.planning.prepare import Request, prepare
-from fapp_model.planning.solving import finished, solve_runs
+from fapp_model.planning.prepare import prepare
+from fapp_model.planning.request import Request, read
+from fapp_model.planning.solving import assess_risk, solve
 from fapp_model.planning.trapezoids import read_trapezoids
+from fapp_model.planning.workers import threads
 from fapp_model.report.charts import warm_up
 from fapp_model.report.page import write_report
 from fapp_model.results.audit import audit
+from fapp_model.risk.draws import with_risk
 from fapp_model.solver import highs
 from fapp_model.solver.compiling import programs_of
 from fapp_model.solver.optimum import optimize
 from fapp_model.solver.results import to_plan
-from fapp_model.solver.solve import Solved
 from fapp_model.warehouse.access import reading, writing
 from fapp_model.warehouse.meeting import load_meeting
 from fapp_model.warehouse.runs import record_runs
@@ -51,7 +54,7 @@ def phases(case: Path, folder: Path) -> None:
     request, workspace, solved = Request(str(case)), Workspace(folder), []
     warm_up()
     with timed("Read and validate"):
-        run = prepare(request, request.read())[0]
+        run = prepare(read(request))[0]
     with timed("Build and compile"):
         programs = programs_of(run.case, PAPER_VARIANTS)
     for variant, program in programs.items():
@@ -60,9 +63,9 @@ def phases(case: Path, folder: Path) -> None:
         assert optimum is not None
         with timed("Frames and audit"):
             audit(run.case, plan := to_plan(run.case, variant, program, optimum))
-        solved.append(Solved(plan))
+        solved.append(plan)
     with timed("Risk figures"):
-        run = finished(run, solved, risk=True)
+        run = replace(run, plans=with_risk(run.case, solved))
     with timed("Record"), writing(workspace) as db:
         record_runs(db, [run], None, force=True)
     with timed("Report"), reading(workspace) as db:
@@ -76,7 +79,8 @@ def phases(case: Path, folder: Path) -> None:
 
 def recording(case: Path, folder: Path) -> None:
     request = Request(str(case))
-    runs = solve_runs(prepare(request, request.read()), None, risk=True)
+    with threads() as workers:
+        runs = assess_risk(solve(prepare(read(request)), False, workers), workers)
 
     def record(name: str, count: int) -> None:
         with writing(Workspace(folder / name)) as db:

@@ -55,6 +55,25 @@ def write_tight_plant(folder: Path, count: int) -> float:
     return float(budget)
 
 
+def write_sparse_plant(folder: Path, count: int) -> None:
+    """A tight plant with as many materials as products, of which each product uses two."""
+    write_tight_plant(folder, count)
+    rng, own = np.random.default_rng(count), np.arange(count)
+    used = np.stack([own, (own + rng.integers(1, count, count)) % count])
+    demand = pl.read_csv(folder / "forecast.csv")["high"].to_numpy().reshape(count, -1).mean(axis=1)
+    supply = np.bincount(used.ravel(), np.tile(demand, 2)) * rng.uniform(0.9, 1.5, count)
+    tables = {
+        "materials": {"material": [f"M{n}" for n in own], "supply": supply},
+        "recipes": {
+            "product": [f"P{n}" for n in own] * 2,
+            "material": [f"M{n}" for n in used.ravel()],
+            "quantity": 1.0,
+        },
+    }
+    for name, table in tables.items():
+        pl.DataFrame(table).write_csv(folder / f"{name}.csv", float_precision=3)
+
+
 def write_long_forecast(path: Path) -> None:
     """A million rows: 10,000 products by 100 months, as p10, p50 and p90, in random order."""
     rng, row = np.random.default_rng(0), pl.col("row")

@@ -1,31 +1,22 @@
-"""The main job: ingest, derive, solve in parallel, record, report."""
+"""The main job: the road from a forecast to a recorded plan and its report."""
 
 import logging
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
-from itertools import chain
-from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from prefect import flow
 from prefect.runtime import flow_run
 
 from fapp_flows import tasks
-from fapp_flows.artifacts import leave_comparison
-from fapp_flows.progress import say
+from fapp_flows.tasks import Handed, leave_comparison, say
 from fapp_model.errors import FappError
 from fapp_model.explain.constraint import conflict_lines
-from fapp_model.explain.summary import STATUS
-from fapp_model.figures import counted
-from fapp_model.months import iso
-from fapp_model.planning import inbox, solving
-from fapp_model.planning.prepare import Request, prepare
-from fapp_model.planning.reruns import with_recorded
+from fapp_model.planning.inbox import newer_forecast
+from fapp_model.planning.recording import with_recorded
+from fapp_model.planning.request import Request
+from fapp_model.planning.solving import assess_risk, solve
 from fapp_model.results.run import Run
-from fapp_model.solver.compiling import programs_of
-from fapp_model.solver.solve import Relax
-from fapp_model.solver.stopping import stoppable
-from fapp_model.warehouse.workspace import Workspace
 
 _LATE_AFTER = timedelta(hours=1)
 
@@ -44,10 +35,10 @@ class NoPlanError(FappError):
         )
 
 
-@flow(name="plan", persist_result=False)
-def plan(request: Request) -> list[Run]:
+@flow(name="plan", persist_result=False, validate_parameters=False)
+def plan(request: Request, prepared: Handed[list[Run]] | None = None) -> list[Run]:
     """Plan one plant for one month, as `fapp plan` does."""
-    return _plan(request)
+    return _road(request, None, prepared.value if prepared else None)
 
 
 @flow(name="monthly-plan", persist_result=False)
@@ -70,65 +61,45 @@ def monthly_plan(
         case, workspace, forecast, as_of, tuple(variants or ()), tuple(overrides or ()),
         relax=relax, scenarios=scenarios, force=force, recorded=True, unattended=True,
     )  # fmt: skip
-    request = replace(request, forecast=forecast or inbox.newer_forecast(request))
+    request = replace(request, forecast=forecast or newer_forecast(request))
     due = flow_run.get_scheduled_start_time().astimezone(ZoneInfo(timezone))
     if "late" in flow_run.get_tags() or datetime.now(UTC) - due > _LATE_AFTER:
         remark = f"WARNING: this run is late. It was due at {due:%Y-%m-%d %H:%M} ({timezone})."
         request = replace(request, remarks=(remark,))
-    return _plan(request, due.date())[0].run_id
+    return _road(request, due.date())[0].run_id
 
 
-def _plan(request: Request, today: date | None = None) -> list[Run]:
-    workspace = Workspace(Path(request.workspace or "workspace"))
+def _road(request: Request, today: date | None, runs: list[Run] | None = None) -> list[Run]:
     patience = tasks.PATIENT if request.unattended else {}
-    inputs = request.read()
-    if today and not request.as_of:
-        request = replace(request, as_of=iso(max(today, inbox.first_month(inputs))))
-    runs = with_recorded(request, prepare(request, inputs))  # bad input stops here, unwritten
+    if runs is None:
+        job = tasks.read(request, today)
+        job = tasks.load_history.with_options(**patience)(job)
+        drafts = tasks.derive_demand(job)
+        drafts = tasks.roll(job, drafts)
+        runs = tasks.assemble(job, drafts)  # bad input stops here, and nothing is written
+        runs = with_recorded(request, runs)
 
     if all(run.run_id for run in runs):
         say(f"Nothing has changed since run {runs[0].run_id}.")
     else:
-        say(f"Storing the forecast and deriving demand for {runs[0].case.plant}")
-        inputs = tasks.ingest.with_options(**patience)(workspace, inputs)
-        runs = with_recorded(request, tasks.derive(request, inputs))
-        with stoppable():
-            runs = _solve(runs, "limits" if request.relax else None)
-        runs = tasks.record.with_options(**patience)(workspace, runs, request.force)
+        say(f"Solving {runs[0].case.plant}")
+        with tasks.workers() as workers:
+            runs = solve(runs, request.relax, workers)  # and audit
+            runs = assess_risk(runs, workers)
+        runs = tasks.record.with_options(**patience)(request, runs, flow_run.get_id())
         say(f"Recorded run {runs[0].run_id}; writing its report")
-        tasks.report(workspace, runs[0])
+        tasks.present(request, runs[0])
 
     leave_comparison(runs[0])
-    for notice in (
-        dict.fromkeys(request.remarks + runs[0].case.notices) if request.unattended else ()
-    ):
-        say(notice, logging.WARNING if notice.startswith("WARNING") else logging.INFO)
-    if request.unattended and runs[0].status == "relaxed":
-        say(
-            " ".join(["The plan breaks its limits.", *conflict_lines(runs[0].plan())]),
-            logging.WARNING,
-        )
+    if request.unattended:
+        _log_notices(request, runs[0])
     if not any(run.has_plan for run in runs):
         raise NoPlanError(runs)
     return runs
 
 
-def _solve(runs: list[Run], relax: Relax) -> list[Run]:
-    """The first run's variants side by side; then the other runs, each started from those."""
-    first, *others = (run for run in runs if not run.plans)
-    programs = programs_of(first.case, first.variants)
-    futures = [
-        tasks.solve.submit(first, variant, program, relax) for variant, program in programs.items()
-    ]
-    solved = []
-    for future in futures:
-        solved.append(future.result())
-        say(f"Solved {solved[-1].plan.variant}: {STATUS[solved[-1].plan.status]}")
-    starts = solving.starts_from(solved)
-    what_ifs = [tasks.solve_what_ifs.submit(b, relax, starts) for b in solving.batches(others)]
-    done = {first: solving.finished(first, solved, risk=True)}
-    results = chain.from_iterable(batch.result() for batch in what_ifs)
-    for number, (run, result) in enumerate(zip(others, results, strict=True), 1):
-        done[run] = result
-        say(f"Solved {number} of {counted(len(others), 'what-if')}: {run.scenario}")
-    return [done.get(run, run) for run in runs]
+def _log_notices(request: Request, run: Run) -> None:
+    for notice in dict.fromkeys(request.remarks + run.case.notices):
+        say(notice, logging.WARNING if notice.startswith("WARNING") else logging.INFO)
+    if run.status == "relaxed":
+        say(" ".join(["The plan breaks its limits.", *conflict_lines(run.plan())]), logging.WARNING)

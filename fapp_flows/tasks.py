@@ -1,30 +1,39 @@
-"""The tasks of the flows. Those that solve take and return plain values, and can run anywhere."""
+"""The steps of the road as Prefect tasks, and what the flows leave in its log and artifacts."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-from pathlib import Path
-from typing import Any
+import logging
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, Generic, ParamSpec, TypeVar
 
-from prefect import task
+from prefect import Task, get_run_logger
+from prefect.artifacts import create_table_artifact
 from prefect.cache_policies import NO_CACHE
-from prefect.runtime import flow_run
 
-from fapp_model.case.inputs import Inputs
-from fapp_model.planning import backtest, solving
-from fapp_model.planning.prepare import Request, forecast_id, prepare
-from fapp_model.report.page import write_report
+from fapp_model.explain.constraint import conflict_lines
+from fapp_model.explain.summary import headline, what_separates
+from fapp_model.planning import prepare, recording, request
+from fapp_model.planning.workers import Workers
 from fapp_model.results.run import Run
-from fapp_model.solver.program import Program
-from fapp_model.solver.solve import Relax, Solved, solve_variant
-from fapp_model.warehouse.access import reading, writing
+from fapp_model.solver.stopping import stoppable
 from fapp_model.warehouse.connections import WarehouseBusyError
-from fapp_model.warehouse.forecasts import ingest_forecast
-from fapp_model.warehouse.meeting import load_meeting
-from fapp_model.warehouse.runs import record_runs
-from fapp_model.warehouse.workspace import Workspace
 
-# Reruns are recognized by their input hash, so Prefect need neither hash nor store the values.
-_OPTIONS: dict[str, Any] = {"cache_policy": NO_CACHE, "persist_result": False}
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+def _task(name: str, function: Callable[P, T]) -> Task[P, T]:
+    # Reruns are recognized by their input hash, so Prefect need neither hash nor store the values.
+    return Task(function, name=name, cache_policy=NO_CACHE, persist_result=False)
+
+
+read = _task("read", request.read)
+load_history = _task("load history", prepare.load_history)
+derive_demand = _task("derive fuzzy demand", prepare.derive_demand)
+roll = _task("roll the opening state", prepare.roll)
+assemble = _task("assemble and check", prepare.assemble)
+record = _task("ingest forecast and record", recording.record)
+present = _task("write report", recording.present)
 
 
 def _is_busy(_task: object, _run: object, state: Any) -> bool:
@@ -39,44 +48,49 @@ PATIENT: dict[str, Any] = {
 }
 
 
-@task(name="ingest forecast", **_OPTIONS)
-def ingest(workspace: Workspace, inputs: Inputs) -> Inputs:
-    with writing(workspace) as db:
-        stored = ingest_forecast(db, forecast_id(inputs), inputs.settings["plant"], inputs.forecast)
-    return replace(inputs, tables={**inputs.tables, "forecast": stored})
+@contextmanager
+def workers() -> Iterator[Workers]:
+    """The flow's task runner: threads, or a Dask cluster."""
+    with stoppable():
+        yield Workers(lambda name, work, *values: _task(name, work).submit(*values), say)
 
 
-@task(name="derive fuzzy demand", **_OPTIONS)
-def derive(request: Request, inputs: Inputs) -> list[Run]:
-    return prepare(request, inputs)
+class Handed(Generic[T]):
+    """Steps that the command has taken already, to find bad input before Prefect starts.
+
+    Prefect would store a flow's plain parameters, and send them to every worker.
+    """
+
+    __slots__ = ("value",)
+
+    def __init__(self, value: T) -> None:
+        self.value = value
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Handed, (None,)
 
 
-@task(name="solve variant", task_run_name="solve {variant}", **_OPTIONS)
-def solve(run: Run, variant: str, program: Program, relax: Relax) -> Solved:
-    return solve_variant(run.case, variant, program, relax)
+def say(text: str, level: int = logging.INFO) -> None:
+    """To Prefect's log of the run, and to whoever listens to the `fapp` logger."""
+    get_run_logger().log(level, "%s", text)
+    logging.getLogger("fapp").log(level, "%s", text)
 
 
-@task(name="solve what-ifs", **_OPTIONS)
-def solve_what_ifs(runs: list[Run], relax: Relax, starts: solving.Starts) -> list[Run]:
-    return solving.solve_batch(runs, relax, starts, risk=True)
+def leave_comparison(run: Run) -> None:
+    rows = [
+        {"variant": plan.variant, "status": plan.status}
+        | {
+            name: value and float(f"{value:.10g}")
+            for name, value in {**plan.measures, **plan.risk}.items()
+        }
+        for plan in run.plans
+    ]
+    title = f"TOC comparison for {run.case.plant}, run {run.run_id}: {headline(run)}"
+    lines = [title, *conflict_lines(run.plan()), *what_separates(run), *run.case.notices]
+    key = "-".join(["toc", *re.findall(r"[a-z0-9]+", run.case.plant.lower())])[:100]
+    create_table_artifact(rows, key=key, description="\n\n".join(map(as_markdown_text, lines)))
 
 
-@task(name="record", **_OPTIONS)
-def record(workspace: Workspace, runs: Sequence[Run], force: bool) -> list[Run]:
-    with writing(workspace) as db:
-        return record_runs(db, runs, flow_run.get_id(), force)
-
-
-@task(name="write report", **_OPTIONS)
-def report(workspace: Workspace, run: Run) -> Path:
-    assert run.run_id is not None
-    with reading(workspace) as db:
-        meeting = load_meeting(db, run.run_id)
-    path = workspace.output(run, ".html")
-    write_report(meeting, None, path)
-    return path
-
-
-@task(name="replay month", **_OPTIONS)
-def replay_month(month: backtest.Month, replay: backtest.Replay, is_last: bool) -> backtest.Replay:
-    return backtest.carry_out(month, replay, is_last)
+def as_markdown_text(text: str) -> str:
+    """Character references show as typed, and can start no tag, link or emphasis."""
+    return re.sub(r"[&<>\[\]*`\\|~#\n]|(?<![^\W_])_|_(?![^\W_])", lambda m: f"&#{ord(m[0])};", text)

@@ -31,7 +31,8 @@ def read_case(
     With a `workspace`, opening values and frozen months follow its plans of record.
     Raises InputError, which lists every problem.
     """
-    from fapp_model.planning.prepare import Request, prepare
+    from fapp_model.planning.prepare import prepare
+    from fapp_model.planning.request import Request, read
 
     request = Request(
         case=fspath(path),
@@ -40,7 +41,7 @@ def read_case(
         as_of=as_of,
         overrides=(overrides,) if isinstance(overrides, str) else tuple(overrides),
     )
-    return prepare(request, request.read())[0].case
+    return prepare(read(request))[0].case
 
 
 def solve(case: "Case", variant: str = "fuzzy", *, relax: bool = False) -> "Plan":

@@ -18,12 +18,10 @@ import pytest
 from fapp_model import read_case, solve
 from fapp_model.formulation.model import build_model, data_for, variant_bounds
 from fapp_model.months import add_months, iso
-from fapp_model.planning.prepare import Request, forecast_id, prepare
-from fapp_model.planning.solving import solve_runs
-from fapp_model.warehouse.access import writing
-from fapp_model.warehouse.forecasts import ingest_forecast
-from fapp_model.warehouse.runs import record_runs
-from fapp_model.warehouse.workspace import Workspace
+from fapp_model.planning import recording, solving
+from fapp_model.planning.prepare import prepare
+from fapp_model.planning.request import Request, read
+from fapp_model.planning.workers import threads
 
 ROOT = Path(__file__).parent.parent
 APPLIANCES = ROOT / "data" / "appliances"
@@ -168,11 +166,13 @@ def without_server():
 def record(case, workspace="workspace", **options):
     """What the flow does, without Prefect, for tests that only need a recorded run."""
     request = Request(str(case), str(workspace), recorded=True, **options)
-    inputs, place = request.read(), Workspace(Path(workspace))
-    runs = solve_runs(prepare(request, inputs), "limits" if request.relax else None, risk=True)
-    with writing(place) as db:
-        ingest_forecast(db, forecast_id(inputs), inputs.settings["plant"], inputs.forecast)
-        return record_runs(db, runs, None, request.force)[0]
+    return recording.record(request, solved(request))[0]
+
+
+def solved(request):
+    with threads() as workers:
+        runs = solving.solve(prepare(read(request)), request.relax, workers)
+        return solving.assess_risk(runs, workers)
 
 
 def contents(path):

@@ -12,7 +12,7 @@ import pytest
 
 from fapp_flows.cli import run
 from fapp_model.planning.inbox import Inbox
-from fapp_model.planning.prepare import Request
+from fapp_model.planning.request import Request
 from tests.support import APPLIANCES, CASES, FAPP, contents, record, write_case
 
 

@@ -34,21 +34,18 @@ def check(
     workspace: options.WorkspaceOption = None,
 ) -> None:
     """Validate a case, and say what was understood."""
-    from dataclasses import replace
-
     import polars as pl
 
     from fapp_model.explain import summary, understanding
     from fapp_model.planning.prepare import prepare
+    from fapp_model.planning.request import read
 
-    request = options.request_for(
-        case, options.workspace_of(context, workspace), forecast, as_of, overrides
-    )
-    inputs = request.read()
-    run = prepare(replace(request, scenarios=bool(inputs.scenarios)), inputs)[0]
+    place = options.workspace_of(context, workspace)
+    job = read(options.request_for(case, place, forecast, as_of, overrides, scenarios=None))
+    run = prepare(job)[0]
     tell_notices(run.case.notices)
     sections = {
-        "Tables": understanding.tables_read(inputs),
+        "Tables": understanding.tables_read(job.inputs),
         "Demand": understanding.rules_used(run.case.demand),
         "Opening values": summary.opening_lines(run),
         "Options not available": understanding.switched_off(run.case, "not available"),

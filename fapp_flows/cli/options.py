@@ -11,7 +11,7 @@ from typer import Argument, Option
 from fapp_model.warehouse.workspace import Workspace
 
 if TYPE_CHECKING:
-    from fapp_model.planning.prepare import Request
+    from fapp_model.planning.request import Request
 
 
 class Format(StrEnum):
@@ -87,7 +87,7 @@ def request_for(
     variants: list[str] | None = None,
     **flags: Any,
 ) -> "Request":
-    from fapp_model.planning.prepare import Request
+    from fapp_model.planning.request import Request
 
     given = str(forecast) if forecast else None
     return Request(

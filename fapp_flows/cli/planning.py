@@ -39,16 +39,20 @@ def solve(
 ) -> None:
     """Solve a case and print the result. Nothing is recorded."""
     from fapp_flows.cli.results import show_runs
+    from fapp_model.planning import solving
     from fapp_model.planning.prepare import prepare
-    from fapp_model.planning.solving import solve_runs
+    from fapp_model.planning.request import read
+    from fapp_model.planning.workers import threads
 
     place = options.workspace_of(context, workspace)
     request = options.request_for(
         case, place, forecast, as_of, overrides, variants, scenarios=scenarios, sweep=sweep
     )
-    runs = prepare(request, request.read())
-    hedging = any(variant.startswith("hedged") for variant in runs[0].variants)
-    runs = solve_runs(runs, "limits" if relax else None, risk=hedging)
+    runs = prepare(read(request))
+    with threads() as workers:
+        runs = solving.solve(runs, relax, workers)
+        if any(variant.startswith("hedged") for variant in runs[0].variants):
+            runs = solving.assess_risk(runs, workers)
     show_runs(runs, form)
     raise typer.Exit(0 if any(run.has_plan for run in runs) else NO_PLAN)
 
@@ -75,14 +79,15 @@ def plan(
     from fapp_flows.cluster import check_cluster, on_cluster
     from fapp_flows.server import prefect_server
     from fapp_model.planning.prepare import prepare
-    from fapp_model.planning.reruns import with_recorded
+    from fapp_model.planning.recording import with_recorded
+    from fapp_model.planning.request import read
 
     place = options.workspace_of(context, workspace)
     request = options.request_for(
         case, place, forecast, as_of, overrides, variants,
         relax=relax, scenarios=scenarios, sweep=sweep, force=force, recorded=True,
     )  # fmt: skip
-    runs = with_recorded(request, prepare(request, request.read()))
+    runs = with_recorded(request, prepare(read(request)))
     if all(run.run_id for run in runs):
         tell(f"Run {runs[0].run_id} has the same inputs; nothing was added. --force runs again.")
     else:
@@ -91,9 +96,10 @@ def plan(
         tell("The case is valid; starting Prefect")
         with prefect_server(place, meanwhile=_warm_up):
             from fapp_flows import plan as flows
+            from fapp_flows.tasks import Handed
 
             try:
-                runs = on_cluster(flows.plan, dask)(request)
+                runs = on_cluster(flows.plan, dask)(request, Handed(runs))
             except flows.NoPlanError as error:
                 runs = error.runs
         tell("")
@@ -105,6 +111,7 @@ def plan(
 
 def _warm_up() -> None:
     import_module("fapp_flows.plan")
+    import_module("fapp_model.report.page")
     import_module("fapp_model.report.charts").warm_up()
 
 
@@ -184,13 +191,15 @@ def backtest(
     place = options.workspace_of(context, workspace)
     request = options.request_for(case, place, forecast, None, overrides, variants)
     checked_variants(request.variants)
-    tell_notices(prepare_backtest(request.read(), months).notices)
+    past = prepare_backtest(request.inputs(), months)
+    tell_notices(past.notices)
     check_cluster(dask)
     show_progress()
     with prefect_server(place, meanwhile=lambda: import_module("fapp_flows.backtest")):
         from fapp_flows.backtest import backtest as backtest_flow
+        from fapp_flows.tasks import Handed
 
-        scores = on_cluster(backtest_flow, dask)(request, months)
+        scores = on_cluster(backtest_flow, dask)(request, Handed(past))
     if form is Format.json:
         facts = {
             name: getattr(scores, name)

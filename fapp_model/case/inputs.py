@@ -1,14 +1,14 @@
 """A case's tables as they were typed, before a month to plan is chosen."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 import polars as pl
 
 from fapp_model.case.fields import CORNERS, Settings
 from fapp_model.case.overrides import Override
-from fapp_model.errors import Problem
+from fapp_model.errors import Findings, Problem
 
 SPREADS = ("left_spread", "right_spread")
 FORECAST_VALUES = ("demand", *CORNERS, *SPREADS)
@@ -46,6 +46,12 @@ class Inputs:
             return self.tables["actuals"].rows.drop("row")
         values = dict.fromkeys(("demand", "produced", "stock", "backlog"), pl.Float64)
         return pl.DataFrame(schema={"product": pl.String, "period": pl.Date, **values})
+
+    def findings(self) -> Findings:
+        return Findings(list(self.problems), list(self.notices))
+
+    def with_findings(self, findings: Findings) -> "Inputs":
+        return replace(self, problems=tuple(findings.problems), notices=tuple(findings.notices))
 
     def actuals_before(self, month: date) -> pl.DataFrame:
         return self.actuals.filter(pl.col("period") < month)

@@ -14,9 +14,10 @@ from fapp_model.case.inputs import Inputs, Source
 from fapp_model.demand.baseline import LEAST_HISTORY, baseline_forecasts
 from fapp_model.errors import FappError, InputError, refusal
 from fapp_model.months import add_months, iso, spans
-from fapp_model.planning.assemble import assemble
+from fapp_model.planning.drafts import checked, drafted
+from fapp_model.planning.workers import Workers
 from fapp_model.results.plan import PRODUCTION, Plan
-from fapp_model.risk.scores import HINDSIGHT
+from fapp_model.risk.scores import HINDSIGHT, scores
 from fapp_model.risk.settlement import committed_cost, settle
 from fapp_model.rolling.opening import held_to, opened_with
 from fapp_model.solver.solve import solve_variant
@@ -36,6 +37,7 @@ class Month:
 
 @dataclass(frozen=True)
 class Backtest:
+    plant: str
     months: tuple[Month, ...]
     forecast_source: str
     notices: tuple[str, ...]
@@ -88,7 +90,7 @@ def prepare_backtest(inputs: Inputs, count: int | None) -> Backtest:
         settings={**inputs.settings, "start": None},
         tables={**inputs.tables, "forecast": forecast},
     )
-    cases = [assemble(past, month) for month in months]
+    cases = [checked(drafted(past, month)) for month in months]
     cases[0] = _opened_as_counted(cases[0], inputs)
     notices.append(
         f"Replaying {spans(months)}, from the case's opening values and any stock counted before."
@@ -96,7 +98,7 @@ def prepare_backtest(inputs: Inputs, count: int | None) -> Backtest:
     replayed = tuple(
         Month(case, _with_actual_demand(_ending(case, months[-1]), actuals)) for case in cases
     )
-    return Backtest(replayed, source, (*inputs.notices, *notices))
+    return Backtest(inputs.settings["plant"], replayed, source, (*inputs.notices, *notices))
 
 
 def _baseline(inputs: Inputs, actuals: pl.DataFrame) -> pl.DataFrame:
@@ -131,6 +133,20 @@ def _with_actual_demand(case: Case, actuals: pl.DataFrame) -> Case:
     return replace(
         case, demand=case.demand.with_columns(came.alias(name) for name in ("point", *CORNERS))
     )
+
+
+def replay_all(
+    past: Backtest, variants: Sequence[str], workers: Workers
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The months carried out, and each variant's totals. The variants go side by side."""
+    # The gap is measured between `point` and hindsight, so those two always take part.
+    replays = [Replay(name) for name in dict.fromkeys([*variants, "point", HINDSIGHT])]
+    for number, month in enumerate(past.months, 1):
+        is_last = number == len(past.months)
+        futures = [workers.submit("replay month", carry_out, month, r, is_last) for r in replays]
+        replays = [future.result() for future in futures]
+        workers.say(f"Replayed {iso(month.known.as_of)} ({number} of {len(past.months)})")
+    return scores(pl.DataFrame([row for replay in replays for row in replay.rows]), variants)
 
 
 def carry_out(month: Month, replay: Replay, is_last: bool) -> Replay:
@@ -181,12 +197,3 @@ def _next_opening(case: Case, plan: Plan) -> dict[str, Array]:
         "past_capacity": grid(case, plan.resources["added_capacity"])[:, 0],
         "opening_material": grid(case, plan.materials["carried"])[:, 0],
     }
-
-
-def contenders(variants: Sequence[str]) -> list[Replay]:
-    """`point` and hindsight always take part: the gap is measured between them."""
-    return [Replay(name) for name in dict.fromkeys([*variants, "point", HINDSIGHT])]
-
-
-def carried_out(replays: Sequence[Replay]) -> pl.DataFrame:
-    return pl.DataFrame([row for replay in replays for row in replay.rows])

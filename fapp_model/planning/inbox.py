@@ -5,19 +5,15 @@ import sys
 import time
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from datetime import date
 from pathlib import Path
-from typing import cast
 
 import psutil
 
-from fapp_model.case.inputs import Inputs
 from fapp_model.errors import InputError
 from fapp_model.files import move, write_file
 from fapp_model.ingest.cases import has_forecast, read_plant
-from fapp_model.planning.prepare import Request, forecast_id
+from fapp_model.planning.request import Request, forecast_id
 from fapp_model.warehouse.frames import now
-from fapp_model.warehouse.workspace import Workspace
 
 QUIET_SECONDS = 5
 _UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".filepart")
@@ -32,7 +28,7 @@ class Inbox:
 
     def check_case(self) -> None:
         """A case may lack a forecast until the first arrives, but any other fault shows now."""
-        if has_forecast(Path(self.request.case)) and (problems := self.request.read().problems):
+        if has_forecast(Path(self.request.case)) and (problems := self.request.inputs().problems):
             raise InputError(*problems)
 
     def arrivals(self) -> list[Path]:
@@ -77,8 +73,7 @@ class Inbox:
 
 
 def inbox_of(request: Request) -> Inbox:
-    workspace = Workspace(Path(request.workspace or "workspace"))
-    return Inbox(request, workspace.inbox(read_plant(Path(request.case), request.overrides)))
+    return Inbox(request, request.place.inbox(read_plant(Path(request.case), request.overrides)))
 
 
 def newer_forecast(request: Request) -> str | None:
@@ -91,16 +86,9 @@ def newer_forecast(request: Request) -> str | None:
     return str(path) if path.exists() and latest["replaces"] == _own_forecast(request) else None
 
 
-def first_month(inputs: Inputs) -> date:
-    """A schedule that is switched on early plans the first month that can be planned."""
-    rows = inputs.forecast.rows
-    first = rows["period"].min() if rows["as_of"].has_nulls() else rows["as_of"].min()
-    return max(cast(date, first), inputs.settings["start"] or date.min)
-
-
 def _own_forecast(request: Request) -> str | None:
     try:
-        return forecast_id(replace(request, forecast=None).read())
+        return forecast_id(replace(request, forecast=None).inputs())
     except InputError:
         return None
 

@@ -1,66 +1,95 @@
-"""Solves prepared runs. These are the units of work that the flows hand to threads or workers."""
+"""The middle of the road: solve and audit, then assess risk. Workers get values, never paths."""
 
 from collections.abc import Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextvars import copy_context
 from dataclasses import replace
 from itertools import chain
-from os import cpu_count
 
+from fapp_model.case.case import Case
+from fapp_model.explain.summary import STATUS
+from fapp_model.figures import counted
+from fapp_model.planning.workers import Workers
+from fapp_model.results.plan import Plan
 from fapp_model.results.run import Run
 from fapp_model.risk.draws import with_risk
-from fapp_model.solver.compiling import programs_of
+from fapp_model.solver.compiling import compile_sweep, programs_of
+from fapp_model.solver.matrix import Matrix
 from fapp_model.solver.program import Basis
 from fapp_model.solver.solve import Relax, Solved, solve_variant
-from fapp_model.solver.stopping import stoppable
 
-Starts = Mapping[str, Basis]
+Plans = tuple[Plan, ...]
 
 _POINTS_A_BATCH = 10
 
 
-def finished(run: Run, solved: Sequence[Solved], risk: bool) -> Run:
-    plans = tuple(item.plan for item in solved)
-    return replace(run, plans=with_risk(run.case, plans) if risk else plans)
+def solve(runs: Sequence[Run], relax: bool, workers: Workers) -> list[Run]:
+    """The first new run's variants side by side; then the other runs, each started from those."""
+    first, *others = (run for run in runs if not run.plans)
+    variants = first.variants
+    giving: Relax = "limits" if relax else None
+    futures = [
+        workers.submit(f"solve {variant}", solve_variant, first.case, variant, program, giving)
+        for variant, program in programs_of(first.case, variants).items()
+    ]
+    points = [run for run in others if run.sweep_input]
+    swept = compile_sweep([run.case for run in points], variants) if points else None
+    matrices = dict(zip(points, swept, strict=True)) if swept else {}
+
+    solved = []
+    for future in futures:
+        solved.append(future.result())
+        workers.say(f"Solved {solved[-1].plan.variant}: {STATUS[solved[-1].plan.status]}")
+    plans = {first: tuple(item.plan for item in solved)}
+
+    futures, starts = [], _starts(solved)
+    for batch in _batches(others):
+        cases = [(run.case, matrices.get(run)) for run in batch]
+        futures.append(workers.submit("solve what-ifs", _in_turn, cases, variants, giving, starts))
+    results = chain.from_iterable(future.result() for future in futures)
+    for number, (run, result) in enumerate(zip(others, results, strict=True), 1):
+        plans[run] = result
+        workers.say(f"Solved {number} of {counted(len(others), 'what-if')}: {run.scenario}")
+    return [replace(run, plans=plans.get(run, run.plans)) for run in runs]
 
 
-def starts_from(solved: Sequence[Solved]) -> Starts:
-    return {item.plan.variant: item.basis for item in solved if item.basis}
+def assess_risk(runs: Sequence[Run], workers: Workers) -> list[Run]:
+    """Of the runs that are not on record yet."""
+    new = [run for run in runs if run.run_id is None]
+    futures = [
+        workers.submit("assess risk", _assessed, [(run.case, run.plans) for run in batch])
+        for batch in _batches(new)
+    ]
+    plans = dict(zip(new, chain.from_iterable(f.result() for f in futures), strict=True))
+    return [replace(run, plans=plans.get(run, run.plans)) for run in runs]
 
 
-def batches(what_ifs: Sequence[Run]) -> list[list[Run]]:
+def _batches(runs: Sequence[Run]) -> list[list[Run]]:
     """Each scenario alone, and a sweep's points a few at a time, as neighbours start each other."""
-    points = [run for run in what_ifs if run.sweep_input]
-    alone = [[run] for run in what_ifs if not run.sweep_input]
+    points = [run for run in runs if run.sweep_input]
+    alone = [[run] for run in runs if not run.sweep_input]
     return alone + [points[n : n + _POINTS_A_BATCH] for n in range(0, len(points), _POINTS_A_BATCH)]
 
 
-def solve_batch(runs: Sequence[Run], relax: Relax, starts: Starts, risk: bool) -> list[Run]:
-    """Every variant of each run in turn, started from the same variant of the run before."""
+def _starts(solved: Sequence[Solved]) -> dict[str, Basis]:
+    return {item.plan.variant: item.basis for item in solved if item.basis}
+
+
+def _in_turn(
+    cases: Sequence[tuple[Case, Matrix | None]],
+    variants: Sequence[str],
+    relax: Relax,
+    starts: Mapping[str, Basis],
+) -> list[Plans]:
+    """Every variant of each case, started from the same variant of the case before."""
     done = []
-    for run in runs:
+    for case, matrix in cases:
         solved = [
-            solve_variant(run.case, variant, program, relax, starts.get(variant))
-            for variant, program in programs_of(run.case, run.variants).items()
+            solve_variant(case, variant, program, relax, starts.get(variant))
+            for variant, program in programs_of(case, variants, matrix).items()
         ]
-        done.append(finished(run, solved, risk))
-        starts = {**starts, **starts_from(solved)}
+        done.append(tuple(item.plan for item in solved))
+        starts = {**starts, **_starts(solved)}
     return done
 
 
-def solve_runs(runs: Sequence[Run], relax: Relax, risk: bool) -> list[Run]:
-    """In threads, without Prefect: HiGHS runs outside Python's global lock."""
-    base, *what_ifs = runs
-    programs = programs_of(base.case, base.variants)
-    with ThreadPoolExecutor(cpu_count()) as pool, stoppable():
-        futures = [
-            pool.submit(copy_context().run, solve_variant, base.case, name, program, relax)
-            for name, program in programs.items()
-        ]
-        solved = [future.result() for future in futures]
-        starts = starts_from(solved)
-        rest = [
-            pool.submit(copy_context().run, solve_batch, batch, relax, starts, risk)
-            for batch in batches(what_ifs)
-        ]
-        return [finished(base, solved, risk), *chain.from_iterable(f.result() for f in rest)]
+def _assessed(solved: Sequence[tuple[Case, Plans]]) -> list[Plans]:
+    return [with_risk(case, plans) for case, plans in solved]

@@ -13,7 +13,7 @@ from fapp_model.demand.vintage import current_rows, demand_for
 from fapp_model.errors import Findings, listed
 from fapp_model.ingest.cases import is_case, read_forecast, read_inputs
 from fapp_model.ingest.settings import parse_month
-from fapp_model.planning.assemble import assemble
+from fapp_model.planning.drafts import checked, drafted
 
 
 def read_trapezoids(
@@ -22,7 +22,7 @@ def read_trapezoids(
     month = parse_month(as_of, "--as-of") if as_of else None
     if is_case(path):
         inputs = read_inputs(path, sets=sets)
-        case = assemble(inputs, month)
+        case = checked(drafted(inputs, month))
         return case.demand, inputs.forecast, case.notices
     inputs = read_forecast(path, sets)
     findings = Findings(notices=list(inputs.notices))

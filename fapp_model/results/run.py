@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from fapp_model.case.case import Case
+from fapp_model.case.inputs import Source
 from fapp_model.errors import refusal
 from fapp_model.results.plan import Plan
 
@@ -15,7 +16,8 @@ _BEST_FIRST = ("optimal", "time_limit", "relaxed", "infeasible")
 class Run:
     """`plans` is empty until the run is solved, and `run_id` None until it is recorded.
 
-    `new_actuals` holds the rows that the run adds, corrects or withdraws.
+    Until then it carries its `forecast`, and in `new_actuals` the rows that it adds, corrects or
+    withdraws.
     """
 
     case: Case
@@ -26,6 +28,7 @@ class Run:
     overrides: tuple[str, ...] = ()
     openings: pl.DataFrame = field(default_factory=pl.DataFrame)
     new_actuals: pl.DataFrame = field(default_factory=pl.DataFrame)
+    forecast: Source | None = None
     scenario: str | None = None
     sweep_input: str | None = None
     sweep_value: float | None = None

@@ -26,7 +26,7 @@ class Reconciled:
 
 
 def reconcile(inputs: Inputs, recorded: pl.DataFrame, as_of: date) -> Reconciled:
-    findings = Findings(list(inputs.problems), list(inputs.notices))
+    findings = inputs.findings()
     typed = inputs.actuals
     source = inputs.tables.get("actuals", Source("actuals", typed.with_columns(row=0)))
     recorded = recorded if recorded.height else typed.clear()
@@ -57,12 +57,8 @@ def reconcile(inputs: Inputs, recorded: pl.DataFrame, as_of: date) -> Reconciled
         findings.note(f"Actuals of {spans(kept['period'])} come from earlier runs.")
 
     merged = replace(source, rows=pl.concat([typed, kept.sort(_KEY)]).with_columns(row=0))
-    joined = replace(
-        inputs,
-        tables={**inputs.tables, "actuals": merged} if kept.height else inputs.tables,
-        notices=tuple(findings.notices),
-        problems=tuple(findings.problems),
-    )
+    tables = {**inputs.tables, "actuals": merged} if kept.height else inputs.tables
+    joined = replace(inputs, tables=tables).with_findings(findings)
     return Reconciled(joined, pl.concat([changed, withdrawn[_KEY]], how="diagonal"))
 
 

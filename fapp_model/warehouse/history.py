@@ -29,7 +29,7 @@ def recorded_actuals(db: Connection, plant: str) -> pl.DataFrame:
     return query(db, "SELECT * EXCLUDE (plant) FROM actuals WHERE plant = $plant", plant=plant)
 
 
-def load_history(db: Connection, plant: str, as_of: date) -> History:
+def history_before(db: Connection, plant: str, as_of: date) -> History:
     def rows(sql: str) -> pl.DataFrame:
         return query(db, sql, plant=plant, as_of=as_of)
 

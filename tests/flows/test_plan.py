@@ -8,8 +8,8 @@ from pathlib import Path
 import httpx
 import pytest
 
-from fapp_flows import tasks
 from fapp_flows.plan import NoPlanError, monthly_plan
+from fapp_model.planning import solving
 from tests.support import APPLIANCES, CASES, FAPP, close, contents, started, write_case
 
 pytestmark = pytest.mark.usefixtures("prefect_api")
@@ -38,13 +38,13 @@ def test_the_main_job(fapp, sql, prefect_api):
 
 
 def test_variants_are_solved_at_the_same_time(fapp, monkeypatch):
-    meeting, solve = threading.Barrier(4, timeout=120), tasks.solve_variant
+    meeting, solve = threading.Barrier(4, timeout=120), solving.solve_variant
 
     def solve_once_all_have_started(*arguments):
         meeting.wait()
         return solve(*arguments)
 
-    monkeypatch.setattr(tasks, "solve_variant", solve_once_all_have_started)
+    monkeypatch.setattr(solving, "solve_variant", solve_once_all_have_started)
     variants = fapp("plan", CASES / "sailboats", "--format", "json").data["variants"]
     assert [variant["status"] for variant in variants] == ["optimal"] * 4
 

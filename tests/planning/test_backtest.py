@@ -3,17 +3,15 @@ import random
 import pytest
 
 from fapp_model.planning import backtest
-from fapp_model.planning.prepare import Request
-from fapp_model.risk.scores import scores
+from fapp_model.planning.request import Request
+from fapp_model.planning.workers import threads
 from tests.support import APPLIANCES, SEASONAL, close, demand_rows, month, write_case
 
 
 def replayed(folder, months, *variants):
-    past = backtest.prepare_backtest(Request(str(folder)).read(), months)
-    replays = backtest.contenders(variants)
-    for item in past.months:
-        replays = [backtest.carry_out(item, replay, item is past.months[-1]) for replay in replays]
-    return scores(backtest.carried_out(replays), variants)
+    past = backtest.prepare_backtest(Request(str(folder)).inputs(), months)
+    with threads() as workers:
+        return backtest.replay_all(past, variants, workers)
 
 
 @pytest.mark.parametrize("kept_forecasts", [True, False])

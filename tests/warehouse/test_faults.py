@@ -8,10 +8,19 @@ from pathlib import Path
 
 import pytest
 
-from fapp_model.planning.prepare import Request, prepare
-from fapp_model.planning.solving import solve_runs
+from fapp_model.planning.request import Request
 from fapp_model.warehouse.runs import RUN_TABLES
-from tests.support import APPLIANCES, CASES, FAPP, contents, finish, record, started, wait_for
+from tests.support import (
+    APPLIANCES,
+    CASES,
+    FAPP,
+    contents,
+    finish,
+    record,
+    solved,
+    started,
+    wait_for,
+)
 
 pytestmark = pytest.mark.xdist_group("faults")
 
@@ -30,8 +39,7 @@ def scene(tmp_path_factory):
     folder = tmp_path_factory.mktemp("faults")
     record(CASES / "sailboats", folder / "before")
     request = Request(str(APPLIANCES), variants=("crisp", "fuzzy"))
-    runs = solve_runs(prepare(request, inputs := request.read()), None, risk=False)
-    (folder / "runs").write_bytes(pickle.dumps((runs, inputs)))
+    (folder / "runs").write_bytes(pickle.dumps(solved(request)))
     shutil.copytree(folder / "before", folder / "after")
     lines = finish(*SCRIPT, folder / "runs", folder / "after", "kill", 0).split()
     return folder, lines, [sizes(folder / "before"), sizes(folder / "after")]

@@ -13,13 +13,11 @@ import sys
 import threading
 from pathlib import Path
 
-from fapp_model.warehouse.access import writing
-from fapp_model.warehouse.forecasts import ingest_forecast
-from fapp_model.warehouse.runs import record_runs
-from fapp_model.warehouse.workspace import Workspace
+from fapp_model.planning.recording import record
+from fapp_model.planning.request import Request
 
-runs, inputs = pickle.loads(Path(sys.argv[1]).read_bytes())
-workspace, fault, at = Workspace(Path(sys.argv[2])), sys.argv[3], int(sys.argv[4])
+runs = pickle.loads(Path(sys.argv[1]).read_bytes())
+workspace, fault, at = sys.argv[2], sys.argv[3], int(sys.argv[4])
 lines = []
 
 
@@ -41,8 +39,5 @@ if fault == "full":
     resource.setrlimit(resource.RLIMIT_FSIZE, (at, at))
 else:
     sys.settrace(trace)
-with writing(workspace) as db:
-    ingest_forecast(db, runs[0].forecast_id, runs[0].case.plant, inputs.forecast)
-with writing(workspace) as db:
-    record_runs(db, runs, None, False)
+record(Request("", workspace), runs)
 print(*lines)

@@ -1,7 +1,7 @@
-"""From typed tables to a validated case for one month."""
+"""One case on its way: spelled out with its demand, rolled on, and then overridden and checked."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import replace
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import cast
 
@@ -14,19 +14,24 @@ from fapp_model.case.fields import MAX_MONTHS
 from fapp_model.case.inputs import Inputs
 from fapp_model.case.overrides import Override, apply_overrides
 from fapp_model.demand.vintage import current_rows, default_as_of, demand_for
-from fapp_model.errors import Findings, Problem, refusal
+from fapp_model.errors import Findings, InputError, Problem, refusal
 from fapp_model.months import add_months, iso, month_range, months_between, spans
+from fapp_model.rolling.opening import History, State, held_to, opened_with
+from fapp_model.rolling.replay import basis_words, rolled_state
 
 
-def assemble(
-    inputs: Inputs,
-    as_of: date | None = None,
-    *,
-    recorded: pl.DataFrame | None = None,
-    adjust: Callable[[Case, Findings], Case] | None = None,
-) -> Case:
-    """`recorded` holds earlier runs' forecasts. `adjust` rolls the case on, before overrides."""
-    findings = Findings(list(inputs.problems), list(inputs.notices))
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """`inputs` gathers the problems and notices so far. Some problems leave no `case`."""
+
+    inputs: Inputs
+    case: Case | None
+    state: State | None = None
+
+
+def drafted(inputs: Inputs, as_of: date | None, recorded: pl.DataFrame | None = None) -> Draft:
+    """`recorded` holds earlier runs' forecasts."""
+    findings, case = inputs.findings(), None
     with findings.carry_on():
         check_settings(inputs.settings, findings)
         as_of = as_of or default_as_of(inputs)
@@ -35,8 +40,30 @@ def assemble(
         rows = rows.filter(pl.col("period").is_between(months[0], months[-1]))
         case = expand(inputs, months, demand_for(rows, inputs, as_of, findings, recorded), findings)
         _check_coverage(case, inputs, rows, findings)
-        if adjust and not findings.problems:
-            case = adjust(case, findings)
+    return Draft(inputs.with_findings(findings), case)
+
+
+def rolled(draft: Draft, history: History) -> Draft:
+    inputs, case, findings = draft.inputs, draft.case, draft.inputs.findings()
+    if case is None or inputs.problems:
+        return draft
+    state = rolled_state(case, inputs.actuals_before(case.as_of), history, findings)
+    case, frozen = opened_with(case, state.values), case.settings["frozen_periods"]
+    if history.held.height:
+        if frozen or case.products["change_cost"].max():
+            findings.note(f"Output is held to {basis_words(history.held.row(0, named=True))}.")
+        case = held_to(case, history.held)
+    elif frozen:
+        findings.note("No plan of record covers these months yet, so none is frozen.")
+    return Draft(inputs.with_findings(findings), case, state)
+
+
+def checked(draft: Draft) -> Case:
+    """Raises InputError, with every problem found since the files were opened."""
+    inputs, case, findings = draft.inputs, draft.case, draft.inputs.findings()
+    if case is None:
+        raise InputError(*dict.fromkeys(inputs.problems))
+    with findings.carry_on():
         case = apply_overrides(case, inputs.overrides, findings)
         check_case(case, inputs, findings)
     findings.raise_problems()
@@ -45,11 +72,8 @@ def assemble(
 
 def varied(case: Case, inputs: Inputs, overrides: Iterable[Override]) -> Case:
     """A what-if on a case that is already assembled."""
-    findings = Findings(notices=list(case.notices))
-    changed = apply_overrides(case, overrides, findings)
-    check_case(changed, inputs, findings)
-    findings.raise_problems()
-    return replace(changed, notices=tuple(findings.notices))
+    changed = replace(inputs, overrides=tuple(overrides), notices=case.notices)
+    return checked(Draft(changed, case))
 
 
 def _horizon(inputs: Inputs, rows: pl.DataFrame, as_of: date) -> list[date]:
