@@ -15,7 +15,7 @@ from fapp_model.demand.baseline import LEAST_HISTORY, baseline_forecasts
 from fapp_model.errors import FappError, InputError, refusal
 from fapp_model.months import add_months, iso, spans
 from fapp_model.planning.drafts import checked, drafted
-from fapp_model.planning.workers import Workers
+from fapp_model.planning.workers import Workers, result_of
 from fapp_model.results.plan import PRODUCTION, Plan
 from fapp_model.risk.scores import HINDSIGHT, scores
 from fapp_model.risk.settlement import committed_cost, settle
@@ -144,7 +144,7 @@ def replay_all(
     for number, month in enumerate(past.months, 1):
         is_last = number == len(past.months)
         futures = [workers.submit("replay month", carry_out, month, r, is_last) for r in replays]
-        replays = [future.result() for future in futures]
+        replays = [result_of(future) for future in futures]
         workers.say(f"Replayed {iso(month.known.as_of)} ({number} of {len(past.months)})")
     return scores(pl.DataFrame([row for replay in replays for row in replay.rows]), variants)
 

@@ -7,7 +7,7 @@ from itertools import chain
 from fapp_model.case.case import Case
 from fapp_model.explain.summary import STATUS
 from fapp_model.figures import counted
-from fapp_model.planning.workers import Workers
+from fapp_model.planning.workers import Workers, result_of
 from fapp_model.results.plan import Plan
 from fapp_model.results.run import Run
 from fapp_model.risk.draws import with_risk
@@ -36,7 +36,7 @@ def solve(runs: Sequence[Run], relax: bool, workers: Workers) -> list[Run]:
 
     solved = []
     for future in futures:
-        solved.append(future.result())
+        solved.append(result_of(future))
         workers.say(f"Solved {solved[-1].plan.variant}: {STATUS[solved[-1].plan.status]}")
     plans = {first: tuple(item.plan for item in solved)}
 
@@ -44,7 +44,7 @@ def solve(runs: Sequence[Run], relax: bool, workers: Workers) -> list[Run]:
     for batch in _batches(others):
         cases = [(run.case, matrices.get(run)) for run in batch]
         futures.append(workers.submit("solve what-ifs", _in_turn, cases, variants, giving, starts))
-    results = chain.from_iterable(future.result() for future in futures)
+    results = chain.from_iterable(result_of(future) for future in futures)
     for number, (run, result) in enumerate(zip(others, results, strict=True), 1):
         plans[run] = result
         workers.say(f"Solved {number} of {counted(len(others), 'what-if')}: {run.scenario}")
@@ -58,7 +58,7 @@ def assess_risk(runs: Sequence[Run], workers: Workers) -> list[Run]:
         workers.submit("assess risk", _assessed, [(run.case, run.plans) for run in batch])
         for batch in _batches(new)
     ]
-    plans = dict(zip(new, chain.from_iterable(f.result() for f in futures), strict=True))
+    plans = dict(zip(new, chain.from_iterable(map(result_of, futures)), strict=True))
     return [replace(run, plans=plans.get(run, run.plans)) for run in runs]
 
 

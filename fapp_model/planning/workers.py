@@ -1,5 +1,6 @@
 """Who does the solving: threads here, or in a flow its tasks."""
 
+import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -17,6 +18,15 @@ class Workers:
 
     submit: Callable[..., Any]
     say: Callable[[str], None] = lambda _: None
+
+
+def result_of(future: Any) -> Any:
+    """Waits in short spells: once Polars is imported, Ctrl-C no longer ends a wait."""
+    done = threading.Event()
+    future.add_done_callback(lambda _: done.set())
+    while not done.wait(0.1):
+        pass
+    return future.result()
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import os
 import signal
+import subprocess
 import sys
 import threading
 
@@ -61,3 +62,20 @@ def test_ctrl_c_ends_a_solve_before_its_optimum(tmp_path, monkeypatch):
         signal.signal(signal.SIGINT, before)
     assert ended.wait(120)
     assert statuses == [highspy.HighsModelStatus.kTimeLimit]
+
+
+def test_ctrl_c_ends_the_command_while_it_waits_for_its_threads():
+    """The solve never ends by itself, so only an interrupt can end the command."""
+    script = f"""
+import os, signal, sys, threading, time, highspy
+def endless(_):
+    time.sleep(1)
+    signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+    threading.Event().wait()
+highspy.Highs.run = endless
+signal.signal(signal.SIGINT, signal.default_int_handler)
+from fapp_flows.cli import main
+sys.argv = ["fapp", "solve", {str(APPLIANCES)!r}, "--variant", "crisp"]
+main()
+"""
+    assert subprocess.run([sys.executable, "-c", script], timeout=120).returncode == 130
