@@ -17,6 +17,7 @@ from fapp_model.demand.vintage import default_as_of
 from fapp_model.errors import Findings, InputError, refusal
 from fapp_model.ingest.cases import read_inputs
 from fapp_model.ingest.settings import parse_month, parse_sweep
+from fapp_model.months import add_months
 from fapp_model.rolling.opening import History
 from fapp_model.warehouse.workspace import Workspace
 
@@ -95,7 +96,7 @@ def read(request: Request, today: date | None = None) -> Job:
             as_of = parse_month(request.as_of, "--as-of")
         else:
             as_of = (
-                max(today.replace(day=1), _first_month(inputs)) if today else default_as_of(inputs)
+                max(add_months(today, 0), _first_month(inputs)) if today else default_as_of(inputs)
             )
     if as_of is None:
         raise InputError(*inputs.problems, *findings.problems)

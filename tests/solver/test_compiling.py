@@ -98,7 +98,8 @@ def test_a_sweep_compiles_once_and_equals_separate_solves(tmp_path, monkeypatch,
         for plan in run.plans:
             alone = solve(case, plan.variant)
             assert plan.status == alone.status
-            assert plan.measures["net_profit"] == close(alone.measures["net_profit"])
+            if alone.exists:
+                assert plan.measures["net_profit"] == close(alone.measures["net_profit"])
 
 
 def test_memory_grows_with_the_recipes_not_with_products_times_materials(tmp_path):

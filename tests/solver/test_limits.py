@@ -1,57 +1,27 @@
 """Every kind of limit: it binds, it has the right price, and it is named when it blocks a plan."""
 
 import random
-from dataclasses import replace
 
-import numpy as np
-import polars as pl
-import pyomo.core as pyo
 import pytest
 
 from fapp_model import read_case, solve
 from fapp_model.case.limits import LIMITS, limit_named
 from fapp_model.case.overrides import resolving
 from fapp_model.months import iso
-from fapp_model.results.audit import AuditError, audit
-from fapp_model.solver.compiling import programs_of
-from fapp_model.solver.optimum import optimize
-from tests.support import CASES, close, demand_rows, profit, pyomo_model, random_plant, write_case
-
-# For each limit, overrides of the plant below under which it costs profit.
-TIGHT = {
-    "capacity": ["capacity=150"],
-    "max_capacity": ["max_capacity=150"],
-    "supply": ["supply=300", "yield=0.8", "spoilage=0.1"],
-    "budget": ["budget=9000"],
-    "regular_hours": [],
-    "overtime_fraction": ["overtime_fraction=0.05", "max_workforce=2"],
-    "max_workforce": ["max_workforce=2"],
-    "min_workforce": ["min_workforce=5"],
-    "workforce_change_limit": ["workforce_change_limit=0.03"],
-    "frozen_workforce": ["frozen_workforce[2027-01]=1"],
-    "warehouse_capacity": ["capacity=200", "warehouse_capacity=15"],
-    "max_subcontract": ["capacity=150", "max_subcontract=5"],
-    "max_stock": ["capacity=200", "max_stock=5"],
-    "min_stock": ["min_stock=12"],
-    "closing_stock": ["closing_stock=12"],
-    "frozen_production": ["frozen_production[A,2027-01]=150"],
-}
+from tests.limits import TIGHT, tight_plant
+from tests.support import (
+    CASES,
+    close,
+    demand_rows,
+    profit,
+    random_plant,
+    write_case,
+)
 
 
 @pytest.fixture
 def plant(tmp_path):
-    return write_case(
-        tmp_path,
-        settings={"opening_workforce": 2, "hours_per_worker": 100, "wage": 1000}
-        | {"hire_cost": 300, "layoff_cost": 400, "overtime_cost": 19, "holding_cost": 1.5},
-        products="product,price,material_cost,labor_hours,backorder_cost,subcontract_cost|"
-        "A,90,30,1.2,9,37|B,70,20,0.9,7,41",
-        resources="resource,capacity|press,",
-        routings="product,resource,hours|A,press,1|B,press,0.7",
-        materials="material,supply|steel,",
-        recipes="product,material,quantity|A,steel,1.5|B,steel,1",
-        forecast=demand_rows(A=[60, 170, 130], B=[70, 150, 160]),
-    )
+    return tight_plant(tmp_path)
 
 
 @pytest.mark.parametrize("name", LIMITS)
@@ -75,58 +45,6 @@ def test_shadow_price_lies_between_the_gains_of_moving_the_limit_either_way(plan
         base, price = plan.measures["net_profit"], row["shadow_price"]
         slack = 0.01 + 1e-3 * abs(price)
         assert (up - base) / 1e-4 - slack <= price <= (base - down) / 1e-4 + slack, row
-
-
-@pytest.mark.parametrize("name", sorted(set(LIMITS) - {"regular_hours"}))
-def test_the_audit_catches_a_broken_limit(plant, name):
-    """The plan is made without the limit, and audited with it."""
-    own = [change for change in TIGHT[name] if change.startswith(name)]
-    others = [change for change in TIGHT[name] if change not in own]
-    loose = solve(read_case(plant, overrides=others), "point")
-    with pytest.raises(AuditError, match=r"resources|materials" if name in SHOWN_AS else name):
-        audit(read_case(plant, overrides=TIGHT[name]), loose)
-
-
-SHOWN_AS = ("capacity", "supply")  # the plan's own frames hold these, and are checked first
-
-
-@pytest.mark.parametrize(
-    ("frame", "column", "named"),
-    [
-        ("products", "stock", "stock_balance"),
-        ("products", "backlog", "shipments"),
-        ("products", "regular", "regular_hours"),
-        ("products", "effective_demand", "demand"),
-        ("periods", "hired", "workforce_balance"),
-        ("periods", "investment", "investment"),
-        ("periods", "revenue", "revenue"),
-        ("periods", "holding_cost", "net_profit"),
-        ("resources", "load", "resources"),
-        ("materials", "used", "materials"),
-    ],
-)
-def test_the_audit_catches_a_changed_figure(plant, frame, column, named):
-    case = read_case(plant)
-    plan = solve(case, "point")
-    changed = getattr(plan, frame).with_columns(pl.col(column) + 1)
-    with pytest.raises(AuditError, match=named):
-        audit(case, replace(plan, **{frame: changed}))
-
-
-def test_every_constraint_of_the_model_binds_in_some_case(plant):
-    spread = ["pessimistic*=0.7", "optimistic*=1.3"]
-    steered = ["previous_production=100", "change_cost=2"]
-    owing = ["price[2027-03]=500"]  # it would pay to take goods back, and sell them again later
-    declared, binding = set(), set()
-    for changes in [*TIGHT.values(), spread, steered, owing]:
-        case = read_case(plant, overrides=changes)
-        model = pyomo_model(case, "hedged_invest")
-        declared |= {row.local_name for row in model.component_objects(pyo.Constraint)}
-        program = programs_of(case, ["hedged_invest"])["hedged_invest"]
-        prices = np.append(optimize(program).prices, 0)
-        binding |= {name for name, at in program.rows.items() if np.any(abs(prices[at]) > 1e-6)}
-    assert declared > set(LIMITS)
-    assert declared - binding == set()
 
 
 def applied(conflicts):

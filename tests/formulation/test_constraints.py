@@ -1,0 +1,37 @@
+"""No constraint is in the model without a case in which it matters."""
+
+import re
+
+import numpy as np
+import pyomo.core as pyo
+import pytest
+
+from fapp_model import read_case
+from fapp_model.case.limits import LIMITS
+from fapp_model.solver.compiling import programs_of
+from fapp_model.solver.optimum import optimize
+from tests.limits import TIGHT, tight_plant
+from tests.support import ROOT, pyomo_model
+
+
+@pytest.fixture
+def plant(tmp_path):
+    return tight_plant(tmp_path)
+
+
+def test_every_constraint_of_the_model_binds_in_some_case(plant):
+    spread = ["pessimistic*=0.7", "optimistic*=1.3"]
+    steered = ["previous_production=100", "change_cost=2"]
+    owing = ["price[2027-03]=500"]  # it would pay to take goods back, and sell them again later
+    declared, binding = set(), set()
+    for changes in [*TIGHT.values(), spread, steered, owing]:
+        case = read_case(plant, overrides=changes)
+        model = pyomo_model(case, "hedged_invest")
+        declared |= {row.local_name for row in model.component_objects(pyo.Constraint)}
+        program = programs_of(case, ["hedged_invest"])["hedged_invest"]
+        prices = np.append(optimize(program).prices, 0)
+        binding |= {name for name, at in program.rows.items() if np.any(abs(prices[at]) > 1e-6)}
+    # Also those that none of these cases switches on.
+    source = "".join(path.read_text() for path in (ROOT / "fapp_model/formulation").glob("*.py"))
+    declared |= {*re.findall(r"m\.(\w+) = pyo\.Constraint", source), *LIMITS}
+    assert declared - binding == set()

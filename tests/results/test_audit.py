@@ -1,0 +1,52 @@
+"""The audit catches a plan that breaks a limit, or whose figures do not add up."""
+
+from dataclasses import replace
+
+import polars as pl
+import pytest
+
+from fapp_model import read_case, solve
+from fapp_model.case.limits import LIMITS
+from fapp_model.results.audit import AuditError, audit
+from tests.limits import TIGHT, tight_plant
+
+
+@pytest.fixture
+def plant(tmp_path):
+    return tight_plant(tmp_path)
+
+
+@pytest.mark.parametrize("name", sorted(set(LIMITS) - {"regular_hours"}))
+def test_the_audit_catches_a_broken_limit(plant, name):
+    """The plan is made without the limit, and audited with it."""
+    own = [change for change in TIGHT[name] if change.startswith(name)]
+    others = [change for change in TIGHT[name] if change not in own]
+    loose = solve(read_case(plant, overrides=others), "point")
+    with pytest.raises(AuditError, match=r"resources|materials" if name in SHOWN_AS else name):
+        audit(read_case(plant, overrides=TIGHT[name]), loose)
+
+
+SHOWN_AS = ("capacity", "supply")  # the plan's own frames hold these, and are checked first
+
+
+@pytest.mark.parametrize(
+    ("frame", "column", "named"),
+    [
+        ("products", "stock", "stock_balance"),
+        ("products", "backlog", "shipments"),
+        ("products", "regular", "regular_hours"),
+        ("products", "effective_demand", "demand"),
+        ("periods", "hired", "workforce_balance"),
+        ("periods", "investment", "investment"),
+        ("periods", "revenue", "revenue"),
+        ("periods", "holding_cost", "net_profit"),
+        ("resources", "load", "resources"),
+        ("materials", "used", "materials"),
+    ],
+)
+def test_the_audit_catches_a_changed_figure(plant, frame, column, named):
+    case = read_case(plant)
+    plan = solve(case, "point")
+    changed = getattr(plan, frame).with_columns(pl.col(column) + 1)
+    with pytest.raises(AuditError, match=named):
+        audit(case, replace(plan, **{frame: changed}))
