@@ -11,8 +11,13 @@ from pathlib import Path
 from time import perf_counter
 
 import polars as pl
+from pyomo.common.gc_manager import PauseGC
+from pyomo.core import Objective
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 
+from fapp_model import read_case
 from fapp_model.case.variants import PAPER_VARIANTS
+from fapp_model.formulation.model import build_model, data_for
 from fapp_model.planning.prepare import prepare
 from fapp_model.planning.request import Request, read
 from fapp_model.planning.solving import assess_risk, solve
@@ -24,6 +29,7 @@ from fapp_model.results.audit import audit
 from fapp_model.risk.draws import with_risk
 from fapp_model.solver import highs
 from fapp_model.solver.compiling import programs_of
+from fapp_model.solver.matrix import compile_model
 from fapp_model.solver.optimum import optimize
 from fapp_model.solver.results import to_plan
 from fapp_model.warehouse.access import reading, writing
@@ -75,6 +81,24 @@ def phases(case: Path, folder: Path) -> None:
         with timed("HiGHS alone, cold, on the ready matrix"):
             solver.run()
         assert abs(-solver.getObjectiveValue() / plan.measures["net_profit"] - 1) < 1e-8
+
+
+def compiling(case: Path, way: Path) -> None:
+    """From the built model to a matrix, with the imports that this needs."""
+    m = build_model(data_for(read_case(case), ["crisp"]).given())
+    with timed("seconds"), PauseGC():
+        if way.name == "fapp":
+            compile_model(m)[0].program()
+        else:
+            reported = [m.tie_break, *m.money.values()]
+            m.reported = Objective(range(len(reported)), rule=lambda _, n: reported[n])
+            LinearStandardFormCompiler().write(m, format="MIXED_STANDARD_FORM")
+
+
+def building(case: Path) -> None:
+    read = read_case(case)
+    with timed("seconds"):
+        programs_of(read, ["crisp"])
 
 
 def recording(case: Path, folder: Path) -> None:

@@ -12,7 +12,7 @@ from time import perf_counter
 
 import numpy as np
 
-from benchmarks.plants import write_long_forecast, write_tight_plant
+from benchmarks.plants import write_long_forecast, write_sparse_plant, write_tight_plant
 
 FAPP = Path(sys.executable).with_name("fapp")
 APPLIANCES = Path(__file__).parent.parent / "data" / "appliances"
@@ -52,6 +52,12 @@ def best(tries: int, *commands: Sequence[object]) -> list[Timing]:
 
 def inside(*arguments: object) -> dict[str, float]:
     return dict(json.loads(once(sys.executable, "-m", "benchmarks.phases", *arguments).output))
+
+
+def step(*arguments: object) -> Timing:
+    """The seconds of one step, and the peak memory of its whole process."""
+    whole = once(sys.executable, "-m", "benchmarks.phases", *arguments)
+    return Timing(json.loads(whole.output)["seconds"], whole.megabytes, "")
 
 
 def row(*cells: object) -> None:
@@ -125,6 +131,17 @@ def main(folder: Path, sizes: Sequence[int]) -> None:
         ("`fapp plan`, five variants", "plan"),
     ):
         row(name, *(once(FAPP, *words, folder / str(size)) for size in sizes))
+    table("Step", *(f"{size:,} products" for size in sizes))
+    for name, way in (("fapp", "fapp"), ("`LinearStandardFormCompiler`", "pyomo")):
+        row(f"Compile with {name}", *(step("compiling", folder / str(n), way) for n in sizes))
+    for size in sizes:
+        write_sparse_plant(folder / f"sparse {size}", size)
+    sparse = [folder / f"sparse {size}" for size in sizes]
+    row("Build and compile a sparse plant", *(step("building", plant) for plant in sparse))
+    row(
+        "`fapp solve --variant crisp` on it",
+        *(once(FAPP, "solve", "--variant=crisp", p) for p in sparse),
+    )
 
 
 if __name__ == "__main__":
