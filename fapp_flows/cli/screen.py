@@ -37,7 +37,9 @@ def tell(*lines: str) -> None:
 
 
 def tell_notices(notices: Iterable[str]) -> None:
-    tell(*(notice if notice.startswith("WARNING") else f"note: {notice}" for notice in notices))
+    """Warnings come last, where the eye rests."""
+    lines = (notice if notice.startswith("WARNING") else f"note: {notice}" for notice in notices)
+    tell(*sorted(lines, key=lambda line: line.startswith("WARNING")))
 
 
 class _Progress(logging.Handler):
