@@ -12,7 +12,6 @@ from fapp_flows import tasks
 from fapp_flows.tasks import Handed, leave_comparison, say
 from fapp_model.errors import FappError
 from fapp_model.explain.constraint import conflict_lines
-from fapp_model.planning.inbox import newer_forecast
 from fapp_model.planning.recording import with_recorded
 from fapp_model.planning.request import Request
 from fapp_model.planning.solving import assess_risk, solve
@@ -61,7 +60,6 @@ def monthly_plan(
         case, workspace, forecast, as_of, tuple(variants or ()), tuple(overrides or ()),
         relax=relax, scenarios=scenarios, force=force, recorded=True, unattended=True,
     )  # fmt: skip
-    request = replace(request, forecast=forecast or newer_forecast(request))
     due = flow_run.get_scheduled_start_time().astimezone(ZoneInfo(timezone))
     if "late" in flow_run.get_tags() or datetime.now(UTC) - due > _LATE_AFTER:
         remark = f"WARNING: this run is late. It was due at {due:%Y-%m-%d %H:%M} ({timezone})."
@@ -72,7 +70,8 @@ def monthly_plan(
 def _road(request: Request, today: date | None, runs: list[Run] | None = None) -> list[Run]:
     patience = tasks.PATIENT if request.unattended else {}
     if runs is None:
-        job = tasks.read(request, today)
+        job = tasks.read.with_options(**patience | tasks.SOON)(request, today)
+        request = job.request
         job = tasks.load_history.with_options(**patience)(job)
         drafts = tasks.derive_demand(job)
         drafts = tasks.roll(job, drafts)

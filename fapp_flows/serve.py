@@ -26,7 +26,7 @@ from prefect.types.entrypoint import EntrypointType
 from fapp_flows.plan import NoPlanError, monthly_plan, plan
 from fapp_flows.schedule import timetable_file
 from fapp_flows.timetable import Timetable
-from fapp_model.errors import InputError
+from fapp_model.errors import InputError, refusal
 from fapp_model.planning.inbox import Inbox
 from fapp_model.solver.stopping import stoppable
 
@@ -123,6 +123,8 @@ def _plan_arrivals(inbox: Inbox) -> None:
 def _plan_arrival(inbox: Inbox, path: Path) -> None:
     log.info("Planning with %s", path)
     try:
+        if path.suffix.lower() == ".sql":  # whoever can drop a file need not be able to query
+            raise refusal(str(path), "an inbox takes no query", "Put its result there instead.")
         plan(replace(inbox.request, forecast=str(path)))
     except InputError as error:
         log.error("%s\nSet aside; see %s", error, inbox.reject(path, error))

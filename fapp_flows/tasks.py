@@ -10,9 +10,10 @@ from prefect import Task, get_run_logger
 from prefect.artifacts import create_table_artifact
 from prefect.cache_policies import NO_CACHE
 
+from fapp_model.errors import UnreachableError
 from fapp_model.explain.constraint import conflict_lines
 from fapp_model.explain.summary import headline, what_separates
-from fapp_model.planning import prepare, recording, request
+from fapp_model.planning import inbox, prepare, recording
 from fapp_model.planning.workers import Workers
 from fapp_model.results.run import Run
 from fapp_model.solver.stopping import stoppable
@@ -27,7 +28,7 @@ def _task(name: str, function: Callable[P, T]) -> Task[P, T]:
     return Task(function, name=name, cache_policy=NO_CACHE, persist_result=False)
 
 
-read = _task("read", request.read)
+read = _task("read", inbox.read_newest)
 load_history = _task("load history", prepare.load_history)
 derive_demand = _task("derive fuzzy demand", prepare.derive_demand)
 roll = _task("roll the opening state", prepare.roll)
@@ -37,7 +38,7 @@ present = _task("write report", recording.present)
 
 
 def _is_busy(_task: object, _run: object, state: Any) -> bool:
-    return isinstance(state.data, WarehouseBusyError)
+    return isinstance(state.data, WarehouseBusyError | UnreachableError)
 
 
 # For unattended runs. Bad input and a full disk would only fail again.
@@ -46,6 +47,7 @@ PATIENT: dict[str, Any] = {
     "retry_delay_seconds": [10, 60, 600],
     "retry_condition_fn": _is_busy,
 }
+SOON: dict[str, Any] = {"retry_delay_seconds": [5, 15, 45]}  # time for a database to restart
 
 
 @contextmanager

@@ -4,10 +4,11 @@
 >>> solve(case, "fuzzy_invest").measures["net_profit"]
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from importlib import import_module
 from os import PathLike, fspath
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from fapp_model.errors import FappError, InputError
 
@@ -19,29 +20,31 @@ __all__ = ["Case", "FappError", "InputError", "Plan", "read_case", "solve"]
 
 
 def read_case(
-    path: str | PathLike[str],
+    path: str | PathLike[str] | Mapping[str, Any],
     *,
-    forecast: str | PathLike[str] | None = None,
+    forecast: Any = None,
     as_of: str | None = None,
     overrides: Iterable[str] = (),
     workspace: str | PathLike[str] | None = None,
 ) -> "Case":
     """Read and validate a case. The arguments are those of `fapp solve`; `overrides` is `--set`.
 
-    With a `workspace`, opening values and frozen months follow its plans of record.
-    Raises InputError, which lists every problem.
+    In place of a path, the case may be a mapping of table names to Polars or pandas frames, and
+    `forecast` a frame. With a `workspace`, opening values and frozen months follow its plans of
+    record. Raises InputError, which lists every problem.
     """
+    from fapp_model.ingest.cases import read_inputs
     from fapp_model.planning.prepare import prepare
     from fapp_model.planning.request import Request, read
 
     request = Request(
-        case=fspath(path),
+        case="tables" if isinstance(path, Mapping) else fspath(path),
         workspace=None if workspace is None else fspath(workspace),
-        forecast=None if forecast is None else fspath(forecast),
         as_of=as_of,
         overrides=(overrides,) if isinstance(overrides, str) else tuple(overrides),
     )
-    return prepare(read(request))[0].case
+    case = path if isinstance(path, Mapping) else Path(path)
+    return prepare(read(request, inputs=read_inputs(case, forecast, request.overrides)))[0].case
 
 
 def solve(case: "Case", variant: str = "fuzzy", *, relax: bool = False) -> "Plan":

@@ -219,10 +219,28 @@ READING_SETTINGS = (
     _text("product_column", "The column that names the product."),
     _text("period_column", "The column that names the month."),
     _text("demand_column", "The column, model or measure that holds demand."),
-    _text("date_order", "How to read a date such as 03/04/2027.", "dmy", "mdy", "ymd"),
+    _text("part_columns", "Columns whose rows are parts of a product's demand, and add up."),
+    _text("total_labels", "Labels of rows that are subtotals, or none if no unusual label is."),
+    _text("skip_rows", "Rows to leave out, as in Status=cancelled, Status=draft."),
+    Field("blank_is_zero", "", "An empty cell or a missing month is no demand.", default=False,
+          kind="flag"),
+    Field("scale", "units", "What 1 stands for in a forecast or in actuals, such as 1000.",
+          "not set", least=1e-9),
+    _text("date_order", "How to read a date such as 03/04/2027. ydm swaps back the day and month "
+          "that a spreadsheet mixed up.", "dmy", "mdy", "ymd", "ydm"),
     _text("decimal_mark", "How to read a number such as 1,234.", "point", "comma"),
-    _text("week_date", "The day of its week that a weekly row names. Without it, the start.",
+    _text("row_span", "What a dated row covers. With day, rows are orders, and add up.",
+          "day", "week", "month"),
+    _text("week_date", "The day of its week, or of its 4-4-5 period, that a row's date names.",
           "start", "end"),
+    Field("fiscal_year_start", "", "The calendar month of fiscal period 1.", "not set",
+          kind="whole", least=1, most=12),
+    _text("fiscal_year_named", "Whether a fiscal year has the number of the year of its start or "
+          "its end.", "start", "end"),
+    _text("sheet", "The sheet of a workbook that holds the table."),
+    _text("ignore", "Columns, sheets and files to leave out with no warning."),
+    _text("database", "A DuckDB or SQLite file, or a postgresql:// URL, for the tables that are "
+          "queries. FAPP_DATABASE overrides it."),
     _text("encoding", "Code page of files that are not Unicode, such as cp1250."),
 )
 
@@ -279,6 +297,12 @@ ACTUALS = Table("actuals", "What really happened.", ("product", "period"), (
     Field("backlog", "units", "Orders owed at the month's end.", "not set"),
 ))
 
+FAMILIES = Table("families", "Rolls the items of a forecast or of actuals up into products.",
+                 ("item",), (
+    Field("product", "", "The product that the item counts towards.", "required", kind="text"),
+    Field("factor", "units an item", "Units of the product in one item.", default=1.0),
+))
+
 SCENARIOS = Table("scenarios", "What-ifs for --scenarios. A scenario may have several rows.",
                   ("scenario",), (
     Field("change", "", "One override, written as for --set.", "required", kind="text"),
@@ -289,12 +313,21 @@ SETTINGS = Table("settings", "One setting a row. Any products or periods column 
 # fmt: on
 
 ALL_TABLES = {
-    table.name: table for table in (SETTINGS, *TABLES.values(), FORECAST, ACTUALS, SCENARIOS)
+    table.name: table
+    for table in (SETTINGS, *TABLES.values(), FAMILIES, FORECAST, ACTUALS, SCENARIOS)
 }
 OWN_SETTINGS = {field.name: field for field in PLANT_SETTINGS + RUN_SETTINGS + READING_SETTINGS}
-ALL_SETTINGS = OWN_SETTINGS | {
-    field.name: replace(field, empty="not set") for field in PRODUCT_FIELDS + PERIOD_FIELDS
+# A reading setting for one table, such as `actuals.demand_column`.
+TABLE_SETTINGS = {
+    f"{table}.{field.name}": replace(field, name=f"{table}.{field.name}", empty="not set")
+    for table in ALL_TABLES
+    for field in (*READING_SETTINGS, _text("sql", "A query in place of the table's file."))
 }
+ALL_SETTINGS = (
+    OWN_SETTINGS
+    | {field.name: replace(field, empty="not set") for field in PRODUCT_FIELDS + PERIOD_FIELDS}
+    | TABLE_SETTINGS
+)
 
 # The machine columns are shorthand for these columns of the resource named `machine`.
 MACHINE_COLUMNS = {

@@ -16,6 +16,7 @@ from fapp_model.case.fields import (
     MACHINE_COLUMNS,
     OWN_SETTINGS,
     PLANT_SETTINGS,
+    TABLE_SETTINGS,
     TABLES,
     Field,
 )
@@ -29,9 +30,11 @@ _TARGETS = {
     **{name: table.by_name for name, table in TABLES.items() if name != "product_periods"},
 }
 _SUBJECTS = ("product", "resource", "material")
-OVERRIDABLE = OWN_SETTINGS | {
-    name: field for fields in reversed(_TARGETS.values()) for name, field in fields.items()
-}
+OVERRIDABLE = (
+    OWN_SETTINGS
+    | TABLE_SETTINGS
+    | {name: field for fields in reversed(_TARGETS.values()) for name, field in fields.items()}
+)
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,8 @@ class Override:
     @property
     def is_what_if(self) -> bool:
         """Whether it changes the plant, and not only how the case is read or run."""
+        if self.name in TABLE_SETTINGS:
+            return False
         return self.name not in OWN_SETTINGS or OWN_SETTINGS[self.name] in PLANT_SETTINGS
 
     def applied_to(self, old: Any) -> Any:

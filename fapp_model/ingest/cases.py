@@ -1,68 +1,100 @@
-"""A case folder or workbook, as typed tables."""
+"""A case folder, workbook or set of frames, as typed tables."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from os import PathLike
 from pathlib import Path
+from typing import Any, cast
 
 from fapp_model.case.checks import check_names
 from fapp_model.case.fields import ALL_TABLES, TABLES, Settings
 from fapp_model.case.inputs import Inputs, Source
 from fapp_model.case.overrides import Override
-from fapp_model.errors import Findings, InputError, listed, nearest, refusal
-from fapp_model.ingest.series.reading import read_series
+from fapp_model.errors import Findings
+from fapp_model.ingest.finding import (
+    Contents,
+    contents_of,
+    follow_settings,
+    sheet_for,
+    warn_of_others,
+)
+from fapp_model.ingest.series.reading import could_be_series, read_series
+from fapp_model.ingest.series.unclaimed import Known
 from fapp_model.ingest.settings import (
     DEFAULTS,
     parse_overrides,
     read_scenarios,
     read_settings,
+    settings_for,
     with_run_overrides,
 )
-from fapp_model.ingest.sources.files import SUFFIXES, read_sheets
-from fapp_model.ingest.sources.sheet import Sheet, key_of
-from fapp_model.ingest.tables import read_table
-
-_GUIDES = ("readme", "guide", "about", "notes")
+from fapp_model.ingest.sources.sheet import Sheet
+from fapp_model.ingest.tables import read_families, read_table
 
 
-def read_inputs(case: Path, forecast: Path | None = None, sets: Iterable[str] = ()) -> Inputs:
+def read_inputs(
+    case: Path | Mapping[str, Any], forecast: Any = None, sets: Iterable[str] = ()
+) -> Inputs:
     """Faults in cells wait in the result, to be reported with those that the checks find."""
     findings = Findings()
     overrides = parse_overrides(sets, findings)
-    found = _find_tables(case, findings) | ({"forecast": forecast} if forecast else {})
-    unread = {"products", "forecast", *found}
-    for name in sorted(unread - set(found), reverse=True):
-        home = f"{name}.csv or .xlsx" if case.is_dir() else f"a sheet named {name}"
-        findings.add(str(case), f"there is no {name} table", f"Add {home}; `fapp init` writes one.")
+    found = contents_of(case, findings)
+    unread = set(found.tables) & {"settings"}
     settings: Settings = with_run_overrides(DEFAULTS, overrides)
     with findings.carry_on():
-        settings = _settings(case, found, overrides, findings)
-        unread.discard("settings")
+        settings = _settings(found, overrides, findings)
+        unread.clear()
+    follow_settings(found, settings)
+    if forecast is not None:
+        found.tables["forecast"] = (
+            Path(forecast) if isinstance(forecast, str | PathLike) else forecast
+        )
+    warn_of_others(found, settings, findings)
+    for name in ("products", "forecast"):
+        if name not in found.tables:
+            unread.add(name)
+            findings.add(found.place, f"there is no {name} table", _how_to_add(name, case, found))
     tables: dict[str, Source] = {}
     scenarios = {}
-    for name in (name for name in ALL_TABLES if name in found and name != "settings"):
+    for name in (name for name in ALL_TABLES if name in found.tables and name != "settings"):
+        own = settings_for(name, settings)
+        unread.add(name)
         with findings.carry_on():
-            sheets = _sheets(found[name], name, settings, findings)
+            is_series = name in ("forecast", "actuals")
+            could_be = could_be_series if is_series else _could_be_table
+            sheet = sheet_for(found.tables[name], found.home, own, could_be, findings)
             if name in TABLES:
-                tables[name] = read_table(_only_sheet(sheets), TABLES[name], settings, findings)
+                tables[name] = read_table(sheet, TABLES[name], own, findings)
+            elif name == "families":
+                tables[name] = read_families(sheet, own, findings)
             elif name == "scenarios":
-                scenarios = read_scenarios(_only_sheet(sheets), findings)
-            else:
-                products = set(tables["products"].rows["product"] if "products" in tables else ())
-                if (source := _series(sheets, name, settings, products, findings)).rows.height:
-                    tables[name] = source
+                scenarios = read_scenarios(sheet, findings)
+            elif (source := read_series(sheet, own, _known(tables), findings)).rows.height:
+                tables[name] = source
             unread.discard(name)
     if unread:
         findings.raise_problems()
     check_names(Inputs(settings, tables), findings)
-    notices, problems = tuple(findings.notices), tuple(findings.problems)
-    return Inputs(settings, tables, overrides, scenarios, notices, problems)
+    return Inputs(settings, tables, overrides, scenarios).with_findings(findings)
+
+
+def read_forecast(path: Path, sets: Iterable[str] = ()) -> Inputs:
+    """A forecast file on its own."""
+    findings = Findings()
+    overrides = parse_overrides(sets, findings)
+    settings = with_run_overrides(DEFAULTS, overrides)
+    own = settings_for("forecast", settings)
+    with findings.carry_on():
+        sheet = sheet_for(path, path.parent, own, could_be_series, findings)
+        tables = {"forecast": read_series(sheet, own, Known(), findings)}
+    findings.raise_problems()
+    return Inputs(settings, tables, overrides).with_findings(findings)
 
 
 def read_plant(case: Path, sets: Iterable[str] = ()) -> str:
     """The plant's name alone, which a case has even before it has a forecast."""
     findings = Findings()
-    settings = _settings(
-        case, _find_tables(case, findings), parse_overrides(sets, findings), findings
-    )
+    settings = _settings(contents_of(case, findings), parse_overrides(sets, findings), findings)
     findings.raise_problems()
     return str(settings["plant"])
 
@@ -71,114 +103,45 @@ def is_case(path: Path) -> bool:
     """A folder, or a workbook with both required sheets."""
     if path.suffix.lower() != ".xlsx":
         return path.is_dir()
-    return {"products", "forecast"} <= _find_tables(path, Findings()).keys()
+    return {"products", "forecast"} <= contents_of(path, Findings()).tables.keys()
 
 
-def has_forecast(case: Path) -> bool:
-    return "forecast" in _find_tables(case, Findings())
-
-
-def _settings(
-    case: Path, found: Mapping[str, Path | Sheet], overrides: Sequence[Override], findings: Findings
-) -> Settings:
-    given, typed = with_run_overrides({}, overrides), {}
-    if "settings" in found:
-        sheets = _sheets(found["settings"], "settings", DEFAULTS | given, findings)
-        typed = read_settings(_only_sheet(sheets), given, findings)
-    settings = with_run_overrides(DEFAULTS | typed, overrides)
-    name = case.resolve().name if case.is_dir() else case.stem
-    return settings | {"plant": settings["plant"] or name}
-
-
-def read_forecast(path: Path, sets: Iterable[str] = ()) -> Inputs:
-    """A forecast file on its own."""
+def has_forecast(case: Path, sets: Iterable[str] = ()) -> bool:
     findings = Findings()
-    overrides = parse_overrides(sets, findings)
-    settings = with_run_overrides(DEFAULTS, overrides)
-    with findings.carry_on():
-        sheets = _sheets(path, "forecast", settings, findings)
-        tables = {"forecast": _series(sheets, "forecast", settings, (), findings)}
-    findings.raise_problems()
-    return Inputs(settings, tables, overrides, notices=tuple(findings.notices))
+    found = contents_of(case, findings)
+    follow_settings(found, _settings(found, parse_overrides(sets, findings), findings))
+    return "forecast" in found.tables
 
 
-def _find_tables(case: Path, findings: Findings) -> dict[str, Path | Sheet]:
-    items: list[tuple[str, str, Path | Sheet]]
-    if case.is_dir():
-        paths = [
-            p
-            for p in sorted(case.iterdir())
-            if p.suffix.lower() in SUFFIXES and p.name[0] not in ".~"
-        ]
-        books = [path for path in paths if path.suffix.lower() == ".xlsx"]
-        if len(books) == 1 and not any(
-            key_of(path.stem) in ("products", "settings") for path in paths
-        ):
-            return _find_tables(books[0], findings)
-        items = [(path.stem, str(path), path) for path in paths]
-    else:
-        sheets = read_sheets(case, None, findings)
-        if sheets and sheets[0].place == str(case):
-            remedy = "Give the case's folder or workbook; a forecast goes after --forecast."
-            raise refusal(str(case), "this is one table, not a case", remedy)
-        items = [(sheet.name, sheet.place, sheet) for sheet in sheets if sheet.cells.height]
-    found: dict[str, Path | Sheet] = {}
-    present = {key_of(title) for title, _, _ in items}
-    for title, place, item in items:
-        name = key_of(title)
-        if name in found:
-            findings.add(place, f"the case already has a {name} table", "Keep one of the two.")
-        elif name in ALL_TABLES:
-            found[name] = item
-        elif match := nearest(name, set(ALL_TABLES) - present, cutoff=0.8):
-            findings.add(place, "no table has this name", f"Did you mean '{match}'?")
-        elif name not in _GUIDES:
-            findings.note(f"{place} is not one of a case's tables, and was ignored.")
-    return found
+def _settings(found: Contents, overrides: Sequence[Override], findings: Findings) -> Settings:
+    given, typed = with_run_overrides({}, overrides), {}
+    if "settings" in found.tables:
+        own = settings_for("settings", given)
+        sheet = sheet_for(found.tables["settings"], found.home, own, _could_be_table, findings)
+        typed = read_settings(sheet, own, findings)
+    settings = with_run_overrides(DEFAULTS | typed, overrides)
+    return settings | {"plant": settings["plant"] or found.name}
 
 
-def _sheets(item: Path | Sheet, name: str, settings: Settings, findings: Findings) -> list[Sheet]:
-    """The sheets that may hold the table: the one of that name, or else all that are not empty."""
-    if isinstance(item, Sheet):
-        return [item]
-    sheets = read_sheets(item, settings["encoding"], findings)
-    named = [sheet for sheet in sheets if key_of(sheet.name) == name]
-    return named or [sheet for sheet in sheets if sheet.cells.height] or sheets[:1]
+def _could_be_table(sheet: Sheet) -> bool:
+    return len(sheet.columns) > 1 and sheet.cells.height > 1
 
 
-def _only_sheet(sheets: Sequence[Sheet]) -> Sheet:
-    tables = [sheet for sheet in sheets if len(sheet.columns) > 1 and sheet.cells.height > 1]
-    if len(tables) > 1:
-        raise _which_sheet(tables)
-    return (tables or sheets)[0]
+def _how_to_add(name: str, case: Path | Mapping[str, Any], found: Contents) -> str:
+    for item in found.others:
+        if item.name.lower().startswith(f"{name}."):
+            return f"{item.name} is not read: save it as CSV, .xlsx or Parquet."
+    if isinstance(case, Mapping):
+        return "Add a frame of that name."
+    home = f"{name}.csv or .xlsx" if case.is_dir() else f"a sheet named {name}"
+    return f"Add {home}; `fapp init` writes one."
 
 
-def _which_sheet(sheets: Sequence[Sheet]) -> InputError:
-    fault = f"several sheets hold a table: {listed([sheet.name for sheet in sheets])}"
-    return refusal(
-        sheets[0].place, fault, "Give the right sheet the table's name, such as forecast."
-    )
-
-
-def _series(
-    sheets: list[Sheet],
-    name: str,
-    settings: Settings,
-    products: Collection[str],
-    findings: Findings,
-) -> Source:
-    def has_rows(sheet: Sheet) -> bool:
-        try:
-            return not read_series(
-                sheet, name == "forecast", settings, products, Findings()
-            ).rows.is_empty()
-        except InputError:
-            return False
-
-    if len(sheets) > 1:
-        readable = [sheet for sheet in sheets if has_rows(sheet)]
-        if len(readable) > 1:
-            raise _which_sheet(readable)
-        sheets = readable or [max(sheets, key=lambda sheet: sheet.cells.height)]
-        findings.note(f"Read {sheets[0].place}, and no other sheet.")
-    return read_series(sheets[0], name == "forecast", settings, products, findings)
+def _known(tables: Mapping[str, Source]) -> Known:
+    products = frozenset(tables["products"].rows["product"] if "products" in tables else ())
+    families = tables["families"].rows if "families" in tables else None
+    if "forecast" not in tables:
+        return Known(products, families)
+    rows = tables["forecast"].rows
+    undated = rows.filter(rows["as_of"].is_null())
+    return Known(products, families, cast(date, undated["period"].min() or rows["as_of"].max()))

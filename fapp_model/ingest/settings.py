@@ -1,7 +1,7 @@
 """Settings and overrides: single values, each typed by the field dictionary."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import replace
 from datetime import date
 from typing import Any
@@ -12,10 +12,12 @@ import polars as pl
 from fapp_model.case.checks import range_remedy
 from fapp_model.case.fields import (
     ALL_SETTINGS,
+    ALL_TABLES,
     MAX_NUMBER,
     OWN_SETTINGS,
     SCENARIOS,
     SETTINGS,
+    TABLE_SETTINGS,
     Field,
     Settings,
 )
@@ -27,6 +29,7 @@ from fapp_model.ingest.cells.units import in_percent, percent_fault, unit_fault
 from fapp_model.ingest.sources.sheet import Sheet, as_name, key_of
 from fapp_model.ingest.tables import text_columns
 from fapp_model.ingest.vocabulary import canonical
+from fapp_model.passwords import hidden, revealed
 
 DEFAULTS = {name: field.fallback for name, field in ALL_SETTINGS.items()}
 
@@ -34,7 +37,7 @@ _FLAGS = dict.fromkeys(("true", "yes", "y", "1", "on", "wahr", "ja", "vrai"), Tr
     ("false", "no", "n", "0", "off", "falsch", "nein", "faux"), False
 )
 _CHOICES = {".": "point", "dot": "point", ",": "comma", "day_first": "dmy", "month_first": "mdy"}
-_OVERRIDE = re.compile(r"\s*([\w ]+?)\s*(?:\[(.*)\])?\s*([*+-]?=)(.*)", re.DOTALL)
+_OVERRIDE = re.compile(r"\s*([\w .]+?)\s*(?:\[(.*)\])?\s*([*+-]?=)(.*)", re.DOTALL)
 
 
 class _BadValue(Exception):
@@ -48,7 +51,7 @@ def read_settings(sheet: Sheet, given: Settings, findings: Findings) -> dict[str
     """The sheet's settings. `given` holds those from the command line, which help to read it."""
     frame, reader = text_columns(sheet, SETTINGS, given, findings)
     frame = reader.names(frame, "setting")
-    names = [canonical(title, ALL_SETTINGS) for title in frame["setting"]]
+    names = [_name_of(title, ALL_SETTINGS) for title in frame["setting"]]
     titles = dict(zip(names, frame["setting"], strict=True))
     frame = frame.with_columns(setting=pl.Series(names, dtype=pl.String))
     frame = reader.unique(frame, ["setting"], "Keep one of the rows.")
@@ -108,7 +111,7 @@ def parse_overrides(
     overrides = []
     for text in texts:
         try:
-            overrides.append(replace(_override(text), origin=origin))
+            overrides.append(replace(_override(revealed(text)), origin=origin))
         except _BadValue as error:
             findings.add(f"{origin} {text}", *error.args)
     return tuple(overrides)
@@ -124,6 +127,16 @@ def with_run_overrides(settings: Settings, overrides: Iterable[Override]) -> dic
     return changed
 
 
+def settings_for(table: str, settings: Settings) -> dict[str, Any]:
+    """With the table's own settings in place of the general ones, and its name as `table`."""
+    own = {
+        name.removeprefix(f"{table}."): value
+        for name, value in settings.items()
+        if name.startswith(f"{table}.") and value is not None
+    }
+    return {**settings, **own, "table": table}
+
+
 def parse_month(text: str, origin: str) -> date:
     try:
         return _month(text, {})
@@ -131,17 +144,28 @@ def parse_month(text: str, origin: str) -> date:
         raise refusal(origin, *error.args) from None
 
 
+def _name_of(title: str, known: Container[str]) -> str:
+    table, dot, name = title.partition(".")
+    if dot and key_of(table) in ALL_TABLES:
+        return f"{key_of(table)}.{canonical(name, {*OWN_SETTINGS, 'sql'})}"
+    return canonical(title, known)
+
+
 def _override(text: str) -> Override:
     match = _OVERRIDE.fullmatch(text)
     if not match:
         raise _BadValue("it is not an override", "Write budget=4e6, demand*=1.1 or price[P1]=180.")
     title, where, operator, value = match.groups()
-    name = canonical(title, OVERRIDABLE)
+    name = _name_of(title, OVERRIDABLE)
     if name not in OVERRIDABLE:
         remedy = did_you_mean(name, OVERRIDABLE, "docs/inputs.md lists them all.")
         raise _BadValue(f"there is no input '{title}'", remedy)
     field, value = OVERRIDABLE[name], value.strip()
-    if where is not None and name in OWN_SETTINGS and name != "capacity_per_investment":
+    if (
+        where is not None
+        and name in OWN_SETTINGS | TABLE_SETTINGS
+        and name != "capacity_per_investment"
+    ):
         raise _BadValue(f"{name} is one value for the whole case", "Leave the brackets out.")
     subject, period = _selector(where) if where is not None else (None, None)
     if field.numeric and operator != "*=" and (fault := percent_fault(value, field)):
@@ -182,7 +206,7 @@ def _typed(field: Field, text: str, settings: Settings) -> Any:
             raise _BadValue(f"'{text}' is neither true nor false", "Write true or false.")
         return _FLAGS[text.lower()]
     if not field.choices:
-        return as_name(text)
+        return hidden(text) if field.name.endswith("database") else as_name(text)
     choice = _CHOICES.get(text) or _CHOICES.get(key_of(text), text.lower())
     if choice not in field.choices:
         raise _BadValue(f"'{text}' is not a choice", f"Choose from {field.allowed}.")

@@ -5,20 +5,39 @@ import re
 import polars as pl
 
 from fapp_model.case.checks import IN_ORDER, OUT_OF_ORDER, check_product_count
-from fapp_model.case.fields import ALL_SETTINGS, CORNERS, TABLES, Settings, Table
+from fapp_model.case.fields import (
+    ALL_SETTINGS,
+    CORNERS,
+    FAMILIES,
+    READING_SETTINGS,
+    TABLES,
+    Settings,
+    Table,
+)
 from fapp_model.case.inputs import Source
 from fapp_model.errors import Findings, InputError, Problem, listed, nearest, refusal
 from fapp_model.figures import counted
 from fapp_model.ingest.cells.columns import Reader
-from fapp_model.ingest.sources.sheet import (
+from fapp_model.ingest.cells.headed import (
     NO_HEADER,
     Headed,
-    Sheet,
     cut_at_header,
+    is_ignored,
     without_notes,
+    without_skipped,
     without_totals,
 )
-from fapp_model.ingest.vocabulary import REMARKS, canonical
+from fapp_model.ingest.cells.units import in_packs, says_scaled
+from fapp_model.ingest.sources.sheet import NUMERIC, Sheet, key_of
+from fapp_model.ingest.vocabulary import (
+    ITEM,
+    PRODUCT,
+    REMARKS,
+    TELLING,
+    UNIT,
+    canonical,
+    currencies,
+)
 
 _ONE_A_ROW = "Write one a row, under the header setting,value."
 # Too likely to matter to be ignored, and too vague to be taken.
@@ -36,10 +55,13 @@ def text_columns(
 ) -> tuple[pl.DataFrame, Reader]:
     """The table's columns under their own names, still as text."""
     known = (*table.keys, *table.optional_keys, *table.by_name)
-    headed = cut_at_header(sheet, lambda title: canonical(title, known) in known, findings)
-    chosen = _match_columns(headed, table, known, findings)
+    headed = cut_at_header(sheet, lambda title: _name_of(title, table, known) in known, findings)
+    chosen = _match_columns(headed, table, known, settings, findings)
     headed = without_notes(headed, findings, keep=lambda text: not _reads_as_a_note(text))
-    headed = without_totals(headed, [chosen[table.keys[0]]], findings, lambda _: False)
+    headed = without_totals(
+        without_skipped(headed, settings, findings), chosen[table.keys[0]], findings
+    )
+    _warn_of_units(headed, [chosen[n] for n in table.by_name if n in chosen], table, findings)
     frame = headed.body.select("row", *(pl.col(column).alias(n) for n, column in chosen.items()))
     titles = {name: headed.titles[column] for name, column in chosen.items()}
     return frame, Reader(sheet, settings, findings, titles)
@@ -71,16 +93,52 @@ def read_table(sheet: Sheet, table: Table, settings: Settings, findings: Finding
     )
 
 
+def read_families(sheet: Sheet, settings: Settings, findings: Findings) -> Source:
+    frame, reader = text_columns(sheet, FAMILIES, settings, findings)
+    if "product" not in frame:
+        raise refusal(
+            sheet.place, "there is no column 'product'", "Add it, for each item's family."
+        )
+    frame = reader.names(reader.names(frame, "item"), "product")
+    if "factor" in frame:
+        factor = FAMILIES.by_name["factor"]
+        frame = reader.in_range(reader.numbers(frame, {"factor": factor}), factor)
+    frame = frame.with_columns(factor=pl.col("factor").fill_null(1) if "factor" in frame else 1.0)
+    frame = reader.unique(frame, ["item"], "Keep one of the rows.")
+    return Source(sheet.place, frame, (counted(frame.height, "item"),))
+
+
+def _name_of(title: str, table: Table, known: tuple[str, ...]) -> str:
+    key = key_of(title)
+    if table is FAMILIES and key not in known:
+        if "famil" in key or key.endswith(("_group", "_line")):
+            return "product"
+        if key in (*PRODUCT, *ITEM):
+            return "item"
+    return canonical(title, known)
+
+
+def _warn_of_units(headed: Headed, columns: list[str], table: Table, findings: Findings) -> None:
+    if not any(field.numeric for field in table.fields):
+        return
+    titles = [headed.titles[column] for column in columns]
+    for text in (*filter(says_scaled, headed.captions), *filter(in_packs, titles)):
+        findings.warn(f"{headed.place} says '{text}', but its numbers were read as they stand.")
+    cells = [cell for column in columns for cell in headed.body[column].drop_nulls().head(200)]
+    if len(found := currencies(" ".join(titles + cells))) > 1:
+        findings.warn(f"{headed.place} mixes {listed(sorted(found))}; fapp converts no currency.")
+
+
 def _reads_as_a_note(text: str) -> bool:
     return bool(re.search(r"^[#*=(`-]|:|©|\w \w+ \w|\d (rows|records)", text))
 
 
 def _match_columns(
-    headed: Headed, table: Table, known: tuple[str, ...], findings: Findings
+    headed: Headed, table: Table, known: tuple[str, ...], settings: Settings, findings: Findings
 ) -> dict[str, str]:
     chosen: dict[str, str] = {}
     ignored: list[str] = []
-    numbers = False
+    telling: list[str] = []
 
     def refuse(fault: str, remedy: str, title: str) -> None:
         findings.add(headed.place, fault, remedy, headed.header_row, title)
@@ -88,7 +146,9 @@ def _match_columns(
     # A column under its own name wins over a synonym, so that `product` and `sku` can both stand.
     by_exactness = sorted(headed.titles.items(), key=lambda item: item[1].lower() not in known)
     for column, title in by_exactness:
-        name = canonical(title, known)
+        name = _name_of(title, table, known)
+        if title and is_ignored(title, settings) and table.name != "settings":
+            continue
         if name in known and name not in chosen:
             chosen[name] = column
         elif name in table.by_name:
@@ -96,6 +156,11 @@ def _match_columns(
         elif not title and column != next(iter(headed.titles)):
             row = headed.body.drop_nulls(column)["row"][0]
             findings.add(headed.place, *NO_HEADER, row, column)
+        elif name in UNIT and table.name != "settings":
+            # Each row has a unit of its own anyway, so only an odd one matters.
+            units = (f"({unit})" for unit in headed.body[column].drop_nulls().unique())
+            odd = table.name != "products" or any(says_scaled(u) or in_packs(u) for u in units)
+            (telling if odd else ignored).append(title)
         elif name in known or name in REMARKS or not title:
             ignored.append(title or column)
         elif table.name == "settings" and name in ALL_SETTINGS:
@@ -104,13 +169,14 @@ def _match_columns(
             refuse(f"{name} does not belong in {table.name}", f"Move it to {home}.", title)
         elif match := _UNSURE.get((table.name, name)) or nearest(name, known, cutoff=0.8):
             refuse(f"{table.name} has no such column", f"Did you mean '{match}'?", title)
+        elif TELLING.search(name) or headed.body[column].str.contains(NUMERIC).any():
+            telling.append(title)
         else:
             ignored.append(title)
-            numbers |= headed.body[column].str.contains(r"^\W*\d[\d\W]*$").any()
-    if ignored and set(map(str.lower, ignored)) - set(REMARKS):
-        findings.note(
-            f"{'WARNING: ' * numbers}{headed.place}: ignored the column {listed(ignored)}."
-        )
+    if telling:
+        findings.warn(f"{headed.place}: ignored the column {listed(telling, 30)}.")
+    if set(map(str.lower, ignored)) - set(REMARKS):
+        findings.note(f"{headed.place}: ignored the column {listed(ignored)}.")
     required = [*table.keys, *(["value"] if table.name == "settings" else [])]
     if missing := [key for key in required if key not in chosen]:
         found = f"The header in row {headed.header_row} has {listed(list(headed.titles.values()))}."
@@ -127,7 +193,8 @@ def _home_of(name: str, table: Table) -> str | None:
     if name == "period" and table.name == "products":
         return "product_periods, with the values that vary by month"
     homes = [other.name for other in TABLES.values() if name in other.by_name]
-    return "settings" if name in ALL_SETTINGS and not homes else next(iter(homes), None)
+    is_setting = name in ALL_SETTINGS and name not in (field.name for field in READING_SETTINGS)
+    return "settings" if is_setting and not homes else next(iter(homes), None)
 
 
 def _check_supply(frame: pl.DataFrame, reader: Reader) -> None:

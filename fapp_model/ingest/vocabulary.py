@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from fapp_model.case.fields import ACTUALS
 from fapp_model.case.inputs import FORECAST_VALUES
-from fapp_model.ingest.sources.sheet import key_of
+from fapp_model.ingest.sources.sheet import fold, key_of
 
 # fmt: off
 # In order of preference, for a file that has several.
@@ -15,18 +15,49 @@ PRODUCT = (
     "product_name", "item_name", "product_family", "family", "series", "series_id", "article",
     "part", "part_number", "prdid", "produkt", "artikel", "produit", "producto", "make", "material",
 )
+# Taken only where no column of PRODUCT stands, and only in a forecast or in actuals.
+ITEM = (
+    *(
+        f"{thing}{gap}{kind}"
+        for thing in ("product", "item", "sku", "article", "material", "part", "model", "artikel")
+        for kind in ("no", "nr", "number", "num", "nummer", "id", "code", "name")
+        for gap in ("_", "")
+    ),
+    "matnr", "stock_code", "articulo", "articolo", "artigo", "prodotto", "produto", "variant",
+    "product_variant", "product_line", "product_group", "item_group", "familie", "famille",
+)
 PERIOD = (
     "period", "month", "ds", "date", "timestamp", "forecast_timestamp", "ts", "time", "year_month",
     "month_year", "yearmonth", "week", "day", "bucket", "timeline", "datum", "monat", "mois", "mes",
     "periode", "fecha",
 )
-YEAR = ("year", "yr", "jahr", "annee", "ano", "anno", "jaar")
+WEEK = (
+    "week", "wk", "cw", "kw", "woche", "kalenderwoche", "semaine", "semana", "settimana", "vecka",
+    "uke", "uge", "viikko", "tydzien", "calweek", "yearweek", "isoweek", "workweek", "ww", "sem",
+)
+# Taken only where no column of PERIOD stands.
+BUCKET = (
+    *WEEK, "week_no", "week_number", "week_nr", "year_week", "calendar_week", "iso_week",
+    "fiscal_period", "fiscal_month", "fiscal_year_period", "posting_period", "periodo", "mese",
+)
+FISCAL_YEAR = ("fiscal_year", "fy", "financial_year", "geschaftsjahr", "exercice", "ejercicio")
+YEAR = ("year", "yr", "jahr", "annee", "ano", "anno", "jaar", *FISCAL_YEAR)
 AS_OF = ("as_of", "asof", "as_of_date", "as_of_month", "vintage")
-MEASURE = ("key_figure", "keyfigure", "data_field", "measure", "metric", "model")
+MEASURE = (
+    "key_figure", "keyfigure", "data_field", "measure", "metric", "model", "values", "kennzahl",
+)
+VERSION = ("version", "scenario", "szenario", "forecast_version", "forecast_type")
 # Rows that differ in one of these are parts of one product's demand, and are added up.
 PARTS = (
     "location", "location_id", "locid", "customer", "customer_id", "custid", "customer_group",
-    "region", "country", "market", "channel", "store", "site", "warehouse",
+    "region", "country", "market", "channel", "store", "site", "warehouse", "plant", "branch",
+    "city", "client", "account", "customer_name", "customer_no", "customer_code", "ship_to",
+    "sold_to", "sales_region", "sales_channel", "territory", "depot", "shop", "kunde", "werk",
+    "standort", "land", "filiale", "pays", "cliente", "pais", "regione", "klant", "regio",
+)
+UNIT = (
+    "unit", "uom", "u_m", "um", "unit_of_measure", "base_unit", "sales_unit", "base_uom", "me",
+    "unit_of_measure_code", "einheit", "mengeneinheit", "unite", "unidad", "unita", "eenheid",
 )
 FORECAST_WORDS = (
     "forecast", "forecast_value", "yhat", "point_forecast", "point", "mean", "predictions",
@@ -72,9 +103,82 @@ _BOUNDS = (
 )
 _KNOWN = {
     *PRODUCT, *PERIOD, *YEAR, *AS_OF, *MEASURE, *PARTS, *FORECAST_WORDS, *SALES_WORDS,
-    *FORECAST_VALUES, *ACTUALS.by_name,
+    *FORECAST_VALUES, *ACTUALS.by_name, *ITEM, *BUCKET, "row_labels",
 }
 # fmt: on
+
+
+def _any_word(words: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<![a-z])({words})(?![a-z])")
+
+
+_CURRENCY = r"usd|eur|gbp|chf|jpy|cny|inr|sek|nok|dkk|pln|cad|aud|dollars?|euros?"
+_MONEY = _any_word(
+    rf"revenues?|turnover|prices?|costs?|margins?|profit|untaxed|{_CURRENCY}|umsatz|erlose?|preise?"
+    r"|betrag|prix|montant|chiffre|precios?|importe|ingresos|prezz[oi]|fatturato|omzet"
+)
+_OTHER = _any_word(
+    r"production|produced|output|inventory|stock|backlog|supply|receipts?|capacity|returns?|error"
+    r"|accuracy|bias|pct|percent|share|id|no|number|code|prior|previous|last|ly|py|bestand|produktion"
+)
+_FORECAST = _any_word(
+    r"forecasts?|forecasted|fcst|fcast|fc|plan|planned|budget|consensus|predicted|projected"
+    r"|prognose|prevision|previsione|previsao|pronostico"
+)
+_ACTUAL = _any_word(r"actuals?|sold|shipped|shipments|history|ist|reel|real|ventes|ventas|absatz")
+_QUANTITY = _any_word(
+    r"qty|quantity|quantities|units|volume|pcs|pieces|demand|\w*menge|stuck|bedarf|quantite|qte"
+    r"|cantidad|unidades|quantita|quantidade|aantal|antal|demanda"
+)
+_VAGUE = _any_word(r"sales|value|amount|wert|valeur|valor|valore")
+# What an ignored column may be, that could change the numbers.
+TELLING = _any_word(
+    r"status|state|statut|estado|stato|cancell?ed|deleted|active|storno|currency|curr|ccy|wahrung"
+    r"|devise|moneda|valuta|scale|factor|multiplier|pack|per|uom"
+)
+ORDER_ID = re.compile(
+    r"((sales|customer|purchase)_?)?(order|invoice|document|doc|transaction|receipt|so|po|auftrag"
+    r"|auftrags|beleg|rechnung|rechnungs|bestellung|commande|facture|pedido|factura|ordine)"
+    r"_?(id|no|nr|num|number|nummer|ref|reference|line)?"
+)
+ORDER_DATE = _any_word(
+    r"due|order|ordered|invoice|delivery|ship|shipment|shipping|posting|billing|document|requested"
+    r"|transaction|promised|(liefer|auftrags|beleg|rechnungs|bestell)(datum|termin)|livraison"
+    r"|commande|facture|echeance|entrega|pedido|consegna"
+)
+
+
+def is_money(title: str) -> bool:
+    return bool(_MONEY.search(fold(title)) or re.search(r"[$€£¥₹]", title))
+
+
+def kind_of(title: str) -> str:
+    """What a name promises: money, other, forecast, actual, quantity, vague or unknown."""
+    key = key_of(title)
+    counted = bool(_QUANTITY.search(key))
+    if is_money(title):
+        return "money"
+    if _OTHER.search(re.sub(r"^(number|no)_of_", "", key)):
+        return "other"
+    if key in FORECAST_WORDS or _FORECAST.search(key):
+        return "forecast"
+    if _ACTUAL.search(key) or (counted and "sales" in key):
+        return "actual"
+    if counted:
+        return "quantity"
+    return "vague" if key == "y" or _VAGUE.search(key) else "unknown"
+
+
+def is_vague(title: str) -> bool:
+    """As in Forecast Value, which is money if Forecast Qty stands beside it."""
+    key = key_of(title)
+    return bool(_VAGUE.search(key.replace("sales", ""))) and not _QUANTITY.search(key)
+
+
+def currencies(text: str) -> set[str]:
+    signs = {"$": "usd", "€": "eur", "£": "gbp", "dollar": "usd", "euro": "eur"}
+    found = re.findall(rf"[$€£]|\b(?:{_CURRENCY}|cents?|pence)\b", fold(text))
+    return {signs.get(word.removesuffix("s"), word) for word in found}
 
 
 def is_known(title: str) -> bool:

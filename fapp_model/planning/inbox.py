@@ -5,14 +5,16 @@ import sys
 import time
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from datetime import date
 from pathlib import Path
 
 import psutil
 
-from fapp_model.errors import InputError
+from fapp_model.errors import InputError, UnreachableError, refusal
 from fapp_model.files import move, write_file
 from fapp_model.ingest.cases import has_forecast, read_plant
-from fapp_model.planning.request import Request, forecast_id
+from fapp_model.passwords import revealed
+from fapp_model.planning.request import Job, Request, forecast_id, read
 from fapp_model.warehouse.frames import now
 
 QUIET_SECONDS = 5
@@ -28,8 +30,15 @@ class Inbox:
 
     def check_case(self) -> None:
         """A case may lack a forecast until the first arrives, but any other fault shows now."""
-        if has_forecast(Path(self.request.case)) and (problems := self.request.inputs().problems):
-            raise InputError(*problems)
+        case, changes = Path(self.request.case), self.request.overrides
+        if any(revealed(change) != change for change in changes):
+            remedy = "Put the URL in the variable FAPP_DATABASE, or the password in PGPASSWORD."
+            raise refusal(
+                "--set", "a schedule stores its settings, so none may hold a password", remedy
+            )
+        with suppress(UnreachableError):  # the run itself will try again
+            if has_forecast(case, changes) and (problems := self.request.inputs().problems):
+                raise InputError(*problems)
 
     def arrivals(self) -> list[Path]:
         """Files that have not changed for a while, and that nothing has open for writing."""
@@ -76,9 +85,21 @@ def inbox_of(request: Request) -> Inbox:
     return Inbox(request, request.place.inbox(read_plant(Path(request.case), request.overrides)))
 
 
-def newer_forecast(request: Request) -> str | None:
+def read_newest(request: Request, today: date | None = None) -> Job:
+    """Reads the forecast that counts: the one named, or else the inbox's or the case's own."""
+    if not request.forecast and request.place.root.is_dir() and (newer := _newer_forecast(request)):
+        job = read(replace(request, forecast=newer), today)
+        notice = f"The forecast is {newer}, which arrived after the case's own was last changed."
+        return replace(job, inputs=replace(job.inputs, notices=(*job.inputs.notices, notice)))
+    return read(request, today)
+
+
+def _newer_forecast(request: Request) -> str | None:
     """The last file accepted, unless the case's own forecast has changed since."""
-    note = inbox_of(request).folder / "accepted" / _LATEST
+    try:
+        note = inbox_of(request).folder / "accepted" / _LATEST
+    except InputError:  # which reading the case reports, with all the others
+        return None
     if not note.exists():
         return None
     latest = json.loads(note.read_text("utf-8"))

@@ -9,7 +9,7 @@ from typing import cast
 
 import polars as pl
 
-from fapp_model.case.fields import READING_SETTINGS
+from fapp_model.case.fields import READING_SETTINGS, TABLE_SETTINGS
 from fapp_model.case.inputs import Inputs
 from fapp_model.case.overrides import Override
 from fapp_model.case.variants import checked_variants
@@ -18,6 +18,7 @@ from fapp_model.errors import Findings, InputError, refusal
 from fapp_model.ingest.cases import read_inputs
 from fapp_model.ingest.settings import parse_month, parse_sweep
 from fapp_model.months import add_months
+from fapp_model.passwords import hidden
 from fapp_model.rolling.opening import History
 from fapp_model.warehouse.workspace import Workspace
 
@@ -25,6 +26,7 @@ _SAME_IN_EVERY_WHAT_IF = {
     "plant",
     "start",
     "withdraw_actuals",
+    *TABLE_SETTINGS,
     *(field.name for field in READING_SETTINGS),
 }
 
@@ -50,6 +52,9 @@ class Request:
     recorded: bool = False
     unattended: bool = False
     remarks: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "overrides", tuple(map(hidden, self.overrides)))
 
     @property
     def place(self) -> Workspace:
@@ -83,9 +88,9 @@ class Job:
     new_actuals: pl.DataFrame = field(default_factory=pl.DataFrame)
 
 
-def read(request: Request, today: date | None = None) -> Job:
+def read(request: Request, today: date | None = None, inputs: Inputs | None = None) -> Job:
     """With `today`, the calendar chooses the month. Problems wait in the inputs for the rest."""
-    inputs, findings = request.inputs(), Findings()
+    inputs, findings = inputs or request.inputs(), Findings()
     variants, what_ifs, as_of = request.variants, [], None
     with findings.carry_on():
         variants = checked_variants(variants)

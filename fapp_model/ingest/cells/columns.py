@@ -15,7 +15,8 @@ from fapp_model.ingest.cells.units import in_percent, percent_fault, unit_fault
 from fapp_model.ingest.sources.sheet import Sheet, as_names
 from fapp_model.months import iso
 
-_MAX_DATES = 50_000
+_MANY_DATES, _MAX_DATES = 5_000, 50_000
+Parser = Callable[[Sequence[str], Settings], Dates]
 
 
 @dataclass(frozen=True)
@@ -55,13 +56,20 @@ class Reader:
     def names(self, frame: pl.DataFrame, name: str) -> pl.DataFrame:
         return self.filled(frame.with_columns(as_names(frame[name])), name)
 
-    def dates(self, frame: pl.DataFrame, name: str) -> tuple[pl.DataFrame, Dates]:
+    def dates(
+        self, frame: pl.DataFrame, name: str, parse: Parser = parse_dates
+    ) -> tuple[pl.DataFrame, Dates]:
         """Rows whose date cannot be read are reported and dropped."""
-        texts = frame[name].unique().drop_nulls().sort()
+        texts = frame[name].unique(maintain_order=True).drop_nulls()
+        if len(texts) > _MANY_DATES:
+            frame = frame.with_columns(pl.col(name).str.replace(r"(?:T|,? +)\d\d?:\d\d.*$", ""))
+            texts = frame[name].unique(maintain_order=True).drop_nulls()
         if len(texts) > _MAX_DATES:
             fault = f"the {name} column holds {len(texts):,} different values"
             raise refusal(self.sheet.place, fault, "Add the rows up by day or by month.")
-        dates = parse_dates(texts, self.settings)
+        dates = parse(texts.to_list(), self.settings)
+        if dates.warning:
+            self.findings.warn(f"{self.sheet.place}: {dates.warning}.")
         if dates.assumption:
             self.findings.note(f"{self.sheet.place}: {dates.assumption}.")
         if dates.faults:
@@ -86,8 +94,13 @@ class Reader:
                 parsed[name].faults,
                 self.titles.get(name, ""),
             )
-            if fault := unit_fault(title, field):
+            if field and (fault := unit_fault(title, field)):
                 self.findings.add(self.sheet.place, *fault, column=title)
+            if field is None and (text := parsed[name].doubt):
+                self.findings.warn(
+                    f"{self.sheet.place}: the point in '{text}' was read as a decimal point. Set "
+                    "decimal_mark to point if it is one, or to comma if it marks thousands."
+                )
             marked = frame[name].str.ends_with("%").fill_null(False)
             if in_percent(title):
                 values = values.zip_with(marked, values / 100)

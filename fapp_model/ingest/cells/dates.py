@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from fapp_model.case.fields import Settings
 from fapp_model.ingest.sources.sheet import EXACT, fold
+from fapp_model.ingest.vocabulary import WEEK
 from fapp_model.months import add_months, iso, months_between
 
 # Without accents. Any prefix of three letters or more will do, if it fits one month only.
@@ -31,7 +32,13 @@ _TIME = re.compile(r"(?:t|,? +)\d{1,2}:\d\d.*$")
 _FISCAL = re.compile(
     r"(?<![a-z])(q|fy|fp|p|h|qtr|quarter|period|per)[ .-]?\d|^\d{4}$|^0\d\d[./]\d{4}$"
 )
+WEEK_WORD = rf"(?:{'|'.join(WEEK)}|w|s)"
+_WEEKS = (
+    rf"(?P<y>\d{{4}})[-/. ]*{WEEK_WORD}[-. ]*(?P<w>\d\d?)",
+    rf"{WEEK_WORD}[-. ]*(?P<w>\d\d?)[-/.,' ]+(?P<y>\d{{4}}|\d\d)",
+)
 _EXCEL_ZERO = date(1899, 12, 30)
+UNORDERED = r"\d\d?[-/. ]+\d\d?[-/. ]+(\d\d|\d{4})|\d\d[-/.]\d\d"
 _LIKE = "Write months as 2027-01."
 
 
@@ -43,6 +50,8 @@ class Dates:
     faults: dict[str, tuple[str, str]] = field(default_factory=dict)
     days: bool = True
     assumption: str | None = None
+    weeks: bool = False  # named by number, so each date is a Monday
+    warning: str | None = None
 
 
 class _Unreadable(Exception):
@@ -53,13 +62,21 @@ def parse_dates(texts: Iterable[str], settings: Settings) -> Dates:
     """Read the distinct texts of one column."""
     result = Dates()
     unordered: dict[str, list[str]] = {}
+    order = settings.get("date_order")
     for text in texts:
-        plain = _TIME.sub("", fold(text.removesuffix(EXACT))).strip("' ")
-        if re.fullmatch(r"\d\d?[-/. ]+\d\d?[-/. ]+(\d\d|\d{4})|\d\d[-/.]\d\d", plain):
-            unordered[text] = re.findall(r"\d+", plain)
-            continue
+        plain = plain_text(text)
         try:
+            if re.fullmatch(UNORDERED, plain):
+                if len((numbers := re.findall(r"\d+", plain))[-1]) == 4:
+                    _date(int(numbers[-1]), 1, 1)
+                unordered[text] = numbers
+                continue
+            if monday := _week(plain):
+                result.values[text], result.weeks = monday, True
+                continue
             year, month, day = _parts(plain, settings.get("start"))
+            if order == "ydm" and day and day <= 12 and not re.search(r"[a-z]{3}", plain):
+                month, day = day, month
             result.values[text] = _date(year, month, day or 1)
             result.days &= day is not None
         except _Unreadable as error:
@@ -68,8 +85,25 @@ def parse_dates(texts: Iterable[str], settings: Settings) -> Dates:
                 error.args[1],
             )
     if unordered:
-        _settle_order(unordered, settings.get("date_order"), result)
+        _settle_order(unordered, None if order == "ydm" else order, result)
     return result
+
+
+def plain_text(text: str) -> str:
+    return _TIME.sub("", fold(text.removesuffix(EXACT))).strip("' ")
+
+
+def _week(text: str) -> date | None:
+    for pattern in _WEEKS:
+        if match := re.fullmatch(pattern, text):
+            year = _date(full_year(match["y"]), 1, 1).year
+            try:
+                return date.fromisocalendar(year, int(match["w"]), 1)
+            except ValueError:
+                raise _Unreadable(f"is no ISO week of {year}", "Give each week's date.") from None
+    if re.fullmatch(rf"{WEEK_WORD}[-. ]*\d\d?", text) and text[0] != "s":
+        raise _Unreadable("is a week with no sure year", "Write weeks as 2027-W05.")
+    return None
 
 
 def month_number(word: str) -> int | None:
@@ -79,6 +113,9 @@ def month_number(word: str) -> int | None:
 
 
 def _date(year: int, month: int, day: int) -> date:
+    if 2500 <= year <= 2650:
+        fault = f"has the year {year}, which may be {year - 543} in the Buddhist era"
+        raise _Unreadable(fault, _LIKE)
     if not 1900 <= year <= 2199:
         raise _Unreadable("has no real year", _LIKE)
     try:
@@ -87,7 +124,7 @@ def _date(year: int, month: int, day: int) -> date:
         raise _Unreadable("is not in the calendar", _LIKE) from None
 
 
-def _year(digits: str) -> int:
+def full_year(digits: str) -> int:
     number = int(digits)
     return number + (2000 if number < 50 else 1900) if len(digits) == 2 else number
 
@@ -104,10 +141,6 @@ def _parts(text: str, start: date | None) -> tuple[int, int, int | None]:
             return int(match["y"]), int(match["m"]), int(day) if day else None
     if match := re.fullmatch(r"(\d{5})(?:[.,]\d+)?", text):
         found = _EXCEL_ZERO + timedelta(int(match[1]))
-        return found.year, found.month, found.day
-    if match := re.fullmatch(r"(\d{4})-?w(0[1-9]|[1-4]\d|5[0-3])", text):
-        fourth = _date(int(match[1]), 1, 4)  # always in the first ISO week
-        found = fourth + timedelta(weeks=int(match[2]) - 1, days=-fourth.weekday())
         return found.year, found.month, found.day
     if match := re.fullmatch(r"([1-9]\d{0,2}|0[1-9])(?:\.0)?", text):
         if start is None:
@@ -126,9 +159,9 @@ def _named_parts(text: str) -> tuple[int, int, int | None]:
         numbers = [token for token in tokens if token.isdecimal()]
         shape = " ".join("n" * min(len(token), 5) if token.isdecimal() else "M" for token in tokens)
         if shape in ("M nnnn", "nnnn M", "M nn"):
-            return _year(numbers[0]), months[0], None
+            return full_year(numbers[0]), months[0], None
         if re.fullmatch(r"(nn? M|M nn?) (nn|nnnn)", shape):
-            return _year(numbers[1]), months[0], int(numbers[0])
+            return full_year(numbers[1]), months[0], int(numbers[0])
         if re.fullmatch(r"nnnn M nn?", shape):
             return int(numbers[0]), months[0], int(numbers[1])
         raise _Unreadable("has no sure year", _LIKE)
@@ -144,7 +177,7 @@ def _named_parts(text: str) -> tuple[int, int, int | None]:
 def _read_as(order: str, numbers: list[str]) -> date | None:
     parts = dict(zip(order if len(numbers) == 3 else order.replace("d", ""), numbers, strict=True))
     try:
-        return _date(_year(parts["y"]), int(parts["m"]), int(parts.get("d", 1)))
+        return _date(full_year(parts["y"]), int(parts["m"]), int(parts.get("d", 1)))
     except _Unreadable:
         return None
 
@@ -162,9 +195,9 @@ def _settle_order(texts: dict[str, list[str]], setting: str | None, result: Date
     fitting = {order: found for order, found in valid.items() if len(found) == most}
     if len(fitting) > 1 and len(texts) == 1 and "dmy" in fitting:
         fitting.pop("ymd", None)
-    best = max(_regularity(found.values()) for found in fitting.values())
+    best = max(regularity(found.values()) for found in fitting.values())
     fitting = {
-        order: found for order, found in fitting.items() if _regularity(found.values()) == best
+        order: found for order, found in fitting.items() if regularity(found.values()) == best
     }
     (order, found), *others = fitting.items()
     for other_order, other in others:
@@ -184,7 +217,7 @@ def _settle_order(texts: dict[str, list[str]], setting: str | None, result: Date
         result.assumption = f"dates were read as {order} ('{text}' is in {iso(found[text])})"
 
 
-def _regularity(days: Iterable[date]) -> int:
+def regularity(days: Iterable[date]) -> int:
     """2 for a date in each month of a run, 1 for a run of weeks or days, 0 for anything else."""
     pairs = list(pairwise(sorted(set(days))))
     if not pairs:

@@ -29,6 +29,7 @@ class Numbers:
 
     values: pl.Series
     faults: dict[str, tuple[str, str]]
+    doubt: str | None = None  # such as 1.234, read as the convention of CSV has it
 
 
 def parse_numbers(
@@ -40,8 +41,14 @@ def parse_numbers(
         values.null_count() == columns[name].null_count() and values.is_finite().all()
         for name, values in quick.items()
     )
+    doubts = _maybe_thousands(columns) if plain_csv and not decimal_mark else {}
+    for name, texts in doubts.items():
+        # Nobody writes the decimal 1.200 beside a bare 900.
+        if texts.str.ends_with("0").any() and columns[name].str.contains(r"^\d{3}$").any():
+            plain_csv = False
     if clean and plain_csv and decimal_mark != "comma":
-        return {name: Numbers(values, {}) for name, values in quick.items()}
+        doubt = {name: texts[0] for name, texts in doubts.items()}
+        return {name: Numbers(values, {}, doubt.get(name)) for name, values in quick.items()}
     readings = {name: _both_readings(cells, quick[name]) for name, cells in columns.items()}
     shown = {name: _marks_shown(frame) for name, frame in readings.items()}
     in_file = {marks[0] for marks in shown.values() if marks}
@@ -52,6 +59,17 @@ def parse_numbers(
         )
         for name, cells in columns.items()
     }
+
+
+def _maybe_thousands(columns: Mapping[str, pl.Series]) -> dict[str, pl.Series]:
+    """The cells with a point, if every one in the file could mark thousands with it."""
+    dotted = {
+        n: cells.filter(cells.str.contains(".", literal=True)) for n, cells in columns.items()
+    }
+    for most in (100, None):  # the first few usually settle it
+        if not all(c[:most].str.contains(r"^[1-9]\d{0,2}\.\d{3}$").all() for c in dotted.values()):
+            return {}
+    return {name: cells for name, cells in dotted.items() if len(cells)}
 
 
 def parse_number(
@@ -85,7 +103,7 @@ def _both_readings(cells: pl.Series, quick: pl.Series) -> pl.DataFrame:
         number = value.cast(pl.Float64, strict=False) / pl.col("divisor")
         return pl.when(digits.str.contains(pattern) & number.is_finite()).then(number)
 
-    exact = pl.col("text").str.extract(f"^(.*){EXACT}$").cast(pl.Float64, strict=False)
+    exact = pl.col("text").str.extract(f"^(.*){EXACT}%?$").cast(pl.Float64, strict=False)
     return texts.select(
         "text",
         point=pl.coalesce(exact, reading(_AS_POINT, "[, '’]")),

@@ -3,8 +3,22 @@
 import re
 
 from fapp_model.case.fields import Field
+from fapp_model.ingest.sources.sheet import EXACT
 
-_SCALED = r"(?i)000|thousand|million|\bk\b|\b[km][$€£]|[$€£][km]\b"
+_MANY = (
+    r"thousands?|millions?|hundreds?|dozens?|lakhs?|tsd|tausend|mio|millionen|milliers|miles"
+    r"|millones|migliaia|milhares|duizend(?:en)?|tusen(?:tal)?|tys"
+)
+_SCALED = (
+    rf"(?i)000|\b({_MANY}|k|[kt](eur|usd|pcs|stk))\b|\b[km][$€£]|[$€£][km]\b|(per|pro|je|/) ?\d\d"
+)
+# Outside brackets, a scale needs surer words.
+_SAYS_SCALED = (
+    rf"(?i)\b(in|en|em|i|w) ({_MANY}|1?[ ,.']?000s?|k)\b|(?<!\d)['’`]000|(?<![\d,.])000'?s\b"
+    rf"|[x×] ?1[ ,.']?000\b|\b({_MANY}|k|1[ ,.']?000|100)\.? ?(of |de |d')?(unit|pcs|pieces|st|ea)"
+    r"|千[個个件台]"
+)
+_PACKS = r"(?i)\b(pallets?|box(es)?|cases?|packs?|cartons?|batch(es)?|lots?|shifts?)\b"
 _TIMES = {
     "second": r"s|secs?|seconds?",
     "minute": r"mins?|minutes?",
@@ -25,15 +39,30 @@ def in_percent(title: str) -> bool:
     return bool(re.search(r"(?i)%|percent", _stated(title)))
 
 
-def unit_fault(title: str, field: Field | None) -> tuple[str, str] | None:
-    """The fault and its remedy. Without a field, the numbers are demand."""
+def says_scaled(text: str) -> bool:
+    return bool(re.search(_SCALED, _stated(text)) or re.search(_SAYS_SCALED, text))
+
+
+def hints_at_scale(text: str) -> bool:
+    return bool(re.search(rf"(?i)\b({_MANY})\b", text)) or in_packs(text)
+
+
+def in_packs(title: str) -> bool:
+    return bool(re.search(_PACKS, _stated(title)))
+
+
+def unit_fault(title: str, field: Field) -> tuple[str, str] | None:
+    """The fault and its remedy."""
     stated = _stated(title)
-    if re.search(_SCALED, stated):
-        return f"'{stated}' says that the numbers are scaled", "Write them out in full."
-    if field is None:
-        return None
+    if says_scaled(title):
+        return f"'{stated or title}' says that the numbers are scaled", "Write them out in full."
     times = (name for name, words in _TIMES.items() if re.search(rf"(?i)\b({words})\b", stated))
-    if any(name not in field.unit for name in times) or (in_percent(title) and not field.is_share):
+    cover = re.search(r"(?i)^(in )?(months|monate|mois|meses)\b|\bcover", stated)
+    if (
+        any(name not in field.unit for name in times)
+        or (cover and not field.unit.startswith("months"))
+        or (in_percent(title) and not field.is_share)
+    ):
         return (
             f"{field.name} is in {field.unit}, not '{stated}'",
             "Convert the numbers, and correct the header.",
@@ -44,4 +73,5 @@ def unit_fault(title: str, field: Field | None) -> tuple[str, str] | None:
 def percent_fault(text: str, field: Field | None) -> tuple[str, str] | None:
     if not text.endswith("%") or (field and field.is_share):
         return None
-    return f"'{text}' is a percentage", f"Give it in {field.unit if field else 'units'}."
+    shown = f"{float(text.partition(EXACT)[0]):.0%}" if EXACT in text else text
+    return f"'{shown}' is a percentage", f"Give it in {field.unit if field else 'units'}."

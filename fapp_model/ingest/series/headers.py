@@ -2,32 +2,52 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 import polars as pl
 
-from fapp_model.ingest.cells.dates import month_number
-from fapp_model.ingest.sources.sheet import EXACT, Sheet
+from fapp_model.ingest.cells.calendars import is_fiscal
+from fapp_model.ingest.cells.dates import WEEK_WORD, month_number, parse_dates
+from fapp_model.ingest.cells.headed import TOTAL
+from fapp_model.ingest.cells.numbers import MISSING
+from fapp_model.ingest.sources.sheet import EXACT, Sheet, key_of
+from fapp_model.ingest.vocabulary import PERIOD
 
 _SEARCHED_ROWS = 12
+_YEAR = r"(?i)(19|20)\d\d|(fy|gj)[- ]?\d\d(\d\d)?([-/]\d\d(\d\d)?)?"
+Row = list[str | None]
 
 
 def with_one_header_row(sheet: Sheet) -> Sheet:
-    top = [
-        [cell and cell.removesuffix(EXACT) for cell in row[1:]]
-        for row in sheet.cells.head(_SEARCHED_ROWS).iter_rows()
-    ]
+    top = _top(sheet)
     for index in range(len(top) - 1):
-        if joined := _sktime(top[index:]) or _years_over_months(top[index], top[index + 1]):
-            titles, height = joined
-            header = sheet.cells.slice(index + height - 1, 1).with_columns(
-                pl.lit(title, pl.String).alias(column)
-                for column, title in zip(sheet.columns, titles, strict=True)
-            )
-            return replace(sheet, cells=pl.concat([header, sheet.cells.slice(index + height)]))
+        if joined := _sktime(top[index:]) or _years_over_months(top[index:]):
+            sheet = _with_header(sheet, index, *joined)
+            break
+    top = _top(sheet)
+    for index in range(len(top) - 1):
+        if found := _measures_under_months(*top[index : index + 2]) or _measures_over_months(
+            *top[index : index + 2]
+        ):
+            measures = {c: m for c, m in zip(sheet.columns, found[1], strict=True) if m}
+            return replace(_with_header(sheet, index, found[0], 2), measures=measures)
     return sheet
 
 
-Row = list[str | None]
+def _top(sheet: Sheet) -> list[Row]:
+    rows = sheet.cells.head(_SEARCHED_ROWS).iter_rows()
+    return [[cell and cell.removesuffix(EXACT) for cell in row[1:]] for row in rows]
+
+
+def _with_header(sheet: Sheet, index: int, titles: Row, height: int) -> Sheet:
+    """`height` rows from `index` give way to one. What else they said is kept, as a title row."""
+    rows = sheet.cells.slice(index, height).rows()
+    schema = sheet.cells.schema
+    covered = [row[1] for row in rows if row[1] and row[1] != titles[0]]
+    caption = [(rows[0][0], " ".join(covered), *[None] * (len(titles) - 1))] if covered else []
+    header = pl.DataFrame([*caption, (rows[-1][0], *titles)], schema, orient="row")
+    cells = pl.concat([sheet.cells.head(index), header, sheet.cells.slice(index + height)])
+    return replace(sheet, cells=cells, header_row=rows[-1][0])
 
 
 def _sktime(rows: list[Row]) -> tuple[Row, int] | None:
@@ -51,13 +71,83 @@ def _sktime(rows: list[Row]) -> tuple[Row, int] | None:
     return titles, 3 if interval else 2
 
 
-def _years_over_months(years: Row, months: Row) -> tuple[Row, int] | None:
-    """A year stands once, over the first of its months."""
-    named = [n for n, cell in enumerate(months) if cell and month_number(cell)]
-    if len(named) < 2 or not re.fullmatch(r"\d{4}", years[named[0]] or ""):
+def _years_over_months(rows: list[Row]) -> tuple[Row, int] | None:
+    """A year stands once, over the first of its months, perhaps with quarters between."""
+    quarters = len(rows) > 2 and any(
+        re.fullmatch(r"(?i)(q|qtr|t)\W?[1-4]", c or "") for c in rows[1]
+    )
+    years, months = rows[0], rows[1 + quarters]
+    named = [n for n, cell in enumerate(months) if cell and _lacks_year(cell)]
+    if not named or not re.fullmatch(_YEAR, years[named[0]] or ""):
         return None
-    titles, year = [month or above for month, above in zip(months, years, strict=True)], None
+    if not all(re.fullmatch(_YEAR, years[n] or "2000") for n in named):
+        return None
+    if len(named) < 2 or all(str(months[n]).isdecimal() for n in named):  # could be a row of data
+        numbers = [int(cell) for n in named if (cell := str(months[n])).isdecimal()]
+        runs = all(b in (a + 1, 1) for a, b in pairwise(numbers))
+        if len({years[n] for n in named} - {None}) == len(named) or not runs:
+            return None
+    between = rows[1] if quarters else years
+    titles = [month or b or above for month, b, above in zip(months, between, years, strict=True)]
+    year = None
     for n in named:
         year = years[n] or year
         titles[n] = f"{months[n]} {year}"
-    return titles, 2
+    return titles, 2 + quarters
+
+
+def _lacks_year(cell: str) -> bool:
+    numbered = rf"(?i)((period|p|{WEEK_WORD})\W?)\d\d?|0?[1-9]|1[0-2]"
+    return bool(month_number(cell) or re.fullmatch(numbered, cell))
+
+
+def _months_in(row: Row) -> list[int]:
+    texts = [cell for cell in row if cell and not re.fullmatch(r"[\d.,]{1,5}", cell)]
+    dates = parse_dates(texts[:2000], {})
+    unsure = {text for text, (fault, _) in dates.faults.items() if " can be " in fault}
+    months = {*dates.values, *unsure, *filter(month_number, texts), *filter(is_fiscal, texts)}
+    return [n for n, cell in enumerate(row) if cell in months]
+
+
+def _is_measure(cell: str | None) -> bool:
+    return bool(
+        cell
+        and re.match(r"[^\W\d]", cell)
+        and not re.match(MISSING, cell)
+        and key_of(cell) not in PERIOD
+        and not _months_in([cell])
+    )
+
+
+def _measures_under_months(months: Row, measures: Row) -> tuple[Row, Row] | None:
+    """A month stands over the first of its measures. A total's may have nothing over them."""
+    if months[0] and measures[0] and months[0] != measures[0]:
+        return None
+    dated = _months_in(months)
+    if len(dated) < 1 + bool(measures[0]) or not all(_is_measure(measures[n]) for n in dated):
+        return None
+    titles = [below or above for above, below in zip(months, measures, strict=True)]
+    under: Row = [None] * len(titles)
+    month, seen = None, set()
+    for n in range(dated[0], len(titles)):
+        month = months[n] or month
+        if not months[n] and ((month, measures[n]) in seen or re.search(TOTAL, measures[n] or "")):
+            month = "Total"
+        seen.add((month, measures[n]))
+        titles[n], under[n] = (month, measures[n]) if measures[n] else (months[n], None)
+    return titles, under
+
+
+def _measures_over_months(measures: Row, months: Row) -> tuple[Row, Row] | None:
+    """Blocks of the same months, each under its measure."""
+    if len(set(filter(None, months))) == len(list(filter(None, months))):
+        return None
+    dated = _months_in(months)
+    if not 2 <= len({months[n] for n in dated}) <= len(dated) / 2:
+        return None
+    first, second = (measures[n] for n in dated[:2])
+    if not _is_measure(first) or second not in (None, first):
+        return None
+    spread = pl.Series(measures, dtype=pl.String).forward_fill()
+    titles = [below or above for above, below in zip(measures, months, strict=True)]
+    return titles, [measure if n in dated else None for n, measure in enumerate(spread)]

@@ -1,30 +1,44 @@
 """The columns of a forecast that have no role yet."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import polars as pl
 
 from fapp_model.case.fields import Settings
 from fapp_model.errors import Findings, InputError, did_you_mean, listed, refusal
-from fapp_model.ingest.sources.sheet import EXACT, Headed, key_of
+from fapp_model.ingest.cells.headed import Headed, is_ignored, own_name
+from fapp_model.ingest.sources.sheet import NUMERIC, key_of
 
 _SAMPLE = 200
-_NUMBER = re.compile(rf"\W*\d[\d\W{EXACT}]*([eE][-+]?\d+)?")
+
+
+@dataclass(frozen=True)
+class Known:
+    """What the rest of the case says, if there is a case. It helps to tell names from labels."""
+
+    products: frozenset[str] = frozenset()
+    families: pl.DataFrame | None = None
+    first_forecast_month: date | None = None
+
+    @property
+    def items(self) -> frozenset[str]:
+        return frozenset(() if self.families is None else self.families["item"])
+
+    @property
+    def names(self) -> frozenset[str]:
+        return self.products | self.items
 
 
 class Unclaimed:
-    """`titles` shrinks as columns are claimed. `products` are the case's, if there is a case."""
+    """`titles` shrinks as columns are claimed."""
 
-    def __init__(
-        self,
-        table: Headed,
-        is_forecast: bool,
-        settings: Settings,
-        products: Collection[str],
-        findings: Findings,
-    ) -> None:
-        self.table, self.is_forecast, self.settings = table, is_forecast, settings
-        self.products, self.findings = products, findings
-        self.titles = dict(table.titles)
+    def __init__(self, table: Headed, settings: Settings, known: Known, findings: Findings) -> None:
+        self.table, self.settings, self.known, self.findings = table, settings, known, findings
+        self.is_forecast, self.products = settings["table"] == "forecast", known.names
+        self.titles = {c: t for c, t in table.titles.items() if not (t and is_ignored(t, settings))}
         self.keys = {column: key_of(title) for column, title in table.titles.items()}
 
     def claim(self, columns: Iterable[str]) -> list[str]:
@@ -50,17 +64,28 @@ class Unclaimed:
         return next(iter(exact + self.called([key_of(wanted)])), None)
 
     def insist_on(self, setting: str, options: Sequence[str]) -> None:
-        """The settings describe the forecast, so only there is a column that they name required."""
-        if (wanted := self.settings.get(setting)) and self.is_forecast:
+        """The general settings describe the forecast, so actuals need not have what they name."""
+        required = self.is_forecast or self.settings.get(own_name(setting, self.settings))
+        if (wanted := self.settings.get(setting)) and required:
             remedy = did_you_mean(wanted, options, f"Choose from {listed(options)}.")
             raise self.refusal(f"{setting} is '{wanted}', which the file does not have", remedy)
 
     def sample(self, column: str) -> list[str]:
         return self.table.body[column].drop_nulls().head(_SAMPLE).to_list()
 
+    def holds(self, column: str, names: frozenset[str]) -> bool:
+        cells = self.table.body[column]
+        return bool(names) and (
+            any(cell in names for cell in self.sample(column)) or cells.is_in(list(names)).any()
+        )
+
+    def setting(self, name: str) -> str:
+        """A setting's name for a remedy."""
+        return name if self.is_forecast else own_name(name, self.settings)
+
     def is_numeric(self, column: str) -> bool:
         cells = self.sample(column)
-        return 2 * sum(bool(_NUMBER.fullmatch(cell)) for cell in cells) >= len(cells)
+        return 2 * sum(bool(re.match(NUMERIC, cell)) for cell in cells) >= len(cells)
 
     def refusal(self, fault: str, remedy: str) -> InputError:
         return refusal(self.table.place, fault, remedy, self.table.header_row)

@@ -8,9 +8,13 @@ from fapp_model.case.fields import ACTUALS
 from fapp_model.case.inputs import FORECAST_VALUES, QUANTILE
 from fapp_model.errors import listed, nearest
 from fapp_model.ingest import vocabulary as words
+from fapp_model.ingest.series.measures import could_be_demand, likeliest, wanted_name
 from fapp_model.ingest.series.unclaimed import Unclaimed
 from fapp_model.ingest.sources.sheet import EXACT
 
+_MIDDLE = ("base", "base_case", "baseline", "mid", "medium", "median", "expected", "likely",
+           "most_likely", "normal", "realistic", "basis", "central")  # fmt: skip
+_NO_DEMAND = "no column holds demand in units"
 Columns = dict[str, str]  # from a value's name to the column that holds it
 
 
@@ -35,7 +39,7 @@ def find_values(free: Unclaimed, by_row: bool, has_measures: bool) -> Values:
     point = (
         _titled(free, model)
         if model
-        else _point(free, by_row and not (own or bounds), has_measures)
+        else _point(free, by_row and not (own or bounds), has_measures, bool(own or bounds))
     )
     if not (own or bounds or point):
         return _products_across(free)
@@ -113,24 +117,27 @@ def _titled(free: Unclaimed, title: str) -> Columns:
     return next(({"demand": column} for column, own in free.titles.items() if own == title), {})
 
 
-def _point(free: Unclaimed, required: bool, has_measures: bool) -> Columns:
-    if column := free.named_by("demand_column"):
+def _point(free: Unclaimed, required: bool, has_measures: bool, has_range: bool) -> Columns:
+    if wanted_name(free.settings) and (column := free.named_by("demand_column")):
         return {"demand": column}
     if not has_measures:
         free.insist_on("demand_column", list(free.titles.values()))
-    kinds = [words.FORECAST_WORDS, words.SALES_WORDS]
-    tiers = [
-        free.called(names) for names in (["demand"], *(kinds if free.is_forecast else kinds[::-1]))
-    ]
-    if required:
-        tiers.append([column for column in free.titles if free.is_numeric(column)])
-    columns = next(filter(None, tiers), [])
-    if len(columns) > 1 or (required and not columns):
-        options = listed([free.titles[column] for column in columns])
-        fault = (
-            f"several columns could hold demand: {options}" if columns else "no column holds demand"
-        )
-        raise free.refusal(fault, "Call it demand, or name it in the setting demand_column.")
+    exact = free.called(("demand", *words.FORECAST_WORDS, *words.SALES_WORDS))
+    numeric = [column for column in free.titles if free.is_numeric(column)]
+    # With no product column, any other title may be a product's name.
+    options = [*exact, *(c for c in numeric if c not in exact and (required or has_range))]
+    best = likeliest([free.titles[column] for column in options], free.settings)
+    columns = [column for column in options if free.titles[column] in best]
+    if has_range and not columns:
+        columns = free.called(_MIDDLE)
+    if required and not columns:
+        columns = [c for c in numeric if could_be_demand(free.titles[c], free.settings)]
+    if len(columns) > 1 or ((required or exact) and not has_range and not columns):
+        titles = listed([free.titles[column] for column in columns or numeric])
+        fault = f"several columns could hold demand: {titles}" if columns else _NO_DEMAND
+        fault += f", to judge by the name {titles}" if titles and not columns else ""
+        remedy = f"Call it demand, or name it in the setting {free.setting('demand_column')}."
+        raise free.refusal(fault, remedy)
     return {"demand": columns[0]} if columns else {}
 
 
@@ -143,5 +150,8 @@ def _products_across(free: Unclaimed) -> Values:
     title, count = Counter(free.titles[column] for column in columns).most_common(1)[0]
     if count > 1:
         raise free.refusal(f"the column '{title}' stands twice", "Keep one of the two.")
+    if len(columns) == 1 and title not in free.products and words.is_money(title):
+        remedy = f"If it holds units, name it in the setting {free.setting('demand_column')}."
+        raise free.refusal(f"'{title}' is money, not demand", remedy)
     layout = "products across" if len(columns) > 1 else "one series"
     return Values(layout, {free.titles[column]: {"demand": column} for column in columns})

@@ -1,70 +1,118 @@
 """The one way in: any file becomes sheets of text cells. Its content, not its name, says how."""
 
+import gzip
 import hashlib
 import io
+import re
+import zipfile
+import zlib
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-import polars as pl
-
-from fapp_model.errors import Findings, did_you_mean, refusal
+from fapp_model.errors import Findings, did_you_mean, listed, refusal
 from fapp_model.ingest.sources.decoding import decode
 from fapp_model.ingest.sources.delimited import read_delimited
-from fapp_model.ingest.sources.sheet import EXACT, MAX_FILE_BYTES, Sheet, check_size, tidy_cells
+from fapp_model.ingest.sources.frames import read_parquet
+from fapp_model.ingest.sources.sheet import MAX_FILE_BYTES, Sheet, Tab
 
-SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".parquet", ".xls", ".ods")
+_SAVE_AGAIN = "Save the table as .xlsx, CSV or Parquet."
+_QUERY = "Name it in the setting database, and give a query such as forecast.sql."
+# What is not read, by how it begins.
+_BINARY = {
+    rb"\xd0\xcf\x11\xe0": ("an old .xls workbook, or has a password",
+                          "Save it as .xlsx with no password."),
+    rb"%PDF-": ("a PDF document", _SAVE_AGAIN),
+    rb"SQLite format 3": ("a SQLite database", _QUERY),
+    rb".{8}DUCK\W": ("a DuckDB database", _QUERY),
+    rb"ARROW1|FEA1": ("an Arrow or Feather file", _SAVE_AGAIN),
+    rb"BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd": ("an archive", "Unpack it."),
+}  # fmt: skip
+_MARKUP = {
+    r"(?s)\s*<\?xml.*<(\w+:)?Workbook\b": "an XML spreadsheet",
+    r"(?is)\s*(<[!?].*?)?<(html|table|head|body|meta|div|style)\b|MIME-Version:": "an HTML page",
+    r"\s*<(\?xml|[\w:]+[^<>]*>\s*<)": "an XML document",
+    r"""\s*(\[\s*)*\{\s*"|\s*\[\s*\[""": "a JSON document",
+}
+_PACKAGES = {
+    "xl/workbook.bin": "a binary .xlsb workbook",
+    "content.xml": "an OpenDocument file, such as .ods",
+    "Index/Document.iwa": "an Apple Numbers file",
+    "word/document.xml": "a Word document",
+}
 
 
-def read_sheets(path: Path, code_page: str | None, findings: Findings) -> list[Sheet]:
-    place, data = str(path), _read_bytes(path)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        fault = "it is an old .xls workbook, or has a password"
-        raise refusal(place, fault, "Save it as .xlsx with no password.")
+def open_file(path: Path, code_page: str | None, findings: Findings) -> list[Tab]:
+    place, data = str(path), read_bytes(path)
+    digest = hashlib.sha256(data).hexdigest()
+    data = _unpacked(place, data)
+    for start, (kind, remedy) in _BINARY.items():
+        if re.match(start, data, re.DOTALL):
+            raise refusal(place, f"it is {kind}", remedy)
+    is_text = not data.startswith((b"PK\x03\x04", b"PAR1"))
+    if is_text:
+        _refuse_markup(place, data[:5000].replace(b"\0", b"").decode("ascii", "ignore"))
     if data.startswith(b"PK\x03\x04") or path.suffix.lower() in (".xlsx", ".xlsm"):
-        from fapp_model.ingest.sources.workbook import read_workbook  # slow to import
+        from fapp_model.ingest.sources.workbook import open_workbook  # slow to import
 
-        sheets = read_workbook(place, data)
-    elif data.startswith(b"PAR1") or path.suffix.lower() == ".parquet":
-        sheets = [Sheet(place, path.stem, _read_parquet(place, data))]
+        tabs = open_workbook(place, data, findings)
+        if not tabs:
+            raise refusal(place, "there is nothing in it", "Add a header and at least one row.")
+        return [replace(tab, read=partial(_with_hash, tab, digest)) for tab in tabs]
+    if not is_text or path.suffix.lower() == ".parquet":
+        sheet = read_parquet(place, path.stem, data)
     else:
         cells, separator = read_delimited(place, decode(place, data, code_page, findings), findings)
-        sheets = [Sheet(place, path.stem, cells, plain_csv=separator == ",")]
-    digest = hashlib.sha256(data).hexdigest()
-    return [replace(sheet, file_hash=digest) for sheet in sheets]
+        sheet = Sheet(place, path.stem, cells, plain_csv=separator == ",")
+    return [Tab(place, path.stem, lambda: replace(sheet, file_hash=digest))]
 
 
-def _read_bytes(path: Path) -> bytes:
+def _with_hash(tab: Tab, digest: str) -> Sheet:
+    return replace(tab.read(), file_hash=digest)
+
+
+def read_bytes(path: Path) -> bytes:
     try:
-        if path.stat().st_size > MAX_FILE_BYTES:
-            fault = f"it is larger than the limit of {MAX_FILE_BYTES // 10**6} MB"
-            raise refusal(str(path), fault, "Leave out what the plan does not need.")
+        _check_length(str(path), path.stat().st_size)
         return path.read_bytes()
     except FileNotFoundError:
         beside = [item.name for item in path.parent.glob("*")]
         remedy = did_you_mean(path.name, beside, "Check the path.")
         raise refusal(str(path), "there is no such file or folder", remedy) from None
     except OSError as error:
-        raise refusal(
-            str(path), f"it cannot be read ({error.strerror})", "Check the path."
-        ) from None
+        fault = f"it cannot be read ({error.strerror})"
+        raise refusal(str(path), fault, "Check the path.") from None
 
 
-def _read_parquet(place: str, data: bytes) -> pl.DataFrame:
+def _check_length(place: str, length: int) -> None:
+    if length > MAX_FILE_BYTES:
+        fault = f"it is larger than the limit of {MAX_FILE_BYTES // 10**6} MB"
+        raise refusal(place, fault, "Leave out what the plan does not need.")
+
+
+def _unpacked(place: str, data: bytes) -> bytes:
+    """The one file inside a gzip or zip archive. A workbook, which is a zip too, stays as it is."""
     try:
-        table = pl.scan_parquet(io.BytesIO(data))
-        schema = table.collect_schema()
-        check_size(place, table.select(pl.len()).collect().item(), len(schema))
-        cells = table.select(_as_text(pl.nth(n), kind) for n, kind in enumerate(schema.dtypes()))
-        header = pl.DataFrame({name: [name] for name in schema})
-        return tidy_cells(pl.concat([header, cells.collect()]))
-    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
-        fault = f"it is not a readable Parquet table of plain columns ({type(error).__name__})"
-        raise refusal(place, fault, "Export it again.") from None
+        if data.startswith(b"\x1f\x8b"):
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_FILE_BYTES + 1)
+        elif data.startswith(b"PK\x03\x04") and zipfile.is_zipfile(io.BytesIO(data)):
+            archive = zipfile.ZipFile(io.BytesIO(data))
+            names = [n for n in archive.namelist() if not re.search(r"^__MACOSX/|/$", n)]
+            for name in _PACKAGES.keys() & names:
+                raise refusal(place, f"it is {_PACKAGES[name]}", _SAVE_AGAIN)
+            if "[Content_Types].xml" in names or place.lower().endswith((".xlsx", ".xlsm")):
+                return data
+            if len(names) != 1:
+                raise refusal(place, f"it is a zip archive of {listed(names)}", "Unpack it.")
+            data = archive.open(names[0]).read(MAX_FILE_BYTES + 1)
+    except (OSError, EOFError, ValueError, RuntimeError, zlib.error, zipfile.BadZipFile):
+        fault = "it is a zip or gzip archive that is damaged or has a password"
+        raise refusal(place, fault, "Unpack it, or export it again.") from None
+    _check_length(place, len(data))
+    return data
 
 
-def _as_text(column: pl.Expr, kind: pl.DataType) -> pl.Expr:
-    text = column.cast(pl.String)
-    if kind.is_float() or kind.is_decimal():
-        text = text.str.replace(r"\.0+$", "")
-        return pl.when(text.str.contains(".", literal=True)).then(text + EXACT).otherwise(text)
-    return text
+def _refuse_markup(place: str, start: str) -> None:
+    for pattern, kind in _MARKUP.items():
+        if re.match(pattern, start):
+            raise refusal(place, f"it is {kind}, whatever its name says", _SAVE_AGAIN)

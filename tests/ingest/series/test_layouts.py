@@ -1,21 +1,10 @@
 """Forecasts as people and tools write them, read through `fapp demand`."""
 
-from pathlib import Path
 from statistics import NormalDist
 
 import pytest
 
 CORNERS = ("pessimistic", "low", "high", "optimistic")
-
-
-@pytest.fixture
-def demand(fapp):
-    def read(text, *sets, expect=0):
-        Path("file.csv").write_text(text.replace("|", "\n") + "\n", "utf-8")
-        options = (f"--set={change}" for change in sets)
-        return fapp("demand", "file.csv", *options, "--format", "json", expect=expect)
-
-    return read
 
 
 def points(result):

@@ -1,0 +1,80 @@
+"""What an empty cell, a mark such as NA, or a missing month stands for."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+
+import polars as pl
+
+from fapp_model.figures import counted
+from fapp_model.ingest.cells.columns import Reader
+from fapp_model.ingest.cells.numbers import MISSING
+from fapp_model.months import month_range
+
+_ZERO = "Give a number, 0 if no demand is expected, or set blank_is_zero=true."
+
+
+def without_gaps(frame: pl.DataFrame, values: Sequence[str], reader: Reader) -> pl.DataFrame:
+    """NA and its like are gaps in actuals and in bounds. As a forecast they stay, to be refused."""
+    is_forecast, marks = reader.settings["table"] == "forecast", 0
+    as_zero = reader.settings.get("blank_is_zero")
+    for name in values:
+        cells = frame[name]
+        unread = cells.cast(pl.Float64, strict=False).fill_nan(None).null_count()
+        if unread > cells.null_count():
+            if as_zero:  # as the accounting format shows a zero
+                cells = cells.str.replace(r"^[-–—]$", "0")
+            marked = cells.str.contains(MISSING).fill_null(False)
+            if is_forecast:  # a row of marks alone is a gap only in the history ahead of a forecast
+                others = [pl.col(other).str.contains(MISSING).not_() for other in values]
+                marked &= frame.select(pl.any_horizontal(others)).to_series().fill_null(False)
+            marks += int(marked.sum())
+            frame = frame.with_columns(cells.set(marked, None))
+    if marks:
+        reader.findings.note(
+            f"{reader.sheet.place}: NA, * or the like is a gap in {counted(marks, 'cell')}."
+        )
+    empty = pl.all_horizontal(pl.col(values).is_null())
+    if not frame[values[0]].has_nulls():
+        return frame
+    if is_forecast and as_zero:
+        frame = frame.filter(~empty | pl.col("product").is_not_null())
+        return frame.with_columns(pl.when(~empty).then(pl.col(values)).otherwise(pl.lit("0")))
+    if is_forecast and "column" not in frame:
+        begun = (~empty).cum_sum().over("product") > 0
+        fault = "the forecast is empty", _ZERO
+        reader.report(frame.filter(empty & begun), values[0], lambda _: fault)
+    if is_forecast and (count := frame.filter(empty).height):
+        reader.findings.note(f"{reader.sheet.place}: no number in {counted(count, 'empty cell')}.")
+    return frame.filter(~empty)
+
+
+def every_month(frame: pl.DataFrame) -> list[date]:
+    months = frame["period"].unique().sort()
+    return month_range(months[0], months[-1]) if len(months) else []
+
+
+def with_zeros(
+    frame: pl.DataFrame, months: Iterable[date], values: Sequence[str], why: str, reader: Reader
+) -> pl.DataFrame:
+    """Every product gets these months, as far as its own forecast's vintage reaches."""
+    is_forecast = reader.settings["table"] == "forecast"
+    if not is_forecast and "demand" not in values:
+        return frame
+    vintage = ["as_of"] if "as_of" in frame else []
+    ends = {"first": pl.col("period").min(), "last": pl.col("period").max()}
+    grid = frame.with_columns(**{n: e.over(vintage) if vintage else e for n, e in ends.items()})
+    grid = grid.unique(["product", *vintage], keep="first", maintain_order=True)
+    grid = grid.select("row", "product", *vintage, *ends)
+    grid = grid.join(pl.DataFrame({"period": list(months)}, {"period": pl.Date}), how="cross")
+    keys = ["product", *vintage, "period"]
+    absent = grid.filter(pl.col("period").is_between("first", "last")).drop(*ends)
+    absent = absent.join(frame, on=keys, how="anti", nulls_equal=True)
+    if absent.is_empty():
+        return frame
+    reader.findings.note(
+        f"{reader.sheet.place}: demand is 0 in {counted(absent.height, 'month')} of a product "
+        f"with no number, {why}."
+    )
+    zeros = absent.with_columns(**dict.fromkeys(values if is_forecast else ["demand"], 0.0))
+    order = pl.col("row").min().over("product")
+    return pl.concat([frame, zeros], how="diagonal").sort(order, "product", "period")

@@ -1,0 +1,133 @@
+"""Stacked rows with their numbers read, as one row for each product and month."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from fapp_model.errors import listed, refusal
+from fapp_model.ingest.cells.calendars import parse_periods, says_week
+from fapp_model.ingest.cells.columns import Reader
+from fapp_model.ingest.cells.dates import Dates
+from fapp_model.ingest.cells.headed import Headed, own_name
+from fapp_model.ingest.series.adding import added, into_families, into_months, whole_months
+from fapp_model.ingest.series.checks import check_months
+from fapp_model.ingest.series.gaps import every_month, with_zeros
+from fapp_model.ingest.series.layouts import Layout
+from fapp_model.ingest.series.spacing import spacing_of
+from fapp_model.ingest.series.subtotals import GRAND, months_that_add_up, without_subtotals
+from fapp_model.ingest.series.unclaimed import Known
+from fapp_model.ingest.sources.sheet import NUMERIC, key_of
+from fapp_model.ingest.vocabulary import FISCAL_YEAR
+
+
+def monthly(
+    frame: pl.DataFrame,
+    table: Headed,
+    layout: Layout,
+    values: Sequence[str],
+    known: Known,
+    reader: Reader,
+) -> pl.DataFrame:
+    place, title = table.place, _period_title(table, layout)
+    frame, dates = _dated(frame, title, reader)
+    if frame.is_empty():
+        return frame
+    keys = ["product", *(["as_of"] if "as_of" in frame else [])]
+    parts = [column for column in table.titles if column in layout.parts]
+    spacing = spacing_of(frame, [*keys, *parts], dates, title, bool(layout.order), reader)
+    are_orders = "order" in spacing.kind
+    if spacing.kind == "month" and any(day.day != 1 for day in dates.values.values()):
+        frame = frame.with_columns(pl.col("period").dt.month_start())
+    if are_orders:
+        reader.findings.note(f"{place}: the rows are orders, and were added into months.")
+        _warn_of_repeats(table, layout, reader)
+    else:
+        frame = _once_each(frame, [*keys, "period", *parts], table, layout, reader)
+    if spacing.kind == "day":
+        reader.findings.note(f"{place}: daily rows were added into months, a day with none as 0.")
+    if spacing.kind != "month":
+        frame = into_months(frame, spacing, [*keys, *parts], values)
+        frame = whole_months(frame, spacing, sorted(set(dates.values.values())), known, reader)
+    check_months(frame, reader)
+    if parts:
+        frame = without_subtotals(frame, [*keys, "period"], parts, values[0], reader)
+        count, frame = frame.height, added(frame, [*keys, "period"], values)
+        if frame.height < count:
+            titles = listed([reader.titles[part] for part in parts])
+            reader.findings.note(f"{place}: rows that differ in {titles} were added up.")
+    if GRAND in frame["product"]:
+        settled = months_that_add_up(frame, values[0], reader)
+        frame = frame.filter(pl.col("product") != GRAND)
+        frame = with_zeros(frame, settled, values, "as the total shows", reader)
+    if reader.settings.get("blank_is_zero") or are_orders:
+        why = "since it has no orders" if are_orders else "as blank_is_zero says"
+        frame = with_zeros(frame, every_month(frame), values, why, reader)
+    return into_families(frame, [*keys, "period"], values, known, reader)
+
+
+def _period_title(table: Headed, layout: Layout) -> str:
+    """Over months that stand across, a short title such as Week does the work of a header."""
+    if "period" in layout.keys:
+        year = table.titles.get(layout.keys.get("year", ""), "")
+        return (
+            f"{table.titles[layout.keys['period']]} {year * (key_of(year) in FISCAL_YEAR)}".strip()
+        )
+    short = (text for text in table.captions if len(text.split()) <= 3)
+    return " ".join(t for t in short if says_week(t) or key_of(t).startswith("fiscal_period"))
+
+
+def _dated(frame: pl.DataFrame, title: str, reader: Reader) -> tuple[pl.DataFrame, Dates]:
+    frame, period = reader.filled(frame, "period"), pl.col("period")
+    if "year" in frame:
+        year = pl.col("year")
+        if key_of(reader.titles["year"]) in FISCAL_YEAR and not says_week(title):
+            year = "FY" + year.str.replace(r"(?i)^(fy|gj)[- ]?", "")
+        if key_of(title) == "day" and frame["period"].str.contains(r"^\d\d?$").any():
+            raise refusal(reader.sheet.place, "its days are numbered", "Give dates instead.")
+        bare = period.str.contains(r"^(\D*\d\d?|\D+)$") & ~period.str.contains(r"^\D{3,}\W\d\d$")
+        bare |= period.str.contains(r"(?i)^(week|period) \d\d?$")
+        frame = frame.with_columns(period=pl.when(bare).then(period + " " + year).otherwise(period))
+        frame = reader.filled(frame.drop("year"), "period")
+    frame, dates = reader.dates(
+        frame, "period", lambda texts, own: parse_periods(texts, title, own)
+    )
+    return (reader.months(frame, "as_of") if "as_of" in frame else frame), dates
+
+
+def _once_each(
+    frame: pl.DataFrame, keys: list[str], table: Headed, layout: Layout, reader: Reader
+) -> pl.DataFrame:
+    """The remedy depends on what else tells the rows apart."""
+    if frame.select(keys).hash_rows().n_unique() == frame.height:
+        return frame
+    repeated = frame.filter(pl.struct(keys).is_duplicated())
+    pair = repeated.head(1).select(keys).join(repeated, on=keys, nulls_equal=True)["row"]
+    rows = table.body.filter(pl.col("row").is_in(pair.implode()))
+    others = [c for c in table.titles if c not in layout.used and rows[c].n_unique() > 1]
+    others.sort(key=lambda column: rows[column].str.contains(NUMERIC).all())
+    settings = reader.settings
+    remedy = (
+        f"Keep one of the rows, or set {own_name('row_span', settings)}=day if they are orders."
+    )
+    if (
+        others
+        and (name := table.titles[others[0]])
+        and not rows[others[0]].str.contains(NUMERIC).all()
+    ):
+        remedy = (
+            f"The rows differ in {name}. Set {own_name('part_columns', settings)}={name} to add "
+            f"them, or {own_name('skip_rows', settings)}={name}={rows[others[0]][-1] or ''} to "
+            "leave such rows out."
+        )
+    return reader.unique(frame, keys, remedy)
+
+
+def _warn_of_repeats(table: Headed, layout: Layout, reader: Reader) -> None:
+    """Two exports that overlap give the same line twice."""
+    if layout.order:
+        lines = table.body.drop("row").hash_rows()
+        if lines.n_unique() < len(lines):
+            rows = listed(table.body["row"].filter(~lines.is_first_distinct()).to_list())
+            reader.findings.warn(
+                f"{table.place}: row {rows} repeats an earlier line, and counts too."
+            )
