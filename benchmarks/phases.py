@@ -124,6 +124,17 @@ def forecast(path: Path) -> None:
     best_of_five("fapp", lambda _: read_trapezoids(path, None, ()))
 
 
+def orders(path: Path) -> None:
+    def with_polars() -> pl.DataFrame:
+        lines = pl.read_csv(path, schema_overrides={"Date": pl.Date})
+        return lines.group_by("Item", pl.col("Date").dt.month_start()).agg(pl.col("Qty").sum())
+
+    best_of_five("polars", lambda _: with_polars())
+    best_of_five("fapp", lambda _: read_trapezoids(path, None, ()))
+    ours = read_trapezoids(path, None, ())[0].sort("product", "period")["point"]
+    assert ours.to_list() == with_polars().sort("Item", "Date")["Qty"].to_list()
+
+
 if __name__ == "__main__":
     globals()[sys.argv[1]](*map(Path, sys.argv[2:]))
     print(json.dumps(seconds))

@@ -85,3 +85,17 @@ def write_long_forecast(path: Path) -> None:
         p50="p50",
         p90=pl.col("p50") * 1.25,
     ).write_csv(path, float_precision=2)
+
+
+def write_order_lines(path: Path) -> None:
+    """A million lines: 500 items, 2,000 customers and two years of days, in random order."""
+    rng, count = np.random.default_rng(0), 10**6
+    sizes = {"item": 500, "customer": 2000, "day": 730, "quantity": 200}
+    draws = pl.DataFrame({name: rng.integers(0, size, count) for name, size in sizes.items()})
+    draws.with_row_index().select(
+        Order=pl.format("SO{}", pl.col("index") + 100_000),
+        Item=pl.format("SKU-{}", "item"),
+        Customer=pl.format("C{}", "customer"),
+        Date=pl.date(2027, 1, 1) + pl.duration(days="day"),
+        Qty=pl.col("quantity") + 1,
+    ).write_csv(path)

@@ -12,7 +12,12 @@ from time import perf_counter
 
 import numpy as np
 
-from benchmarks.plants import write_long_forecast, write_sparse_plant, write_tight_plant
+from benchmarks.plants import (
+    write_long_forecast,
+    write_order_lines,
+    write_sparse_plant,
+    write_tight_plant,
+)
 
 FAPP = Path(sys.executable).with_name("fapp")
 APPLIANCES = Path(__file__).parent.parent / "data" / "appliances"
@@ -106,6 +111,13 @@ def ratios(folder: Path, budget: float) -> Iterator[tuple[str, float, float]]:
     found = inside("forecast", folder / "long.csv")
     yield (
         "A million forecast rows, against Polars reading and sorting",
+        found["fapp"],
+        found["polars"],
+    )
+    write_order_lines(folder / "orders.csv")
+    found = inside("orders", folder / "orders.csv")
+    yield (
+        "A million order lines, against Polars reading and grouping",
         found["fapp"],
         found["polars"],
     )
