@@ -33,6 +33,7 @@ _FISCAL = (
     r"(?P<n>0\d\d)[./](?P<y>\d{4})",
     r"(?P<y>\d{4})[./]?(?P<n>0\d\d)",
 )
+_ISO_DAY = r"\d{4}-\d\d-\d\d"
 _LIKE = "Write months as 2027-01."
 
 
@@ -51,7 +52,8 @@ def parse_periods(texts: Sequence[str], title: str, settings: Settings) -> Dates
         return _weeks(texts, settings)
     headed = re.search(rf"fisc|posting_period|(^|_)({'|'.join(FISCAL_YEAR)})(_|$)", key_of(title))
     patterns = _FISCAL + (_NUMBERED if headed else ())
-    if fiscal := {text: match for text in texts if (match := _first_match(patterns, text))}:
+    labels = (text for text in texts if not re.fullmatch(_ISO_DAY, text))
+    if fiscal := {text: match for text in labels if (match := _first_match(patterns, text))}:
         others = parse_dates([text for text in texts if text not in fiscal], settings)
         return _with_fiscal(others, fiscal, settings)
     if all(map(month_number, texts)):
@@ -186,7 +188,7 @@ def _check_days_as_years(texts: Sequence[str], dates: Dates, settings: Settings)
 
 def _check_swapped(texts: Sequence[str], dates: Dates, settings: Settings) -> None:
     """A spreadsheet of another locale swaps day and month where it can; the rest stays text."""
-    typed = [text for text in texts if re.fullmatch(r"\d{4}-\d\d-\d\d|\d{5}", plain_text(text))]
+    typed = [text for text in texts if re.fullmatch(rf"{_ISO_DAY}|\d{{5}}", plain_text(text))]
     days = [dates.values[text] for text in typed]
     if settings.get("date_order") in ("ymd", "ydm") or not days or max(d.day for d in days) > 12:
         return

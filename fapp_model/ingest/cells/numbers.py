@@ -36,6 +36,10 @@ def parse_numbers(
     columns: Mapping[str, pl.Series], decimal_mark: str | None, plain_csv: bool
 ) -> dict[str, Numbers]:
     """Read the number columns of one file."""
+    if all(cells.head(100).str.contains(r"^\d+$").all() for cells in columns.values()):
+        whole = {name: cells.cast(pl.Int64, strict=False) for name, cells in columns.items()}
+        if all(whole[name].null_count() == cells.null_count() for name, cells in columns.items()):
+            return {name: Numbers(values.cast(pl.Float64), {}) for name, values in whole.items()}
     quick = {name: cells.cast(pl.Float64, strict=False) for name, cells in columns.items()}
     clean = all(
         values.null_count() == columns[name].null_count() and values.is_finite().all()
@@ -63,11 +67,10 @@ def parse_numbers(
 
 def _maybe_thousands(columns: Mapping[str, pl.Series]) -> dict[str, pl.Series]:
     """The cells with a point, if every one in the file could mark thousands with it."""
-    dotted = {
-        n: cells.filter(cells.str.contains(".", literal=True)) for n, cells in columns.items()
-    }
     for most in (100, None):  # the first few usually settle it
-        if not all(c[:most].str.contains(r"^[1-9]\d{0,2}\.\d{3}$").all() for c in dotted.values()):
+        heads = {name: cells[:most] for name, cells in columns.items()}
+        dotted = {n: c.filter(c.str.contains(".", literal=True)) for n, c in heads.items()}
+        if not all(c.str.contains(r"^[1-9]\d{0,2}\.\d{3}$").all() for c in dotted.values()):
             return {}
     return {name: cells for name, cells in dotted.items() if len(cells)}
 

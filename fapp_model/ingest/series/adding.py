@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import date, timedelta
 from itertools import pairwise
+from typing import cast
 
 import polars as pl
 
@@ -74,15 +75,27 @@ def into_months(
             *(pl.col(name) * pl.col("days") / pl.col("length") for name in flows), period="month"
         )
     else:
-        frame = frame.with_columns(pl.col("period").dt.month_start())
+        frame = frame.with_columns(_month_starts(frame["period"]))
     keys = [*keys, "period"]
     frame = _with_whole_ranges(frame, keys, flows)
-    monthly = frame.group_by(keys).agg(
-        pl.col("row").min(),
-        *(_sum(frame, name) for name in flows),
-        *(pl.col(name).drop_nulls().last() for name in levels),
+    monthly = (
+        frame.lazy()
+        .group_by(keys)
+        .agg(
+            pl.col("row").min(),
+            *(_sum(frame, name) for name in flows),
+            *(pl.col(name).drop_nulls().last() for name in levels),
+        )
     )
-    return monthly.sort("row", "period")
+    return monthly.collect().sort("row", "period")
+
+
+def _month_starts(days: pl.Series) -> pl.Series:
+    """Looked up, which is quicker than working it out for a million orders."""
+    numbers = days.to_physical()
+    first, last = cast(int, numbers.min()), cast(int, numbers.max())
+    starts = pl.int_range(first, last + 1, eager=True).cast(pl.Date).dt.month_start()
+    return starts.gather(numbers - first).alias(days.name)
 
 
 def whole_months(

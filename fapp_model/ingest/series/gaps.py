@@ -19,8 +19,7 @@ def without_gaps(frame: pl.DataFrame, values: Sequence[str], reader: Reader) -> 
     as_zero = reader.settings.get("blank_is_zero")
     for name in values:
         cells = frame[name]
-        unread = cells.cast(pl.Float64, strict=False).fill_nan(None).null_count()
-        if unread > cells.null_count():
+        if cells.count() and not (str(cells.min())[0] + str(cells.max())[0]).isdecimal():
             if as_zero:  # as the accounting format shows a zero
                 cells = cells.str.replace(r"^[-–—]$", "0")
             marked = cells.str.contains(MISSING).fill_null(False)

@@ -14,7 +14,12 @@ from fapp_model.ingest.series.checks import check_months
 from fapp_model.ingest.series.gaps import every_month, with_zeros
 from fapp_model.ingest.series.layouts import Layout
 from fapp_model.ingest.series.spacing import spacing_of
-from fapp_model.ingest.series.subtotals import GRAND, months_that_add_up, without_subtotals
+from fapp_model.ingest.series.subtotals import (
+    GRAND,
+    may_hold_totals,
+    months_that_add_up,
+    without_subtotals,
+)
 from fapp_model.ingest.series.unclaimed import Known
 from fapp_model.ingest.sources.sheet import NUMERIC, key_of
 from fapp_model.ingest.vocabulary import FISCAL_YEAR
@@ -41,6 +46,7 @@ def monthly(
     if are_orders:
         reader.findings.note(f"{place}: the rows are orders, and were added into months.")
         _warn_of_repeats(table, layout, reader)
+        parts = [part for part in parts if may_hold_totals(frame[part], reader)]
     else:
         frame = _once_each(frame, [*keys, "period", *parts], table, layout, reader)
     if spacing.kind == "day":

@@ -61,7 +61,9 @@ def read_series(sheet: Sheet, settings: Settings, known: Known, findings: Findin
     frame = reader.numbers(without_gaps(frame, values, reader), dict.fromkeys(values))
     if scale := settings.get("scale"):
         frame = frame.with_columns(pl.col(values) * scale)
-    frame = reader.names(with_unnamed_total(frame, known.names, values[0]), "product")
+    if not layout.order:
+        frame = with_unnamed_total(frame, known.names, values[0])
+    frame = reader.names(frame, "product")
     check_units(frame, reader)
     frame = monthly(frame, table, layout, values, known, reader)
     if frame.is_empty() and is_forecast:

@@ -8,7 +8,7 @@ import polars as pl
 
 from fapp_model.errors import Findings, listed, refusal
 from fapp_model.ingest.cells.columns import Reader
-from fapp_model.ingest.cells.headed import TOTAL, Headed, items_of, own_name, total_labels
+from fapp_model.ingest.cells.headed import TOTAL, TOTAL_OF, Headed, items_of, own_name, total_labels
 from fapp_model.ingest.series.layouts import Layout
 from fapp_model.ingest.sources.sheet import fold
 from fapp_model.months import spans
@@ -62,6 +62,13 @@ def without_total_rows(
         findings.note(f"{table.place}: left out row {listed(rows)}, as a total.")
         body = body.filter(~is_sum)
     return replace(table, body=body.drop("grand", "total", strict=False))
+
+
+def may_hold_totals(part: pl.Series, reader: Reader) -> bool:
+    """Among orders, only a label says so: their sums are not searched."""
+    labels = part.unique()
+    says = labels.str.contains(f"{TOTAL}|{TOTAL_OF}|{_ALL}").any()
+    return bool(says or labels.has_nulls() or reader.settings.get("total_labels"))
 
 
 def without_subtotals(

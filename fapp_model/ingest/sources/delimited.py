@@ -4,22 +4,27 @@ import csv
 import io
 import re
 from collections import Counter
-from contextlib import suppress
 from itertools import islice
 
+import numpy as np
 import polars as pl
 
 from fapp_model.errors import Findings, listed, refusal
+from fapp_model.ingest.sources.decoding import decode
 from fapp_model.ingest.sources.sheet import cells_from_rows, check_size, tidy_cells
 
 _SEPARATORS = "\t;|,"  # a tie goes to the first, since commas also stand inside numbers
 _SAMPLE = 1_000_000
 
 
-def read_delimited(place: str, text: str, findings: Findings) -> tuple[pl.DataFrame, str]:
+def read_delimited(
+    place: str, data: bytes, code_page: str | None, findings: Findings
+) -> tuple[pl.DataFrame, str]:
     """The cells and the separator."""
-    cells, separator = _split(place, text, findings)
-    if "'" in text:  # an apostrophe that only kept a spreadsheet from seeing a formula
+    cells, separator = _large(place, data) or _split(
+        place, decode(place, data, code_page, findings), findings
+    )
+    if b"'" in data:  # an apostrophe that only kept a spreadsheet from seeing a formula
         cells = cells.with_columns(pl.col(pl.String).str.replace(r"^'('*[=+\-@])", "${1}"))
     return cells, separator
 
@@ -31,10 +36,9 @@ def _split(place: str, text: str, findings: Findings) -> tuple[pl.DataFrame, str
     if stated := re.match(r'(?i)"?sep=(.)"?.*\n', text):
         separator, text = stated[1], "\n" + text[stated.end() :]
     else:
-        separator = max(_SEPARATORS, key=lambda option: _regularity(text[:_SAMPLE], option))
-    if len(text) > _SAMPLE and '"' not in text and separator.isascii():
-        with suppress(pl.exceptions.PolarsError):  # ragged rows take the careful path below
-            return _read_plain(place, text, separator), separator
+        separator = _separator(text[:_SAMPLE])
+    if len(text) > _SAMPLE and (quick := _large(place, text.encode(), separator)):
+        return quick
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
         rows = list(reader)
@@ -44,6 +48,10 @@ def _split(place: str, text: str, findings: Findings) -> tuple[pl.DataFrame, str
         ) from None
     _check_shape(place, rows, separator, findings)
     return cells_from_rows(place, rows), separator
+
+
+def _separator(sample: str) -> str:
+    return max(_SEPARATORS, key=lambda option: _regularity(sample, option))
 
 
 def _regularity(sample: str, separator: str) -> int:
@@ -56,14 +64,33 @@ def _regularity(sample: str, separator: str) -> int:
     return widths.total() + max(widths.values(), default=0)
 
 
-def _read_plain(place: str, text: str, separator: str) -> pl.DataFrame:
-    data = text.encode()
-    width = max(line.count(separator) for line in text[:_SAMPLE].split("\n", 100)[:-1] or [""]) + 1
-    check_size(place, data.count(b"\n"), width)
-    schema = {str(n): pl.String for n in range(width)}
-    return tidy_cells(
-        pl.read_csv(data, has_header=False, separator=separator, quote_char=None, schema=schema)
-    )
+def _large(place: str, data: bytes, separator: str = "") -> tuple[pl.DataFrame, str] | None:
+    """Polars reads a large, regular UTF-8 file. Anything odd is left to the careful path."""
+    if len(data) <= _SAMPLE or b"\0" in data or re.match(rb"(?i)\W*sep=", data) or data[-1] == 26:
+        return None
+    sample = data[:_SAMPLE].decode("utf-8-sig", "replace")
+    separator, quote = separator or _separator(sample[:100_000]), '"' if b'"' in data else None
+    codes = np.frombuffer(data, np.uint8)
+    lines = int(np.count_nonzero(codes == ord("\n"))) + (data[-1:] != b"\n")
+    if not separator.isascii() or (b"\r" in data and data.count(b"\r") != data.count(b"\r\n")):
+        return None
+    try:
+        top = csv.reader(sample.split("\n", 100)[:-1], delimiter=separator)
+        width = max(map(len, top), default=1) or 1
+        check_size(place, lines, width)
+        schema = {str(n): pl.String for n in range(width)}
+        cells = pl.read_csv(
+            data, has_header=False, separator=separator, quote_char=quote, schema=schema
+        )
+    except (pl.exceptions.PolarsError, csv.Error):
+        return None
+    if quote:
+        has_mark = cells.select(pl.all().str.contains('"', literal=True).any()).row(0)
+        return None if cells.height != lines or any(has_mark) else (tidy_cells(cells), separator)
+    is_plain = data.isascii() and (separator == "\t" or b"\t" not in data)
+    padded = pl.all().str.starts_with(" ") | pl.all().str.ends_with(" ")
+    are_trimmed = is_plain and (b" " not in data or not any(cells.select(padded.any()).row(0)))
+    return tidy_cells(cells, are_trimmed), separator
 
 
 def _check_shape(place: str, rows: list[list[str]], separator: str, findings: Findings) -> None:

@@ -11,7 +11,6 @@ from functools import partial
 from pathlib import Path
 
 from fapp_model.errors import Findings, did_you_mean, listed, refusal
-from fapp_model.ingest.sources.decoding import decode
 from fapp_model.ingest.sources.delimited import read_delimited
 from fapp_model.ingest.sources.frames import read_parquet
 from fapp_model.ingest.sources.sheet import MAX_FILE_BYTES, Sheet, Tab
@@ -62,7 +61,7 @@ def open_file(path: Path, code_page: str | None, findings: Findings) -> list[Tab
     if not is_text or path.suffix.lower() == ".parquet":
         sheet = read_parquet(place, path.stem, data)
     else:
-        cells, separator = read_delimited(place, decode(place, data, code_page, findings), findings)
+        cells, separator = read_delimited(place, data, code_page, findings)
         sheet = Sheet(place, path.stem, cells, plain_csv=separator == ",")
     return [Tab(place, path.stem, lambda: replace(sheet, file_hash=digest))]
 

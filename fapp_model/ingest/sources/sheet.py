@@ -61,11 +61,10 @@ class Tab:
     in_workbook: bool = False
 
 
-def tidy_cells(cells: pl.DataFrame) -> pl.DataFrame:
+def tidy_cells(cells: pl.DataFrame, are_trimmed: bool = False) -> pl.DataFrame:
     """Number the rows, name the columns, trim the cells, and drop empty rows."""
-    trimmed = cells.select(
-        trimmed_text(pl.nth(n)).alias(column_letter(n)) for n in range(cells.width)
-    )
+    columns = (pl.nth(n) if are_trimmed else trimmed_text(pl.nth(n)) for n in range(cells.width))
+    trimmed = cells.select(column.alias(column_letter(n)) for n, column in enumerate(columns))
     numbered = trimmed.with_row_index("row", offset=1)
     if not trimmed.width or not trimmed.to_series(0).has_nulls():
         return numbered
@@ -117,12 +116,16 @@ def as_name(text: str) -> str:
 
 
 def as_names(cells: pl.Series) -> pl.Series:
+    if cells.str.len_bytes().sum() == cells.str.len_chars().sum():  # plain ASCII
+        return cells
     changed = {old: new for old in cells.unique().drop_nulls() if (new := as_name(old)) != old}
     return cells.replace(changed) if changed else cells
 
 
 def fold(text: str) -> str:
     """Lower case without accents."""
+    if text.isascii():
+        return text.lower()
     letters = unicodedata.normalize("NFKD", text)
     return "".join(c for c in letters if not unicodedata.combining(c)).casefold()
 

@@ -14,6 +14,8 @@ import pytest
 
 from fapp_model import read_case
 from fapp_model.case.case import FRAMES
+from fapp_model.errors import Findings
+from fapp_model.ingest.sources.delimited import read_delimited
 from fapp_model.ingest.sources.sheet import MAX_FILE_BYTES
 from fapp_model.ingest.sources.workbook import MAX_UNPACKED_BYTES
 from tests.support import APPLIANCES, SEASONAL, close, demand_rows, profit, write_case
@@ -149,3 +151,25 @@ def test_past_the_limits_comes_a_refusal(fapp):
     assert "limit of 120 months" in fapp("check", "long", expect=2).err
     write_case(Path("long"), forecast=demand_rows(**{f"P{n}": [1] for n in range(20_001)}))
     assert "limit of 20,000" in fapp("demand", "long/forecast.csv", expect=2).err
+
+
+@pytest.mark.parametrize(
+    ("row", "ending", "encoding"),
+    [
+        ("a b,1,", "\n", "utf-8"),
+        (" a ,1, x", "\r\n", "utf-8"),
+        ('"a,b","1",""', "\r\n", "utf-8-sig"),
+        ('12" pipe,1,"x"', "\n", "utf-8"),
+        ('"two\nlines",1,x', "\n", "utf-8"),
+        ("Kühler,1,\u00a0x", "\r", "cp1252"),
+    ],
+)
+def test_a_large_file_is_split_like_a_small_one(row, ending, encoding):
+    def cells(count):
+        data = ending.join(["item,qty,note", *[row] * count]).encode(encoding)
+        return read_delimited("file", data, "cp1252", Findings())[0]
+
+    large = cells(200_000)
+    assert large.height == 200_001
+    assert large.head(3).equals(cells(2))
+    assert large.row(-1)[1:] == large.row(1)[1:]
