@@ -5,6 +5,7 @@ from datetime import date
 
 import polars as pl
 
+from fapp_model.errors import listed
 from fapp_model.figures import counted
 from fapp_model.ingest.cells.columns import Reader
 from fapp_model.ingest.cells.numbers import MISSING
@@ -42,8 +43,9 @@ def without_gaps(frame: pl.DataFrame, values: Sequence[str], reader: Reader) -> 
         begun = (~empty).cum_sum().over("product") > 0
         fault = "the forecast is empty", _ZERO
         reader.report(frame.filter(empty & begun), values[0], lambda _: fault)
-    if is_forecast and (count := frame.filter(empty).height):
-        reader.findings.note(f"{reader.sheet.place}: no number in {counted(count, 'empty cell')}.")
+    if rows := frame.filter(empty)["row"].unique().sort().to_list():
+        say = reader.findings.note if is_forecast or "column" in frame else reader.findings.warn
+        say(f"{reader.sheet.place}: row {listed(rows)} has an empty cell, which is no number.")
     return frame.filter(~empty)
 
 

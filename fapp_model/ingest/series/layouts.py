@@ -191,6 +191,8 @@ def _holds_months(free: Unclaimed, column: str) -> bool:
     """Plain numbers do not count: they are more often demand or codes."""
     cells = set(free.sample(column))
     spelled = {cell for cell in cells if not re.fullmatch(r"\d{1,5}([.,]\d{1,3})?", cell)}
+    if re.search(r"date|datum|termin|fecha|due|start|end", free.keys[column]):
+        spelled |= {cell for cell in cells if re.fullmatch(r"[3-6]\d{4}", cell)}  # Excel's serials
     dates = parse_dates(spelled, free.settings)
     unsure = [text for text, (fault, _) in dates.faults.items() if " can be " in fault]
     others = {text for text in spelled if month_number(text) or is_fiscal(text)}

@@ -150,6 +150,10 @@ def test_each_remedy_is_named_and_works(demand, text, remedies):
         assert series(demand(text, remedy)) == january(A=right)
 
 
+def test_due_dates_may_be_serials(demand):
+    assert series(demand("Item,Due Date,Qty|A,46392,1|A,46400,2")) == january(A=[3])
+
+
 def test_a_status_is_a_warning_until_it_is_dealt_with(demand):
     text = "order,item,date,qty,Status|a,A,2027-01-05,1,open|b,A,2027-01-09,2,cancelled"
     assert "Status (open, cancelled)" in warnings(demand(text))
