@@ -13,7 +13,7 @@ from fapp_model.report.sheets import Book, new_book, width_of
 from fapp_model.report.tables import write_tables
 from fapp_model.warehouse.runs import setting_text
 
-_TEXT = ("product", "resource", "material", "scenario", "change", "setting", "value")
+_TEXT = ("item", "product", "resource", "material", "scenario", "change", "setting", "value")
 
 
 def write_example(name: str, target: Path, as_workbook: bool) -> Path:
