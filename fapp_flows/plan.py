@@ -12,6 +12,7 @@ from fapp_flows import tasks
 from fapp_flows.tasks import Handed, leave_comparison, say
 from fapp_model.errors import FappError
 from fapp_model.explain.constraint import conflict_lines
+from fapp_model.explain.notices import notices_of
 from fapp_model.planning.recording import with_recorded
 from fapp_model.planning.request import Request
 from fapp_model.planning.solving import assess_risk, solve
@@ -98,7 +99,7 @@ def _road(request: Request, today: date | None, runs: list[Run] | None = None) -
 
 
 def _log_notices(request: Request, run: Run) -> None:
-    for notice in dict.fromkeys(request.remarks + run.case.notices):
+    for notice in dict.fromkeys([*request.remarks, *notices_of(run)]):
         say(notice, logging.WARNING if notice.startswith("WARNING") else logging.INFO)
     if run.status == "relaxed":
         say(" ".join(["The plan breaks its limits.", *conflict_lines(run.plan())]), logging.WARNING)

@@ -50,10 +50,10 @@ def read_case(
 def solve(case: "Case", variant: str = "fuzzy", *, relax: bool = False) -> "Plan":
     """The audited plan of one variant. With `relax`, conflicts are applied if there is no other."""
     from fapp_model.case.variants import checked_variants
-    from fapp_model.solver.solve import solve_variant
+    from fapp_model.solver.solve import solve_and_price
 
     checked_variants([variant])
-    return solve_variant(case, variant, relax="limits" if relax else None).plan
+    return solve_and_price(case, variant, relax="limits" if relax else None).plan
 
 
 def __getattr__(name: str) -> object:

@@ -20,6 +20,9 @@ TIGHT = {
     "min_stock": ["min_stock=12"],
     "closing_stock": ["closing_stock=12"],
     "frozen_production": ["frozen_production[A,2027-01]=150"],
+    "decided_production": ["decided_production[A,2027-01]=150"],
+    "decided_workforce": ["decided_workforce[2027-01]=1"],
+    "decided_investment": ["decided_investment[2027-01]=500", "investment_charge=0.1"],
 }
 
 

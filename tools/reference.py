@@ -43,7 +43,7 @@ def inputs() -> Iterator[str]:
             once = ", ".join(f"`{f.name}`" for f in fields.PRODUCT_FIELDS if not f.monthly)
             yield f"It takes every column of `products` but {once}."
         else:
-            yield _fields(table.fields)
+            yield _fields(table.fields + table.labels)
 
 
 def commands() -> Iterator[str]:

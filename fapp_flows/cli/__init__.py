@@ -26,8 +26,8 @@ app = typer.Typer(
 )
 for command in (
     cases.init, cases.check, cases.demand, planning.solve, planning.plan, planning.serve,
-    planning.backtest, records.runs, records.approve, records.compare, records.report,
-    records.export, records.sql, records.restore,
+    planning.backtest, records.runs, records.approve, records.withdraw, records.compare,
+    records.report, records.export, records.sql, records.restore,
 ):  # fmt: skip
     app.command()(command)
 

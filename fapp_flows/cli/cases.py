@@ -28,6 +28,7 @@ def check(
     context: typer.Context,
     case: options.CaseArgument,
     forecast: options.ForecastOption = None,
+    decisions: options.DecisionsOption = None,
     as_of: options.AsOfOption = None,
     overrides: options.SetOption = None,
     form: options.FormatOption = Format.table,
@@ -37,11 +38,15 @@ def check(
     import polars as pl
 
     from fapp_model.explain import summary, understanding
+    from fapp_model.planning.inbox import read_newest
     from fapp_model.planning.prepare import prepare
-    from fapp_model.planning.request import read
 
     place = options.workspace_of(context, workspace)
-    job = read(options.request_for(case, place, forecast, as_of, overrides, scenarios=None))
+    job = read_newest(
+        options.request_for(
+            case, place, forecast, as_of, overrides, None, decisions, scenarios=None
+        )
+    )
     run = prepare(job)[0]
     tell_notices(run.case.notices)
     sections = {

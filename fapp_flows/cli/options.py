@@ -35,6 +35,12 @@ WorkspaceOption = Annotated[
 ForecastOption = Annotated[
     Path | None, Option(metavar="FILE", help="Use this forecast, not the case's own.")
 ]
+DecisionsOption = Annotated[
+    Path | None,
+    Option(
+        metavar="FILE", help="Pin these decisions, or the cells typed over in an exported plan."
+    ),
+]
 AsOfOption = Annotated[str | None, Option(metavar="YYYY-MM", help="The first month to plan.")]
 SetOption = Annotated[
     list[str] | None,
@@ -85,6 +91,7 @@ def request_for(
     as_of: str | None,
     overrides: list[str] | None,
     variants: list[str] | None = None,
+    decisions: Path | None = None,
     **flags: Any,
 ) -> "Request":
     from fapp_model.planning.request import Request
@@ -97,5 +104,6 @@ def request_for(
         as_of,
         tuple(variants or ()),
         tuple(overrides or ()),
+        decisions=str(decisions) if decisions else None,
         **flags,
     )

@@ -2,7 +2,7 @@
 
 from importlib import import_module
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -28,6 +28,7 @@ def solve(
     context: typer.Context,
     case: options.CaseArgument,
     forecast: options.ForecastOption = None,
+    decisions: options.DecisionsOption = None,
     as_of: options.AsOfOption = None,
     variants: options.VariantsOption = None,
     overrides: options.SetOption = None,
@@ -40,15 +41,23 @@ def solve(
     """Solve a case and print the result. Nothing is recorded."""
     from fapp_flows.cli.results import show_runs
     from fapp_model.planning import solving
+    from fapp_model.planning.inbox import read_newest
     from fapp_model.planning.prepare import prepare
-    from fapp_model.planning.request import read
     from fapp_model.planning.workers import threads
 
     place = options.workspace_of(context, workspace)
     request = options.request_for(
-        case, place, forecast, as_of, overrides, variants, scenarios=scenarios, sweep=sweep
+        case,
+        place,
+        forecast,
+        as_of,
+        overrides,
+        variants,
+        decisions,
+        scenarios=scenarios,
+        sweep=sweep,
     )
-    runs = prepare(read(request))
+    runs = prepare(read_newest(request))
     with threads() as workers:
         runs = solving.solve(runs, relax, workers)
         if any(variant.startswith("hedged") for variant in runs[0].variants):
@@ -61,6 +70,7 @@ def plan(
     context: typer.Context,
     case: options.CaseArgument,
     forecast: options.ForecastOption = None,
+    decisions: options.DecisionsOption = None,
     as_of: options.AsOfOption = None,
     variants: options.VariantsOption = None,
     overrides: options.SetOption = None,
@@ -78,16 +88,16 @@ def plan(
     from fapp_flows.cli.results import show_runs
     from fapp_flows.cluster import check_cluster, on_cluster
     from fapp_flows.server import prefect_server
+    from fapp_model.planning.inbox import read_newest
     from fapp_model.planning.prepare import prepare
     from fapp_model.planning.recording import with_recorded
-    from fapp_model.planning.request import read
 
     place = options.workspace_of(context, workspace)
     request = options.request_for(
-        case, place, forecast, as_of, overrides, variants,
+        case, place, forecast, as_of, overrides, variants, decisions,
         relax=relax, scenarios=scenarios, sweep=sweep, force=force, recorded=True,
     )  # fmt: skip
-    runs = with_recorded(request, prepare(read(request)))
+    runs = with_recorded(request, prepare(read_newest(request)))
     if all(run.run_id for run in runs):
         tell(f"Run {runs[0].run_id} has the same inputs; nothing was added. --force runs again.")
     else:
@@ -146,7 +156,7 @@ def serve(
     show_progress()
     checked_variants(variants or ())
     check_schedule(cron, timezone)
-    flags = {"relax": relax, "recorded": True, "unattended": True}
+    flags: dict[str, Any] = {"relax": relax, "recorded": True, "unattended": True}
     inboxes = [
         inbox_of(
             options.request_for(case.resolve(), place, None, None, overrides, variants, **flags)

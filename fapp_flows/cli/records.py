@@ -76,6 +76,8 @@ def approve(
         raise refusal(
             f"run {run}", "it has several variants", f"Give --variant: {', '.join(found.variants)}."
         )
+    if found.withdrawn:
+        raise refusal(f"run {run}", "it was withdrawn", "Plan again, and approve the new run.")
     plan = found.plan(variant)
     if not plan.exists:
         remedy = "Approve another variant, or plan again with --relax."
@@ -88,6 +90,31 @@ def approve(
         f"{plan.variant} of run {found.run_id} is the plan of record "
         f"for {found.case.plant} in {iso(found.case.as_of)}."
     )
+
+
+def withdraw(
+    context: typer.Context,
+    run: Annotated[str, Argument(metavar="RUN", help="A run's number, or latest.")],
+    approval: Annotated[
+        bool, Option("--approval", help="Take back only its approval, and keep the run.")
+    ] = False,
+    by: Annotated[
+        str | None, Option(metavar="NAME", help="Who withdraws. Default: your login.")
+    ] = None,
+    note: Annotated[str | None, Option(help="The reason, to keep on record.")] = None,
+    workspace: options.WorkspaceOption = None,
+) -> None:
+    """Take back a mistaken run or approval. It stays in the warehouse, marked."""
+    from fapp_model.warehouse.access import reading, writing
+    from fapp_model.warehouse.runs import find_run
+    from fapp_model.warehouse.withdrawals import withdraw_run
+
+    place = options.workspace_of(context, workspace)
+    with reading(place) as db:
+        run_id = find_run(db, run)
+    with writing(place) as db:
+        said = withdraw_run(db, run_id, approval, by or getpass.getuser(), note)
+    tell(*said)
 
 
 def compare(

@@ -18,6 +18,7 @@ from fapp_flows.cli.screen import (
 from fapp_model.case.overrides import resolving
 from fapp_model.case.sizes import sizes_of
 from fapp_model.explain import constraint, summary
+from fapp_model.explain.notices import notices_of
 from fapp_model.figures import amount, like, small
 from fapp_model.months import iso
 from fapp_model.results.plan import Plan
@@ -37,9 +38,10 @@ _MONTHLY = {
 
 def show_runs(runs: Sequence[Run], form: Format) -> None:
     base, *what_ifs = runs
-    tell_notices(dict.fromkeys(notice for run in runs for notice in run.case.notices))
     if (base.openings["source"] != "case").any():
         tell(*summary.opening_lines(base))
+    others = (notice for run in what_ifs for notice in run.case.notices)
+    tell_notices(dict.fromkeys([*notices_of(base), *others]))
     if form is Format.table:
         _show_run(base)
         _show_what_ifs(runs)
@@ -71,6 +73,7 @@ def _figures(plan: Plan) -> dict[str, Any]:
         **plan.measures,
         **plan.risk,
         "gap": plan.gap,
+        "decision_cost": plan.decision_cost,
     }
 
 

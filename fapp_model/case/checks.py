@@ -128,6 +128,7 @@ def check_case(case: Case, inputs: Inputs, findings: Findings) -> None:
     check_corners("supply", case.materials, findings)
     _check_workforce(case, inputs, findings)
     _note_idle(case, findings)
+    _warn_of_free_products(case, inputs, findings)
     _note_unlikely(case, findings)
 
 
@@ -166,8 +167,8 @@ def _value_problems(
             yield Problem(
                 place,
                 f"{what} is given for other months, but there is no row for {when}",
-                "Add those rows (an empty cell means no limit), give a default, "
-                "or shorten the setting horizon.",
+                "Add those rows, let the last one run on as in 2027-04.., give a default in "
+                "settings, or shorten the setting horizon.",
                 column=name,
             )
         else:
@@ -202,6 +203,30 @@ def _note_idle(case: Case, findings: Findings) -> None:
         findings.note(f"No product needs hours on {listed(idle)}, so that capacity limits nothing.")
     if unused := [name for name in names(case, "material") if name not in case.recipes["material"]]:
         findings.note(f"No recipe uses {listed(unused)}, so that supply limits nothing.")
+
+
+def _warn_of_free_products(case: Case, inputs: Inputs, findings: Findings) -> None:
+    """A new product is easily left out of the tables that say what it needs. A 0 is meant."""
+
+    def having(table: str, column: str) -> set[str]:
+        rows = inputs.tables[table].rows if table in inputs.tables else pl.DataFrame()
+        return set(rows.drop_nulls(column)["product"]) if column in rows else set()
+
+    routed = having("routings", "hours")
+    routed |= having("products", "machine_hours") | having("product_periods", "machine_hours")
+    for table, need, known in (
+        (
+            "routings",
+            "hours on any resource",
+            set() if inputs.settings["machine_hours"] else routed,
+        ),
+        ("recipes", "material", having("recipes", "quantity")),
+    ):
+        if known and (free := [name for name in names(case, "product") if name not in known]):
+            findings.warn(
+                f"{listed(free)} has no {table[:-1]} as others do, so it is made without {need}. "
+                f"Add it to {table}, with 0 if that is right."
+            )
 
 
 def _note_unlikely(case: Case, findings: Findings) -> None:

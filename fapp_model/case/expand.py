@@ -5,6 +5,7 @@ from datetime import date
 
 import polars as pl
 
+from fapp_model.case.calendar import spelled_out
 from fapp_model.case.case import Case
 from fapp_model.case.fields import (
     CORNERS,
@@ -12,6 +13,7 @@ from fapp_model.case.fields import (
     MACHINE_COLUMNS,
     OWN_SETTINGS,
     TABLES,
+    Field,
     Settings,
     Table,
 )
@@ -19,7 +21,7 @@ from fapp_model.case.inputs import Inputs
 from fapp_model.errors import Findings
 from fapp_model.months import spans
 
-# Marks a limit whose calendar ran out. An override may still fill it; the checks refuse the rest.
+# Marks an input whose calendar ran out. An override may still fill it; the checks refuse the rest.
 RAN_OUT = float("nan")
 
 
@@ -29,22 +31,23 @@ def expand(
     calendar = pl.DataFrame({"period": months}, schema={"period": pl.Date})
     settings = inputs.settings
 
+    def rows_of(name: str) -> pl.DataFrame:
+        return _rows(inputs, name, months)
+
     def every_month(keys: pl.DataFrame) -> pl.DataFrame:
         return keys.join(calendar, how="cross", maintain_order="left_right")
 
     def spread(name: str, defaults: Settings) -> pl.DataFrame:
-        table, rows = TABLES[name], _rows(inputs, name)
+        table, rows = TABLES[name], rows_of(name)
         keys = every_month(rows.select(table.keys).unique(maintain_order=True))
         dated = pl.col("period").is_not_null()
         general = rows.filter(~dated).drop("period")
         return _resolve(table, keys, rows.filter(dated), general, defaults)
 
-    listed = _rows(inputs, "products")
+    listed = rows_of("products")
     keys = every_month(listed.select("product"))
-    products = _resolve(
-        TABLES["products"], keys, _rows(inputs, "product_periods"), listed, settings
-    )
-    periods = _resolve(TABLES["periods"], calendar, _rows(inputs, "periods"), None, settings)
+    products = _resolve(TABLES["products"], keys, rows_of("product_periods"), listed, settings)
+    periods = _resolve(TABLES["periods"], calendar, rows_of("periods"), None, settings)
     _note_gaps(inputs, months, products, findings)
     rate = settings["capacity_per_investment"]
     resources = spread("resources", {"capacity_per_investment": rate})
@@ -68,12 +71,12 @@ def expand(
         resources=resources,
         routings=routings,
         materials=materials.drop("supply"),
-        recipes=_rows(inputs, "recipes"),
+        recipes=rows_of("recipes"),
         demand=demand.drop("mean_ratio", strict=False),
     )
 
 
-def _rows(inputs: Inputs, name: str) -> pl.DataFrame:
+def _rows(inputs: Inputs, name: str, months: Sequence[date]) -> pl.DataFrame:
     """A table with all its columns, and no rows if the case lacks it."""
     table = TABLES[name]
     schema: dict[str, type[pl.DataType]] = {
@@ -82,7 +85,17 @@ def _rows(inputs: Inputs, name: str) -> pl.DataFrame:
     empty = pl.DataFrame(schema=schema | dict.fromkeys(table.by_name, pl.Float64))
     if name not in inputs.tables:
         return empty
-    return pl.concat([empty, inputs.tables[name].rows.drop("row")], how="diagonal")
+    rows = spelled_out(inputs.tables[name].rows, table.keys, months)
+    return pl.concat([empty, rows], how="diagonal").select(empty.columns)
+
+
+def _must_last(table: Table, field: Field) -> bool:
+    """Whether a month with no row is a mistake, once other months give a value."""
+    if (
+        table.name == "products"
+    ):  # whose monthly rows are exceptions, but not to being made of something
+        return field.name in ("material_cost", "labor_hours", "machine_hours")
+    return field.monthly and field.empty in ("no limit", "default", "not available")
 
 
 def _resolve(
@@ -106,6 +119,11 @@ def _resolve(
     if general is not None:
         frame = join_by_subject(general, ":general")
     first = [pl.col(name).drop_nulls().first() for name in table.by_name if name in monthly]
+    first += [
+        pl.col(f.name).drop_nulls().ne_missing(f.fallback).any().alias(f"{f.name}:given")
+        for f in table.fields
+        if _must_last(table, f)
+    ]
     earliest = monthly.sort("period")
     frame = join_by_subject(
         earliest.group_by(subject).agg(first) if subject else earliest.select(first), ":any"
@@ -116,9 +134,10 @@ def _resolve(
         choices = [name if field.monthly else f"{name}:any", f"{name}:general"]
         layers = [pl.col(choice) for choice in choices if choice in frame]
         layers.append(pl.lit(defaults.get(name), pl.Float64))
-        if field.empty == "no limit" and table.name != "products":
-            ran_out = pl.col("listed").is_null() & pl.col(f"{name}:any").is_not_null()
-            layers.append(pl.when(ran_out).then(RAN_OUT))
+        if _must_last(table, field):
+            layers.append(
+                pl.when(pl.col("listed").is_null() & pl.col(f"{name}:given:any")).then(RAN_OUT)
+            )
         columns.append(pl.coalesce(*layers, pl.lit(field.fallback, pl.Float64)).alias(name))
     return frame.select(*keys.columns, *columns)
 
@@ -127,19 +146,9 @@ def _note_gaps(
     inputs: Inputs, months: Sequence[date], products: pl.DataFrame, findings: Findings
 ) -> None:
     """Say where a column that is given for some months falls back to empty in others."""
-    if source := inputs.tables.get("periods"):
-        missing = set(months) - set(source.rows["period"])
-        for field in TABLES["periods"].fields:
-            given = field.name in source.rows and source.rows[field.name].is_not_null().any()
-            falls_back = field.empty in ("default", "not available")
-            if missing and given and falls_back and inputs.settings[field.name] is None:
-                findings.note(
-                    f"{source.place} has no row for {spans(missing)}, "
-                    f"so {field.name} is {field.when_empty} then."
-                )
     if source := inputs.tables.get("product_periods"):
         first = inputs.settings["start"] or months[0]
-        if early := [month for month in source.rows["period"].unique() if month < first]:
+        if early := [month for month in source.rows["period"].unique() if month and month < first]:
             findings.note(f"{source.place}: {spans(early)} is past, so those rows are not used.")
         for field in TABLES["product_periods"].fields:
             if field.empty == "no limit" and field.name in source.rows:
@@ -171,6 +180,7 @@ def _with_machine(
         max_capacity="max_machine_capacity",
         capacity_per_investment=pl.lit(rate, pl.Float64),
         past_capacity=0.0,
+        decided_investment=pl.lit(None, pl.Float64),
     )
     hours = products.select("product", name, "period", hours="machine_hours")
     has_capacity = capacity["capacity"].count() + capacity["max_capacity"].count() > 0

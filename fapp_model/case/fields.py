@@ -86,6 +86,7 @@ class Table:
     keys: tuple[str, ...]
     fields: tuple[Field, ...]
     optional_keys: tuple[str, ...] = ()
+    labels: tuple[Field, ...] = ()  # columns that are no numbers, and so no part of a Case
 
     @property
     def by_name(self) -> dict[str, Field]:
@@ -117,6 +118,13 @@ PRODUCT_FIELDS = (
     Field("max_stock", "units", "Most stock at the end of a month.", "no limit",
           limit=Limit("stock", "ceiling", "unit", "{} most stock",
                       "Stock of {} is at its maximum")),
+    Field("target_stock", "units", "Safety stock: kept, but used before a customer waits.",
+          "not set"),
+    Field("target_cover", "months", "The same, in months of the coming forecast. The larger holds.",
+          "not set", most=MAX_MONTHS),
+    Field("shortfall_cost", "money a unit a month",
+          "Price of a unit below the target; no operating expense. If empty, it lies between the "
+          "cost of holding a unit and that of a late or lost sale.", "not set"),
     Field("opening_stock", "units", "Stock at the start.", monthly=False),
     Field("opening_backlog", "units", "Orders owed at the start.", monthly=False),
     Field("closing_stock", "units", "Least stock at the end of the last month.", "no limit",
@@ -132,6 +140,15 @@ PRODUCT_FIELDS = (
     Field("frozen_production", "units",
           "Output that the plan must keep. Filled in for frozen_periods.", "not set",
           limit=Limit("production", "fixed", "unit", "{} frozen output", "Output of {} is frozen")),
+    Field("decided_production", "units", "Output that is pinned. Filled in from decisions.",
+          "not set", limit=Limit("production", "fixed", "unit", "{} decided output",
+                                 "Output of {} is decided")),
+)
+
+PRODUCT_LIFE = (
+    Field("first_period", "", "The first month with demand.", "not set", kind="month"),
+    Field("last_period", "", "The last month with demand.", "not set", kind="month"),
+    _text("former_name", "An earlier name, whose history and stock are this product's."),
 )
 
 PERIOD_FIELDS = (
@@ -167,6 +184,9 @@ PERIOD_FIELDS = (
           "Workforce that the plan must keep. Filled in for frozen_periods.", "not set",
           limit=Limit("workforce", "fixed", "worker", "Frozen workforce",
                       "The workforce is frozen")),
+    Field("decided_workforce", "workers", "Workforce that is pinned. Filled in from decisions.",
+          "not set", limit=Limit("workforce", "fixed", "worker", "Decided workforce",
+                                 "The workforce is decided")),
 )
 
 CAPACITY_PER_INVESTMENT = Field(
@@ -247,7 +267,8 @@ READING_SETTINGS = (
 _SUPPLY = ("Least possible", "Lowest likely", "Highest likely", "Greatest possible")
 
 TABLES = {table.name: table for table in (
-    Table("products", "One row for each product or family.", ("product",), PRODUCT_FIELDS),
+    Table("products", "One row for each product or family.", ("product",), PRODUCT_FIELDS,
+          labels=PRODUCT_LIFE),
     Table("periods", "What the plant has and pays in each month.", ("period",), PERIOD_FIELDS),
     Table("product_periods", "Product values that differ in some month.", ("product", "period"),
           tuple(field for field in PRODUCT_FIELDS if field.monthly)),
@@ -262,6 +283,9 @@ TABLES = {table.name: table for table in (
         CAPACITY_PER_INVESTMENT,
         Field("past_capacity", "hours", "Bought by earlier plans. Filled in from the warehouse.",
               monthly=False),
+        Field("decided_investment", "money", "Investment that is pinned. Filled in from decisions.",
+              "not set", limit=Limit("investment", "fixed", "unit of money",
+                                     "{} decided investment", "Investment in {} is decided")),
     ), ("period",)),
     Table("routings", "The resources that each product needs.", ("product", "resource"), (
         Field("hours", "hours a unit", "Time on the resource for one unit made here.", "required"),
@@ -297,6 +321,31 @@ ACTUALS = Table("actuals", "What really happened.", ("product", "period"), (
     Field("backlog", "units", "Orders owed at the month's end.", "not set"),
 ))
 
+PERIOD_ACTUALS = Table("period_actuals", "The plant's real headcount and money.", ("period",), (
+    Field("workforce", "workers", "Workforce at the month's end.", "not set"),
+    Field("revenue", "money", "Revenue of the month.", "not set"),
+    Field("material_cost", "money", "Material in what was made.", "not set"),
+    Field("operating_expense", "money", "All other costs of the month.", "not set"),
+))
+
+RESOURCE_ACTUALS = Table("resource_actuals", "What was really bought.", ("resource", "period"), (
+    Field("investment", "money", "Invested in the month; 0 if a planned purchase was not made.",
+          "not set"),
+))
+FACTS = {table.name: table for table in (PERIOD_ACTUALS, RESOURCE_ACTUALS)}
+
+DECISIONS = Table("decisions", "What the meeting pinned: the production of a product, the "
+                  "workforce, or the investment in a resource. Months may stand across.",
+                  ("decision", "period"), (
+    Field("value", "units, workers or money", "What the plan must keep to.", "not set"),
+), ("subject",))
+# For each kind of decision: the table and the input that it fills in, and what it is about.
+DECIDED = {
+    "production": ("products", "decided_production", "product"),
+    "workforce": ("periods", "decided_workforce", None),
+    "investment": ("resources", "decided_investment", "resource"),
+}
+
 FAMILIES = Table("families", "Rolls the items of a forecast or of actuals up into products.",
                  ("item",), (
     Field("product", "", "The product that the item counts towards.", "required", kind="text"),
@@ -314,7 +363,16 @@ SETTINGS = Table("settings", "One setting a row. Any products or periods column 
 
 ALL_TABLES = {
     table.name: table
-    for table in (SETTINGS, *TABLES.values(), FAMILIES, FORECAST, ACTUALS, SCENARIOS)
+    for table in (
+        SETTINGS,
+        *TABLES.values(),
+        FAMILIES,
+        FORECAST,
+        ACTUALS,
+        *FACTS.values(),
+        DECISIONS,
+        SCENARIOS,
+    )
 }
 OWN_SETTINGS = {field.name: field for field in PLANT_SETTINGS + RUN_SETTINGS + READING_SETTINGS}
 # A reading setting for one table, such as `actuals.demand_column`.

@@ -9,6 +9,7 @@ from typing import Any
 
 import polars as pl
 
+from fapp_model.case.calendar import When
 from fapp_model.case.case import Case
 from fapp_model.case.fields import (
     CORNERS,
@@ -21,7 +22,7 @@ from fapp_model.case.fields import (
     Field,
 )
 from fapp_model.errors import Findings, InputError, did_you_mean, refusal
-from fapp_model.months import iso, spans
+from fapp_model.months import spans
 
 _DEMAND = {name: Field(name, "units", "Demand.", "required") for name in ("demand", *CORNERS)}
 # Where a name stands in two tables, the first that knows the subject takes the override.
@@ -45,11 +46,14 @@ class Override:
     operator: str
     value: Any
     subject: str | None = None
-    period: date | None = None
+    when: When | None = None
     origin: str = "--set"
+    brackets: str | None = None  # as typed
 
     def __str__(self) -> str:
-        where = [part for part in (self.subject, self.period and iso(self.period)) if part]
+        where = [part for part in (self.subject, self.when) if part]
+        if self.when and self.when.yearly and self.brackets:
+            where = [self.brackets]
         value = f"{self.value:.15g}" if isinstance(self.value, float) else self.value
         brackets = f"[{','.join(map(str, where))}]" if where else ""
         return f"{self.name}{brackets}{self.operator}{'' if value is None else value}"
@@ -93,7 +97,7 @@ def resolving(conflict: Conflict) -> Override:
     """The override that makes the change which a conflict asks for."""
     field = OVERRIDABLE[conflict.limit]
     subject = None if conflict.limit in MACHINE_COLUMNS else conflict.subject
-    period = conflict.period if field.monthly else None
+    period = When(conflict.period, conflict.period) if field.monthly else None
     if field.name == "demand":  # scaled, so that the trapezoid keeps its shape and stays above 0
         return Override(field.name, "*=", 1 + conflict.change / conflict.value, subject, period)
     return Override(field.name, "+=", conflict.change, subject, period)
@@ -152,18 +156,19 @@ def demand_with_overrides(
 
 def _apply(case: Case, override: Override, findings: Findings) -> Case:
     name = MACHINE_COLUMNS.get(override.name, override.name)
-    if name in OWN_SETTINGS and not (override.subject or override.period):
+    if name in OWN_SETTINGS and not (override.subject or override.when):
         value = override.applied_to(case.settings[name])
         value = OWN_SETTINGS[name].fallback if value is None else value
         case = replace(case, settings={**case.settings, name: value})
     tables = [table for table, fields in _TARGETS.items() if name in fields]
     if not tables:
         return case
+    override = _with_name_restored(case, override)
     table, chosen = _rows_named(case, tables, override)
     field = _TARGETS[table][name]
-    if override.period:
+    if override.when:
         _check_period(case, field, override, findings)
-        chosen &= pl.col("period") == override.period
+        chosen &= pl.col("period").is_in(list(filter(override.when.covers, case.months)))
     columns = _columns(name)
     frame: pl.DataFrame = getattr(case, table)
     if override.operator != "=" and frame.filter(chosen)[columns[0]].is_null().all():
@@ -178,13 +183,22 @@ def _apply(case: Case, override: Override, findings: Findings) -> Case:
     return _with_frame(case, table, frame.with_columns(map(changed, columns)))
 
 
+def _with_name_restored(case: Case, override: Override) -> Override:
+    """A product may be called May."""
+    if override.when and override.when.yearly:
+        frames = (case.demand, case.resources, case.materials)
+        if any(override.brackets in frame.to_series() for frame in frames if frame.width):
+            return replace(override, subject=override.brackets, when=None)
+    return override
+
+
 def _check_period(case: Case, field: Field, override: Override, findings: Findings) -> None:
-    assert override.period is not None
+    assert override.when is not None
     if not field.monthly:
         raise override.refused(f"{field.name} does not vary by month", "Leave the month out.")
-    if override.period > case.months[-1]:
+    if override.when.first > case.months[-1]:
         raise override.refused("that month is not planned", f"Choose from {spans(case.months)}.")
-    if override.period < case.as_of:
+    if override.when.last < case.as_of:
         findings.note(f"{override.origin} {override} changes nothing: that month is past.")
 
 

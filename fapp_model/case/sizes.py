@@ -8,7 +8,7 @@ from fapp_model.case.case import Array, Case, grid, recipe_quantities, routing_h
 
 _AMOUNTS = (
     "opening_stock", "opening_backlog", "min_stock", "closing_stock", "frozen_production",
-    "previous_production",
+    "previous_production", "decided_production", "target_stock",
 )  # fmt: skip
 _RATES = ("price", "material_cost", "holding_cost", "backorder_cost", "subcontract_cost")
 

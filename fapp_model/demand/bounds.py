@@ -3,12 +3,35 @@
 import numpy as np
 
 from fapp_model.case.case import Array, Case, corners, grid
+from fapp_model.case.derived import pinned_production
 from fapp_model.case.variants import treatment
 from fapp_model.demand.distribution import density, mean
 
 
 def demand_bounds(case: Case, variant: str) -> tuple[Array, Array]:
     """The least and the most effective demand, as products by months."""
+    least, most = _asked(case, variant)
+    return least - unserved(case, variant), most
+
+
+def unserved(case: Case, variant: str) -> Array:
+    """Demand that first months with frozen or decided output cannot meet, and that cannot wait."""
+    pinned, products = pinned_production(case), case.products
+    short = np.zeros_like(pinned)
+    if np.isnan(pinned[:, 0]).all():
+        return short
+    least, floor = _asked(case, variant)[0], grid(case, products["min_stock"]).copy()
+    floor[:, -1] = np.maximum(floor[:, -1], grid(case, products["closing_stock"])[:, -1])
+    can_wait = np.isfinite(grid(case, products["backorder_cost"], np.inf))
+    net = (grid(case, products["opening_stock"]) - grid(case, products["opening_backlog"]))[:, 0]
+    for t in range(len(case.months)):
+        net = net + pinned[:, t] - least[:, t]  # NaN from the first free month on
+        short[:, t] = np.clip(np.nan_to_num(floor[:, t] - net), 0, least[:, t]) * ~can_wait[:, t]
+        net += short[:, t]
+    return short
+
+
+def _asked(case: Case, variant: str) -> tuple[Array, Array]:
     pessimistic, low, high, _ = corners(case)
     match treatment(variant):
         case "point":

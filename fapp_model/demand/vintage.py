@@ -1,5 +1,6 @@
 """Chooses the month to plan and the forecast that was made for it, then derives its demand."""
 
+from collections.abc import Iterable
 from datetime import date
 from typing import cast
 
@@ -14,13 +15,17 @@ from fapp_model.months import iso, spans
 _KEY = ["product", "period", "as_of"]
 
 
-def default_as_of(inputs: Inputs) -> date:
-    """The forecast's latest as_of, or else its first month from `start` that has no actuals."""
+def default_as_of(inputs: Inputs, recorded: Iterable[date] = ()) -> date:
+    """The forecast's latest as_of, or else its first month from `start` that has no actuals.
+
+    Months on record count up to the file's last, since a file may hold the newest month alone.
+    """
     rows, start = inputs.forecast.rows, inputs.settings["start"]
     if not rows["as_of"].has_nulls():
         return cast(date, rows["as_of"].max())
     months = rows.filter(pl.col("as_of").is_null())["period"].unique().sort()
     past = set(inputs.actuals.drop_nulls("demand")["period"].unique())
+    past |= {month for month in recorded if month < max(past, default=date.min)}
     for month in months:
         if month not in past and (start is None or month >= start):
             return cast(date, month)

@@ -106,7 +106,7 @@ def throughput_per_hour(case: Case, plan: Plan) -> tuple[str, pl.DataFrame] | No
 _FATES = {
     "on_time": "Delivered on time",
     "late": "Delivered late",
-    "lost": "Lost: still owed at the end",
+    "lost": "Lost: never shipped",
     "turned_away": "Turned away",
     "above_forecast": "Less sales above the forecast",
 }
@@ -119,11 +119,15 @@ def demand_account(case: Case, plan: Plan) -> list[tuple[str, float, float]]:
         label: plan.products[name] * (-1 if name == "above_forecast" else 1)
         for name, label in _FATES.items()
     }
+    units["Less orders owed at the start"] = -case.products["opening_backlog"] * (
+        case.products["period"] == case.as_of
+    )
     rows = [
         (label, float(column.sum()), float((column * price).sum()))
         for label, column in (units | {"Forecast": case.demand["point"]}).items()
     ]
-    return [row for row in rows if abs(row[1]) > 1e-9 * rows[-1][1] or row is rows[-1]]
+    least = 1e-9 * max(abs(row[1]) for row in rows)
+    return [row for row in rows if abs(row[1]) > least or row is rows[-1]]
 
 
 def conflict_lines(plan: Plan, most: int = 6) -> list[str]:

@@ -50,6 +50,8 @@ def side_by_side(run: Run) -> list[Row]:
         ("Units late", total("products", pl.col("late")), amount),
         ("Units lost", total("products", pl.col("lost")), amount),
         ("Change cost, outside OE", total("periods", pl.col("change_cost")), amount),
+        ("Below target, outside OE", total("periods", pl.col("shortfall_cost")), amount),
+        ("Cost of the decisions", [p.decision_cost for p in run.plans], amount),
         *(
             (label, [p.risk[name] for p in run.plans], percent if name == "fill_rate" else amount)
             for name, label in RISK_LABELS.items()

@@ -18,7 +18,8 @@ def add(m: Model) -> None:
 
 def most_investment(case: Case, variant: str) -> Array:
     useful = grid(case, case.resources["capacity_per_investment"]) > 0
-    return np.where(useful & invests(variant), np.inf, 0.0)
+    decided = np.isfinite(grid(case, case.resources["decided_investment"], np.nan))
+    return np.where((useful & invests(variant)) | decided, np.inf, 0.0)
 
 
 def resource_load(m: Model, r: str, t: int) -> Expr:
@@ -38,4 +39,5 @@ def capacity(m: Model, r: str, t: int) -> Expr:
     if given.capacity[r, t] is None:
         return pyo.Constraint.Skip
     bought = sum(given.capacity_per_investment[r, s] * m.investment[r, s] for s in range(t + 1))
-    return m.resource_load[r, t] <= given.capacity[r, t] + given.past_capacity[r, t] + bought
+    added = given.is_open[r, t] * (given.past_capacity[r, t] + bought)
+    return m.resource_load[r, t] <= given.capacity[r, t] + added

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import product
+from itertools import compress, product
 from types import SimpleNamespace
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from fapp_model.case.case import Array, Case, names, usable_supply
+from fapp_model.case.derived import is_open, is_repriced, shortfall_price, stock_target
 from fapp_model.case.fields import PLANT_SETTINGS, TABLES
 
 Model: TypeAlias = Any  # Pyomo has no type annotations
@@ -61,6 +62,7 @@ def data_of(case: Case) -> Data:
         "months": list(range(months)),
         "routings": case.routings[["product", "resource"]].gather_every(months).rows(),
         "recipes": case.recipes[["product", "material"]].rows(),
+        "repriced": list(compress(names(case, "product"), is_repriced(case))),
     }
     numbers: dict[str, tuple[tuple[str, ...], Array]] = {
         field.name: ((), np.array([case.settings[field.name]], float))
@@ -83,6 +85,11 @@ def data_of(case: Case) -> Data:
         "opening_material": case.materials["opening_stock"].to_numpy(),
     }.items():
         numbers[name] = ("materials", "months"), values
+    target = stock_target(case).ravel()
+    numbers["stock_target"] = ("products", "months"), np.where(target > 0, target, np.nan)
+    if target.any():
+        numbers["shortfall_price"] = ("products", "months"), shortfall_price(case).ravel()
+    numbers["is_open"] = ("resources", "months"), is_open(case).ravel().astype(float)
     return Data(sets, numbers, case.settings["whole_workers"])
 
 

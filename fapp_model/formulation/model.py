@@ -12,7 +12,17 @@ from fapp_model.case.fields import Limit
 from fapp_model.case.limits import LIMITS, last_month_only
 from fapp_model.case.variants import treatment
 from fapp_model.demand.bounds import demand_bounds
-from fapp_model.formulation import capacity, hedging, materials, money, stability, stock, workforce
+from fapp_model.formulation import (
+    capacity,
+    hedging,
+    materials,
+    money,
+    orders,
+    stability,
+    stock,
+    targets,
+    workforce,
+)
 from fapp_model.formulation.given import Data, Expr, Model, any_given, data_of
 
 _SENSES = {"ceiling": operator.le, "floor": operator.ge, "fixed": operator.eq}
@@ -31,15 +41,15 @@ def build_model(given: SimpleNamespace) -> Model:
     m.materials = pyo.Set(initialize=given.materials)
     m.months = pyo.Set(initialize=given.months)
 
-    for subject in (stock, workforce, capacity, materials, stability, money):
+    for subject in (stock, orders, workforce, capacity, materials, stability, targets, money):
         subject.add(m)
     for limit in LIMITS.values():
         if not limit.available and any_given(getattr(given, limit.input)):
             _add_limit(m, limit)
     hedge = hedging.add(m) if hasattr(given, "cover_value") else 0
 
-    changes = sum(m.price_of_change[t] for t in m.months)
-    m.profit = pyo.Objective(expr=money.net_profit(m) - changes + hedge, sense=pyo.maximize)
+    steering = sum(m.price_of_change[t] + m.price_of_shortfall[t] for t in m.months)
+    m.profit = pyo.Objective(expr=money.net_profit(m) - steering + hedge, sense=pyo.maximize)
     m.tie_break = pyo.Expression(expr=money.inventory_investment(m))
     return m
 

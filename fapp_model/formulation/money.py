@@ -3,13 +3,13 @@
 import pyomo.core as pyo
 
 from fapp_model.formulation.given import Expr, Model
-from fapp_model.formulation.stock import shipped
+from fapp_model.formulation.orders import revenue
 from fapp_model.results.plan import EXPENSES, MONEY_TERMS
 
 
 def add(m: Model) -> None:
     by_month = {t: _terms(m, t) for t in m.months}
-    m.terms = pyo.Set(initialize=[*MONEY_TERMS, "inventory", "change_cost"])
+    m.terms = pyo.Set(initialize=[*MONEY_TERMS, "inventory", "change_cost", "shortfall_cost"])
     m.money = pyo.Expression(m.terms, m.months, rule=lambda _, name, t: by_month[t][name])
     m.spending = pyo.Expression(m.months, rule=spending)
 
@@ -27,7 +27,7 @@ def _terms(m: Model, t: int) -> dict[str, Expr]:
     made = (m.regular, m.overtime, m.subcontracted)
     equipment = given.opening_investment + m.invested[t]
     return {
-        "revenue": pyo.quicksum(given.price[i, t] * shipped(m, i, t) for i in m.products),
+        "revenue": pyo.quicksum(revenue(m, i, t) for i in m.products),
         "material_cost": sum(by_product(given.material_cost, units) for units in made),
         "wage_cost": by_worker(given.wage, m.workforce),
         "overtime_cost": pyo.quicksum(
@@ -44,6 +44,7 @@ def _terms(m: Model, t: int) -> dict[str, Expr]:
         "investment_charge": given.investment_charge * m.invested[t],
         "inventory": by_product(given.material_cost, m.stock) + equipment,
         "change_cost": m.price_of_change[t],
+        "shortfall_cost": m.price_of_shortfall[t],
     }
 
 

@@ -7,10 +7,12 @@ from pathlib import Path
 from typing import Any, cast
 
 from fapp_model.case.checks import check_names
-from fapp_model.case.fields import ALL_TABLES, TABLES, Settings
+from fapp_model.case.fields import ALL_TABLES, FACTS, TABLES, Settings
 from fapp_model.case.inputs import Inputs, Source
+from fapp_model.case.lives import check_lives, former_names
 from fapp_model.case.overrides import Override
 from fapp_model.errors import Findings
+from fapp_model.ingest.decisions import read_decisions
 from fapp_model.ingest.finding import (
     Contents,
     contents_of,
@@ -18,6 +20,7 @@ from fapp_model.ingest.finding import (
     sheet_for,
     warn_of_others,
 )
+from fapp_model.ingest.renames import renamed
 from fapp_model.ingest.series.reading import could_be_series, read_series
 from fapp_model.ingest.series.unclaimed import Known
 from fapp_model.ingest.settings import (
@@ -33,7 +36,10 @@ from fapp_model.ingest.tables import read_families, read_table
 
 
 def read_inputs(
-    case: Path | Mapping[str, Any], forecast: Any = None, sets: Iterable[str] = ()
+    case: Path | Mapping[str, Any],
+    forecast: Any = None,
+    sets: Iterable[str] = (),
+    decisions: Any = None,
 ) -> Inputs:
     """Faults in cells wait in the result, to be reported with those that the checks find."""
     findings = Findings()
@@ -45,10 +51,9 @@ def read_inputs(
         settings = _settings(found, overrides, findings)
         unread.clear()
     follow_settings(found, settings)
-    if forecast is not None:
-        found.tables["forecast"] = (
-            Path(forecast) if isinstance(forecast, str | PathLike) else forecast
-        )
+    for name, given in {"forecast": forecast, "decisions": decisions}.items():
+        if given is not None:
+            found.tables[name] = Path(given) if isinstance(given, str | PathLike) else given
     warn_of_others(found, settings, findings)
     for name in ("products", "forecast"):
         if name not in found.tables:
@@ -60,11 +65,15 @@ def read_inputs(
         own = settings_for(name, settings)
         unread.add(name)
         with findings.carry_on():
+            if name == "decisions":
+                tables[name] = read_decisions(found.tables[name], found.home, own, findings)
+                unread.discard(name)
+                continue
             is_series = name in ("forecast", "actuals")
             could_be = could_be_series if is_series else _could_be_table
             sheet = sheet_for(found.tables[name], found.home, own, could_be, findings)
-            if name in TABLES:
-                tables[name] = read_table(sheet, TABLES[name], own, findings)
+            if name in TABLES or name in FACTS:
+                tables[name] = read_table(sheet, ALL_TABLES[name], own, findings)
             elif name == "families":
                 tables[name] = read_families(sheet, own, findings)
             elif name == "scenarios":
@@ -74,6 +83,10 @@ def read_inputs(
             unread.discard(name)
     if unread:
         findings.raise_problems()
+    names = former_names(tables)
+    for name in {"families", "forecast", "actuals"} & tables.keys():
+        tables[name] = renamed(name, tables[name], names, findings)
+    check_lives(tables["products"], findings)
     check_names(Inputs(settings, tables), findings)
     return Inputs(settings, tables, overrides, scenarios).with_findings(findings)
 
@@ -139,6 +152,7 @@ def _how_to_add(name: str, case: Path | Mapping[str, Any], found: Contents) -> s
 
 def _known(tables: Mapping[str, Source]) -> Known:
     products = frozenset(tables["products"].rows["product"] if "products" in tables else ())
+    products |= frozenset(former_names(tables))
     families = tables["families"].rows if "families" in tables else None
     if "forecast" not in tables:
         return Known(products, families)

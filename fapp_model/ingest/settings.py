@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from fapp_model.case.calendar import When
 from fapp_model.case.checks import range_remedy
 from fapp_model.case.fields import (
     ALL_SETTINGS,
@@ -23,7 +24,7 @@ from fapp_model.case.fields import (
 )
 from fapp_model.case.overrides import OVERRIDABLE, Override
 from fapp_model.errors import Findings, did_you_mean, refusal
-from fapp_model.ingest.cells.dates import parse_dates
+from fapp_model.ingest.cells.dates import parse_dates, parse_when
 from fapp_model.ingest.cells.numbers import parse_number, parse_numbers
 from fapp_model.ingest.cells.units import in_percent, percent_fault, unit_fault
 from fapp_model.ingest.sources.sheet import Sheet, as_name, key_of
@@ -167,33 +168,43 @@ def _override(text: str) -> Override:
         and name != "capacity_per_investment"
     ):
         raise _BadValue(f"{name} is one value for the whole case", "Leave the brackets out.")
-    subject, period = _selector(where) if where is not None else (None, None)
+    subject, when = _selector(where) if where is not None else (None, None)
+    chosen = Override(name, "=", None, subject, when, brackets=where and as_name(where.strip()))
     if field.numeric and operator != "*=" and (fault := percent_fault(value, field)):
         raise _BadValue(fault[0], f"{fault[1]} To add 10%, write {name}*=1.1.")
     if operator == "=":
         if not value and field.empty == "required":
             raise _BadValue(f"{name} cannot be empty", "Give a number.")
-        return Override(name, "=", _typed(field, value, {}) if value else None, subject, period)
+        return replace(chosen, value=_typed(field, value, {}) if value else None)
     if field.kind != "number":
         raise _BadValue(f"{name} cannot be scaled or shifted", f"Write {name}=VALUE.")
     amount = _checked(Field(name, "", "", least=-MAX_NUMBER), *parse_number(value))
     if operator == "-=":
         operator, amount = "+=", -amount
-    return Override(name, operator, amount, subject, period)
+    return replace(chosen, operator=operator, value=amount)
 
 
-def _selector(text: str) -> tuple[str | None, date | None]:
-    """Only a month spelled as 2027-04 counts as one, so that any other text can be a name."""
+def _selector(text: str) -> tuple[str | None, When | None]:
+    """Only a month spelled as 2027-04 counts as one, so that nearly any text can be a name."""
     if not text.strip():
         raise _BadValue("the brackets are empty", "Put a name or a month in them.")
     month = r"\d{4}-\d\d(?:-\d\d)?"
-    for pattern in (
-        rf"(?:(?P<name>.*),)?\s*(?P<month>{month})",
-        rf"(?P<month>{month})\s*,(?P<name>.*)",
-    ):
-        if match := re.fullmatch(pattern, text.strip(), re.DOTALL):
-            return as_name((match["name"] or "").strip()) or None, _month(match["month"], {})
+    for when in (rf"{month} *\.\. *(?:{month})?|\.\. *{month}|{month}", r"[^\W\d]+"):
+        for pattern in (
+            rf"(?:(?P<name>.*),)?\s*(?P<when>{when})",
+            rf"(?P<when>{when})\s*,(?P<name>.*)",
+        ):
+            match = re.fullmatch(pattern, text.strip(), re.DOTALL)
+            if match and (found := _when(match["when"])):
+                return as_name((match["name"] or "").strip()) or None, found
     return as_name(text.strip()), None
+
+
+def _when(text: str) -> When | None:
+    found = parse_when(text, {})
+    if isinstance(found, tuple):
+        raise _BadValue(*found)
+    return found or (When(month := _month(text, {}), month) if text[0].isdecimal() else None)
 
 
 def _typed(field: Field, text: str, settings: Settings) -> Any:

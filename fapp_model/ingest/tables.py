@@ -8,6 +8,8 @@ from fapp_model.case.checks import IN_ORDER, OUT_OF_ORDER, check_product_count
 from fapp_model.case.fields import (
     ALL_SETTINGS,
     CORNERS,
+    DECISIONS,
+    FACTS,
     FAMILIES,
     READING_SETTINGS,
     TABLES,
@@ -28,7 +30,7 @@ from fapp_model.ingest.cells.headed import (
     without_totals,
 )
 from fapp_model.ingest.cells.units import in_packs, says_scaled
-from fapp_model.ingest.sources.sheet import NUMERIC, Sheet, key_of
+from fapp_model.ingest.sources.sheet import NUMERIC, Sheet, as_names, key_of
 from fapp_model.ingest.vocabulary import (
     ITEM,
     PRODUCT,
@@ -54,7 +56,7 @@ def text_columns(
     sheet: Sheet, table: Table, settings: Settings, findings: Findings
 ) -> tuple[pl.DataFrame, Reader]:
     """The table's columns under their own names, still as text."""
-    known = (*table.keys, *table.optional_keys, *table.by_name)
+    known = (*table.keys, *table.optional_keys, *table.by_name, *(f.name for f in table.labels))
     headed = cut_at_header(sheet, lambda title: _name_of(title, table, known) in known, findings)
     chosen = _match_columns(headed, table, known, settings, findings)
     headed = without_notes(headed, findings, keep=lambda text: not _reads_as_a_note(text))
@@ -74,7 +76,14 @@ def read_table(sheet: Sheet, table: Table, settings: Settings, findings: Finding
         if key in table.keys:
             frame = reader.names(frame, key)
         if key == "period":
-            frame = reader.months(frame, key)
+            frame = reader.months(frame, key) if table.name in FACTS else reader.calendar(frame)
+    for label in (label for label in table.labels if label.name in frame):
+        is_month = label.kind == "month"
+        frame = (
+            reader.months(frame, label.name)
+            if is_month
+            else frame.with_columns(as_names(frame[label.name]))
+        )
     if table.name == "products":
         check_product_count(sheet.place, frame["product"].n_unique())
         if frame.is_empty():
@@ -88,9 +97,8 @@ def read_table(sheet: Sheet, table: Table, settings: Settings, findings: Finding
     frame = reader.unique(frame, keys, "Keep one of the rows.")
     if table.name == "materials":
         _check_supply(frame, reader)
-    return Source(
-        sheet.place, frame, (f"{counted(frame.height, 'row')} of {listed(frame.columns[1:], 30)}",)
-    )
+    columns = listed(frame.drop("row", "when", strict=False).columns, 30)
+    return Source(sheet.place, frame, (f"{counted(frame.height, 'row')} of {columns}",))
 
 
 def read_families(sheet: Sheet, settings: Settings, findings: Findings) -> Source:
@@ -110,6 +118,8 @@ def read_families(sheet: Sheet, settings: Settings, findings: Findings) -> Sourc
 
 def _name_of(title: str, table: Table, known: tuple[str, ...]) -> str:
     key = key_of(title)
+    if table.name == DECISIONS.name and key in ("product", "resource"):
+        return "subject"
     if table is FAMILIES and key not in known:
         if "famil" in key or key.endswith(("_group", "_line")):
             return "product"

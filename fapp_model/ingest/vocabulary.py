@@ -79,6 +79,7 @@ SYNONYMS = {
     "inventory": "stock", "production": "produced", "backorders": "backlog", "machine": "resource",
     "on_hand": "stock", "stock_on_hand": "stock", "ending_stock": "stock", "closing_stock": "stock",
     "ending_inventory": "stock", "output": "produced", "made": "produced",
+    "headcount": "workforce", "opex": "operating_expense", "invested": "investment",
     "name": "setting", "key": "setting", "parameter": "setting",
     "decimal": "decimal_mark", "decimal_separator": "decimal_mark",
     **{f"supply_{corner}": corner for corner in ("pessimistic", "low", "high", "optimistic")},

@@ -88,7 +88,8 @@ def prepare_backtest(inputs: Inputs, count: int | None) -> Backtest:
     past = replace(
         inputs,
         settings={**inputs.settings, "start": None},
-        tables={**inputs.tables, "forecast": forecast},
+        tables={n: t for n, t in inputs.tables.items() if n != "decisions"}
+        | {"forecast": forecast},
     )
     cases = [checked(drafted(past, month)) for month in months]
     cases[0] = _opened_as_counted(cases[0], inputs)
@@ -104,9 +105,12 @@ def prepare_backtest(inputs: Inputs, count: int | None) -> Backtest:
 def _baseline(inputs: Inputs, actuals: pl.DataFrame) -> pl.DataFrame:
     rows = baseline_forecasts(actuals, inputs.settings["horizon"] or _BASELINE_HORIZON)
     if calendar := inputs.tables.get("periods"):  # it may end before the baseline does
-        last = max(
-            cast(date, frame["period"].max() or date.max) for frame in (calendar.rows, actuals)
+        ends = (
+            calendar.rows["when"].struct["last"]
+            if "when" in calendar.rows
+            else calendar.rows["period"]
         )
+        last = max(cast(date, months.max() or date.max) for months in (ends, actuals["period"]))
         rows = rows.filter(pl.col("period") <= last)
     return rows.with_columns(row=0)
 

@@ -9,9 +9,11 @@ import polars as pl
 
 from fapp_model.case.case import Case
 from fapp_model.case.checks import check_case, check_settings, report_strangers
+from fapp_model.case.decisions import with_decisions
 from fapp_model.case.expand import expand
 from fapp_model.case.fields import MAX_MONTHS
 from fapp_model.case.inputs import Inputs
+from fapp_model.case.lives import within_lives
 from fapp_model.case.overrides import Override, apply_overrides
 from fapp_model.demand.vintage import current_rows, default_as_of, demand_for
 from fapp_model.errors import Findings, InputError, Problem, refusal
@@ -39,6 +41,7 @@ def drafted(inputs: Inputs, as_of: date | None, recorded: pl.DataFrame | None = 
         months = _horizon(inputs, rows, as_of)
         rows = rows.filter(pl.col("period").is_between(months[0], months[-1]))
         case = expand(inputs, months, demand_for(rows, inputs, as_of, findings, recorded), findings)
+        case = with_decisions(within_lives(case, inputs, findings), inputs, findings)
         _check_coverage(case, inputs, rows, findings)
     return Draft(inputs.with_findings(findings), case)
 
@@ -105,7 +108,8 @@ def _check_coverage(case: Case, inputs: Inputs, rows: pl.DataFrame, findings: Fi
         Problem(
             place,
             f"'{product}' has no forecast for {spans(months)}",
-            "Add those months, with 0 where no demand is expected.",
+            "Add those months with 0, or set blank_is_zero=true. For a product that comes or goes, "
+            "give first_period or last_period.",
         )
         for product, months in by_product.iter_rows()
     )

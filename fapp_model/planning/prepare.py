@@ -3,20 +3,24 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
+from typing import Any
 
 import polars as pl
 
 from fapp_model.case.case import Case, has_spread
+from fapp_model.case.fields import FACTS
 from fapp_model.case.inputs import Inputs
+from fapp_model.case.lives import former_names
 from fapp_model.case.variants import PAPER_VARIANTS
+from fapp_model.demand.vintage import default_as_of
 from fapp_model.errors import Findings
 from fapp_model.ingest.settings import with_run_overrides
 from fapp_model.months import iso
 from fapp_model.planning.drafts import Draft, checked, drafted, rolled, varied
 from fapp_model.planning.request import Job, WhatIf, digest, forecast_id
 from fapp_model.results.run import Run
-from fapp_model.rolling.actuals import reconcile
-from fapp_model.rolling.opening import History, opening_table
+from fapp_model.rolling.actuals import reconcile, typed_facts, with_recorded_facts
+from fapp_model.rolling.opening import History, opening_table, with_names
 
 _BASE = WhatIf("", ())
 
@@ -33,15 +37,27 @@ def load_history(job: Job) -> Job:
     request, inputs, history = job.request, job.inputs, History()
     if request.workspace is not None and request.place.exists():
         from fapp_model.warehouse.access import reading  # DuckDB is slow to import
-        from fapp_model.warehouse.history import history_before
+        from fapp_model.warehouse.history import history_before, months_on_record
 
         with reading(request.place) as db:
-            history = history_before(db, inputs.settings["plant"], job.as_of)
+            plant = inputs.settings["plant"]
+            if job.follows_actuals:
+                job = replace(job, as_of=default_as_of(inputs, months_on_record(db, plant)))
+            history = history_before(db, plant, job.as_of)
     if request.unattended:
         first = (*_staleness(inputs, job.as_of, history), *request.remarks)
         inputs = replace(inputs, notices=(*first, *inputs.notices))
+    names = former_names(inputs.tables)
+    history = with_names(history, names)
     actuals = reconcile(inputs, history.actuals, job.as_of)
-    return replace(job, inputs=actuals.inputs, history=history, new_actuals=actuals.changes)
+    typed = {name: typed_facts(inputs, table) for name, table in FACTS.items()}
+    facts: dict[str, Any] = {
+        name: with_recorded_facts(typed[name], getattr(history, name), FACTS[name])
+        for name in FACTS
+    }
+    renames = pl.DataFrame({"former_name": list(names), "product": list(names.values())})
+    reports = {"renames": renames, "actuals": actuals.changes, **typed}
+    return replace(job, inputs=actuals.inputs, history=replace(history, **facts), reports=reports)
 
 
 def derive_demand(job: Job) -> list[Draft | None]:
@@ -86,7 +102,7 @@ def assemble(job: Job, drafts: Sequence[Draft | None]) -> list[Run]:
             source=request.case,
             overrides=texts,
             openings=openings,
-            new_actuals=job.new_actuals,
+            reports=job.reports | {"estimates": state.estimates},
             scenario=what_if.name or changed or None,
             sweep_input=what_if.sweep_input,
             sweep_value=what_if.sweep_value,

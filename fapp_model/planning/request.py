@@ -52,6 +52,7 @@ class Request:
     recorded: bool = False
     unattended: bool = False
     remarks: tuple[str, ...] = ()
+    decisions: str | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "overrides", tuple(map(hidden, self.overrides)))
@@ -61,9 +62,7 @@ class Request:
         return Workspace(Path(self.workspace or "workspace"))
 
     def inputs(self) -> Inputs:
-        return read_inputs(
-            Path(self.case), Path(self.forecast) if self.forecast else None, self.overrides
-        )
+        return read_inputs(Path(self.case), self.forecast or None, self.overrides, self.decisions)
 
 
 @dataclass(frozen=True)
@@ -84,8 +83,9 @@ class Job:
     as_of: date
     variants: tuple[str, ...]
     what_ifs: tuple[WhatIf, ...]
+    follows_actuals: bool = False
     history: History = field(default_factory=History)
-    new_actuals: pl.DataFrame = field(default_factory=pl.DataFrame)
+    reports: dict[str, pl.DataFrame] = field(default_factory=dict)
 
 
 def read(request: Request, today: date | None = None, inputs: Inputs | None = None) -> Job:
@@ -107,7 +107,9 @@ def read(request: Request, today: date | None = None, inputs: Inputs | None = No
         raise InputError(*inputs.problems, *findings.problems)
     inputs = replace(inputs, problems=(*inputs.problems, *findings.problems))
     tables = digest(*(source.rows.drop("row") for source in inputs.tables.values()))
-    return Job(request, inputs, tables, as_of, variants, tuple(what_ifs))
+    return Job(
+        request, inputs, tables, as_of, variants, tuple(what_ifs), not (request.as_of or today)
+    )
 
 
 def _first_month(inputs: Inputs) -> date:
@@ -141,6 +143,8 @@ def forecast_id(inputs: Inputs) -> str:
 def digest(*parts: object) -> str:
     result = hashlib.sha256()
     for part in parts:
+        if isinstance(part, pl.DataFrame) and "when" in part:
+            part = part.unnest("when").cast({pl.Date: pl.Int32})
         text = part.write_csv() if isinstance(part, pl.DataFrame) else repr(part)
         result.update(text.encode() + b"\0")
     return result.hexdigest()

@@ -14,7 +14,7 @@ from fapp_model.risk.draws import with_risk
 from fapp_model.solver.compiling import compile_sweep, programs_of
 from fapp_model.solver.matrix import Matrix
 from fapp_model.solver.program import Basis
-from fapp_model.solver.solve import Relax, Solved, solve_variant
+from fapp_model.solver.solve import Relax, Solved, solve_and_price, solve_variant
 
 Plans = tuple[Plan, ...]
 
@@ -27,7 +27,7 @@ def solve(runs: Sequence[Run], relax: bool, workers: Workers) -> list[Run]:
     variants = first.variants
     giving: Relax = "limits" if relax else None
     futures = [
-        workers.submit(f"solve {variant}", solve_variant, first.case, variant, program, giving)
+        workers.submit(f"solve {variant}", solve_and_price, first.case, variant, program, giving)
         for variant, program in programs_of(first.case, variants).items()
     ]
     points = [run for run in others if run.sweep_input]

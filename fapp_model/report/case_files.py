@@ -140,7 +140,9 @@ def _guide(book: Book, about: str) -> None:
         book.row(sheet, number, [f"{table.name}: {table.meaning} Key: {keys}."], text="bold")
         book.header(sheet, number + 1, ["Name", "Unit", "If empty", "Allowed", "Meaning"], 5)
         number += 2
-        for field in OWN_SETTINGS.values() if table.name == "settings" else table.fields:
+        for field in (
+            OWN_SETTINGS.values() if table.name == "settings" else table.fields + table.labels
+        ):
             book.row(
                 sheet,
                 number,

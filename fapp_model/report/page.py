@@ -11,11 +11,12 @@ from fapp_model.case.case import Case
 from fapp_model.case.sizes import sizes_of
 from fapp_model.case.variants import describe, treatment
 from fapp_model.explain import constraint, summary
+from fapp_model.explain.notices import notices_of
 from fapp_model.figures import amount, like, percent, ratio, small
 from fapp_model.files import write_file
 from fapp_model.months import spans, spoken
 from fapp_model.report import plan_charts
-from fapp_model.results.plan import PRODUCTION, Plan
+from fapp_model.results.plan import NET_PROFIT, PRODUCTION, Plan
 from fapp_model.warehouse.meeting import Meeting
 
 _ROWS = 10
@@ -58,6 +59,7 @@ def _content(meeting: Meeting, plan: Plan) -> dict[str, Any]:
         "sweeps": plan_charts.sweep_charts(meeting.what_ifs, money),
     }
     scenarios = meeting.what_ifs.filter(pl.col("sweep_input").is_null(), variant=plan.variant)
+    notices = notices_of(run, plan)
     content = {
         "run": run,
         "case": case,
@@ -66,10 +68,10 @@ def _content(meeting: Meeting, plan: Plan) -> dict[str, Any]:
         "record": next(meeting.record.iter_rows(named=True), None),
         "status": summary.STATUS,
         "conflicts": constraint.conflict_lines(plan),
-        "warnings": [n.removeprefix("WARNING: ") for n in case.notices if n.startswith("WARNING")],
+        "warnings": [n.removeprefix("WARNING: ") for n in notices if n.startswith("WARNING")],
         "notes": [
             *summary.opening_lines(run),
-            *(n for n in case.notices if not n.startswith("WARNING")),
+            *(n for n in notices if not n.startswith("WARNING")),
         ],
         "comparison": summary.side_by_side(run),
         "differences": summary.what_separates(run),
@@ -79,6 +81,8 @@ def _content(meeting: Meeting, plan: Plan) -> dict[str, Any]:
         "largest": plan_charts.LARGEST,
         "accuracy": next(meeting.accuracy.iter_rows(named=True), None),
         "scenarios": scenarios.to_dicts(),
+        "achieved": meeting.achieved.tail(12).to_dicts(),
+        "causes": _causes(meeting.achieved.tail(12)),
         "backtest": meeting.backtest.to_dicts(),
     }
     if not plan.exists:
@@ -105,6 +109,22 @@ def _content(meeting: Meeting, plan: Plan) -> dict[str, Any]:
     }
 
 
+def _causes(achieved: pl.DataFrame) -> list[tuple[str, float, float]]:
+    """Each cause's share of the gap in net profit: in the last month, and in all that are shown."""
+    labels = {
+        "sales_effect": "Units shipped",
+        "price_effect": "Prices",
+        "output_effect": "Material for the units made",
+        "material_price_effect": "Material prices and waste",
+        "workforce_effect": "Wages, hiring and layoffs",
+        "stock_effect": "Holding stock and backorders",
+        "other_expense_effect": "Other expense",
+        "net_profit_gap": "Net profit, against the plan",
+    }
+    rows = [(label, achieved[name]) for name, label in labels.items() if achieved.height]
+    return [(label, each[-1], float(each.sum())) for label, each in rows if each.abs().sum() > 1e-6]
+
+
 def _both_ends(frame: pl.DataFrame) -> pl.DataFrame:
     return (
         frame
@@ -126,12 +146,13 @@ def _changes(meeting: Meeting, plan: Plan) -> Iterator[str]:
         ("Forecast", old_case.demand, meeting.run.case.demand, pl.col("point")),
         ("Production", old.products, plan.products, PRODUCTION),
         ("Planned revenue", old.periods, plan.periods, pl.col("revenue")),
+        ("Planned net profit", old.periods, plan.periods, NET_PROFIT),
     ):
         then, now = (
             frame.filter(pl.col("period").is_in(shared)).select(value.sum()).item()
             for frame in (before, after)
         )
-        share = f" ({now / then - 1:+.1%})" if then else ""
+        share = f" ({now / then - 1:+.1%})" if then > 0 else ""
         yield (
             f"{label} {amount(now - then, signed=True)}{share}"
             if abs(now - then) > 1e-6 * abs(then)

@@ -8,6 +8,7 @@ import polars as pl
 
 from fapp_model.case.fields import CORNERS
 from fapp_model.explain.constraint import conflict_lines, constraint_lines
+from fapp_model.explain.notices import notices_of
 from fapp_model.explain.summary import (
     RISK_NOTE,
     STATUS,
@@ -17,6 +18,7 @@ from fapp_model.explain.summary import (
     what_separates,
 )
 from fapp_model.figures import amount, ratio
+from fapp_model.report.decision_sheet import write_decisions
 from fapp_model.report.sheets import Book, new_book, width_of
 from fapp_model.results.plan import MONEY_TERMS, PRODUCTION, Plan
 from fapp_model.results.run import Run
@@ -29,7 +31,7 @@ _SHEETS = {
         ["stock", "backlog", "shipped", "effective_demand", "target_demand", "possibility"],
     ),
     "Workforce": ("periods", [], ["workforce", "hired", "laid_off"]),
-    "Money": ("periods", [], [*MONEY_TERMS, "investment", "change_cost"]),
+    "Money": ("periods", [], [*MONEY_TERMS, "investment", "change_cost", "shortfall_cost"]),
     "Resources": ("resources", ["resource"], ["load", "capacity", "investment"]),
     "Materials": ("materials", ["material"], ["available", "used", "carried"]),
     "Limits": ("limits", ["limit_name", "subject"], ["used", "available", "shadow_price"]),
@@ -42,6 +44,8 @@ def write_workbook(run: Run, variant: str | None, path: Path) -> None:
     plans = [plan for plan in (lead, *others) if plan.exists]
     with new_book(path) as book:
         _summary(book, run, lead)
+        if lead.exists:
+            write_decisions(book, run.case, lead)
         for name, (frame, keys, measures) in _SHEETS.items():
             if parts := [_frame(plan, frame) for plan in plans if getattr(plan, frame).height]:
                 _months_across(book, name, run, pl.concat(parts), ["variant", *keys], measures)
@@ -119,7 +123,7 @@ def _summary(book: Book, run: Run, lead: Plan) -> None:
         f"Changes that {lead.variant} needs": conflict_lines(lead),
         "What separates the variants": what_separates(run),
         f"What holds {lead.variant} back": constraint_lines(run.case, lead) if lead.exists else [],
-        "Notes": [RISK_NOTE, *opening_lines(run), *run.case.notices],
+        "Notes": [RISK_NOTE, *opening_lines(run), *notices_of(run, lead)],
     }
     for title, lines in sections.items():
         if lines:

@@ -6,11 +6,13 @@ import numpy as np
 import polars as pl
 
 from fapp_model.case.case import Array, Case, grid
+from fapp_model.case.derived import is_repriced, shortfall_price, stock_target
 from fapp_model.case.limits import LIMITS
 from fapp_model.case.sizes import Sizes, sizes_of
 from fapp_model.case.variants import invests
 from fapp_model.demand.bounds import demand_bounds
 from fapp_model.errors import FappError, listed
+from fapp_model.results.outcome import billed, orders_of
 from fapp_model.results.plan import Plan, toc_measures
 from fapp_model.results.usage import material_plan, production, resource_plan, usage
 
@@ -53,6 +55,11 @@ def _unused_unless_priced(amount: pl.Series, cost: pl.Series) -> bool:
     return not amount.filter(cost.is_null()).abs().sum()
 
 
+def _sold(case: Case, plan: Plan) -> Array:
+    """Each month's orders that are shipped, sooner or later."""
+    return grid(case, plan.products["on_time"] + plan.products["late"])
+
+
 def _products(case: Case, plan: Plan, sizes: Sizes) -> Iterator[Check]:
     frame, given, size = plan.products, case.products, sizes.units[:, None]
     yield "product rows", frame[["product", "period"]].equals(given[["product", "period"]])
@@ -68,8 +75,10 @@ def _products(case: Case, plan: Plan, sizes: Sizes) -> Iterator[Check]:
     least, most = demand_bounds(case, plan.variant)
     yield "demand", _at_most(least, demand, size) and _at_most(demand, most, size)
     served = frame[["on_time", "late", "lost", "turned_away"]].sum_horizontal()
-    wanted = case.demand["point"] + frame["above_forecast"]
-    yield "demand outcome", _equal(grid(case, served), grid(case, wanted), size)
+    wanted = orders_of(case, grid(case, case.demand["point"] + frame["above_forecast"]))
+    yield "demand outcome", _equal(grid(case, served), wanted, size)
+    lost = (orders_of(case, demand) - _sold(case, plan)).cumsum(axis=1)
+    yield "lost", _at_most(lost, backlog, size) and _equal(lost[:, -1:], backlog[:, -1:], size)
     for amount, cost in (
         ("overtime", "overtime_cost"),
         ("subcontracted", "subcontract_cost"),
@@ -92,7 +101,8 @@ def _plant(case: Case, plan: Plan, sizes: Sizes) -> Iterator[Check]:
     yield "laid_off", _unused_unless_priced(periods["laid_off"], case.periods["layoff_cost"])
     if case.settings["whole_workers"]:
         yield "whole_workers", _at_most(np.abs(workforce - workforce.round()), 0, 10)
-    allowed = invests(plan.variant) or not investment.any()
+    free = plan.resources["investment"].filter(case.resources["decided_investment"].is_null())
+    allowed = invests(plan.variant) or not free.sum()
     yield "investment", allowed and _equal(investment.sum(axis=0), invested, 0)
     for name, stored, again in (
         ("resources", plan.resources, resource_plan(case, plan.products, investment)),
@@ -114,7 +124,8 @@ def _limits(case: Case, plan: Plan, sizes: Sizes) -> Iterator[Check]:
     }
     for name, (used, available) in usage(case, plan).items():
         left, right, limit = grid(case, used), grid(case, available, np.nan), LIMITS[name]
-        size = by_unit.get(limit.subject or limit.unit, sizes.workers)
+        kind = limit.unit if limit.unit == "unit of money" else limit.subject or limit.unit
+        size = by_unit.get(kind, sizes.workers)
         yield (
             name,
             (limit.sense == "floor" or _at_most(left, right, size))
@@ -135,8 +146,14 @@ def _money(case: Case, plan: Plan, sizes: Sizes) -> Iterator[Check]:
     moved = np.nan_to_num(np.abs(made - grid(case, case.products["previous_production"], np.nan)))
     added = settings["past_investment"] + amount("investment").cumsum(axis=1)
     stocked = (rate("material_cost") * amount("stock")).sum(axis=0)
+    revenue, repriced = rate("price") * amount("shipped"), is_repriced(case)
+    revenue[repriced] = billed(
+        *(v[repriced] for v in (rate("price"), _sold(case, plan), amount("shipped")))
+    )
     terms = {
-        "revenue": rate("price") * amount("shipped"),
+        "revenue": revenue,
+        "shortfall_cost": shortfall_price(case)
+        * np.maximum(stock_target(case) - amount("stock"), 0),
         "material_cost": rate("material_cost") * made,
         "wage_cost": rate("wage") * amount("workforce"),
         "overtime_cost": rate("overtime_cost") * rate("labor_hours") * amount("overtime"),

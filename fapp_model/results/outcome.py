@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from fapp_model.case.case import Array, Case, corners, grid
 from fapp_model.case.variants import treatment
+from fapp_model.demand.bounds import unserved
 from fapp_model.demand.distribution import possibility
 
 
@@ -19,22 +20,46 @@ def target_demand(case: Case, variant: str, demand: Array) -> dict[str, Array]:
     return {"target_demand": target, "possibility": possibility(trapezoids, target)}
 
 
-def demand_outcome(case: Case, demand: Array, backlog: Array) -> dict[str, Array]:
-    """Splits each month's point forecast, serving the oldest orders first.
+def orders_of(case: Case, demand: Array) -> Array:
+    """Those owed at the start count as the first month's."""
+    orders = demand.copy()
+    orders[:, 0] += grid(case, case.products["opening_backlog"])[:, 0]
+    return orders
 
-    forecast = on_time + late + lost + turned_away - above_forecast
+
+def newest_lost(orders: Array, backlog: Array) -> Array:
+    """The orders that are still owed at the end, if the oldest are served first."""
+    later = orders.sum(axis=1, keepdims=True) - orders.cumsum(axis=1)
+    return np.asarray(np.clip(backlog[:, -1:] - later, 0, orders))
+
+
+def demand_outcome(
+    case: Case, variant: str, demand: Array, backlog: Array, lost: Array
+) -> dict[str, Array]:
+    """Splits each month's point forecast, and in the first month the orders owed at the start.
+
+    forecast + owed = on_time + late + lost + turned_away - above_forecast
     """
     forecast = grid(case, case.demand["point"])
-    waiting = np.minimum(backlog, demand)
-    later = demand.sum(axis=1, keepdims=True) - demand.cumsum(axis=1)
-    lost = np.clip(backlog[:, -1:] - later, 0, waiting)
+    waiting = np.maximum(backlog - lost.cumsum(axis=1), 0)
+    on_time = np.maximum(demand - lost - waiting, 0)
+    below = np.maximum(forecast - demand, 0)
+    forced = np.minimum(unserved(case, variant), below)  # no choice of the plan's
     return {
-        "on_time": demand - waiting,
-        "late": waiting - lost,
-        "lost": lost,
-        "turned_away": np.maximum(forecast - demand, 0),
+        "on_time": on_time,
+        "late": np.maximum(orders_of(case, demand) - lost - on_time, 0),
+        "lost": lost + forced,
+        "turned_away": below - forced,
         "above_forecast": np.maximum(demand - forecast, 0),
     }
+
+
+def billed(price: Array, orders: Array, shipped: Array) -> Array:
+    """Each month's shipments at the prices of their orders, the oldest shipped first."""
+    start = np.zeros((len(price), 1))
+    units, money = (np.hstack([start, v.cumsum(axis=1)]) for v in (orders, orders * price))
+    so_far = [np.interp(*row) for row in zip(shipped.cumsum(axis=1), units, money, strict=True)]
+    return np.diff(np.reshape(so_far, price.shape), prepend=0)
 
 
 def serve(

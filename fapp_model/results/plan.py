@@ -42,7 +42,8 @@ class Plan:
     """Frames by month, the TOC measures, and the input changes that the plan needs, if any.
 
     Without a plan the frames are empty and the measures are None. `gap` is set only with whole
-    workers, and `risk` only on recorded plans.
+    workers, `risk` only on recorded plans, and `decision_cost` only if something is pinned: it is
+    the net profit that the free plan has over this one.
     """
 
     variant: str
@@ -56,6 +57,7 @@ class Plan:
     conflicts: tuple[Conflict, ...] = ()
     gap: float | None = None
     risk: Mapping[str, float | None] = field(default_factory=lambda: dict.fromkeys(RISKS))
+    decision_cost: float | None = None
 
     @property
     def exists(self) -> bool:
@@ -63,6 +65,7 @@ class Plan:
 
 
 PRODUCTION = pl.col("regular") + pl.col("overtime") + pl.col("subcontracted")
+NET_PROFIT = pl.col("revenue") - pl.sum_horizontal("material_cost", *EXPENSES)
 
 
 def toc_measures(periods: pl.DataFrame) -> dict[str, float | None]:

@@ -1,5 +1,6 @@
 """A run: one case, and its plan in each variant."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import polars as pl
@@ -16,8 +17,8 @@ _BEST_FIRST = ("optimal", "time_limit", "relaxed", "infeasible")
 class Run:
     """`plans` is empty until the run is solved, and `run_id` None until it is recorded.
 
-    Until then it carries its `forecast`, and in `new_actuals` the rows that it adds, corrects or
-    withdraws.
+    Until then it carries its `forecast`, and in `reports` the actuals and the like that it adds,
+    corrects or withdraws.
     """
 
     case: Case
@@ -27,7 +28,7 @@ class Run:
     source: str
     overrides: tuple[str, ...] = ()
     openings: pl.DataFrame = field(default_factory=pl.DataFrame)
-    new_actuals: pl.DataFrame = field(default_factory=pl.DataFrame)
+    reports: Mapping[str, pl.DataFrame] = field(default_factory=dict)
     forecast: Source | None = None
     scenario: str | None = None
     sweep_input: str | None = None
@@ -35,6 +36,7 @@ class Run:
     plans: tuple[Plan, ...] = ()
     run_id: int | None = None
     approved: str | None = None
+    withdrawn: bool = False
 
     @property
     def status(self) -> str:

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from fapp_model.case.case import Array, Case, grid, recipe_quantities, routing_hours, usable_supply
+from fapp_model.case.derived import is_open
 from fapp_model.case.fields import MACHINE
 from fapp_model.case.limits import LIMITS, last_month_only, table_of, user_name
 from fapp_model.results.plan import EXPENSES, PRODUCTION, Plan
@@ -22,7 +23,7 @@ def resource_plan(case: Case, products: pl.DataFrame, investment: Array) -> pl.D
     added = given["past_capacity"] + bought.ravel()
     return given[["resource", "period"]].with_columns(
         load=routing_hours(case).total(made_here).ravel(),
-        capacity=given["capacity"] + added,
+        capacity=given["capacity"] + added * is_open(case).ravel(),
         added_capacity=added,
         investment=investment.ravel(),
     )

@@ -7,7 +7,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from fapp_model.case.case import Array, Case, has_spread
+from fapp_model.case.case import Array, Case, grid, has_spread
 from fapp_model.demand.distribution import density, quantile
 from fapp_model.results.plan import Plan
 from fapp_model.risk.settlement import committed_cost, settle
@@ -26,7 +26,8 @@ def with_risk(case: Case, plans: Sequence[Plan]) -> tuple[Plan, ...]:
     draws = draws if has_spread(case) else 2
     real = [plan for plan in plans if plan.exists]
     profit = {plan: np.full(draws, -committed_cost(plan).sum()) for plan in real}
-    on_time, wanted = dict.fromkeys(real, 0.0), 0.0
+    owed = grid(case, case.products["opening_backlog"])[:, 0].sum()  # and late already
+    on_time, wanted = dict.fromkeys(real, 0.0), owed * draws
     generator, batch = np.random.default_rng(_SEED), max(_VALUES // (draws * months), 1)
     for first in range(0, count if real else 0, batch):
         products = slice(first, first + batch)

@@ -7,6 +7,7 @@ from typing import cast
 
 import polars as pl
 
+from fapp_model.case.fields import Table
 from fapp_model.case.inputs import Inputs, Source
 from fapp_model.errors import Findings, Problem, listed
 from fapp_model.figures import counted
@@ -64,8 +65,28 @@ def reconcile(inputs: Inputs, recorded: pl.DataFrame, as_of: date) -> Reconciled
 
 def unrecorded(rows: pl.DataFrame, recorded: pl.DataFrame) -> pl.DataFrame:
     """The rows that would change the record."""
-    before = rows[_KEY].join(recorded, on=_KEY, how="left")
-    return rows.join(before, on=_KEY + _VALUES, how="anti", nulls_equal=True)
+    keys = [name for name, kind in rows.schema.items() if kind != pl.Float64]
+    if keys == rows.columns:
+        return rows.join(recorded, on=keys, how="anti")
+    before = rows[keys].join(recorded, on=keys, how="left")
+    return rows.join(before, on=rows.columns, how="anti", nulls_equal=True)
+
+
+def typed_facts(inputs: Inputs, table: Table) -> pl.DataFrame:
+    """The case's period_actuals or resource_actuals, with all their columns."""
+    schema = {key: pl.Date if key == "period" else pl.String for key in table.keys}
+    empty = pl.DataFrame(schema=schema | dict.fromkeys(table.by_name, pl.Float64))
+    given = [inputs.tables[table.name].rows.drop("row")] if table.name in inputs.tables else []
+    return pl.concat([empty, *given], how="diagonal")
+
+
+def with_recorded_facts(typed: pl.DataFrame, recorded: pl.DataFrame, table: Table) -> pl.DataFrame:
+    """A row in the file replaces the record, an empty one withdraws it, and the rest stays."""
+    return (
+        pl.concat([typed, recorded.join(typed, on=table.keys, how="anti")])
+        if recorded.height
+        else typed
+    )
 
 
 def _deleted(

@@ -1,20 +1,24 @@
 """Notices about what does not carry over from earlier months, though the user may expect it."""
 
+from dataclasses import replace
+
+import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Case, names
+from fapp_model.case.case import Array, Case, names
 from fapp_model.errors import Findings, listed
 from fapp_model.figures import amount
 from fapp_model.months import add_months, iso
 from fapp_model.rolling.opening import History, opening_table, state_of
+from fapp_model.rolling.past import Past
+from fapp_model.rolling.plant import Plant
 
 
 def note_gaps(case: Case, actuals: pl.DataFrame, history: History, findings: Findings) -> None:
     if case.settings["start"] is None:
         _warn_if_unchanged(case, history, findings)
-        _warn_of_unused_counts(case, actuals, findings)
     _note_partial_actuals(case, actuals, findings)
-    _note_capacity_left_behind(case, history.resources, findings)
+    _note_capacity_left_behind(case, history, findings)
 
 
 def _warn_if_unchanged(case: Case, history: History, findings: Findings) -> None:
@@ -32,28 +36,62 @@ def _warn_if_unchanged(case: Case, history: History, findings: Findings) -> None
         )
 
 
-def _warn_of_unused_counts(case: Case, actuals: pl.DataFrame, findings: Findings) -> None:
-    last = actuals.filter(period=add_months(case.as_of, -1))
-    both = case.products.filter(period=case.as_of).join(last, on="product")
-    differs = (pl.col(name) != pl.col(f"opening_{name}") for name in ("stock", "backlog"))
-    if products := both.filter(pl.any_horizontal(differs))["product"].to_list():
-        findings.note(
-            f"WARNING: actuals count another stock or backlog of {listed(products)} than the case "
-            "opens with. Set start to the month of the opening values, and the count is used."
+def warn_of_assumptions(case: Case, history: History, plant: Plant, findings: Findings) -> None:
+    """Hires and purchases that only a plan vouches for, and a headcount in the wrong place."""
+    if hires := [f"{amount(n, signed=True)} in {iso(month)}" for month, n in plant.assumed_hires]:
+        findings.warn(
+            f"the workforce of {amount(plant.workforce)} assumes that planned hires and layoffs "
+            f"happened: {listed(hires, 4)}. Report the headcount in period_actuals."
+        )
+    if bought := [f"{amount(n)} in {r} in {iso(month)}" for month, r, n in plant.assumed_purchases]:
+        findings.warn(
+            f"capacity assumes that planned investment was made: {listed(bought, 4)}. Report it in "
+            "resource_actuals, with 0 where it was not."
+        )
+    start, typed = case.settings["start"], case.settings["opening_workforce"]
+    first = history.openings.filter(period=start, item="opening_workforce", source="case")
+    if first.height and first["value"][0] != typed:
+        findings.warn(
+            f"opening_workforce was changed from {amount(first['value'][0])} to {amount(typed)}, "
+            f"but it describes {iso(start)}; this month opens with {amount(plant.workforce)}. "
+            "Today's headcount belongs in period_actuals."
+        )
+
+
+def warn_of_vanished(past: Past, stock: Array, backlog: Array, findings: Findings) -> None:
+    """Once, in the first month that is planned without the product."""
+    count, before = (
+        len(names(past.case, "product")),
+        replace(past, month=add_months(past.month, -1)),
+    )
+    (planned,) = before.by("product", past.history.products, "stock")
+    left = [
+        f"{name} ({amount(stock[n])} in stock, {amount(backlog[n])} owed)"
+        for n, name in enumerate(past.subjects["product"])
+        if n >= count and not np.isnan(planned[n]) and stock[n] + backlog[n] > 1e-6
+    ]
+    if left:
+        findings.warn(
+            f"{listed(left)} is no longer in products, so the plan knows nothing of it. Keep its "
+            "row with a last_period, or give its successor a former_name."
         )
 
 
 def _note_partial_actuals(case: Case, actuals: pl.DataFrame, findings: Findings) -> None:
-    month, products = add_months(case.as_of, -1), names(case, "product")
-    reported = set(actuals.filter(period=month)["product"])
+    month = add_months(case.as_of, -1)
+    sold = case.demand.filter(pl.col("optimistic") > 0, period=case.as_of)["product"]
+    reported, products = set(actuals.filter(period=month)["product"]), sold.to_list()
     if reported and (lacking := [name for name in products if name not in reported]):
         findings.note(f"{iso(month)} counts as past, but has no actuals for {listed(lacking)}.")
 
 
-def _note_capacity_left_behind(case: Case, bought: pl.DataFrame, findings: Findings) -> None:
+def _note_capacity_left_behind(case: Case, history: History, findings: Findings) -> None:
     """Rolling carries what was bought since `start`, for the resources that the case still has."""
-    if bought.is_empty():
+    if (bought := history.resources).is_empty():
         return
+    if history.resource_actuals.height:
+        bought = bought.update(history.resource_actuals, on=["resource", "period"])
+    bought = bought.with_columns(bought=pl.col("investment") * pl.col("capacity_per_investment"))
     start = case.settings["start"] or case.as_of
     behind = ~pl.col("resource").is_in(names(case, "resource")) & (pl.col("period") >= start)
     if start == case.as_of and not case.resources["past_capacity"].max():

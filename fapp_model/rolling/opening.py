@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -12,12 +13,13 @@ from fapp_model.months import add_months
 SOURCES = {
     "case": "as typed in the case",
     "counted": "counted in actuals",
-    "worked out": "worked out from actual demand and output",
-    "projected": "projected by the earlier plan",
+    "worked out": "derived, as worked out from actuals",
+    "projected": "assumed, as projected by the earlier plan",
     "override": "set by an override",
 }
+_CERTAINTY = {"counted": "counted", "worked out": "derived", "projected": "assumed"}
 # Each item's input, and what it has one value for. None is the whole plant.
-_ITEMS = {
+ITEMS = {
     "opening_stock": ("opening_stock", "product"),
     "opening_backlog": ("opening_backlog", "product"),
     "opening_workforce": ("opening_workforce", None),
@@ -31,36 +33,59 @@ _SCHEMA = {
     "value": pl.Float64,
     "source": pl.String,
     "basis_run_id": pl.Int32,
+    "certainty": pl.String,
 }
 
 
 @dataclass(frozen=True)
 class State:
-    """Opening values by item, each an array over its subjects, and where each came from."""
+    """Opening values by item, each an array over its subjects, and where each came from.
+
+    `estimates` holds what the months on the way there earned, to judge by their volumes.
+    """
 
     values: Mapping[str, Array]
     sources: Mapping[str, list[str]]
     basis_run_id: int | None = None
+    estimates: pl.DataFrame = field(default_factory=pl.DataFrame)
 
 
 @dataclass(frozen=True, eq=False)
 class History:
     """What the warehouse knows of a plant before the month to plan. Empty frames if nothing.
 
-    The first four frames hold, for each earlier month, the plan that was then in force. `held` is
-    the plan of record for the months ahead. `actuals` holds every month on record.
+    The first four frames hold, for each earlier month, the plan that was then in force and its
+    rates; `openings`, what each plan of record began with. `held` is the plan of record for the
+    months ahead. The three tables of actuals hold every month on record.
     """
 
     products: pl.DataFrame = field(default_factory=pl.DataFrame)
     periods: pl.DataFrame = field(default_factory=pl.DataFrame)
     resources: pl.DataFrame = field(default_factory=pl.DataFrame)
     materials: pl.DataFrame = field(default_factory=pl.DataFrame)
+    openings: pl.DataFrame = field(default_factory=pl.DataFrame)
     held: pl.DataFrame = field(default_factory=pl.DataFrame)
     last_openings: pl.DataFrame = field(default_factory=pl.DataFrame)
     actuals: pl.DataFrame = field(default_factory=pl.DataFrame)
+    period_actuals: pl.DataFrame = field(default_factory=pl.DataFrame)
+    resource_actuals: pl.DataFrame = field(default_factory=pl.DataFrame)
     forecasts: pl.DataFrame | None = None
     forecast_ids: tuple[str, ...] = ()
     basis: tuple[int, str] | None = None
+
+
+def with_names(history: History, names: Mapping[str, str]) -> History:
+    """With each product's former name replaced."""
+    changes: dict[str, Any] = {
+        name: frame.with_columns(pl.col("product").replace(names))
+        for name, frame in vars(history).items()
+        if names and isinstance(frame, pl.DataFrame) and "product" in frame
+    }
+    if names and history.openings.height:
+        is_product = pl.col("item").is_in(["opening_stock", "opening_backlog"])
+        subject = pl.when(is_product).then(pl.col("subject").replace(names)).otherwise("subject")
+        changes["openings"] = history.openings.with_columns(subject)
+    return replace(history, **changes)
 
 
 def state_of(case: Case) -> State:
@@ -68,14 +93,14 @@ def state_of(case: Case) -> State:
         item: grid(case, getattr(case, f"{subject}s")[name])[:, 0]
         if subject
         else np.array([case.settings[name]], float)
-        for item, (name, subject) in _ITEMS.items()
+        for item, (name, subject) in ITEMS.items()
     }
     return State(values, {item: ["case"] * len(value) for item, value in values.items()})
 
 
 def opened_with(case: Case, values: Mapping[str, Array]) -> Case:
     for item, value in values.items():
-        name, subject = _ITEMS[item]
+        name, subject = ITEMS[item]
         if subject:
             column = pl.Series(name, np.repeat(value, len(case.months)), pl.Float64)
             frames = {f"{subject}s": getattr(case, f"{subject}s").with_columns(column)}
@@ -89,14 +114,16 @@ def opening_table(case: Case, state: State) -> pl.DataFrame:
     """The case's opening values. Any that differs from `state` was overridden after rolling."""
     rows = []
     for item, values in state_of(case).values.items():
-        kind = _ITEMS[item][1]
+        kind = ITEMS[item][1]
         subjects: list[str] | list[None] = names(case, kind) if kind else [None]
         for subject, value, rolled, source in zip(
             subjects, values, state.values[item], state.sources[item], strict=True
         ):
             source = source if value == rolled else "override"
             basis = state.basis_run_id if source in ("worked out", "projected") else None
-            rows.append((item, subject, value, source, basis))
+            is_stale = source == "case" and case.settings["start"] not in (None, case.as_of)
+            certainty = _CERTAINTY.get(source, "assumed" if is_stale else "given")
+            rows.append((item, subject, value, source, basis, certainty))
     return pl.DataFrame(rows, _SCHEMA, orient="row")
 
 
@@ -118,7 +145,11 @@ def held_to(case: Case, held: pl.DataFrame) -> Case:
         joined = frame.join(values, on=keys, how="left", suffix=":held", maintain_order="left")
         held_names = [name for name in values.columns if name not in keys]
         typed_first = (pl.coalesce(name, f"{name}:held") for name in held_names)
-        return joined.with_columns(typed_first).select(frame.columns)
+        joined = joined.with_columns(typed_first).select(frame.columns)
+        name = held_names[0]  # a decision beats the freeze
+        return joined.with_columns(
+            pl.when(pl.col(name.replace("frozen", "decided")).is_null()).then(name)
+        )
 
     return replace(
         case,

@@ -1,67 +1,182 @@
 """Moves a case's opening values from `start` to the month being planned."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import replace
 from datetime import date
 from itertools import compress
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
-from fapp_model.case.case import Array, Case, grid, names
-from fapp_model.case.sizes import sizes_of
+from fapp_model.case.case import Array, Case, names
 from fapp_model.errors import Findings, listed
+from fapp_model.figures import amount
 from fapp_model.months import add_months, iso, month_range, spans
-from fapp_model.results.outcome import serve
-from fapp_model.rolling.carry_over import note_gaps
-from fapp_model.rolling.opening import History, State, state_of
+from fapp_model.rolling import plant as plants
+from fapp_model.rolling import shelf as shelves
+from fapp_model.rolling.carry_over import note_gaps, warn_of_assumptions, warn_of_vanished
+from fapp_model.rolling.estimates import estimate
+from fapp_model.rolling.opening import ITEMS, History, State, state_of
+from fapp_model.rolling.past import Past, known_or, subjects_of
+from fapp_model.rolling.plant import Plant
+from fapp_model.rolling.shelf import Shelf
 
-Mask = NDArray[np.bool_]
-
-
-@dataclass(frozen=True)
-class _Shelf:
-    """Each product's stock and backlog at the end of a month."""
-
-    stock: Array
-    backlog: Array
-    source: NDArray[np.str_]  # of whichever of the two was not counted
-    informed: Mask  # some actual has been seen, so the plan's projection may no longer hold
-    stock_counted: Mask
-    backlog_counted: Mask
-    unknown: Mask
+Values = Mapping[str, Array]
 
 
 def rolled_state(case: Case, actuals: pl.DataFrame, history: History, findings: Findings) -> State:
-    start, state = case.settings["start"], state_of(case)
+    """Replays every month, so that actuals which arrive late still count.
+
+    The months before `start` open as their own runs did. They are replayed for their estimates.
+    """
+    start, subjects = case.settings["start"] or case.as_of, subjects_of(case, history)
+    planned = history.periods["period"].to_list() if history.periods.height else []
+    news = max(history.openings["period"]) if history.openings.height else start
     note_gaps(case, actuals, history, findings)
-    if start is None or start == case.as_of:
-        return state
-    months = month_range(start, add_months(case.as_of, -1))
-    state = _with_stock(case, state, months, actuals, history.products, findings)
-    periods = history.periods.filter(pl.col("period") >= start) if history.periods.height else None
-    if periods is None or periods.is_empty():
-        findings.note(
-            f"No recorded plan covers {spans(months)}, so the workforce and investment are still "
-            f"those of {iso(start)}. If they have changed, update them and move start."
-        )
-        return state
-    last, typed = periods.row(-1, named=True), state.values
-    since_start = history.resources.filter(pl.col("period") >= start)
-    bought = _aligned(case, "resource", since_start.group_by("resource").agg(pl.sum("bought")))
-    carried = history.materials.filter(period=last["period"]).drop("period")
-    rolled = {
-        "opening_workforce": np.array([last["workforce"]]),
-        "past_investment": typed["past_investment"] + float(periods["investment"].sum()),
-        "past_capacity": typed["past_capacity"] + np.nan_to_num(bought),
-        "opening_material": _or(_aligned(case, "material", carried), typed["opening_material"]),
+
+    now = Past(case, history, subjects, case.as_of)
+    typed = {item: _padded(now, item, value) for item, value in state_of(case).values.items()}
+    shelf, plant = _opened(typed)
+    owed_price, rows = np.full(len(shelf.stock), np.nan), []
+    for month in month_range(min([start, *planned]), case.as_of):
+        past = replace(now, month=month)
+        if month == case.as_of:
+            warn_of_vanished(past, shelf.stock, shelf.backlog, findings)
+        if month == start:
+            shelf, plant = _as_counted(past, typed, actuals, month >= news, findings)
+        if month == case.as_of:
+            break
+        shelf, plant = _as_recorded(past, shelf, plant, only_overrides=month >= start)
+        facts = past.by("product", actuals, "demand", "produced", "stock", "backlog")
+        next_shelf = shelves.closed(shelf, past, facts)
+        next_plant = plants.closed(plant, past, next_shelf.made)
+        row, owed_price = estimate(past, (shelf, next_shelf), (plant, next_plant), owed_price)
+        shelf, plant = next_shelf, next_plant
+        rows.append(row)
+        # Once is enough: an earlier month's run has told of the months before it.
+        for doubt in shelf.doubts + plant.doubts if month >= max(news, start) else ():
+            findings.warn(doubt)
+
+    basis = _note_basis(now, start, shelf, plant, findings) if start < case.as_of else None
+    return _state(case, shelf, plant, basis, pl.DataFrame(rows))
+
+
+def _padded(past: Past, item: str, values: Array) -> Array:
+    subject = ITEMS[item][1]
+    return past.padded(values, subject) if subject else values
+
+
+def _opened(values: Values) -> tuple[Shelf, Plant]:
+    shelf = shelves.opened(values["opening_stock"], values["opening_backlog"])
+    workforce, invested = (
+        float(values[item][0]) for item in ("opening_workforce", "past_investment")
+    )
+    return shelf, Plant(workforce, invested, values["past_capacity"], values["opening_material"])
+
+
+def _values(shelf: Shelf, plant: Plant) -> Values:
+    return {
+        "opening_stock": shelf.stock,
+        "opening_backlog": shelf.backlog,
+        "opening_workforce": np.array([plant.workforce]),
+        "past_investment": np.array([plant.invested]),
+        "past_capacity": plant.capacity,
+        "opening_material": plant.material,
     }
+
+
+def _as_counted(
+    past: Past, typed: Values, actuals: pl.DataFrame, is_news: bool, findings: Findings
+) -> tuple[Shelf, Plant]:
+    """The typed opening values, but for those that were counted at the end of the month before."""
+    before, (shelf, plant) = replace(past, month=add_months(past.month, -1)), _opened(typed)
+    stock, backlog = before.by("product", actuals, "stock", "backlog")
+    headcount = np.array([before.row(past.history.period_actuals).get("workforce")], float)
+    products = names(past.case, "product")
+    for item, counts, subjects in (
+        ("opening_stock", stock, products),
+        ("opening_backlog", backlog, products),
+        ("opening_workforce", headcount, ["the plant"]),
+    ):
+        differences = [
+            f"{name} {amount(count)} and not {amount(value)}"
+            for name, count, value in zip(subjects, counts, typed[item], strict=False)
+            if abs(count - value) > 1e-9 * value
+        ]
+        if differences and is_news:
+            findings.warn(
+                f"{item} differs from the count at the end of {iso(before.month)}, which is used: "
+                f"{listed(differences)}."
+            )
+    shelf = replace(
+        shelf,
+        stock=known_or(stock, shelf.stock),
+        backlog=known_or(backlog, shelf.backlog),
+        stock_source=np.where(np.isnan(stock), "case", "counted"),
+        backlog_source=np.where(np.isnan(backlog), "case", "counted"),
+    )
+    if not np.isnan(headcount[0]):
+        plant = replace(plant, workforce=float(headcount[0]), workforce_source="counted")
+    return shelf, plant
+
+
+def _as_recorded(
+    past: Past, shelf: Shelf, plant: Plant, only_overrides: bool
+) -> tuple[Shelf, Plant]:
+    """As the month's plan of record began. An approved override corrects all later months too."""
+    rows = past.history.openings
+    if rows.height:
+        rows = rows.filter(
+            (pl.col("source") == "override") | (not only_overrides), period=past.month
+        )
+    if rows.is_empty():
+        return shelf, plant
+    values = dict(_values(shelf, plant))
+    for item, (_, subject) in ITEMS.items():
+        own = rows.filter(item=item)
+        if subject:
+            (given,) = past.by(subject, own.rename({"subject": subject}), "value")
+            values[item] = known_or(given, values[item])
+        elif own.height:
+            values[item] = own["value"].to_numpy()
+    new_shelf, new = _opened(values)
+    return (
+        replace(shelf, stock=new_shelf.stock, backlog=new_shelf.backlog),
+        replace(
+            plant,
+            workforce=new.workforce,
+            invested=new.invested,
+            capacity=new.capacity,
+            material=new.material,
+            assumed_hires=() if "opening_workforce" in rows["item"] else plant.assumed_hires,
+            assumed_purchases=() if "past_investment" in rows["item"] else plant.assumed_purchases,
+        ),
+    )
+
+
+def _note_basis(
+    now: Past, start: date, shelf: Shelf, plant: Plant, findings: Findings
+) -> int | None:
+    """Says what the opening values rest on, and returns that run."""
+    months, periods = month_range(start, add_months(now.month, -1)), now.history.periods
+    if unknown := list(compress(names(now.case, "product"), shelf.unknown)):
+        findings.note(
+            f"Nothing tells the stock of {listed(unknown)} at the end of {iso(months[-1])}, so the "
+            "last known stock is used. Count it in actuals, or move start."
+        )
+    periods = periods.filter(pl.col("period") >= start) if periods.height else periods
+    if periods.is_empty():
+        findings.note(
+            f"No recorded plan covers {spans(months)}, so the workforce and investment are those "
+            f"of {iso(start)}, unless period_actuals and resource_actuals say otherwise."
+        )
+        return None
+    last = periods.row(-1, named=True)
     findings.note(f"Rolled on from {basis_words(last)}.")
     if unplanned := set(months) - set(periods["period"]):
         findings.note(f"No recorded plan covers {spans(unplanned)}; nothing is assumed for it.")
-    sources = {item: ["projected"] * len(value) for item, value in rolled.items()}
-    return State({**typed, **rolled}, {**state.sources, **sources}, last["run_id"])
+    warn_of_assumptions(now.case, now.history, plant, findings)
+    return int(last["run_id"])
 
 
 def basis_words(row: Mapping[str, object]) -> str:
@@ -71,76 +186,21 @@ def basis_words(row: Mapping[str, object]) -> str:
     )
 
 
-def _aligned(case: Case, subject: str, pairs: pl.DataFrame) -> Array:
-    """Names and values, as an array in the case's order. NaN where there is no value."""
-    known = dict(pairs.iter_rows())
-    return np.array([known.get(name) for name in names(case, subject)], float)
-
-
-def _or(first: Array, second: Array) -> Array:
-    return np.where(np.isnan(first), second, first)
-
-
-def _with_stock(
-    case: Case,
-    state: State,
-    months: list[date],
-    actuals: pl.DataFrame,
-    planned: pl.DataFrame,
-    findings: Findings,
+def _state(
+    case: Case, shelf: Shelf, plant: Plant, basis: int | None, estimates: pl.DataFrame
 ) -> State:
-    """Replays every month since `start`, so that actuals which arrive late still count."""
-    stock, backlog = state.values["opening_stock"], state.values["opening_backlog"]
-    none = np.zeros(len(stock), bool)
-    shelf = _Shelf(stock, backlog, np.full(len(stock), "case"), none, none, none, none)
-    for month in months:
-        plan = planned.filter(period=month) if planned.height else planned
-        shelf = _month_closed(case, shelf, actuals.filter(period=month), plan)
-    if unknown := list(compress(names(case, "product"), shelf.unknown)):
-        findings.note(
-            f"Nothing tells the stock of {listed(unknown)} at the end of {iso(months[-1])}, so the "
-            "last known stock is used. Count it in actuals, or move start."
-        )
-    values = {"opening_stock": shelf.stock, "opening_backlog": shelf.backlog}
+    sizes = {item: len(values) for item, values in state_of(case).values.items()}
     sources = {
-        "opening_stock": np.where(shelf.stock_counted, "counted", shelf.source).tolist(),
-        "opening_backlog": np.where(shelf.backlog_counted, "counted", shelf.source).tolist(),
+        "opening_stock": shelf.stock_source.tolist(),
+        "opening_backlog": shelf.backlog_source.tolist(),
+        "opening_workforce": [plant.workforce_source],
+        "past_investment": [plant.purchase_source],
+        "past_capacity": [plant.purchase_source] * len(plant.capacity),
+        "opening_material": [plant.material_source] * len(plant.material),
     }
-    return State({**state.values, **values}, {**state.sources, **sources})
-
-
-def _month_closed(case: Case, shelf: _Shelf, actuals: pl.DataFrame, plan: pl.DataFrame) -> _Shelf:
-    def columns(frame: pl.DataFrame, *wanted: str) -> list[Array]:
-        return [
-            _aligned(case, "product", frame[["product", name]] if frame.height else frame)
-            for name in wanted
-        ]
-
-    came, produced, counted, owed = columns(actuals, "demand", "produced", "stock", "backlog")
-    sales, output, *projected = columns(plan, "effective_demand", "production", "stock", "backlog")
-    made, demand = _or(produced, output), _or(came, sales)
-    known, has_actual = ~np.isnan(made + demand), ~np.isnan(came) | ~np.isnan(produced)
-    can_wait = np.isfinite(grid(case, case.products["backorder_cost"], np.inf)[:, 0])
-    _, left, short = serve(shelf.stock, shelf.backlog, made, demand, can_wait)
-
-    # A plan may keep stock while it owes orders, which serving them would undo.
-    agrees = ~shelf.informed | np.isclose(
-        left - short, projected[0] - projected[1], atol=1e-9 * sizes_of(case).units
-    )
-    on_plan = known & ~has_actual & agrees
-    cases = [on_plan, known]
-    stock = np.select(cases, [projected[0], left], shelf.stock)
-    backlog = np.select(cases, [projected[1], short], shelf.backlog)
-    stock_counted, backlog_counted = ~np.isnan(counted), ~np.isnan(owed)
-    return _Shelf(
-        # Stock on the shelf means that nothing is owed, and the reverse, unless both are counted.
-        stock=_or(counted, np.where(owed > 0, 0, stock)),
-        backlog=_or(owed, np.where(counted > 0, 0, backlog)),
-        source=np.select(
-            [on_plan, known | stock_counted], ["projected", "worked out"], shelf.source
-        ),
-        informed=shelf.informed | has_actual | stock_counted | backlog_counted,
-        stock_counted=stock_counted,
-        backlog_counted=backlog_counted,
-        unknown=~known & ~stock_counted,
+    return State(
+        {item: values[: sizes[item]] for item, values in _values(shelf, plant).items()},
+        {item: values[: sizes[item]] for item, values in sources.items()},
+        basis,
+        estimates,
     )

@@ -10,14 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fapp_model.case.case import Array, Case, grid, names
-from fapp_model.case.fields import Limit
+from fapp_model.case.fields import DECIDED, Limit
 from fapp_model.case.limits import LIMITS, table_of, user_name
 from fapp_model.case.overrides import Conflict
 from fapp_model.solver import highs
 from fapp_model.solver.program import Entries, Index, Program
 
-# Hours and demand are facts more than choices, so they give way only if no limit can.
-_LAST_RESORT = ("regular_hours", "demand")
+# Hours and demand are facts more than choices, and a decision is meant. They give way last.
+_LAST_RESORT = ("regular_hours", "demand", *(column for _, column, _ in DECIDED.values()))
 _NOISE = 1e-7
 _WORTH_A_SHORTER_LIST = 1.1  # changes may be this much larger in all, if they touch fewer inputs
 _MOST_SHARE = 10  # the most that is added to a share of the workforce or of its hours

@@ -6,8 +6,9 @@ import numpy as np
 import polars as pl
 
 from fapp_model.case.case import Array, Case, grid
+from fapp_model.case.derived import is_repriced
 from fapp_model.case.limits import LIMITS
-from fapp_model.results.outcome import demand_outcome, target_demand
+from fapp_model.results.outcome import billed, demand_outcome, newest_lost, orders_of, target_demand
 from fapp_model.results.plan import Plan, toc_measures
 from fapp_model.results.usage import limit_usage, material_plan, resource_plan
 from fapp_model.solver.optimum import Optimum
@@ -22,13 +23,18 @@ def to_plan(case: Case, variant: str, program: Program, optimum: Optimum) -> Pla
 
     demand, backlog = value("effective_demand"), value("backlog")
     owed = grid(case, case.products["opening_backlog"])[:, :1]
+    shipped = np.maximum(demand - np.diff(backlog, prepend=owed), 0)
+    orders, repriced = orders_of(case, demand), is_repriced(case)
+    lost = newest_lost(orders, backlog)
+    if repriced.any():
+        lost[repriced] = value("lost")[repriced]
     by_product = {
         **{name: value(name) for name in ("regular", "overtime", "subcontracted", "stock")},
         "backlog": backlog,
-        "shipped": np.maximum(demand - np.diff(backlog, prepend=owed), 0),
+        "shipped": shipped,
         "effective_demand": demand,
         **target_demand(case, variant, demand),
-        **demand_outcome(case, demand, backlog),
+        **demand_outcome(case, variant, demand, backlog, lost),
     }
     products = case.products[["product", "period"]].hstack(
         [pl.Series(name, values.ravel()) for name, values in by_product.items()]
@@ -44,6 +50,10 @@ def to_plan(case: Case, variant: str, program: Program, optimum: Optimum) -> Pla
             },
         }
     )
+    if repriced.any():  # the model books these orders as they come; a plan, as they are shipped
+        price, sold = grid(case, case.products["price"])[repriced], (orders - lost)[repriced]
+        moved = billed(price, sold, shipped[repriced]) - price * sold
+        periods = periods.with_columns(periods["revenue"] + moved.sum(axis=0))
     plan = Plan(
         variant,
         "optimal",

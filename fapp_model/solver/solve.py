@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from fapp_model.case.case import Case
+from fapp_model.case.decisions import decisions_of, without_decisions
 from fapp_model.case.overrides import relaxed
 from fapp_model.results.audit import audit
 from fapp_model.results.plan import Plan
@@ -41,6 +42,19 @@ def solve_variant(
             status = "relaxed" if solved.plan.exists else solved.plan.status
             return Solved(replace(solved.plan, status=status, conflicts=conflicts), solved.basis)
     return Solved(Plan(variant, "infeasible", conflicts=conflicts))
+
+
+def solve_and_price(
+    case: Case, variant: str, program: Program | None = None, relax: Relax = None
+) -> Solved:
+    """Also works out what any decisions cost, against the plan that is free of them."""
+    solved = solve_variant(case, variant, program, relax)
+    if not solved.plan.exists or decisions_of(case).is_empty():
+        return solved
+    free = solve_variant(without_decisions(case), variant, relax=relax).plan
+    own, other = (plan.measures["net_profit"] for plan in (solved.plan, free))
+    cost = None if own is None or other is None else other - own
+    return replace(solved, plan=replace(solved.plan, decision_cost=cost))
 
 
 def _attempt(case: Case, variant: str, program: Program, start: Basis | None) -> Solved | None:

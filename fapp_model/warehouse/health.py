@@ -23,6 +23,7 @@ from fapp_model.warehouse.workspace import Workspace
 _RECORDS = {
     "runs": ("run", "run_id", "created_at"),
     "approvals": ("approval", "approval_id", "approved_at"),
+    "withdrawals": ("withdrawal", "withdrawal_id", "withdrawn_at"),
     "backtests": ("backtest", "backtest_id", "created_at"),
 }
 _HEADER_BYTES = 3 * 4096  # of a DuckDB file; whole blocks follow

@@ -1,15 +1,19 @@
 """What earlier runs of a plant pass on to the next."""
 
 from datetime import date
+from typing import Any
 
 import polars as pl
 
+from fapp_model.case.fields import FACTS
 from fapp_model.rolling.opening import History
 from fapp_model.warehouse.frames import Connection, query
+from fapp_model.warehouse.reports import on_record
 
 _BEFORE = "plant = $plant AND as_of < $as_of"
-_PAST = f"SELECT * FROM plan_in_force WHERE {_BEFORE} AND period < $as_of"
 _OUTPUT = "regular + overtime + subcontracted AS production"
+_NAMED = "LEFT JOIN product_names USING (run_id, product)"
+_PRODUCT = "coalesce(current_name, product) AS product"
 
 # A plan approved for this very month outranks last month's; one that holds by default does not.
 _HELD = f"""
@@ -17,43 +21,80 @@ _HELD = f"""
         FROM plan_of_record WHERE ({_BEFORE}) OR (plant = $plant AND as_of = $as_of AND approved)
         ORDER BY as_of DESC LIMIT 1
     )
-    SELECT run_id, variant, approved, product, period, {_OUTPUT}, workforce
+    SELECT run_id, variant, approved, {_PRODUCT}, period, {_OUTPUT}, workforce
     FROM record
     JOIN product_plan USING (run_id, variant)
     JOIN period_plan USING (run_id, variant, period)
+    {_NAMED}
     WHERE period >= $as_of
+"""
+_PRODUCTS = f"""
+    SELECT period, {_PRODUCT}, {_OUTPUT}, effective_demand, stock, backlog,
+           price, material_cost, holding_cost, backorder_cost
+    FROM past JOIN product_plan USING (run_id, variant, period)
+    JOIN case_products USING (run_id, product, period) {_NAMED}
+"""
+_PERIODS = """
+    SELECT period, run_id, variant, approved, hired, laid_off,
+           overtime_cost + subcontract_cost AS extra_output_cost,
+           wage, rates.hire_cost, rates.layoff_cost, rates.overhead,
+           (SELECT value::DOUBLE FROM case_settings AS own WHERE own.run_id = past.run_id
+            AND setting = 'investment_charge') AS investment_charge,
+           (SELECT value::DOUBLE FROM case_settings AS own WHERE own.run_id = past.run_id
+            AND setting = 'opening_investment') AS opening_investment
+    FROM past JOIN period_plan USING (run_id, variant, period)
+    JOIN case_periods AS rates USING (run_id, period)
+"""
+_RESOURCES = """
+    SELECT period, resource, investment, capacity_per_investment
+    FROM past JOIN resource_plan USING (run_id, variant, period)
+    JOIN case_resources USING (run_id, resource, period)
+"""
+_MATERIALS = """
+    SELECT period, material, used, spoilage, supply FROM past JOIN (
+        SELECT *, available - coalesce(lag(carried) OVER months, opening_stock) AS supply
+        FROM material_plan SEMI JOIN past USING (run_id, variant)
+        JOIN case_materials USING (run_id, material, period)
+        WINDOW months AS (PARTITION BY run_id, variant, material ORDER BY period)
+    ) USING (run_id, variant, period)
+"""
+_OPENINGS = f"""
+    SELECT as_of AS period, item, source, value, coalesce(current_name, subject) AS subject
+    FROM (FROM plan_of_record WHERE {_BEFORE}) JOIN opening_values AS own USING (run_id)
+    LEFT JOIN product_names AS names ON names.run_id = own.run_id AND product = subject
+        AND item IN ('opening_stock', 'opening_backlog')
 """
 
 
-def recorded_actuals(db: Connection, plant: str) -> pl.DataFrame:
-    return query(db, "SELECT * EXCLUDE (plant) FROM actuals WHERE plant = $plant", plant=plant)
+def months_on_record(db: Connection, plant: str) -> list[date]:
+    sql = "SELECT DISTINCT period FROM actuals WHERE plant = $plant AND demand IS NOT NULL"
+    return query(db, sql, plant=plant)["period"].to_list()
 
 
 def history_before(db: Connection, plant: str, as_of: date) -> History:
     def rows(sql: str) -> pl.DataFrame:
         return query(db, sql, plant=plant, as_of=as_of)
 
-    def past(columns: str, table: str) -> pl.DataFrame:
-        joined = f"({_PAST}) JOIN {table} USING (run_id, variant, period)"
-        return rows(f"SELECT period, {columns} FROM {joined} ORDER BY period")
+    def past(sql: str) -> pl.DataFrame:
+        in_force = f"FROM plan_in_force WHERE {_BEFORE} AND period < $as_of"
+        return rows(f"WITH past AS MATERIALIZED ({in_force}) {sql} ORDER BY period")
 
-    runs = rows(f"FROM runs WHERE {_BEFORE} AND scenario IS NULL ORDER BY as_of, run_id")
+    sql = "FROM history_runs JOIN (SELECT run_id, forecast_id FROM runs) USING (run_id)"
+    runs = rows(f"{sql} WHERE {_BEFORE} ORDER BY as_of, approved_what_if, run_id")
+    facts: dict[str, Any] = {kind: on_record(db, kind, plant) for kind in ("actuals", *FACTS)}
+    if runs.is_empty():
+        return History(held=rows(_HELD), **facts)
     basis = rows(f"SELECT run_id, variant FROM plan_of_record WHERE {_BEFORE} ORDER BY as_of DESC")
-    actuals = recorded_actuals(db, plant)
-    if runs.is_empty() and basis.is_empty():
-        return History(held=rows(_HELD), actuals=actuals)
-    rated = """(SELECT resource_plan.*, capacity_per_investment
-                FROM resource_plan JOIN case_resources USING (run_id, resource, period))"""
-    last_run = runs["run_id"].last()
     return History(
-        products=past(f"product, {_OUTPUT}, effective_demand, stock, backlog", "product_plan"),
-        periods=past("run_id, variant, approved, workforce, investment", "period_plan"),
-        resources=past("resource, investment * capacity_per_investment AS bought", rated),
-        materials=past("material, carried", "material_plan"),
+        products=past(_PRODUCTS),
+        periods=past(_PERIODS),
+        resources=past(_RESOURCES),
+        materials=past(_MATERIALS),
+        openings=rows(_OPENINGS),
         held=rows(_HELD),
-        last_openings=query(db, "FROM opening_values WHERE run_id = $run", run=last_run),
-        actuals=actuals,
+        last_openings=query(db, "FROM opening_values WHERE run_id = $run", run=runs["run_id"][-1]),
         forecasts=rows(f"FROM forecast_history WHERE {_BEFORE} AND period < $as_of"),
         forecast_ids=tuple(runs["forecast_id"]),
         basis=basis.row(0) if basis.height else None,
+        **facts,
     )

@@ -20,13 +20,15 @@ class Meeting:
     accuracy: pl.DataFrame
     what_ifs: pl.DataFrame
     backtest: pl.DataFrame
+    achieved: pl.DataFrame
 
 
 _HISTORY = """
     FROM toc_history
     JOIN (SELECT run_id, count(*) AS months FROM case_periods GROUP BY run_id) USING (run_id)
-    WHERE plant = $plant AND as_of <= $as_of AND scenario IS NULL AND net_profit IS NOT NULL
-    QUALIFY run_id = max(run_id) OVER (PARTITION BY as_of, variant)
+    JOIN (SELECT run_id, approved_what_if FROM history_runs) USING (run_id)
+    WHERE plant = $plant AND as_of <= $as_of AND net_profit IS NOT NULL
+    QUALIFY run_id = arg_max(run_id, (approved_what_if, run_id)) OVER (PARTITION BY as_of, variant)
     ORDER BY as_of, variant
 """
 _ACTUALS = """
@@ -36,6 +38,10 @@ _ACTUALS = """
     FROM plan_vs_actual
     WHERE plant = $plant AND period < $as_of AND actual_demand IS NOT NULL
     GROUP BY period ORDER BY period
+"""
+_ACHIEVED = """
+    FROM toc_achieved WHERE plant = $plant AND period < $as_of AND net_profit IS NOT NULL
+    ORDER BY period
 """
 _WHAT_IFS = """
     SELECT run_id, scenario, sweep_input, sweep_value, variant, toc_metrics.status, net_profit
@@ -67,5 +73,6 @@ def load_meeting(db: Connection, run_id: int) -> Meeting:
             db, "FROM forecast_accuracy WHERE plant = $plant AND lead_months = 0", plant=plant
         ),
         what_ifs=query(db, _WHAT_IFS, run=run_id),
+        achieved=query(db, _ACHIEVED, plant=plant, as_of=as_of),
         backtest=query(db, _BACKTEST, plant=plant),
     )

@@ -14,9 +14,8 @@ from fapp_model.case.overrides import Conflict
 from fapp_model.errors import refusal
 from fapp_model.results.plan import MEASURES, RISKS, Plan
 from fapp_model.results.run import Run
-from fapp_model.rolling.actuals import unrecorded
 from fapp_model.warehouse.frames import Connection, insert, next_id, query, stamp
-from fapp_model.warehouse.history import recorded_actuals
+from fapp_model.warehouse.reports import changes_the_record, record_reports
 
 _CASE_TABLES = {
     "products": "case_products",
@@ -43,9 +42,10 @@ RUN_TABLES = (
 
 def existing_runs(db: Connection, runs: Sequence[Run]) -> dict[str, int]:
     """The newest run with each of these runs' inputs. None will do if the actuals are to change."""
-    if _new_actuals(db, runs[0]).height:
+    if changes_the_record(db, runs[0]):
         return {}
-    sql = "SELECT input_hash, max(run_id) FROM runs WHERE input_hash IN $hashes GROUP BY ALL"
+    sql = """SELECT input_hash, max(run_id) FROM runs
+             WHERE input_hash IN $hashes AND withdrawal_id IS NULL GROUP BY ALL"""
     return dict(query(db, sql, hashes=[run.input_hash for run in runs]).iter_rows())
 
 
@@ -71,15 +71,9 @@ def record_runs(
             run_id = next_id(db, "runs", "run_id")
             _insert_run(db, run, run_id, recorded[0].run_id if recorded else None, flow_run_id)
             if not recorded:
-                actuals = _new_actuals(db, run)
-                insert(db, "reported_actuals", actuals, run_id=run_id, plant=run.case.plant)
+                record_reports(db, run, run_id)
         recorded.append(replace(run, run_id=run_id))
     return recorded
-
-
-def _new_actuals(db: Connection, run: Run) -> pl.DataFrame:
-    rows = run.new_actuals
-    return unrecorded(rows, recorded_actuals(db, run.case.plant)) if rows.height else rows
 
 
 def _insert_run(
@@ -105,6 +99,7 @@ def _insert_run(
             "variant": plan.variant,
             "status": plan.status,
             "gap": plan.gap,
+            "decision_cost": plan.decision_cost,
             **plan.measures,
             **plan.risk,
         }
@@ -147,7 +142,8 @@ def _setting_value(name: str, text: str | None) -> Any:
 def find_run(db: Connection, name: str | None) -> int:
     """A run's number from what the user typed. Nothing, or `latest`, is the newest base run."""
     if name in (None, "latest"):
-        found = query(db, "SELECT max(run_id) FROM runs WHERE base_run_id IS NULL").item()
+        sql = "SELECT max(run_id) FROM runs WHERE base_run_id IS NULL AND withdrawal_id IS NULL"
+        found = query(db, sql).item()
     else:
         found = query(
             db, "SELECT max(run_id) FROM runs WHERE run_id::VARCHAR = $name", name=name
@@ -182,6 +178,7 @@ def load_run(db: Connection, run_id: int) -> Run:
             measures={name: metrics[name] for name in MEASURES},
             conflicts=tuple(Conflict(**row) for row in conflicts),
             gap=metrics["gap"],
+            decision_cost=metrics["decision_cost"],
             risk={name: metrics[name] for name in RISKS},
             **{name: own(table) for name, table in PLAN_TABLES.items()},
         )
@@ -197,6 +194,7 @@ def load_run(db: Connection, run_id: int) -> Run:
         plans=tuple(map(load_plan, rows["toc_metrics"].iter_rows(named=True))),
         run_id=run_id,
         approved=approved.item(),
+        withdrawn=header["withdrawal_id"] is not None,
         **{name: header[name] for name in _KEPT},
     )
 
@@ -216,7 +214,8 @@ def list_runs(db: Connection, plant: str | None) -> pl.DataFrame:
         SELECT
             run_id, runs.plant, runs.as_of, scenario,
             date_trunc('second', created_at) AS created_at, status,
-            best_variant, net_profit, record.variant AS plan_of_record, approved_by, created_at_utc
+            best_variant, net_profit, record.variant AS plan_of_record, approved_by, created_at_utc,
+            withdrawal_id IS NOT NULL AS withdrawn
         FROM runs JOIN best USING (run_id) LEFT JOIN plan_of_record AS record USING (run_id)
         WHERE coalesce(runs.plant = $plant, true)
         ORDER BY run_id

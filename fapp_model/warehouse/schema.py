@@ -18,7 +18,8 @@ _INHERITED = """
     FROM duckdb_columns() AS views JOIN duckdb_columns() AS tables USING (column_name)
     WHERE views.comment IS NULL AND NOT views.internal
         AND tables.table_name IN ('runs', 'fuzzy_demand', 'toc_metrics', 'product_plan',
-                                  'approvals', 'reported_actuals')
+                                  'approvals', 'reported_actuals', 'reported_period_actuals',
+                                  'reported_resource_actuals')
         AND views.table_name IN $own
     GROUP BY ALL
 """

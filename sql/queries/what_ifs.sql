@@ -4,9 +4,9 @@ WITH what_ifs AS (
     SELECT runs.plant, runs.as_of, runs.run_id, runs.scenario,
            coalesce(runs.base_run_id, earlier.run_id) AS base_run_id
     FROM runs
-    ASOF LEFT JOIN (FROM runs WHERE scenario IS NULL) AS earlier
+    ASOF LEFT JOIN (FROM runs WHERE scenario IS NULL AND withdrawal_id IS NULL) AS earlier
         ON runs.plant = earlier.plant AND runs.as_of = earlier.as_of AND runs.run_id > earlier.run_id
-    WHERE runs.scenario IS NOT NULL
+    WHERE runs.scenario IS NOT NULL AND runs.withdrawal_id IS NULL
 )
 
 SELECT

@@ -2,15 +2,45 @@ CREATE OR REPLACE VIEW plan_of_record AS
 WITH approved AS (
     SELECT plant, as_of, run_id, variant, approved_by, approved_at, approved_at_utc
     FROM approvals JOIN runs USING (run_id)
+    WHERE approvals.withdrawal_id IS NULL AND runs.withdrawal_id IS NULL
     QUALIFY approval_id = max(approval_id) OVER (PARTITION BY plant, as_of)
+),
+
+real_runs AS (
+    SELECT plant, as_of, run_id, created_at, coalesce(first_told <= run_id, false) AS knew_last_month
+    FROM runs
+    LEFT JOIN (
+        SELECT plant, (period + INTERVAL 1 MONTH)::DATE AS as_of, min(run_id) AS first_told
+        FROM reported_actuals GROUP BY ALL
+    ) USING (plant, as_of)
+    WHERE scenario IS NULL AND withdrawal_id IS NULL
+),
+
+-- A run made with no actuals for the month before may only have looked ahead. It gives way once an
+-- earlier month is planned in earnest after it.
+overtaken AS (
+    SELECT ahead.run_id
+    FROM real_runs AS ahead
+    JOIN approved ON approved.plant = ahead.plant AND approved.as_of < ahead.as_of
+    WHERE NOT knew_last_month AND (
+        approved.run_id > ahead.run_id
+        OR (approved_at > created_at AND date_diff('month', approved.as_of, ahead.as_of) > 1)
+    )
+    UNION
+    SELECT ahead.run_id
+    FROM real_runs AS ahead
+    JOIN real_runs AS newer
+        ON newer.plant = ahead.plant AND newer.as_of < ahead.as_of AND newer.run_id > ahead.run_id
+    WHERE NOT ahead.knew_last_month AND newer.knew_last_month
 ),
 
 unapproved AS (
     SELECT plant, as_of, run_id, variant, toc_metrics.status
-    FROM runs
+    FROM real_runs
     JOIN toc_metrics USING (run_id)
     ANTI JOIN approved USING (plant, as_of)
-    WHERE scenario IS NULL AND net_profit IS NOT NULL
+    ANTI JOIN overtaken USING (run_id)
+    WHERE net_profit IS NOT NULL
 ),
 
 -- Nobody chose, so assume the least: no broken limit, no steered sales, no money invested.

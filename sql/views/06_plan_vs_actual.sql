@@ -10,7 +10,10 @@ SELECT
     planned.backlog AS planned_backlog,
     actuals.backlog AS actual_backlog
 FROM plan_in_force
-JOIN product_plan AS planned USING (run_id, variant, period)
+JOIN (
+    SELECT * REPLACE (coalesce(current_name, product) AS product)
+    FROM product_plan LEFT JOIN product_names USING (run_id, product)
+) AS planned USING (run_id, variant, period)
 JOIN actuals USING (plant, product, period);
 
 COMMENT ON VIEW plan_vs_actual IS 'One row for each plant, product and month with actuals, beside the plan then in force.';

@@ -1,8 +1,7 @@
 CREATE OR REPLACE VIEW forecast_history AS
 WITH last_of_month AS (
-    SELECT plant, as_of, max(run_id) AS run_id
-    FROM runs
-    WHERE scenario IS NULL
+    SELECT plant, as_of, arg_max(run_id, (approved_what_if, run_id)) AS run_id
+    FROM history_runs
     GROUP BY plant, as_of
 )
 
@@ -12,7 +11,10 @@ SELECT
     point, pessimistic, low, high, optimistic,
     actuals.demand AS actual_demand
 FROM last_of_month
-JOIN fuzzy_demand USING (run_id)
+JOIN (
+    SELECT * REPLACE (coalesce(current_name, product) AS product)
+    FROM fuzzy_demand LEFT JOIN product_names USING (run_id, product)
+) USING (run_id)
 LEFT JOIN actuals USING (plant, product, period);
 
 COMMENT ON VIEW forecast_history IS 'One row for each plant, planning month, product and month: the last forecast planned with, and what came.';

@@ -9,8 +9,10 @@ WITH pairs AS (
 ),
 
 output AS (
-    SELECT run_id, variant, product, period, regular + overtime + subcontracted AS production
-    FROM product_plan
+    SELECT
+        run_id, variant, coalesce(current_name, product) AS product, period,
+        regular + overtime + subcontracted AS production
+    FROM product_plan LEFT JOIN product_names USING (run_id, product)
 )
 
 SELECT

@@ -101,7 +101,10 @@ def test_a_fault_is_never_passed_over(plant, tables, message):
         ({"settings": {"overtime_fraction": 20}}, "For 20%, write 0.2"),
         ({"settings": {"overtime_cost": 5, "layoff_cost": 1}}, "Overtime has no limit"),
         ({"product_periods": "product,period,price|A,2026-02,3"}, "2026-02 is past"),
-        ({"actuals": "product,period,demand,on hand|A,2027-01,4,50"}, "Set start"),
+        (
+            {"actuals": "product,period,demand,on hand|A,2027-01,4,50"},
+            "which is used: A 50 and not 0",
+        ),
         ({"actuals": "product,period,demand|A,2027-01,4"}, "has no actuals for B"),
     ],
 )

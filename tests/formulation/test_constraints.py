@@ -22,9 +22,12 @@ def plant(tmp_path):
 def test_every_constraint_of_the_model_binds_in_some_case(plant):
     spread = ["pessimistic*=0.7", "optimistic*=1.3"]
     steered = ["previous_production=100", "change_cost=2"]
-    owing = ["price[2027-03]=500"]  # it would pay to take goods back, and sell them again later
+    # It would be cheaper to meet the floor with invented backlog, and make the units later.
+    owing = ["min_stock[A,2027-01]=150", "material_cost[2027-01]=500"]
+    losing = ["capacity=90", "subcontract_cost=", "price[2027-02]=50", "price[2027-03]=200"]
+    safety = ["target_stock=20"]
     declared, binding = set(), set()
-    for changes in [*TIGHT.values(), spread, steered, owing]:
+    for changes in [*TIGHT.values(), spread, steered, owing, losing, safety]:
         case = read_case(plant, overrides=changes)
         model = pyomo_model(case, "hedged_invest")
         declared |= {row.local_name for row in model.component_objects(pyo.Constraint)}

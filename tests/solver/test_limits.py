@@ -107,7 +107,10 @@ BLOCKED = {
     "closing_stock": [
         *("hire_cost=", "overtime_cost=", "hours_per_worker=900", "closing_stock=9000{}")
     ],
-    "frozen_production": ["frozen_production[P0,2027-01]={}"],
+    "frozen_production": ["frozen_production[P0,2027-01]=9000{}", "max_stock[P0]=8000"],
+    "decided_production": ["decided_production[P0,2027-01]=9000{}", "max_stock[P0]=8000"],
+    "decided_workforce": ["hire_cost=", "decided_workforce[2027-01]=1{}"],
+    "decided_investment": ["decided_investment[oven,2027-01]=9000000{}", "budget=1e7"],
 }
 
 

@@ -2,14 +2,16 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 import polars as pl
 
+from fapp_model.case.calendar import WHEN, When
 from fapp_model.case.checks import out_of_range, range_remedy
 from fapp_model.case.fields import Field, Settings
 from fapp_model.errors import SHOWN, Findings, Problem, refusal
-from fapp_model.ingest.cells.dates import Dates, parse_dates
+from fapp_model.ingest.cells.dates import Dates, parse_dates, parse_when
 from fapp_model.ingest.cells.numbers import parse_numbers
 from fapp_model.ingest.cells.units import in_percent, percent_fault, unit_fault
 from fapp_model.ingest.sources.sheet import Sheet, as_names
@@ -84,6 +86,28 @@ class Reader:
     def months(self, frame: pl.DataFrame, name: str) -> pl.DataFrame:
         return self.dates(frame, name)[0].with_columns(pl.col(name).dt.month_start())
 
+    def calendar(self, frame: pl.DataFrame) -> pl.DataFrame:
+        """Reads `period`. If any is a range or a month's name, adds `when` for all of them."""
+        found = {t: parse_when(t, self.settings) for t in frame["period"].unique().drop_nulls()}
+        faults = {text: fault for text, fault in found.items() if isinstance(fault, tuple)}
+        spans = {text: vars(when) for text, when in found.items() if isinstance(when, When)}
+        bad = frame["period"].is_in(list(faults)).fill_null(False)
+        self.report(frame.filter(bad), "period", lambda row: faults[str(row["period"])])
+        frame = frame.filter(~bad)
+        if not spans:
+            return self.months(frame, "period")
+        is_span = frame["period"].is_in(list(spans)).fill_null(False)
+        single = self.months(frame.filter(~is_span), "period")
+        whens = [month and vars(When(month, month)) for month in single["period"]]
+        others = frame.filter(is_span)
+        others = others.with_columns(
+            period=pl.lit(None, pl.Date),
+            when=pl.Series(map(spans.get, others["period"]), dtype=WHEN),
+        )
+        return pl.concat([single.with_columns(when=pl.Series(whens, dtype=WHEN)), others]).sort(
+            "row"
+        )
+
     def numbers(self, frame: pl.DataFrame, fields: Mapping[str, Field | None]) -> pl.DataFrame:
         """Cells that are no number are reported and become NaN. Demand has no field."""
         mark = self.settings.get("decimal_mark")
@@ -135,6 +159,7 @@ class Reader:
         return frame.with_columns(pl.when(outside).then(1.0).otherwise(value).alias(field.name))
 
     def unique(self, frame: pl.DataFrame, keys: Sequence[str], remedy: str) -> pl.DataFrame:
+        keys = ["when" if key == "period" and "when" in frame else key for key in keys]
         if frame.select(keys).hash_rows().n_unique() == frame.height:
             return frame
         first = pl.struct(keys).is_first_distinct()
@@ -142,7 +167,8 @@ class Reader:
 
         def explain(row: Mapping[str, Any]) -> tuple[str, str]:
             values = (row[key] for key in keys if row[key] is not None)
-            key = ", ".join(f"'{v}'" if isinstance(v, str) else iso(v) for v in values)
+            texts = (When(**v) if isinstance(v, dict) else v for v in values)
+            key = ", ".join(iso(v) if isinstance(v, date) else f"'{v}'" for v in texts)
             return f"{key} stands twice, first in row {row['earlier']}", remedy
 
         self.report(repeats, keys[0], explain)

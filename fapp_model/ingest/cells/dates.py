@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from itertools import pairwise
 
+from fapp_model.case.calendar import When
 from fapp_model.case.fields import Settings
 from fapp_model.ingest.sources.sheet import EXACT, fold
 from fapp_model.ingest.vocabulary import WEEK
@@ -87,6 +88,21 @@ def parse_dates(texts: Iterable[str], settings: Settings) -> Dates:
     if unordered:
         _settle_order(unordered, None if order == "ydm" else order, result)
     return result
+
+
+def parse_when(text: str, settings: Settings) -> When | tuple[str, str] | None:
+    """A range or a month's name, or the fault and its remedy. None for any other text."""
+    if number := month_number(text):
+        return When(yearly=number)
+    if ".." not in (text := text.replace("…", "..")):
+        return None
+    ends = [end.strip(" .") for end in text.split("..", 1)]
+    dates = parse_dates(filter(None, ends), settings)
+    first, last = (dates.values[e].replace(day=1) if e in dates.values else None for e in ends)
+    when = When(first or date.min, last or date.max)
+    if dates.faults or not any(ends) or when.first > when.last:
+        return f"'{text}' is no range of months", "Write 2027-04.. or 2027-04..2027-09."
+    return when
 
 
 def plain_text(text: str) -> str:

@@ -4,6 +4,7 @@ import re
 
 import polars as pl
 
+from fapp_model.case.fields import PERIOD_ACTUALS
 from fapp_model.errors import listed, refusal
 from fapp_model.ingest import vocabulary as words
 from fapp_model.ingest.cells.columns import Reader
@@ -92,6 +93,11 @@ def name_ignored(free: Unclaimed, layout: Layout) -> None:
             free.findings.warn(
                 f"{table.place}: ignored the column {title} ({listed(values)}), so every row "
                 f"counts alike. {example} leaves rows out; ignore={title} accepts it."
+            )
+        elif not free.is_forecast and words.canonical(title, ()) in PERIOD_ACTUALS.by_name:
+            free.findings.warn(
+                f"{table.place}: ignored the column {title}. The plant's own figure belongs in "
+                "the table period_actuals."
             )
         elif column in layout.totals or not title or re.match(_PROPHET, key):
             plain.append(title or column)

@@ -1,0 +1,66 @@
+"""What only the solved plan can tell, and its reader may not expect."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from fapp_model.case.case import Case, grid
+from fapp_model.case.decisions import decisions_of
+from fapp_model.case.sizes import sizes_of
+from fapp_model.demand.bounds import unserved
+from fapp_model.errors import listed
+from fapp_model.figures import amount, counted
+from fapp_model.months import iso, spans
+from fapp_model.results.plan import Plan
+from fapp_model.results.run import Run
+
+
+def notices_of(run: Run, plan: Plan | None = None) -> list[str]:
+    """The case's notices, and those of one plan; by default the leading one."""
+    plan = plan or run.plan()
+    found = [*run.case.notices, *_decisions(run.case, plan)]
+    return [*found, *_shortages(run.case, plan)] if plan.exists else found
+
+
+def _decisions(case: Case, plan: Plan) -> Iterator[str]:
+    pins = decisions_of(case)
+    if plan.conflicts:
+        pins = pins.filter(pl.col("period") <= max(item.period for item in plan.conflicts))
+    if pins.is_empty():
+        return
+    texts = [
+        f"{kind}{f' of {subject}' if subject else ''} {amount(value)} in {iso(month)}"
+        for kind, subject, month, value in pins.head(6).iter_rows()
+    ]
+    pinned = listed(texts + [""] * (pins.height - len(texts)), 6)
+    if plan.conflicts:
+        limits = listed(list(dict.fromkeys(item.limit for item in plan.conflicts)))
+        yield f"WARNING: the conflict with {limits} may come from the decisions: {pinned}."
+    elif (cost := plan.decision_cost) is not None:
+        effect = f"cost {amount(cost)}" if cost > 0 else f"gain {amount(-cost)}"
+        effect = effect if abs(cost) > sizes_of(case).little_money else "cost nothing"
+        yield (
+            f"{counted(pins.height, 'decision')} pinned: {pinned}. Against the free "
+            f"{plan.variant} plan they {effect}."
+        )
+
+
+def _shortages(case: Case, plan: Plan) -> Iterator[str]:
+    few, products = sizes_of(case).few_units, plan.products
+
+    def where(rows: pl.DataFrame) -> str:
+        names = rows["product"].unique(maintain_order=True).to_list()
+        return f"{listed(names, 4)} in {spans(rows['period'])}"
+
+    short = products.with_columns(short=unserved(case, plan.variant).ravel())
+    if (rows := short.filter(pl.col("short") > few)).height:
+        yield (
+            f"WARNING: frozen or decided output falls {amount(float(rows['short'].sum()))} units "
+            f"short of demand, for {where(rows)}. They count as lost."
+        )
+    floor = grid(case, case.products["min_stock"]).ravel()
+    if (rows := products.filter(pl.col("backlog") > few, pl.Series(floor > few))).height:
+        yield (
+            f"WARNING: stock is held while customers wait, for {where(rows)}, since min_stock is a "
+            "hard floor. For safety stock that is used first, give target_stock instead."
+        )

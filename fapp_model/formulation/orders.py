@@ -1,0 +1,41 @@
+"""An order earns the price of the month in which it came, whenever it is shipped."""
+
+import pyomo.core as pyo
+
+from fapp_model.formulation.given import Expr, Model
+from fapp_model.formulation.stock import shipped
+
+
+def add(m: Model) -> None:
+    """While a price stays the same, it does not matter which orders are lost."""
+    m.repriced = pyo.Set(initialize=m.given.repriced)
+    if m.given.repriced:
+        m.lost = pyo.Var(m.products, m.months, bounds=_lost_bounds)
+        m.lost_orders = pyo.Constraint(m.products, m.months, rule=lost_orders)
+        m.lost_so_far = pyo.Constraint(m.products, m.months, rule=lost_so_far)
+
+
+def revenue(m: Model, i: str, t: int) -> Expr:
+    sold = _orders(m, i, t) - m.lost[i, t] if i in m.repriced else shipped(m, i, t)
+    return m.given.price[i, t] * sold
+
+
+def _lost_bounds(m: Model, i: str, _t: int) -> tuple[float, float | None]:
+    return 0, None if i in m.repriced else 0
+
+
+def _orders(m: Model, i: str, t: int) -> Expr:
+    return m.effective_demand[i, t] + (0 if t else m.given.opening_backlog[i, t])
+
+
+def lost_orders(m: Model, i: str, t: int) -> Expr:
+    """lost <= d"""
+    return m.lost[i, t] <= _orders(m, i, t) if i in m.repriced else pyo.Constraint.Skip
+
+
+def lost_so_far(m: Model, i: str, t: int) -> Expr:
+    """The orders lost so far are part of B[t], and in the last month all of it."""
+    if i not in m.repriced:
+        return pyo.Constraint.Skip
+    rest = m.backlog[i, t] - sum(m.lost[i, s] for s in range(t + 1))
+    return rest == 0 if t == m.months.last() else rest >= 0

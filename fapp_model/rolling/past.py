@@ -1,0 +1,60 @@
+"""One past month's facts, plan and rates, as arrays. NaN is what nobody knows."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from fapp_model.case.case import Array, Case, grid, names
+from fapp_model.rolling.opening import History
+
+
+def known_or(first: Array, second: Array | float) -> Array:
+    return np.where(np.isnan(first), second, first)
+
+
+def subjects_of(case: Case, history: History) -> dict[str, list[str]]:
+    """The case's own, and after them the products that only earlier plans had."""
+    subjects = {kind: names(case, kind) for kind in ("product", "resource", "material")}
+    if history.products.height:
+        subjects["product"] += sorted(set(history.products["product"]) - set(subjects["product"]))
+    return subjects
+
+
+@dataclass(frozen=True)
+class Past:
+    case: Case
+    history: History
+    subjects: Mapping[str, list[str]]
+    month: date
+
+    def by(self, subject: str, frame: pl.DataFrame, *columns: str) -> list[Array]:
+        keys = pl.DataFrame({subject: self.subjects[subject]}, {subject: pl.String})
+        if frame.is_empty():
+            return [np.full(keys.height, np.nan) for _ in columns]
+        own = frame.filter(period=self.month).unique(subject, keep="last")
+        rows = keys.join(own, on=subject, how="left", maintain_order="left")
+        return [rows[name].to_numpy().astype(float) for name in columns]
+
+    def rates(self, subject: str, *columns: str) -> list[Array]:
+        """As the plan in force had them. Where there was none, as the case has them now."""
+        table = f"{subject}s"
+        planned = self.by(subject, getattr(self.history, table), *columns)
+        unplanned = np.isnan(planned[0])
+        for values, name in zip(planned, columns, strict=True):
+            now = self.padded(
+                grid(self.case, getattr(self.case, table)[name], np.nan)[:, 0], subject
+            )
+            values[unplanned] = now[unplanned]
+        return planned
+
+    def padded(self, values: Array, subject: str) -> Array:
+        """From the case's own subjects to all."""
+        return np.pad(values, (0, len(self.subjects[subject]) - len(values)))
+
+    def row(self, frame: pl.DataFrame) -> dict[str, Any]:
+        rows = frame.filter(period=self.month) if frame.height else frame
+        return next(rows.iter_rows(named=True), {})
