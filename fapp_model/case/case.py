@@ -1,18 +1,34 @@
 """The validated case: every input of one plant, spelled out for every month of the horizon."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from datetime import date
-from functools import cached_property
+from functools import cached_property, wraps
+from typing import TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from fapp_model.case.fields import CORNERS, Settings
+from fapp_model.case.fields import CORNERS, TABLES, Settings
 
 Array = NDArray[np.float64]
 
-FRAMES = ("products", "periods", "resources", "routings", "materials", "recipes", "demand")
+Index = NDArray[np.intp]
+T = TypeVar("T")
+
+FRAMES = (
+    "products", "periods", "resources", "routings", "materials", "recipes", "demand", "routes",
+    "investments",
+)  # fmt: skip
+
+
+def no_rows(name: str) -> pl.DataFrame:
+    table = TABLES[name]
+    keys = {k: pl.Date if k == "period" else pl.String for k in table.keys + table.optional_keys}
+    texts = {"resource": pl.String} if name == "investments" else {}
+    return pl.DataFrame(schema=keys | texts | dict.fromkeys(table.by_name, pl.Float64))
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +36,8 @@ class Case:
     """One plant over one horizon. A null is a limit that is off, or an option not available.
 
     `products`, `demand`, `resources` and `materials` hold every month of their first name, then
-    every month of the next, so a column reshapes into a name-by-month array.
+    every month of the next, so a column reshapes into a name-by-month array. `routes` holds those
+    that are listed, and in `investments` an option has no cost while it is not on offer.
     """
 
     settings: Settings
@@ -32,6 +49,8 @@ class Case:
     recipes: pl.DataFrame
     demand: pl.DataFrame
     notices: tuple[str, ...] = ()
+    routes: pl.DataFrame = field(default_factory=lambda: no_rows("routes"))
+    investments: pl.DataFrame = field(default_factory=lambda: no_rows("investments"))
 
     @property
     def plant(self) -> str:
@@ -47,8 +66,8 @@ class Case:
 
 
 def names(case: Case, subject: str) -> list[str]:
-    """The case's products, resources or materials, in order."""
-    frame: pl.DataFrame = getattr(case, f"{subject}s")
+    """The case's products, resources, materials or options, in order."""
+    frame: pl.DataFrame = case.investments if subject == "option" else getattr(case, f"{subject}s")
     return frame[subject].gather_every(len(case.months)).to_list()
 
 
@@ -67,37 +86,6 @@ def has_spread(case: Case) -> bool:
     return bool((case.demand["optimistic"] > case.demand["pessimistic"]).any())
 
 
-@dataclass(frozen=True)
-class Needs:
-    """What a unit of a product takes of a resource or a material, for the pairs that exist."""
-
-    products: NDArray[np.intp]
-    needed: NDArray[np.intp]
-    amounts: Array  # pairs by months, or by 1 if they never change
-    count: int
-
-    def total(self, units: Array) -> Array:
-        """From units as products by months, to resources or materials by months."""
-        parts = self.amounts * units[self.products]
-        total = np.zeros((self.count, parts.shape[1]))
-        np.add.at(total, self.needed, parts)
-        return total
-
-
-def routing_hours(case: Case) -> Needs:
-    pairs = case.routings.gather_every(len(case.months))
-    return _needs(case, pairs, "resource", grid(case, case.routings["hours"]))
-
-
-def recipe_quantities(case: Case) -> Needs:
-    return _needs(case, case.recipes, "material", case.recipes["quantity"].to_numpy()[:, None])
-
-
-def _needs(case: Case, pairs: pl.DataFrame, subject: str, amounts: Array) -> Needs:
-    products, needed = _positions(case, pairs["product"]), _positions(case, pairs[subject])
-    return Needs(products, needed, amounts, len(names(case, subject)))
-
-
 def usable_supply(case: Case) -> Array:
     """The material that a plan counts on, by month; infinite where there is no limit."""
     low, caution = pl.col("low"), case.settings["supply_confidence"]
@@ -105,6 +93,19 @@ def usable_supply(case: Case) -> Array:
     return grid(case, case.materials.select(counted).to_series(), np.inf)
 
 
-def _positions(case: Case, column: pl.Series) -> NDArray[np.intp]:
-    position = {name: n for n, name in enumerate(names(case, column.name))}
-    return np.array([position[name] for name in column.to_list()], np.intp)
+def positions(case: Case, subject: str, column: pl.Series) -> Index:
+    """Where each name of the column stands among the case's products, resources or materials."""
+    return column.cast(pl.Enum(names(case, subject))).to_physical().to_numpy().astype(np.intp)
+
+
+def per_case(work_out: Callable[[Case], T]) -> Callable[[Case], T]:
+    """Remembers the result for as long as its case lives."""
+    known: WeakKeyDictionary[Case, T] = WeakKeyDictionary()
+
+    @wraps(work_out)
+    def remembered(case: Case) -> T:
+        if case not in known:
+            known[case] = work_out(case)
+        return known[case]
+
+    return remembered

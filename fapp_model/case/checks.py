@@ -6,7 +6,8 @@ from math import isnan
 
 import polars as pl
 
-from fapp_model.case.case import Case, names
+from fapp_model.case.case import FRAMES, Case, names
+from fapp_model.case.derived import counts_heads, joining
 from fapp_model.case.fields import (
     CORNERS,
     MACHINE,
@@ -19,6 +20,7 @@ from fapp_model.case.fields import (
 )
 from fapp_model.case.inputs import Inputs
 from fapp_model.case.limits import user_name
+from fapp_model.case.routes import all_routes
 from fapp_model.errors import Findings, Problem, did_you_mean, listed, nearest, refusal
 from fapp_model.months import iso, spans
 
@@ -66,6 +68,7 @@ def check_names(inputs: Inputs, findings: Findings) -> None:
         home = inputs.tables.get(f"{subject}s")
         known = home.rows[subject].to_list() if home else []
         known += [MACHINE] if subject == "resource" else []
+        known += sorted(inputs.listed("products", "product")) if subject == "material" else []
         for name, source in inputs.tables.items():
             if source is home or name == "forecast" or subject not in source.rows:
                 continue
@@ -104,7 +107,8 @@ def report_strangers(
     problems = (
         Problem(
             place,
-            f"the {subject} '{name}' is not in the {subject}s table",
+            f"the {subject} '{name}' is not in the {subject}s table"
+            + ", nor a product" * (subject == "material"),
             did_you_mean(name, known, "Add it there, or remove its rows."),
             row,
             subject,
@@ -116,16 +120,19 @@ def report_strangers(
 
 def check_case(case: Case, inputs: Inputs, findings: Findings) -> None:
     check_settings(case.settings, findings)
-    for name in ("products", "periods", "resources", "routings", "materials", "recipes"):
+    for name in (name for name in FRAMES if name != "demand"):
         frame: pl.DataFrame = getattr(case, name)
         fields = [field for field in TABLES[name].fields if field.name in frame]
         flags = frame.select(_is_faulty(field).any().alias(field.name) for field in fields)
         for field in fields:
-            if flags[field.name].item():
+            # A route that only inherits a fault would tell of it a second time.
+            if flags[field.name].item() and not (name == "routes" and findings.problems):
                 problems = list(_value_problems(inputs, name, frame, field))
                 findings.add_many(problems, len(problems))
     check_corners("demand", case.demand, findings)
     check_corners("supply", case.materials, findings)
+    if findings.problems and case.routes.height:
+        return  # a route may belong to no product
     _check_workforce(case, inputs, findings)
     _note_idle(case, findings)
     _warn_of_free_products(case, inputs, findings)
@@ -178,16 +185,17 @@ def _value_problems(
 
 def _check_workforce(case: Case, inputs: Inputs, findings: Findings) -> None:
     workers, first = case.settings["opening_workforce"], case.periods.row(0, named=True)
+    workers += joining(case)[0]
     is_stuck = first["hire_cost"] is None and first["layoff_cost"] is None
-    if case.settings["whole_workers"] and is_stuck and abs(workers - round(workers)) > 1e-6:
+    if counts_heads(case)[0] and is_stuck and abs(workers - round(workers)) > 1e-6:
         fault = f"opening_workforce is {workers:g}, and whole_workers is on"
         findings.add("settings", fault, "Make it whole, or give hire_cost or layoff_cost.")
-    if not (case.products["labor_hours"] > 0).any():
+    if not (all_routes(case)["labor_hours"] > 0).any():
         return
     place = inputs.tables["products"].place
     if not (case.periods["hours_per_worker"] > 0).any():
         lack, remedy = "hours_per_worker is not set", "Set it in settings or periods"
-    elif not case.settings["opening_workforce"] and case.periods["hire_cost"].is_null().all():
+    elif not workers + joining(case).sum() and case.periods["hire_cost"].is_null().all():
         lack, remedy = "there is no workforce", "Set opening_workforce or hire_cost"
     else:
         return
@@ -197,7 +205,9 @@ def _check_workforce(case: Case, inputs: Inputs, findings: Findings) -> None:
 
 def _note_idle(case: Case, findings: Findings) -> None:
     """A limit on something that no product uses is usually a forgotten column."""
-    routed = set(case.routings.filter(pl.col("hours") > 0)["resource"].unique())
+    routed = set(
+        case.routings.filter(pl.col("hours") + pl.col("setup_hours") > 0)["resource"].unique()
+    )
     limited = case.resources.drop_nulls("capacity")["resource"].unique(maintain_order=True)
     if idle := [name for name in limited if name not in routed]:
         findings.note(f"No product needs hours on {listed(idle)}, so that capacity limits nothing.")
@@ -212,6 +222,10 @@ def _warn_of_free_products(case: Case, inputs: Inputs, findings: Findings) -> No
         rows = inputs.tables[table].rows if table in inputs.tables else pl.DataFrame()
         return set(rows.drop_nulls(column)["product"]) if column in rows else set()
 
+    # A bought part takes nothing here, and its material_cost says that it is not free.
+    bought = inputs.components & (
+        having("products", "material_cost") | having("routes", "material_cost")
+    )
     routed = having("routings", "hours")
     routed |= having("products", "machine_hours") | having("product_periods", "machine_hours")
     for table, need, known in (
@@ -222,7 +236,8 @@ def _warn_of_free_products(case: Case, inputs: Inputs, findings: Findings) -> No
         ),
         ("recipes", "material", having("recipes", "quantity")),
     ):
-        if known and (free := [name for name in names(case, "product") if name not in known]):
+        spared = known | (inputs.components if table == "recipes" else bought)
+        if known and (free := [name for name in names(case, "product") if name not in spared]):
             findings.warn(
                 f"{listed(free)} has no {table[:-1]} as others do, so it is made without {need}. "
                 f"Add it to {table}, with 0 if that is right."

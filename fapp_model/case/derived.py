@@ -1,9 +1,11 @@
 """Inputs that follow from others, for the model and the audit alike."""
 
 import numpy as np
+import polars as pl
 from numpy.typing import NDArray
 
-from fapp_model.case.case import Array, Case, grid
+from fapp_model.case.case import Array, Case, grid, names, positions
+from fapp_model.case.routes import added_up, delayed, stock_value
 
 # Of a product's margin: what the default shortfall cost adds to holding, over all months but the
 # last, and in the last. Together they stay below the margin, so a customer always comes first.
@@ -37,15 +39,20 @@ def stock_target(case: Case) -> Array:
 
 def shortfall_price(case: Case) -> Array:
     """Stock is worth nothing after the last month, so there this also makes up for material."""
-    price, material, holding = (
-        grid(case, case.products[name]) for name in ("price", "material_cost", "holding_cost")
-    )
+    price, holding = (grid(case, case.products[name]) for name in ("price", "holding_cost"))
+    material = stock_value(case)
     margin, late = (
         np.maximum(price - material, 0),
         grid(case, case.products["backorder_cost"], np.inf),
     )
     extra = np.minimum(late / 2, _ON_THE_WAY * margin / len(case.months))
     extra[:, -1] = (np.minimum(material, price) + _AT_THE_END * margin)[:, -1]
+    if is_part := set(case.recipes["material"]) & set(names(case, "product")):
+        unsold = case.products["product"].is_in(is_part) & (case.products["price"] == 0)
+        as_part = holding + material * np.append(
+            np.full(len(case.months) - 1, _ON_THE_WAY / len(case.months)), 1
+        )
+        extra = np.where(grid(case, unsold.cast(pl.Float64)), as_part, extra)
     typed = grid(case, case.products["shortfall_cost"], np.nan)
     return np.where(np.isnan(typed), holding + extra, typed)
 
@@ -57,3 +64,46 @@ def pinned_production(case: Case) -> Array:
         case.products["decided_production"].fill_null(case.products["frozen_production"]),
         np.nan,
     )
+
+
+def fresh_opening(case: Case) -> Array:
+    """Products by months: the opening stock that may still be kept. NaN if it never expires."""
+    life = grid(case, case.products["shelf_life"], np.nan)
+    young = grid(case, case.products["opening_stock"]) - grid(case, case.products["aged_stock"])
+    return np.where(np.arange(len(case.months)) < life - 1, np.maximum(young, 0), life * 0)
+
+
+def fresh_stock(case: Case, incoming: Array) -> Array:
+    """The most stock that shelf life allows, given what comes in. Infinite if it never expires."""
+    life = grid(case, case.products["shelf_life"])[:, 0].astype(np.intp)
+    so_far = incoming.cumsum(axis=1)
+    most = fresh_opening(case) + so_far - delayed(so_far, life)
+    return np.where(np.isnan(most), np.inf, most)
+
+
+def joining(case: Case) -> Array:
+    return case.periods[["joining", "in_training"]].fill_null(0).sum_horizontal().to_numpy()
+
+
+def trainee_wage(case: Case) -> Array:
+    return case.periods["trainee_wage"].fill_null(case.periods["wage"]).to_numpy()
+
+
+def counts_heads(case: Case) -> tuple[bool, bool]:
+    """Whether the workforce is a whole number, and whether hires and layoffs must be made so."""
+    whole, leaves = case.settings["whole_workers"], bool(case.periods["attrition"].max())
+    return whole and not leaves, whole and (leaves or case.settings["training_months"] > 0)
+
+
+def by_resource(case: Case, by_option: Array) -> Array:
+    resources = positions(
+        case, "resource", case.investments["resource"].gather_every(len(case.months))
+    )
+    return added_up(resources, by_option, len(names(case, "resource")))
+
+
+def in_use(case: Case, ordered: Array) -> Array:
+    """Options by months: of an amount that comes with each order, all that has arrived."""
+    months = np.arange(len(case.months))
+    arrives = months + grid(case, case.investments["lead_time"])
+    return np.asarray((ordered[:, :, None] * (arrives[:, :, None] <= months)).sum(axis=1))

@@ -6,7 +6,7 @@ from datetime import date
 import polars as pl
 
 from fapp_model.case.calendar import spelled_out
-from fapp_model.case.case import Case
+from fapp_model.case.case import Case, no_rows
 from fapp_model.case.fields import (
     CORNERS,
     MACHINE,
@@ -31,29 +31,38 @@ def expand(
     calendar = pl.DataFrame({"period": months}, schema={"period": pl.Date})
     settings = inputs.settings
 
-    def rows_of(name: str) -> pl.DataFrame:
-        return _rows(inputs, name, months)
+    def typed(name: str) -> pl.DataFrame:
+        return rows_of(inputs, name, months)
 
     def every_month(keys: pl.DataFrame) -> pl.DataFrame:
         return keys.join(calendar, how="cross", maintain_order="left_right")
 
-    def spread(name: str, defaults: Settings) -> pl.DataFrame:
-        table, rows = TABLES[name], rows_of(name)
-        keys = every_month(rows.select(table.keys).unique(maintain_order=True))
+    def spread(name: str, defaults: Settings, above: pl.DataFrame | None = None) -> pl.DataFrame:
+        table, rows = TABLES[name], typed(name)
+        if "route" in table.optional_keys:  # a null would match no other in a join
+            rows = rows.with_columns(pl.col("route").fill_null(""))
+        keys = every_month(rows.select(_subject(table)).unique(maintain_order=True))
         dated = pl.col("period").is_not_null()
         general = rows.filter(~dated).drop("period")
-        return _resolve(table, keys, rows.filter(dated), general, defaults)
+        return _resolve(table, keys, rows.filter(dated), general, defaults, above)
 
-    listed = rows_of("products")
+    listed = typed("products")
     keys = every_month(listed.select("product"))
-    products = _resolve(TABLES["products"], keys, rows_of("product_periods"), listed, settings)
-    periods = _resolve(TABLES["periods"], calendar, rows_of("periods"), None, settings)
+    products = _resolve(TABLES["products"], keys, typed("product_periods"), listed, settings)
+    periods = _resolve(TABLES["periods"], calendar, typed("periods"), None, settings)
     _note_gaps(inputs, months, products, findings)
     rate = settings["capacity_per_investment"]
     resources = spread("resources", {"capacity_per_investment": rate})
-    resources, routings = _with_machine(
-        products, periods, resources, spread("routings", {}), rate, findings
+    routings = spread("routings", {})
+    if (routings["route"] != "").any():
+        routings = spread("routings", {}, routings.filter(route="").drop("route"))
+    routings = routings.with_columns(
+        pl.col("route").replace("", None),
+        pl.col("hours").fill_null(pl.when(pl.col("setup_hours") > 0).then(0.0)),
     )
+    resources, routings = _with_machine(products, periods, resources, routings, rate, findings)
+    arriving = typed("receipts").rename({"quantity": "receipts"})
+    products = products.update(arriving, on=["product", "period"])
     materials = spread("materials", {}).with_columns(
         pl.when(pl.col(corner).is_not_nan())
         .then(corner)
@@ -62,6 +71,7 @@ def expand(
         for corner in CORNERS
     )
     demand = keys.join(demand, on=keys.columns, how="left", maintain_order="left")
+    products, demand = _with_unsold_components(inputs, products, demand)
     if "mean_ratio" in demand:
         products = products.with_columns(pl.col("mean_ratio").fill_null(demand["mean_ratio"]))
     return Case(
@@ -69,32 +79,35 @@ def expand(
         products=products.drop(MACHINE_COLUMNS, strict=False),
         periods=periods.drop(MACHINE_COLUMNS, strict=False),
         resources=resources,
-        routings=routings,
+        routings=routings.select("product", "resource", "period", "hours", "route", "setup_hours"),
         materials=materials.drop("supply"),
-        recipes=rows_of("recipes"),
+        recipes=typed("recipes").select("product", "material", "quantity", "route"),
+        routes=spread("routes", {}, products),
+        investments=_on_offer(inputs, spread("investments", {}), typed("investments"), findings),
         demand=demand.drop("mean_ratio", strict=False),
     )
 
 
-def _rows(inputs: Inputs, name: str, months: Sequence[date]) -> pl.DataFrame:
+def rows_of(inputs: Inputs, name: str, months: Sequence[date]) -> pl.DataFrame:
     """A table with all its columns, and no rows if the case lacks it."""
-    table = TABLES[name]
-    schema: dict[str, type[pl.DataType]] = {
-        key: pl.Date if key == "period" else pl.String for key in table.keys + table.optional_keys
-    }
-    empty = pl.DataFrame(schema=schema | dict.fromkeys(table.by_name, pl.Float64))
+    table, empty = TABLES[name], no_rows(name)
     if name not in inputs.tables:
         return empty
-    rows = spelled_out(inputs.tables[name].rows, table.keys, months)
+    rows = spelled_out(inputs.tables[name].rows, _subject(table), months)
     return pl.concat([empty, rows], how="diagonal").select(empty.columns)
+
+
+def _subject(table: Table) -> list[str]:
+    return [key for key in table.keys + table.optional_keys if key != "period"]
 
 
 def _must_last(table: Table, field: Field) -> bool:
     """Whether a month with no row is a mistake, once other months give a value."""
-    if (
-        table.name == "products"
-    ):  # whose monthly rows are exceptions, but not to being made of something
+    # A product's monthly rows are exceptions, but not to being made of something.
+    if table.name in ("products", "routes"):
         return field.name in ("material_cost", "labor_hours", "machine_hours")
+    if table.name == "investments":
+        return False
     return field.monthly and field.empty in ("no limit", "default", "not available")
 
 
@@ -104,7 +117,9 @@ def _resolve(
     monthly: pl.DataFrame,
     general: pl.DataFrame | None,
     defaults: Settings,
+    above: pl.DataFrame | None = None,
 ) -> pl.DataFrame:
+    """What neither a month's row nor the general one gives comes from `above`, or `defaults`."""
     subject = [key for key in keys.columns if key != "period"]
     frame = keys.join(
         monthly.with_columns(listed=True), on=keys.columns, how="left", maintain_order="left"
@@ -118,6 +133,10 @@ def _resolve(
 
     if general is not None:
         frame = join_by_subject(general, ":general")
+    if above is not None:
+        shared = [key for key in keys.columns if key in above]
+        inherited = above.select(*shared, pl.col(table.by_name).name.suffix(":above"))
+        frame = frame.join(inherited, on=shared, how="left", maintain_order="left")
     first = [pl.col(name).drop_nulls().first() for name in table.by_name if name in monthly]
     first += [
         pl.col(f.name).drop_nulls().ne_missing(f.fallback).any().alias(f"{f.name}:given")
@@ -133,6 +152,10 @@ def _resolve(
         name = field.name
         choices = [name if field.monthly else f"{name}:any", f"{name}:general"]
         layers = [pl.col(choice) for choice in choices if choice in frame]
+        if above is not None:
+            higher = pl.col(f"{name}:above")
+            is_set = higher.ne_missing(field.fallback) | (not _must_last(table, field))
+            layers.append(pl.when(is_set).then(higher))
         layers.append(pl.lit(defaults.get(name), pl.Float64))
         if _must_last(table, field):
             layers.append(
@@ -140,6 +163,49 @@ def _resolve(
             )
         columns.append(pl.coalesce(*layers, pl.lit(field.fallback, pl.Float64)).alias(name))
     return frame.select(*keys.columns, *columns)
+
+
+def _with_unsold_components(
+    inputs: Inputs, products: pl.DataFrame, demand: pl.DataFrame
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """A component that the forecast does not name needs no price, and has no demand."""
+    if not (parts := inputs.components):
+        return products, demand
+    unsold = pl.col("product").is_in(parts - set(inputs.forecast.rows["product"].unique()))
+    demand = demand.with_columns(
+        pl.when(~unsold).then(pl.col("point", *CORNERS)).otherwise(0.0),
+        pl.when(~unsold).then("rule").otherwise(pl.lit("given", demand["rule"].dtype)),
+    )
+    idle = demand.select(pl.col("optimistic").max().over("product") == 0).to_series()
+    no_price = pl.when(pl.col("product").is_in(parts) & idle).then(0.0)
+    return products.with_columns(pl.col("price").fill_null(no_price)), demand
+
+
+def _on_offer(
+    inputs: Inputs, terms: pl.DataFrame, rows: pl.DataFrame, findings: Findings
+) -> pl.DataFrame:
+    """Names each option's resource, and takes its cost away in the months that no row covers."""
+    if terms.is_empty():
+        return no_rows("investments")
+    dated = rows.select("option", "period", listed=True)
+    always = pl.col("option").is_in(rows.filter(pl.col("period").is_null())["option"].implode())
+    resource = rows.group_by("option").agg(
+        pl.col("resource").drop_nulls().first().fill_null(MACHINE)
+    )
+    terms = terms.join(dated, on=["option", "period"], how="left", maintain_order="left")
+    offered = always | pl.col("listed").is_not_null()
+    for (option,), closed in terms.filter(~offered).group_by("option", maintain_order=True):
+        place = inputs.tables["investments"].place
+        findings.note(
+            f"{place}: '{option}' has no row for {spans(closed['period'])}, so it cannot be "
+            "ordered then."
+        )
+    terms = terms.with_columns(
+        pl.when(offered).then("cost"), pl.when(offered).then("capacity").otherwise(0.0)
+    )
+    return terms.join(resource, on="option", maintain_order="left").select(
+        no_rows("investments").columns
+    )
 
 
 def _note_gaps(
@@ -181,8 +247,16 @@ def _with_machine(
         capacity_per_investment=pl.lit(rate, pl.Float64),
         past_capacity=0.0,
         decided_investment=pl.lit(None, pl.Float64),
+        ordered_capacity=pl.lit(None, pl.Float64),
     )
-    hours = products.select("product", name, "period", hours="machine_hours")
+    hours = products.select(
+        "product",
+        name,
+        pl.lit(None, pl.String).alias("route"),
+        "period",
+        hours="machine_hours",
+        setup_hours=0.0,
+    )
     has_capacity = capacity["capacity"].count() + capacity["max_capacity"].count() > 0
     has_hours = bool((hours["hours"] != 0).any())
     listed, routed = MACHINE in resources["resource"], MACHINE in routings["resource"]

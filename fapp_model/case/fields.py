@@ -11,6 +11,7 @@ MAX_NUMBER = 1e14  # HiGHS refuses larger coefficients
 
 CORNERS = ("pessimistic", "low", "high", "optimistic")
 MACHINE = "machine"
+ONLY_ROUTE = "standard"  # of a product that has no row in routes
 
 Settings = Mapping[str, Any]
 Kind = Literal["number", "whole", "flag", "text", "month"]
@@ -31,6 +32,7 @@ class Limit:
     label: str
     when_tight: str
     per: str | None = None
+    plus: str | None = None  # a quantity that adds to the limit
     # Where earlier months add to the input: the quantity that holds the sum. Needs its own rule.
     available: str | None = None
     name: str = ""  # of the constraint. `case.limits` fills in these three.
@@ -98,8 +100,24 @@ def _text(name: str, meaning: str, *choices: str) -> Field:
 
 
 # fmt: off
+ROUTE_FIELDS = (
+    Field("unit_cost", "money a unit", "Operating expense for each unit started; not material."),
+    Field("setup_cost", "money", "Operating expense of each month in which any unit is started."),
+    Field("lead_time", "months", "From the start of a unit to its arrival in stock.", kind="whole",
+          most=MAX_MONTHS, monthly=False),
+    Field("min_lot", "units", "Least that is started in a month, if any is."),
+    Field("lot_multiple", "units", "What is started is a whole multiple of this.", "not set"),
+    Field("min_output", "units", "Least that is started in every month.", "no limit",
+          limit=Limit("started", "floor", "unit", "{} least output",
+                      "Output of {} is held up by its minimum", subject="route")),
+    Field("max_output", "units", "Most that is started in a month.", "no limit",
+          limit=Limit("started", "ceiling", "unit", "{} most output",
+                      "Output of {} is at its maximum", subject="route")),
+)
+
 PRODUCT_FIELDS = (
-    Field("price", "money a unit", "Revenue from one unit shipped.", "required"),
+    Field("price", "money a unit", "Revenue from one unit shipped. A component needs none.",
+          "required"),
     Field("material_cost", "money a unit", "Material in one unit, made here or subcontracted."),
     Field("labor_hours", "hours a unit", "Labor to make one unit."),
     Field("machine_hours", "hours a unit", "Time on the resource named machine."),
@@ -143,6 +161,22 @@ PRODUCT_FIELDS = (
     Field("decided_production", "units", "Output that is pinned. Filled in from decisions.",
           "not set", limit=Limit("production", "fixed", "unit", "{} decided output",
                                  "Output of {} is decided")),
+    *ROUTE_FIELDS,
+    Field("subcontract_lead_time", "months", "From the order to the arrival in stock.",
+          kind="whole", most=MAX_MONTHS, monthly=False),
+    Field("min_subcontract", "units", "Least that is subcontracted in every month.", "no limit",
+          limit=Limit("subcontracted", "floor", "unit", "{} least subcontracting",
+                      "Subcontracting of {} is held up by its minimum")),
+    Field("shelf_life", "months", "Most month's ends that a unit may see in stock.", "no limit",
+          kind="whole", most=MAX_MONTHS, monthly=False),
+    Field("receipts", "units", "Arrives in the month. Filled in from the table receipts.",
+          "not set"),
+    Field("under_way", "units",
+          "Arrives besides, as earlier months started it. Filled in from the warehouse.",
+          "not set"),
+    Field("aged_stock", "units",
+          "Opening stock that is too old by the month's end. Filled in from the warehouse.",
+          "not set"),
 )
 
 PRODUCT_LIFE = (
@@ -154,7 +188,7 @@ PRODUCT_LIFE = (
 PERIOD_FIELDS = (
     Field("hours_per_worker", "hours a month", "Regular hours from one unit of workforce.",
           limit=Limit("regular_labor", "ceiling", "hour", "Regular hours", "Regular hours are full",
-                      per="workforce", name="regular_hours")),
+                      per="workforce", plus="trainee_labor", name="regular_hours")),
     Field("wage", "money a worker a month", "Pay for one unit of workforce."),
     Field("hire_cost", "money a worker", "Cost of adding one unit of workforce.", "not available"),
     Field("layoff_cost", "money a worker", "Cost of removing one.", "not available"),
@@ -187,6 +221,19 @@ PERIOD_FIELDS = (
     Field("decided_workforce", "workers", "Workforce that is pinned. Filled in from decisions.",
           "not set", limit=Limit("workforce", "fixed", "worker", "Decided workforce",
                                  "The workforce is decided")),
+    Field("max_hires", "workers", "Most hires in a month.", "no limit",
+          limit=Limit("hired", "ceiling", "hire", "Hires", "Hires are at their limit")),
+    Field("attrition", "share", "Share of the workforce that leaves at the month's end.", most=1),
+    Field("trainee_wage", "money a worker a month", "Pay for a trainee. If empty, the wage.",
+          "not set"),
+    Field("trainee_hours", "hours a month",
+          "Regular hours that a trainee adds, or takes from those who train.", least=-MAX_NUMBER),
+    Field("joining", "workers", "Hired earlier, and starts work this month.", "not set"),
+    Field("in_training", "workers",
+          "Starts work besides, as earlier months hired them. Filled in from the warehouse.",
+          "not set"),
+    Field("past_running_cost", "money",
+          "Of the machines that earlier months ordered. Filled in from the warehouse.", "not set"),
 )
 
 CAPACITY_PER_INVESTMENT = Field(
@@ -199,6 +246,8 @@ PLANT_SETTINGS = (
     Field("past_investment", "money", "Invested by earlier plans. Filled in from the warehouse."),
     CAPACITY_PER_INVESTMENT,
     Field("investment_charge", "share a month", "Operating expense on money invested."),
+    Field("training_months", "months", "From a hire to the first month of work.", default=0,
+          kind="whole", most=MAX_MONTHS),
     Field("whole_workers", "", "Plan the workforce in whole numbers.", default=False, kind="flag"),
     Field("alpha_cut", "share",
           "Raises the least fuzzy demand from pessimistic (0) to low (1).", most=1),
@@ -218,9 +267,9 @@ RUN_SETTINGS = (
           kind="whole", most=MAX_MONTHS),
     _text("withdraw_actuals", "A month, or a range such as 2027-01..2027-03, in which recorded "
           "actuals are withdrawn unless the file holds them."),
-    Field("mip_gap", "share", "With whole_workers, stop this close to the best profit.",
+    Field("mip_gap", "share", "With whole numbers, stop this close to the best profit.",
           default=1e-6, most=1),
-    Field("time_limit", "seconds", "With whole_workers, the longest search for one variant.",
+    Field("time_limit", "seconds", "With whole numbers, the longest search for one variant.",
           default=120.0),
     Field("core_level", "share", "Central probability that the core covers.", default=0.5,
           most=0.999),
@@ -272,6 +321,13 @@ TABLES = {table.name: table for table in (
     Table("periods", "What the plant has and pays in each month.", ("period",), PERIOD_FIELDS),
     Table("product_periods", "Product values that differ in some month.", ("product", "period"),
           tuple(field for field in PRODUCT_FIELDS if field.monthly)),
+    Table("routes", "The ways to make or buy a product. An empty cell takes the product's value, "
+          "and a product with no row has one route.", ("product", "route"),
+          (*(f for f in PRODUCT_FIELDS if f.name in ("labor_hours", "material_cost")),
+           *ROUTE_FIELDS), ("period",)),
+    Table("receipts", "What is under way and paid for.", ("product", "period"), (
+        Field("quantity", "units", "Arrives in the month.", "not set"),
+    )),
     Table("resources", "Machines and lines. A row with no period holds for every month.",
           ("resource",), (
         Field("capacity", "hours", "Hours before investment.", "no limit",
@@ -286,10 +342,30 @@ TABLES = {table.name: table for table in (
         Field("decided_investment", "money", "Investment that is pinned. Filled in from decisions.",
               "not set", limit=Limit("investment", "fixed", "unit of money",
                                      "{} decided investment", "Investment in {} is decided")),
+        Field("ordered_capacity", "hours",
+              "Of machines on order that have arrived by the month. Filled in from the warehouse.",
+              "not set"),
     ), ("period",)),
-    Table("routings", "The resources that each product needs.", ("product", "resource"), (
+    Table("investments", "Machines and shifts, which _invest variants buy in whole numbers. The "
+          "terms are those of the month of the order. An option that has only dated rows is on "
+          "offer in those months.", ("option",), (
+        Field("cost", "money", "Invested for one, in the month of the order."),
+        Field("capacity", "hours a month", "What one adds to the resource.", "required"),
+        Field("lead_time", "months", "From the order to the first month of use.", kind="whole",
+              most=MAX_MONTHS),
+        Field("running_cost", "money a month", "Operating expense for one, once it is in use."),
+        Field("max_count", "", "Most that are ever bought.", "no limit", kind="whole",
+              monthly=False,
+              limit=Limit("owned", "ceiling", "purchase", "{} count",
+                          "No more of {} may be bought")),
+        Field("past_count", "", "Ordered in earlier months. Filled in from the warehouse.",
+              monthly=False),
+    ), ("period",), (_text("resource", "The resource that it adds to."),)),
+    Table("routings", "The resources that each product needs. A row with no route holds for every "
+          "route.", ("product", "resource"), (
         Field("hours", "hours a unit", "Time on the resource for one unit made here.", "required"),
-    ), ("period",)),
+        Field("setup_hours", "hours", "Time on it in each month in which any unit is started."),
+    ), ("route", "period")),
     Table("materials", "Materials that can run out. A row with no period holds for every month.",
           ("material",), (
         Field("supply", "quantity", "Supply in a month, when it is certain.", "no limit",
@@ -301,10 +377,12 @@ TABLES = {table.name: table for table in (
         Field("spoilage", "share", "Share of unused material lost at the month's end.", most=1),
         Field("opening_stock", "quantity", "Usable material at the start.", monthly=False),
     ), ("period",)),
-    Table("recipes", "The materials that each product needs.", ("product", "material"), (
+    Table("recipes", "The materials that each product needs. One that names a product is a "
+          "component. A row with no route holds for every route and for subcontracting.",
+          ("product", "material"), (
         Field("quantity", "quantity a unit", "Usable material in one unit, wherever it is made.",
               "required", monthly=False),
-    )),
+    ), ("route",)),
 )}
 
 FORECAST = Table("forecast", "Expected demand, as a point, a trapezoid or both.",
@@ -316,7 +394,7 @@ FORECAST = Table("forecast", "Expected demand, as a point, a trapezoid or both."
 
 ACTUALS = Table("actuals", "What really happened.", ("product", "period"), (
     Field("demand", "units", "Demand that came, served or not.", "not set"),
-    Field("produced", "units", "Output, subcontracted units included.", "not set"),
+    Field("produced", "units", "Units started, subcontracted ones included.", "not set"),
     Field("stock", "units", "Stock counted at the month's end.", "not set"),
     Field("backlog", "units", "Orders owed at the month's end.", "not set"),
 ))
@@ -331,7 +409,9 @@ PERIOD_ACTUALS = Table("period_actuals", "The plant's real headcount and money."
 RESOURCE_ACTUALS = Table("resource_actuals", "What was really bought.", ("resource", "period"), (
     Field("investment", "money", "Invested in the month; 0 if a planned purchase was not made.",
           "not set"),
-))
+    Field("count", "", "How many of the option were ordered in the month.", "not set",
+          kind="whole"),
+), ("option",))
 FACTS = {table.name: table for table in (PERIOD_ACTUALS, RESOURCE_ACTUALS)}
 
 DECISIONS = Table("decisions", "What the meeting pinned: the production of a product, the "

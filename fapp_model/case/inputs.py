@@ -47,6 +47,16 @@ class Inputs:
         values = dict.fromkeys(("demand", "produced", "stock", "backlog"), pl.Float64)
         return pl.DataFrame(schema={"product": pl.String, "period": pl.Date, **values})
 
+    def listed(self, table: str, column: str) -> set[str]:
+        rows = self.tables[table].rows if table in self.tables else pl.DataFrame()
+        return set(rows[column].drop_nulls().unique()) if column in rows else set()
+
+    @property
+    def components(self) -> set[str]:
+        """A name that is both a material and a product is the material."""
+        needed = self.listed("recipes", "material") - self.listed("materials", "material")
+        return needed & self.listed("products", "product")
+
     def findings(self) -> Findings:
         return Findings(list(self.problems), list(self.notices))
 

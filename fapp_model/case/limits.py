@@ -2,17 +2,22 @@
 
 from dataclasses import replace
 
+import polars as pl
+
+from fapp_model.case.case import Case
 from fapp_model.case.fields import MACHINE, MACHINE_COLUMNS, TABLES, Limit
+from fapp_model.case.routes import ROUTE_NAME, all_routes
 
 _SUBJECTS = {
     "resources": "resource",
     "materials": "material",
     "periods": None,
     "products": "product",
+    "investments": "option",
 }
 
 LIMITS = {
-    name: replace(field.limit, name=name, input=field.name, subject=subject)
+    name: replace(field.limit, name=name, input=field.name, subject=field.limit.subject or subject)
     for table, subject in _SUBJECTS.items()
     for field in TABLES[table].fields
     if field.limit and (name := field.limit.name or field.name)
@@ -31,7 +36,18 @@ def limit_named(name: str) -> Limit:
 
 
 def table_of(limit: Limit) -> str:
-    return f"{limit.subject or 'period'}s"
+    return "investments" if limit.subject == "option" else f"{limit.subject or 'period'}s"
+
+
+def rows_of(case: Case, limit: Limit) -> pl.DataFrame:
+    """The frame that holds the limit's input, with a row for each subject and month."""
+    return all_routes(case) if limit.subject == "route" else getattr(case, table_of(limit))
+
+
+def subject_of(limit: Limit) -> pl.Expr:
+    if limit.subject == "route":
+        return ROUTE_NAME
+    return pl.col(limit.subject) if limit.subject else pl.lit(None, pl.String)
 
 
 def last_month_only(limit: Limit) -> bool:

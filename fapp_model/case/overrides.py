@@ -3,14 +3,13 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
-from itertools import groupby
-from operator import attrgetter
+from itertools import combinations, groupby
 from typing import Any
 
 import polars as pl
 
 from fapp_model.case.calendar import When
-from fapp_model.case.case import Case
+from fapp_model.case.case import FRAMES, Case
 from fapp_model.case.fields import (
     CORNERS,
     MACHINE,
@@ -28,9 +27,10 @@ _DEMAND = {name: Field(name, "units", "Demand.", "required") for name in ("deman
 # Where a name stands in two tables, the first that knows the subject takes the override.
 _TARGETS = {
     "demand": _DEMAND,
-    **{name: table.by_name for name, table in TABLES.items() if name != "product_periods"},
+    **{name: table.by_name for name, table in TABLES.items() if name in FRAMES},
 }
-_SUBJECTS = ("product", "resource", "material")
+_SUBJECTS = ("product", "route", "resource", "material", "option")
+_CARRIED = {"receipts": "under_way", "joining": "in_training"}
 OVERRIDABLE = (
     OWN_SETTINGS
     | TABLE_SETTINGS
@@ -87,10 +87,15 @@ class Conflict:
     product: str | None = None
     resource: str | None = None
     material: str | None = None
+    route: str | None = None
+    option: str | None = None
+    cause: str | None = None  # a sentence, where a rule of the shop floor is behind it
 
     @property
     def subject(self) -> str | None:
-        return self.product or self.resource or self.material
+        if self.route:
+            return f"{self.product}, {self.route}"
+        return self.product or self.resource or self.material or self.option
 
 
 def resolving(conflict: Conflict) -> Override:
@@ -105,13 +110,17 @@ def resolving(conflict: Conflict) -> Override:
 
 def relaxed(case: Case, conflicts: Iterable[Conflict]) -> Case:
     """The case after every `resolving` override, applied in bulk: there can be thousands."""
-    by_limit = attrgetter("limit")
-    for limit, group in groupby(sorted(conflicts, key=by_limit), by_limit):
+
+    def kind(conflict: Conflict) -> tuple[str, bool]:
+        return conflict.limit, conflict.route is not None
+
+    for (limit, of_route), group in groupby(sorted(conflicts, key=kind), kind):
         name = MACHINE_COLUMNS.get(limit, limit)
-        table = next(table for table, fields in _TARGETS.items() if name in fields)
+        table = "routes" if of_route else next(t for t in _TARGETS if name in _TARGETS[t])
         frame: pl.DataFrame = getattr(case, table)
-        amounts = pl.DataFrame({**vars(item), "amount": resolving(item).value} for item in group)
-        keys = [key for key in (*_SUBJECTS, "period") if key in frame]
+        rows = [{**vars(item), "cause": None, "amount": resolving(item).value} for item in group]
+        amounts = pl.DataFrame(rows)
+        keys = [key for key in (*_SUBJECTS, "period") if key in frame and amounts[key].count()]
         keys = keys if OVERRIDABLE[name].monthly else keys[:1]
         amount = frame.join(amounts, on=keys, how="left", maintain_order="left")["amount"]
         columns = pl.col(_columns(name))
@@ -165,13 +174,28 @@ def _apply(case: Case, override: Override, findings: Findings) -> Case:
         return case
     override = _with_name_restored(case, override)
     table, chosen = _rows_named(case, tables, override)
+    if table == "products" and "routes" in tables:  # its routes have values of their own
+        case = _changed(case, "routes", chosen, name, override, Findings())
+    return _changed(case, table, chosen, name, override, findings)
+
+
+def _changed(
+    case: Case, table: str, chosen: pl.Expr, name: str, override: Override, findings: Findings
+) -> Case:
     field = _TARGETS[table][name]
     if override.when:
         _check_period(case, field, override, findings)
         chosen &= pl.col("period").is_in(list(filter(override.when.covers, case.months)))
     columns = _columns(name)
     frame: pl.DataFrame = getattr(case, table)
-    if override.operator != "=" and frame.filter(chosen)[columns[0]].is_null().all():
+    if table == "investments":
+        chosen &= pl.col("cost").is_not_null() | (name != "cost")  # only what is on offer
+    if carried := _CARRIED.get(name):  # the change is to all that arrives, typed or carried over
+        whole = pl.when(chosen).then(pl.sum_horizontal(name, carried)).otherwise(name)
+        frame = frame.with_columns(whole.alias(name), pl.when(~chosen).then(carried))
+    has_routes = table == "products" and name in case.routes and case.routes[name].count()
+    is_empty = frame.filter(chosen)[columns[0]].is_null().all() and not has_routes
+    if override.operator != "=" and is_empty:
         findings.note(f"{override.origin} {override} changes nothing: that input is empty.")
 
     def changed(column: str) -> pl.Expr:
@@ -207,6 +231,7 @@ def _rows_named(case: Case, tables: list[str], override: Override) -> tuple[str,
     for table in tables:
         frame: pl.DataFrame = getattr(case, table)
         keys = [key for key in _SUBJECTS if key in frame.columns]
+        keys = ["option"] if table == "investments" else keys
         chosen = pl.lit(True)
         if override.name in MACHINE_COLUMNS:
             chosen = pl.col("resource") == MACHINE
@@ -220,13 +245,13 @@ def _rows_named(case: Case, tables: list[str], override: Override) -> tuple[str,
                 "Put only a month in the brackets, as in [2027-04].",
             )
         readings = [pl.col(key) == override.subject for key in keys]
-        if len(keys) == 2:
-            pair = override.subject.replace(", ", ",")
-            readings.append(pl.concat_str(keys, separator=",") == pair)
+        typed = override.subject.replace(", ", ",")
+        for some in (*combinations(keys, 2), *combinations(keys, 3)):
+            readings.append(pl.concat_str(some, separator=",").str.replace_all(", ", ",") == typed)
         for reading in readings:
             if not frame.filter(chosen & reading).is_empty():
                 return table, chosen & reading
-        known += [name for key in keys for name in frame[key].unique()]
+        known += [name for key in keys for name in frame[key].drop_nulls().unique()]
     if override.subject is None or not known:
         raise override.refused(
             f"the case has no {tables[0]} that {override.name} applies to",

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fapp_model.case.case import Array, Case, grid, recipe_quantities, routing_hours
+from fapp_model.case.case import Array, Case, grid, per_case
+from fapp_model.case.routes import all_routes, exploded, ways_of
 
 _AMOUNTS = (
     "opening_stock", "opening_backlog", "min_stock", "closing_stock", "frozen_production",
-    "previous_production", "decided_production", "target_stock",
+    "previous_production", "decided_production", "target_stock", "receipts", "min_output",
 )  # fmt: skip
 _RATES = ("price", "material_cost", "holding_cost", "backorder_cost", "subcontract_cost")
 
@@ -35,24 +36,36 @@ class Sizes:
         return 1e-8 * self.money
 
 
+@per_case
 def sizes_of(case: Case) -> Sizes:
+    ways = ways_of(case)
+
     def largest(names: tuple[str, ...]) -> Array:
         return np.asarray(np.max([grid(case, case.products[name]) for name in names], axis=(0, 2)))
 
+    def on_routes(name: str) -> Array:
+        most = np.zeros(ways.components.count)
+        np.maximum.at(
+            most, ways.product[: ways.routes], grid(case, all_routes(case)[name]).max(axis=1)
+        )
+        return most
+
     demand = np.maximum(grid(case, case.demand["high"]), grid(case, case.demand["point"]))
+    demand = exploded(case, demand)
     units = _or_usual(np.where(demand.any(axis=1), demand.mean(axis=1), largest(_AMOUNTS)))
-    labor = units * largest(("labor_hours",))
+    labor = units * on_routes("labor_hours")
     wage, hours, overhead = (
         float(grid(case, case.periods[name]).max())
         for name in ("wage", "hours_per_worker", "overhead")
     )
-    value = units * largest(_RATES) + labor * (wage / hours if hours else 0)
+    rate = np.max([largest(_RATES), on_routes("material_cost"), on_routes("unit_cost")], axis=0)
+    value = units * rate + on_routes("setup_cost") + labor * (wage / hours if hours else 0)
     value = _or_usual(value + labor * largest(("overtime_cost",)))
     return Sizes(
         units=units,
         value=value,
-        load=routing_hours(case).total(units[:, None]).max(axis=1),
-        material=recipe_quantities(case).total(units[:, None])[:, 0],
+        load=ways.hours.total(units[ways.product, None]).max(axis=1),
+        material=ways.materials.total((units[ways.product] * ways.usable)[:, None])[:, 0],
         labor_hours=float(labor.sum()),
         workers=max(case.settings["opening_workforce"], labor.sum() / hours if hours else 0) or 1,
         money=float(value.sum()) + wage * case.settings["opening_workforce"] + overhead,

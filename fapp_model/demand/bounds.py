@@ -4,6 +4,7 @@ import numpy as np
 
 from fapp_model.case.case import Array, Case, corners, grid
 from fapp_model.case.derived import pinned_production
+from fapp_model.case.routes import delayed, receipts, ways_of
 from fapp_model.case.variants import treatment
 from fapp_model.demand.distribution import density, mean
 
@@ -24,8 +25,12 @@ def unserved(case: Case, variant: str) -> Array:
     floor[:, -1] = np.maximum(floor[:, -1], grid(case, products["closing_stock"])[:, -1])
     can_wait = np.isfinite(grid(case, products["backorder_cost"], np.inf))
     net = (grid(case, products["opening_stock"]) - grid(case, products["opening_backlog"]))[:, 0]
+    ways = ways_of(case)
+    soonest = ways.least(ways.lead_time.astype(float)).astype(np.intp)
+    incoming = delayed(pinned, soonest) + receipts(case)  # at best
+    incoming[np.isnan(pinned[:, 0])] = np.nan
     for t in range(len(case.months)):
-        net = net + pinned[:, t] - least[:, t]  # NaN from the first free month on
+        net = net + incoming[:, t] - least[:, t]  # NaN from the first free month on
         short[:, t] = np.clip(np.nan_to_num(floor[:, t] - net), 0, least[:, t]) * ~can_wait[:, t]
         net += short[:, t]
     return short

@@ -4,27 +4,46 @@ import numpy as np
 import pyomo.core as pyo
 
 from fapp_model.case.case import Array, Case, grid
+from fapp_model.case.derived import by_resource
 from fapp_model.case.variants import invests
 from fapp_model.formulation.given import Expr, Model, users
+from fapp_model.formulation.machines import in_use
 
 
 def add(m: Model) -> None:
-    m.routed_to = pyo.Set(m.resources, initialize=users(m.resources, m.given.routings))
-    m.investment = pyo.Var(m.resources, m.months)  # each variant sets its bounds
+    m.routed_to = users(m.resources, m.given.routings)
+    m.set_up_on = users(m.resources, m.given.setups)
+    m.tooling = pyo.Var(m.resources, m.months)  # in any amount; each variant sets its bounds
+    m.investment = pyo.Expression(m.resources, m.months, rule=investment)
     m.resource_load = pyo.Expression(m.resources, m.months, rule=resource_load)
     m.invested = pyo.Expression(m.months, rule=invested)
     m.capacity = pyo.Constraint(m.resources, m.months, rule=capacity)
 
 
-def most_investment(case: Case, variant: str) -> Array:
+def most_tooling(case: Case, variant: str) -> Array:
     useful = grid(case, case.resources["capacity_per_investment"]) > 0
     decided = np.isfinite(grid(case, case.resources["decided_investment"], np.nan))
-    return np.where((useful & invests(variant)) | decided, np.inf, 0.0)
+    whole_only = ~useful & (by_resource(case, grid(case, case.investments["capacity"])) > 0)
+    return np.where((useful & invests(variant)) | (decided & ~whole_only), np.inf, 0.0)
+
+
+def investment(m: Model, r: str, t: int) -> Expr:
+    """A"""
+    return m.tooling[r, t] + sum(
+        m.given.option_cost[o, t] * m.bought[o, t] for o in m.options_of[r]
+    )
 
 
 def resource_load(m: Model, r: str, t: int) -> Expr:
-    made_here = (m.regular, m.overtime)
-    return sum(m.given.hours[i, r, t] * units[i, t] for units in made_here for i in m.routed_to[r])
+    given = m.given
+    running = sum(
+        given.hours[i, route, r, t] * units[i, route, t]
+        for units in (m.regular, m.overtime)
+        for i, route in m.routed_to[r]
+    )
+    return running + sum(
+        given.setup_hours[i, route, r, t] * m.setup[i, route, t] for i, route in m.set_up_on[r]
+    )
 
 
 def invested(m: Model, t: int) -> Expr:
@@ -34,10 +53,11 @@ def invested(m: Model, t: int) -> Expr:
 
 
 def capacity(m: Model, r: str, t: int) -> Expr:
-    """sum of hours x (P + O) <= capacity + the capacity that investment has bought so far"""
+    """sum of hours x (P + O) + set-up hours <= capacity + what investment has added so far"""
     given = m.given
     if given.capacity[r, t] is None:
         return pyo.Constraint.Skip
-    bought = sum(given.capacity_per_investment[r, s] * m.investment[r, s] for s in range(t + 1))
+    bought = sum(given.capacity_per_investment[r, s] * m.tooling[r, s] for s in range(t + 1))
+    bought += sum(in_use(m, given.option_capacity, o, t) for o in m.options_of[r])
     added = given.is_open[r, t] * (given.past_capacity[r, t] + bought)
     return m.resource_load[r, t] <= given.capacity[r, t] + added

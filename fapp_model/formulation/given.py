@@ -8,26 +8,35 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from fapp_model.case.case import Array, Case, names, usable_supply
-from fapp_model.case.derived import is_open, is_repriced, shortfall_price, stock_target
+from fapp_model.case import derived
+from fapp_model.case.case import Array, Case, grid, names, usable_supply
 from fapp_model.case.fields import PLANT_SETTINGS, TABLES
+from fapp_model.case.lots import largest_lot
+from fapp_model.case.routes import Needs, all_routes, has_setup, receipts, stock_value, ways_of
 
 Model: TypeAlias = Any  # Pyomo has no type annotations
 Expr: TypeAlias = Any
 
 
+Numbers: TypeAlias = dict[str, tuple[tuple[str, ...], Array]]
+
+_STRUCTURAL = ("lead_time", "subcontract_lead_time", "shelf_life", "training_months")
+
+
 @dataclass(frozen=True)
 class Data:
-    """`numbers` holds for each input the names of its sets, and its values in their order."""
+    """`numbers` holds for each input the names of its sets, and its values in their order.
 
-    sets: dict[str, list[Any]]
-    numbers: dict[str, tuple[tuple[str, ...], Array]]
-    whole_workers: bool
+    `sets` also holds what shapes the rows, such as lead times.
+    """
+
+    sets: dict[str, Any]
+    numbers: Numbers
 
     def has_shape_of(self, other: "Data") -> bool:
         """Whether the two differ in nothing but the values of inputs that both have."""
         return (
-            (self.sets, self.whole_workers) == (other.sets, other.whole_workers)
+            self.sets == other.sets
             and self.numbers.keys() == other.numbers.keys()
             and all(
                 np.array_equal(np.isfinite(values), np.isfinite(other.numbers[name][1]))
@@ -37,9 +46,13 @@ class Data:
 
     def given(self) -> SimpleNamespace:
         """`given.price[product, month]` and so on. An input that is empty is None."""
-        given = SimpleNamespace(**self.sets, whole_workers=self.whole_workers)
+        given = SimpleNamespace(**self.sets)
         keys = {sets: self._keys(sets) for sets in {sets for sets, _ in self.numbers.values()}}
+        empty = {sets: dict.fromkeys(members) for sets, members in keys.items()}
         for name, (sets, values) in self.numbers.items():
+            if sets and not np.isfinite(values).any():
+                setattr(given, name, empty[sets])
+                continue
             cells = values.astype(object)
             cells[~np.isfinite(values)] = None
             setattr(given, name, dict(zip(keys[sets], cells, strict=True)) if sets else cells[0])
@@ -48,49 +61,121 @@ class Data:
     def _keys(self, sets: tuple[str, ...]) -> list[Any]:
         members = [self.sets[name] for name in sets]
         if len(sets) == 1:
-            return members[0]
-        if sets == ("routings", "months"):
-            return [(*pair, t) for pair, t in product(*members)]
+            return list(members[0])
+        if sets and members[0] and isinstance(members[0][0], tuple):
+            return [(*first, t) for first, t in product(*members)]
         return list(product(*members))
 
 
 def data_of(case: Case) -> Data:
-    """Months are numbered from 0."""
-    months = len(case.months)
-    sets: dict[str, list[Any]] = {
-        **{f"{name}s": names(case, name) for name in ("product", "resource", "material")},
-        "months": list(range(months)),
-        "routings": case.routings[["product", "resource"]].gather_every(months).rows(),
-        "recipes": case.recipes[["product", "material"]].rows(),
-        "repriced": list(compress(names(case, "product"), is_repriced(case))),
-    }
-    numbers: dict[str, tuple[tuple[str, ...], Array]] = {
+    """Months are numbered from 0. A route is a pair: its product, and its name."""
+    sets, ways = _sets(case), ways_of(case)
+    numbers: Numbers = {
         field.name: ((), np.array([case.settings[field.name]], float))
         for field in PLANT_SETTINGS
-        if field.numeric
+        if field.numeric and field.name not in _STRUCTURAL
     }
-    for table, index in {
-        "products": ("products", "months"),
-        "periods": ("months",),
-        "resources": ("resources", "months"),
-        "routings": ("routings", "months"),
-        "recipes": ("recipes",),
-    }.items():
-        frame = getattr(case, table)
-        inputs = [name for name in TABLES[table].by_name if name in frame]
+    for table, frame, index in (
+        ("products", case.products, ("products", "months")),
+        ("routes", all_routes(case), ("routes", "months")),
+        ("periods", case.periods, ("months",)),
+        ("resources", case.resources, ("resources", "months")),
+    ):
+        inputs = [n for n in TABLES[table].by_name if n in frame and n not in _STRUCTURAL]
         numbers |= {name: (index, frame[name].to_numpy()) for name in inputs}
-    for name, values in {
-        "supply": usable_supply(case).ravel(),
-        "spoilage": case.materials["spoilage"].to_numpy(),
-        "opening_material": case.materials["opening_stock"].to_numpy(),
-    }.items():
-        numbers[name] = ("materials", "months"), values
-    target = stock_target(case).ravel()
-    numbers["stock_target"] = ("products", "months"), np.where(target > 0, target, np.nan)
-    if target.any():
-        numbers["shortfall_price"] = ("products", "months"), shortfall_price(case).ravel()
-    numbers["is_open"] = ("resources", "months"), is_open(case).ravel().astype(float)
-    return Data(sets, numbers, case.settings["whole_workers"])
+
+    def add(*index: str, **arrays: Array) -> None:
+        numbers.update({name: (index, values.ravel()) for name, values in arrays.items()})
+
+    def column(table: str, name: str, empty: float = 0.0) -> Array:
+        return grid(case, getattr(case, table)[name], empty)
+
+    target = derived.stock_target(case)
+    add(
+        "products",
+        "months",
+        subcontract_material=column("products", "material_cost"),
+        stock_value=stock_value(case),
+        receipts=receipts(case),
+        fresh_opening=derived.fresh_opening(case),
+        stock_target=np.where(target > 0, target, np.nan),
+        **({"shortfall_price": derived.shortfall_price(case)} if target.any() else {}),
+    )
+    if sets["set_up"]:
+        add("routes", "months", largest_lot=largest_lot(case))
+    add(
+        "months",
+        joining=derived.joining(case),
+        trainee_wage=derived.trainee_wage(case),
+        past_running_cost=column("periods", "past_running_cost"),
+    )
+    add(
+        "resources",
+        "months",
+        is_open=derived.is_open(case).astype(float),
+        past_capacity=column("resources", "past_capacity")
+        + column("resources", "ordered_capacity"),
+    )
+    add(
+        "materials",
+        "months",
+        supply=usable_supply(case),
+        spoilage=column("materials", "spoilage"),
+        opening_material=column("materials", "opening_stock"),
+    )
+    add(
+        "options",
+        "months",
+        option_cost=column("investments", "cost"),
+        option_capacity=column("investments", "capacity"),
+        max_count=column("investments", "max_count", np.nan),
+        **{name: column("investments", name) for name in ("running_cost", "past_count")},
+    )
+    add("routings", "months", hours=ways.hours.amounts)
+    add("setups", "months", setup_hours=ways.setup_hours.amounts)
+    add("recipes", quantity=ways.materials.amounts)
+    add("parts", part_quantity=ways.components.amounts)
+    return Data(sets, numbers)
+
+
+def _sets(case: Case) -> dict[str, Any]:
+    months, ways, products = len(case.months), ways_of(case), names(case, "product")
+    routes = all_routes(case)[["product", "route"]].gather_every(months).rows()
+    every_way = [*routes, *((name, None) for name in products)]  # no route is subcontracting
+    lead_time, life = ways.lead_time.tolist(), grid(case, case.products["shelf_life"], -1)[:, 0]
+    options = case.investments.with_columns(month=np.arange(case.investments.height) % months)
+    whole_workforce, whole_hires = derived.counts_heads(case)
+
+    def pairs(needs: Needs, subject: str) -> list[tuple[Any, ...]]:
+        needed = names(case, subject)
+        return [
+            (*every_way[way], needed[n])
+            for way, n in zip(needs.ways.tolist(), needs.needed.tolist(), strict=True)
+        ]
+
+    multiples, costs = (
+        grid(case, all_routes(case)[n]).max(axis=1) for n in ("lot_multiple", "unit_cost")
+    )
+    return {
+        **{f"{n}s": names(case, n) for n in ("product", "resource", "material", "option")},
+        "months": list(range(months)),
+        "routes": routes,
+        "routings": pairs(ways.hours, "resource"),
+        "setups": pairs(ways.setup_hours, "resource"),
+        "recipes": pairs(ways.materials, "material"),
+        "parts": pairs(ways.components, "product"),
+        "repriced": list(compress(products, derived.is_repriced(case))),
+        "set_up": list(compress(routes, has_setup(case))),
+        "with_unit_cost": list(compress(routes, costs)),
+        "in_multiples": list(compress(routes, multiples)),
+        "lead_time": dict(zip(every_way, lead_time, strict=True)),
+        "shelf_life": {name: int(n) for name, n in zip(products, life, strict=True) if n >= 0},
+        "adds_to": dict(options["option", "resource"].iter_rows()),
+        "delivery": {(o, t): int(n) for o, t, n in options["option", "month", "lead_time"].rows()},
+        "training_months": int(case.settings["training_months"]),
+        "whole_workforce": whole_workforce,
+        "whole_hires": whole_hires,
+    }
 
 
 def any_given(values: dict[Any, Any]) -> bool:
@@ -102,9 +187,9 @@ def if_priced(cost: dict[Any, Any]) -> Any:
     return {at: (0, 0) if value is None else (0, None) for at, value in cost.items()}
 
 
-def users(needed: Iterable[str], pairs: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
-    """The products that need each resource or material."""
-    found: dict[str, list[str]] = {name: [] for name in needed}
-    for user, name in pairs:
-        found[name].append(user)
+def users(needed: Iterable[str], pairs: Iterable[tuple[Any, ...]]) -> dict[str, list[Any]]:
+    """The ways, as (product, route), that need each resource, material or component."""
+    found: dict[str, list[Any]] = {name: [] for name in needed}
+    for user, route, name in pairs:
+        found[name].append((user, route))
     return found

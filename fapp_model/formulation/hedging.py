@@ -12,6 +12,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from fapp_model.case.case import Array, Case, grid
+from fapp_model.case.routes import stock_value, total_lead_time
 from fapp_model.demand.distribution import density, deviation, mean, probability_below, quantile
 from fapp_model.formulation.given import Data, Expr, Model
 
@@ -87,9 +88,8 @@ def _tails(error: Array) -> tuple[Array, Array]:
 
 def _stakes(case: Case) -> tuple[Array, Array]:
     """The cost of a unit short plus a unit over, and the credit for stock left at the end."""
-    price, material, holding = (
-        grid(case, case.products[name]) for name in ("price", "material_cost", "holding_cost")
-    )
+    price, holding = (grid(case, case.products[name]) for name in ("price", "holding_cost"))
+    material = stock_value(case)
     late = grid(case, case.products["backorder_cost"], np.nan)
     last = np.arange(len(case.months)) == len(case.months) - 1
     lost = np.isnan(late) | last
@@ -100,17 +100,19 @@ def _open_error(case: Case) -> Array:
     """The error that each month's stock must absorb, as a trapezoid about zero.
 
     It has the shape of the months' trapezoids added up, narrowed to the variance that their sum
-    has when errors are correlated by `error_persistence`.
+    has when errors are correlated by `error_persistence`. Nothing corrects those of the lead time.
     """
     trapezoids = density(case)
     shape, spread = trapezoids - mean(trapezoids), deviation(trapezoids)
-    persistence = case.settings["error_persistence"]
-    variance, linked = spread**2, spread.copy()
-    for t in range(1, len(case.months)):
-        shared = UNCORRECTED * persistence * linked[:, t - 1]
-        variance[:, t] += UNCORRECTED**2 * variance[:, t - 1] + 2 * spread[:, t] * shared
-        linked[:, t] += shared
-        shape[:, :, t] += UNCORRECTED * shape[:, :, t - 1]
+    months, lead_time = np.arange(len(case.months)), total_lead_time(case)
+    age = months[:, None] - months  # of the error of each column's month, in each row's
+    correlation = case.settings["error_persistence"] ** np.abs(age)
+    variance = np.zeros_like(spread)
+    for wait in np.unique(lead_time):
+        own, weight = lead_time == wait, (age >= 0) * UNCORRECTED ** np.maximum(age - wait, 0)
+        parts = weight * spread[own, None, :]
+        variance[own] = (parts @ correlation * parts).sum(axis=2)
+        shape[:, own] = shape[:, own] @ weight.T
     shape -= mean(shape)
     width = deviation(shape)
     return np.asarray(shape * np.sqrt(variance) / np.where(width > 0, width, 1))

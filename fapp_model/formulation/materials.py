@@ -3,11 +3,11 @@
 import pyomo.core as pyo
 
 from fapp_model.formulation.given import Expr, Model, users
-from fapp_model.formulation.stock import production
+from fapp_model.formulation.routes import started
 
 
 def add(m: Model) -> None:
-    m.made_from = pyo.Set(m.materials, initialize=users(m.materials, m.given.recipes))
+    m.made_from = users(m.materials, m.given.recipes)
     m.unused = pyo.Var(m.materials, m.months, bounds=(0, None))
     m.supply = pyo.Constraint(m.materials, m.months, rule=supply)
 
@@ -17,7 +17,7 @@ def supply(m: Model, k: str, t: int) -> Expr:
     given = m.given
     if given.supply[k, t] is None:
         return pyo.Constraint.Skip
-    used = sum(given.quantity[i, k] * production(m, i, t) for i in m.made_from[k])
+    used = sum(given.quantity[i, r, k] * started(m, i, r, t) for i, r in m.made_from[k])
     if t:
         carried = (1 - given.spoilage[k, t - 1]) * m.unused[k, t - 1]
     else:

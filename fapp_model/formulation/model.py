@@ -14,17 +14,27 @@ from fapp_model.case.variants import treatment
 from fapp_model.demand.bounds import demand_bounds
 from fapp_model.formulation import (
     capacity,
+    components,
     hedging,
+    lots,
+    machines,
     materials,
     money,
     orders,
+    routes,
+    shelf_life,
     stability,
     stock,
     targets,
+    training,
     workforce,
 )
 from fapp_model.formulation.given import Data, Expr, Model, any_given, data_of
 
+_SUBJECTS = (
+    routes, components, stock, shelf_life, lots, orders, workforce, training, machines, capacity,
+    materials, stability, targets, money,
+)  # fmt: skip
 _SENSES = {"ceiling": operator.le, "floor": operator.ge, "fixed": operator.eq}
 
 
@@ -41,7 +51,7 @@ def build_model(given: SimpleNamespace) -> Model:
     m.materials = pyo.Set(initialize=given.materials)
     m.months = pyo.Set(initialize=given.months)
 
-    for subject in (stock, orders, workforce, capacity, materials, stability, targets, money):
+    for subject in _SUBJECTS:
         subject.add(m)
     for limit in LIMITS.values():
         if not limit.available and any_given(getattr(given, limit.input)):
@@ -50,7 +60,7 @@ def build_model(given: SimpleNamespace) -> Model:
 
     steering = sum(m.price_of_change[t] + m.price_of_shortfall[t] for t in m.months)
     m.profit = pyo.Objective(expr=money.net_profit(m) - steering + hedge, sense=pyo.maximize)
-    m.tie_break = pyo.Expression(expr=money.inventory_investment(m))
+    m.tie_break = pyo.Expression(expr=money.inventory_investment(m) + shelf_life.reluctance(m))
     return m
 
 
@@ -64,7 +74,9 @@ def _add_limit(m: Model, limit: Limit) -> None:
         if given[at] is None or index[-1] < first:
             return pyo.Constraint.Skip
         bound = given[at] * m.component(limit.per)[at] if limit.per else given[at]
-        return _SENSES[limit.sense](used[at], bound)
+        return _SENSES[limit.sense](
+            used[at], bound + (m.component(limit.plus)[at] if limit.plus else 0)
+        )
 
     m.add_component(limit.name, pyo.Constraint(used.index_set(), rule=rule))
 
@@ -78,6 +90,7 @@ def variant_bounds(case: Case, variant: str) -> dict[str, tuple[Array | float, A
     layers = hedging.widths(case) if hedges(case, variant) else {}
     return {
         "effective_demand": demand_bounds(case, variant),
-        "investment": (0.0, capacity.most_investment(case, variant)),
+        "tooling": (0.0, capacity.most_tooling(case, variant)),
+        "bought": (0.0, machines.most_bought(case, variant)),
         **{name: (0.0, width) for name, width in layers.items()},
     }

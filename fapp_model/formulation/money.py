@@ -3,13 +3,16 @@
 import pyomo.core as pyo
 
 from fapp_model.formulation.given import Expr, Model
+from fapp_model.formulation.machines import in_use
 from fapp_model.formulation.orders import revenue
 from fapp_model.results.plan import EXPENSES, MONEY_TERMS
 
 
 def add(m: Model) -> None:
     by_month = {t: _terms(m, t) for t in m.months}
-    m.terms = pyo.Set(initialize=[*MONEY_TERMS, "inventory", "change_cost", "shortfall_cost"])
+    m.terms = pyo.Set(
+        initialize=[*MONEY_TERMS, "inventory", "change_cost", "shortfall_cost", "trainees"]
+    )
     m.money = pyo.Expression(m.terms, m.months, rule=lambda _, name, t: by_month[t][name])
     m.spending = pyo.Expression(m.months, rule=spending)
 
@@ -24,15 +27,19 @@ def _terms(m: Model, t: int) -> dict[str, Expr]:
     def by_worker(rate: Expr, workers: Expr) -> Expr:
         return 0 if rate[t] is None else rate[t] * workers[t]
 
-    made = (m.regular, m.overtime, m.subcontracted)
+    def by_route(rate: Expr, routes: Expr = m.routes) -> Expr:
+        made = (m.regular, m.overtime)
+        return pyo.quicksum(rate[i, r, t] * units[i, r, t] for units in made for i, r in routes)
+
     equipment = given.opening_investment + m.invested[t]
     return {
         "revenue": pyo.quicksum(revenue(m, i, t) for i in m.products),
-        "material_cost": sum(by_product(given.material_cost, units) for units in made),
+        "material_cost": by_route(given.material_cost)
+        + by_product(given.subcontract_material, m.subcontracted),
         "wage_cost": by_worker(given.wage, m.workforce),
         "overtime_cost": pyo.quicksum(
-            given.overtime_cost[i, t] * given.labor_hours[i, t] * m.overtime[i, t]
-            for i in m.products
+            given.overtime_cost[i, t] * given.labor_hours[i, r, t] * m.overtime[i, r, t]
+            for i, r in m.routes
             if given.overtime_cost[i, t] is not None
         ),
         "hire_cost": by_worker(given.hire_cost, m.hired),
@@ -42,7 +49,15 @@ def _terms(m: Model, t: int) -> dict[str, Expr]:
         "subcontract_cost": by_product(given.subcontract_cost, m.subcontracted),
         "overhead": given.overhead[t],
         "investment_charge": given.investment_charge * m.invested[t],
-        "inventory": by_product(given.material_cost, m.stock) + equipment,
+        "unit_cost": by_route(given.unit_cost, given.with_unit_cost),
+        "setup_cost": pyo.quicksum(
+            given.setup_cost[i, r, t] * m.setup[i, r, t] for i, r in m.set_up
+        ),
+        "running_cost": given.past_running_cost[t]
+        + sum(in_use(m, given.running_cost, o, t) for o in m.options),
+        "trainee_cost": given.trainee_wage[t] * m.trainees[t],
+        "inventory": by_product(given.stock_value, m.stock) + equipment,
+        "trainees": m.trainees[t],  # no money, but read back like it
         "change_cost": m.price_of_change[t],
         "shortfall_cost": m.price_of_shortfall[t],
     }

@@ -3,7 +3,7 @@
 import pyomo.core as pyo
 
 from fapp_model.formulation.given import Expr, Model
-from fapp_model.formulation.stock import production
+from fapp_model.formulation.routes import production
 
 
 def add(m: Model) -> None:

@@ -1,34 +1,25 @@
-"""What is made, held, owed and shipped."""
+"""What is held, owed and shipped."""
 
 import pyomo.core as pyo
 
+from fapp_model.formulation.components import consumed
 from fapp_model.formulation.given import Expr, Model, any_given, if_priced
+from fapp_model.formulation.routes import incoming
 
 
 def add(m: Model) -> None:
     given = m.given
-    m.regular = pyo.Var(m.products, m.months, bounds=(0, None))
-    m.overtime = pyo.Var(m.products, m.months, bounds=_overtime_bounds)
-    m.subcontracted = pyo.Var(m.products, m.months, bounds=if_priced(given.subcontract_cost))
+    m.perishable = pyo.Set(within=m.products, initialize=list(given.shelf_life))
     m.effective_demand = pyo.Var(m.products, m.months)  # each variant sets its bounds
     m.stock = pyo.Var(m.products, m.months, bounds=(0, None))
     m.backlog = pyo.Var(m.products, m.months, bounds=if_priced(given.backorder_cost))
 
-    m.production = pyo.Expression(m.products, m.months, rule=production)
+    m.expired = pyo.Var(m.perishable, m.months, bounds=(0, None))
     m.total_stock = pyo.Expression(m.months, rule=total_stock)
 
     m.stock_balance = pyo.Constraint(m.products, m.months, rule=stock_balance)
     if any_given(given.backorder_cost):
         m.shipments = pyo.Constraint(m.products, m.months, rule=shipments)
-
-
-def _overtime_bounds(m: Model, i: str, t: int) -> tuple[float, float | None]:
-    possible = m.given.overtime_cost[i, t] is not None and m.given.labor_hours[i, t] > 0
-    return 0, None if possible else 0
-
-
-def production(m: Model, i: str, t: int) -> Expr:
-    return m.regular[i, t] + m.overtime[i, t] + m.subcontracted[i, t]
 
 
 def shipped(m: Model, i: str, t: int) -> Expr:
@@ -44,9 +35,11 @@ def total_stock(m: Model, t: int) -> Expr:
 
 
 def stock_balance(m: Model, i: str, t: int) -> Expr:
-    """P + O + S + I[t-1] - I[t] - B[t-1] + B[t] - d = 0"""
+    """incoming - consumed - expired + I[t-1] - I[t] - B[t-1] + B[t] - d = 0"""
     before = m.stock[i, t - 1] if t else m.given.opening_stock[i, t]
-    available = production(m, i, t) + before - m.stock[i, t]
+    available = incoming(m, i, t) - consumed(m, i, t) + before - m.stock[i, t]
+    if i in m.given.shelf_life:
+        available = available - m.expired[i, t]
     return available - _owed_before(m, i, t) + m.backlog[i, t] - m.effective_demand[i, t] == 0
 
 

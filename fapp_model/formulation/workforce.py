@@ -3,14 +3,18 @@
 import pyomo.core as pyo
 
 from fapp_model.formulation.given import Expr, Model, if_priced
+from fapp_model.formulation.training import joiners, stayers
 
 
 def add(m: Model) -> None:
     given = m.given
-    numbers = pyo.NonNegativeIntegers if given.whole_workers else pyo.NonNegativeReals
-    m.workforce = pyo.Var(m.months, within=numbers)
-    m.hired = pyo.Var(m.months, bounds=if_priced(given.hire_cost))
-    m.laid_off = pyo.Var(m.months, bounds=if_priced(given.layoff_cost))
+    staff, hires = (
+        pyo.NonNegativeIntegers if whole else pyo.NonNegativeReals
+        for whole in (given.whole_workforce, given.whole_hires)
+    )
+    m.workforce = pyo.Var(m.months, within=staff)
+    m.hired = pyo.Var(m.months, within=hires, bounds=if_priced(given.hire_cost))
+    m.laid_off = pyo.Var(m.months, within=hires, bounds=if_priced(given.layoff_cost))
 
     m.regular_labor = pyo.Expression(m.months, rule=lambda m, t: _labor(m, m.regular, t))
     m.overtime_labor = pyo.Expression(m.months, rule=lambda m, t: _labor(m, m.overtime, t))
@@ -21,7 +25,7 @@ def add(m: Model) -> None:
 
 
 def _labor(m: Model, units: Expr, t: int) -> Expr:
-    return pyo.quicksum(m.given.labor_hours[i, t] * units[i, t] for i in m.products)
+    return pyo.quicksum(m.given.labor_hours[i, r, t] * units[i, r, t] for i, r in m.routes)
 
 
 def paid_hours(m: Model, t: int) -> Expr:
@@ -29,6 +33,5 @@ def paid_hours(m: Model, t: int) -> Expr:
 
 
 def workforce_balance(m: Model, t: int) -> Expr:
-    """W[t] = W[t-1] + H - L"""
-    before = m.workforce[t - 1] if t else m.given.opening_workforce
-    return m.workforce[t] == before + m.hired[t] - m.laid_off[t]
+    """W[t] = those who stay + those who join - L"""
+    return m.workforce[t] == stayers(m, t) + joiners(m, t) - m.laid_off[t]

@@ -11,6 +11,7 @@ from fapp_model.case.fields import ALL_TABLES, FACTS, TABLES, Settings
 from fapp_model.case.inputs import Inputs, Source
 from fapp_model.case.lives import check_lives, former_names
 from fapp_model.case.overrides import Override
+from fapp_model.case.shop_checks import check_shop_names
 from fapp_model.errors import Findings
 from fapp_model.ingest.decisions import read_decisions
 from fapp_model.ingest.finding import (
@@ -88,6 +89,7 @@ def read_inputs(
         tables[name] = renamed(name, tables[name], names, findings)
     check_lives(tables["products"], findings)
     check_names(Inputs(settings, tables), findings)
+    check_shop_names(Inputs(settings, tables), findings)
     return Inputs(settings, tables, overrides, scenarios).with_findings(findings)
 
 

@@ -45,7 +45,6 @@ _ONE_A_ROW = "Write one a row, under the header setting,value."
 # Too likely to matter to be ignored, and too vague to be taken.
 _UNSURE = {
     ("products", "cost"): "material_cost",
-    ("products", "unit_cost"): "material_cost",
     ("products", "stock"): "opening_stock",
     ("products", "backlog"): "opening_backlog",
     ("materials", "stock"): "opening_stock",
@@ -75,6 +74,8 @@ def read_table(sheet: Sheet, table: Table, settings: Settings, findings: Finding
     for key in keys:
         if key in table.keys:
             frame = reader.names(frame, key)
+        elif key != "period":
+            frame = frame.with_columns(as_names(frame[key]))
         if key == "period":
             frame = reader.months(frame, key) if table.name in FACTS else reader.calendar(frame)
     for label in (label for label in table.labels if label.name in frame):
@@ -95,6 +96,10 @@ def read_table(sheet: Sheet, table: Table, settings: Settings, findings: Finding
     for field in fields:
         frame = reader.in_range(frame, field)
     frame = reader.unique(frame, keys, "Keep one of the rows.")
+    if table.name == "receipts" and "quantity" not in frame:
+        raise refusal(sheet.place, "there is no column 'quantity'", "Add it.")
+    if table.name == "products" and "unit_cost" in frame and "material_cost" not in frame:
+        findings.note(f"{sheet.place}: unit_cost is operating expense. Material is material_cost.")
     if table.name == "materials":
         _check_supply(frame, reader)
     columns = listed(frame.drop("row", "when", strict=False).columns, 30)
@@ -120,6 +125,8 @@ def _name_of(title: str, table: Table, known: tuple[str, ...]) -> str:
     key = key_of(title)
     if table.name == DECISIONS.name and key in ("product", "resource"):
         return "subject"
+    if table.name == "recipes" and key == "component":
+        return "material"
     if table is FAMILIES and key not in known:
         if "famil" in key or key.endswith(("_group", "_line")):
             return "product"

@@ -8,18 +8,21 @@ from typing import Any, cast
 import numpy as np
 import polars as pl
 
-from fapp_model.case.case import FRAMES, Array, Case, grid
+from fapp_model.case.case import FRAMES, Array, Case, grid, names
 from fapp_model.case.fields import CORNERS
 from fapp_model.case.inputs import Inputs, Source
+from fapp_model.case.routes import stock_value, ways_of
 from fapp_model.demand.baseline import LEAST_HISTORY, baseline_forecasts
 from fapp_model.errors import FappError, InputError, refusal
 from fapp_model.months import add_months, iso, spans
 from fapp_model.planning.drafts import checked, drafted
 from fapp_model.planning.workers import Workers, result_of
 from fapp_model.results.plan import PRODUCTION, Plan
+from fapp_model.results.usage import starts
 from fapp_model.risk.scores import HINDSIGHT, scores
 from fapp_model.risk.settlement import committed_cost, settle
 from fapp_model.rolling.opening import held_to, opened_with
+from fapp_model.rolling.pipeline import Pipeline, empty_pipeline, orders_of, told_by, with_pipeline
 from fapp_model.solver.solve import solve_variant
 
 DEFAULT_VARIANTS = ("point", "crisp", "fuzzy", "hedged")
@@ -51,12 +54,16 @@ class Replay:
     opening: Mapping[str, Array] = field(default_factory=dict)
     last_plan: pl.DataFrame | None = None
     rows: tuple[dict[str, Any], ...] = ()
+    pipeline: Pipeline | None = None
 
 
 def prepare_backtest(inputs: Inputs, count: int | None) -> Backtest:
     if inputs.problems:
         raise InputError(*inputs.problems)
     products = inputs.tables["products"].rows["product"]
+    products = products.filter(
+        ~products.is_in(inputs.components - set(inputs.forecast.rows["product"].unique()))
+    )
     actuals = inputs.actuals.drop_nulls("demand").filter(
         pl.col("product").is_in(products.implode())
     )
@@ -156,6 +163,8 @@ def replay_all(
 def carry_out(month: Month, replay: Replay, is_last: bool) -> Replay:
     knows_all = replay.variant == HINDSIGHT
     case = opened_with(month.actual if knows_all else month.known, replay.opening)
+    pipeline = replay.pipeline or empty_pipeline(grid(case, case.products["opening_stock"])[:, 0])
+    case = with_pipeline(case, pipeline)
     if replay.last_plan is not None and not knows_all:
         case = held_to(case, replay.last_plan)
     # A limit that is broken on paper would earn real money here, so demand gives way first.
@@ -165,7 +174,9 @@ def carry_out(month: Month, replay: Replay, is_last: bool) -> Replay:
         raise FappError(f"{replay.variant} found no plan for {iso(case.as_of)}. Raise time_limit.")
     demand = grid(month.actual, month.actual.demand["point"])[:, 0]
     settled = settle(case, plan, demand[None, :, None])
-    first = plan.periods.row(0, named=True)
+    first, after = plan.periods.row(0, named=True), _moved_on(told_by(pipeline, case), case, plan)
+    later = (after.units.besides(m) for m in after.units.started if m > case.as_of)
+    credit = settled.credit.item() + float(np.sum(sum(later) * stock_value(case)[:, 0]))
     output = plan.products.select("product", "period", production=PRODUCTION)
     shared = output.join(
         output.clear() if replay.last_plan is None else replay.last_plan, on=["product", "period"]
@@ -181,23 +192,41 @@ def carry_out(month: Month, replay: Replay, is_last: bool) -> Replay:
         "backlog": settled.backlog.sum(),
         "workforce": first["workforce"],
         "investment": first["investment"],
-        "net_profit": (settled.margin + is_last * settled.credit).item() - committed_cost(plan)[0],
+        "net_profit": settled.margin.item() + is_last * credit - committed_cost(plan)[0],
         "planned": float(shared["production_right"].sum()),
         "moved": float((shared["production"] - shared["production_right"]).abs().sum()),
     }
-    opening = _next_opening(case, plan) | {
+    opening = _next_opening(case, plan, after) | {
         "opening_stock": settled.stock[:, 0],
         "opening_backlog": settled.backlog[:, 0],
     }
     held = output.join(plan.periods[["period", "workforce"]], on="period", maintain_order="left")
-    return Replay(replay.variant, opening, held, (*replay.rows, row))
+    return Replay(replay.variant, opening, held, (*replay.rows, row), after)
 
 
-def _next_opening(case: Case, plan: Plan) -> dict[str, Array]:
-    first = plan.periods.row(0, named=True)
+def _moved_on(pipeline: Pipeline, case: Case, plan: Plan) -> Pipeline:
+    ways, started, units = ways_of(case), starts(case, plan)[:, 0], pipeline.units
+    for wait in np.unique(ways.lead_time).tolist():
+        units = units.plus(
+            add_months(case.as_of, wait), ways.by_product(started * (ways.lead_time == wait))
+        )
+    joins = add_months(case.as_of, int(case.settings["training_months"]))
+    ordered = case.investments.with_columns(plan.investments["count"]).filter(period=case.as_of)
+    return Pipeline(
+        units,
+        (*pipeline.arrivals, units.total(case.as_of)),
+        pipeline.people.plus(joins, plan.periods["hired"].to_numpy()[:1]),
+        pipeline.orders + orders_of(ordered),
+    )
+
+
+def _next_opening(case: Case, plan: Plan, after: Pipeline) -> dict[str, Array]:
+    first, resources = plan.periods.row(0, named=True), names(case, "resource")
+    now, then = (after.delivered(add_months(case.as_of, n), resources) for n in (0, 1))
+    typed = grid(case, case.resources["ordered_capacity"])[:, 0]
     return {
-        "opening_workforce": np.array([first["workforce"]]),
+        "opening_workforce": np.array([first["workforce"] * (1 - case.periods["attrition"][0])]),
         "past_investment": np.array([case.settings["past_investment"] + first["investment"]]),
-        "past_capacity": grid(case, plan.resources["added_capacity"])[:, 0],
+        "past_capacity": grid(case, plan.resources["added_capacity"])[:, 0] - typed + then - now,
         "opening_material": grid(case, plan.materials["carried"])[:, 0],
     }

@@ -15,10 +15,12 @@ from fapp_model.case.fields import MAX_MONTHS
 from fapp_model.case.inputs import Inputs
 from fapp_model.case.lives import within_lives
 from fapp_model.case.overrides import Override, apply_overrides
+from fapp_model.case.shop_checks import check_shop
 from fapp_model.demand.vintage import current_rows, default_as_of, demand_for
 from fapp_model.errors import Findings, InputError, Problem, refusal
 from fapp_model.months import add_months, iso, month_range, months_between, spans
 from fapp_model.rolling.opening import History, State, held_to, opened_with
+from fapp_model.rolling.pipeline import with_pipeline
 from fapp_model.rolling.replay import basis_words, rolled_state
 
 
@@ -50,8 +52,9 @@ def rolled(draft: Draft, history: History) -> Draft:
     inputs, case, findings = draft.inputs, draft.case, draft.inputs.findings()
     if case is None or inputs.problems:
         return draft
-    state = rolled_state(case, inputs.actuals_before(case.as_of), history, findings)
+    state = rolled_state(case, inputs, history, findings)
     case, frozen = opened_with(case, state.values), case.settings["frozen_periods"]
+    case = with_pipeline(case, state.pipeline) if state.pipeline else case
     if history.held.height:
         if frozen or case.products["change_cost"].max():
             findings.note(f"Output is held to {basis_words(history.held.row(0, named=True))}.")
@@ -69,6 +72,8 @@ def checked(draft: Draft) -> Case:
     with findings.carry_on():
         case = apply_overrides(case, inputs.overrides, findings)
         check_case(case, inputs, findings)
+        if not findings.problems:
+            check_shop(case, findings)
     findings.raise_problems()
     return replace(case, notices=tuple(findings.notices))
 

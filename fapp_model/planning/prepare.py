@@ -21,6 +21,7 @@ from fapp_model.planning.request import Job, WhatIf, digest, forecast_id
 from fapp_model.results.run import Run
 from fapp_model.rolling.actuals import reconcile, typed_facts, with_recorded_facts
 from fapp_model.rolling.opening import History, opening_table, with_names
+from fapp_model.rolling.pipeline import carried
 
 _BASE = WhatIf("", ())
 
@@ -92,7 +93,7 @@ def assemble(job: Job, drafts: Sequence[Draft | None]) -> list[Run]:
         overrides = inputs.overrides + what_if.changes
         texts, openings = tuple(map(str, overrides)), opening_table(case, state)
         changed = " ".join(str(override) for override in overrides if override.is_what_if)
-        own = (texts, what_if.name, case.demand, openings["value"].to_frame())
+        own = (texts, what_if.name, case.demand, openings["value"].to_frame(), *carried(case))
         return Run(
             case=case,
             variants=variants,

@@ -33,6 +33,10 @@ EXPENSES = {
     "subcontract_cost": "Subcontracting",
     "overhead": "Overhead",
     "investment_charge": "Charge on investment",
+    "unit_cost": "Cost of the routes",
+    "setup_cost": "Set-ups",
+    "running_cost": "Running machines and shifts",
+    "trainee_cost": "Trainees",
 }
 MONEY_TERMS = {"revenue": "Revenue", "material_cost": "Material", **EXPENSES}
 
@@ -42,7 +46,7 @@ class Plan:
     """Frames by month, the TOC measures, and the input changes that the plan needs, if any.
 
     Without a plan the frames are empty and the measures are None. `gap` is set only with whole
-    workers, `risk` only on recorded plans, and `decision_cost` only if something is pinned: it is
+    numbers, `risk` only on recorded plans, and `decision_cost` only if something is pinned: it is
     the net profit that the free plan has over this one.
     """
 
@@ -58,6 +62,9 @@ class Plan:
     gap: float | None = None
     risk: Mapping[str, float | None] = field(default_factory=lambda: dict.fromkeys(RISKS))
     decision_cost: float | None = None
+    routes: pl.DataFrame = field(default_factory=pl.DataFrame)
+    investments: pl.DataFrame = field(default_factory=pl.DataFrame)
+    delays: pl.DataFrame = field(default_factory=pl.DataFrame)
 
     @property
     def exists(self) -> bool:

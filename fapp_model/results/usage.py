@@ -5,10 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Array, Case, grid, recipe_quantities, routing_hours, usable_supply
-from fapp_model.case.derived import is_open
+from fapp_model.case.case import Array, Case, grid, usable_supply
+from fapp_model.case.derived import by_resource, in_use, is_open
 from fapp_model.case.fields import MACHINE
-from fapp_model.case.limits import LIMITS, last_month_only, table_of, user_name
+from fapp_model.case.limits import LIMITS, last_month_only, rows_of, subject_of, table_of, user_name
+from fapp_model.case.routes import all_routes, ways_of
 from fapp_model.results.plan import EXPENSES, PRODUCTION, Plan
 
 
@@ -16,21 +17,53 @@ def production(case: Case, products: pl.DataFrame) -> Array:
     return grid(case, products["regular"] + products["overtime"] + products["subcontracted"])
 
 
-def resource_plan(case: Case, products: pl.DataFrame, investment: Array) -> pl.DataFrame:
-    given = case.resources
-    made_here = grid(case, products["regular"] + products["overtime"])
-    bought = (investment * grid(case, given["capacity_per_investment"])).cumsum(axis=1)
-    added = given["past_capacity"] + bought.ravel()
+def starts(case: Case, plan: Plan) -> Array:
+    """Ways by months."""
+    return np.vstack(
+        [grid(case, plan.routes["started"]), grid(case, plan.products["subcontracted"])]
+    )
+
+
+def investment_plan(case: Case, count: Array) -> pl.DataFrame:
+    terms = case.investments
+    return terms[["option", "resource", "period"]].with_columns(
+        count=count.ravel(),
+        arrives=months_later(terms["lead_time"]),
+        investment=(count * grid(case, terms["cost"])).ravel(),
+        added_capacity=in_use(case, count * grid(case, terms["capacity"])).ravel(),
+        running_cost=in_use(case, count * grid(case, terms["running_cost"])).ravel(),
+    )
+
+
+def months_later(months: pl.Series) -> pl.Expr:
+    if not months.max():
+        return pl.col("period")
+    return pl.col("period").dt.offset_by(pl.lit(months.cast(pl.Int64).cast(pl.String) + "mo"))
+
+
+def resource_plan(case: Case, plan: Plan, investment: Array) -> pl.DataFrame:
+    """`investment` includes whole machines."""
+    given, ways = case.resources, ways_of(case)
+    spent, whole = (
+        by_resource(case, grid(case, plan.investments[n])) for n in ("investment", "added_capacity")
+    )
+    bought = ((investment - spent) * grid(case, given["capacity_per_investment"])).cumsum(axis=1)
+    added = (
+        given["past_capacity"] + given["ordered_capacity"].fill_null(0) + (bought + whole).ravel()
+    )
+    load = ways.hours.total(starts(case, plan)) + ways.setup_hours.total(
+        grid(case, plan.routes["setup"])
+    )
     return given[["resource", "period"]].with_columns(
-        load=routing_hours(case).total(made_here).ravel(),
+        load=load.ravel(),
         capacity=given["capacity"] + added * is_open(case).ravel(),
         added_capacity=added,
         investment=investment.ravel(),
     )
 
 
-def material_plan(case: Case, products: pl.DataFrame) -> pl.DataFrame:
-    used = recipe_quantities(case).total(production(case, products))
+def material_plan(case: Case, plan: Plan) -> pl.DataFrame:
+    used = ways_of(case).materials.total(starts(case, plan))
     kept = 1 - grid(case, case.materials["spoilage"])
     available, carried = usable_supply(case).copy(), np.zeros_like(used)
     opening = grid(case, case.materials["opening_stock"])[:, 0]
@@ -46,14 +79,15 @@ def material_plan(case: Case, products: pl.DataFrame) -> pl.DataFrame:
 
 def quantities(case: Case, plan: Plan) -> dict[str, pl.DataFrame]:
     """The plan's frames, with the other quantities that a limit can name."""
-    products, labor = plan.products, case.products["labor_hours"]
+    products, labor = plan.products, all_routes(case)["labor_hours"]
 
     def total(column: pl.Series) -> pl.Series:
         return pl.Series(grid(case, column).sum(axis=0))
 
     periods = plan.periods.with_columns(
-        regular_labor=total(labor * products["regular"]),
-        overtime_labor=total(labor * products["overtime"]),
+        regular_labor=total(labor * plan.routes["regular"]),
+        overtime_labor=total(labor * plan.routes["overtime"]),
+        trainee_labor=pl.col("trainees") * case.periods["trainee_hours"],
         paid_hours=pl.col("workforce") * case.periods["hours_per_worker"],
         workforce_change=pl.col("hired") + pl.col("laid_off"),
         total_stock=total(products["stock"]),
@@ -64,6 +98,10 @@ def quantities(case: Case, plan: Plan) -> dict[str, pl.DataFrame]:
         "periods": periods,
         "resources": plan.resources.with_columns(resource_load="load"),
         "materials": plan.materials,
+        "routes": plan.routes,
+        "investments": plan.investments.with_columns(
+            owned=pl.col("count").cum_sum().over("option") + case.investments["past_count"]
+        ),
     }
 
 
@@ -71,13 +109,15 @@ def usage(case: Case, plan: Plan) -> dict[str, tuple[pl.Series, pl.Series]]:
     """Used and available for each limit, by subject and month. Null is available without limit."""
     frames, found = quantities(case, plan), {}
     for name, limit in LIMITS.items():
-        frame, given = frames[table_of(limit)], getattr(case, table_of(limit))
+        frame, given = frames[table_of(limit)], rows_of(case, limit)
         available = frame[limit.available] if limit.available else given[limit.input]
         if limit.per:
             available = available * frame[limit.per]
+        if limit.plus:
+            available = available + frame[limit.plus]
         if last_month_only(limit):
             available = available.set(frame["period"] < case.months[-1], None)
-        if name == "regular_hours" and not case.products["labor_hours"].max():
+        if name == "regular_hours" and not all_routes(case)["labor_hours"].max():
             available = available.clear(len(available))  # a plant with no labor has no such limit
         found[name] = frame[limit.used], available
     return found
@@ -91,8 +131,7 @@ def limit_usage(case: Case, plan: Plan, prices: Mapping[str, Array]) -> pl.DataF
         used, available = measured[name]
         if not available.count() and name != "budget":  # one part at least, for the schema
             continue
-        keys: pl.DataFrame = getattr(case, table_of(limit))
-        subject = pl.col(limit.subject) if limit.subject else pl.lit(None, pl.String)
+        keys, subject = rows_of(case, limit), subject_of(limit)
         price = prices[name].ravel() if name in prices else np.zeros(len(used))
         parts.append(
             keys.lazy().select(

@@ -1,8 +1,8 @@
 """The one rule by which any plan meets real demand.
 
-Output and workforce are as planned. Demand is served from stock, oldest orders first. What is short
-becomes backlog, or is lost where backorders are not allowed. When the horizon ends, backlog is
-lost and stock is credited at its material cost.
+Output and workforce are as planned. Demand is served from stock, oldest orders first, but not from
+components that later output needs. What is short becomes backlog, or is lost where backorders are
+not allowed. When the horizon ends, backlog is lost and stock is credited at its material cost.
 """
 
 from dataclasses import dataclass
@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fapp_model.case.case import Array, Case, grid
-from fapp_model.case.derived import is_repriced
+from fapp_model.case.derived import fresh_stock, is_repriced
+from fapp_model.case.routes import stock_value
 from fapp_model.results.outcome import serve
 from fapp_model.results.plan import EXPENSES, Plan
-from fapp_model.results.usage import production
 
 _SET_BY_THE_PLAN = [
     "material_cost",
@@ -40,13 +40,35 @@ def settle(case: Case, plan: Plan, demand: Array, products: slice = slice(None))
 
     price, holding, late = given("price"), given("holding_cost"), given("backorder_cost")
     can_wait = np.isfinite(given("backorder_cost", np.inf))
-    made = production(case, plan.products)[products]
+    arrived = grid(case, plan.products["arrived"])
+    fresh, kept, expired = (
+        values[products]
+        for values in (
+            fresh_stock(case, arrived),
+            *(grid(case, plan.products[n]) for n in ("stock", "expired")),
+        )
+    )
+    made = (arrived - grid(case, plan.products["consumed"]))[products]
+    spoken_for = np.zeros_like(made)  # by what the plan goes on to make from it
+    for t in range(made.shape[1] - 2, -1, -1):
+        spoken_for[:, t] = np.maximum(spoken_for[:, t + 1] - made[:, t + 1], 0)
+    perishes = np.isfinite(fresh).any()
     stock, backlog = given("opening_stock")[:, :1], given("opening_backlog")[:, :1]
     margin, on_time = np.zeros((2, demand.shape[2]))
     repriced, owed_by_month = is_repriced(case)[products], []
     for t, wanted in enumerate(demand):
         owed = backlog
-        shipped, stock, backlog = serve(stock, backlog, made[:, [t]], wanted, can_wait[:, [t]])
+        held = spoken_for[:, [t]]
+        free = (
+            np.maximum(made[:, [t]] - held, -stock)
+            if (made[:, [t]] < held).any()
+            else made[:, [t]] - held
+        )
+        shipped, stock, backlog = serve(stock, backlog, free, wanted, can_wait[:, [t]])
+        stock += held
+        if perishes:  # what the plan writes off goes, unless it has been sold
+            stock = np.maximum(stock - expired[:, [t]], np.minimum(stock, kept[:, [t]]))
+            stock = np.minimum(stock, fresh[:, [t]])
         margin += price[:, t] @ shipped - holding[:, t] @ stock - late[:, t] @ backlog
         on_time += np.maximum(shipped - owed, 0).sum(axis=0)
         owed_by_month.append(backlog[repriced])
@@ -56,7 +78,7 @@ def settle(case: Case, plan: Plan, demand: Array, products: slice = slice(None))
         never = np.maximum(never - demand[t][repriced], 0)
         waited = np.maximum(owed_by_month[t - 1] - never, 0)
         margin -= (price[repriced, t] - price[repriced, t - 1]) @ waited
-    credit = given("material_cost")[:, len(demand) - 1] @ stock
+    credit = stock_value(case)[products, len(demand) - 1] @ stock
     return Settled(margin, credit, on_time, stock, backlog)
 
 

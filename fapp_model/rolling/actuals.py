@@ -68,13 +68,15 @@ def unrecorded(rows: pl.DataFrame, recorded: pl.DataFrame) -> pl.DataFrame:
     keys = [name for name, kind in rows.schema.items() if kind != pl.Float64]
     if keys == rows.columns:
         return rows.join(recorded, on=keys, how="anti")
-    before = rows[keys].join(recorded, on=keys, how="left")
+    before = rows[keys].join(recorded, on=keys, how="left", nulls_equal=True)
     return rows.join(before, on=rows.columns, how="anti", nulls_equal=True)
 
 
 def typed_facts(inputs: Inputs, table: Table) -> pl.DataFrame:
     """The case's period_actuals or resource_actuals, with all their columns."""
-    schema = {key: pl.Date if key == "period" else pl.String for key in table.keys}
+    schema = {
+        key: pl.Date if key == "period" else pl.String for key in table.keys + table.optional_keys
+    }
     empty = pl.DataFrame(schema=schema | dict.fromkeys(table.by_name, pl.Float64))
     given = [inputs.tables[table.name].rows.drop("row")] if table.name in inputs.tables else []
     return pl.concat([empty, *given], how="diagonal")
@@ -82,11 +84,10 @@ def typed_facts(inputs: Inputs, table: Table) -> pl.DataFrame:
 
 def with_recorded_facts(typed: pl.DataFrame, recorded: pl.DataFrame, table: Table) -> pl.DataFrame:
     """A row in the file replaces the record, an empty one withdraws it, and the rest stays."""
-    return (
-        pl.concat([typed, recorded.join(typed, on=table.keys, how="anti")])
-        if recorded.height
-        else typed
-    )
+    if recorded.is_empty():
+        return typed
+    kept = recorded.join(typed, on=table.keys + table.optional_keys, how="anti", nulls_equal=True)
+    return pl.concat([typed, kept], how="diagonal")
 
 
 def _deleted(

@@ -11,6 +11,7 @@ from fapp_model.figures import amount
 from fapp_model.months import add_months, iso
 from fapp_model.rolling.opening import History, opening_table, state_of
 from fapp_model.rolling.past import Past
+from fapp_model.rolling.pipeline import Pipeline, told_by
 from fapp_model.rolling.plant import Plant
 
 
@@ -43,7 +44,10 @@ def warn_of_assumptions(case: Case, history: History, plant: Plant, findings: Fi
             f"the workforce of {amount(plant.workforce)} assumes that planned hires and layoffs "
             f"happened: {listed(hires, 4)}. Report the headcount in period_actuals."
         )
-    if bought := [f"{amount(n)} in {r} in {iso(month)}" for month, r, n in plant.assumed_purchases]:
+    if bought := [
+        f"{amount(n) if n else 'a shift'} in {r} in {iso(month)}"
+        for month, r, n in plant.assumed_purchases
+    ]:
         findings.warn(
             f"capacity assumes that planned investment was made: {listed(bought, 4)}. Report it in "
             "resource_actuals, with 0 where it was not."
@@ -77,6 +81,77 @@ def warn_of_vanished(past: Past, stock: Array, backlog: Array, findings: Finding
         )
 
 
+def _ahead(past: Past, pipeline: Pipeline) -> tuple[list[str], list[str]]:
+    """The units and the people that earlier plans set going, and that no typed figure covers."""
+    months = sorted(
+        m for m in {*pipeline.units.started, *pipeline.people.started} if m >= past.month
+    )
+    units = [
+        f"{amount(units)} of {name} in {iso(month)}"
+        for month in months
+        for name, units in zip(past.subjects["product"], pipeline.units.besides(month), strict=True)
+        if units > 0
+    ]
+    heads = ((month, pipeline.people.besides(month).item()) for month in months)
+    return units, [f"{amount(count)} in {iso(month)}" for month, count in heads if count > 0]
+
+
+def warn_of_dropped_work(past: Past, pipeline: Pipeline, findings: Findings) -> None:
+    """Typed opening values begin anew, so what is on its way must be typed too."""
+    case = past.case
+    units, people = _ahead(past, told_by(pipeline, case))
+    machines = [f"{amount(order.count)} of {order.option}" for order in pipeline.orders]
+    for items, what, remedy in (
+        (units, "work under way", "List it in receipts"),
+        (people, "trainees", "Give them as joining"),
+        (machines, "machines and shifts", "Add them to capacity and overhead"),
+    ):
+        if items:
+            findings.warn(
+                f"earlier plans left {what}: {listed(items, 4)}. That is dropped, as the "
+                f"opening values are typed for {iso(past.month)}. {remedy}, or move start back."
+            )
+
+
+def tell_of_pipeline(now: Past, pipeline: Pipeline, findings: Findings) -> None:
+    told = told_by(pipeline, now.case)
+    units, people = _ahead(now, told)
+    if units:
+        findings.note(f"Under way from earlier months: {listed(units, 4)}.")
+    if people:
+        findings.warn(
+            f"the plan assumes that planned trainees will join: {listed(people, 4)}. To confirm or "
+            "correct that, give joining for those months."
+        )
+    if orders := [order for order in pipeline.orders if order.arrives > now.month]:
+        due = [
+            f"{amount(order.count)} of {order.option} for {iso(order.arrives)}" for order in orders
+        ]
+        findings.note(f"On order: {listed(due, 4)}.")
+    waiting = sum(told.units.besides(month) for month in now.case.months) + np.zeros(
+        told.units.size
+    )
+    for label, before, after, subjects in (
+        ("receipts", pipeline.units, told.units, now.subjects["product"]),
+        ("joining", pipeline.people, told.people, ["the workforce"]),
+    ):
+        differences = [
+            f"{subjects[n]} {amount(typed[n])} and not {amount(old[n])} in {iso(month)}"
+            for month, typed in after.typed.items()
+            for old in [before.total(month)]
+            for n in np.flatnonzero(
+                before.is_news(month, typed) * (np.abs(typed - old) > 1e-6 * old)
+            )
+            if before.besides(month)[n] > 0 or (label == "receipts" and waiting[n] > 0)
+        ]
+        if differences:
+            findings.warn(
+                f"{label} differs from what earlier plans started, and is used: "
+                f"{listed(differences, 4)}. Months that it leaves out keep their planned arrivals; "
+                "type 0 where one has moved."
+            )
+
+
 def _note_partial_actuals(case: Case, actuals: pl.DataFrame, findings: Findings) -> None:
     month = add_months(case.as_of, -1)
     sold = case.demand.filter(pl.col("optimistic") > 0, period=case.as_of)["product"]
@@ -90,7 +165,8 @@ def _note_capacity_left_behind(case: Case, history: History, findings: Findings)
     if (bought := history.resources).is_empty():
         return
     if history.resource_actuals.height:
-        bought = bought.update(history.resource_actuals, on=["resource", "period"])
+        reported = history.resource_actuals.filter(pl.col("option").is_null())
+        bought = bought.update(reported, on=["resource", "period"])
     bought = bought.with_columns(bought=pl.col("investment") * pl.col("capacity_per_investment"))
     start = case.settings["start"] or case.as_of
     behind = ~pl.col("resource").is_in(names(case, "resource")) & (pl.col("period") >= start)

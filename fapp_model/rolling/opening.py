@@ -9,6 +9,7 @@ import polars as pl
 
 from fapp_model.case.case import Array, Case, grid, names
 from fapp_model.months import add_months
+from fapp_model.rolling.pipeline import Pipeline
 
 SOURCES = {
     "case": "as typed in the case",
@@ -48,6 +49,7 @@ class State:
     sources: Mapping[str, list[str]]
     basis_run_id: int | None = None
     estimates: pl.DataFrame = field(default_factory=pl.DataFrame)
+    pipeline: Pipeline | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +57,8 @@ class History:
     """What the warehouse knows of a plant before the month to plan. Empty frames if nothing.
 
     The first four frames hold, for each earlier month, the plan that was then in force and its
-    rates; `openings`, what each plan of record began with. `held` is the plan of record for the
+    rates; `openings`, what each plan of record began with; the next four, what the plan started
+    and ordered, and which arrivals were typed for it. `held` is the plan of record for the
     months ahead. The three tables of actuals hold every month on record.
     """
 
@@ -64,6 +67,10 @@ class History:
     resources: pl.DataFrame = field(default_factory=pl.DataFrame)
     materials: pl.DataFrame = field(default_factory=pl.DataFrame)
     openings: pl.DataFrame = field(default_factory=pl.DataFrame)
+    starts: pl.DataFrame = field(default_factory=pl.DataFrame)
+    machines: pl.DataFrame = field(default_factory=pl.DataFrame)
+    receipts: pl.DataFrame = field(default_factory=pl.DataFrame)
+    joining: pl.DataFrame = field(default_factory=pl.DataFrame)
     held: pl.DataFrame = field(default_factory=pl.DataFrame)
     last_openings: pl.DataFrame = field(default_factory=pl.DataFrame)
     actuals: pl.DataFrame = field(default_factory=pl.DataFrame)

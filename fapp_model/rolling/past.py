@@ -58,3 +58,10 @@ class Past:
     def row(self, frame: pl.DataFrame) -> dict[str, Any]:
         rows = frame.filter(period=self.month) if frame.height else frame
         return next(rows.iter_rows(named=True), {})
+
+    def period_rates(self) -> dict[str, Any]:
+        case = self.case
+        return self.row(self.history.periods) or {
+            **case.settings,
+            **case.periods.row(0, named=True),
+        }

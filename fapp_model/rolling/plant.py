@@ -6,11 +6,14 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Array, recipe_quantities, usable_supply
+from fapp_model.case.case import Array, usable_supply
+from fapp_model.case.routes import ways_of
 from fapp_model.errors import listed
 from fapp_model.figures import amount
-from fapp_model.months import iso
+from fapp_model.months import add_months, iso
 from fapp_model.rolling.past import Past, known_or
+from fapp_model.rolling.pipeline import Pipeline, orders_of
+from fapp_model.rolling.work import Work
 
 
 @dataclass(frozen=True)
@@ -27,47 +30,119 @@ class Plant:
     assumed_hires: tuple[tuple[date, float], ...] = ()
     assumed_purchases: tuple[tuple[date, str, float], ...] = ()
     doubts: tuple[str, ...] = ()
+    workforce_cost: float = 0.0  # of the month
 
 
-def closed(plant: Plant, past: Past, made: Array) -> Plant:
-    plant = replace(plant, doubts=())
-    return _with_materials(_with_purchases(_with_workforce(plant, past), past), past, made)
+def closed(plant: Plant, past: Past, work: Work, pipeline: Pipeline) -> tuple[Plant, Pipeline]:
+    plant, pipeline = _with_workforce(replace(plant, doubts=()), past, pipeline)
+    plant, pipeline = _with_purchases(plant, past, pipeline)
+    return _with_materials(plant, past, work), pipeline
 
 
-def _with_workforce(plant: Plant, past: Past) -> Plant:
-    if (counted := past.row(past.history.period_actuals).get("workforce")) is not None:
-        return replace(plant, workforce=counted, workforce_source="counted", assumed_hires=())
-    if not (plan := past.row(past.history.periods)):
-        source = "projected" if plant.workforce_source == "counted" else plant.workforce_source
-        return replace(plant, workforce_source=source)
-    # The plan's change and not its level, since it may have begun from a wrong headcount.
-    change = max(plan["hired"] - plan["laid_off"], -plant.workforce)
-    assumed = ((past.month, change),) if abs(change) > 1e-6 * plant.workforce else ()
-    return replace(
-        plant,
-        workforce=plant.workforce + change,
-        workforce_source="projected",
-        assumed_hires=plant.assumed_hires + assumed,
+def _with_workforce(plant: Plant, past: Past, pipeline: Pipeline) -> tuple[Plant, Pipeline]:
+    plan, rates = past.row(past.history.periods), past.period_rates()
+    hired, laid_off = plan.get("hired", 0), plan.get("laid_off", 0)
+    wait, stay = int(rates["training_months"] or 0), 1 - rates["attrition"]
+    people = pipeline.people.plus(
+        add_months(past.month, wait), np.array([hired * bool(wait)], float)
+    )
+    there = plant.workforce + people.total(past.month).item()
+    counted = past.row(past.history.period_actuals).get("workforce")
+    if counted is not None:
+        at_work, source = counted / stay if stay else there, "counted"
+        assumed: tuple[tuple[date, float], ...] = ()
+        hired = hired if wait else max(at_work - there, 0)
+        laid_off = min(max(there - at_work, 0), laid_off if wait or stay < 1 else np.inf)
+    else:
+        # The plan's change and not its level, since it may have begun from a wrong headcount.
+        at_work = max(there + hired * (not wait) - laid_off, 0)
+        is_stale = plan or plant.workforce_source == "counted" or at_work * stay != plant.workforce
+        source, change = (
+            "projected" if is_stale else plant.workforce_source,
+            at_work - plant.workforce,
+        )
+        assumed = plant.assumed_hires + ((past.month, change),) * (
+            abs(change) > 1e-6 * plant.workforce
+        )
+    trainees = sum(people.total(add_months(past.month, n + 1)).item() for n in range(wait))
+    trainee_wage = rates["wage"] if rates["trainee_wage"] is None else rates["trainee_wage"]
+    cost = at_work * rates["wage"] + trainees * trainee_wage
+    cost += hired * (rates["hire_cost"] or 0) + laid_off * (rates["layoff_cost"] or 0)
+    closing = at_work * stay if counted is None else counted
+    return (
+        replace(
+            plant,
+            workforce=closing,
+            workforce_source=source,
+            assumed_hires=assumed,
+            workforce_cost=cost,
+        ),
+        replace(pipeline, people=people),
     )
 
 
-def _with_purchases(plant: Plant, past: Past) -> Plant:
-    (reported,) = past.by("resource", past.history.resource_actuals, "investment")
+def _with_purchases(plant: Plant, past: Past, pipeline: Pipeline) -> tuple[Plant, Pipeline]:
+    resources, facts = past.subjects["resource"], past.history.resource_actuals
+    in_all = facts.filter(pl.col("option").is_null()) if facts.height else facts
+    (reported,) = past.by("resource", in_all, "investment")
     (planned,) = past.by("resource", past.history.resources, "investment")
     (rate,) = past.rates("resource", "capacity_per_investment")
-    spent = known_or(known_or(reported, planned), 0)
-    assumed = plant.assumed_purchases + tuple(
-        (past.month, past.subjects["resource"][n], float(spent[n]))
-        for n in np.flatnonzero(np.isnan(reported) & (spent > 0))
+    machines = _machines(
+        past, [name for name, money in zip(resources, reported, strict=True) if money == 0]
     )
-    is_counted = plant.purchase_source == "counted" or not np.isnan(reported).all()
+
+    def total(value: pl.Expr) -> Array:
+        sums = dict(machines.group_by("resource").agg(value.sum()).iter_rows())
+        return np.array([sums.get(name, 0) for name in resources], float)
+
+    on_machines, is_told = total(pl.col("investment")), total(pl.col("is_told")) > 0
+    as_planned = known_or(planned, 0) - total(pl.col("planned") * pl.col("cost"))
+    tooling = np.maximum(known_or(reported - on_machines, as_planned), 0)
+    spent = known_or(reported, tooling + on_machines)
+    guessed = np.where(is_told, tooling, spent)
+    is_guess = np.isnan(reported) & (
+        (guessed > 1e-9 * spent) | (~is_told & (total(pl.col("count")) > 0))
+    )
+    assumed = plant.assumed_purchases + tuple(
+        (past.month, resources[n], float(guessed[n])) for n in np.flatnonzero(is_guess)
+    )
+    is_counted = plant.purchase_source == "counted" or not np.isnan(reported).all() or is_told.any()
     source = "projected" if not np.isnan(planned).all() else plant.purchase_source
-    return replace(
+    after = replace(pipeline, orders=pipeline.orders + orders_of(machines))
+    delivered = after.delivered(add_months(past.month, 1), resources) - pipeline.delivered(
+        past.month, resources
+    )
+    plant = replace(
         plant,
         invested=plant.invested + float(spent.sum()) + _on_dropped_resources(past),
-        capacity=plant.capacity + spent * rate,
+        capacity=plant.capacity + tooling * rate + delivered,
         purchase_source="counted" if is_counted and not assumed else source,
         assumed_purchases=assumed,
+    )
+    return plant, after
+
+
+def _machines(past: Past, cancelled: list[str]) -> pl.DataFrame:
+    """The month's orders. Once an option of a resource is reported, only reports count for it."""
+    terms = past.case.investments.drop_nulls("cost").unique(
+        "option", keep="first", maintain_order=True
+    )
+    terms = terms.with_columns(period=past.month, planned=0.0)
+    if past.history.machines.height:
+        planned = past.history.machines.filter(period=past.month).drop_nulls("cost")
+        terms = pl.concat([planned, terms], how="diagonal").unique(
+            "option", keep="first", maintain_order=True
+        )
+    told = pl.DataFrame(schema={"option": pl.String, "count": pl.Float64, "investment": pl.Float64})
+    if (facts := past.history.resource_actuals).height:
+        told = facts.filter(period=past.month).drop_nulls("option")[told.columns]
+    terms = terms.join(
+        told.with_columns(is_told=True), on="option", how="left", maintain_order="left"
+    )
+    is_off = pl.col("is_told").any().over("resource") | pl.col("resource").is_in(cancelled)
+    count = pl.col("count").fill_null(pl.when(is_off).then(0.0).otherwise("planned"))
+    return terms.with_columns(
+        count=count, investment=pl.col("investment").fill_null(count * pl.col("cost"))
     )
 
 
@@ -77,18 +152,17 @@ def _on_dropped_resources(past: Past) -> float:
     if planned.is_empty():
         return 0.0
     rows = planned.filter(~pl.col("resource").is_in(past.subjects["resource"]), period=past.month)
-    rows = rows.update(reported, on=["resource", "period"]) if reported.height else rows
+    if reported.height:
+        rows = rows.update(reported.filter(pl.col("option").is_null()), on=["resource", "period"])
     return float(rows["investment"].sum())
 
 
-def _with_materials(plant: Plant, past: Past, made: Array) -> Plant:
-    case, count = past.case, len(past.case.products) // len(past.case.months)
+def _with_materials(plant: Plant, past: Past, work: Work) -> Plant:
+    case = past.case
     if not len(plant.material):
         return plant
     used, supply = past.by("material", past.history.materials, "used", "supply")
-    (planned,) = past.by("product", past.history.products, "production")
-    more = (made - known_or(planned, 0))[:count, None]
-    extra = recipe_quantities(case).total(more)[:, 0]
+    extra = ways_of(case).materials.total(work.more[:, None])[:, 0]
     if np.isnan(used).all() and not extra.any():
         return plant
     (spoilage,) = past.rates("material", "spoilage")

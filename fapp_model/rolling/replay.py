@@ -9,22 +9,32 @@ import numpy as np
 import polars as pl
 
 from fapp_model.case.case import Array, Case, names
+from fapp_model.case.expand import rows_of
+from fapp_model.case.inputs import Inputs
 from fapp_model.errors import Findings, listed
 from fapp_model.figures import amount
 from fapp_model.months import add_months, iso, month_range, spans
 from fapp_model.rolling import plant as plants
 from fapp_model.rolling import shelf as shelves
-from fapp_model.rolling.carry_over import note_gaps, warn_of_assumptions, warn_of_vanished
+from fapp_model.rolling.carry_over import (
+    note_gaps,
+    tell_of_pipeline,
+    warn_of_assumptions,
+    warn_of_dropped_work,
+    warn_of_vanished,
+)
 from fapp_model.rolling.estimates import estimate
 from fapp_model.rolling.opening import ITEMS, History, State, state_of
 from fapp_model.rolling.past import Past, known_or, subjects_of
+from fapp_model.rolling.pipeline import Pipeline, empty_pipeline
 from fapp_model.rolling.plant import Plant
 from fapp_model.rolling.shelf import Shelf
+from fapp_model.rolling.work import Work, as_told, with_work, work_of
 
 Values = Mapping[str, Array]
 
 
-def rolled_state(case: Case, actuals: pl.DataFrame, history: History, findings: Findings) -> State:
+def rolled_state(case: Case, inputs: Inputs, history: History, findings: Findings) -> State:
     """Replays every month, so that actuals which arrive late still count.
 
     The months before `start` open as their own runs did. They are replayed for their estimates.
@@ -32,33 +42,68 @@ def rolled_state(case: Case, actuals: pl.DataFrame, history: History, findings: 
     start, subjects = case.settings["start"] or case.as_of, subjects_of(case, history)
     planned = history.periods["period"].to_list() if history.periods.height else []
     news = max(history.openings["period"]) if history.openings.height else start
+    actuals, months = (
+        inputs.actuals_before(case.as_of),
+        month_range(min([start, *planned]), case.as_of),
+    )
     note_gaps(case, actuals, history, findings)
+    receipts, joining = (
+        rows_of(inputs, table, months + case.months)
+        .rename({"period": "arrives", column: "quantity"})
+        .drop_nulls("quantity")
+        for table, column in (("receipts", "quantity"), ("periods", "joining"))
+    )
 
     now = Past(case, history, subjects, case.as_of)
     typed = {item: _padded(now, item, value) for item, value in state_of(case).values.items()}
     shelf, plant = _opened(typed)
     owed_price, rows = np.full(len(shelf.stock), np.nan), []
-    for month in month_range(min([start, *planned]), case.as_of):
+    pipeline = empty_pipeline(shelf.stock)
+    for month in months:
         past = replace(now, month=month)
         if month == case.as_of:
             warn_of_vanished(past, shelf.stock, shelf.backlog, findings)
         if month == start:
             shelf, plant = _as_counted(past, typed, actuals, month >= news, findings)
+            if month >= news:
+                warn_of_dropped_work(past, pipeline, findings)
+            pipeline = empty_pipeline(shelf.stock)
         if month == case.as_of:
             break
         shelf, plant = _as_recorded(past, shelf, plant, only_overrides=month >= start)
         facts = past.by("product", actuals, "demand", "produced", "stock", "backlog")
-        next_shelf = shelves.closed(shelf, past, facts)
-        next_plant = plants.closed(plant, past, next_shelf.made)
-        row, owed_price = estimate(past, (shelf, next_shelf), (plant, next_plant), owed_price)
-        shelf, plant = next_shelf, next_plant
+        next_shelf, work, pipeline = _worked(
+            shelf, past, facts, as_told(pipeline, past, receipts, joining)
+        )
+        plant, pipeline = plants.closed(plant, past, work, pipeline)
+        running = pipeline.running_cost(month)
+        row, owed_price = estimate(past, (shelf, next_shelf), plant, work, running, owed_price)
+        shelf = next_shelf
         rows.append(row)
         # Once is enough: an earlier month's run has told of the months before it.
         for doubt in shelf.doubts + plant.doubts if month >= max(news, start) else ():
             findings.warn(doubt)
 
     basis = _note_basis(now, start, shelf, plant, findings) if start < case.as_of else None
-    return _state(case, shelf, plant, basis, pl.DataFrame(rows))
+    tell_of_pipeline(now, pipeline, findings)
+    return replace(_state(case, shelf, plant, basis, pl.DataFrame(rows)), pipeline=pipeline)
+
+
+def _worked(
+    shelf: Shelf, past: Past, facts: list[Array], pipeline: Pipeline
+) -> tuple[Shelf, Work, Pipeline]:
+    """A count may tell that other amounts were made, which then took other components too."""
+    (planned,) = past.by("product", past.history.products, "production")
+    made = known_or(known_or(facts[1], planned), 0)
+    work = work_of(past, made)
+    closed = shelves.closed(shelf, past, facts, work, with_work(pipeline, past, work))
+    if (closed.made != made).any():
+        work = work_of(past, closed.made)
+        if work.consumed.any():  # the products' own output must stay a guess, as it was
+            again = replace(work_of(past, made), consumed=work.consumed)
+            closed = shelves.closed(shelf, past, facts, again, with_work(pipeline, past, again))
+            work = work_of(past, closed.made)
+    return closed, work, with_work(pipeline, past, work)
 
 
 def _padded(past: Past, item: str, values: Array) -> Array:

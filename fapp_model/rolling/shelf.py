@@ -1,7 +1,7 @@
 """Closes one month's stock and backlog from any mix of facts. The plan fills in for the rest."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress
 
 import numpy as np
@@ -13,6 +13,8 @@ from fapp_model.figures import amount
 from fapp_model.months import iso
 from fapp_model.results.outcome import serve
 from fapp_model.rolling.past import Past, known_or
+from fapp_model.rolling.pipeline import Pipeline
+from fapp_model.rolling.work import Work
 
 Mask = NDArray[np.bool_]
 
@@ -36,8 +38,8 @@ def opened(stock: Array, backlog: Array) -> Shelf:
     return Shelf(stock, backlog, source, source, none, stock * 0, stock * 0)
 
 
-def closed(shelf: Shelf, past: Past, actuals: list[Array]) -> Shelf:
-    """`actuals` are the month's demand, output, stock and backlog."""
+def closed(shelf: Shelf, past: Past, actuals: list[Array], work: Work, after: Pipeline) -> Shelf:
+    """`actuals` are the month's demand, output, stock and backlog. `after` includes the `work`."""
     came, produced, counted, owed = actuals
     columns = ("effective_demand", "production", "stock", "backlog")
     sales, output, *projected = past.by("product", past.history.products, *columns)
@@ -45,13 +47,22 @@ def closed(shelf: Shelf, past: Past, actuals: list[Array]) -> Shelf:
     has_count, has_owed = ~np.isnan(counted), ~np.isnan(owed)
     known, has_flow = ~np.isnan(made + demand), ~np.isnan(came) | ~np.isnan(produced)
     can_wait = ~np.isnan(past.rates("product", "price", "backorder_cost")[1])
+    flow = after.arrivals[-1] + work.consumed + known_or(made + demand, 0)
+    noise = 1e-6 * np.nan_to_num(shelf.stock + shelf.backlog + flow)
+
+    # From here on, all that is started counts as arriving. The opening stock makes up for that.
+    there = shelf.stock + after.arrivals[-1] - work.consumed
+    shelf = replace(shelf, stock=np.maximum(there, 0) - sum(work.by_lead_time.values()))
     _, left, short = serve(shelf.stock, shelf.backlog, made, demand, can_wait)
-    noise = 1e-6 * np.nan_to_num(shelf.stock + shelf.backlog + known_or(made + demand, 0))
+    life = past.rates("product", "price", "shelf_life")[1]
+    (expired,) = past.by("product", past.history.products, "expired")
+    spared = np.maximum(left - expired, np.minimum(left, projected[0]))
+    left = np.where(np.isnan(life), left, np.minimum(known_or(spared, left), after.young(life)))
 
     # A plan may keep stock while it owes orders, which serving them would undo.
     agrees = np.abs(left - short - projected[0] + projected[1]) <= noise
     on_plan = known & ~has_flow & agrees
-    left = np.select([on_plan, known], [projected[0], left], shelf.stock)
+    left = np.select([on_plan, known], [projected[0], left], np.maximum(there, 0))
     short = np.select([on_plan, known], [projected[1], short], shelf.backlog)
 
     # With both flows reported, one count leaves the other figure as the flows have it. Otherwise
@@ -65,6 +76,7 @@ def closed(shelf: Shelf, past: Past, actuals: list[Array]) -> Shelf:
 
     # A count also tells the flow that was not reported, unless sales may have been lost.
     moved, tells = stock - backlog - net, (has_count | has_owed) & (can_wait | (stock > 0))
+    tells &= (work.at_once > 0) & np.isnan(life)
     made = np.where(tells & np.isnan(produced), np.maximum(moved + demand, 0), made)
     demand = np.where(
         tells & np.isnan(came) & ~np.isnan(produced), np.maximum(made - moved, 0), demand
@@ -85,6 +97,13 @@ def closed(shelf: Shelf, past: Past, actuals: list[Array]) -> Shelf:
         (left - stock) * ~has_count,
         noise,
     )
+    lacking = [
+        f"{past.subjects['product'][n]} by {amount(-there[n])}"
+        for n in np.flatnonzero(there < -noise)
+    ]
+    doubt = (
+        f"the output of {iso(past.month)} needs more components than there were: {listed(lacking)}."
+    )
     return Shelf(
         stock=stock,
         backlog=backlog,
@@ -93,7 +112,7 @@ def closed(shelf: Shelf, past: Past, actuals: list[Array]) -> Shelf:
         unknown=~known & ~has_count,
         made=known_or(made, 0),
         shipped=known_or(shipped, 0),
-        doubts=tuple(doubts),
+        doubts=(*doubts, *[doubt] * bool(lacking)),
     )
 
 

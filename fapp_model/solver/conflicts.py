@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from fapp_model.case.case import Array, Case, grid, names
-from fapp_model.case.fields import DECIDED, Limit
-from fapp_model.case.limits import LIMITS, table_of, user_name
+from fapp_model.case.case import Array, Case, grid
+from fapp_model.case.fields import DECIDED, ONLY_ROUTE, Limit
+from fapp_model.case.limits import LIMITS, rows_of, user_name
 from fapp_model.case.overrides import Conflict
 from fapp_model.solver import highs
 from fapp_model.solver.program import Entries, Index, Program
@@ -69,7 +69,7 @@ def _gives(case: Case, program: Program, limit: Limit) -> Iterator[_Give]:
     if limit.name not in program.rows:
         return
     rows = program.rows[limit.name].reshape(-1, len(case.months))
-    frame = getattr(case, table_of(limit))
+    frame = rows_of(case, limit)
     value = grid(case, frame["low" if limit.name == "supply" else limit.input])
     effect = np.ones_like(value)
     if limit.name == "supply":
@@ -177,19 +177,28 @@ def _conflicts(case: Case, program: Program, gives: list[_Give], x: Array) -> It
     for give in gives:
         limit, amounts = give.limit, x[first : first + len(give.rows)]
         first += len(amounts)
-        subjects = names(case, limit.subject) if limit.subject else []
+        keys = (
+            ["product", "route"]
+            if limit.subject == "route"
+            else [limit.subject] * bool(limit.subject)
+        )
+        subjects = rows_of(case, limit).gather_every(len(case.months))
         for n in np.flatnonzero(amounts > _NOISE):
             row, month = give.where[0][n], give.where[1][n]
             amount = amounts[n] * give.unit[n] / (workforce[month] if give.per_worker else 1)
-            if limit.sense != "fixed" and limit is not _DEMAND:
+            if limit.name == "max_count":
+                amount = np.ceil(amount - 1e-6)
+            elif limit.sense != "fixed" and limit is not _DEMAND:
                 amount = _rounded_up(amount)
-            subject = subjects[row] if limit.subject else None
+            named = {key: subjects[key][int(row)] for key in keys if key}
+            if named.get("route") == ONLY_ROUTE and named["product"] not in case.routes["product"]:
+                del named["route"]
             yield Conflict(
-                user_name(limit.input, subject),
+                user_name(limit.input, named.get("resource")),
                 case.months[month],
                 float(give.value[n]),
                 give.sign * float(amount if give.sign > 0 else min(amount, give.value[n])),
-                **({limit.subject: subject} if limit.subject else {}),
+                **named,
             )
 
 

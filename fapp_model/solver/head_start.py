@@ -24,7 +24,8 @@ def started(program: Program, start: Basis | None = None) -> highs.Highs:
     """A solver that is ready to run, from `start` if that fits."""
     if start and start.fits(program):
         return highs.load(program, start)
-    if len(program.columns["effective_demand"]) < FEWEST_PRODUCTS:
+    has_components = (program.row_owner[program.rows.get("stock_balance", [])] == SHARED).any()
+    if len(program.columns["effective_demand"]) < FEWEST_PRODUCTS or has_components:
         return highs.load(program)
     solver = highs.load(program, start := head_start(program))
     if start is None:  # the sample has no plan, and simplex is slow to prove that of the whole

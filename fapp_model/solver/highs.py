@@ -1,6 +1,7 @@
 """Thin calls to HiGHS. Pyomo's own interface redirects all output, and hangs in threads."""
 
 import threading
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import highspy
@@ -62,16 +63,34 @@ def run(highs: Highs) -> bool:
     raise FappError(f"The solver stopped with '{highs.modelStatusToString(status)}'. {_FAR_APART}")
 
 
-def execute(highs: Highs) -> None:
+def run_whole(
+    highs: Highs,
+    known: Array | None,
+    seconds: float,
+    tell: Callable[[float, float], None] | None = None,
+) -> Array | None:
+    """The best solution in whole numbers within the time. `tell` hears the profit and its bound."""
+    highs.clearSolver()
+    highs.setOptionValue("time_limit", max(float(seconds), 0.0))
+    if known is not None:
+        highs.setSolution(len(known), np.arange(len(known), dtype=np.int32), known)
+    execute(highs, tell)
+    return values(highs) if has_solution(highs) else known
+
+
+def execute(highs: Highs, tell: Callable[[float, float], None] | None = None) -> None:
     """Run HiGHS in a new thread, so that this one can still be interrupted.
 
     HiGHS also ties its number of threads to the thread that first calls it, and a notebook's own
     solves may have asked for another.
     """
     done, stop = threading.Event(), threading.Event()
+    latest = [-np.inf, np.inf]
 
     def interrupt_if_asked(event: Any) -> None:
         event.interrupt(stop.is_set())
+        if tell:
+            latest[:] = -event.data_out.mip_primal_bound, -event.data_out.mip_dual_bound
 
     def work() -> None:
         hooks = (highs.cbIpmInterrupt, highs.cbMipInterrupt)
@@ -89,6 +108,8 @@ def execute(highs: Highs) -> None:
         threading.Thread(target=work, daemon=True).start()
         while not done.wait(0.1):
             raise_if_stopped()
+            if tell:
+                tell(*latest)
     except BaseException:
         stop.set()
         # Simplex reads its limit at every step. Its hook would wait for Python's lock as often.
@@ -136,6 +157,25 @@ def basis_of(highs: Highs, program: Program) -> Basis:
 
 def fix_columns(highs: Highs, columns: Index, at: Array) -> None:
     highs.changeColsBounds(len(columns), columns, at, at)
+
+
+def add_rows(highs: Highs, rows: Sequence[tuple[Any, Array, float]]) -> None:
+    """Each as its columns, their values and an upper bound."""
+    columns, entries, upper = zip(*rows, strict=True)
+    starts = np.cumsum([0, *map(len, columns)], dtype=np.int32)
+    highs.addRows(
+        len(rows), np.full(len(rows), -np.inf), np.array(upper), starts[-1], starts[:-1],
+        np.concatenate(columns).astype(np.int32), np.concatenate(entries),
+    )  # fmt: skip
+
+
+def drop_slack_rows(highs: Highs, first: int, keep_below: bool = False) -> None:
+    """Of the rows from `first` on, those that do not hold the solution."""
+    if keep_below:
+        return
+    basic = np.asarray(highs.getBasicVariables()[1])
+    rows = np.sort(-1 - basic[basic < -first]).astype(np.int32)
+    highs.deleteRows(len(rows), rows)
 
 
 def minimize(highs: Highs, cost: Array) -> None:

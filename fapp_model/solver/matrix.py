@@ -176,11 +176,16 @@ def _numbered(m: Model, kind: Any) -> tuple[list[Any], dict[str, Index]]:
 
 
 def _column_owner(m: Model, columns: dict[str, Index], width: int) -> Index:
-    owner = np.full(width, SHARED, np.int32)
+    """A variable is a product's own if its first index is that product, or a route of it."""
+    owner, place = np.full(width, SHARED, np.int32), {i: n for n, i in enumerate(m.products)}
     for name, at in columns.items():
         variable = m.find_component(name)
-        if variable.is_indexed() and next(variable.index_set().subsets()) is m.products:
-            owner[at[at >= 0]] = np.nonzero(at >= 0)[0]
+        first = next(variable.index_set().subsets()) if variable.is_indexed() else None
+        if first is not None and any(
+            s is first or s is first.domain for s in (m.products, m.routes)
+        ):
+            products = np.array([place[key[0] if first.dimen == 2 else key] for key in first], int)
+            owner[at[at >= 0]] = products[np.nonzero(at >= 0)[0]]
     return owner
 
 

@@ -58,6 +58,13 @@ class Program:
         for name, (least, most) in bounds.items():
             at = self.columns[name]
             lower[at], upper[at] = least / self.column_unit[at], most / self.column_unit[at]
+        free = self.integer[lower[self.integer] < upper[self.integer]]
+        return replace(self, lower=lower, upper=upper, integer=free)
+
+    def fixed(self, columns: Index, values: Array) -> Self:
+        """Takes the solver's own units."""
+        lower, upper = self.lower.copy(), self.upper.copy()
+        lower[columns] = upper[columns] = values
         return replace(self, lower=lower, upper=upper)
 
     def without(self, names: Collection[str]) -> Self:

@@ -6,11 +6,19 @@ import numpy as np
 import polars as pl
 
 from fapp_model.case.case import Array, Case, grid
-from fapp_model.case.derived import is_repriced
+from fapp_model.case.derived import by_resource, is_repriced
 from fapp_model.case.limits import LIMITS
+from fapp_model.case.routes import all_routes, has_setup, receipts, ways_of
+from fapp_model.results.delays import delays
 from fapp_model.results.outcome import billed, demand_outcome, newest_lost, orders_of, target_demand
 from fapp_model.results.plan import Plan, toc_measures
-from fapp_model.results.usage import limit_usage, material_plan, resource_plan
+from fapp_model.results.usage import (
+    investment_plan,
+    limit_usage,
+    material_plan,
+    months_later,
+    resource_plan,
+)
 from fapp_model.solver.optimum import Optimum
 from fapp_model.solver.program import Program
 
@@ -28,13 +36,31 @@ def to_plan(case: Case, variant: str, program: Program, optimum: Optimum) -> Pla
     lost = newest_lost(orders, backlog)
     if repriced.any():
         lost[repriced] = value("lost")[repriced]
+    ways, given = ways_of(case), all_routes(case)
+    made = value("regular") + value("overtime")
+    started, setup, expired = np.vstack([made, value("subcontracted")]), 0 * made, 0 * demand
+    setup[has_setup(case) > 0] = value("setup").round()
+    expired[np.isfinite(grid(case, case.products["shelf_life"], np.inf)[:, 0])] = value("expired")
+    routes = given[["product", "route", "period"]].with_columns(
+        started=made.ravel(),
+        regular=value("regular").ravel(),
+        overtime=value("overtime").ravel(),
+        setup=setup.ravel(),
+        arrives=months_later(given["lead_time"]),
+    )
+    machines = investment_plan(case, value("bought").round() + 0.0)
+    investment = value("tooling") + by_resource(case, grid(case, machines["investment"]))
     by_product = {
-        **{name: value(name) for name in ("regular", "overtime", "subcontracted", "stock")},
+        **{name: ways.by_product(value(name)) for name in ("regular", "overtime")},
+        **{name: value(name) for name in ("subcontracted", "stock")},
         "backlog": backlog,
         "shipped": shipped,
         "effective_demand": demand,
         **target_demand(case, variant, demand),
         **demand_outcome(case, variant, demand, backlog, lost),
+        "arrived": ways.arrivals(started) + receipts(case),
+        "consumed": ways.components.total(started),
+        "expired": expired,
     }
     products = case.products[["product", "period"]].hstack(
         [pl.Series(name, values.ravel()) for name, values in by_product.items()]
@@ -43,7 +69,7 @@ def to_plan(case: Case, variant: str, program: Program, optimum: Optimum) -> Pla
         {
             "period": case.months,
             **{name: value(name) for name in ("workforce", "hired", "laid_off")},
-            "investment": value("investment").sum(axis=0),
+            "investment": investment.sum(axis=0),
             **{
                 name: entries.times(x, len(constants)) + constants
                 for name, (entries, constants) in program.money.items()
@@ -60,8 +86,11 @@ def to_plan(case: Case, variant: str, program: Program, optimum: Optimum) -> Pla
         toc_measures(periods),
         products,
         periods,
-        resource_plan(case, products, value("investment")),
-        material_plan(case, products),
+        routes=routes,
+        investments=machines,
+    )
+    plan = replace(
+        plan, resources=resource_plan(case, plan, investment), materials=material_plan(case, plan)
     )
     worth = np.append(optimum.prices * program.money_unit / program.row_unit, 0)
     prices = {
@@ -69,4 +98,5 @@ def to_plan(case: Case, variant: str, program: Program, optimum: Optimum) -> Pla
         for name, limit in LIMITS.items()
         if name in program.rows
     }
-    return replace(plan, limits=limit_usage(case, plan, prices))
+    plan = replace(plan, limits=limit_usage(case, plan, prices))
+    return replace(plan, delays=delays(case, plan))

@@ -5,15 +5,18 @@ from typing import Literal
 
 from fapp_model.case.case import Case
 from fapp_model.case.decisions import decisions_of, without_decisions
-from fapp_model.case.overrides import relaxed
+from fapp_model.case.overrides import Conflict, relaxed
+from fapp_model.case.routes import parts_of, total_lead_time, ways_of
+from fapp_model.months import add_months
 from fapp_model.results.audit import audit
 from fapp_model.results.plan import Plan
+from fapp_model.solver.causes import with_causes
 from fapp_model.solver.compiling import programs_of
 from fapp_model.solver.conflicts import find_conflicts
 from fapp_model.solver.optimum import optimize
 from fapp_model.solver.program import Basis, Program
 from fapp_model.solver.results import to_plan
-from fapp_model.solver.whole_workers import search
+from fapp_model.solver.search import search
 
 # What gives way first when there is no plan; None only reports the conflicts.
 Relax = Literal["limits", "demand"] | None
@@ -36,12 +39,31 @@ def solve_variant(
     if solved := _attempt(case, variant, program, start):
         return solved
     conflicts = find_conflicts(case, program, demand_first=relax == "demand")
-    if relax and conflicts:
+    if relax != "demand":
+        conflicts = with_causes(case, variant, conflicts)
+    if short := _short_while_frozen(case, program):
+        conflicts = short
+    if (relax or short) and conflicts:
         changed = relaxed(case, conflicts)
         if solved := _attempt(changed, variant, programs_of(changed, [variant])[variant], start):
             status = "relaxed" if solved.plan.exists else solved.plan.status
             return Solved(replace(solved.plan, status=status, conflicts=conflicts), solved.basis)
     return Solved(Plan(variant, "infeasible", conflicts=conflicts))
+
+
+def _short_while_frozen(case: Case, program: Program) -> tuple[Conflict, ...]:
+    """The demand that frozen months leave unmet, as far as their lead times reach."""
+    frozen = case.products.drop_nulls("frozen_production")["period"].unique().to_list()
+    if not frozen or not (ways_of(case).lead_time.any() or parts_of(case)):
+        return ()
+    conflicts = find_conflicts(case, program, demand_first=True)
+    reach = add_months(
+        max(frozen), int(max(total_lead_time(case).max(), ways_of(case).lead_time.max()))
+    )
+    if any(item.limit != "demand" or item.period > reach for item in conflicts):
+        return ()
+    cause = "Frozen output cannot serve all demand, so the plan falls short of it."
+    return tuple(replace(item, cause=cause) for item in conflicts)
 
 
 def solve_and_price(
@@ -61,10 +83,10 @@ def _attempt(case: Case, variant: str, program: Program, start: Basis | None) ->
     optimum = optimize(program, start)
     if optimum is None:
         return None
-    if not case.settings["whole_workers"]:
+    if not len(program.integer):
         plan = to_plan(case, variant, program, optimum)
     else:
-        found = search(program, optimum, case.settings["mip_gap"], case.settings["time_limit"])
+        found = search(case, variant, program, optimum)
         if found.best is None:
             return Solved(Plan(variant, "time_limit")) if found.timed_out else None
         plan = to_plan(case, variant, program, found.best)

@@ -29,15 +29,17 @@ _HELD = f"""
     WHERE period >= $as_of
 """
 _PRODUCTS = f"""
-    SELECT period, {_PRODUCT}, {_OUTPUT}, effective_demand, stock, backlog,
-           price, material_cost, holding_cost, backorder_cost
+    SELECT period, {_PRODUCT}, {_OUTPUT}, effective_demand, stock, backlog, consumed, expired,
+           price, material_cost, holding_cost, backorder_cost, shelf_life
     FROM past JOIN product_plan USING (run_id, variant, period)
     JOIN case_products USING (run_id, product, period) {_NAMED}
 """
 _PERIODS = """
     SELECT period, run_id, variant, approved, hired, laid_off,
            overtime_cost + subcontract_cost AS extra_output_cost,
-           wage, rates.hire_cost, rates.layoff_cost, rates.overhead,
+           wage, rates.hire_cost, rates.layoff_cost, rates.overhead, attrition, trainee_wage,
+           (SELECT value::DOUBLE FROM case_settings AS own WHERE own.run_id = past.run_id
+            AND setting = 'training_months') AS training_months,
            (SELECT value::DOUBLE FROM case_settings AS own WHERE own.run_id = past.run_id
             AND setting = 'investment_charge') AS investment_charge,
            (SELECT value::DOUBLE FROM case_settings AS own WHERE own.run_id = past.run_id
@@ -57,6 +59,42 @@ _MATERIALS = """
         JOIN case_materials USING (run_id, material, period)
         WINDOW months AS (PARTITION BY run_id, variant, material ORDER BY period)
     ) USING (run_id, variant, period)
+"""
+_STARTS = f"""
+    SELECT period, {_PRODUCT}, * EXCLUDE (run_id, period, product, current_name) FROM (
+        SELECT run_id, period, product, route, started,
+               datediff('month', period, arrives)::DOUBLE AS lead_time,
+               coalesce(own.material_cost, usual.material_cost) AS material_cost,
+               coalesce(own.unit_cost, usual.unit_cost) AS unit_cost,
+               setup * coalesce(own.setup_cost, usual.setup_cost) AS setup_cost
+        FROM past JOIN route_plan USING (run_id, variant, period)
+        JOIN case_products AS usual USING (run_id, product, period)
+        LEFT JOIN case_routes AS own USING (run_id, product, route, period)
+        UNION ALL
+        SELECT run_id, period, product, NULL, subcontracted, subcontract_lead_time,
+               material_cost, 0, 0
+        FROM past JOIN product_plan USING (run_id, variant, period)
+        JOIN case_products USING (run_id, product, period)
+    ) {_NAMED}
+    WHERE started > 0
+"""
+_MACHINES = """
+    SELECT period, option, resource, cost, capacity, lead_time, terms.running_cost,
+           count AS planned
+    FROM past JOIN investment_plan USING (run_id, variant, period)
+    JOIN case_investments AS terms USING (run_id, option, resource, period)
+"""
+_RECEIPTS = f"""
+    SELECT period, {_PRODUCT}, arrives, quantity FROM past JOIN (
+        SELECT run_id, product, period AS arrives, receipts AS quantity FROM case_products
+    ) USING (run_id) {_NAMED}
+    WHERE quantity IS NOT NULL
+"""
+_JOINING = """
+    SELECT period, arrives, quantity
+    FROM past JOIN (SELECT run_id, period AS arrives, joining AS quantity FROM case_periods)
+        USING (run_id)
+    WHERE quantity IS NOT NULL
 """
 _OPENINGS = f"""
     SELECT as_of AS period, item, source, value, coalesce(current_name, subject) AS subject
@@ -90,6 +128,10 @@ def history_before(db: Connection, plant: str, as_of: date) -> History:
         periods=past(_PERIODS),
         resources=past(_RESOURCES),
         materials=past(_MATERIALS),
+        starts=past(_STARTS),
+        machines=past(_MACHINES),
+        receipts=past(_RECEIPTS),
+        joining=past(_JOINING),
         openings=rows(_OPENINGS),
         held=rows(_HELD),
         last_openings=query(db, "FROM opening_values WHERE run_id = $run", run=runs["run_id"][-1]),

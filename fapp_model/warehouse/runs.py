@@ -25,6 +25,8 @@ _CASE_TABLES = {
     "materials": "case_materials",
     "recipes": "case_recipes",
     "demand": "fuzzy_demand",
+    "routes": "case_routes",
+    "investments": "case_investments",
 }
 PLAN_TABLES = {
     "products": "product_plan",
@@ -32,6 +34,9 @@ PLAN_TABLES = {
     "resources": "resource_plan",
     "materials": "material_plan",
     "limits": "limit_usage",
+    "routes": "route_plan",
+    "investments": "investment_plan",
+    "delays": "delays",
 }
 _KEPT = ("input_hash", "forecast_id", "source", "scenario", "sweep_input", "sweep_value")
 RUN_TABLES = (
@@ -135,7 +140,12 @@ def _setting_value(name: str, text: str | None) -> Any:
     field = OWN_SETTINGS[name]
     if text is None:
         return field.fallback
-    read: dict[str, Any] = {"number": float, "whole": int, "month": date.fromisoformat, "text": str}
+    read: dict[str, Any] = {
+        "number": float,
+        "whole": lambda t: int(float(t)),
+        "month": date.fromisoformat,
+        "text": str,
+    }
     return text == "true" if field.kind == "flag" else read[field.kind](text)
 
 

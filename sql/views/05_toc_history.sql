@@ -19,7 +19,8 @@ months AS (
         run_id, variant, period, inventory,
         revenue - material_cost AS throughput,
         wage_cost + overtime_cost + hire_cost + layoff_cost + holding_cost + backorder_cost
-            + subcontract_cost + overhead + investment_charge AS expense
+            + subcontract_cost + overhead + investment_charge
+            + unit_cost + setup_cost + running_cost + trainee_cost AS expense
     FROM period_plan
 ),
 

@@ -8,9 +8,10 @@ WITH months AS (
 planned AS (
     SELECT
         plant, period, run_id, variant, revenue, material_cost,
-        wage_cost + hire_cost + layoff_cost AS workforce_cost,
+        wage_cost + hire_cost + layoff_cost + trainee_cost AS workforce_cost,
         holding_cost + backorder_cost AS stock_cost,
-        overtime_cost + subcontract_cost + overhead + investment_charge AS other_cost
+        overtime_cost + subcontract_cost + overhead + investment_charge
+            + unit_cost + setup_cost + running_cost AS other_cost
     FROM plan_in_force JOIN period_plan USING (run_id, variant, period)
 ),
 

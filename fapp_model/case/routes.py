@@ -1,0 +1,226 @@
+"""The ways to get a product, and what each takes: hours, materials and components.
+
+The ways are every route, in the order of the products, and then the subcontracting of each product.
+"""
+
+from dataclasses import dataclass
+from graphlib import TopologicalSorter
+
+import numpy as np
+import polars as pl
+
+from fapp_model.case.case import Array, Case, Index, grid, names, per_case, positions
+from fapp_model.case.fields import ONLY_ROUTE, TABLES
+
+ROUTE_NAME = (
+    pl.when(pl.col("route") == ONLY_ROUTE)
+    .then("product")
+    .otherwise(pl.concat_str("product", "route", separator=", "))
+)
+
+
+@per_case
+def all_routes(case: Case) -> pl.DataFrame:
+    """The listed routes, and the only one of each other product, for every month."""
+    columns = ["product", "route", "period", *TABLES["routes"].by_name]
+    only = case.products.with_columns(route=pl.lit(ONLY_ROUTE)).select(columns)
+    if case.routes.is_empty():
+        return only
+    only = only.filter(~pl.col("product").is_in(case.routes["product"].implode()))
+    order = pl.col("product").cast(pl.Enum(names(case, "product")))
+    return pl.concat([only, case.routes.select(columns)]).sort(order, maintain_order=True)
+
+
+@dataclass(frozen=True)
+class Needs:
+    """What a unit takes of a resource, a material or a component, for the pairs that exist."""
+
+    ways: Index
+    needed: Index
+    amounts: Array  # pairs by months, or by 1 if they never change
+    count: int
+
+    def total(self, units: Array) -> Array:
+        """From units as ways by months, to what is needed by months."""
+        return added_up(self.needed, self.amounts * units[self.ways], self.count)
+
+
+def added_up(groups: Index, rows: Array, count: int) -> Array:
+    total = np.zeros((count, *rows.shape[1:]))
+    np.add.at(total, groups, rows)
+    return total
+
+
+@dataclass(frozen=True)
+class Ways:
+    """`usable` is false for subcontracting that is never on offer."""
+
+    routes: int
+    product: Index
+    lead_time: Index
+    usable: Array
+    hours: Needs
+    setup_hours: Needs
+    materials: Needs
+    components: Needs
+
+    def by_product(self, units: Array) -> Array:
+        """Takes a row for each way, or for each route."""
+        return added_up(self.product[: len(units)], units, self.components.count)
+
+    def arrivals(self, started: Array) -> Array:
+        """From ways by months, to products by months."""
+        return self.by_product(delayed(started, self.lead_time))
+
+    def least(self, values: Array) -> Array:
+        """From a value for each way, to the least that each product can have."""
+        least = np.full((self.components.count, *values.shape[1:]), np.inf)
+        np.minimum.at(least, self.product[self.usable > 0], values[self.usable > 0])
+        return least
+
+
+def delayed(rows: Array, months: Index) -> Array:
+    """Each row moved later by its number of months."""
+    source = np.arange(rows.shape[1]) - months[:, None]
+    return np.where(source >= 0, np.take_along_axis(rows, np.maximum(source, 0), axis=1), 0.0)
+
+
+@per_case
+def ways_of(case: Case) -> Ways:
+    routes, products = (
+        frame.gather_every(len(case.months)) for frame in (all_routes(case), case.products)
+    )
+    own = routes[["product", "route"]]
+    keys = pl.concat([own, products[["product"]]], how="diagonal").with_row_index("way")
+    routings = _by_way(
+        keys.head(own.height), case.routings.gather_every(len(case.months)), "resource"
+    )
+    recipes = _by_way(keys, case.recipes, "material")
+    is_material = pl.col("material").is_in(names(case, "material"))
+
+    def needs(pairs: pl.DataFrame, subject: str, amounts: Array) -> Needs:
+        needed = positions(case, subject, pairs["needed"])
+        ways, rows = (pairs[name].to_numpy().astype(np.intp) for name in ("way", "row"))
+        return Needs(ways, needed, amounts[rows], len(names(case, subject)))
+
+    quantity = case.recipes["quantity"].to_numpy()[:, None]
+    setup_hours = grid(case, case.routings["setup_hours"])
+    with_setup = routings.filter(setup_hours[routings["row"].to_numpy()].sum(axis=1) > 0)
+    offered = np.isfinite(grid(case, case.products["subcontract_cost"], np.inf)).any(axis=1)
+    lead_time = pl.concat([routes["lead_time"], products["subcontract_lead_time"]])
+    return Ways(
+        routes=own.height,
+        product=positions(case, "product", keys["product"]),
+        lead_time=lead_time.to_numpy().astype(np.intp),
+        usable=np.append(np.ones(own.height), offered),
+        hours=needs(routings, "resource", grid(case, case.routings["hours"])),
+        setup_hours=needs(with_setup, "resource", setup_hours),
+        materials=needs(recipes.filter(is_material), "material", quantity),
+        components=needs(recipes.filter(~is_material, pl.col("quantity") > 0), "product", quantity),
+    )
+
+
+def _by_way(keys: pl.DataFrame, rows: pl.DataFrame, subject: str) -> pl.DataFrame:
+    """For each way, the rows that hold for it. Its own beats one with no route."""
+    rows = rows.with_row_index("row").with_columns(needed=subject).rename({"route": "for"})
+    pairs = keys.join(rows, on="product", maintain_order="left_right")
+    if not rows["for"].count():
+        return pairs
+    pairs = pairs.filter(pl.col("for").is_null() | (pl.col("for") == pl.col("route")))
+    pairs = pairs.sort("way", "for", nulls_last=True, maintain_order=True)
+    return pairs.unique(["way", subject], keep="first", maintain_order=True)
+
+
+def by_way(case: Case, name: str) -> Array:
+    """An input of both routes and products, as ways by months."""
+    return np.vstack([grid(case, all_routes(case)[name]), grid(case, case.products[name])])
+
+
+@per_case
+def has_setup(case: Case) -> Array:
+    """1 for each route that needs a yes or no in each month."""
+    routes = all_routes(case)
+    found = np.array(grid(case, routes["setup_cost"] + routes["min_lot"]).any(axis=1))
+    found[ways_of(case).setup_hours.ways] = True
+    return np.asarray(found, float)
+
+
+@per_case
+def parts_of(case: Case) -> dict[int, dict[int, float]]:
+    """For each product with components, the most that any way takes of each. Parts come first."""
+    ways, found = ways_of(case), dict[int, dict[int, float]]()
+    needs = ways.components
+    for way, part, amount in zip(needs.ways, needs.needed.tolist(), needs.amounts, strict=True):
+        own = found.setdefault(int(ways.product[way]), {})
+        own[part] = max(own.get(part, 0), float(amount[0]))
+    return {n: found[n] for n in TopologicalSorter(found).static_order() if n in found}
+
+
+def exploded(case: Case, units: Array) -> Array:
+    """Adds to each product's row the most that those which are made from it can take."""
+    units = units.copy()
+    for product, parts in reversed(parts_of(case).items()):
+        for part, amount in parts.items():
+            units[part] += amount * units[product]
+    return units
+
+
+def with_parts(case: Case, amounts: Array) -> Array:
+    """Adds to what a unit of each product takes that which its components take."""
+    amounts = amounts.copy()
+    for product, parts in parts_of(case).items():
+        amounts[product] += sum(quantity * amounts[part] for part, quantity in parts.items())
+    return amounts
+
+
+def _depth(case: Case) -> int:
+    levels: dict[int, int] = {}
+    for product, parts in parts_of(case).items():
+        levels[product] = 1 + max(levels.get(part, 0) for part in parts)
+    return max(levels.values(), default=0)
+
+
+@per_case
+def stock_value(case: Case) -> Array:
+    """Products by months: the material in a unit and in its components, by the cheapest way."""
+    ways, own = ways_of(case), by_way(case, "material_cost")
+    needs = ways.components
+    own[ways.routes :] = np.inf  # a subcontractor's unit is worth what one's own is
+    value = ways.least(own)
+    for _ in range(_depth(case)):
+        value = ways.least(
+            own + added_up(needs.ways, needs.amounts * value[needs.needed], len(own))
+        )
+    return value
+
+
+@per_case
+def total_lead_time(case: Case) -> Index:
+    """Months from the first start of a component to a unit in stock, by the quickest route."""
+    ways = ways_of(case)
+    own = np.where(np.arange(len(ways.product)) < ways.routes, ways.lead_time, np.inf)
+    total = ways.least(own)
+    for _ in range(_depth(case)):
+        waits = np.zeros(len(own))
+        np.maximum.at(waits, ways.components.ways, total[ways.components.needed])
+        total = ways.least(own + waits)
+    return total.astype(np.intp)
+
+
+def most_supply(case: Case) -> Array:
+    """Products by months: the most that can have come in by then, if only lead times held it up."""
+    ways, needs = ways_of(case), ways_of(case).components
+    given = grid(case, case.products["opening_stock"]) + receipts(case).cumsum(axis=1)
+    supply = np.full_like(given, np.inf)
+    for _ in range(_depth(case) + 1):
+        started = np.full((len(ways.product), len(case.months)), np.inf)
+        started[ways.usable == 0] = 0
+        np.minimum.at(started, needs.ways, supply[needs.needed] / needs.amounts)
+        supply = given + ways.arrivals(started)
+    return np.asarray(supply)
+
+
+def receipts(case: Case) -> Array:
+    return grid(
+        case, case.products["receipts"].fill_null(0) + case.products["under_way"].fill_null(0)
+    )

@@ -1,0 +1,13 @@
+"""Products that others are made from."""
+
+from fapp_model.formulation.given import Expr, Model, users
+from fapp_model.formulation.routes import started
+
+
+def add(m: Model) -> None:
+    m.goes_into = users(m.products, m.given.parts)
+
+
+def consumed(m: Model, c: str, t: int) -> Expr:
+    """sum of quantity x what the products made from it start"""
+    return sum(m.given.part_quantity[i, r, c] * started(m, i, r, t) for i, r in m.goes_into[c])

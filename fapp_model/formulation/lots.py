@@ -1,0 +1,35 @@
+"""Set-ups, least lots and multiples. `solver/lot_cuts.py` makes these rows tight."""
+
+import pyomo.core as pyo
+
+from fapp_model.formulation.given import Expr, Model
+from fapp_model.formulation.routes import started
+
+
+def add(m: Model) -> None:
+    m.set_up = pyo.Set(within=m.routes, initialize=m.given.set_up, dimen=2)
+    m.in_multiples = pyo.Set(within=m.routes, initialize=m.given.in_multiples, dimen=2)
+    m.setup = pyo.Var(m.set_up, m.months, within=pyo.Binary)
+    m.lots = pyo.Var(m.in_multiples, m.months, within=pyo.NonNegativeIntegers)
+    m.needs_setup = pyo.Constraint(m.set_up, m.months, rule=needs_setup)
+    m.min_lot = pyo.Constraint(m.set_up, m.months, rule=min_lot)
+    m.lot_multiple = pyo.Constraint(m.in_multiples, m.months, rule=lot_multiple)
+
+
+def needs_setup(m: Model, i: str, r: str, t: int) -> Expr:
+    """x <= the largest useful lot x y"""
+    return started(m, i, r, t) <= m.given.largest_lot[i, r, t] * m.setup[i, r, t]
+
+
+def min_lot(m: Model, i: str, r: str, t: int) -> Expr:
+    """x >= min_lot x y"""
+    least = m.given.min_lot[i, r, t]
+    return started(m, i, r, t) >= least * m.setup[i, r, t] if least > 0 else pyo.Constraint.Skip
+
+
+def lot_multiple(m: Model, i: str, r: str, t: int) -> Expr:
+    """x = lot_multiple x a whole number"""
+    size = m.given.lot_multiple[i, r, t]
+    if size is None or not size > 0:
+        return pyo.Constraint.Skip
+    return started(m, i, r, t) == size * m.lots[i, r, t]

@@ -1,0 +1,35 @@
+"""Machines and shifts, which are bought whole."""
+
+import numpy as np
+import pyomo.core as pyo
+
+from fapp_model.case.case import Array, Case, grid, positions
+from fapp_model.case.variants import invests
+from fapp_model.formulation.given import Expr, Model
+
+
+def add(m: Model) -> None:
+    m.options = pyo.Set(initialize=m.given.options)
+    m.options_of = {r: [o for o in m.options if m.given.adds_to[o] == r] for r in m.resources}
+    m.bought = pyo.Var(m.options, m.months, within=pyo.Integers)  # each variant sets its bounds
+    m.owned = pyo.Expression(m.options, m.months, rule=owned)
+
+
+def most_bought(case: Case, variant: str) -> Array:
+    """A decision to invest lets any variant buy."""
+    terms, months = case.investments, len(case.months)
+    resource = positions(case, "resource", terms["resource"].gather_every(months))
+    decided = grid(case, case.resources["decided_investment"])[resource] > 0
+    in_time = np.arange(months) + grid(case, terms["lead_time"]) < months
+    offered = np.isfinite(grid(case, terms["cost"], np.inf))
+    return np.where(offered & (decided | (in_time & invests(variant))), np.inf, 0.0)
+
+
+def owned(m: Model, o: str, t: int) -> Expr:
+    return m.given.past_count[o, t] + sum(m.bought[o, s] for s in range(t + 1))
+
+
+def in_use(m: Model, amount: Expr, o: str, t: int) -> Expr:
+    """sum of amount x bought, over the orders that have arrived by month t"""
+    arrived = (s for s in range(t + 1) if s + m.given.delivery[o, s] <= t)
+    return sum(amount[o, s] * m.bought[o, s] for s in arrived)

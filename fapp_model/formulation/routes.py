@@ -1,0 +1,43 @@
+"""What each route and subcontractor starts, and when it arrives."""
+
+import pyomo.core as pyo
+
+from fapp_model.formulation.given import Expr, Model, any_given, if_priced
+
+
+def add(m: Model) -> None:
+    given = m.given
+    m.routes = pyo.Set(initialize=given.routes, dimen=2)
+    m.routes_of = {i: [] for i in m.products}
+    for i, r in m.routes:
+        m.routes_of[i].append(r)
+    m.regular = pyo.Var(m.routes, m.months, bounds=(0, None))
+    m.overtime = pyo.Var(m.routes, m.months, bounds=_overtime_bounds)
+    m.subcontracted = pyo.Var(m.products, m.months, bounds=if_priced(given.subcontract_cost))
+    if any_given(given.min_output) or any_given(given.max_output):
+        m.started = pyo.Expression(m.routes, m.months, rule=started)
+    if any_given(given.frozen_production) or any_given(given.decided_production):
+        m.production = pyo.Expression(m.products, m.months, rule=production)
+
+
+def _overtime_bounds(m: Model, i: str, r: str, t: int) -> tuple[float, float | None]:
+    possible = m.given.overtime_cost[i, t] is not None and m.given.labor_hours[i, r, t] > 0
+    return 0, None if possible else 0
+
+
+def started(m: Model, i: str, r: str | None, t: int) -> Expr:
+    """x = P + O, or with no route S"""
+    return m.subcontracted[i, t] if r is None else m.regular[i, r, t] + m.overtime[i, r, t]
+
+
+def production(m: Model, i: str, t: int) -> Expr:
+    return sum(started(m, i, r, t) for r in m.routes_of[i]) + m.subcontracted[i, t]
+
+
+def incoming(m: Model, i: str, t: int) -> Expr:
+    """sum of x[t - lead_time] + receipts"""
+    total = m.given.receipts[i, t]
+    for r in (*m.routes_of[i], None):
+        if (start := t - m.given.lead_time[i, r]) >= 0:
+            total = total + started(m, i, r, start)
+    return total

@@ -1,0 +1,27 @@
+"""How near is near enough, for the audit."""
+
+import numpy as np
+
+from fapp_model.case.case import Array
+
+_TOLERANCE = 1e-6
+
+Check = tuple[str, bool]
+
+
+def at_most(left: Array | float, right: Array | float, size: Array | float) -> bool:
+    """Near zero, the usual `size` of such numbers says what is small. NaN is no limit."""
+    slack = _TOLERANCE * (size / 10 + np.minimum(np.abs(left), np.abs(right)))
+    return not np.any(left > right + slack)
+
+
+def equal(left: Array | float, right: Array | float, size: Array | float) -> bool:
+    return at_most(left, right, size) and at_most(right, left, size)
+
+
+def is_whole(values: Array) -> bool:
+    return at_most(np.abs(values - values.round()), 0, 10)
+
+
+def before(values: Array, opening: Array | float) -> Array:
+    return np.column_stack([opening, values[:, :-1]])

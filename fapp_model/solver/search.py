@@ -1,0 +1,186 @@
+"""Searches for the best plan in whole numbers: of set-ups, lots, machines and people."""
+
+import logging
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import count
+
+import numpy as np
+
+from fapp_model.case.case import Array, Case
+from fapp_model.figures import amount
+from fapp_model.solver import highs
+from fapp_model.solver.first_plan import dive, months_of, tighten
+from fapp_model.solver.optimum import Optimum, optimize
+from fapp_model.solver.program import Mask, Program
+
+_TELL_EVERY = 5  # seconds
+_FEW = 150  # whole numbers that HiGHS settles by itself
+_MANY = 1500  # so many that it would spend its first try at the root
+
+
+@dataclass(frozen=True)
+class Search:
+    """`best` is the LP with the whole numbers fixed, which is what gives shadow prices."""
+
+    best: Optimum | None
+    gap: float | None = None
+    timed_out: bool = False
+
+
+@dataclass
+class _Progress:
+    """The best solution so far, and the profit that none can pass, in the solver's units."""
+
+    program: Program
+    label: str
+    wanted: float
+    bound: float
+    x: Array | None = None
+    started: float = field(default_factory=time.monotonic)
+    told: float = 0
+
+    def profit(self, x: Array | None) -> float:
+        return -np.inf if x is None else float(self.program.profit @ x + self.program.profit_offset)
+
+    def offer(self, x: Array | None) -> bool:
+        is_better = self.profit(x) > self.profit(self.x) + 1e-9 * abs(self.bound)
+        self.x = x if is_better else self.x
+        self.tell()
+        return is_better
+
+    @property
+    def is_done(self) -> bool:
+        return (
+            self.bound == -np.inf or gap_of(self.profit(self.x), self.bound) <= self.wanted + 1e-8
+        )
+
+    def tell(self, reached: float = -np.inf, bound: float = np.inf) -> None:
+        if (spent := time.monotonic() - self.started) < self.told + _TELL_EVERY:
+            return
+        self.told, reached = spent, max(reached, self.profit(self.x))
+        gap, money = gap_of(reached, min(bound, self.bound)), reached * self.program.money_unit
+        news = (
+            f"{amount(money)}, at most {gap:.2%} from the best" if gap < np.inf else "no plan yet"
+        )
+        logging.getLogger("fapp").info("Searching %s for %.0f s: %s", self.label, spent, news)
+
+
+def gap_of(reached: float, bound: float) -> float:
+    return np.inf if reached == -np.inf else max(bound - reached, 0) / max(abs(reached), 1)
+
+
+def search(case: Case, label: str, program: Program, fractional: Optimum) -> Search:
+    seconds, whole = case.settings["time_limit"], program.integer
+    progress = _Progress(program, label, case.settings["mip_gap"], np.inf)
+
+    def until(share: float) -> float:
+        return float(progress.started + share * seconds)
+
+    def with_whole(numbers: Array) -> Optimum | None:
+        return optimize(program.fixed(whole, numbers), fractional.basis)
+
+    # A rounded plan is something to show if the search is cut short before it finds its own.
+    ideal, progress.bound = fractional.x[whole], progress.profit(fractional.x)
+    roundings = (np.ceil(ideal - 1e-6), np.round(ideal), np.floor(ideal + 1e-6))
+    has_setups = bool(program.columns["setup"].size)
+    rounded = next(filter(None, map(with_whole, roundings[:1] if has_setups else roundings)), None)
+    progress.offer(rounded.x if rounded else None)
+
+    solver = highs.load(program, fractional.basis)
+    if not progress.is_done and highs.run(solver):
+        tighten(solver, case, program, until(0.35))
+        if not highs.run(solver):
+            return Search(None)
+        progress.bound = progress.profit(highs.values(solver))
+        if len(whole) > _FEW:
+            highs.drop_slack_rows(solver, len(program.row_lower), keep_below=len(whole) < _MANY)
+            highs.run(solver)
+        progress.offer(dive(solver, program, until(0.7)))
+
+    highs.set_integer(solver, whole)
+    if _FEW < len(whole) < _MANY or (len(whole) > _FEW and progress.x is None):
+        _branch(solver, progress, until(0.15 if progress.x is not None else 0.5))
+    if len(whole) > _FEW:
+        _improve(solver, progress, until(0.9))
+    _branch(solver, progress, until(1))
+    is_done, x = progress.is_done, progress.x
+    if x is None:
+        return Search(None, None, not is_done)
+    if gap_of(progress.profit(x), progress.bound) <= min(progress.wanted, 1e-5) + 1e-8:
+        x = _leanest(solver, progress, x, until(1))
+    # Within the solver's tolerance, a set-up of nearly 0 can still let a little through.
+    tries = (np.round(x[whole]), np.ceil(x[whole] - 1e-9))
+    best = next(filter(None, map(with_whole, tries)), rounded)
+    gap = gap_of(progress.profit(best.x if best else None), progress.bound)
+    return Search(best, gap, not is_done or gap > progress.wanted + 1e-6)
+
+
+def _branch(solver: highs.Highs, progress: _Progress, deadline: float) -> None:
+    """HiGHS on the whole problem, which also lowers the bound."""
+    if progress.is_done:
+        return
+    solver.setOptionValue("mip_rel_gap", progress.wanted)
+    x = highs.run_whole(solver, progress.x, deadline - time.monotonic(), progress.tell)
+    progress.offer(x)
+    if x is None and not highs.timed_out(solver):
+        progress.bound = -np.inf
+    elif x is not None and not highs.timed_out(solver):
+        slack = progress.wanted * max(abs(progress.profit(x)), 1) * (1 - 1e-9)
+        progress.bound = min(-solver.getInfo().mip_dual_bound, progress.profit(x) + slack)
+    elif np.isfinite(bound := -solver.getInfo().mip_dual_bound):
+        progress.bound = min(progress.bound, bound)
+
+
+def _improve(solver: highs.Highs, progress: _Progress, deadline: float) -> None:
+    """Frees a few months or a few products of the best plan at a time, and solves those exactly."""
+    program, whole, idle = progress.program, progress.program.integer, 0.0
+    solver.setOptionValue("mip_rel_gap", min(progress.wanted, 1e-5))
+    size = 60.0
+    for choose in _neighbourhoods(program):
+        left = deadline - time.monotonic()
+        if (
+            progress.x is None
+            or progress.is_done
+            or left <= 0
+            or idle > 25
+            or size > len(whole) / 1.5
+        ):
+            break
+        free, now = choose(int(size)), np.round(progress.x[whole])
+        least, most = (np.where(free, edge[whole], now) for edge in (program.lower, program.upper))
+        solver.changeColsBounds(len(whole), whole, least, most)
+        x = highs.run_whole(solver, progress.x, min(left, 0.7 + len(whole) / 3000))
+        size *= 0.85 if highs.timed_out(solver) else 1.07
+        idle = 0 if progress.offer(x) else idle + size / len(whole)
+    solver.changeColsBounds(len(whole), whole, program.lower[whole], program.upper[whole])
+
+
+def _neighbourhoods(program: Program) -> Iterator[Callable[[int], Mask]]:
+    generator, whole = np.random.default_rng(0), program.integer
+    month, owner = months_of(program)[whole], program.column_owner[whole] + 1
+
+    def near(size: int, by_product: float) -> Mask:
+        """The numbers nearest to a month and a product, with this weight on the product."""
+        rank = generator.permutation(owner.max() + 1) / (owner.max() + 1)
+        apart = np.abs(month - generator.uniform(0, month.max())) / (month.max() + 1)
+        distance = np.maximum(by_product * rank[owner], (1 - by_product) * 2 * apart)
+        return np.asarray(distance <= np.sort(distance)[min(size, len(whole) - 1)])
+
+    for turn in count():
+        yield partial(near, by_product=(0.0, 0.5, 0.3, 1.0, 0.5, 0.7)[turn % 6])
+
+
+def _leanest(solver: highs.Highs, progress: _Progress, x: Array, deadline: float) -> Array:
+    """Other whole numbers may earn the same with less inventory. Looks no longer than before."""
+    program = progress.program
+    priced = np.flatnonzero(program.profit).astype(np.int32)
+    least = float(program.profit @ x) - 1e-10 * abs(progress.profit(x))
+    solver.addRow(least, np.inf, len(priced), priced, program.profit[priced])
+    highs.minimize(solver, program.tie_break)
+    solver.changeObjectiveOffset(0)
+    now = time.monotonic()
+    leaner = highs.run_whole(solver, x, min(max(now - progress.started, 2), deadline - now))
+    return x if leaner is None else leaner
