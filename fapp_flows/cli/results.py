@@ -17,7 +17,7 @@ from fapp_flows.cli.screen import (
 )
 from fapp_model.case.overrides import resolving
 from fapp_model.case.sizes import sizes_of
-from fapp_model.explain import constraint, summary
+from fapp_model.explain import constraint, floor, summary
 from fapp_model.explain.notices import notices_of
 from fapp_model.figures import amount, like, small
 from fapp_model.months import iso
@@ -31,7 +31,9 @@ _MONTHLY = {
     "shipped": "Ship",
     "stock": "Stock",
     "backlog": "Backlog",
+    "expired": "Expired",
     "workforce": "Workforce",
+    "trainees": "Trainees",
     "investment": "Invest",
 }
 
@@ -84,6 +86,9 @@ def _run_data(run: Run) -> dict[str, Any]:
                 vars(item) | {"period": iso(item.period), "set": str(resolving(item))}
                 for item in plan.conflicts
             ],
+            "delays": [
+                row | {"period": iso(row["period"])} for row in plan.delays.iter_rows(named=True)
+            ],
             "constraints": [
                 {
                     "limit": item.limit_name,
@@ -113,9 +118,9 @@ def _show_run(run: Run) -> None:
     lead, lines = run.plan(), summary.what_separates(run)
     if lead.risk["expected_net_profit"] is not None:
         lines.append(summary.RISK_NOTE)
-    if run.case.settings["whole_workers"]:
+    if any(plan.gap is not None for plan in run.plans):
         lines.append(
-            "Whole workers: searched to a gap of {mip_gap:g}, for at most {time_limit:g} s.".format(
+            "Whole numbers: searched to a gap of {mip_gap:g}, for at most {time_limit:g} s.".format(
                 **run.case.settings
             )
         )
@@ -140,6 +145,18 @@ def _show_plan(run: Run, plan: Plan) -> None:
         shown = rates if len(rates) <= 6 else [*rates[:3], "...", *rates[-3:]]
         lines.append(f"Throughput for each {per_hour[0]}: {', '.join(shown)}.")
     show_lines(f"What holds {plan.variant} back", lines)
+    show_lines("Why orders are late", floor.delay_lines(run.case, plan))
+    if (
+        floor.has_floor(run.case)
+        and (now := floor.actions(run.case, plan).filter(period=run.case.as_of)).height
+    ):
+        rows = [
+            [" ".join(filter(None, (action, subject))), how or "", amount(quantity), iso(ready)]
+            for _, action, subject, how, quantity, ready in now.head(20).iter_rows()
+        ]
+        print()
+        title = f"To do in {iso(run.case.as_of)}" + f" (20 of {now.height})" * (now.height > 20)
+        show_table([title, "On", "How many", "Ready"], rows, [False, False, True, True])
     if len(account := constraint.demand_account(run.case, plan)) > 2:
         print()
         rows = [

@@ -11,7 +11,7 @@ from fapp_model.errors import listed
 from fapp_model.months import iso, spans
 from fapp_model.results.plan import MONEY_TERMS, Plan
 
-_KEYS = ("product", "resource", "material", "period")
+_KEYS = ("product", "route", "option", "resource", "material", "period")
 _NOT_MONTHLY = {f.name for table in TABLES.values() for f in table.fields if not f.monthly}
 _CHANGE = {
     "input": pl.String,
@@ -53,7 +53,7 @@ def _changes(before: Case, after: Case) -> Iterator[tuple[str, int, str | None, 
         keys = [key for key in _KEYS if key in old]
         if (subjects := [key for key in keys if key != "period"]) and table != "demand":
             had, has = (
-                {" on ".join(row) for row in frame[subjects].unique().rows()}
+                {" on ".join(filter(None, row)) for row in frame[subjects].unique().rows()}
                 for frame in (old, new)
             )
             if had != has:
@@ -64,7 +64,7 @@ def _changes(before: Case, after: Case) -> Iterator[tuple[str, int, str | None, 
                     listed(sorted(had - has), 3),
                     listed(sorted(has - had), 3),
                 )
-        both = old.join(new, on=keys, suffix=":new", maintain_order="left")
+        both = old.join(new, on=keys, suffix=":new", nulls_equal=True, maintain_order="left")
         for column in (name for name in old.columns if name not in (*keys, "rule")):
             first, second = pl.col(column), pl.col(f"{column}:new")
             size = (second - first).abs().fill_null(float("inf"))
@@ -73,7 +73,7 @@ def _changes(before: Case, after: Case) -> Iterator[tuple[str, int, str | None, 
                 moved = moved.unique(keys[:-1], keep="first", maintain_order=True)
             if moved.height:
                 row = moved.sort(size, descending=True, maintain_order=True).row(0, named=True)
-                where = ", ".join(iso(row[key]) if key == "period" else row[key] for key in keys)
+                where = ", ".join(iso(row[k]) if k == "period" else row[k] for k in keys if row[k])
                 name = (
                     f"demand: {column}"
                     if table == "demand"

@@ -6,12 +6,17 @@ from itertools import groupby
 
 import polars as pl
 
-from fapp_model.case.case import Case
+from fapp_model.case.case import Case, grid
 from fapp_model.case.limits import limit_named, phrase
+from fapp_model.case.routes import all_routes, stock_value, with_parts
 from fapp_model.figures import counted, small
 from fapp_model.months import spans, spoken
 from fapp_model.results.plan import PRODUCTION, Plan
 
+WHOLE_NUMBERS = (
+    "These prices keep every set-up, lot, machine and whole worker as planned, so they hold for "
+    "small changes only."
+)
 BINDS = pl.col("shadow_price") != 0  # the solver has removed its own noise
 
 
@@ -69,9 +74,13 @@ def bottlenecks(case: Case, plan: Plan, most: int = 4) -> list[Bottleneck]:
 def constraint_lines(case: Case, plan: Plan) -> list[str]:
     lines = [str(item) for item in bottlenecks(case, plan)]
     if not lines:
-        return ["Nothing in the plant holds profit back: the constraint is demand."]
-    if case.settings["whole_workers"]:
-        lines.append("With whole workers, these prices take the workforce as fixed.")
+        whole = "With the whole numbers as they are, no limit has a price. --sweep tests one."
+        free = "Nothing in the plant holds profit back: the constraint is demand."
+        slow = "Lead times hold profit back, and no limit of the plant does."
+        is_slow = plan.delays.height and "lead_time" in plan.delays["cause"]
+        return [slow if is_slow else free if plan.gap is None else whole]
+    if plan.gap is not None:
+        lines.append(WHOLE_NUMBERS)
     return lines
 
 
@@ -81,23 +90,37 @@ def throughput_per_hour(case: Case, plan: Plan) -> tuple[str, pl.DataFrame] | No
         limit = limit_named(item.limit_name)
         if limit.subject == "resource":
             per = phrase("hour of {}", item.subject).replace("of Machine", "of machine time")
-            needs = case.routings.filter(resource=item.subject).select(
-                "product", "period", need="hours"
+            needs = (
+                case.routings.filter(resource=item.subject)
+                .group_by("product", "period", maintain_order=True)
+                .agg(need=pl.mean("hours"))
             )
         elif limit.subject == "material":
             per = f"unit of {item.subject}"
-            needs = case.recipes.filter(material=item.subject).select("product", need="quantity")
+            needs = (
+                case.recipes.filter(material=item.subject)
+                .group_by("product", maintain_order=True)
+                .agg(need=pl.mean("quantity"))
+            )
         elif limit.name in ("regular_hours", "overtime_fraction", "max_workforce"):
             per, needs = (
                 "hour of labor",
-                case.products.select("product", "period", need="labor_hours"),
+                all_routes(case)
+                .group_by("product", "period", maintain_order=True)
+                .agg(need=pl.max("labor_hours")),
             )
         else:
             continue
-        made = plan.products.select(made=PRODUCTION)
-        frame = case.products.hstack(made).join(needs, on=needs.columns[:-1], maintain_order="left")
-        earned = (pl.col("price") - pl.col("material_cost")) / pl.col("need")
-        rates = frame.filter(pl.col("need") > 0).group_by("product", maintain_order=True)
+        made = plan.products.select(made=PRODUCTION, value=stock_value(case).ravel())
+        frame = case.products.hstack(made).join(
+            needs, on=needs.columns[:-1], how="left", maintain_order="left"
+        )
+        frame = frame.with_columns(need=with_parts(case, grid(case, frame["need"])).ravel())
+        earned = (pl.col("price") - pl.col("value")) / pl.col("need")
+        is_sold = (pl.col("price") > 0) | ~pl.col("product").is_in(
+            case.recipes["material"].implode()
+        )
+        rates = frame.filter(pl.col("need") > 0, is_sold).group_by("product", maintain_order=True)
         table = rates.agg(throughput=earned.mean(), made=pl.col("made").sum())
         return per, table.sort("throughput", descending=True, maintain_order=True)
     return None
@@ -150,4 +173,5 @@ def conflict_lines(plan: Plan, most: int = 6) -> list[str]:
                 f"{spans([largest.period])}, by {small(max(sizes))}, {step}."
             )
     rest = [f"And {counted(len(lines) - most, 'more input')}."] if len(lines) > most else []
-    return lines[:most] + rest
+    causes = list(dict.fromkeys(item.cause for item in plan.conflicts if item.cause))
+    return causes[:3] + lines[:most] + rest

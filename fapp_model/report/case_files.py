@@ -1,6 +1,7 @@
 """Writes a case: an example to start from, or the inputs of a recorded run."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import polars as pl
@@ -13,7 +14,18 @@ from fapp_model.report.sheets import Book, new_book, width_of
 from fapp_model.report.tables import write_tables
 from fapp_model.warehouse.runs import setting_text
 
-_TEXT = ("item", "product", "resource", "material", "scenario", "change", "setting", "value")
+_TEXT = (
+    "item",
+    "product",
+    "resource",
+    "material",
+    "route",
+    "option",
+    "scenario",
+    "change",
+    "setting",
+    "value",
+)
 
 
 def write_example(name: str, target: Path, as_workbook: bool) -> Path:
@@ -64,6 +76,7 @@ def write_case(case: Case, target: Path, kind: str) -> None:
         for name, value in (values | {"start": case.as_of}).items()
         if value != OWN_SETTINGS[name].fallback
     ]
+    case = _as_typed(case)
     varying = [
         name
         for name in case.products.columns[2:]
@@ -81,7 +94,15 @@ def write_case(case: Case, target: Path, kind: str) -> None:
         ),
     } | {
         name: getattr(case, name)
-        for name in ("periods", "resources", "routings", "materials", "recipes")
+        for name in (
+            "periods",
+            "resources",
+            "routings",
+            "materials",
+            "recipes",
+            "routes",
+            "investments",
+        )
     }
     tables = {
         name: frame.select(column for column in frame if column.count())
@@ -92,6 +113,25 @@ def write_case(case: Case, target: Path, kind: str) -> None:
         _write_book(tables, target, "The inputs of a recorded run.")
     else:
         write_tables(tables, target, kind)
+
+
+def _as_typed(case: Case) -> Case:
+    """What is under way becomes typed, and a route that has no limit inherits none."""
+
+    def whole(typed: str, carried: str) -> list[pl.Expr]:
+        total = pl.when(pl.coalesce(typed, carried).is_not_null()).then(
+            pl.sum_horizontal(typed, carried)
+        )
+        return [total.alias(typed), pl.lit(None, pl.Float64).alias(carried)]
+
+    is_routed = pl.col("product").is_in(case.routes["product"].implode())
+    inherited = pl.when(~is_routed).then(pl.col("lot_multiple", "min_output", "max_output"))
+    return replace(
+        case,
+        products=case.products.with_columns(*whole("receipts", "under_way"), inherited),
+        periods=case.periods.with_columns(whole("joining", "in_training")),
+        investments=case.investments.drop_nulls("cost"),
+    )
 
 
 def _write_book(tables: Mapping[str, pl.DataFrame], path: Path, about: str) -> None:

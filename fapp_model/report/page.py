@@ -10,7 +10,7 @@ import polars as pl
 from fapp_model.case.case import Case
 from fapp_model.case.sizes import sizes_of
 from fapp_model.case.variants import describe, treatment
-from fapp_model.explain import constraint, summary
+from fapp_model.explain import constraint, floor, summary
 from fapp_model.explain.notices import notices_of
 from fapp_model.figures import amount, like, percent, ratio, small
 from fapp_model.files import write_file
@@ -101,6 +101,8 @@ def _content(meeting: Meeting, plan: Plan) -> dict[str, Any]:
         )
         .head(4)
         .to_dicts(),
+        "delays": floor.delay_lines(case, plan),
+        "actions": _actions(case, plan),
         "changes": list(_changes(meeting, plan)),
         "account": constraint.demand_account(case, plan),
         "exceptions": _exceptions(case, plan),
@@ -123,6 +125,20 @@ def _causes(achieved: pl.DataFrame) -> list[tuple[str, float, float]]:
     }
     rows = [(label, achieved[name]) for name, label in labels.items() if achieved.height]
     return [(label, each[-1], float(each.sum())) for label, each in rows if each.abs().sum() > 1e-6]
+
+
+def _actions(case: Case, plan: Plan) -> list[dict[str, Any]]:
+    """Machines and people in every month, as they take longest; the rest in this one."""
+    if not floor.has_floor(case):
+        return []
+    rows = floor.actions(case, plan)
+    ahead = pl.col("action").is_in(["Order", "Hire", "Lay off"])
+    now = rows.filter(~ahead, period=case.as_of).head(3 * _ROWS)
+    return (
+        pl.concat([rows.filter(ahead).head(2 * _ROWS), now])
+        .sort("period", maintain_order=True)
+        .to_dicts()
+    )
 
 
 def _both_ends(frame: pl.DataFrame) -> pl.DataFrame:

@@ -76,7 +76,7 @@ def _demand_chart(title: str, case: Case, rows: pl.DataFrame) -> Chart | None:
 
 
 def supply_charts(case: Case, plan: Plan) -> Charts:
-    rows, months = by_month(plan), case.months
+    rows, months, at_once = by_month(plan), case.months, not case.settings["training_months"]
     yield month_chart(
         "Production by source",
         "units",
@@ -96,8 +96,13 @@ def supply_charts(case: Case, plan: Plan) -> Charts:
         "Workforce",
         "workers",
         months,
-        Series("Kept", "bar", BLUE, rows["workforce"] - rows["hired"]),
-        Series("Hired", "bar", GREEN, rows["hired"]),
+        Series("Kept", "bar", BLUE, rows["workforce"] - rows["hired"] * at_once),
+        Series(
+            "Hired" if at_once else "In training",
+            "bar",
+            GREEN,
+            rows["hired" if at_once else "trainees"],
+        ),
         Series("Laid off", "below", RED, rows["laid_off"]),
         Series("Maximum", "limit", INK, case.periods["max_workforce"]),
     )

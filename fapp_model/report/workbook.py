@@ -8,6 +8,7 @@ import polars as pl
 
 from fapp_model.case.fields import CORNERS
 from fapp_model.explain.constraint import conflict_lines, constraint_lines
+from fapp_model.explain.floor import actions, has_floor, reason
 from fapp_model.explain.notices import notices_of
 from fapp_model.explain.summary import (
     RISK_NOTE,
@@ -25,17 +26,34 @@ from fapp_model.results.run import Run
 
 _SHEETS = {
     "Production": ("products", ["product"], ["production", "regular", "overtime", "subcontracted"]),
+    "Routes": ("routes", ["product", "route"], ["started", "setup"]),
     "Stock and sales": (
         "products",
         ["product"],
-        ["stock", "backlog", "shipped", "effective_demand", "target_demand", "possibility"],
+        [
+            "stock",
+            "backlog",
+            "shipped",
+            "effective_demand",
+            "target_demand",
+            "possibility",
+            "arrived",
+            "consumed",
+            "expired",
+        ],
     ),
-    "Workforce": ("periods", [], ["workforce", "hired", "laid_off"]),
+    "Workforce": ("periods", [], ["workforce", "hired", "laid_off", "trainees"]),
     "Money": ("periods", [], [*MONEY_TERMS, "investment", "change_cost", "shortfall_cost"]),
     "Resources": ("resources", ["resource"], ["load", "capacity", "investment"]),
+    "Machines": (
+        "investments",
+        ["option"],
+        ["count", "investment", "added_capacity", "running_cost"],
+    ),
     "Materials": ("materials", ["material"], ["available", "used", "carried"]),
     "Limits": ("limits", ["limit_name", "subject"], ["used", "available", "shadow_price"]),
 }
+_OF_THE_FLOOR = ("arrived", "consumed", "expired", "trainees")
 
 
 def write_workbook(run: Run, variant: str | None, path: Path) -> None:
@@ -46,7 +64,12 @@ def write_workbook(run: Run, variant: str | None, path: Path) -> None:
         _summary(book, run, lead)
         if lead.exists:
             write_decisions(book, run.case, lead)
+            _lists(book, run, lead)
         for name, (frame, keys, measures) in _SHEETS.items():
+            if not has_floor(run.case) and not run.case.products["shelf_life"].count():
+                if name == "Routes":
+                    continue
+                measures = [measure for measure in measures if measure not in _OF_THE_FLOOR]
             if parts := [_frame(plan, frame) for plan in plans if getattr(plan, frame).height]:
                 _months_across(book, name, run, pl.concat(parts), ["variant", *keys], measures)
         _months_across(book, "Forecast", run, run.case.demand, ["product"], ["point", *CORNERS])
@@ -58,6 +81,23 @@ def write_workbook(run: Run, variant: str | None, path: Path) -> None:
         if conflicts:
             header = ["Variant", "Input", "Subject", "Month", "Value", "Change"]
             book.table("Conflicts", header, conflicts, [16, 24, 20, 11])
+
+
+def _lists(book: Book, run: Run, plan: Plan) -> None:
+    if has_floor(run.case):
+        todo = actions(run.case, plan)
+        header = ["Month", "Action", "Subject", "On", "How many", "Ready"]
+        widths = [
+            11,
+            14,
+            *(width_of(["Subject  ", *todo[name].unique()]) for name in ("subject", "how")),
+            13,
+            11,
+        ]
+        book.table("To do", header, ((row, "fine") for row in todo.iter_rows()), widths)
+    if late := [((*row[:3], reason(*row[3:])), "fine") for row in plan.delays.iter_rows()]:
+        widths = [width_of(["Product  ", *plan.delays["product"].unique()]), 11, 15, 80]
+        book.table("Why late", ["Product", "Month", "Late or lost", "Because"], late, widths)
 
 
 def _frame(plan: Plan, name: str) -> pl.DataFrame:

@@ -1,0 +1,99 @@
+"""What the shop floor is to start, order and hire, and why a product is late."""
+
+import polars as pl
+
+from fapp_model.case.case import Case
+from fapp_model.case.fields import ONLY_ROUTE
+from fapp_model.case.limits import limit_named, phrase
+from fapp_model.case.routes import has_setup, parts_of, ways_of
+from fapp_model.case.sizes import sizes_of
+from fapp_model.figures import amount
+from fapp_model.months import add_months, spans
+from fapp_model.results.plan import Plan
+from fapp_model.results.usage import months_later
+
+
+def has_floor(case: Case) -> bool:
+    """Whether there is more to say of a month than how much to make."""
+    return bool(
+        case.routes.height or case.investments.height or case.settings["training_months"]
+        or ways_of(case).lead_time.any() or parts_of(case) or has_setup(case).any()
+        or case.products["lot_multiple"].count()
+    )  # fmt: skip
+
+
+def actions(case: Case, plan: Plan) -> pl.DataFrame:
+    """One row for each thing to do: its month, what and how many, and when they are ready."""
+    wait = int(case.settings["training_months"])
+    nothing, few = pl.lit(None, pl.String), min(sizes_of(case).few_units, 1e-3)
+
+    def rows(
+        frame: pl.DataFrame,
+        action: str,
+        subject: pl.Expr,
+        how: pl.Expr,
+        quantity: str,
+        ready: pl.Expr,
+    ) -> pl.DataFrame:
+        chosen = frame.select(
+            "period",
+            action=pl.lit(action),
+            subject=subject,
+            how=how,
+            quantity=quantity,
+            ready=ready,
+        )
+        return chosen.filter(pl.col("quantity") > few).sort(
+            "quantity", descending=True, maintain_order=True
+        )
+
+    product, now, arrives = pl.col("product"), pl.col("period"), pl.col("arrives")
+    joins = pl.lit(pl.Series([add_months(month, wait) for month in case.months]))
+    delivered = months_later(case.products["subcontract_lead_time"])
+    parts = (
+        rows(plan.investments, "Order", pl.col("option"), pl.col("resource"), "count", arrives),
+        rows(plan.periods, "Hire", nothing, nothing, "hired", joins),
+        rows(plan.periods, "Lay off", nothing, nothing, "laid_off", now),
+        rows(
+            plan.routes,
+            "Start",
+            product,
+            pl.col("route").replace(ONLY_ROUTE, None),
+            "started",
+            arrives,
+        ),
+        rows(plan.products, "Subcontract", product, nothing, "subcontracted", delivered),
+        rows(plan.products, "Write off", product, nothing, "expired", now),
+    )
+    return pl.concat(parts).sort("period", maintain_order=True)
+
+
+def reason(cause: str, subject: str | None, component: str | None) -> str:
+    if cause == "lead_time":
+        return f"nothing more can arrive sooner, because of the lead time of {subject}"
+    if cause == "lot_size":
+        return f"waiting for the next lot of {subject} costs less than an extra one"
+    if cause == "cost":
+        return "serving it on time would cost more than it earns"
+    tight = phrase(limit_named(cause).when_tight, subject)
+    tight = tight if limit_named(cause).when_tight.startswith("{") else tight[0].lower() + tight[1:]
+    return f"{tight}, which holds up {component}" if component else tight
+
+
+def delay_lines(case: Case, plan: Plan, most: int = 5) -> list[str]:
+    """The largest first, by selling price."""
+    rows = plan.delays.join(
+        case.products[["product", "period", "price"]],
+        on=["product", "period"],
+        maintain_order="left",
+    )
+    groups = rows.group_by("product", "cause", "subject", "component", maintain_order=True).agg(
+        "period", pl.sum("units"), value=(pl.col("units") * pl.col("price")).sum()
+    )
+    groups = groups.filter(pl.col("units") > sizes_of(case).few_units).sort(
+        "value", descending=True, maintain_order=True
+    )
+    return [
+        f"{product}: {amount(units)} late or lost in {spans(months)}; {reason(*why)}."
+        for product, *why, months, units, _ in groups.head(most).iter_rows()
+    ]
