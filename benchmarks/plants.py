@@ -99,3 +99,71 @@ def write_order_lines(path: Path) -> None:
         Date=pl.date(2027, 1, 1) + pl.duration(days="day"),
         Qty=pl.col("quantity") + 1,
     ).write_csv(path)
+
+
+def write_shop(folder: Path, count: int) -> None:
+    """Three levels, two routes a product, and a set-up on each; the faster lines are 90% full."""
+    rng = np.random.default_rng(count)
+    level = np.repeat(
+        [0, 1, 2], [sold := count * 4 // 10, sub := count * 3 // 10, count - sold - sub]
+    )
+    names = np.array([f"P{n}" for n in range(count)])
+    season = np.sin(2 * np.pi * np.arange(len(MONTHS)) / 12 + rng.normal(0, 0.8, (sold, 1)))
+    point = (
+        rng.lognormal(5, 0.6, (sold, 1)) * (1 + 0.3 * season) * rng.uniform(0.8, 1.2, season.shape)
+    )
+    usual, material = np.pad(point.mean(axis=1), (0, count - sold)), rng.uniform(5, 20, count)
+    recipes = []
+    for n in np.flatnonzero(level < 2):
+        below = np.flatnonzero(level == level[n] + 1)
+        for part in below[[n % len(below), (n + rng.integers(1, len(below))) % len(below)]]:
+            recipes.append((n, part, quantity := rng.integers(1, 3)))
+            usual[part] += quantity * usual[n]
+    value = material.copy()
+    for n, part, quantity in reversed(recipes):
+        value[n] += quantity * value[part]
+    holding, hours = 0.02 * value, rng.uniform(0.5, 1.5, count)
+    setup_cost = holding * usual * rng.uniform(1, 3, count) ** 2 / 2  # lots of one to three months
+    setup_hours, line = 0.1 * hours * usual, 2 * level + np.arange(count) % 2
+    load = np.bincount(line, hours * usual + setup_hours / 2)
+    tables = {
+        "products": {
+            "product": names,
+            "price": np.where(level == 0, value * rng.uniform(1.4, 1.8, count), np.nan),
+            "material_cost": material,
+            "holding_cost": holding,
+            "backorder_cost": np.where(level == 0, 0.1 * value, np.nan),
+            "opening_stock": usual * np.where(level == 2, 1.8, 0.3),
+            "lead_time": (level == 2).astype(int),
+        },
+        "routes": {
+            "product": np.tile(names, 2),
+            "route": np.repeat(["fast", "old"], count),
+            "unit_cost": np.concatenate([hours, 1.8 * hours]),
+            "setup_cost": np.concatenate([setup_cost, 0.7 * setup_cost]),
+        },
+        "routings": {
+            "product": np.tile(names, 2),
+            "route": np.repeat(["fast", "old"], count),
+            "resource": [f"line {n}" for n in line] + [f"old line {n}" for n in level],
+            "hours": np.concatenate([hours, 1.3 * hours]),
+            "setup_hours": np.tile(setup_hours, 2),
+        },
+        "resources": {
+            "resource": [f"line {n}" for n in range(6)] + [f"old line {n}" for n in range(3)],
+            "capacity": np.concatenate([load / 0.9, 0.35 * load.reshape(3, 2).sum(axis=1)]),
+        },
+        "recipes": {
+            "product": [names[row[0]] for row in recipes],
+            "material": [names[row[1]] for row in recipes],
+            "quantity": [row[2] for row in recipes],
+        },
+        "forecast": {
+            "product": np.repeat(names[:sold], len(MONTHS)),
+            "period": MONTHS * sold,
+            "demand": point.ravel(),
+        },
+    }
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, table in tables.items():
+        pl.DataFrame(table).fill_nan(None).write_csv(folder / f"{name}.csv", float_precision=3)
