@@ -15,9 +15,11 @@ import polars as pl
 from benchmarks.plants import write_shop
 from fapp_model import Case, read_case, solve
 from fapp_model.months import add_months
+from fapp_model.results.plan import NET_PROFIT
 
 # The best costs of Belvaux and Wolsey (2000), who set every unit time of G30 to 1.
 BEST = {"G30": 37721, "G62": 61746, "G53": 74634, "G69": 130596, "G57": 136509, "G72": 287929}
+_SETUP_SHARE = pl.sum("setup_cost") / NET_PROFIT.sum()
 _BLOCK = 15  # products side by side in a file
 
 
@@ -62,17 +64,14 @@ def published(folder: Path) -> None:
 
 
 def large_plant() -> None:
-    print("\n| 200 products | Proven gap | Seconds |\n|---|---|---|")
-    for label, changes in {
-        "net profit, stopping at 1%": ["mip_gap=0.01"],
-        "net profit, for a minute": [],
-        "cost alone, with prices of 0": ["mip_gap=0.01", "price=0", "backorder_cost="],
-    }.items():
+    print("\n| 200 products | Set-ups over profit | Proven gap | Seconds |\n|---|---|---|---|")
+    for label, long_lots in (("usual set-up costs", False), ("five times as high", True)):
         with tempfile.TemporaryDirectory() as folder:
-            write_shop(Path(folder), 200)
+            write_shop(Path(folder), 200, long_lots)
             start = time.perf_counter()
-            plan = solve(read_case(folder, overrides=["time_limit=55", *changes]), "point")
-        print(f"| {label} | {plan.gap:.2%} | {time.perf_counter() - start:.0f} |", flush=True)
+            plan = solve(read_case(folder, overrides=["time_limit=55", "mip_gap=0.01"]), "point")
+        spent, share = time.perf_counter() - start, plan.periods.select(_SETUP_SHARE).item()
+        print(f"| {label} | {share:.0%} | {plan.gap:.2%} | {spent:.0f} |", flush=True)
 
 
 if __name__ == "__main__":

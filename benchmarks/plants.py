@@ -101,8 +101,12 @@ def write_order_lines(path: Path) -> None:
     ).write_csv(path)
 
 
-def write_shop(folder: Path, count: int) -> None:
-    """Three levels, two routes a product, and a set-up on each; the faster lines are 90% full."""
+def write_shop(folder: Path, count: int, long_lots: bool = False) -> None:
+    """Three levels, two routes a product, and a set-up on each; the faster lines are 90% full.
+
+    Set-up costs suit lots of one to three months, at the holding cost that a level adds. With
+    `long_lots` they are set against the whole holding cost, and are about five times as high.
+    """
     rng = np.random.default_rng(count)
     level = np.repeat(
         [0, 1, 2], [sold := count * 4 // 10, sub := count * 3 // 10, count - sold - sub]
@@ -123,7 +127,9 @@ def write_shop(folder: Path, count: int) -> None:
     for n, part, quantity in reversed(recipes):
         value[n] += quantity * value[part]
     holding, hours = 0.02 * value, rng.uniform(0.5, 1.5, count)
-    setup_cost = holding * usual * rng.uniform(1, 3, count) ** 2 / 2  # lots of one to three months
+    setup_cost = (
+        (holding if long_lots else 0.02 * material) * usual * rng.uniform(1, 3, count) ** 2 / 2
+    )
     setup_hours, line = 0.1 * hours * usual, 2 * level + np.arange(count) % 2
     load = np.bincount(line, hours * usual + setup_hours / 2)
     tables = {

@@ -1,32 +1,57 @@
 """Tightens the LP, and rounds its solution to a first plan in whole numbers."""
 
-import time
+from collections.abc import Iterator
 
 import numpy as np
 
 from fapp_model.case.case import Array, Case
 from fapp_model.solver import highs
-from fapp_model.solver.lot_cuts import broken_rows, items_of
-from fapp_model.solver.program import Index, Mask, Program
+from fapp_model.solver.lot_cuts import broken_rows, items_of, short_rows
+from fapp_model.solver.program import Basis, Index, Mask, Program
 
-_ROUNDS = 60
+_ROUNDS, _STEPS = 60, 400
 _NEAR = 1e-6
 
 
-def tighten(solver: highs.Highs, case: Case, program: Program, deadline: float) -> None:
-    """Adds rows that no whole plan breaks to a solved LP, and leaves it solved, or infeasible."""
-    if not program.columns["setup"].size:
-        return
-    items, height = items_of(case, program), len(program.row_lower)
+def tighten(solver: highs.Highs, case: Case, program: Program, deadline: float) -> float:
+    """Adds rows that no whole plan breaks to a solved LP. Returns the profit that none can pass."""
+    items, height, bound = items_of(case, program), len(program.row_lower), np.inf
+    rows = list(short_rows(items, program))
     for done in range(_ROUNDS):
-        rows = list(broken_rows(items, program, highs.values(solver)))
-        if not rows or time.monotonic() > deadline:
-            return
-        if done % 4 == 3:
-            highs.drop_slack_rows(solver, height)
+        if not rows:
+            break
         highs.add_rows(solver, rows)
-        if not highs.run(solver):
+        if not highs.run_until(solver, deadline):
+            return -np.inf if highs.is_infeasible(solver) else bound
+        bound = -solver.getInfo().objective_function_value
+        rows = list(broken_rows(items, program, highs.values(solver)))
+        if rows and done % 4 == 0:
+            highs.drop_slack_rows(solver, height)
+    return bound
+
+
+def large_bounds(case: Case, program: Program, start: Basis, deadline: float) -> Iterator[float]:
+    """Ever lower bounds on profit, where simplex would take minutes over the added rows.
+
+    A first-order method prices them roughly. With those prices in its objective and without the
+    rows, the LP is solved exactly, which gives a true bound however rough the prices are.
+    """
+    items, height = items_of(case, program), len(program.row_lower)
+    rough, exact = highs.load(program), highs.load(program, start)
+    rows, new = [], list(short_rows(items, program))
+    while new:
+        rows += new
+        highs.add_rows(rough, new)
+        if not highs.run_roughly(rough, deadline):
             return
+        prices, cost = np.maximum(highs.duals(rough)[1][height:], 0), -program.profit
+        for (columns, values, _), price in zip(rows, prices, strict=True):
+            cost[columns] += price * values
+        highs.minimize(exact, cost)
+        if not highs.run_until(exact, deadline):
+            return
+        yield prices @ [upper for *_, upper in rows] - exact.getInfo().objective_function_value
+        new = list(broken_rows(items, program, highs.values(rough)))
 
 
 def dive(solver: highs.Highs, program: Program, deadline: float) -> Array | None:
@@ -40,14 +65,18 @@ def dive(solver: highs.Highs, program: Program, deadline: float) -> Array | None
         least = np.where(up, np.ceil(x[chosen]), lower[chosen])
         most = np.where(up, upper[chosen], np.floor(x[chosen]))
         solver.changeColsBounds(len(chosen), whole[chosen], least, most)
-        if highs.run(solver):
+        if highs.run_until(solver, deadline):
             lower[chosen], upper[chosen] = least, most
             return True
         solver.changeColsBounds(len(chosen), whole[chosen], lower[chosen], upper[chosen])
         return False
 
     found, is_setup = None, np.isin(whole, program.columns["setup"])
-    while time.monotonic() < deadline:
+    for _ in range(
+        min(2 * len(whole), _STEPS)
+    ):  # lots with no ceiling can chase each other for ever
+        if not highs.run_until(solver, deadline):
+            break
         x = highs.values(solver)[whole]
         share = x - np.floor(x)
         open_ = np.flatnonzero((share > _NEAR) & (share < 1 - _NEAR))

@@ -1,6 +1,7 @@
 """Thin calls to HiGHS. Pyomo's own interface redirects all output, and hangs in threads."""
 
 import threading
+import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -18,6 +19,7 @@ _STATUS = highspy.HighsModelStatus
 _BASIS_STATUS = np.array([highspy.HighsBasisStatus(code) for code in range(5)], object)
 _AT_LOWER, _BASIC, _AT_UPPER = 0, 1, 2
 _PRIMAL_SIMPLEX = 4
+_FIRST_ORDER = threading.Lock()  # HiGHS does not promise that two can run side by side
 _FAR_APART = "Look for an input that is many powers of ten away from the others of its kind."
 _PATIENCE_SECONDS, _COLUMNS_A_SECOND = 3, 10_000
 
@@ -61,6 +63,36 @@ def run(highs: Highs) -> bool:
             return bool(status == _STATUS.kOptimal)
         use_interior_point(highs)
     raise FappError(f"The solver stopped with '{highs.modelStatusToString(status)}'. {_FAR_APART}")
+
+
+def run_until(highs: Highs, deadline: float) -> bool:
+    """Solve an LP. False if it has no solution, or if `time.monotonic` reaches the deadline."""
+    highs.setOptionValue("time_limit", highs.getRunTime() + max(deadline - time.monotonic(), 0.0))
+    execute(highs)
+    return is_optimal(highs)
+
+
+def run_roughly(highs: Highs, deadline: float) -> bool:
+    """To three digits, by a first-order method."""
+    highs.clearSolver()
+    for name, value in (
+        ("solver", "pdlp"),
+        ("kkt_tolerance", 1e-3),
+        ("pdlp_optimality_tolerance", 1e-3),
+    ):
+        highs.setOptionValue(name, value)
+    with _FIRST_ORDER:
+        highs.setOptionValue("time_limit", max(deadline - time.monotonic(), 0.0))
+        execute(highs)
+    return not timed_out(highs) and bool(highs.getSolution().dual_valid)
+
+
+def is_optimal(highs: Highs) -> bool:
+    return bool(highs.getModelStatus() == _STATUS.kOptimal)
+
+
+def is_infeasible(highs: Highs) -> bool:
+    return highs.getModelStatus() in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
 
 
 def run_whole(
@@ -169,10 +201,8 @@ def add_rows(highs: Highs, rows: Sequence[tuple[Any, Array, float]]) -> None:
     )  # fmt: skip
 
 
-def drop_slack_rows(highs: Highs, first: int, keep_below: bool = False) -> None:
+def drop_slack_rows(highs: Highs, first: int) -> None:
     """Of the rows from `first` on, those that do not hold the solution."""
-    if keep_below:
-        return
     basic = np.asarray(highs.getBasicVariables()[1])
     rows = np.sort(-1 - basic[basic < -first]).astype(np.int32)
     highs.deleteRows(len(rows), rows)

@@ -9,6 +9,7 @@ For one product with firm demand, these rows leave no fractional set-up. There a
 down, and they depend on the variant's demand, so those that the LP breaks are added as it goes.
 """
 
+import itertools
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -17,7 +18,7 @@ import numpy as np
 
 from fapp_model.case.case import Array, Case, Index, grid
 from fapp_model.case.routes import has_setup, parts_of, receipts, ways_of
-from fapp_model.solver.program import Program
+from fapp_model.solver.program import Mask, Program
 
 Row = tuple[Index, Array, float]  # columns, values and the upper bound, in the solver's units
 Terms = tuple[Index, Array]  # columns of -1 count as nothing
@@ -45,8 +46,10 @@ def items_of(case: Case, program: Program) -> list[Item]:
     ways, columns, months = ways_of(case), program.columns, np.arange(len(case.months))
     last, most = months[-1], (program.upper * program.column_unit)[columns["effective_demand"]]
     most[:, 0] += grid(case, case.products["opening_backlog"])[:, 0]
-    so_far = np.pad(most.cumsum(axis=1), ((0, 0), (1, 0)))  # these two have the month before first
-    floor = _floors(case, so_far[:, 1:])
+    so_far = np.pad(most.cumsum(axis=1), ((0, 0), (1, 0)))  # with the month before the first
+    opening = grid(case, case.products["opening_stock"])[:, :1]
+    floor = np.hstack([opening, grid(case, case.products["min_stock"])])
+    unsold = opening + np.pad(receipts(case).cumsum(axis=1), ((0, 0), (1, 0))) - so_far
     backlog = np.pad(columns["backlog"], ((0, 0), (1, 0)), constant_values=-1)
     routes, made = (
         np.flatnonzero(has_setup(case)),
@@ -68,6 +71,10 @@ def items_of(case: Case, program: Program) -> list[Item]:
         demand = (level[holder, ends] @ quantity)[None, :] - (level[holder, begins] @ quantity)[
             :, None
         ]
+        # What was there from the start is still there, as far as it cannot have been sold.
+        kept, spare = floor[holder, ends] @ quantity, unsold[holder, ends] @ quantity
+        least_left = np.maximum(kept, spare)
+        demand = np.minimum(demand + least_left - kept, least_left - spare)
         left = [(columns["stock"][holder, ends - 1], np.tile(quantity, (len(months), 1)))]
         for n, each in enumerate(holder):
             gone = _gone(case, program, each, months + longest[n])
@@ -81,19 +88,10 @@ def items_of(case: Case, program: Program) -> list[Item]:
                 demand=np.maximum(demand, 0),
                 owed=(backlog[holder, begins], left[0][1]),
                 left=(np.hstack([at for at, _ in left]), np.hstack([q for _, q in left])),
-                floor=floor[holder, ends] @ quantity,
+                floor=least_left,
             )
         )
     return items
-
-
-def _floors(case: Case, demand_so_far: Array) -> Array:
-    """Stock that no plan can go below, with the opening stock in front."""
-    opening = grid(case, case.products["opening_stock"])[:, :1]
-    unsold = opening + receipts(case).cumsum(axis=1) - demand_so_far
-    unsold[ways_of(case).components.needed] = 0
-    unsold[np.isfinite(grid(case, case.products["shelf_life"], np.inf))] = 0
-    return np.hstack([opening, np.maximum(grid(case, case.products["min_stock"]), unsold)])
 
 
 def _holders(case: Case) -> dict[int, Holders]:
@@ -134,16 +132,35 @@ def broken_rows(items: list[Item], program: Program, solution: Array) -> Iterato
         excess = x[item.made].sum(axis=0)[..., None] - x[item.setup][..., None] * item.demand
         gain = np.triu(np.maximum(np.maximum(excess, 0).sum(axis=0) - owed[:, None], 0))
         broken = gain.sum(axis=0) - left + item.floor
-        for end in np.flatnonzero(broken > _WORTH_A_ROW * 100 * item.unit):
+        for end in np.flatnonzero(broken > _WORTH_A_ROW * 100 * item.unit).tolist():
             months = gain[:, end] > 1e-9 * item.unit
             chosen = (excess[..., end] > 0) & months
-            terms = [
-                (item.made[:, chosen], np.ones_like(item.made[:, chosen], float)),
-                (item.setup[chosen], -(chosen * item.demand[:, end])[chosen]),
-                (item.owed[0][months], -item.owed[1][months]),
-                (item.left[0][end], -item.left[1][end]),
-            ]
-            at, values = (np.concatenate([pair[n].ravel() for pair in terms]) for n in (0, 1))
-            columns, place = np.unique(at[is_free[at]], return_inverse=True)
-            values = np.bincount(place, values[is_free[at]]) * unit[columns] / item.unit
-            yield columns, values, -float(item.floor[end]) / item.unit
+            yield _row(item, chosen, end, unit, is_free)
+
+
+def short_rows(items: list[Item], program: Program) -> Iterator[Row]:
+    """Those over the last few months before each l, which most plants need."""
+    unit, is_free = np.append(program.column_unit, 0), np.append(program.upper > 0, False)
+    for item in items:
+        count, length = item.setup.shape
+        routes, months = np.arange(count)[:, None], np.arange(length)
+        kinds = [(item.setup >= 0, 3)]
+        kinds += [((item.setup >= 0) & (routes == n), 2) for n in range(count) if count > 1]
+        for (own, longest), end in itertools.product(kinds, range(length)):
+            for first in range(max(end - longest + 1, 0), end + 1):
+                if (chosen := own & (months >= first) & (months <= end))[:, first].any():
+                    yield _row(item, chosen, end, unit, is_free)
+
+
+def _row(item: Item, chosen: Mask, end: int, unit: Array, is_free: Mask) -> Row:
+    months = chosen.any(axis=0)
+    terms = [
+        (item.made[:, chosen], np.ones_like(item.made[:, chosen], float)),
+        (item.setup[chosen], -(chosen * item.demand[:, end])[chosen]),
+        (item.owed[0][months], -item.owed[1][months]),
+        (item.left[0][end], -item.left[1][end]),
+    ]
+    at, values = (np.concatenate([pair[n].ravel() for pair in terms]) for n in (0, 1))
+    columns, place = np.unique(at[is_free[at]], return_inverse=True)
+    values = np.bincount(place, values[is_free[at]]) * unit[columns] / item.unit
+    return columns, values, -float(item.floor[end]) / item.unit

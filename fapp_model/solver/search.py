@@ -5,18 +5,23 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import count
+from itertools import count, islice
 
 import numpy as np
 
 from fapp_model.case.case import Array, Case
 from fapp_model.figures import amount
 from fapp_model.solver import highs
-from fapp_model.solver.first_plan import dive, months_of, tighten
+from fapp_model.solver.first_plan import dive, large_bounds, months_of, tighten
+from fapp_model.solver.lot_merging import merged_setups
 from fapp_model.solver.optimum import Optimum, optimize
 from fapp_model.solver.program import Mask, Program
 
 _TELL_EVERY = 5  # seconds
+_FOR_THE_WHOLE_PROBLEM = (
+    "mip_allow_restart", "mip_heuristic_run_rins", "mip_heuristic_run_rens",
+    "mip_heuristic_run_root_reduced_cost", "mip_heuristic_run_feasibility_jump",
+)  # fmt: skip
 _FEW = 150  # whole numbers that HiGHS settles by itself
 _MANY = 1500  # so many that it would spend its first try at the root
 
@@ -90,15 +95,11 @@ def search(case: Case, label: str, program: Program, fractional: Optimum) -> Sea
     progress.offer(rounded.x if rounded else None)
 
     solver = highs.load(program, fractional.basis)
-    if not progress.is_done and highs.run(solver):
-        tighten(solver, case, program, until(0.35))
-        if not highs.run(solver):
-            return Search(None)
-        progress.bound = progress.profit(highs.values(solver))
-        if len(whole) > _FEW:
-            highs.drop_slack_rows(solver, len(program.row_lower), keep_below=len(whole) < _MANY)
-            highs.run(solver)
-        progress.offer(dive(solver, program, until(0.7)))
+    if program.columns["setup"].size > _MANY:
+        _begin_large(case, progress, fractional, until)
+    elif not progress.is_done:
+        progress.bound = min(progress.bound, tighten(solver, case, program, until(0.35)))
+        progress.offer(dive(solver, program, until(0.6)))
 
     highs.set_integer(solver, whole)
     if _FEW < len(whole) < _MANY or (len(whole) > _FEW and progress.x is None):
@@ -118,19 +119,39 @@ def search(case: Case, label: str, program: Program, fractional: Optimum) -> Sea
     return Search(best, gap, not is_done or gap > progress.wanted + 1e-6)
 
 
+def _begin_large(
+    case: Case, progress: _Progress, fractional: Optimum, until: Callable[[float], float]
+) -> None:
+    program, setups = progress.program, progress.program.columns["setup"].ravel()
+
+    def merge(share: float, deadline: float) -> None:
+        if (x := merged_setups(case, program, fractional.basis, share, deadline)) is not None:
+            rest = program.fixed(setups, x[setups].round())
+            progress.offer(dive(highs.load(rest), rest, max(deadline, until(0.8))))
+
+    merge(0, until(0.3))
+    for bound in islice(large_bounds(case, program, fractional.basis, until(0.85)), 2):
+        progress.bound = min(progress.bound, bound)
+        progress.tell()
+        if progress.is_done:
+            return
+    if time.monotonic() < until(0.5):
+        merge(1, until(0.6))
+
+
 def _branch(solver: highs.Highs, progress: _Progress, deadline: float) -> None:
     """HiGHS on the whole problem, which also lowers the bound."""
-    if progress.is_done:
+    if progress.is_done or time.monotonic() >= deadline:
         return
     solver.setOptionValue("mip_rel_gap", progress.wanted)
     x = highs.run_whole(solver, progress.x, deadline - time.monotonic(), progress.tell)
     progress.offer(x)
-    if x is None and not highs.timed_out(solver):
+    if x is None and highs.is_infeasible(solver):
         progress.bound = -np.inf
-    elif x is not None and not highs.timed_out(solver):
+    elif x is not None and highs.is_optimal(solver):
         slack = progress.wanted * max(abs(progress.profit(x)), 1) * (1 - 1e-9)
         progress.bound = min(-solver.getInfo().mip_dual_bound, progress.profit(x) + slack)
-    elif np.isfinite(bound := -solver.getInfo().mip_dual_bound):
+    elif highs.timed_out(solver) and np.isfinite(bound := -solver.getInfo().mip_dual_bound):
         progress.bound = min(progress.bound, bound)
 
 
@@ -138,6 +159,8 @@ def _improve(solver: highs.Highs, progress: _Progress, deadline: float) -> None:
     """Frees a few months or a few products of the best plan at a time, and solves those exactly."""
     program, whole, idle = progress.program, progress.program.integer, 0.0
     solver.setOptionValue("mip_rel_gap", min(progress.wanted, 1e-5))
+    for name in _FOR_THE_WHOLE_PROBLEM:
+        solver.setOptionValue(name, False)
     size = 60.0
     for choose in _neighbourhoods(program):
         left = deadline - time.monotonic()
@@ -156,6 +179,8 @@ def _improve(solver: highs.Highs, progress: _Progress, deadline: float) -> None:
         size *= 0.85 if highs.timed_out(solver) else 1.07
         idle = 0 if progress.offer(x) else idle + size / len(whole)
     solver.changeColsBounds(len(whole), whole, program.lower[whole], program.upper[whole])
+    for name in _FOR_THE_WHOLE_PROBLEM:
+        solver.setOptionValue(name, True)
 
 
 def _neighbourhoods(program: Program) -> Iterator[Callable[[int], Mask]]:
