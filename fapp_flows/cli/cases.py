@@ -14,7 +14,9 @@ from fapp_flows.cli.screen import show_frame, show_json, show_line, show_lines, 
 
 def init(
     folder: Annotated[Path, Argument(metavar="DIR", help="A new or empty folder.")],
-    example: Annotated[str, Option(metavar="NAME", help="appliances or seasonal.")] = "appliances",
+    example: Annotated[
+        str, Option(metavar="NAME", help="appliances, seasonal or bicycles.")
+    ] = "appliances",
     xlsx: Annotated[bool, Option("--xlsx", help="Write one workbook, not CSV files.")] = False,
 ) -> None:
     """Write an example case to start from."""
