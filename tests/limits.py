@@ -23,6 +23,10 @@ TIGHT = {
     "decided_production": ["decided_production[A,2027-01]=150"],
     "decided_workforce": ["decided_workforce[2027-01]=1"],
     "decided_investment": ["decided_investment[2027-01]=500", "investment_charge=0.1"],
+    "min_output": ["min_output=140"],
+    "max_output": ["max_output=100"],
+    "min_subcontract": ["min_subcontract=5"],
+    "max_hires": ["max_hires=0.1"],
 }
 
 

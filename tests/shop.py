@@ -97,7 +97,7 @@ def naive_profit(tables, invests):
     h = highspy.Highs()
     h.silent()
     h.setOptionValue("mip_rel_gap", 0)
-    h.setOptionValue("mip_feasibility_tolerance", 1e-9)
+    h.setOptionValue("mip_feasibility_tolerance", 1e-7)
     settings, periods = tables["settings"], tables["periods"]
     months, wait = range(len(periods)), settings["training_months"]
 

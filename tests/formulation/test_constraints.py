@@ -11,12 +11,18 @@ from fapp_model.case.limits import LIMITS
 from fapp_model.solver.compiling import programs_of
 from fapp_model.solver.optimum import optimize
 from tests.limits import TIGHT, tight_plant
-from tests.support import ROOT, pyomo_model
+from tests.support import CASES, ROOT, pyomo_model, pyomo_optimum
 
 
 @pytest.fixture
 def plant(tmp_path):
     return tight_plant(tmp_path)
+
+
+def matters(case, row):
+    whole, without = (pyomo_model(case, "point_invest") for _ in range(2))
+    without.component(row).deactivate()
+    return pyomo_optimum(without) > pyomo_optimum(whole) + 1
 
 
 def test_every_constraint_of_the_model_binds_in_some_case(plant):
@@ -34,6 +40,18 @@ def test_every_constraint_of_the_model_binds_in_some_case(plant):
         program = programs_of(case, ["hedged_invest"])["hedged_invest"]
         prices = np.append(optimize(program).prices, 0)
         binding |= {name for name, at in program.rows.items() if np.any(abs(prices[at]) > 1e-6)}
+    # In whole numbers a row has no price. Each of these decides a published optimum instead.
+    for name, row in {
+        "lot-size": "needs_setup",
+        "batches": "lot_multiple",
+        "brewery": "shelf_life",
+    }.items():
+        binding |= {row} if matters(read_case(CASES / name), row) else set()
+    for row, name, change in (
+        ("min_lot", "lot-size", "min_lot=200"),
+        ("max_count", "generators", "max_count=1"),
+    ):
+        binding |= {row} if matters(read_case(CASES / name, overrides=[change]), row) else set()
     # Also those that none of these cases switches on.
     source = "".join(path.read_text() for path in (ROOT / "fapp_model/formulation").glob("*.py"))
     declared |= {*re.findall(r"m\.(\w+) = pyo\.Constraint", source), *LIMITS}

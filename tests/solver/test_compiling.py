@@ -24,13 +24,15 @@ def with_unusual_rules(m):
         m.products,
         m.months,
         rule=lambda m, i, t: (
-            m.stock[i, t] / 4 <= 2 * (m.regular["P0", t] + 3) if i != "P0" else pyo.Constraint.Skip
+            m.stock[i, t] / 4 <= 2 * (m.regular["P0", "standard", t] + 3)
+            if i != "P0"
+            else pyo.Constraint.Skip
         ),
     )
     m.band = pyo.Constraint(m.months, rule=lambda m, t: (20, m.total_stock[t] - m.hired[t], 45))
     m.alone = pyo.Constraint(expr=m.workforce[0] - 1 >= -m.laid_off[0])
     m.idle = pyo.Constraint(expr=0 * m.workforce[0] <= 1)
-    m.overtime["P0", 0].fix(0)
+    m.overtime["P0", "standard", 0].fix(0)
     return m
 
 

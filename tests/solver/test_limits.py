@@ -24,7 +24,11 @@ def plant(tmp_path):
     return tight_plant(tmp_path)
 
 
-@pytest.mark.parametrize("name", LIMITS)
+# A count of machines is whole, so it has no price. test_shop_floor.py has its cases.
+PRICED = [name for name in LIMITS if name != "max_count"]
+
+
+@pytest.mark.parametrize("name", PRICED)
 def test_shadow_price_lies_between_the_gains_of_moving_the_limit_either_way(plant, name):
     case = read_case(plant, overrides=TIGHT[name])
     plan = solve(case, "point")
@@ -111,11 +115,17 @@ BLOCKED = {
     "decided_production": ["decided_production[P0,2027-01]=9000{}", "max_stock[P0]=8000"],
     "decided_workforce": ["hire_cost=", "decided_workforce[2027-01]=1{}"],
     "decided_investment": ["decided_investment[oven,2027-01]=9000000{}", "budget=1e7"],
+    "min_output": ["hire_cost=", "overtime_cost=", "hours_per_worker=900", "min_output=9000{}"],
+    "max_output": ["max_output={}"],
+    "min_subcontract": ["subcontract_cost=5", "min_subcontract[P0]=9000{}", "max_stock[P0]=8000"],
+    "max_hires": ["overtime_cost=", "opening_workforce=0.01", "max_hires=0.0{}"],
 }
+# A decision is meant, so the conflict names the limit that it breaks.
+BROKEN = {"decided_production": "max_stock", "decided_investment": "budget"}
 
 
 @pytest.mark.parametrize("seed", range(4))
-@pytest.mark.parametrize("name", LIMITS)
+@pytest.mark.parametrize("name", PRICED)
 def test_the_reported_changes_give_a_plan(tmp_path, name, seed):
     folder, small = random_plant(tmp_path, seed), random.Random(seed).randint(1, 4)
     changes = [*FIRM, *UNLIMITED, "hire_cost=50", "layoff_cost=50", "overtime_cost=20"]
@@ -124,7 +134,9 @@ def test_the_reported_changes_give_a_plan(tmp_path, name, seed):
     blocked = solve(case, "crisp")
     assert blocked.status == "infeasible"
     named = {item.limit for item in blocked.conflicts} - {"hours_per_worker", "demand"}
-    assert {limit_named(limit).name for limit in named} == {name} - {"regular_hours"}
+    assert {limit_named(limit).name for limit in named} == {BROKEN.get(name, name)} - {
+        "regular_hours"
+    }
     mended = solve(read_case(folder, overrides=changes + applied(blocked.conflicts)), "crisp")
     relaxed = solve(case, "crisp", relax=True)
     assert (mended.status, relaxed.status) == ("optimal", "relaxed")
