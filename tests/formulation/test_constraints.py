@@ -49,7 +49,7 @@ def test_every_constraint_of_the_model_binds_in_some_case(plant):
         binding |= {row} if matters(read_case(CASES / name), row) else set()
     for row, name, change in (
         ("min_lot", "lot-size", "min_lot=200"),
-        ("max_count", "generators", "max_count=1"),
+        ("max_count", "generators", "max_count[size 100]=0"),
     ):
         binding |= {row} if matters(read_case(CASES / name, overrides=[change]), row) else set()
     # Also those that none of these cases switches on.

@@ -9,6 +9,7 @@ from fapp_model import read_case, solve
 from fapp_model.case.limits import LIMITS
 from fapp_model.results.audit import AuditError, audit
 from tests.limits import TIGHT, tight_plant
+from tests.support import CASES
 
 
 @pytest.fixture
@@ -16,7 +17,7 @@ def plant(tmp_path):
     return tight_plant(tmp_path)
 
 
-@pytest.mark.parametrize("name", sorted(set(LIMITS) - {"regular_hours"}))
+@pytest.mark.parametrize("name", sorted(set(LIMITS) - {"regular_hours", "max_count"}))
 def test_the_audit_catches_a_broken_limit(plant, name):
     """The plan is made without the limit, and audited with it."""
     own = [change for change in TIGHT[name] if change.startswith(name)]
@@ -24,6 +25,23 @@ def test_the_audit_catches_a_broken_limit(plant, name):
     loose = solve(read_case(plant, overrides=others), "point")
     with pytest.raises(AuditError, match=r"resources|materials" if name in SHOWN_AS else name):
         audit(read_case(plant, overrides=TIGHT[name]), loose)
+
+
+@pytest.mark.parametrize(
+    ("folder", "change", "named"),
+    [
+        ("generators", "max_count=0", "max_count"),
+        ("lot-size", "min_lot=200", "min_lot"),
+        ("lot-size", "lot_multiple=7", "lot_multiple"),
+        ("lot-size", "shelf_life=0", "shelf_life"),
+        ("lot-size", "lead_time=1", "lead_time"),
+        ("cabin-crew", "attrition=0.2", "workforce_balance"),
+    ],
+)
+def test_the_audit_catches_a_broken_rule_of_the_shop_floor(folder, change, named):
+    loose = solve(read_case(CASES / folder), "point_invest")
+    with pytest.raises(AuditError, match=named):
+        audit(read_case(CASES / folder, overrides=[change]), loose)
 
 
 SHOWN_AS = ("capacity", "supply")  # the plan's own frames hold these, and are checked first
@@ -34,7 +52,12 @@ SHOWN_AS = ("capacity", "supply")  # the plan's own frames hold these, and are c
     [
         ("products", "stock", "stock_balance"),
         ("products", "backlog", "shipments"),
-        ("products", "regular", "regular_hours"),
+        ("products", "regular", "routes"),
+        ("routes", "regular", "regular_hours"),
+        ("products", "arrived", "lead_time"),
+        ("products", "consumed", "components"),
+        ("products", "expired", "expired"),
+        ("periods", "trainees", "trainees"),
         ("products", "effective_demand", "demand"),
         ("periods", "hired", "workforce_balance"),
         ("periods", "investment", "investment"),

@@ -66,7 +66,8 @@ def test_damage_stops_every_command_until_it_is_restored(fapp, good, damage, is_
         assert "fapp restore" in fapp(*command, expect=1).err
     assert REPORTING.read_bytes() == whole
     assert "Restored from" in fapp("restore").err
-    assert contents(WAREHOUSE)["product_plan"] == plans
+    restored = contents(WAREHOUSE)["product_plan"]  # a migration may have added columns
+    assert [row[: len(plans[0])] for row in restored] == plans
     kept = [path.read_bytes() for path in Path("workspace").glob("set-aside/*/warehouse.duckdb")]
     assert kept == ([broken] if broken else [])
     fapp("approve", 1, "--variant", "crisp")
