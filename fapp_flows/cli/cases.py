@@ -95,3 +95,27 @@ def demand(
         frame.with_columns(pl.col("period").dt.strftime("%Y-%m"), pl.col("rule").cast(pl.String)),
         form,
     )
+
+
+def forecast(
+    context: typer.Context,
+    case: options.CaseArgument,
+    as_of: options.AsOfOption = None,
+    overrides: options.SetOption = None,
+    form: options.FormatOption = Format.table,
+    workspace: options.WorkspaceOption = None,
+) -> None:
+    """Forecast from the case's actuals alone, and say how well that has done."""
+    import polars as pl
+
+    from fapp_model.explain.understanding import forecast_lines
+    from fapp_model.planning.forecasting import built_in_forecast
+
+    place = options.workspace_of(context, workspace)
+    found = built_in_forecast(options.request_for(case, place, None, as_of, overrides))
+    tell_notices(found.notices)
+    rows = found.demand.with_columns(pl.col("period").dt.strftime("%Y-%m"))
+    if form is Format.json:
+        rows = rows.join(found.products, on="product", maintain_order="left")
+    show_frame(rows, form)
+    tell("", *forecast_lines(found.products, found.error))

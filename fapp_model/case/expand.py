@@ -171,7 +171,7 @@ def _with_unsold_components(
     """A component that the forecast does not name needs no price, and has no demand."""
     if not (parts := inputs.components):
         return products, demand
-    unsold = pl.col("product").is_in(parts - set(inputs.forecast.rows["product"].unique()))
+    unsold = pl.col("product").is_in(parts - inputs.sold)
     demand = demand.with_columns(
         pl.when(~unsold).then(pl.col("point", *CORNERS)).otherwise(0.0),
         pl.when(~unsold).then("rule").otherwise(pl.lit("given", demand["rule"].dtype)),

@@ -255,6 +255,11 @@ PLANT_SETTINGS = (
           "Lowers the supply counted on from low (0) to pessimistic (1).", most=1),
     Field("error_persistence", "share",
           "Correlation of one month's forecast error with the next month's.", default=0.5, most=1),
+    Field("error_correlation", "share",
+          "Correlation of one product's forecast error with another's. If empty, it is learned "
+          "from past errors, or else 0.", "not set", most=1),
+    Field("service_level", "share", "For buffered: the share of months with no shortage.",
+          default=0.95, least=0.5, most=0.9999),
 )
 
 RUN_SETTINGS = (
@@ -271,6 +276,8 @@ RUN_SETTINGS = (
           default=1e-6, most=1),
     Field("time_limit", "seconds", "With whole numbers, the longest search for one variant.",
           default=120.0),
+    Field("forecast_blend", "", "With auto, mix the forecast with the built-in one, as far as past "
+          "months justify.", default="off", kind="text", choices=("off", "auto")),
     Field("core_level", "share", "Central probability that the core covers.", default=0.5,
           most=0.999),
     Field("support_level", "share", "Central probability that the outer corners cover.",

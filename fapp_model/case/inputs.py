@@ -12,6 +12,7 @@ from fapp_model.errors import Findings, Problem
 
 SPREADS = ("left_spread", "right_spread")
 FORECAST_VALUES = ("demand", *CORNERS, *SPREADS)
+BUILT_IN = "the built-in forecast"  # the place of a forecast that is made from the actuals
 QUANTILE = "quantile:"  # followed by the probability, as a column name
 
 
@@ -25,6 +26,14 @@ class Source:
     file_hash: str = ""
 
 
+_KEYS = {"product": pl.String, "period": pl.Date, "as_of": pl.Date}
+NO_FORECAST = Source(
+    BUILT_IN,
+    pl.DataFrame(schema=_KEYS | {"demand": pl.Float64, "row": pl.Int32}),
+    ("made from the actuals",),
+)
+
+
 @dataclass(frozen=True)
 class Inputs:
     """`problems` wait here so that they are reported together with those found later."""
@@ -35,6 +44,7 @@ class Inputs:
     scenarios: Mapping[str, tuple[Override, ...]] = field(default_factory=dict)
     notices: tuple[str, ...] = ()
     problems: tuple[Problem, ...] = ()
+    earlier: pl.DataFrame | None = None  # what the built-in forecast would have said in the past
 
     @property
     def forecast(self) -> Source:
@@ -50,6 +60,11 @@ class Inputs:
     def listed(self, table: str, column: str) -> set[str]:
         rows = self.tables[table].rows if table in self.tables else pl.DataFrame()
         return set(rows[column].drop_nulls().unique()) if column in rows else set()
+
+    @property
+    def sold(self) -> set[str]:
+        table = "actuals" if self.forecast.place == BUILT_IN else "forecast"
+        return self.listed(table, "product")
 
     @property
     def components(self) -> set[str]:

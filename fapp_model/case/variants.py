@@ -8,6 +8,7 @@ TREATMENTS = {
     "point": "meets the point forecast",
     "crisp": "sells any amount within the core of the forecast",
     "fuzzy": "may also turn demand away, down to the pessimistic corner",
+    "buffered": "meets the point forecast and keeps textbook safety stock",
     "hedged": "earns most on average over all the demand that may come",
 }
 VARIANTS = tuple(name + suffix for name in TREATMENTS for suffix in ("", "_invest"))

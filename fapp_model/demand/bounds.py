@@ -39,7 +39,7 @@ def unserved(case: Case, variant: str) -> Array:
 def _asked(case: Case, variant: str) -> tuple[Array, Array]:
     pessimistic, low, high, _ = corners(case)
     match treatment(variant):
-        case "point":
+        case "point" | "buffered":
             point = grid(case, case.demand["point"])
             return point, point
         case "crisp":

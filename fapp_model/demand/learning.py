@@ -58,3 +58,23 @@ def _groups(made: pl.Expr) -> list[pl.Expr]:
     period = pl.col("period").dt
     lead = (period.year() - made.dt.year()) * 12 + period.month() - made.dt.month()
     return [lead.alias("lead"), (lead // 3).alias("quarter"), pl.lit(0).alias("all")]
+
+
+def moving_together(earlier: pl.DataFrame, actuals: pl.DataFrame) -> float | None:
+    """The mean correlation between two products' misses of the same forecast."""
+    came = actuals.select("product", "period", "demand").drop_nulls()
+    misses = earlier.filter(pl.col("as_of") <= pl.col("period")).join(
+        came, on=["product", "period"]
+    )
+    if misses["period"].n_unique() < ENOUGH_IN_ALL:
+        return None
+    miss = pl.col("demand") - pl.col("point")
+    scores = misses.with_columns(z=miss / (miss**2).mean().over("product").sqrt()).filter(
+        pl.col("z").is_finite()
+    )
+    sums = scores.group_by("period", "as_of").agg(
+        shared=pl.sum("z") ** 2 - (pl.col("z") ** 2).sum(),
+        pairs=pl.len().cast(pl.Float64) * (pl.len() - 1),
+    )
+    pairs = float(sums["pairs"].sum())
+    return round(min(max(float(sums["shared"].sum()) / pairs, 0), 1), 3) if pairs else None

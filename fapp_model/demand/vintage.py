@@ -1,18 +1,23 @@
 """Chooses the month to plan and the forecast that was made for it, then derives its demand."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date
 from typing import cast
 
 import polars as pl
 
-from fapp_model.case.inputs import Inputs
-from fapp_model.demand.learning import with_learned_ratios
+from fapp_model.case.inputs import BUILT_IN, Inputs, Source
+from fapp_model.demand.blending import blended
+from fapp_model.demand.built_in import DEFAULT_HORIZON, forecasts_as_of, past_origins
+from fapp_model.demand.learning import moving_together, with_learned_ratios
+from fapp_model.demand.methods import LEAST_HISTORY, METHODS
 from fapp_model.demand.trapezoids import derive, point_value
-from fapp_model.errors import Findings, refusal
-from fapp_model.months import iso, spans
+from fapp_model.errors import Findings, listed, refusal
+from fapp_model.months import add_months, iso, spans
 
 _KEY = ["product", "period", "as_of"]
+_MOST_ORIGINS = 60  # past forecasts that spreads are learned from
 
 
 def default_as_of(inputs: Inputs, recorded: Iterable[date] = ()) -> date:
@@ -21,6 +26,13 @@ def default_as_of(inputs: Inputs, recorded: Iterable[date] = ()) -> date:
     Months on record count up to the file's last, since a file may hold the newest month alone.
     """
     rows, start = inputs.forecast.rows, inputs.settings["start"]
+    if inputs.forecast.place == BUILT_IN:
+        last = inputs.actuals.drop_nulls("demand")["period"].max()
+        if last is None:
+            raise refusal(
+                "actuals", "there is no demand to forecast from", "Add it, or a forecast."
+            )
+        return max(add_months(cast(date, last), 1), start or date.min)
     if not rows["as_of"].has_nulls():
         return cast(date, rows["as_of"].max())
     months = rows.filter(pl.col("as_of").is_null())["period"].unique().sort()
@@ -62,17 +74,75 @@ def demand_for(
     as_of: date,
     findings: Findings,
     recorded: pl.DataFrame | None = None,
-) -> pl.DataFrame:
-    """Trapezoids for `rows`. `recorded` holds the point forecasts of earlier runs."""
-    actuals = inputs.actuals_before(as_of)
+) -> tuple[pl.DataFrame, float | None]:
+    """Trapezoids for `rows`, and how far products have missed together.
+
+    `recorded` holds the point forecasts of earlier runs.
+    """
+    actuals, together = inputs.actuals_before(as_of), None
     if not actuals.is_empty():
-        dated = inputs.forecast.rows.drop_nulls("as_of")
-        point = point_value(dated)
-        if "low" in dated and "high" in dated:
-            point = point.fill_null((pl.col("low") + pl.col("high")) / 2)
-        earlier = dated.select(*_KEY, point=point)
-        if recorded is not None:
-            both = pl.concat([earlier, recorded.select(earlier.columns)])
-            earlier = both.unique(_KEY, keep="first")
+        earlier = _earlier(inputs, recorded) if inputs.earlier is None else inputs.earlier
+        if inputs.settings["forecast_blend"] == "auto" and inputs.earlier is None:
+            rows, earlier = blended(rows, _point(rows), earlier, actuals, as_of, findings)
         rows = with_learned_ratios(rows, earlier, actuals, as_of, inputs.settings)
-    return derive(rows, inputs.settings, findings)
+        together = moving_together(earlier, actuals)
+    demand = derive(rows, inputs.settings, findings)
+    return demand.with_columns(rows["unblended"]) if "unblended" in rows else demand, together
+
+
+def _point(rows: pl.DataFrame) -> pl.Expr:
+    point = point_value(rows)
+    if "low" in rows and "high" in rows:
+        point = point.fill_null((pl.col("low") + pl.col("high")) / 2)
+    return point
+
+
+def _earlier(inputs: Inputs, recorded: pl.DataFrame | None) -> pl.DataFrame:
+    dated = inputs.forecast.rows.drop_nulls("as_of")
+    earlier = dated.select(*_KEY, point=_point(dated))
+    if recorded is None:
+        return earlier
+    return pl.concat([earlier, recorded.select(*_KEY, point="unblended")]).unique(
+        _KEY, keep="first"
+    )
+
+
+def with_built_in(inputs: Inputs, as_of: date, findings: Findings) -> Inputs:
+    """A case that has no forecast gets one from its actuals."""
+    if inputs.forecast.place != BUILT_IN:
+        return inputs
+    listed_products = inputs.tables["products"].rows["product"]
+    actuals = inputs.actuals_before(as_of).filter(
+        pl.col("product").is_in(listed_products.implode())
+    )
+    horizon = int(inputs.settings["horizon"] or DEFAULT_HORIZON)
+    rows = forecasts_as_of(actuals, [as_of], horizon)
+    if rows.is_empty():
+        fault = f"there is no forecast, and no demand before {iso(as_of)} to make one from"
+        raise refusal("actuals", fault, "Add a forecast table, or the demand of past months.")
+    short = actuals["period"].n_unique() < 2 * LEAST_HISTORY
+    origins = past_origins(actuals, as_of, 2 if short else LEAST_HISTORY)[-_MOST_ORIGINS:]
+    earlier = forecasts_as_of(actuals, origins, min(horizon, DEFAULT_HORIZON)).select(
+        *_KEY, point="demand"
+    )
+    methods = rows.filter(period=as_of).group_by("method", maintain_order=True).agg("product")
+    understood = tuple(f"{METHODS[name]} for {listed(own, 4)}" for name, own in methods.iter_rows())
+    findings.note(
+        f"The case has no forecast, so it is made from the actuals: {'; '.join(understood)}."
+    )
+    if (last := cast(date, actuals.drop_nulls("demand")["period"].max())) < add_months(as_of, -1):
+        findings.warn(f"the actuals end in {iso(last)}, so the forecast knows nothing newer.")
+    months = pl.col("period").dt.year() * 12 + pl.col("period").dt.month()
+    end = last.year * 12 + last.month
+    gaps = (
+        actuals.drop_nulls("demand")
+        .group_by("product", maintain_order=True)
+        .agg(gap=end - months.min() >= pl.len())
+    )
+    if gappy := gaps.filter("gap")["product"].to_list():
+        findings.warn(
+            f"the actuals of {listed(gappy)} lack some months, which are taken to be like the one "
+            "before. If nothing was sold then, set blank_is_zero=true."
+        )
+    source = Source(BUILT_IN, rows.with_columns(row=0), understood)
+    return replace(inputs, tables={**inputs.tables, "forecast": source}, earlier=earlier)

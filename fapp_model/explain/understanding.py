@@ -8,6 +8,7 @@ from fapp_model.case.case import Case
 from fapp_model.case.fields import MACHINE, TABLES
 from fapp_model.case.inputs import Inputs
 from fapp_model.case.limits import user_name
+from fapp_model.demand.methods import METHODS
 from fapp_model.demand.trapezoids import RULES
 from fapp_model.figures import counted
 
@@ -36,3 +37,25 @@ def switched_off(case: Case, empty: str) -> list[str]:
                 name = user_name(field.name, MACHINE if only_machine else None)
                 found.append(name + (" (in part)" if frame[field.name].count() else ""))
     return found
+
+
+def forecast_lines(products: pl.DataFrame, error: float | None, most: int = 20) -> list[str]:
+    """Each product's method and accuracy, the least accurate first."""
+    worst = products.sort("error", descending=True, nulls_last=True, maintain_order=True)
+    lines = [
+        f"{product}: {method} ({METHODS[method]}). "
+        + (
+            "Too little history to judge it."
+            if own is None
+            else f"Error {own:.1%} and bias {bias:+.1%}, over {counted(months, 'month')}."
+        )
+        for product, method, months, own, bias in worst.head(most).iter_rows()
+    ]
+    if products.height > most:
+        lines.append(f"And {counted(products.height - most, 'more product')}; see --format json.")
+    if error is not None:
+        lines.append(
+            f"Accuracy: made anew for each past month from the months before it, this forecast "
+            f"missed by {error:.1%} of demand."
+        )
+    return lines

@@ -8,7 +8,7 @@ from typing import Any, cast
 
 from fapp_model.case.checks import check_names
 from fapp_model.case.fields import ALL_TABLES, FACTS, TABLES, Settings
-from fapp_model.case.inputs import Inputs, Source
+from fapp_model.case.inputs import NO_FORECAST, Inputs, Source
 from fapp_model.case.lives import check_lives, former_names
 from fapp_model.case.overrides import Override
 from fapp_model.case.shop_checks import check_shop_names
@@ -57,7 +57,7 @@ def read_inputs(
             found.tables[name] = Path(given) if isinstance(given, str | PathLike) else given
     warn_of_others(found, settings, findings)
     for name in ("products", "forecast"):
-        if name not in found.tables:
+        if name not in found.tables and not (name == "forecast" and _forecasts_itself(found)):
             unread.add(name)
             findings.add(found.place, f"there is no {name} table", _how_to_add(name, case, found))
     tables: dict[str, Source] = {}
@@ -84,6 +84,8 @@ def read_inputs(
             unread.discard(name)
     if unread:
         findings.raise_problems()
+    if "forecast" not in found.tables:
+        tables["forecast"] = NO_FORECAST
     names = former_names(tables)
     for name in {"families", "forecast", "actuals"} & tables.keys():
         tables[name] = renamed(name, tables[name], names, findings)
@@ -118,14 +120,15 @@ def is_case(path: Path) -> bool:
     """A folder, or a workbook with both required sheets."""
     if path.suffix.lower() != ".xlsx":
         return path.is_dir()
-    return {"products", "forecast"} <= contents_of(path, Findings()).tables.keys()
+    tables = contents_of(path, Findings()).tables
+    return "products" in tables and ("forecast" in tables or "actuals" in tables)
 
 
 def has_forecast(case: Path, sets: Iterable[str] = ()) -> bool:
     findings = Findings()
     found = contents_of(case, findings)
     follow_settings(found, _settings(found, parse_overrides(sets, findings), findings))
-    return "forecast" in found.tables
+    return "forecast" in found.tables or _forecasts_itself(found)
 
 
 def _settings(found: Contents, overrides: Sequence[Override], findings: Findings) -> Settings:
@@ -136,6 +139,13 @@ def _settings(found: Contents, overrides: Sequence[Override], findings: Findings
         typed = read_settings(sheet, own, findings)
     settings = with_run_overrides(DEFAULTS | typed, overrides)
     return settings | {"plant": settings["plant"] or found.name}
+
+
+def _forecasts_itself(found: Contents) -> bool:
+    """Not if a file that was passed over may be the forecast."""
+    return "actuals" in found.tables and not any(
+        "forecast" in item.name.lower() for item in found.others
+    )
 
 
 def _could_be_table(sheet: Sheet) -> bool:
@@ -149,6 +159,7 @@ def _how_to_add(name: str, case: Path | Mapping[str, Any], found: Contents) -> s
     if isinstance(case, Mapping):
         return "Add a frame of that name."
     home = f"{name}.csv or .xlsx" if case.is_dir() else f"a sheet named {name}"
+    home += ", or actuals to make it from" * (name == "forecast" and "actuals" not in found.tables)
     return f"Add {home}; `fapp init` writes one."
 
 

@@ -98,7 +98,9 @@ def read_table(sheet: Sheet, table: Table, settings: Settings, findings: Finding
     frame = reader.unique(frame, keys, "Keep one of the rows.")
     if table.name == "receipts" and "quantity" not in frame:
         raise refusal(sheet.place, "there is no column 'quantity'", "Add it.")
-    is_lone_cost = table.name == "products" and "unit_cost" in frame and "material_cost" not in frame
+    is_lone_cost = (
+        table.name == "products" and "unit_cost" in frame and "material_cost" not in frame
+    )
     if is_lone_cost and (title := reader.titles["unit_cost"]) != "unit_cost":
         remedy = "Did you mean 'material_cost'? For operating expense, write exactly unit_cost."
         findings.add(sheet.place, "this cost may be material or not", remedy, column=title)

@@ -16,7 +16,7 @@ from fapp_model.case.inputs import Inputs
 from fapp_model.case.lives import within_lives
 from fapp_model.case.overrides import Override, apply_overrides
 from fapp_model.case.shop_checks import check_shop
-from fapp_model.demand.vintage import current_rows, default_as_of, demand_for
+from fapp_model.demand.vintage import current_rows, default_as_of, demand_for, with_built_in
 from fapp_model.errors import Findings, InputError, Problem, refusal
 from fapp_model.months import add_months, iso, month_range, months_between, spans
 from fapp_model.rolling.opening import History, State, held_to, opened_with
@@ -39,10 +39,14 @@ def drafted(inputs: Inputs, as_of: date | None, recorded: pl.DataFrame | None = 
     with findings.carry_on():
         check_settings(inputs.settings, findings)
         as_of = as_of or default_as_of(inputs)
+        inputs = with_built_in(inputs, as_of, findings)
         rows = current_rows(inputs, as_of)
         months = _horizon(inputs, rows, as_of)
         rows = rows.filter(pl.col("period").is_between(months[0], months[-1]))
-        case = expand(inputs, months, demand_for(rows, inputs, as_of, findings, recorded), findings)
+        demand, together = demand_for(rows, inputs, as_of, findings, recorded)
+        case = expand(inputs, months, demand, findings)
+        if case.settings["error_correlation"] is None:
+            case = replace(case, settings={**case.settings, "error_correlation": together})
         case = with_decisions(within_lives(case, inputs, findings), inputs, findings)
         _check_coverage(case, inputs, rows, findings)
     return Draft(inputs.with_findings(findings), case)

@@ -10,7 +10,7 @@ from typing import cast
 import polars as pl
 
 from fapp_model.case.fields import READING_SETTINGS, TABLE_SETTINGS
-from fapp_model.case.inputs import Inputs
+from fapp_model.case.inputs import BUILT_IN, Inputs
 from fapp_model.case.overrides import Override
 from fapp_model.case.variants import checked_variants
 from fapp_model.demand.vintage import default_as_of
@@ -35,7 +35,7 @@ _SAME_IN_EVERY_WHAT_IF = {
 class Request:
     """What the user asked for, as plain values that can be a flow's parameters.
 
-    A `recorded` run has hedged_invest among its default variants. An `unattended` one warns of a
+    A `recorded` run has the hedged ones among its default variants. An `unattended` one warns of a
     stale forecast and waits longer for the warehouse.
     """
 
@@ -115,6 +115,8 @@ def read(request: Request, today: date | None = None, inputs: Inputs | None = No
 def _first_month(inputs: Inputs) -> date:
     """A schedule that is switched on early plans the first month that can be planned."""
     rows = inputs.forecast.rows
+    if inputs.forecast.place == BUILT_IN:
+        return default_as_of(inputs)
     first = rows["period"].min() if rows["as_of"].has_nulls() else rows["as_of"].min()
     return max(cast(date, first), inputs.settings["start"] or date.min)
 

@@ -21,16 +21,16 @@ def read_trapezoids(
 ) -> tuple[pl.DataFrame, Source, Sequence[str]]:
     month = parse_month(as_of, "--as-of") if as_of else None
     if is_case(path):
-        inputs = read_inputs(path, sets=sets)
-        case = checked(drafted(inputs, month))
-        return case.demand, inputs.forecast, case.notices
+        draft = drafted(read_inputs(path, sets=sets), month)
+        case = checked(draft)
+        return case.demand, draft.inputs.forecast, case.notices
     inputs = read_forecast(path, sets)
     findings = Findings(notices=list(inputs.notices))
     check_settings(inputs.settings, findings)
     findings.raise_problems()
     rows = current_rows(inputs, month or date.max)
     rows = rows.filter(pl.col("period") >= month) if month else rows
-    demand = demand_for(rows, inputs, month or date.max, findings)
+    demand = demand_for(rows, inputs, month or date.max, findings)[0]
     demand = demand_with_overrides(demand, inputs.overrides, findings)
     check_corners("demand", demand, findings)
     findings.raise_problems()

@@ -1,0 +1,53 @@
+"""The built-in forecast on its own, with how well it has done."""
+
+from dataclasses import dataclass, replace
+
+import polars as pl
+
+from fapp_model.case.fields import CORNERS
+from fapp_model.case.inputs import NO_FORECAST
+from fapp_model.demand.built_in import accuracy
+from fapp_model.demand.vintage import current_rows, demand_for, with_built_in
+from fapp_model.errors import refusal
+from fapp_model.planning.prepare import load_history
+from fapp_model.planning.request import Request, read
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """`products` has each one's method, and its error and bias over `months` past months."""
+
+    demand: pl.DataFrame
+    products: pl.DataFrame
+    error: float | None
+    notices: tuple[str, ...]
+
+
+def built_in_forecast(request: Request) -> Forecast:
+    """Any forecast of the case's own is left aside."""
+    inputs = request.inputs()
+    if "actuals" not in inputs.tables:
+        remedy = "Add it, with product, period and demand."
+        raise refusal(request.case, "there is no actuals table to forecast from", remedy)
+    inputs = replace(inputs, tables={**inputs.tables, "forecast": NO_FORECAST})
+    job = load_history(read(request, inputs=inputs))
+    findings = job.inputs.findings()
+    inputs = with_built_in(job.inputs, job.as_of, findings)
+    rows = current_rows(inputs, job.as_of)
+    demand = demand_for(rows, inputs, job.as_of, findings)[0]
+    findings.raise_problems()
+    assert inputs.earlier is not None
+    past, came = accuracy(inputs.earlier, inputs.actuals_before(job.as_of)), pl.col("came")
+    products = rows.filter(period=job.as_of).join(past, on="product", how="left").sort("product")
+    return Forecast(
+        demand.select("product", "period", pl.col("point").alias("demand"), *CORNERS),
+        products.select(
+            "product",
+            "method",
+            pl.col("months").fill_null(0),
+            error=pl.when(came > 0).then(pl.col("missed") / came),
+            bias=pl.when(came > 0).then(pl.col("over") / came),
+        ),
+        past.select(pl.when(came.sum() > 0).then(pl.sum("missed") / came.sum())).item(),
+        tuple(notice for notice in findings.notices if "no forecast, so" not in notice),
+    )
