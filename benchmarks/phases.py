@@ -80,7 +80,10 @@ def phases(case: Path, folder: Path) -> None:
         solver = highs.load(program)
         with timed("HiGHS alone, cold, on the ready matrix"):
             solver.run()
-        assert abs(-solver.getObjectiveValue() / plan.measures["net_profit"] - 1) < 1e-8
+        assert (
+            abs(-solver.getObjectiveValue() * program.money_unit / plan.measures["net_profit"] - 1)
+            < 1e-8
+        )
 
 
 def compiling(case: Path, way: Path) -> None:

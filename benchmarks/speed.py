@@ -140,7 +140,7 @@ def main(folder: Path, sizes: Sequence[int]) -> None:
         row(phase, *(seconds[phase] for seconds in found))
     for name, *words in (
         ("`fapp solve --variant hedged`", "solve", "--variant=hedged"),
-        ("`fapp plan`, five variants", "plan"),
+        ("`fapp plan`, six variants", "plan"),
     ):
         row(name, *(once(FAPP, *words, folder / str(size)) for size in sizes))
     table("Step", *(f"{size:,} products" for size in sizes))

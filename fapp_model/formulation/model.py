@@ -13,6 +13,7 @@ from fapp_model.case.limits import LIMITS, last_month_only
 from fapp_model.case.variants import treatment
 from fapp_model.demand.bounds import demand_bounds
 from fapp_model.formulation import (
+    buffering,
     capacity,
     components,
     hedging,
@@ -35,12 +36,14 @@ _SUBJECTS = (
     routes, components, stock, shelf_life, lots, orders, workforce, training, machines, capacity,
     materials, stability, targets, money,
 )  # fmt: skip
+_PARTS = {"hedged": hedging.PARTS, "buffered": buffering.PARTS}
 _SENSES = {"ceiling": operator.le, "floor": operator.ge, "fixed": operator.eq}
 
 
 def data_for(case: Case, variants: Iterable[str]) -> Data:
-    data = data_of(case)
-    return hedging.with_layers(data, case) if any(hedges(case, v) for v in variants) else data
+    data, kinds = data_of(case), {protection(case, variant) for variant in variants}
+    data = buffering.with_buffer(data, case) if "buffered" in kinds else data
+    return hedging.with_layers(data, case) if "hedged" in kinds else data
 
 
 def build_model(given: SimpleNamespace) -> Model:
@@ -57,6 +60,7 @@ def build_model(given: SimpleNamespace) -> Model:
         if not limit.available and any_given(getattr(given, limit.input)):
             _add_limit(m, limit)
     hedge = hedging.add(m) if hasattr(given, "cover_value") else 0
+    hedge += buffering.add(m) if hasattr(given, "buffer_value") else 0
 
     steering = sum(m.price_of_change[t] + m.price_of_shortfall[t] for t in m.months)
     m.profit = pyo.Objective(expr=money.net_profit(m) - steering + hedge, sense=pyo.maximize)
@@ -81,13 +85,20 @@ def _add_limit(m: Model, limit: Limit) -> None:
     m.add_component(limit.name, pyo.Constraint(used.index_set(), rule=rule))
 
 
-def hedges(case: Case, variant: str) -> bool:
-    return treatment(variant) == "hedged" and has_spread(case)
+def protection(case: Case, variant: str) -> str | None:
+    return treatment(variant) if treatment(variant) in _PARTS and has_spread(case) else None
+
+
+def left_out(kind: str | None) -> list[str]:
+    """The variables and constraints that only other kinds of protection have."""
+    return [name for other, parts in _PARTS.items() if other != kind for name in parts]
 
 
 def variant_bounds(case: Case, variant: str) -> dict[str, tuple[Array | float, Array]]:
-    """These bounds, and whether it `hedges`, are all that sets a variant apart."""
-    layers = hedging.widths(case) if hedges(case, variant) else {}
+    """These bounds, and its `protection`, are all that sets a variant apart."""
+    kind = protection(case, variant)
+    layers = hedging.widths(case) if kind == "hedged" else {}
+    layers |= {"buffer": buffering.safety(case)} if kind == "buffered" else {}
     return {
         "effective_demand": demand_bounds(case, variant),
         "tooling": (0.0, capacity.most_tooling(case, variant)),

@@ -12,7 +12,8 @@ from fapp_model.case.case import FRAMES, Array, Case, grid, names
 from fapp_model.case.fields import CORNERS
 from fapp_model.case.inputs import Inputs, Source
 from fapp_model.case.routes import stock_value, ways_of
-from fapp_model.demand.baseline import LEAST_HISTORY, baseline_forecasts
+from fapp_model.demand.built_in import DEFAULT_HORIZON, forecasts_as_of, past_origins
+from fapp_model.demand.methods import LEAST_HISTORY
 from fapp_model.errors import FappError, InputError, refusal
 from fapp_model.months import add_months, iso, spans
 from fapp_model.planning.drafts import checked, drafted
@@ -25,9 +26,8 @@ from fapp_model.rolling.opening import held_to, opened_with
 from fapp_model.rolling.pipeline import Pipeline, empty_pipeline, orders_of, told_by, with_pipeline
 from fapp_model.solver.solve import solve_variant
 
-DEFAULT_VARIANTS = ("point", "crisp", "fuzzy", "hedged")
+DEFAULT_VARIANTS = ("point", "crisp", "fuzzy", "buffered", "hedged")
 _DEFAULT_MONTHS = 24
-_BASELINE_HORIZON = 12
 
 
 @dataclass(frozen=True)
@@ -55,15 +55,14 @@ class Replay:
     last_plan: pl.DataFrame | None = None
     rows: tuple[dict[str, Any], ...] = ()
     pipeline: Pipeline | None = None
+    solved: tuple[Case, Plan] | None = None  # of the last month
 
 
 def prepare_backtest(inputs: Inputs, count: int | None) -> Backtest:
     if inputs.problems:
         raise InputError(*inputs.problems)
     products = inputs.tables["products"].rows["product"]
-    products = products.filter(
-        ~products.is_in(inputs.components - set(inputs.forecast.rows["product"].unique()))
-    )
+    products = products.filter(~products.is_in(inputs.components - inputs.sold))
     actuals = inputs.actuals.drop_nulls("demand").filter(
         pl.col("product").is_in(products.implode())
     )
@@ -75,9 +74,7 @@ def prepare_backtest(inputs: Inputs, count: int | None) -> Backtest:
     rows, source, notices = inputs.forecast.rows.drop_nulls("as_of"), "as_of", []
     if not complete & set(rows["as_of"].unique()):
         rows, source = _baseline(inputs, actuals), "baseline"
-        notices.append(
-            "No forecast has the as_of of a past month, so a seasonal baseline stands in."
-        )
+        notices.append("No forecast has the as_of of a past month, so the built-in one stands in.")
     first = rows["as_of"].min()
     months: list[date] = []
     month = max(complete)
@@ -88,13 +85,14 @@ def prepare_backtest(inputs: Inputs, count: int | None) -> Backtest:
         raise refusal(
             "--months",
             f"only {len(months)} months in a row have both actuals and a forecast",
-            f"Ask for fewer, or add history. The baseline starts after {LEAST_HISTORY} months.",
+            f"Ask for fewer, or add history. The built-in one starts after {LEAST_HISTORY} months.",
         )
     months = months[-(count or _DEFAULT_MONTHS) :]
-    forecast = Source(inputs.forecast.place, rows)
+    forecast = Source(inputs.forecast.place if source == "as_of" else "actuals", rows)
     past = replace(
         inputs,
-        settings={**inputs.settings, "start": None},
+        settings={**inputs.settings, "start": None}
+        | ({} if source == "as_of" else {"forecast_blend": "off"}),
         tables={n: t for n, t in inputs.tables.items() if n != "decisions"}
         | {"forecast": forecast},
     )
@@ -110,7 +108,10 @@ def prepare_backtest(inputs: Inputs, count: int | None) -> Backtest:
 
 
 def _baseline(inputs: Inputs, actuals: pl.DataFrame) -> pl.DataFrame:
-    rows = baseline_forecasts(actuals, inputs.settings["horizon"] or _BASELINE_HORIZON)
+    origins = past_origins(actuals, add_months(cast(date, actuals["period"].max()), 1))
+    rows = forecasts_as_of(actuals, origins, inputs.settings["horizon"] or DEFAULT_HORIZON).drop(
+        "method"
+    )
     if calendar := inputs.tables.get("periods"):  # it may end before the baseline does
         ends = (
             calendar.rows["when"].struct["last"]
@@ -201,7 +202,7 @@ def carry_out(month: Month, replay: Replay, is_last: bool) -> Replay:
         "opening_backlog": settled.backlog[:, 0],
     }
     held = output.join(plan.periods[["period", "workforce"]], on="period", maintain_order="left")
-    return Replay(replay.variant, opening, held, (*replay.rows, row), after)
+    return Replay(replay.variant, opening, held, (*replay.rows, row), after, (case, plan))
 
 
 def _moved_on(pipeline: Pipeline, case: Case, plan: Plan) -> Pipeline:

@@ -12,8 +12,7 @@ from pyomo.common.gc_manager import PauseGC
 
 from fapp_model.case.case import Array, Case
 from fapp_model.case.sizes import sizes_of
-from fapp_model.formulation import hedging
-from fapp_model.formulation.model import build_model, data_for, hedges, variant_bounds
+from fapp_model.formulation.model import build_model, data_for, left_out, protection, variant_bounds
 from fapp_model.solver.matrix import Matrix, compile_model
 from fapp_model.solver.program import Program
 from fapp_model.solver.scaling import scaled
@@ -77,10 +76,7 @@ def programs_of(
     case: Case, variants: Iterable[str], matrix: Matrix | None = None
 ) -> dict[str, Program]:
     """Each variant's program, in the solver's units. Those that differ in bounds share the rest."""
-    hedged = {variant: hedges(case, variant) for variant in variants}
+    hedged = {variant: protection(case, variant) for variant in variants}
     whole, sizes = (matrix or compile_case(case, hedged)).program(), sizes_of(case)
-    shared = {
-        kind: scaled(whole if kind else whole.without(hedging.PARTS), sizes)
-        for kind in set(hedged.values())
-    }
+    shared = {kind: scaled(whole.without(left_out(kind)), sizes) for kind in set(hedged.values())}
     return {name: shared[kind].bounded(variant_bounds(case, name)) for name, kind in hedged.items()}

@@ -40,6 +40,12 @@ def test_every_constraint_of_the_model_binds_in_some_case(plant):
         program = programs_of(case, ["hedged_invest"])["hedged_invest"]
         prices = np.append(optimize(program).prices, 0)
         binding |= {name for name, at in program.rows.items() if np.any(abs(prices[at]) > 1e-6)}
+    buffered = programs_of(read_case(plant, overrides=spread), ["buffered"])["buffered"]
+    binding |= (
+        {"safety_stock"}
+        if optimize(buffered).prices[buffered.rows["safety_stock"]].any()
+        else set()
+    )
     # In whole numbers a row has no price. Each of these decides a published optimum instead.
     for name, row in {
         "lot-size": "needs_setup",

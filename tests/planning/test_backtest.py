@@ -14,8 +14,9 @@ def replayed(folder, months, *variants):
         return backtest.replay_all(past, variants, workers)
 
 
-@pytest.mark.parametrize("kept_forecasts", [True, False])
-def test_later_actuals_change_no_earlier_decision(tmp_path, kept_forecasts):
+@pytest.mark.parametrize("source", ["kept", "blended", "next month's only", "none"])
+def test_later_actuals_change_no_earlier_decision(tmp_path, source):
+    kept_forecasts = source in ("kept", "blended")
     rng = random.Random(1)
     came = [rng.uniform(60, 140) for _ in range(24)]
     forecast = [
@@ -25,13 +26,13 @@ def test_later_actuals_change_no_earlier_decision(tmp_path, kept_forecasts):
         for lead in range(4)
     ]
     products = "product,price,material_cost,holding_cost,backorder_cost|A,10,4,0.5,3"
-    decided = []
+    tables = {"settings": {"forecast_blend": "auto" if source == "blended" else "off"}}
+    tables |= {} if source == "none" else {"forecast": forecast}
+    decided, variants = [], ("fuzzy", "buffered", "hedged")
     for demand in (came, came[:21] + [units * 3 for units in came[21:]]):
-        write_case(tmp_path, products=products, forecast=forecast, actuals=demand_rows(A=demand))
-        months, _ = replayed(tmp_path, 5, "fuzzy", "hedged")
-        decided.append(
-            [months.filter(variant=v)["produced"].to_list() for v in ("fuzzy", "hedged")]
-        )
+        write_case(tmp_path, products=products, actuals=demand_rows(A=demand), **tables)
+        months, _ = replayed(tmp_path, 5, *variants)
+        decided.append([months.filter(variant=v)["produced"].to_list() for v in variants])
     for before, after in zip(*decided, strict=True):
         assert before[:3] == after[:3]  # months 19 to 21, the last planned before its demand came
         assert before[3] != after[3]

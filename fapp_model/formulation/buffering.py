@@ -1,0 +1,53 @@
+"""Textbook safety stock, for the buffered variants: z x the deviation over the lead time."""
+
+from dataclasses import replace
+from statistics import NormalDist
+
+import numpy as np
+import pyomo.core as pyo
+
+from fapp_model.case.case import Array, Case, corners, grid
+from fapp_model.case.derived import shortfall_price, stock_target
+from fapp_model.case.routes import total_lead_time
+from fapp_model.demand.distribution import deviation
+from fapp_model.formulation.given import Data, Expr, Model
+
+PARTS = ("buffer", "safety_stock")  # which other variants leave out
+_OF_A_LATE_UNIT = 0.5
+
+
+def add(m: Model) -> Expr:
+    """Add the buffer, and return the reward for keeping it."""
+    m.buffer = pyo.Var(m.products, m.months)  # `safety` gives its bounds
+    m.safety_stock = pyo.Constraint(m.products, m.months, rule=safety_stock)
+    return pyo.quicksum(value * m.buffer[at] for at, value in m.given.buffer_value.items())
+
+
+def safety_stock(m: Model, i: str, t: int) -> Expr:
+    """buffer <= I, less what is kept for the user's own target"""
+    target = m.given.stock_target[i, t]
+    kept = 0 if target is None else target - m.shortfall[i, t]
+    return m.buffer[i, t] + kept <= m.stock[i, t]
+
+
+def with_buffer(data: Data, case: Case) -> Data:
+    """A unit is worth making for the buffer, but never worth keeping from a customer."""
+    holding, late = (grid(case, case.products[name]) for name in ("holding_cost", "backorder_cost"))
+    value = np.maximum(shortfall_price(case), holding + _OF_A_LATE_UNIT * late)
+    return replace(
+        data, numbers=data.numbers | {"buffer_value": (("products", "months"), value.ravel())}
+    )
+
+
+def safety(case: Case) -> Array:
+    """Products by months, beyond any target of the user's."""
+    spread, point = deviation(corners(case)), grid(case, case.demand["point"])
+    months, lead_time = np.arange(len(case.months)), total_lead_time(case)
+    # A month is planned again before it comes, so a learned error is that of the nearest month.
+    near = np.minimum(lead_time, months[-1])[:, None]
+    then = np.take_along_axis(point, near, axis=1)
+    share = np.take_along_axis(spread, near, axis=1) / np.where(then > 0, then, np.nan)
+    is_learned = grid(case, (case.demand["rule"] == "learned").cast(float)) > 0
+    spread = np.where(is_learned & np.isfinite(share), share * point, spread)
+    units = NormalDist().inv_cdf(case.settings["service_level"]) * spread
+    return np.asarray(np.maximum(units * np.sqrt(1 + lead_time[:, None]) - stock_target(case), 0))
