@@ -64,6 +64,7 @@ class Plan:
     decision_cost: float | None = None
     routes: pl.DataFrame = field(default_factory=pl.DataFrame)
     investments: pl.DataFrame = field(default_factory=pl.DataFrame)
+    risk_basis: str | None = None
     delays: pl.DataFrame = field(default_factory=pl.DataFrame)
 
     @property

@@ -1,4 +1,4 @@
-"""What a plan earns if it is kept, never replanned, and demand is drawn from the trapezoids."""
+"""What a plan earns when demand is drawn from the trapezoids, and the plan is redone each month."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,12 +8,16 @@ from statistics import NormalDist
 import numpy as np
 
 from fapp_model.case.case import Array, Case, grid, has_spread
-from fapp_model.demand.distribution import density, quantile
+from fapp_model.case.derived import stock_target
+from fapp_model.case.routes import receipts, stock_value
+from fapp_model.demand.distribution import density, mean, quantile
 from fapp_model.results.plan import Plan
-from fapp_model.risk.settlement import committed_cost, settle
+from fapp_model.risk.replanning import Replanner
+from fapp_model.risk.room import room_of
+from fapp_model.risk.settlement import settle
 
 _SEED = 20270101
-_MOST_DRAWS, _FEWEST_DRAWS = 4000, 400
+_MOST_DRAWS, _FEWEST_DRAWS = 4000, 200
 _VALUES = 2_000_000  # drawn at a time; also sets the number of draws, as large plants vary less
 _STEPS, _REACH = 2**14, 4.5  # of the table that turns a normal score into a probability
 
@@ -22,44 +26,62 @@ def with_risk(case: Case, plans: Sequence[Plan]) -> tuple[Plan, ...]:
     """Every plan meets the same draws, so their differences are not noise."""
     trapezoids = density(case)
     _, count, months = trapezoids.shape
-    draws = int(np.clip(_VALUES // (count * months), _FEWEST_DRAWS, _MOST_DRAWS)) // 2 * 2
-    draws = draws if has_spread(case) else 2
-    real = [plan for plan in plans if plan.exists]
-    profit = {plan: np.full(draws, -committed_cost(plan).sum()) for plan in real}
+    draws = int(np.clip(_VALUES // (count * months), _FEWEST_DRAWS, _MOST_DRAWS))
+    draws, batch = draws if has_spread(case) else 2, max(_VALUES // (count * months), 10)
+    rooms = {plan: room_of(case, plan) for plan in plans if plan.exists}
+    profit: dict[Plan, list[Array]] = {plan: [] for plan in rooms}
     owed = grid(case, case.products["opening_backlog"])[:, 0].sum()  # and late already
-    on_time, wanted = dict.fromkeys(real, 0.0), owed * draws
-    generator, batch = np.random.default_rng(_SEED), max(_VALUES // (draws * months), 1)
-    for first in range(0, count if real else 0, batch):
-        products = slice(first, first + batch)
-        demand = draw(trapezoids[:, products], draws, case.settings["error_persistence"], generator)
-        wanted += demand.sum()
-        for plan in real:
-            settled = settle(case, plan, demand, products)
-            profit[plan] += settled.margin + settled.credit
+    on_time, wanted, generator = dict.fromkeys(rooms, 0.0), 0.0, np.random.default_rng(_SEED)
+    for first in range(0, draws if rooms else 0, batch):
+        demand = draw(case, trapezoids, max(min(batch, draws - first) // 2, 1), generator)
+        wanted += demand.sum() + owed * demand.shape[2]
+        for plan, room in rooms.items():
+            settled = settle(case, plan, demand, replanner := Replanner(room, demand.shape[2]))
+            profit[plan].append(settled.margin + settled.credit - replanner.spent)
             on_time[plan] += settled.on_time.sum()
 
     def figures(plan: Plan) -> dict[str, float | None]:
-        low, high = np.percentile(profit[plan], [5, 95])
+        earned = np.concatenate(profit[plan]) + _to_planned_basis(case, plan, trapezoids)
+        low, high = np.percentile(earned, [5, 95])
         return {
-            "expected_net_profit": float(profit[plan].mean()),
+            "expected_net_profit": float(earned.mean()),
             "net_profit_p05": float(low),
             "net_profit_p95": float(high),
             "fill_rate": float(on_time[plan] / wanted) if wanted else None,
         }
 
-    return tuple(replace(plan, risk=figures(plan)) if plan.exists else plan for plan in plans)
+    return tuple(
+        replace(p, risk=figures(p), risk_basis="replanned") if p.exists else p for p in plans
+    )
 
 
-def draw(
-    trapezoids: Array, draws: int, persistence: float, generator: np.random.Generator
-) -> Array:
-    """Months by products by draws. Products are independent; a product's months are correlated."""
+def _to_planned_basis(case: Case, plan: Plan, trapezoids: Array) -> float:
+    """Planned profit, less what settlement makes of the plan's own demand.
+
+    Planned profit credits no closing stock, so only that which uncertainty leaves is credited.
+    """
+    own = settle(case, plan, grid(case, plan.products["effective_demand"]).T[:, :, None])
+    opening = grid(case, case.products["opening_stock"] - case.products["opening_backlog"])[:, 0]
+    floors = [grid(case, case.products[name])[:, -1] for name in ("min_stock", "closing_stock")]
+    gone = mean(trapezoids) + grid(case, plan.products["consumed"] + plan.products["expired"])
+    unsold, left = opening + (receipts(case) - gone).sum(axis=1), own.stock[:, 0]
+    anyway = np.max([*floors, np.minimum(stock_target(case)[:, -1], left), unsold], axis=0)
+    is_certain = ~(trapezoids[3] > trapezoids[0]).any(axis=1)
+    uncredited = stock_value(case)[:, -1] @ np.where(is_certain, left, anyway)
+    return float((plan.measures["net_profit"] or 0) - own.margin.item() - uncredited)
+
+
+def draw(case: Case, trapezoids: Array, pairs: int, generator: np.random.Generator) -> Array:
+    """Months by products by draws. A product's months are correlated, and so are the products."""
     _, count, months = trapezoids.shape
-    demand = np.empty((months, count, draws))
-    score = np.zeros((count, draws // 2))
+    together = case.settings["error_correlation"] or 0
+    demand, score = np.empty((months, count, 2 * pairs)), np.zeros((count, pairs))
     for t in range(months):
-        kept = persistence if t else 0
-        score = kept * score + np.sqrt(1 - kept**2) * generator.standard_normal(score.shape)
+        kept = case.settings["error_persistence"] if t else 0
+        news = np.sqrt(1 - together) * generator.standard_normal(score.shape)
+        if together:
+            news += np.sqrt(together) * generator.standard_normal(pairs)
+        score = kept * score + np.sqrt(1 - kept**2) * news
         step = np.clip((score + _REACH) * (_STEPS / (2 * _REACH)), 0, _STEPS - 1).astype(np.intp)
         probability = _probabilities()[step]
         mirrored = np.hstack([probability, 1 - probability])  # pairs of opposites steady the mean

@@ -1,8 +1,9 @@
 """The one rule by which any plan meets real demand.
 
-Output and workforce are as planned. Demand is served from stock, oldest orders first, but not from
-components that later output needs. What is short becomes backlog, or is lost where backorders are
-not allowed. When the horizon ends, backlog is lost and stock is credited at its material cost.
+Output is as planned, but for what a `Replanner` changes. Demand is served from stock, oldest orders
+first, but not from components that later output needs. What is short becomes backlog, or is lost
+where backorders are not allowed. When the horizon ends, backlog is lost and stock is credited at
+its material cost.
 """
 
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from fapp_model.case.derived import fresh_stock, is_repriced
 from fapp_model.case.routes import stock_value
 from fapp_model.results.outcome import serve
 from fapp_model.results.plan import EXPENSES, Plan
+from fapp_model.risk.replanning import Replanner
 
 _SET_BY_THE_PLAN = [
     "material_cost",
@@ -32,33 +34,37 @@ class Settled:
     backlog: Array
 
 
-def settle(case: Case, plan: Plan, demand: Array, products: slice = slice(None)) -> Settled:
+def settle(case: Case, plan: Plan, demand: Array, replanner: Replanner | None = None) -> Settled:
     """`demand` is months by products by draws, and may stop short of the horizon."""
 
     def given(name: str, empty: float = 0.0) -> Array:
-        return grid(case, case.products[name], empty)[products]
+        return grid(case, case.products[name], empty)
 
     price, holding, late = given("price"), given("holding_cost"), given("backorder_cost")
     can_wait = np.isfinite(given("backorder_cost", np.inf))
     arrived = grid(case, plan.products["arrived"])
     fresh, kept, expired = (
-        values[products]
+        values
         for values in (
             fresh_stock(case, arrived),
             *(grid(case, plan.products[n]) for n in ("stock", "expired")),
         )
     )
-    made = (arrived - grid(case, plan.products["consumed"]))[products]
+    made = arrived - grid(case, plan.products["consumed"])
     spoken_for = np.zeros_like(made)  # by what the plan goes on to make from it
     for t in range(made.shape[1] - 2, -1, -1):
         spoken_for[:, t] = np.maximum(spoken_for[:, t + 1] - made[:, t + 1], 0)
+    fresher = np.zeros((1, 1))  # for what replanning adds
     perishes = np.isfinite(fresh).any()
     stock, backlog = given("opening_stock")[:, :1], given("opening_backlog")[:, :1]
     margin, on_time = np.zeros((2, demand.shape[2]))
-    repriced, owed_by_month = is_repriced(case)[products], []
+    repriced, owed_by_month = is_repriced(case), []
     for t, wanted in enumerate(demand):
         owed = backlog
-        held = spoken_for[:, [t]]
+        held, more = spoken_for[:, [t]], replanner.change(t) if replanner else 0
+        stock = stock + more
+        if perishes:
+            fresher = np.maximum(fresher + more, 0)
         free = (
             np.maximum(made[:, [t]] - held, -stock)
             if (made[:, [t]] < held).any()
@@ -68,8 +74,10 @@ def settle(case: Case, plan: Plan, demand: Array, products: slice = slice(None))
         stock += held
         if perishes:  # what the plan writes off goes, unless it has been sold
             stock = np.maximum(stock - expired[:, [t]], np.minimum(stock, kept[:, [t]]))
-            stock = np.minimum(stock, fresh[:, [t]])
+            stock = np.minimum(stock, fresh[:, [t]] + fresher)
         margin += price[:, t] @ shipped - holding[:, t] @ stock - late[:, t] @ backlog
+        if replanner:
+            replanner.learn(t, stock - backlog)
         on_time += np.maximum(shipped - owed, 0).sum(axis=0)
         owed_by_month.append(backlog[repriced])
     # An order that waits through a change of price keeps its own. The newest are never shipped.
@@ -78,7 +86,7 @@ def settle(case: Case, plan: Plan, demand: Array, products: slice = slice(None))
         never = np.maximum(never - demand[t][repriced], 0)
         waited = np.maximum(owed_by_month[t - 1] - never, 0)
         margin -= (price[repriced, t] - price[repriced, t - 1]) @ waited
-    credit = stock_value(case)[products, len(demand) - 1] @ stock
+    credit = stock_value(case)[:, len(demand) - 1] @ stock
     return Settled(margin, credit, on_time, stock, backlog)
 
 

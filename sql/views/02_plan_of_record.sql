@@ -7,7 +7,9 @@ WITH approved AS (
 ),
 
 real_runs AS (
-    SELECT plant, as_of, run_id, created_at, coalesce(first_told <= run_id, false) AS knew_last_month
+    SELECT
+        plant, as_of, run_id, created_at, recommended,
+        coalesce(first_told <= run_id, false) AS knew_last_month
     FROM runs
     LEFT JOIN (
         SELECT plant, (period + INTERVAL 1 MONTH)::DATE AS as_of, min(run_id) AS first_told
@@ -35,7 +37,7 @@ overtaken AS (
 ),
 
 unapproved AS (
-    SELECT plant, as_of, run_id, variant, toc_metrics.status
+    SELECT plant, as_of, run_id, variant, toc_metrics.status, recommended
     FROM real_runs
     JOIN toc_metrics USING (run_id)
     ANTI JOIN approved USING (plant, as_of)
@@ -43,7 +45,7 @@ unapproved AS (
     WHERE net_profit IS NOT NULL
 ),
 
--- Nobody chose, so assume the least: no broken limit, no steered sales, no money invested.
+-- Nobody chose, so take the recommended plan. Older runs have none, and assume the least.
 by_default AS (
     SELECT plans.plant, plans.as_of, plans.run_id, plans.variant
     FROM unapproved AS plans
@@ -53,6 +55,7 @@ by_default AS (
         ORDER BY
             plans.run_id DESC,
             plans.variant IS DISTINCT FROM earlier.variant,
+            plans.variant IS DISTINCT FROM plans.recommended,
             plans.status = 'relaxed',
             ends_with(plans.variant, '_invest'),
             list_position(['crisp', 'point', 'hedged', 'fuzzy'], split_part(plans.variant, '_', 1))

@@ -1,10 +1,14 @@
 """Settlement, risk figures and the hedged variants."""
 
+import random
+
 import numpy as np
 import pytest
 
 from fapp_model import read_case, solve
 from fapp_model.case.case import grid
+from fapp_model.case.variants import TREATMENTS
+from fapp_model.results.plan import RISKS
 from fapp_model.risk.draws import with_risk
 from fapp_model.risk.settlement import committed_cost, settle
 from tests.support import APPLIANCES, CASES, close, demand_rows, random_plant, write_case
@@ -73,3 +77,83 @@ def test_hedged_expects_most_when_no_budget_counts_its_backlog():
     case = read_case(APPLIANCES, overrides=["budget="])
     plans = with_risk(case, [solve(case, name) for name in ("point", "crisp", "fuzzy", "hedged")])
     assert np.argmax([plan.risk["expected_net_profit"] for plan in plans]) == 3
+
+
+@pytest.mark.parametrize("case", ["garden-tools", "tires", "brewery", "assembly", "cabin-crew"])
+def test_with_no_spread_expected_profit_is_planned_profit(case):
+    case = read_case(CASES / case)
+    (plan,) = with_risk(case, [solve(case, "crisp")])
+    assert [plan.risk[name] for name in RISKS[:3]] == close([plan.measures["net_profit"]] * 3)
+
+
+def plain_plant(folder, seed):
+    rng = random.Random(seed)
+    names, months = "ABC"[: rng.randint(1, 3)], range(rng.choice([6, 12, 24]))
+
+    def trapezoid():
+        middle, wide = rng.uniform(60, 140), rng.uniform(0.2, 0.5)
+        return tuple(middle * (1 + wide * step) for step in (-1, -0.3, 0.3, 1))
+
+    return write_case(
+        folder,
+        settings={"machine_capacity": len(names) * rng.choice([105, 130, 1000])},
+        products=[
+            {"product": name, "price": 100, "material_cost": rng.uniform(30, 60),
+             "machine_hours": 1, "holding_cost": rng.uniform(0.5, 3),
+             "backorder_cost": rng.choice([None, 5, 30]), "subcontract_cost": 25}
+            for name in names
+        ],
+        forecast=demand_rows(**{name: [trapezoid() for _ in months] for name in names}),
+    )  # fmt: skip
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_variant_expects_much_more_than_hedged(tmp_path, seed):
+    case = read_case(plain_plant(tmp_path, seed))
+    plans = with_risk(case, [solve(case, name) for name in TREATMENTS])
+    expected = {plan.variant: plan.risk["expected_net_profit"] for plan in plans}
+    assert max(expected.values()) <= 1.005 * expected["hedged"]
+
+
+def test_replanning_is_counted_as_on_paper(tmp_path):
+    # Month 2 makes up for month 1: 12.5 units are late or held on average, and all are sold.
+    products = "product,price,material_cost,holding_cost,backorder_cost|A,10,4,1,3"
+    forecast = demand_rows(A=[FLAT, (100, 100, 100, 100)])
+    case = read_case(write_case(tmp_path, products=products, forecast=forecast))
+    (plan,) = with_risk(case, [solve(case, "point")])
+    assert plan.risk["expected_net_profit"] == pytest.approx(6 * 250 - 12.5 * (1 + 3), rel=0.003)
+
+
+def test_products_that_missed_together_widen_the_range(tmp_path):
+    rng, names = random.Random(0), "ABCDEF"
+    shared = [rng.gauss(100, 15) for _ in range(24)]
+    write_case(
+        tmp_path,
+        products=[{"product": name, "price": 10, "backorder_cost": 1} for name in names],
+        actuals=demand_rows(**{name: [n + rng.gauss(0, 3) for n in shared] for name in names}),
+    )
+    widths = []
+    for overrides in ([], ["error_correlation=0"]):
+        case = read_case(tmp_path, overrides=overrides)
+        risk = with_risk(case, [solve(case, "hedged")])[0].risk
+        widths.append(risk["net_profit_p95"] - risk["net_profit_p05"])
+    assert widths[0] / widths[1] == pytest.approx(len(names) ** 0.5, rel=0.15)
+
+
+@pytest.mark.parametrize(("level", "lead_time", "z"), [(0.95, 0, 1.645), (0.8, 1, 0.842)])
+def test_buffered_keeps_the_textbook_safety_stock(tmp_path, level, lead_time, z):
+    header = "product,price,material_cost,holding_cost,backorder_cost,lead_time"
+    write_case(
+        tmp_path,
+        settings={"service_level": level},
+        products=f"{header}|A,10,4,0.1,3,{lead_time}",
+        forecast=demand_rows(A=[FLAT] * 5),
+    )
+    stock = solve(read_case(tmp_path), "buffered").products["stock"][2]
+    assert stock == pytest.approx(z * 100 / 12**0.5 * (1 + lead_time) ** 0.5, rel=0.001)
+
+
+def test_a_hedged_price_says_what_it_measures(fapp):
+    assert "expected profit" in " ".join(
+        fapp("solve", APPLIANCES, "--variant", "hedged").out.split()
+    )

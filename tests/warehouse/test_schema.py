@@ -25,6 +25,9 @@ def test_a_warehouse_of_each_released_schema_opens_whole(fapp, sql, version):
     for table, rows in before.items():
         assert [new[: len(old)] for old, new in zip(rows, after[table], strict=False)] == rows
         assert len(after[table]) == len(rows) or table == "schema_migrations"
+    if version == 3:
+        assert {row["risk_basis"] for row in sql("from toc_metrics")} == {"fixed"}
+        assert [row["variant"] for row in sql("from plan_of_record")] == ["crisp"]
     if version < VERSION:
         assert contents(f"workspace/backups/warehouse-schema-{version}.duckdb") == before
     for command in ("report", "export"):

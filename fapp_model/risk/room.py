@@ -1,0 +1,160 @@
+"""How far a plan could be changed later, and at what cost."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from fapp_model.case.case import Array, Case, Index, grid
+from fapp_model.case.derived import pinned_production
+from fapp_model.case.routes import (
+    Needs,
+    all_routes,
+    delayed,
+    has_setup,
+    stock_value,
+    total_lead_time,
+    ways_of,
+    with_parts,
+)
+from fapp_model.demand.distribution import density, mean
+from fapp_model.results.plan import Plan
+from fapp_model.results.usage import quantities, starts
+
+LABOR, MONEY = 0, 1  # the first two limits
+_PLENTY = 1e30
+_STAY = 3  # months over which a short-term hire is paid for
+
+
+@dataclass(frozen=True)
+class Room:
+    """What a plan leaves open. Arrays are products, or limits, by months of arrival."""
+
+    wait: Index
+    net: Array  # planned stock less backlog
+    short: Array  # planned backlog that a surplus would serve
+    is_held: Array  # by a limit that is full
+    less: Array
+    more: Array
+    cost: Array
+    takes: Array  # limits by products
+    spare: Array
+    labor: Array  # of idle, overtime and hired hours: how many, and their rate, by months
+    overtime: Array  # planned hours
+    bought: Array  # planned units of subcontracting
+    to_buy: Array
+    charge: Array
+    coming: Array  # net stock if demand is its mean, and the month starts as planned
+    most: Array  # that can be stored
+    holding: Array
+    late: Array
+    stock_cost: Array
+
+
+def room_of(case: Case, plan: Plan) -> Room:
+    ways, routes, frames = ways_of(case), all_routes(case), quantities(case, plan)
+    started = starts(case, plan)[: ways.routes]
+    own = ways.product[: ways.routes]
+    used = started.sum(axis=1, keepdims=True) + 1e-12
+    mix = used / ways.by_product(used)[own]
+
+    def given(name: str, empty: float = 0.0) -> Array:
+        return grid(case, (case.products if name in case.products else case.periods)[name], empty)
+
+    def planned(name: str) -> Array:
+        return grid(case, (plan.products if name in plan.products else frames["periods"])[name])
+
+    def by_route(name: str) -> Array:
+        return with_parts(case, ways.by_product(mix * grid(case, routes[name])))
+
+    def needs(of: Needs, limited: Array) -> Array:
+        dense, here = np.zeros((ways.components.count, of.count)), of.ways < ways.routes
+        amounts = of.amounts.mean(axis=1)[here] * mix[of.ways[here], 0]
+        np.add.at(dense, (ways.product[of.ways[here]], of.needed[here]), amounts)
+        return with_parts(case, dense[:, np.isfinite(limited).any(axis=1)]).T
+
+    def arriving(by_start: Array) -> Array:
+        return ways.by_product(delayed(by_start, ways.lead_time[: ways.routes]))
+
+    is_free = np.isnan(pinned_production(case))
+    running = ((started > 0) | (has_setup(case)[:, None] == 0)) * is_free[own]
+    ceiling = np.minimum(grid(case, routes["max_output"], np.inf), _PLENTY)
+    floor = np.maximum(grid(case, routes["min_output"]), grid(case, routes["min_lot"]))
+    hours = np.minimum(
+        grid(case, plan.resources["capacity"], np.inf),
+        grid(case, case.resources["max_capacity"], np.inf),
+    )
+    hours = hours - grid(case, plan.resources["load"])
+    material = grid(case, plan.materials["available"] - plan.materials["used"], np.inf)
+    material = np.minimum.accumulate(material[:, ::-1], axis=1)[:, ::-1]  # later months count on it
+    labor, cost = (
+        _labor(case, frames["periods"], by_route("labor_hours")),
+        stock_value(case) + by_route("unit_cost"),
+    )
+    charge, margin = given("subcontract_cost", _PLENTY), given("price") - stock_value(case)
+    at_once = is_free & (given("subcontract_lead_time") <= total_lead_time(case)[:, None])
+    to_buy = np.minimum(given("max_subcontract", np.inf), _PLENTY) - planned("subcontracted")
+    spare = [labor[0].sum(axis=0)[None], given("budget", np.inf) - planned("spending")]
+    spare += [left[np.isfinite(left).any(axis=1)] for left in (hours, material)]
+    takes = np.vstack([
+        by_route("labor_hours").mean(axis=1), cost.mean(axis=1), needs(ways.hours, hours),
+        needs(ways.materials, material),
+    ])  # fmt: skip
+    left = np.clip(np.vstack(spare), 0, _PLENTY)
+    is_held = (takes > 0).T @ (left <= 1e-6 * takes.max(axis=1, keepdims=True))
+    short, carries = planned("backlog").copy(), is_held | (planned("stock") > 0)
+    shelves = given("warehouse_capacity", np.inf) - planned("stock").sum(axis=0)
+    space = np.minimum(given("max_stock", np.inf) - planned("stock"), shelves).clip(0)
+    for t in range(len(case.months) - 2, -1, -1):
+        later = np.minimum(short[:, t + 1], short[:, t] + space[:, t])
+        short[:, t] = np.maximum(short[:, t], later * carries[:, t])
+    net = planned("stock") - planned("backlog")
+    return Room(
+        short=short,
+        is_held=is_held,
+        wait=total_lead_time(case),
+        net=net,
+        coming=net + planned("effective_demand") - mean(density(case)),
+        most=planned("stock") + space,
+        holding=given("holding_cost"),
+        late=given("backorder_cost"),
+        less=arriving(np.maximum(started - floor, 0) * running),
+        more=arriving(np.maximum(ceiling - started, 0) * running),
+        cost=cost,
+        takes=takes,
+        spare=left,
+        labor=labor,
+        overtime=planned("overtime_labor")[0],
+        bought=np.maximum(planned("subcontracted") - given("min_subcontract"), 0) * at_once,
+        to_buy=np.maximum(to_buy, 0) * at_once * (charge < margin),
+        charge=given("subcontract_cost"),
+        stock_cost=(planned("holding_cost") + planned("backorder_cost"))[0],
+    )
+
+
+def _labor(case: Case, plan: pl.DataFrame, hours: Array) -> Array:
+    def given(name: str, empty: float = 0.0) -> Array:
+        return np.asarray(grid(case, case.periods[name], empty)[0])
+
+    workforce, paid = plan["workforce"].to_numpy(), plan["paid_hours"].to_numpy()
+    idle = paid + (plan["trainee_labor"] - plan["regular_labor"]).to_numpy()
+    rates = grid(case, case.products["overtime_cost"], np.nan)
+    able = ~np.isnan(rates) & (hours > 0)
+    rate = np.where(able, rates, 0).sum(axis=0) / np.maximum(able.sum(axis=0), 1)
+    overtime = given("overtime_fraction", _PLENTY) * paid - plan["overtime_labor"].to_numpy()
+    change = (
+        given("workforce_change_limit", _PLENTY) * workforce - plan["workforce_change"].to_numpy()
+    )
+    heads = np.minimum(given("max_workforce", _PLENTY) - workforce, change)
+    heads = np.minimum(heads, given("max_hires", _PLENTY) - plan["hired"].to_numpy())
+    can_hire = np.isfinite(given("hire_cost", np.inf) + given("layoff_cost", np.inf))
+    can_hire &= np.isnan(given("frozen_workforce", np.nan)) & np.isnan(
+        given("decided_workforce", np.nan)
+    )
+    can_hire &= not case.settings["training_months"]
+    each = given("hours_per_worker")
+    hired_rate = (given("wage") + (given("hire_cost") + given("layoff_cost")) / _STAY) / np.maximum(
+        each, 1e-9
+    )
+    amounts = np.maximum([idle, overtime * able.any(axis=0), heads * each * can_hire], 0)
+    return np.array([amounts, [0 * rate, rate, hired_rate]])
