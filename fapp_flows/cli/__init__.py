@@ -11,7 +11,7 @@ from typing import Annotated
 
 import typer
 
-from fapp_flows.cli import cases, planning, records
+from fapp_flows.cli import cases, planning, records, stress
 from fapp_flows.cli.screen import tell
 from fapp_model.errors import FappError, InputError
 
@@ -25,9 +25,9 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for command in (
-    cases.init, cases.check, cases.demand, planning.solve, planning.plan, planning.serve,
-    planning.backtest, records.runs, records.approve, records.withdraw, records.compare,
-    records.report, records.export, records.sql, records.restore,
+    cases.init, cases.check, cases.demand, cases.forecast, planning.solve, planning.plan,
+    stress.stress, planning.serve, planning.backtest, records.runs, records.approve,
+    records.withdraw, records.compare, records.report, records.export, records.sql, records.restore,
 ):  # fmt: skip
     app.command()(command)
 
