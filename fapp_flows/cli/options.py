@@ -55,14 +55,14 @@ VariantsOption = Annotated[
     Option(
         "--variant",
         metavar="NAME",
-        help="point, crisp, fuzzy or hedged, each also with _invest. Repeatable.",
+        help="point, crisp, fuzzy, buffered or hedged, each also with _invest. Repeatable.",
     ),
 ]
 VariantOption = Annotated[
     str | None,
     Option(
         metavar="NAME",
-        help="The variant to show. Default: the approved one, or the one expected to earn most.",
+        help="The variant to show. Default: the approved one, or the recommended one.",
     ),
 ]
 RelaxOption = Annotated[

@@ -73,9 +73,9 @@ def approve(
     with reading(place) as db:
         found = load_run(db, find_run(db, run))
     if variant is None and len(found.variants) > 1:
-        raise refusal(
-            f"run {run}", "it has several variants", f"Give --variant: {', '.join(found.variants)}."
-        )
+        advice = f" fapp recommends {found.recommended}." if found.recommended else ""
+        remedy = f"Give --variant: {', '.join(found.variants)}.{advice}"
+        raise refusal(f"run {run}", "it has several variants", remedy)
     if found.withdrawn:
         raise refusal(f"run {run}", "it was withdrawn", "Plan again, and approve the new run.")
     plan = found.plan(variant)

@@ -47,12 +47,14 @@ def show_runs(runs: Sequence[Run], form: Format) -> None:
     if form is Format.table:
         _show_run(base)
         _show_what_ifs(runs)
+        show_lines("Next", summary.what_follows(base))
         return
     for plan in base.plans:
         tell(*(f"{plan.variant}: {line}" for line in constraint.conflict_lines(plan)))
     if form is Format.json:
+        more: dict[str, Any] = {"scenarios": list(map(_run_data, what_ifs))} if what_ifs else {}
         show_json(
-            _run_data(base) | ({"scenarios": list(map(_run_data, what_ifs))} if what_ifs else {})
+            _run_data(base) | more | ({"recommended": base.recommended} if base.run_id else {})
         )
     else:
         rows = [_names(run) | _figures(plan) for run in runs for plan in run.plans]
@@ -115,9 +117,7 @@ def _show_run(run: Run) -> None:
     rows = [[label, *map(show, values)] for label, values, show in summary.side_by_side(run)]
     status = ["Status", *(summary.STATUS[plan.status] for plan in run.plans)]
     show_table(["", *run.variants], [status, *rows * run.has_plan])
-    lead, lines = run.plan(), summary.what_separates(run)
-    if lead.risk["expected_net_profit"] is not None:
-        lines.append(summary.RISK_NOTE)
+    lead, lines = run.plan(), summary.what_separates(run) + summary.risk_note(run)
     if any(plan.gap is not None for plan in run.plans):
         lines.append(
             "Whole numbers: searched to a gap of {mip_gap:g}, for at most {time_limit:g} s.".format(

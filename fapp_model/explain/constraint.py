@@ -6,9 +6,10 @@ from itertools import groupby
 
 import polars as pl
 
-from fapp_model.case.case import Case, grid
+from fapp_model.case.case import Case, grid, has_spread
 from fapp_model.case.limits import limit_named, phrase
 from fapp_model.case.routes import all_routes, stock_value, with_parts
+from fapp_model.case.variants import treatment
 from fapp_model.figures import counted, small
 from fapp_model.months import spans, spoken
 from fapp_model.results.plan import PRODUCTION, Plan
@@ -16,6 +17,10 @@ from fapp_model.results.plan import PRODUCTION, Plan
 WHOLE_NUMBERS = (
     "These prices keep every set-up, lot, machine and whole worker as planned, so they hold for "
     "small changes only."
+)
+HEDGED = (
+    "These are worth so much in expected profit, which a hedged plan makes the most of. Its net "
+    "profit at mean demand may move by another amount."
 )
 BINDS = pl.col("shadow_price") != 0  # the solver has removed its own noise
 
@@ -79,6 +84,8 @@ def constraint_lines(case: Case, plan: Plan) -> list[str]:
         slow = "Lead times hold profit back, and no limit of the plant does."
         is_slow = plan.delays.height and "lead_time" in plan.delays["cause"]
         return [slow if is_slow else free if plan.gap is None else whole]
+    if treatment(plan.variant) == "hedged" and has_spread(case):
+        lines.append(HEDGED)
     if plan.gap is not None:
         lines.append(WHOLE_NUMBERS)
     return lines

@@ -24,12 +24,31 @@ RISK_LABELS = {
     "net_profit_p95": "  in a good case (95%)",
     "fill_rate": "Fill rate",
 }
-RISK_NOTE = (
-    "Expected figures keep each plan unchanged, with no replanning, against demand drawn from the "
-    "forecast's trapezoids."
-)
+_RISK_NOTES = {
+    "replanned": "Expected figures draw demand from the forecast's ranges, and adjust each month's "
+    "output to what came, by one rule for all variants.",
+    "fixed": "These expected figures are on the old basis, with no replanning and all closing "
+    "stock credited. Do not compare them with those of newer runs.",
+}
 
 Row = tuple[str, list[float | None], Callable[[float | None], str]]
+
+
+def risk_note(run: Run) -> list[str]:
+    return [_RISK_NOTES[basis] for basis in {plan.risk_basis for plan in run.plans} if basis]
+
+
+def what_follows(run: Run) -> list[str]:
+    """Which plan next month builds on, and how to change that."""
+    if not (run.run_id and run.recommended) or run.approved or run.withdrawn:
+        return []
+    approve = f"fapp approve {run.run_id} --variant"
+    if run.scenario:
+        return [f"A what-if counts only if it is approved: {approve} NAME."]
+    return [
+        f"Recommended: {run.recommended}. Unless a plan is approved for this month, next month "
+        f"builds on it. To choose one: {approve} NAME."
+    ]
 
 
 def side_by_side(run: Run) -> list[Row]:
@@ -102,7 +121,7 @@ def what_separates(run: Run) -> list[str]:
         )
     if paying and not run.case.settings["investment_charge"]:
         lines[-1] += " Net profit is not charged for it; investment_charge sets a price."
-    best = run.plan() if not run.approved else None
+    best = max(plans.values(), key=lambda p: p.risk["expected_net_profit"] or 0, default=None)
     if best and len(plans) > 1 and best.risk["net_profit_p05"] != best.risk["net_profit_p95"]:
         expected = amount(best.risk["expected_net_profit"])
         lines.append(

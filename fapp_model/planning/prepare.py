@@ -9,7 +9,7 @@ import polars as pl
 
 from fapp_model.case.case import Case, has_spread
 from fapp_model.case.fields import FACTS
-from fapp_model.case.inputs import Inputs
+from fapp_model.case.inputs import BUILT_IN, Inputs
 from fapp_model.case.lives import former_names
 from fapp_model.case.variants import PAPER_VARIANTS
 from fapp_model.demand.vintage import default_as_of
@@ -45,9 +45,10 @@ def load_history(job: Job) -> Job:
             if job.follows_actuals:
                 job = replace(job, as_of=default_as_of(inputs, months_on_record(db, plant)))
             history = history_before(db, plant, job.as_of)
-    if request.unattended:
-        first = (*_staleness(inputs, job.as_of, history), *request.remarks)
-        inputs = replace(inputs, notices=(*first, *inputs.notices))
+    if request.unattended and inputs.forecast.place != BUILT_IN:
+        first = (*_staleness(inputs, job.as_of, history), *inputs.notices)
+        inputs = replace(inputs, notices=first)
+    inputs = replace(inputs, notices=(*request.remarks, *inputs.notices))
     names = former_names(inputs.tables)
     history = with_names(history, names)
     actuals = reconcile(inputs, history.actuals, job.as_of)
@@ -85,7 +86,9 @@ def assemble(job: Job, drafts: Sequence[Draft | None]) -> list[Run]:
     assert first is not None
     base, state, findings = checked(first), first.state, Findings()
     assert state is not None
-    hedged = ("hedged_invest",) if request.recorded and has_spread(base) else ()
+    if inputs.forecast.place == BUILT_IN:
+        inputs = replace(inputs, tables={**inputs.tables, "forecast": first.inputs.forecast})
+    hedged = ("hedged", "hedged_invest") if request.recorded and has_spread(base) else ()
     variants, forecast = job.variants or PAPER_VARIANTS + hedged, forecast_id(inputs)
     options = (inputs.settings, job.as_of, variants, request.relax, job.history.basis)
 
@@ -107,6 +110,7 @@ def assemble(job: Job, drafts: Sequence[Draft | None]) -> list[Run]:
             scenario=what_if.name or changed or None,
             sweep_input=what_if.sweep_input,
             sweep_value=what_if.sweep_value,
+            recommended=job.history.habit,
         )
 
     runs = [run(base, _BASE)]

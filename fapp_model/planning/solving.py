@@ -9,7 +9,7 @@ from fapp_model.explain.summary import STATUS
 from fapp_model.figures import counted
 from fapp_model.planning.workers import Workers, result_of
 from fapp_model.results.plan import Plan
-from fapp_model.results.run import Run
+from fapp_model.results.run import Run, recommendation
 from fapp_model.risk.draws import with_risk
 from fapp_model.solver.compiling import compile_sweep, programs_of
 from fapp_model.solver.matrix import Matrix
@@ -52,14 +52,17 @@ def solve(runs: Sequence[Run], relax: bool, workers: Workers) -> list[Run]:
 
 
 def assess_risk(runs: Sequence[Run], workers: Workers) -> list[Run]:
-    """Of the runs that are not on record yet."""
+    """Of the runs that are not on record yet. Each also gets its recommendation."""
     new = [run for run in runs if run.run_id is None]
     futures = [
         workers.submit("assess risk", _assessed, [(run.case, run.plans) for run in batch])
         for batch in _batches(new)
     ]
     plans = dict(zip(new, chain.from_iterable(map(result_of, futures)), strict=True))
-    return [replace(run, plans=plans.get(run, run.plans)) for run in runs]
+    return [
+        replace(run, plans=plans[run], recommended=recommendation(run)) if run in plans else run
+        for run in runs
+    ]
 
 
 def _batches(runs: Sequence[Run]) -> list[list[Run]]:

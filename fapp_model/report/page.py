@@ -75,7 +75,7 @@ def _content(meeting: Meeting, plan: Plan) -> dict[str, Any]:
         ],
         "comparison": summary.side_by_side(run),
         "differences": summary.what_separates(run),
-        "risk_note": summary.RISK_NOTE,
+        "risk_note": " ".join(summary.risk_note(run)),
         "charts": {name: [chart for chart in group if chart] for name, group in charts.items()},
         "product_count": case.demand.height // len(case.months),
         "largest": plan_charts.LARGEST,

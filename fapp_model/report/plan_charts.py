@@ -28,7 +28,7 @@ from fapp_model.results.plan import MEASURES, Plan
 from fapp_model.results.run import Run
 
 LARGEST = 5
-_COLORS = {"point": PURPLE, "crisp": BLUE, "fuzzy": ORANGE, "hedged": GREEN}
+_COLORS = {"point": PURPLE, "crisp": BLUE, "fuzzy": ORANGE, "buffered": RED, "hedged": GREEN}
 
 Charts = Iterator[Chart | None]
 

@@ -11,10 +11,10 @@ from fapp_model.explain.constraint import conflict_lines, constraint_lines
 from fapp_model.explain.floor import actions, has_floor, reason
 from fapp_model.explain.notices import notices_of
 from fapp_model.explain.summary import (
-    RISK_NOTE,
     STATUS,
     headline,
     opening_lines,
+    risk_note,
     side_by_side,
     what_separates,
 )
@@ -163,7 +163,7 @@ def _summary(book: Book, run: Run, lead: Plan) -> None:
         f"Changes that {lead.variant} needs": conflict_lines(lead),
         "What separates the variants": what_separates(run),
         f"What holds {lead.variant} back": constraint_lines(run.case, lead) if lead.exists else [],
-        "Notes": [RISK_NOTE, *opening_lines(run), *notices_of(run, lead)],
+        "Notes": [*risk_note(run), *opening_lines(run), *notices_of(run, lead)],
     }
     for title, lines in sections.items():
         if lines:

@@ -7,9 +7,11 @@ import polars as pl
 
 from fapp_model.case.case import Case
 from fapp_model.case.inputs import Source
+from fapp_model.case.variants import invests, treatment
 from fapp_model.errors import refusal
 from fapp_model.results.plan import Plan
 
+_TRUSTED_FIRST = ("hedged", "buffered", "crisp", "point", "fuzzy")
 _BEST_FIRST = ("optimal", "time_limit", "relaxed", "infeasible")
 
 
@@ -37,6 +39,7 @@ class Run:
     run_id: int | None = None
     approved: str | None = None
     withdrawn: bool = False
+    recommended: str | None = None
 
     @property
     def status(self) -> str:
@@ -47,14 +50,33 @@ class Run:
         return any(plan.exists for plan in self.plans)
 
     def plan(self, variant: str | None = None) -> Plan:
-        """Without a variant: the approved plan, or else the one that promises most."""
-        variant = variant or self.approved
+        """Without a variant: the approved plan, the recommended one, or the most promising."""
+        variant = variant or self.approved or (self.recommended if self.run_id else None)
         if variant is None:
             return max(self.plans, key=_promise)
         if variant not in self.variants:
             remedy = f"Choose from {', '.join(self.variants)}."
             raise refusal(f"run {self.run_id}", f"it has no variant '{variant}'", remedy)
         return self.plans[self.variants.index(variant)]
+
+
+def recommendation(run: Run) -> str | None:
+    """What next month builds on unless another is approved. The view plan_of_record agrees.
+
+    Until the run is solved, its `recommended` is the variant that was approved last.
+    """
+
+    def rank(plan: Plan) -> tuple[bool, bool, bool, int]:
+        order = _TRUSTED_FIRST.index(treatment(plan.variant))
+        return (
+            plan.variant != run.recommended,
+            plan.status == "relaxed",
+            invests(plan.variant),
+            order,
+        )
+
+    plans = sorted((plan for plan in run.plans if plan.exists), key=rank)
+    return plans[0].variant if plans else None
 
 
 def _promise(plan: Plan) -> tuple[bool, bool, float, float]:

@@ -79,6 +79,7 @@ class History:
     forecasts: pl.DataFrame | None = None
     forecast_ids: tuple[str, ...] = ()
     basis: tuple[int, str] | None = None
+    habit: str | None = None  # the variant that was approved last
 
 
 def with_names(history: History, names: Mapping[str, str]) -> History:

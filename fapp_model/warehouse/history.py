@@ -122,7 +122,9 @@ def history_before(db: Connection, plant: str, as_of: date) -> History:
     facts: dict[str, Any] = {kind: on_record(db, kind, plant) for kind in ("actuals", *FACTS)}
     if runs.is_empty():
         return History(held=rows(_HELD), **facts)
-    basis = rows(f"SELECT run_id, variant FROM plan_of_record WHERE {_BEFORE} ORDER BY as_of DESC")
+    basis = rows(
+        f"SELECT run_id, variant, approved FROM plan_of_record WHERE {_BEFORE} ORDER BY as_of DESC"
+    )
     return History(
         products=past(_PRODUCTS),
         periods=past(_PERIODS),
@@ -137,6 +139,7 @@ def history_before(db: Connection, plant: str, as_of: date) -> History:
         last_openings=query(db, "FROM opening_values WHERE run_id = $run", run=runs["run_id"][-1]),
         forecasts=rows(f"FROM forecast_history WHERE {_BEFORE} AND period < $as_of"),
         forecast_ids=tuple(runs["forecast_id"]),
-        basis=basis.row(0) if basis.height else None,
+        basis=basis.row(0)[:2] if basis.height else None,
+        habit=next(iter(basis.filter("approved")["variant"]), None),
         **facts,
     )

@@ -38,7 +38,9 @@ PLAN_TABLES = {
     "investments": "investment_plan",
     "delays": "delays",
 }
-_KEPT = ("input_hash", "forecast_id", "source", "scenario", "sweep_input", "sweep_value")
+_KEPT = (
+    "input_hash", "forecast_id", "source", "scenario", "sweep_input", "sweep_value", "recommended",
+)  # fmt: skip
 RUN_TABLES = (
     "runs", "toc_metrics", *PLAN_TABLES.values(), "conflicts", "opening_values", "case_settings",
     *_CASE_TABLES.values(),
@@ -104,6 +106,7 @@ def _insert_run(
             "variant": plan.variant,
             "status": plan.status,
             "gap": plan.gap,
+            "risk_basis": plan.risk_basis,
             "decision_cost": plan.decision_cost,
             **plan.measures,
             **plan.risk,
@@ -170,6 +173,7 @@ def run_rows(db: Connection, table: str, run_id: int) -> pl.DataFrame:
 
 def load_run(db: Connection, run_id: int) -> Run:
     rows = {table: run_rows(db, table, run_id).drop("run_id") for table in RUN_TABLES}
+    rows["fuzzy_demand"] = rows["fuzzy_demand"].drop("unblended")
     header, stored = rows["runs"].row(0, named=True), dict(rows["case_settings"].iter_rows())
     case = Case(
         settings={name: _setting_value(name, stored.get(name)) for name in OWN_SETTINGS},
@@ -188,6 +192,7 @@ def load_run(db: Connection, run_id: int) -> Run:
             measures={name: metrics[name] for name in MEASURES},
             conflicts=tuple(Conflict(**row) for row in conflicts),
             gap=metrics["gap"],
+            risk_basis=metrics["risk_basis"],
             decision_cost=metrics["decision_cost"],
             risk={name: metrics[name] for name in RISKS},
             **{name: own(table) for name, table in PLAN_TABLES.items()},

@@ -88,10 +88,10 @@ def test_names_come_out_as_typed_and_do_nothing(fapp, sql, prefect_api, open_pag
         assert name in {cell.value for cell in cells}
     assert "'=1+1" in pl.read_csv(tables / "product_plan.csv")["product"]
     assert ",'=1+1," in fapp("sql", "from product_plan", "--format", "csv").out
-    (artifact,) = httpx.post(
+    shared = httpx.post(
         f"{prefect_api}/artifacts/filter", json={"artifacts": {"key": {"any_": ["toc-x"]}}}
-    ).json()
-    assert "../x" in artifact["description"]
+    ).json()  # other tests plan a plant called x on this server
+    (artifact,) = (item for item in shared if "../x" in item["description"])
     assert "<" not in artifact["description"]
 
     again = fapp("export", "--case").out.strip()
