@@ -129,7 +129,7 @@ def scored(number: int, blends: bool) -> tuple[dict[str, float], list[int]]:
     point, best = (profit(replayed(past, variant)) for variant in ("point", HINDSIGHT))
     sides = []
     for case, plan, real in windows(hedged):
-        risk = with_risk(case, [plan])[0].risk
+        risk, real = with_risk(case, [plan])[0].risk, float(real)
         sides.append(
             (real > (risk["net_profit_p95"] or 0)) - (real < (risk["net_profit_p05"] or 0))
         )

@@ -97,6 +97,9 @@ def _run_data(run: Run) -> dict[str, Any]:
                     "subject": item.subject,
                     "period": iso(item.period),
                     "shadow_price": item.shadow_price,
+                    "unit_gain": item.unit_gain,
+                    "step": item.step,
+                    "step_gain": item.step_gain,
                 }
                 for item in constraint.bottlenecks(run.case, plan)
             ],

@@ -50,6 +50,15 @@ def subject_of(limit: Limit) -> pl.Expr:
     return pl.col(limit.subject) if limit.subject else pl.lit(None, pl.String)
 
 
+def name_in_use(limit: Limit) -> pl.Expr:
+    is_machine = subject_of(limit) == MACHINE
+    return (
+        pl.when(is_machine)
+        .then(pl.lit(user_name(limit.name, MACHINE)))
+        .otherwise(pl.lit(limit.name))
+    )
+
+
 def last_month_only(limit: Limit) -> bool:
     """A limit that does not vary by month is about the end of the horizon."""
     return not TABLES[table_of(limit)].by_name[limit.input].monthly

@@ -12,6 +12,7 @@ from fapp_model.case.routes import all_routes, stock_value, with_parts
 from fapp_model.case.variants import treatment
 from fapp_model.figures import counted, small
 from fapp_model.months import spans, spoken
+from fapp_model.results.binding import binding
 from fapp_model.results.plan import PRODUCTION, Plan
 
 WHOLE_NUMBERS = (
@@ -22,18 +23,20 @@ HEDGED = (
     "These are worth so much in expected profit, which a hedged plan makes the most of. Its net "
     "profit at mean demand may move by another amount."
 )
-BINDS = pl.col("shadow_price") != 0  # the solver has removed its own noise
 
 
 @dataclass(frozen=True)
 class Bottleneck:
-    """`period` is the month in which the limit costs most, and `shadow_price` is that month's."""
+    """`period` is the month in which the limit costs most. The rest is as in the table advice."""
 
     limit_name: str
     subject: str | None
-    months: tuple[date, ...]
+    months: list[date]
     period: date
     shadow_price: float
+    unit_gain: float | None = None
+    step: float | None = None
+    step_gain: float | None = None
 
     @property
     def label(self) -> str:
@@ -42,38 +45,39 @@ class Bottleneck:
     def __str__(self) -> str:
         limit, others = limit_named(self.limit_name), len(self.months) - 1
         when = spoken(self.period) + (f" and {counted(others, 'other month')}" if others else "")
-        step = f"one more {limit.unit}" if self.shadow_price > 0 else f"one {limit.unit} less"
-        then = f" in {spoken(self.period).split()[0]}" if others else ""
-        worth = small(abs(self.shadow_price))
-        return f"{phrase(limit.when_tight, self.subject)} in {when}; {step}{then} is worth {worth}."
+        fact, goes_up = f"{phrase(limit.when_tight, self.subject)} in {when}", self.shadow_price > 0
+        gains = []
+        if self.unit_gain:
+            move = f"one more {limit.unit}" if goes_up else f"one {limit.unit} less"
+            then = f" in {spoken(self.period).split()[0]}" if others else ""
+            gains.append(f"{move}{then} is worth {small(self.unit_gain)}")
+        if self.step and self.step_gain and (others or self.step != 1 or not gains):
+            move = f"{small(self.step)} {'more' if goes_up else 'less'}"
+            each = " in each of those months" * bool(others)
+            gains.append(f"{move}{each} would earn {small(self.step_gain)}")
+        worth = ". And ".join(gains) or "easing it pays only with another limit that is full too"
+        return f"{fact}; {worth}."
 
 
 def bottlenecks(case: Case, plan: Plan, most: int = 4) -> list[Bottleneck]:
-    """Ranked by what 1% more would earn, which makes hours, money and units comparable."""
+    """Those that paid when they were tried. A plan that was not tried goes by its prices."""
     if not plan.exists:
         return []
-    # Where hiring is allowed, regular hours are always full, and are worth just their wage.
-    can_hire = case.periods.drop_nulls("hire_cost")["period"].implode()
-    by_choice = (pl.col("limit_name") == "regular_hours") & pl.col("period").is_in(can_hire)
     price, key = pl.col("shadow_price"), ["limit_name", "subject"]
-    usual = pl.col("available").mean().over(key).replace(0, 1)
-    size = pl.when(pl.col("available") > 0).then("available").otherwise(usual)
-    ranked = (
-        plan.limits.with_columns(size=size)
-        .filter(BINDS, ~by_choice)
-        .group_by(key, maintain_order=True)
-        .agg(
-            months="period",
-            period=pl.col("period").get(price.abs().arg_max()),
-            shadow_price=price.get(price.abs().arg_max()),
-            worth=(price.abs() * pl.col("size")).sum(),
+    groups = binding(case, plan).group_by(key, maintain_order=True)
+    if plan.advice.height:
+        ranked = plan.advice.filter("pays").join(
+            groups.agg(months="period"), key, nulls_equal=True, maintain_order="left"
         )
-        .sort("worth", descending=True, maintain_order=True)
-    )
-    return [
-        Bottleneck(name, subject, tuple(months), period, top)
-        for name, subject, months, period, top, _ in ranked.head(most).iter_rows()
-    ]
+    else:
+        ranked = groups.agg(
+            pl.col("period", "shadow_price").get(price.abs().arg_max()),
+            months="period",
+            unit_gain=price.abs().max(),
+            worth=(price.abs() * pl.col("available")).sum(),
+        ).sort("worth", descending=True, maintain_order=True)
+    rows = ranked.select(name for name in Bottleneck.__annotations__ if name in ranked).head(most)
+    return [Bottleneck(**row) for row in rows.to_dicts()]
 
 
 def constraint_lines(case: Case, plan: Plan) -> list[str]:
@@ -84,6 +88,10 @@ def constraint_lines(case: Case, plan: Plan) -> list[str]:
         slow = "Lead times hold profit back, and no limit of the plant does."
         is_slow = plan.delays.height and "lead_time" in plan.delays["cause"]
         return [slow if is_slow else free if plan.gap is None else whole]
+    if plan.advice.is_empty():
+        lines.append(
+            "These are shadow prices, not tried by solving again, and may promise too much."
+        )
     if treatment(plan.variant) == "hedged" and has_spread(case):
         lines.append(HEDGED)
     if plan.gap is not None:

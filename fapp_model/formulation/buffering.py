@@ -13,7 +13,7 @@ from fapp_model.demand.distribution import deviation
 from fapp_model.formulation.given import Data, Expr, Model
 
 PARTS = ("buffer", "safety_stock")  # which other variants leave out
-_OF_A_LATE_UNIT = 0.5
+_OF_A_LATE_UNIT = 0.15  # the stronger of those tried on the tuning half of benchmarks/m3.py
 
 
 def add(m: Model) -> Expr:

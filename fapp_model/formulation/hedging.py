@@ -25,7 +25,7 @@ _BELOW = np.array([1, 0.8, 0.58, 0.35, 0.13, 0])
 
 # The share of the error so far that is still uncorrected a month later, since plans are redone.
 # Chosen on the tuning half of benchmarks/m3.py.
-UNCORRECTED = 0.35
+UNCORRECTED = 0.15
 
 
 def add(m: Model) -> Expr:

@@ -86,7 +86,7 @@ def _in_turn(
     done = []
     for case, matrix in cases:
         solved = [
-            solve_variant(case, variant, program, relax, starts.get(variant))
+            solve_variant(case, variant, program, relax, starts.get(variant), advise=matrix is None)
             for variant, program in programs_of(case, variants, matrix).items()
         ]
         done.append(tuple(item.plan for item in solved))

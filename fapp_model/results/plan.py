@@ -64,8 +64,9 @@ class Plan:
     decision_cost: float | None = None
     routes: pl.DataFrame = field(default_factory=pl.DataFrame)
     investments: pl.DataFrame = field(default_factory=pl.DataFrame)
-    risk_basis: str | None = None
     delays: pl.DataFrame = field(default_factory=pl.DataFrame)
+    risk_basis: str | None = None
+    advice: pl.DataFrame = field(default_factory=pl.DataFrame)
 
     @property
     def exists(self) -> bool:

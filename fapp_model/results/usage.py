@@ -7,8 +7,14 @@ import polars as pl
 
 from fapp_model.case.case import Array, Case, grid, usable_supply
 from fapp_model.case.derived import by_resource, in_use, is_open
-from fapp_model.case.fields import MACHINE
-from fapp_model.case.limits import LIMITS, last_month_only, rows_of, subject_of, table_of, user_name
+from fapp_model.case.limits import (
+    LIMITS,
+    last_month_only,
+    name_in_use,
+    rows_of,
+    subject_of,
+    table_of,
+)
 from fapp_model.case.routes import all_routes, ways_of
 from fapp_model.results.plan import EXPENSES, PRODUCTION, Plan
 
@@ -135,9 +141,7 @@ def limit_usage(case: Case, plan: Plan, prices: Mapping[str, Array]) -> pl.DataF
         price = prices[name].ravel() if name in prices else np.zeros(len(used))
         parts.append(
             keys.lazy().select(
-                limit_name=pl.when(subject == MACHINE)
-                .then(pl.lit(user_name(name, MACHINE)))
-                .otherwise(pl.lit(name)),
+                limit_name=name_in_use(limit),
                 subject=subject,
                 period="period",
                 used=used,

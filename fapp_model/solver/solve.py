@@ -10,6 +10,7 @@ from fapp_model.case.routes import parts_of, total_lead_time, ways_of
 from fapp_model.months import add_months
 from fapp_model.results.audit import audit
 from fapp_model.results.plan import Plan
+from fapp_model.solver.advice import advice_for
 from fapp_model.solver.causes import with_causes
 from fapp_model.solver.compiling import programs_of
 from fapp_model.solver.conflicts import find_conflicts
@@ -34,9 +35,10 @@ def solve_variant(
     program: Program | None = None,
     relax: Relax = None,
     start: Basis | None = None,
+    advise: bool = False,
 ) -> Solved:
     program = program or programs_of(case, [variant])[variant]
-    if solved := _attempt(case, variant, program, start):
+    if solved := _attempt(case, variant, program, start, advise):
         return solved
     conflicts = find_conflicts(case, program, demand_first=relax == "demand")
     if relax != "demand":
@@ -45,7 +47,8 @@ def solve_variant(
         conflicts = short
     if (relax or short) and conflicts:
         changed = relaxed(case, conflicts)
-        if solved := _attempt(changed, variant, programs_of(changed, [variant])[variant], start):
+        program = programs_of(changed, [variant])[variant]
+        if solved := _attempt(changed, variant, program, start, advise):
             status = "relaxed" if solved.plan.exists else solved.plan.status
             return Solved(replace(solved.plan, status=status, conflicts=conflicts), solved.basis)
     return Solved(Plan(variant, "infeasible", conflicts=conflicts))
@@ -70,7 +73,7 @@ def solve_and_price(
     case: Case, variant: str, program: Program | None = None, relax: Relax = None
 ) -> Solved:
     """Also works out what any decisions cost, against the plan that is free of them."""
-    solved = solve_variant(case, variant, program, relax)
+    solved = solve_variant(case, variant, program, relax, advise=True)
     if not solved.plan.exists or decisions_of(case).is_empty():
         return solved
     free = solve_variant(without_decisions(case), variant, relax=relax).plan
@@ -79,17 +82,21 @@ def solve_and_price(
     return replace(solved, plan=replace(solved.plan, decision_cost=cost))
 
 
-def _attempt(case: Case, variant: str, program: Program, start: Basis | None) -> Solved | None:
+def _attempt(
+    case: Case, variant: str, program: Program, start: Basis | None, advise: bool
+) -> Solved | None:
     optimum = optimize(program, start)
     if optimum is None:
         return None
     if not len(program.integer):
-        plan = to_plan(case, variant, program, optimum)
+        plan = to_plan(case, variant, program, best := optimum)
     else:
         found = search(case, variant, program, optimum)
         if found.best is None:
             return Solved(Plan(variant, "time_limit")) if found.timed_out else None
-        plan = to_plan(case, variant, program, found.best)
+        plan = to_plan(case, variant, program, best := found.best)
         plan = replace(plan, status="time_limit" if found.timed_out else "optimal", gap=found.gap)
     audit(case, plan)
+    if advise:
+        plan = replace(plan, advice=advice_for(case, program, best, plan))
     return Solved(plan, optimum.basis)

@@ -37,6 +37,7 @@ PLAN_TABLES = {
     "routes": "route_plan",
     "investments": "investment_plan",
     "delays": "delays",
+    "advice": "advice",
 }
 _KEPT = (
     "input_hash", "forecast_id", "source", "scenario", "sweep_input", "sweep_value", "recommended",
@@ -127,10 +128,11 @@ def _insert_run(
     } | {table: getattr(case, name) for name, table in _CASE_TABLES.items()}
     if plans := [plan for plan in run.plans if plan.exists]:
         for name, table in PLAN_TABLES.items():
-            parts = [
-                getattr(plan, name).with_columns(variant=pl.lit(plan.variant)) for plan in plans
-            ]
-            frames[table] = pl.concat(parts)
+            own = {plan.variant: rows for plan in plans if (rows := getattr(plan, name)).height}
+            if own:
+                frames[table] = pl.concat(
+                    rows.with_columns(variant=pl.lit(v)) for v, rows in own.items()
+                )
     for table, frame in frames.items():
         insert(db, table, frame, run_id=run_id)
 

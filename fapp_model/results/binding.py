@@ -1,0 +1,20 @@
+"""The months in which a limit is reached, and those in which that costs profit."""
+
+import polars as pl
+
+from fapp_model.case.case import Case
+from fapp_model.results.plan import Plan
+
+
+def at_their_limit(case: Case, plan: Plan) -> pl.DataFrame:
+    """Where hiring is allowed, regular hours are always full, and are worth just their wage."""
+    can_hire = case.periods.drop_nulls("hire_cost")["period"].implode()
+    by_choice = (pl.col("limit_name") == "regular_hours") & pl.col("period").is_in(can_hire)
+    usual = pl.max_horizontal("used", "available").max().over("limit_name", "subject")
+    is_full = (pl.col("used") - pl.col("available")).abs() <= 1e-6 * usual + 1e-9
+    return plan.limits.filter(is_full, ~by_choice)
+
+
+def binding(case: Case, plan: Plan) -> pl.DataFrame:
+    """A material also has a price in the months before the one in which it runs out."""
+    return at_their_limit(case, plan).filter(pl.col("shadow_price") != 0)

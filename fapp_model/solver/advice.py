@@ -1,0 +1,193 @@
+"""Ranks the limits that have a price, and tries the leading ones by solving again, warm.
+
+A shadow price is only an upper bound: where limits meet, moving one may earn nothing, or lose.
+"""
+
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from fapp_model.case.case import Array, Case
+from fapp_model.case.limits import LIMITS, limit_named, name_in_use, rows_of, subject_of
+from fapp_model.case.sizes import sizes_of
+from fapp_model.case.variants import treatment
+from fapp_model.results.binding import at_their_limit, binding
+from fapp_model.results.plan import MONEY_TERMS, Plan
+from fapp_model.solver import highs
+from fapp_model.solver.optimum import Optimum
+from fapp_model.solver.program import Index, Program
+
+_KEY = ["limit_name", "subject"]
+_WANTED, _MOST_TRIED, _MONTHS_TRIED = 4, 16, 3
+_LARGE = 20_000  # columns. Beyond, a whole step is as slow as the solve, so its price stands in.
+_STEP = 0.1
+_A_MONTH_LATER = 0.9  # what is far off counts for less, as it is planned again before it comes
+_NOISE = 1e-5
+_CHECKS = {"pays": pl.Boolean, "unit_gain": pl.Float64, "step_gain": pl.Float64}
+
+
+def advice_for(case: Case, program: Program, optimum: Optimum, plan: Plan) -> pl.DataFrame:
+    """The columns of the table `advice`."""
+    if (cells := binding(case, plan)).is_empty():
+        return pl.DataFrame()
+    cells = _with_rows(case, program, cells)
+    ranked, trial = _ranked(case, cells), _Trial(program, optimum, plan)
+    checks: list[dict[str, Any]] = []
+    for number, limit in enumerate(ranked.head(_MOST_TRIED).iter_rows(named=True)):
+        if sum(check["pays"] for check in checks) < _WANTED + 2 * trial.is_small:
+            own = cells.filter(
+                pl.col("subject").eq_missing(limit["subject"]), limit_name=limit["limit_name"]
+            )
+            checks.append({"number": number, **_checked(trial, own, limit["step"])})
+    if not any(check["pays"] for check in checks) and _pay_together(case, plan, trial):
+        for check, name in zip(checks, ranked["limit_name"], strict=False):
+            check["pays"] = limit_named(name).sense != "fixed"
+    schema = {"number": pl.UInt32, "period": pl.Date, "shadow_price": pl.Float64, **_CHECKS}
+    found = pl.DataFrame(checks, schema)
+    ranked = ranked.with_row_index("number").with_columns(
+        pl.lit(None, kind).alias(name) for name, kind in _CHECKS.items()
+    )
+    ranked = ranked.update(found, on="number")
+    worth = pl.coalesce("step_gain", pl.col("value_of_one_percent").abs() * 100 * _STEP)
+    order = (
+        pl.col("pays").cast(pl.Float64).fill_null(0.5),
+        pl.col("is_open"),
+        worth * pl.col("soon"),
+    )
+    ranked = ranked.sort(order, descending=True, maintain_order=True)
+    return ranked.drop("number", "is_open", "soon").with_row_index("rank", 1)
+
+
+def _ranked(case: Case, cells: pl.DataFrame) -> pl.DataFrame:
+    """By price times size. What is frozen or decided, and the closing stock, come last."""
+    price, size = pl.col("shadow_price"), pl.col("size")
+    is_open = [
+        name for name, limit in LIMITS.items() if limit.sense != "fixed" and name != "closing_stock"
+    ]
+    soon = _A_MONTH_LATER ** pl.lit(pl.Series(case.months)).search_sorted(pl.col("period"))
+    ranked = (
+        cells.with_columns(soon=soon)
+        .group_by(_KEY, maintain_order=True)
+        .agg(
+            pl.col("period", "shadow_price").get(price.abs().arg_max()),
+            step=pl.min_horizontal((_STEP * size.mean()).round_sig_figs(2), pl.min("most")),
+            value_of_one_percent=(price * size).sum() / 100,
+            soon=(pl.col("soon") * price.abs()).sum() / price.abs().sum(),
+            is_open=pl.first("name").is_in(is_open),
+        )
+    )
+    order = pl.col("is_open"), pl.col("value_of_one_percent").abs() * pl.col("soon")
+    return ranked.sort(order, descending=True, maintain_order=True)
+
+
+def _with_rows(case: Case, program: Program, cells: pl.DataFrame) -> pl.DataFrame:
+    """Adds each cell's row, the most that it can move, and its size. A ceiling of 0 has no size of
+    its own, so a ceiling's is at least what a usual month's demand would ask of it.
+    """
+    names = {limit_named(name).name for name in cells["limit_name"].unique()}
+    places = pl.concat(
+        rows_of(case, limit).select(
+            "period",
+            limit_name=name_in_use(limit),
+            subject=subject_of(limit),
+            name=pl.lit(name),
+            sense=pl.lit(limit.sense),
+            row=pl.Series(program.rows[name].ravel()),
+        )
+        for name, limit in LIMITS.items()
+        if name in names and name in program.rows
+    )
+    cells = cells.join(places, [*_KEY, "period"], nulls_equal=True, maintain_order="left")
+    matrix, is_wanted = program.matrix, np.zeros(len(program.row_lower), bool)
+    is_wanted[cells["row"].to_numpy()] = True
+    own = is_wanted[matrix.rows] & (program.column_owner[matrix.columns] >= 0)
+    rows, columns = matrix.rows[own], matrix.columns[own]
+    owner, each = (
+        program.column_owner[columns],
+        program.row_unit[rows] / program.column_unit[columns],
+    )
+    takes = pl.DataFrame(
+        {
+            "row": rows,
+            "owner": owner,
+            "asked": matrix.values[own] * each * sizes_of(case).units[owner],
+        }
+    )
+    asked = takes.group_by("row", "owner").agg(pl.max("asked")).group_by("row").agg(pl.sum("asked"))
+    goes_down = (pl.col("sense") != "ceiling") & (pl.col("shadow_price") < 0)
+    size = pl.max_horizontal(
+        "available", pl.when(~goes_down).then(pl.col("asked").round_sig_figs(9))
+    )
+    return (
+        cells.join(asked, "row", "left", maintain_order="left")
+        .with_columns(
+            size=pl.when(size > 0).then(size).otherwise(10.0),
+            most=pl.when(goes_down).then("available").otherwise(np.inf),
+            way=pl.when(goes_down & (pl.col("sense") == "fixed")).then(-1.0).otherwise(1.0),
+        )
+        .filter(pl.col("row") >= 0)
+    )
+
+
+class _Trial:
+    """Moves rows of a solved program, and puts them back."""
+
+    def __init__(self, program: Program, optimum: Optimum, plan: Plan) -> None:
+        whole = program.integer
+        self.program = program.fixed(whole, optimum.x[whole])
+        self.solver, self.is_small = (
+            highs.load(self.program, optimum.basis),
+            len(program.lower) <= _LARGE,
+        )
+        self.x = optimum.x
+        # The other objectives hold prices that only steer the plan.
+        self.profit = program.profit if treatment(plan.variant) == "hedged" else _net(program)
+
+    def gain(self, rows: Index, steps: Array) -> float:
+        """In the user's units. 0 unless the objective and the profit both rise."""
+        program, solver = self.program, self.solver
+        edges, moved = (
+            (program.row_lower[rows], program.row_upper[rows]),
+            steps / program.row_unit[rows],
+        )
+        solver.changeRowsBounds(len(rows), rows, *(edge + moved for edge in edges))
+        change = highs.values(solver) - self.x if highs.run(solver) else 0 * self.x
+        solver.changeRowsBounds(len(rows), rows, *edges)
+        gain = float(self.profit @ change)
+        return gain * program.money_unit if min(gain, float(program.profit @ change)) > _NOISE else 0.0
+
+
+def _net(program: Program) -> Array:
+    net = np.zeros(len(program.lower))
+    for name in MONEY_TERMS:
+        entries = program.money[name][0]
+        net += np.bincount(entries.columns, entries.values, len(net)) * (
+            1 if name == "revenue" else -1
+        )
+    return np.asarray(net * program.column_unit / program.money_unit)
+
+
+def _checked(trial: _Trial, cells: pl.DataFrame, step: float) -> dict[str, Any]:
+    """One unit in the best month that pays, and the step in all of them."""
+    found: dict[str, Any] = {}
+    rows, ways = cells["row"].to_numpy(), cells["way"].to_numpy()
+    order = np.argsort(-cells["shadow_price"].abs().round_sig_figs(6).to_numpy(), kind="stable")
+    for n in order[:_MONTHS_TRIED].tolist():
+        units = max(1e-5 * cells["size"][n], 1)  # one unit of a billion is lost in the noise
+        if units <= cells["most"][n] and (gain := trial.gain(rows[[n]], units * ways[[n]])):
+            found = cells["period", "shadow_price"].row(n, named=True) | {"unit_gain": gain / units}
+            break
+    if step and (trial.is_small or not found) and (gain := trial.gain(rows, step * ways)):
+        found |= {"step_gain": gain} if len(set(ways)) == 1 else {}
+    return found | {"pays": bool(found)}
+
+
+def _pay_together(case: Case, plan: Plan, trial: _Trial) -> bool:
+    full = at_their_limit(case, plan)
+    is_ceiling = [n for n in full["limit_name"].unique() if limit_named(n).sense == "ceiling"]
+    full = full.filter(pl.col("limit_name").is_in(is_ceiling))
+    if full.is_empty():
+        return False
+    cells = _with_rows(case, trial.program, full)
+    return bool(trial.gain(cells["row"].to_numpy(), cells["size"].to_numpy() / 1000))
