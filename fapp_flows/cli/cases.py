@@ -15,13 +15,19 @@ from fapp_flows.cli.screen import show_frame, show_json, show_line, show_lines, 
 def init(
     folder: Annotated[Path, Argument(metavar="DIR", help="A new or empty folder.")],
     example: Annotated[
-        str, Option(metavar="NAME", help="appliances, seasonal or bicycles.")
-    ] = "appliances",
+        str | None,
+        Option(
+            metavar="NAME",
+            help="joinery, appliances, seasonal or bicycles. Default: joinery for a workbook, or "
+            "else appliances.",
+        ),
+    ] = None,
     xlsx: Annotated[bool, Option("--xlsx", help="Write one workbook, not CSV files.")] = False,
 ) -> None:
     """Write an example case to start from."""
     from fapp_model.report.case_files import write_example
 
+    example = example or ("joinery" if xlsx or folder.suffix == ".xlsx" else "appliances")
     path = write_example(example, folder, xlsx)
     tell(f"Wrote the {example} example to {path}. Next: fapp plan {shlex.quote(str(path))}")
 

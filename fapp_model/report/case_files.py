@@ -1,31 +1,17 @@
 """Writes a case: an example to start from, or the inputs of a recorded run."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
 import polars as pl
 
 from fapp_model.case.case import Case
-from fapp_model.case.fields import ALL_SETTINGS, ALL_TABLES, CORNERS, OWN_SETTINGS, READING_SETTINGS
+from fapp_model.case.fields import ALL_TABLES, CORNERS, OWN_SETTINGS, READING_SETTINGS
 from fapp_model.errors import did_you_mean, refusal
 from fapp_model.files import EXAMPLES, write_folder
-from fapp_model.report.sheets import Book, new_book, width_of
+from fapp_model.report.case_book import write_case_book
 from fapp_model.report.tables import write_tables
 from fapp_model.warehouse.runs import setting_text
-
-_TEXT = (
-    "item",
-    "product",
-    "resource",
-    "material",
-    "route",
-    "option",
-    "scenario",
-    "change",
-    "setting",
-    "value",
-)
 
 
 def write_example(name: str, target: Path, as_workbook: bool) -> Path:
@@ -37,18 +23,11 @@ def write_example(name: str, target: Path, as_workbook: bool) -> Path:
     if not as_workbook and target.suffix != ".xlsx":
         write_folder(target, {path.name: path.read_bytes() for path in (EXAMPLES / name).iterdir()})
         return target
-    tables = {}
-    for table in ALL_TABLES:
-        if (path := EXAMPLES / name / f"{table}.csv").exists():
-            frame = pl.read_csv(path, infer_schema=False)
-            months = pl.selectors.by_name("period", "as_of", require_all=False)
-            tables[table] = frame.with_columns(
-                (months + "-01").str.to_date(),
-                pl.exclude(*_TEXT, "period", "as_of").cast(pl.Float64),
-            )
+    files = (EXAMPLES / name / f"{table}.csv" for table in ALL_TABLES)
+    tables = {file.stem: pl.read_csv(file, infer_schema=False) for file in files if file.exists()}
     path = target if target.suffix == ".xlsx" else target / f"{target.resolve().name}.xlsx"
     about = EXAMPLES / name / "README.md"
-    _write_book(tables, path, about.read_text("utf-8").split("\n\n")[1].replace("\n", " "))
+    write_case_book(tables, path, about.read_text("utf-8").split("\n\n")[1].replace("\n", " "))
     return path
 
 
@@ -110,7 +89,7 @@ def write_case(case: Case, target: Path, kind: str) -> None:
         if frame.height
     }
     if kind == "xlsx":
-        _write_book(tables, target, "The inputs of a recorded run.")
+        write_case_book(tables, target, "The inputs of a recorded run.")
     else:
         write_tables(tables, target, kind)
 
@@ -132,61 +111,3 @@ def _as_typed(case: Case) -> Case:
         periods=case.periods.with_columns(whole("joining", "in_training")),
         investments=case.investments.drop_nulls("cost"),
     )
-
-
-def _write_book(tables: Mapping[str, pl.DataFrame], path: Path, about: str) -> None:
-    with new_book(path) as book:
-        _guide(book, about)
-        for name, frame in tables.items():
-            table = ALL_TABLES[name]
-            if name == "settings":
-                _settings(book, frame)
-                continue
-            keys = [key for key in frame.columns if key in table.keys + table.optional_keys]
-            widths = [width_of([key + "   ", *frame[key].unique()]) for key in keys]
-            sheet = book.table(
-                name, frame.columns, ((row, "general") for row in frame.iter_rows()), widths
-            )
-            for column, title in enumerate(frame.columns):
-                if field := table.by_name.get(title):
-                    note = (
-                        f"{field.meaning}\nUnit: {field.unit or 'text'}\nEmpty: {field.when_empty}"
-                    )
-                    sheet.write_comment(0, column, note, {"x_scale": 2})
-
-
-def _settings(book: Book, frame: pl.DataFrame) -> None:
-    sheet = book.sheet("settings", [26, 14, 28, 75])
-    book.header(sheet, 0, ["setting", "value", "unit", "meaning"], 4)
-    sheet.freeze_panes(1, 1)
-    for number, (name, text) in enumerate(frame.iter_rows(), 1):
-        field = ALL_SETTINGS[name]
-        book.row(
-            sheet, number, [name, float(text) if field.numeric else text, field.unit, field.meaning]
-        )
-
-
-def _guide(book: Book, about: str) -> None:
-    sheet = book.sheet("guide", [24, 27, 16, 15, 75])
-    sheet.hide_gridlines(2)
-    book.row(sheet, 0, ["A fapp case: one sheet for each table"], text="title")
-    sheet.merge_range(1, 0, 1, 4, "", book.styles["wrapped"])
-    text = f"{about} Only products and forecast are needed. Add any sheet or column listed below."
-    book.row(sheet, 1, [text], text="wrapped")
-    sheet.set_row(1, 48)
-    number = 3
-    for table in ALL_TABLES.values():
-        keys = ", ".join([*table.keys, *(f"{key} (optional)" for key in table.optional_keys)])
-        book.row(sheet, number, [f"{table.name}: {table.meaning} Key: {keys}."], text="bold")
-        book.header(sheet, number + 1, ["Name", "Unit", "If empty", "Allowed", "Meaning"], 5)
-        number += 2
-        for field in (
-            OWN_SETTINGS.values() if table.name == "settings" else table.fields + table.labels
-        ):
-            book.row(
-                sheet,
-                number,
-                [field.name, field.unit, field.when_empty, field.allowed, field.meaning],
-            )
-            number += 1
-        number += 1

@@ -18,7 +18,7 @@ from fapp_model.errors import Findings
 from fapp_model.ingest.sources.delimited import read_delimited
 from fapp_model.ingest.sources.sheet import MAX_FILE_BYTES
 from fapp_model.ingest.sources.workbook import MAX_UNPACKED_BYTES
-from tests.support import APPLIANCES, SEASONAL, close, demand_rows, profit, write_case
+from tests.support import APPLIANCES, close, demand_rows, profit, write_case
 
 NAME = "Kühler"
 
@@ -96,7 +96,7 @@ def test_the_example_saved_another_way_gives_the_same_plan(tmp_path, saving):
     assert profit(tmp_path, "fuzzy_invest") == close(3916237.50)
 
 
-@pytest.mark.parametrize("example", [APPLIANCES, SEASONAL], ids=lambda path: path.name)
+@pytest.mark.parametrize("example", sorted(APPLIANCES.parent.iterdir()), ids=lambda path: path.name)
 def test_the_example_workbook_explains_itself_and_is_the_same_case(fapp, example):
     fapp("init", "book", "--example", example.name, "--xlsx")
     from_book, from_text = read_case("book"), read_case(example)
@@ -105,6 +105,18 @@ def test_the_example_workbook_explains_itself_and_is_the_same_case(fapp, example
     book = openpyxl.load_workbook("book/book.xlsx")
     assert "money a unit" in book["products"]["B1"].comment.text
     assert "exists already" in fapp("init", "book", expect=2).err
+
+
+def test_the_first_workbook_is_small_and_offers_its_names(fapp):
+    fapp("init", "plant", "--xlsx")
+    book = openpyxl.load_workbook("plant/plant.xlsx")
+    assert book.sheetnames == ["about", "products", "forecast", "settings", "guide"]
+    assert next(book["products"].values)[:3] == ("product", "price", "material_cost")
+    for sheet, name in (("products", "shelf_life"), ("forecast", "Chair"), ("settings", "budget")):
+        ranges = (rule.formula1.split("!") for rule in book[sheet].data_validations.dataValidation)
+        ((source, cells),) = (parts for parts in ranges if len(parts) == 2)
+        assert name in [cell.value for (cell,) in book[source][cells]]
+    assert "WARNING" not in fapp("check", "plant").err
 
 
 def test_the_seasonal_workbook_plans_from_point_values_alone(fapp):
