@@ -66,5 +66,5 @@ def test_an_installed_copy_plans(tmp_path, source):
     options["env"] |= {"PYTHONPATH": str(work)}
     assert "2,925,823" in finish(fapp, "plan", "demo", **options)
     assert (
-        len(json.loads(finish(fapp, "sql", "--query", "variants", "--format=json", **options))) == 5
+        len(json.loads(finish(fapp, "sql", "--query", "variants", "--format=json", **options))) == 6
     )
