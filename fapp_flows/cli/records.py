@@ -207,6 +207,7 @@ def export(
     from fapp_model.report.tables import write_tables
     from fapp_model.report.workbook import write_workbook
     from fapp_model.warehouse.access import reading
+    from fapp_model.warehouse.meeting import record_for
     from fapp_model.warehouse.runs import find_run, load_run, run_tables
 
     place = options.workspace_of(context, workspace)
@@ -221,7 +222,7 @@ def export(
         if case:
             write_case(found.case, path, form)
         elif form is FileFormat.xlsx:
-            write_workbook(found, variant, path)
+            write_workbook(found, variant, record_for(db, found), path)
         else:
             write_tables(run_tables(db, found, variant), path, form)
     show_line(str(path))

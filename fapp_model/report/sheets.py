@@ -4,6 +4,7 @@ import io
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
+from math import ceil
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from fapp_model.errors import FappError
 from fapp_model.files import write_file
 
 _MOST_ROWS = 1_048_576
+_A4, _ON_A_PAGE = 9, 230  # characters across that are still legible
 _STYLES = {
     "text": {"valign": "top"},
     "wrapped": {"text_wrap": True, "valign": "top"},
@@ -40,7 +42,10 @@ class Book:
         for column, width in enumerate(widths):
             sheet.set_column(column, column, width)
         sheet.set_landscape()
-        sheet.fit_to_pages(1, 0)
+        sheet.set_paper(_A4)
+        sheet.set_margins(left=0.4, right=0.4)
+        sheet.set_footer("&L&F, &A&RPage &P of &N")
+        sheet.fit_to_pages(ceil(sum(widths) / _ON_A_PAGE), 0)
         return sheet
 
     def row(
@@ -78,7 +83,10 @@ class Book:
         labels: Sequence[float],
     ) -> Any:
         """`labels` are the widths of the columns that stay in view. Each row names its style."""
-        values = [max(len(str(title)) + 4, 13) for title in header[len(labels) :]]
+        values = [
+            max(len(title) + 4, 13) if isinstance(title, str) else 12
+            for title in header[len(labels) :]
+        ]
         sheet, count = self.sheet(name, [*labels, *values]), 0
         self.header(sheet, 0, header, len(labels))
         for count, (cells, style) in enumerate(rows, 1):
@@ -86,6 +94,7 @@ class Book:
         sheet.freeze_panes(1, len(labels))
         sheet.autofilter(0, 0, count, max(len(labels) - 1, 0))
         sheet.repeat_rows(0)
+        sheet.repeat_columns(0, max(len(labels) - 1, 0))
         return sheet
 
 

@@ -2,25 +2,19 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
+from math import isnan
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
+from fapp_model.case.case import Array, Case, names
 from fapp_model.case.fields import CORNERS
-from fapp_model.explain.constraint import conflict_lines, constraint_lines
 from fapp_model.explain.floor import actions, has_floor, reason
-from fapp_model.explain.notices import notices_of
-from fapp_model.explain.summary import (
-    STATUS,
-    headline,
-    opening_lines,
-    risk_note,
-    side_by_side,
-    what_separates,
-)
-from fapp_model.figures import amount, ratio
+from fapp_model.explain.months_across import COVER, LEVELS, product_rows, profit_rows, total_rows
 from fapp_model.report.decision_sheet import write_decisions
 from fapp_model.report.sheets import Book, new_book, width_of
+from fapp_model.report.summary_sheet import write_summary
 from fapp_model.results.plan import MONEY_TERMS, PRODUCTION, Plan
 from fapp_model.results.run import Run
 
@@ -56,13 +50,16 @@ _SHEETS = {
 _OF_THE_FLOOR = ("arrived", "consumed", "expired", "trainees")
 
 
-def write_workbook(run: Run, variant: str | None, path: Path) -> None:
+def write_workbook(
+    run: Run, variant: str | None, record: Mapping[str, Any] | None, path: Path
+) -> None:
     lead = run.plan(variant)
     others = [] if variant else [plan for plan in run.plans if plan is not lead]
     plans = [plan for plan in (lead, *others) if plan.exists]
     with new_book(path) as book:
-        _summary(book, run, lead)
+        write_summary(book, run, lead, record)
         if lead.exists:
+            _meeting_tables(book, run.case, lead)
             write_decisions(book, run.case, lead)
             _lists(book, run, lead)
         for name, (frame, keys, measures) in _SHEETS.items():
@@ -81,6 +78,27 @@ def write_workbook(run: Run, variant: str | None, path: Path) -> None:
         if conflicts:
             header = ["Variant", "Input", "Subject", "Month", "Value", "Change"]
             book.table("Conflicts", header, conflicts, [16, 24, 20, 11])
+
+
+def _meeting_tables(book: Book, case: Case, plan: Plan) -> None:
+    def line(label: str, values: Array) -> tuple[list[object], str]:
+        cells = [None if isnan(value) else value for value in values.tolist()]
+        style = "fine" if label == COVER or 0 < abs(values).max() < 100 else "whole"
+        return [label, None if label in LEVELS else float(values.sum()), *cells], style
+
+    rows, products = product_rows(case, plan), names(case, "product")
+    blocks = [
+        ("All products", total_rows(rows), 0),
+        *((p, rows, n) for n, p in enumerate(products)),
+    ]
+    lines = (
+        ([name, *cells], style)
+        for name, own, n in blocks
+        for cells, style in (line(label, values[n]) for label, values in own.items())
+    )
+    header: list[str | date] = ["Measure", "Total", *case.months]
+    book.table("Plan", ["Product", *header], lines, [width_of(["All products", *products]), 16])
+    book.table("Profit by month", header, (line(*row) for row in profit_rows(plan).items()), [20])
 
 
 def _lists(book: Book, run: Run, plan: Plan) -> None:
@@ -136,41 +154,3 @@ def _months_across(
     widths = [width_of([key + "  ", *grouped[key].unique()]) for key in keys]
     header: list[str | date] = [*map(_label, keys), "Measure", *run.case.months]
     book.table(name, header, rows(), [*widths, width_of(["Measure  ", *measures])])
-
-
-def _summary(book: Book, run: Run, lead: Plan) -> None:
-    columns = max(len(run.plans), 4)
-    sheet = book.sheet("Summary", [30, *[17] * columns])
-    sheet.hide_gridlines(2)
-    book.row(sheet, 0, [run.case.plant], text="title")
-    what_if = f", what-if {run.scenario}" if run.scenario else ""
-    book.row(sheet, 1, [f"Run {run.run_id}{what_if}: {headline(run)}"])
-    book.header(sheet, 3, ["Measure", *run.variants], 1)
-    sheet.freeze_panes(4, 0)
-    book.row(sheet, 4, ["Status"])
-    for column, plan in enumerate(run.plans, 1):
-        sheet.write_string(4, column, STATUS[plan.status], book.styles["right"])
-    number = 5
-    for label, values, show in side_by_side(run):
-        book.row(
-            sheet,
-            number,
-            [label, *values],
-            "whole" if show is amount else "fine" if show is ratio else "percent",
-        )
-        number += 1
-    sections = {
-        f"Changes that {lead.variant} needs": conflict_lines(lead),
-        "What separates the variants": what_separates(run),
-        f"What holds {lead.variant} back": constraint_lines(run.case, lead) if lead.exists else [],
-        "Notes": [*risk_note(run), *opening_lines(run), *notices_of(run, lead)],
-    }
-    for title, lines in sections.items():
-        if lines:
-            book.row(sheet, number + 1, [title], text="bold")
-            number += 2
-        for line in lines:
-            sheet.merge_range(number, 0, number, columns, "", book.styles["wrapped"])
-            book.row(sheet, number, [line], text="wrapped")
-            sheet.set_row(number, 15 * (len(line) // (25 + 17 * columns) + 1))
-            number += 1

@@ -1,6 +1,7 @@
 """Everything that the report says about a run and its surroundings."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import polars as pl
 
@@ -14,7 +15,7 @@ class Meeting:
     run: Run
     previous: Run | None
     previous_variant: str | None
-    record: pl.DataFrame
+    record: dict[str, Any] | None
     history: pl.DataFrame
     actuals: pl.DataFrame
     accuracy: pl.DataFrame
@@ -57,6 +58,14 @@ _BACKTEST = """
 """
 
 
+def record_for(db: Connection, run: Run) -> dict[str, Any] | None:
+    """The plan of record for the run's plant and month."""
+    sql = "FROM plan_of_record WHERE plant = $plant AND as_of = $as_of"
+    return next(
+        query(db, sql, plant=run.case.plant, as_of=run.case.as_of).iter_rows(named=True), None
+    )
+
+
 def load_meeting(db: Connection, run_id: int) -> Meeting:
     run = load_run(db, run_id)
     plant, as_of = run.case.plant, run.case.as_of
@@ -66,7 +75,7 @@ def load_meeting(db: Connection, run_id: int) -> Meeting:
         run=run,
         previous=load_run(db, earlier["run_id"][-1]) if earlier.height else None,
         previous_variant=earlier["variant"][-1] if earlier.height else None,
-        record=records.filter(as_of=as_of),
+        record=record_for(db, run),
         history=query(db, _HISTORY, plant=plant, as_of=as_of),
         actuals=query(db, _ACTUALS, plant=plant, as_of=as_of),
         accuracy=query(

@@ -77,3 +77,15 @@ def test_an_output_of_another_kind_is_not_overwritten(fapp):
     for command in ("report", "export"):
         assert "End the name in" in fapp(command, "-o", "products.csv", expect=2).err
     assert Path("products.csv").read_text() == "mine"
+
+
+def test_the_workbook_shows_the_approval_the_totals_and_each_months_profit(fapp):
+    record(APPLIANCES, variants=("crisp", "fuzzy"))
+    fapp("approve", 1, "--variant", "crisp", "--by", "the board")
+    book = openpyxl.load_workbook(fapp("export").out.strip())
+    assert book["Summary"]["A3"].value.startswith("Approved by the board on")
+    total, *months = {row[0]: row[1:] for row in book["Profit by month"].values}["Net profit"]
+    assert (total, sum(months)) == close((2925823.09, 2925823.09))
+    made = {row[0]: row[2] for row in book["Plan"].values if row[1] == "Production"}
+    assert made["All products"] == close(made["P1"] + made["P2"])
+    assert all(sheet.sheet_properties.pageSetUpPr.fitToPage for sheet in book)

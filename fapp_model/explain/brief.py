@@ -1,0 +1,159 @@
+"""What the meeting needs to hear about one plan, in plain words."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import polars as pl
+
+from fapp_model.case.case import Case
+from fapp_model.case.fields import MACHINE
+from fapp_model.case.sizes import sizes_of
+from fapp_model.case.variants import invests, treatment
+from fapp_model.explain.summary import by_month
+from fapp_model.figures import amount, like, percent
+from fapp_model.months import spoken
+from fapp_model.results.plan import PRODUCTION, Plan
+from fapp_model.results.run import Run
+
+_NAMED = 4
+_FEW_PEOPLE = 0.05
+
+
+def has_range(plan: Plan) -> bool:
+    return plan.risk["net_profit_p05"] != plan.risk["net_profit_p95"]
+
+
+def profit_to_believe(plan: Plan) -> float:
+    return (
+        (plan.risk["expected_net_profit"] if has_range(plan) else None)
+        or plan.measures["net_profit"]
+        or 0
+    )
+
+
+def standing(run: Run, plan: Plan, record: Mapping[str, Any] | None) -> str:
+    """Whether it is approved. `record` is the month's row of plan_of_record."""
+    if run.withdrawn:
+        return "This run was withdrawn, and no longer counts."
+    if record is None:
+        return "Not approved. Next month does not build on this plan unless it is."
+    if (record["run_id"], record["variant"]) != (run.run_id, plan.variant):
+        other = "was approved" if record["approved"] else "holds until one is approved"
+        return f"Not approved. Another plan, of run {record['run_id']}, {other}."
+    if record["approved"]:
+        return (
+            f"Approved by {record['approved_by']} on {record['approved_at']:%Y-%m-%d at %H:%M} UTC."
+        )
+    return "Not approved yet. Next month builds on this plan, unless another is approved."
+
+
+def _largest(rows: pl.DataFrame, name: str, value: str, few: float) -> str:
+    rows = rows.filter(pl.col(value) > few).sort(value, descending=True, maintain_order=True)
+    show = like(max(rows[value], default=0))
+    named = [f"{subject} {show(units)}" for subject, units in rows[name, value].head(_NAMED).rows()]
+    more = f", and {rows.height - _NAMED:,} more" if rows.height > _NAMED else ""
+    return ", ".join(named) + more
+
+
+def to_do(case: Case, plan: Plan) -> Iterator[str]:
+    few, now = sizes_of(case).few_units, by_month(plan).row(0, named=True)
+    products = plan.products.filter(period=case.as_of).with_columns(
+        own=PRODUCTION - pl.col("subcontracted")
+    )
+    units = like(now["production"])
+    if made := _largest(products, "product", "own", few):
+        overtime = f", {units(now['overtime'])} of them in overtime" * (now["overtime"] > few)
+        yield f"Make {units(now['regular'] + now['overtime'])} units{overtime}: {made}."
+    else:
+        yield "Make nothing."
+    if bought := _largest(products, "product", "subcontracted", few):
+        yield f"Subcontract {units(now['subcontracted'])} units: {bought}."
+    if used := _largest(plan.materials.filter(period=case.as_of), "material", "used", 0):
+        yield f"Material needed: {used}."
+    if case.settings["opening_workforce"] or plan.periods["workforce"].max():
+        yield _people(case, plan)
+    yield _purchases(case, plan)
+
+
+def _people(case: Case, plan: Plan) -> str:
+    steps = [
+        (row["period"], f"{verb} {amount(round(row[name], 1))}")
+        for row in plan.periods.iter_rows(named=True)
+        for name, verb in (("hired", "hire"), ("laid_off", "lay off"))
+        if row[name] >= _FEW_PEOPLE
+    ]
+    now = " and ".join(step for month, step in steps if month == case.as_of) or "hire nobody"
+    later = [f" Next: {step} in {spoken(month)}." for month, step in steps if month > case.as_of]
+    trained = "trained " * bool(case.settings["training_months"])
+    size = amount(round(plan.periods["workforce"][0], 1))
+    return f"{now.capitalize()}; the {trained}workforce is {size}.{''.join(later[:1])}"
+
+
+def _investments(case: Case, plan: Plan) -> list[tuple[Any, str]]:
+    """Each purchase and its month, the earliest first."""
+    whole = plan.investments.filter(pl.col("count") > 0)
+    found = [
+        (month, f"{amount(count)} x {option}" + f" for {amount(cost)}" * (cost > 0))
+        for month, count, option, cost in whole["period", "count", "option", "investment"].rows()
+    ]
+    ordered = whole.group_by("resource", "period").agg(ordered=pl.sum("investment"))
+    rest = plan.resources.join(ordered, ["resource", "period"], "left", maintain_order="left")
+    for month, resource, money in rest.select(
+        "period", "resource", pl.col("investment") - pl.col("ordered").fill_null(0)
+    ).rows():
+        if money > sizes_of(case).little_money:
+            what = "machine" if resource == MACHINE else resource
+            found.append((month, f"{what} capacity for {amount(money)}"))
+    return sorted(found, key=lambda item: item[0])
+
+
+def _purchases(case: Case, plan: Plan) -> str:
+    items = _investments(case, plan)
+    now = [what for month, what in items if month == case.as_of]
+    more = f", and {len(now) - _NAMED} more" * (len(now) > _NAMED)
+    later = [f" Next: {what} in {spoken(month)}." for month, what in items if month > case.as_of]
+    return f"Buy {', '.join(now[:_NAMED]) or 'no equipment'}{more}.{''.join(later[:1])}"
+
+
+def at_risk(case: Case, plan: Plan, scenarios: Iterable[Mapping[str, Any]] = ()) -> Iterator[str]:
+    few = sizes_of(case).few_units
+    totals = plan.products.group_by("product", maintain_order=True).agg(
+        pl.sum("late", "lost", "turned_away")
+    )
+    fates = {"late": "ship late", "lost": "are never shipped", "turned_away": "are turned away"}
+    short = {name: text for name in fates if (text := _largest(totals, "product", name, few))}
+    for name, text in short.items():
+        total = float(totals[name].sum())
+        yield f"As planned, {like(total)(total)} units {fates[name]}: {text}."
+    if not short:
+        yield "As planned, every order ships on time."
+    if has_range(plan):
+        yield (
+            f"Demand may differ: expect {percent(plan.risk['fill_rate'])} of it to ship in its own "
+            f"month. One time in twenty, profit is below {amount(plan.risk['net_profit_p05'])}."
+        )
+    own = plan.measures["net_profit"] or 0
+    known = [row for row in scenarios if row["net_profit"] is not None and row["net_profit"] < own]
+    if worst := min(known, key=lambda row: row["net_profit"], default=None):
+        loss = amount(own - worst["net_profit"])
+        yield f"The dearest scenario, {worst['scenario']}, costs {loss} even if it is foreseen."
+
+
+def to_decide(run: Run, plan: Plan, record: Mapping[str, Any] | None) -> Iterator[str]:
+    if plan.conflicts:
+        yield "Whether to accept the changes above, without which there is no plan."
+    pair = [p for p in run.plans if treatment(p.variant) == treatment(plan.variant) and p.exists]
+    if len(pair) == 2 and not any(p.conflicts for p in pair):
+        plain, buying = sorted(pair, key=lambda p: invests(p.variant))
+        gain = profit_to_believe(buying) - profit_to_believe(plain)
+        if (items := _investments(run.case, buying)) and gain > sizes_of(run.case).little_money:
+            total, (month, first) = float(buying.periods["investment"].sum()), items[0]
+            free = total and not run.case.settings["investment_charge"]
+            yield (
+                f"Whether to {f'invest {amount(total)}' if total else 'add capacity'}, first in "
+                f"{spoken(month)}: {first}. It adds {amount(gain)} to profit"
+                f"{', which is not charged for that money' if free else ''}. "
+                f"This plan {'includes it' if plan is buying else 'leaves it out'}."
+            )
+    if not (record and record["approved"]) and not run.withdrawn:
+        yield "Whether to approve this plan."

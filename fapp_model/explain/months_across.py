@@ -1,0 +1,70 @@
+"""The two tables of a planning meeting: each product's months, and the profit of each month."""
+
+import numpy as np
+import polars as pl
+
+from fapp_model.case.case import Array, Case, grid, names
+from fapp_model.results.plan import EXPENSES, NET_PROFIT, PRODUCTION, Plan
+
+COVER = "Cover (months)"
+LEVELS = ("Closing stock", COVER, "Backlog", "Workforce")  # which have no total over the months
+
+
+def product_rows(case: Case, plan: Plan) -> dict[str, Array]:
+    """Each measure as products by months. Those of the shop floor only where they say more."""
+
+    def planned(column: str | pl.Expr) -> Array:
+        return grid(case, plan.products.select(column).to_series())
+
+    made, arrived = planned(PRODUCTION), planned("arrived")
+    rows = {"Forecast": grid(case, case.demand["point"]), "Production": made}
+    rows |= {"Arrivals": arrived} if not np.allclose(made, arrived) else {}
+    rows["Sales"] = planned("shipped")
+    for label, name in (("Used as parts", "consumed"), ("Expired", "expired")):
+        rows |= {label: planned(name)} if planned(name).any() else {}
+    return _with_cover(rows | {"Closing stock": planned("stock"), "Backlog": planned("backlog")})
+
+
+def total_rows(rows: dict[str, Array]) -> dict[str, Array]:
+    """Of the products that are sold, as one row each."""
+    sold = (rows["Forecast"] + rows["Sales"]).any(axis=1)
+    return _with_cover({k: v[sold].sum(axis=0)[None] for k, v in rows.items() if k != COVER})
+
+
+def _with_cover(rows: dict[str, Array]) -> dict[str, Array]:
+    """How many of the following months the stock would last; beyond the last, at the mean."""
+    need, left = rows["Forecast"] + rows.get("Used as parts", 0), rows["Closing stock"].copy()
+    cover = np.zeros_like(left)
+    for ahead in range(1, need.shape[1]):
+        own, wanted = left[:, :-ahead], need[:, ahead:]
+        cover[:, :-ahead] += np.divide(own, wanted, 1.0 * (own > 0), where=wanted > own)
+        own -= np.minimum(own, wanted)
+    usual = need.mean(axis=1, keepdims=True)
+    cover += np.divide(left, usual, np.full_like(left, np.nan), where=usual > 0)
+    return {k: v for k, v in rows.items() if k != "Backlog"} | {
+        COVER: cover,
+        "Backlog": rows["Backlog"],
+    }
+
+
+def largest_products(case: Case, most: int) -> list[tuple[int, str]]:
+    """By forecast revenue, in the case's order."""
+    revenue = grid(case, case.demand["point"] * case.products["price"]).sum(axis=1)
+    chosen, products = np.argsort(-revenue, kind="stable")[:most], names(case, "product")
+    return [(n, products[n]) for n in sorted(chosen.tolist())]
+
+
+def profit_rows(plan: Plan) -> dict[str, Array]:
+    columns = {
+        "Revenue": pl.col("revenue"),
+        "Material": pl.col("material_cost"),
+        "Throughput": pl.col("revenue") - pl.col("material_cost"),
+        "Operating expense": pl.sum_horizontal(*EXPENSES),
+        "Net profit": NET_PROFIT,
+    }
+    columns |= {
+        label: pl.col(name)
+        for label, name in (("Invested", "investment"), ("Workforce", "workforce"))
+        if plan.periods[name].max()
+    }
+    return {column.name: column.to_numpy() for column in plan.periods.select(**columns)}
