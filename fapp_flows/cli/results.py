@@ -142,7 +142,7 @@ def _show_run(run: Run) -> None:
 
 
 def _show_plan(run: Run, plan: Plan) -> None:
-    lines = constraint.constraint_lines(run.case, plan)
+    lines = constraint.constraint_lines(run.case, plan) + constraint.caveats(run.case, plan)
     if (per_hour := constraint.throughput_per_hour(run.case, plan)) and per_hour[1].height > 1:
         rates = [f"{name} {small(rate)}" for name, rate, _ in per_hour[1].iter_rows()]
         shown = rates if len(rates) <= 6 else [*rates[:3], "...", *rates[-3:]]

@@ -6,10 +6,10 @@ from fapp_model.errors import Findings, did_you_mean
 
 TREATMENTS = {
     "point": "meets the point forecast",
-    "crisp": "sells any amount within the core of the forecast",
-    "fuzzy": "may also turn demand away, down to the pessimistic corner",
+    "crisp": "sells any amount within the likely range of the forecast",
+    "fuzzy": "may also turn demand away, down to the lowest forecast",
     "buffered": "meets the point forecast and keeps textbook safety stock",
-    "hedged": "earns most on average over all the demand that may come",
+    "hedged": "allows for all the demand that may come, and keeps the safety stock that pays",
 }
 VARIANTS = tuple(name + suffix for name in TREATMENTS for suffix in ("", "_invest"))
 PAPER_VARIANTS = ("crisp", "crisp_invest", "fuzzy", "fuzzy_invest")

@@ -8,8 +8,9 @@ from fapp_model.case.case import FRAMES, Case
 from fapp_model.case.fields import TABLES
 from fapp_model.case.limits import user_name
 from fapp_model.errors import listed
-from fapp_model.months import iso, spans
-from fapp_model.results.plan import MONEY_TERMS, Plan
+from fapp_model.figures import amount
+from fapp_model.months import iso, spans, spoken
+from fapp_model.results.plan import MONEY_TERMS, NET_PROFIT, PRODUCTION, Plan
 
 _KEYS = ("product", "route", "option", "resource", "material", "period")
 _NOT_MONTHLY = {f.name for table in TABLES.values() for f in table.fields if not f.monthly}
@@ -89,4 +90,33 @@ def _text(value: object) -> str:
         else f"{float(f'{value:.7g}'):,.15g}"
         if isinstance(value, float)
         else str(value)
+    )
+
+
+def since(old_case: Case, old: Plan, case: Case, plan: Plan) -> Iterator[str]:
+    """Against an earlier plan, over the months that both cover."""
+    shared = sorted(set(old_case.months) & set(case.months))
+    if not shared:
+        yield f"The plan of {spoken(old_case.as_of)} covers none of these months."
+        return
+    yield f"Against the plan of {spoken(old_case.as_of)}, over {spans(shared)}:"
+    for label, before, after, value in (
+        ("Forecast", old_case.demand, case.demand, pl.col("point")),
+        ("Production", old.products, plan.products, PRODUCTION),
+        ("Planned revenue", old.periods, plan.periods, pl.col("revenue")),
+        ("Planned net profit", old.periods, plan.periods, NET_PROFIT),
+    ):
+        then, now = (
+            frame.filter(pl.col("period").is_in(shared)).select(value.sum()).item()
+            for frame in (before, after)
+        )
+        share = f" ({now / then - 1:+.1%})" if then > 0 else ""
+        yield (
+            f"{label} {amount(now - then, signed=True)}{share}"
+            if abs(now - then) > 1e-6 * abs(then)
+            else f"{label} unchanged"
+        )
+    then, now = (item.periods.filter(period=shared[0])["workforce"].item() for item in (old, plan))
+    yield f"Workforce this month {amount(now)}, " + (
+        f"was {amount(then)}" if amount(now) != amount(then) else "as planned"
     )

@@ -20,9 +20,10 @@ WHOLE_NUMBERS = (
     "small changes only."
 )
 HEDGED = (
-    "These are worth so much in expected profit, which a hedged plan makes the most of. Its net "
-    "profit at mean demand may move by another amount."
+    "These gains are of expected profit, which this plan makes the most of. Its profit at mean "
+    "demand may move by another amount."
 )
+NOT_TRIED = "These are shadow prices, not tried by solving again, and may promise too much."
 
 
 @dataclass(frozen=True)
@@ -83,20 +84,22 @@ def bottlenecks(case: Case, plan: Plan, most: int = 4) -> list[Bottleneck]:
 def constraint_lines(case: Case, plan: Plan) -> list[str]:
     lines = [str(item) for item in bottlenecks(case, plan)]
     if not lines:
-        whole = "With the whole numbers as they are, no limit has a price. --sweep tests one."
+        whole = "With the lots, machines and people as planned, no limit holds profit back."
         free = "Nothing in the plant holds profit back: the constraint is demand."
         slow = "Lead times hold profit back, and no limit of the plant does."
         is_slow = plan.delays.height and "lead_time" in plan.delays["cause"]
         return [slow if is_slow else free if plan.gap is None else whole]
-    if plan.advice.is_empty():
-        lines.append(
-            "These are shadow prices, not tried by solving again, and may promise too much."
-        )
-    if treatment(plan.variant) == "hedged" and has_spread(case):
-        lines.append(HEDGED)
-    if plan.gap is not None:
-        lines.append(WHOLE_NUMBERS)
     return lines
+
+
+def caveats(case: Case, plan: Plan) -> list[str]:
+    """What the figures of `constraint_lines` measure."""
+    notes = {
+        NOT_TRIED: plan.advice.is_empty(),
+        HEDGED: treatment(plan.variant) == "hedged" and has_spread(case),
+        WHOLE_NUMBERS: plan.gap is not None,
+    }
+    return [note for note, holds in notes.items() if holds] if bottlenecks(case, plan) else []
 
 
 def throughput_per_hour(case: Case, plan: Plan) -> tuple[str, pl.DataFrame] | None:

@@ -12,7 +12,7 @@ from typing import Any, Literal
 
 import vl_convert
 
-from fapp_model.figures import amount
+from fapp_model.figures import small
 
 BLUE, ORANGE, GREEN, RED, PURPLE, INK = (
     "#2a6f97",
@@ -65,9 +65,11 @@ class Chart:
     legend: Sequence[Series] = ()
 
 
-def month_chart(title: str, unit: str, months: Sequence[date], *series: Series) -> Chart | None:
+def month_chart(
+    title: str, unit: str, months: Sequence[date], *series: Series, zero: bool = True
+) -> Chart | None:
     labels = [f"{month:%b %y}" for month in months]
-    return chart(title, unit, labels, *series)
+    return chart(title, unit, labels, *series, zero=zero)
 
 
 def chart(
@@ -132,6 +134,8 @@ def _layer(
             else False
         )
         mark |= {"strokeDash": [5, 3]} if item.kind == "dashed" else {}
+    if mark["type"] == "line" and item.kind != "limit":
+        rows = [row for row in rows if row["y"] is not None]  # a line goes on over a gap
     return {"data": {"values": rows}, "mark": mark, "encoding": encoding}
 
 
@@ -193,11 +197,11 @@ def range_chart(
 
 
 def short(value: float) -> str:
-    """A label for a swept value."""
+    """A label of few characters."""
     for size, suffix in ((1e9, "B"), (1e6, "M"), (1e4, "k")):
         if abs(value) >= size:
             return f"{value / (1e3 if suffix == 'k' else size):.4g}{suffix}"
-    return amount(value)
+    return small(value)
 
 
 def warm_up() -> None:

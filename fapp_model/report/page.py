@@ -1,6 +1,5 @@
 """The report: one HTML file that needs no network and runs no script."""
 
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,13 +9,15 @@ import polars as pl
 from fapp_model.case.case import Case
 from fapp_model.case.sizes import sizes_of
 from fapp_model.case.variants import describe, treatment
-from fapp_model.explain import constraint, floor, summary
+from fapp_model.explain import brief, constraint, floor, summary
+from fapp_model.explain.compare import since
 from fapp_model.explain.notices import notices_of
 from fapp_model.figures import amount, like, percent, ratio, small
 from fapp_model.files import write_file
-from fapp_model.months import spans, spoken
-from fapp_model.report import plan_charts
-from fapp_model.results.plan import NET_PROFIT, PRODUCTION, Plan
+from fapp_model.months import add_months, spoken
+from fapp_model.report import month_tables, plan_charts
+from fapp_model.report.charts import short
+from fapp_model.results.plan import Plan
 from fapp_model.warehouse.meeting import Meeting
 
 _ROWS = 10
@@ -34,6 +35,7 @@ def write_report(meeting: Meeting, variant: str | None, path: Path) -> None:
         "amount": amount,
         "units": like(max(meeting.run.case.demand["point"])),
         "small": small,
+        "short": short,
         "percent": percent,
         "ratio": ratio,
         "spoken": spoken,
@@ -60,12 +62,13 @@ def _content(meeting: Meeting, plan: Plan) -> dict[str, Any]:
     }
     scenarios = meeting.what_ifs.filter(pl.col("sweep_input").is_null(), variant=plan.variant)
     notices = notices_of(run, plan)
-    content = {
+    content: dict[str, Any] = {
         "run": run,
         "case": case,
         "plan": plan,
         "headline": summary.headline(run),
-        "record": next(meeting.record.iter_rows(named=True), None),
+        "record": meeting.record,
+        "standing": brief.standing(run, plan, meeting.record),
         "status": summary.STATUS,
         "conflicts": constraint.conflict_lines(plan),
         "warnings": [n.removeprefix("WARNING: ") for n in notices if n.startswith("WARNING")],
@@ -87,23 +90,23 @@ def _content(meeting: Meeting, plan: Plan) -> dict[str, Any]:
     }
     if not plan.exists:
         return content
-    made = plan.products.with_columns(production=PRODUCTION).filter(period=case.as_of)
-    per_hour, sizes = constraint.throughput_per_hour(case, plan), sizes_of(case)
+    per_hour, old = constraint.throughput_per_hour(case, plan), meeting.previous
     return content | {
         "constraints": constraint.constraint_lines(case, plan),
-        "few_units": sizes.few_units,
-        "now": summary.by_month(plan).row(0, named=True),
-        "to_make": made.sort("production", descending=True, maintain_order=True)
-        .head(_ROWS)
-        .to_dicts(),
-        "investments": plan.resources.filter(
-            pl.col("investment") > sizes.little_money, period=case.as_of
-        )
-        .head(4)
-        .to_dicts(),
+        "caveats": constraint.caveats(case, plan),
         "delays": floor.delay_lines(case, plan),
         "actions": _actions(case, plan),
-        "changes": list(_changes(meeting, plan)),
+        "to_do": list(brief.to_do(case, plan)),
+        "at_risk": list(brief.at_risk(case, plan, content["scenarios"])),
+        "to_decide": list(brief.to_decide(run, plan, meeting.record)),
+        "has_range": brief.has_range(plan),
+        "changes": list(since(old.case, old.plan(meeting.previous_variant), case, plan))
+        if old
+        else [],
+        "is_next_month": old and add_months(old.case.as_of, 1) == case.as_of,
+        "products_by_month": list(month_tables.product_tables(case, plan)),
+        "profit_by_month": month_tables.profit_table(case, plan),
+        "most_shown": (month_tables.MOST_PRODUCTS, month_tables.MOST_MONTHS),
         "account": constraint.demand_account(case, plan),
         "exceptions": _exceptions(case, plan),
         "limit_map": _limit_map(case, plan),
@@ -146,37 +149,6 @@ def _both_ends(frame: pl.DataFrame) -> pl.DataFrame:
         frame
         if frame.height <= _ROWS + 2
         else pl.concat([frame.head(_ROWS // 2), frame.tail(_ROWS // 2)])
-    )
-
-
-def _changes(meeting: Meeting, plan: Plan) -> Iterator[str]:
-    """Against the plan of record before, over the months that both cover."""
-    if meeting.previous is None:
-        return
-    old_case, old = meeting.previous.case, meeting.previous.plan(meeting.previous_variant)
-    shared = sorted(set(old_case.months) & set(meeting.run.case.months))
-    if not shared:
-        return
-    yield f"Against {old.variant} of {spoken(old_case.as_of)}, over {spans(shared)}:"
-    for label, before, after, value in (
-        ("Forecast", old_case.demand, meeting.run.case.demand, pl.col("point")),
-        ("Production", old.products, plan.products, PRODUCTION),
-        ("Planned revenue", old.periods, plan.periods, pl.col("revenue")),
-        ("Planned net profit", old.periods, plan.periods, NET_PROFIT),
-    ):
-        then, now = (
-            frame.filter(pl.col("period").is_in(shared)).select(value.sum()).item()
-            for frame in (before, after)
-        )
-        share = f" ({now / then - 1:+.1%})" if then > 0 else ""
-        yield (
-            f"{label} {amount(now - then, signed=True)}{share}"
-            if abs(now - then) > 1e-6 * abs(then)
-            else f"{label} unchanged"
-        )
-    then, now = (item.periods.filter(period=shared[0])["workforce"].item() for item in (old, plan))
-    yield f"Workforce this month {amount(now)}, " + (
-        f"was {amount(then)}" if amount(now) != amount(then) else "as planned"
     )
 
 

@@ -1,6 +1,8 @@
 """Which charts a report shows. With many products it shows the totals and the largest."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import Any
 
 import polars as pl
 
@@ -8,6 +10,7 @@ from fapp_model.case.case import Case
 from fapp_model.case.fields import CORNERS, MACHINE
 from fapp_model.case.variants import invests, treatment
 from fapp_model.explain.summary import by_month
+from fapp_model.months import month_range
 from fapp_model.report.charts import (
     BLUE,
     GREEN,
@@ -155,8 +158,10 @@ def _fullest(
     return [(name, frame.filter(pl.col(key) == name)) for name in ranked[key].head(LARGEST)]
 
 
-def _variant_lines(frame: pl.DataFrame, key: str, value: pl.Expr) -> list[Series]:
-    keys, lines = frame[key].unique().sort(), []
+def _variant_lines(
+    frame: pl.DataFrame, key: str, keys: Sequence[Any], value: pl.Expr
+) -> list[Series]:
+    lines = []
     for (variant,), rows in frame.group_by("variant", maintain_order=True):
         known = dict(rows.select(key, value).iter_rows())
         name = str(variant)
@@ -173,19 +178,27 @@ def _variant_lines(frame: pl.DataFrame, key: str, value: pl.Expr) -> list[Series
 
 def history_charts(history: pl.DataFrame, money: str) -> Charts:
     """Sums are shown for each month planned, since horizons differ in length."""
-    labels = [f"{month:%b %y}" for month in history["as_of"].unique().sort()]
-    for name in list(MEASURES)[:4] if len(labels) > 1 else []:
+    months = _every_month(history["as_of"])
+    for name in list(MEASURES)[:4] if len(months) > 1 else []:
         mean = name == "inventory_investment"
-        lines = _variant_lines(history, "as_of", pl.col(name) / (1 if mean else pl.col("months")))
-        yield chart(
-            MEASURES[name], money if mean else f"{money} a month", labels, *lines, zero=False
+        lines = _variant_lines(
+            history, "as_of", months, pl.col(name) / (1 if mean else pl.col("months"))
         )
+        unit = money if mean else f"{money} a month"
+        yield month_chart(MEASURES[name], unit, months, *lines, zero=False)
+
+
+def _every_month(months: pl.Series) -> list[date]:
+    """With those that were skipped, so that the axis is even in time."""
+    return month_range(min(months), max(months)) if len(months) else []
 
 
 def actual_charts(actuals: pl.DataFrame) -> Charts:
     for name in ("demand", "production") if actuals.height else ():
         rows = actuals.drop_nulls(f"actual_{name}").tail(24)
         if rows.height:
+            months = pl.DataFrame({"period": _every_month(rows["period"])})
+            rows = months.join(rows, "period", "left", maintain_order="left")
             planned, real = (
                 Series("Planned", "bar", MID, rows[f"planned_{name}"]),
                 Series("Actual", "line", INK, rows[f"actual_{name}"]),
@@ -197,12 +210,12 @@ def sweep_charts(what_ifs: pl.DataFrame, money: str) -> Charts:
     for (swept,), rows in what_ifs.drop_nulls("sweep_input").group_by(
         "sweep_input", maintain_order=True
     ):
-        labels = [short(value) for value in rows["sweep_value"].unique().sort()]
+        values = rows["sweep_value"].unique().sort().to_list()
         kept = pl.when(pl.col("status") != "relaxed").then("net_profit")
         yield chart(
             f"Net profit against {swept}",
             money,
-            labels,
-            *_variant_lines(rows, "sweep_value", kept),
+            list(map(short, values)),
+            *_variant_lines(rows, "sweep_value", values, kept),
             zero=False,
         )

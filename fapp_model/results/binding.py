@@ -7,9 +7,10 @@ from fapp_model.results.plan import Plan
 
 
 def at_their_limit(case: Case, plan: Plan) -> pl.DataFrame:
-    """Where hiring is allowed, regular hours are always full, and are worth just their wage."""
+    """Where any share of a worker can be hired, regular hours are always full, at their wage."""
     can_hire = case.periods.drop_nulls("hire_cost")["period"].implode()
     by_choice = (pl.col("limit_name") == "regular_hours") & pl.col("period").is_in(can_hire)
+    by_choice &= not case.settings["whole_workers"]
     usual = pl.max_horizontal("used", "available").max().over("limit_name", "subject")
     is_full = (pl.col("used") - pl.col("available")).abs() <= 1e-6 * usual + 1e-9
     return plan.limits.filter(is_full, ~by_choice)

@@ -155,7 +155,9 @@ class _Trial:
         change = highs.values(solver) - self.x if highs.run(solver) else 0 * self.x
         solver.changeRowsBounds(len(rows), rows, *edges)
         gain = float(self.profit @ change)
-        return gain * program.money_unit if min(gain, float(program.profit @ change)) > _NOISE else 0.0
+        return (
+            gain * program.money_unit if min(gain, float(program.profit @ change)) > _NOISE else 0.0
+        )
 
 
 def _net(program: Program) -> Array:

@@ -1,4 +1,5 @@
 import re
+from datetime import date
 from pathlib import Path
 
 import httpx
@@ -7,6 +8,8 @@ import polars as pl
 import pytest
 
 from fapp_model import read_case
+from fapp_model.report.plan_charts import history_charts
+from fapp_model.results.plan import MEASURES
 from tests.support import CASES, close, demand_rows, profit, random_plant, record, write_case
 
 # Text that leaves the page's width, or the box of its own chart.
@@ -97,3 +100,31 @@ def test_names_come_out_as_typed_and_do_nothing(fapp, sql, prefect_api, open_pag
     again = fapp("export", "--case").out.strip()
     assert read_case(again).products["product"].unique(maintain_order=True).to_list() == NAMES
     assert profit(again, "fuzzy") == close(profit("case", "fuzzy"))
+
+
+def test_the_first_screen_is_plain_and_the_heat_map_prints(fapp, busy_workspace, open_page):
+    fapp("report", "-o", "page.html", "--workspace", busy_workspace)
+    page = open_page("page.html")
+    first = page.inner_text("#brief")
+    assert not re.search(r"crisp|fuzzy|hedged|_invest|trapezoid", first)
+    for title in (
+        "Net profit to expect",
+        "Do in January 2027",
+        "at risk",
+        "holds us back",
+        "To decide",
+    ):
+        assert title in first
+    assert page.inner_text("#products_by_month").count("Closing stock") == 13
+    page.emulate_media(media="print")
+    cells = page.locator(".map td:not(.free)").all_inner_texts()
+    assert cells and all(re.search(r"\d", text) for text in cells)
+
+
+def test_the_trend_is_even_in_time():
+    months = [date(2027, month, 1) for month in (1, 2, 6)]
+    history = pl.DataFrame(
+        {"as_of": months, "variant": "crisp", "months": 1} | dict.fromkeys(MEASURES, 5.0)
+    )
+    (line,) = next(history_charts(history, "money")).legend
+    assert line.values == [5, 5, None, None, None, 5]

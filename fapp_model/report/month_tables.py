@@ -1,0 +1,66 @@
+"""The report's tables with months across, as text."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from math import ceil, isnan
+
+import numpy as np
+
+from fapp_model.case.case import Array, Case
+from fapp_model.explain.months_across import (
+    COVER,
+    LEVELS,
+    largest_products,
+    product_rows,
+    profit_rows,
+    total_rows,
+)
+from fapp_model.figures import amount, like
+from fapp_model.results.plan import Plan
+
+MOST_PRODUCTS, MOST_MONTHS = 12, 24
+_ACROSS, _CHARACTERS = 13, 104  # that fit a printed page
+
+
+@dataclass(frozen=True)
+class MonthTable:
+    """`pieces` are the ranges of columns that share a line of the page."""
+
+    title: str
+    columns: list[str]
+    rows: dict[str, list[str]]
+    pieces: list[tuple[int, int]]
+
+
+def product_tables(case: Case, plan: Plan) -> Iterator[MonthTable]:
+    rows, chosen = product_rows(case, plan), largest_products(case, MOST_PRODUCTS)
+    if len(chosen) > 1:
+        title = "All products" + " that are sold" * ("Used as parts" in rows)
+        yield _table(title, case, {label: row[0] for label, row in total_rows(rows).items()})
+    for n, name in chosen:
+        yield _table(name, case, {label: values[n] for label, values in rows.items()})
+
+
+def profit_table(case: Case, plan: Plan) -> MonthTable:
+    return _table(
+        "", case, profit_rows(plan), _ACROSS - 4 * ((plan.measures["throughput"] or 0) > 1e8)
+    )
+
+
+def _table(title: str, case: Case, rows: Mapping[str, Array]) -> MonthTable:
+    units = like(
+        max(float(np.abs(values).max()) for label, values in rows.items() if label != COVER)
+    )
+    columns = [f"{month:%b %y}" for month in case.months[:MOST_MONTHS]] + ["Total"]
+
+    def texts(label: str, values: Array) -> list[str]:
+        shown = values[:MOST_MONTHS].tolist()
+        if label == COVER:
+            return ["–" if isnan(value) else f"{value:.1f}" for value in shown] + [""]
+        show = amount if label == "Workforce" else units
+        return [*map(show, shown), "" if label in LEVELS else show(float(values.sum()))]
+
+    kept = {k: texts(k, v) for k, v in rows.items() if v.any() or k not in _OF_THE_FLOOR}
+    widest = max(len(cell) for cells in kept.values() for cell in cells)
+    size = ceil(len(columns) / ceil(len(columns) / min(_ACROSS, _CHARACTERS // widest)))
+    return MonthTable(title, columns, kept, [(n, n + size) for n in range(0, len(columns), size)])
