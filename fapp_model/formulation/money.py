@@ -35,7 +35,11 @@ def _terms(m: Model, t: int) -> dict[str, Expr]:
     return {
         "revenue": pyo.quicksum(revenue(m, i, t) for i in m.products),
         "material_cost": by_route(given.material_cost)
-        + by_product(given.subcontract_material, m.subcontracted),
+        + pyo.quicksum(
+            given.subcontract_material[i, t] * m.subcontracted[i, t]
+            for i in m.products
+            if given.subcontract_cost[i, t] is not None
+        ),
         "wage_cost": by_worker(given.wage, m.workforce),
         "overtime_cost": pyo.quicksum(
             given.overtime_cost[i, t] * given.labor_hours[i, r, t] * m.overtime[i, r, t]

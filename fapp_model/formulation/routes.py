@@ -38,6 +38,7 @@ def incoming(m: Model, i: str, t: int) -> Expr:
     """sum of x[t - lead_time] + receipts"""
     total = m.given.receipts[i, t]
     for r in (*m.routes_of[i], None):
-        if (start := t - m.given.lead_time[i, r]) >= 0:
+        start = t - m.given.lead_time[i, r]
+        if start >= 0 and (r is not None or m.given.subcontract_cost[i, start] is not None):
             total = total + started(m, i, r, start)
     return total

@@ -13,6 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from fapp_model.solver import highs
+from fapp_model.solver.apart import Apart
 from fapp_model.solver.program import SHARED, Basis, Mask, Program
 
 FEWEST_PRODUCTS = 100  # below this a cold start is as quick
@@ -37,29 +38,22 @@ def head_start(program: Program) -> Basis | None:
     sampled, weight = _sample(program)
     columns, rows = sampled[program.column_owner], sampled[program.row_owner]
     sample = _weighted(_part(program, columns, rows), weight)
-    rest = _part(program, ~columns, ~rows)
-    pricing, following = started(sample), highs.load(rest)
+    pricing, apart = started(sample), Apart(program)
     shared = np.flatnonzero(program.row_owner == SHARED).astype(np.int32)  # first in both programs
-    matrix, x, prices = program.matrix, np.zeros(len(columns)), np.zeros(len(rows))
     basis, misjudged = None, np.zeros(len(shared))
 
     for done in range(_ROUNDS):
-        if not highs.run(pricing):
+        if not highs.run(pricing) or not apart.solve(highs.duals(pricing)[1][shared]):
             break
-        prices[shared] = highs.duals(pricing)[1][shared]
-        charge = np.bincount(matrix.columns, matrix.values * prices[matrix.rows], len(columns))
-        highs.minimize(following, (charge - program.profit)[~columns])
-        if not highs.run(following):
-            break
-        basis = Basis(np.zeros(len(columns), np.int8), np.zeros(len(rows), np.int8))
-        for solver, part, own_columns, own_rows in (
-            (pricing, sample, columns, rows),
-            (following, rest, ~columns, ~rows),
-        ):
-            x[own_columns], found = highs.values(solver), highs.basis_of(solver, part)
-            basis.columns[own_columns], basis.rows[own_rows] = found.columns, found.rows
+        x, found = apart.x.copy(), highs.basis_of(pricing, sample)
+        basis = Basis(apart.basis.columns.copy(), apart.basis.rows.copy())
+        x[columns], basis.columns[columns], basis.rows[rows] = (
+            highs.values(pricing),
+            found.columns,
+            found.rows,
+        )
         judged = sample.matrix.times(x[columns], len(shared))[shared]
-        error = matrix.times(x, len(shared))[shared] - judged
+        error = program.matrix.times(x, len(shared))[shared] - judged
         misjudged = (misjudged + error) / 2 if done else error  # a sample answers in coarse steps
         bounds = (edge[shared] - misjudged for edge in (program.row_lower, program.row_upper))
         pricing.changeRowsBounds(len(shared), shared, *bounds)

@@ -50,6 +50,14 @@ def load(program: Program, start: Basis | None = None) -> Highs:
     return highs
 
 
+def load_small(program: Program) -> Highs:
+    """For a program so simple that presolve and careful pricing cost more than they save."""
+    highs = load(program)
+    highs.setOptionValue("presolve", "off")
+    highs.setOptionValue("simplex_dual_edge_weight_strategy", 0)
+    return highs
+
+
 def run(highs: Highs) -> bool:
     """Solve an LP, and say whether it is feasible. Profit is bounded, because demand is."""
     # Simplex can stall for minutes, above all where backlog snowballs against a budget.
@@ -176,9 +184,9 @@ def duals(highs: Highs) -> tuple[Array, Array]:
     return -np.array(solution.col_dual), -np.array(solution.row_dual)
 
 
-def basis_of(highs: Highs, program: Program) -> Basis:
+def basis_of(highs: Highs, program: Program, x: Array | None = None) -> Basis:
     """Read from arrays, as HiGHS's own list of statuses is slow to convert."""
-    x = values(highs)
+    x = values(highs) if x is None else x
     columns = np.where(program.upper - x < x - program.lower, _AT_UPPER, _AT_LOWER).astype(np.int8)
     rows = np.full(len(program.row_lower), _AT_UPPER, np.int8)
     basic = np.asarray(highs.getBasicVariables()[1])
