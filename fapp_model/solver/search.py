@@ -12,10 +12,11 @@ import numpy as np
 from fapp_model.case.case import Array, Case
 from fapp_model.figures import amount
 from fapp_model.solver import highs
+from fapp_model.solver.branching import branches
 from fapp_model.solver.first_plan import dive, large_bounds, months_of, tighten
 from fapp_model.solver.lot_merging import merged_setups
 from fapp_model.solver.optimum import Optimum, optimize
-from fapp_model.solver.program import Mask, Program
+from fapp_model.solver.program import SHARED, Mask, Program
 
 _TELL_EVERY = 5  # seconds
 _FOR_THE_WHOLE_PROBLEM = (
@@ -23,6 +24,7 @@ _FOR_THE_WHOLE_PROBLEM = (
     "mip_heuristic_run_root_reduced_cost", "mip_heuristic_run_feasibility_jump",
 )  # fmt: skip
 _FEW = 150  # whole numbers that HiGHS settles by itself
+_WIDE = 10_000  # columns
 _MANY = 1500  # so many that it would spend its first try at the root
 
 
@@ -97,6 +99,8 @@ def search(case: Case, label: str, program: Program, fractional: Optimum) -> Sea
     solver = highs.load(program, fractional.basis)
     if program.columns["setup"].size > _MANY:
         _begin_large(case, progress, fractional, until)
+    elif is_wide(program):
+        _branch_warm(solver, progress, until(0.7))
     elif not progress.is_done:
         progress.bound = min(progress.bound, tighten(solver, case, program, until(0.35)))
         progress.offer(dive(solver, program, until(0.6)))
@@ -110,13 +114,32 @@ def search(case: Case, label: str, program: Program, fractional: Optimum) -> Sea
     is_done, x = progress.is_done, progress.x
     if x is None:
         return Search(None, None, not is_done)
-    if gap_of(progress.profit(x), progress.bound) <= min(progress.wanted, 1e-5) + 1e-8:
+    is_best = gap_of(progress.profit(x), progress.bound) <= min(progress.wanted, 1e-5) + 1e-8
+    if is_best and not is_wide(program):
         x = _leanest(solver, progress, x, until(1))
     # Within the solver's tolerance, a set-up of nearly 0 can still let a little through.
     tries = (np.round(x[whole]), np.ceil(x[whole] - 1e-9))
     best = next(filter(None, map(with_whole, tries)), rounded)
     gap = gap_of(progress.profit(best.x if best else None), progress.bound)
     return Search(best, gap, not is_done or gap > progress.wanted + 1e-6)
+
+
+def is_wide(program: Program) -> bool:
+    """Whether it has a few whole numbers, of people or machines, among very many others."""
+    is_shared = (program.column_owner[program.integer] == SHARED).all()
+    return bool(is_shared and 0 < len(program.integer) <= _FEW and len(program.lower) > _WIDE)
+
+
+def _branch_warm(solver: highs.Highs, progress: _Progress, deadline: float) -> None:
+    def enough() -> float:
+        reached = progress.profit(progress.x)
+        return reached + progress.wanted * max(abs(reached), 1) if reached > -np.inf else reached
+
+    for x, bound in branches(solver, progress.program, enough, deadline):
+        progress.bound = min(progress.bound, bound)
+        progress.offer(x)
+        if progress.is_done:
+            return
 
 
 def _begin_large(
