@@ -1,5 +1,6 @@
 """Rule 4: spreads learned from how earlier forecasts missed."""
 
+from collections.abc import Sequence
 from datetime import date
 
 import polars as pl
@@ -9,6 +10,7 @@ from fapp_model.demand.trapezoids import RATIOS, corner_probabilities
 
 ENOUGH = 18  # misses that a group needs before its own quantiles are trusted
 ENOUGH_IN_ALL = 10
+_A_MONTH_OLDER = 0.95
 _SURE = 3  # standard errors; a smaller bias is more often noise than a pattern that goes on
 
 # From the narrowest group to the widest; a row takes the first that has enough misses.
@@ -34,24 +36,62 @@ def with_learned_ratios(
     )
     if misses.height < ENOUGH_IN_ALL:
         return forecast
-    quantiles = [
-        pl.col("ratio").quantile(probability, "linear").alias(name)
-        for name, probability in zip(RATIOS, corner_probabilities(settings), strict=True)
-    ]
     unknown = (pl.lit(None, pl.Float64).alias(name) for name in (*RATIOS, "mean_ratio"))
     frame = forecast.with_columns(*_groups(pl.lit(as_of)), *unknown)
-    for pool in reversed(_POOLS):
-        learned = misses.group_by(pool).agg(*quantiles, mean_ratio=_mean_ratio(), count=pl.len())
+    frame = _pooled(frame, misses, _POOLS, *_quantiles("ratio", settings), _mean_ratio())
+    if "method" in forecast:
+        frame = _of_built_in(frame, misses, as_of, settings)
+    return frame.drop("lead", "quarter", "all")
+
+
+def _quantiles(column: str, settings: Settings) -> list[pl.Expr]:
+    return [
+        pl.col(column).quantile(probability, "linear").alias(name)
+        for name, probability in zip(RATIOS, corner_probabilities(settings), strict=True)
+    ]
+
+
+def _pooled(
+    frame: pl.DataFrame, misses: pl.DataFrame, pools: Sequence[list[str]], *figures: pl.Expr
+) -> pl.DataFrame:
+    for pool in reversed(pools):
+        learned = misses.group_by(pool).agg(*figures, count=pl.len())
         learned = learned.filter(pl.col("count") >= (ENOUGH_IN_ALL if pool == ["all"] else ENOUGH))
         frame = frame.update(learned.drop("count"), on=pool)
-    return frame.drop("lead", "quarter", "all")
+    return frame
+
+
+def _of_built_in(
+    frame: pl.DataFrame, misses: pl.DataFrame, as_of: date, settings: Settings
+) -> pl.DataFrame:
+    """Its misses grow with the root of the forecast, and shrink as its history grows.
+
+    So each product gets a size from its recent misses, and all share one shape.
+    """
+    miss = (pl.col("demand") - pl.col("point")) / pl.col("point").sqrt()
+    weight = _A_MONTH_OLDER ** -_groups(pl.lit(as_of))[0]
+    misses = misses.with_columns(score=miss / miss.abs().mean().over("product"))
+    sizes = misses.group_by("product").agg(
+        size=(miss.abs() * weight).sum() / weight.sum(), count=pl.len()
+    )
+    misses = misses.filter(pl.col("score").is_finite())
+    shapes = _pooled(frame, misses, _POOLS[3:], *_quantiles("score", settings))
+    sized = shapes.join(sizes, "product", "left", maintain_order="left")
+    is_known = (pl.col("count") >= ENOUGH) & (pl.col("demand") > 0) & (misses.height >= ENOUGH)
+    own = (1 + pl.col(name) * pl.col("size") / pl.col("demand").sqrt() for name in RATIOS)
+    return frame.with_columns(
+        sized.select(
+            pl.when(is_known).then(ratio.clip(0)).otherwise(frame[name]).alias(name)
+            for name, ratio in zip(RATIOS, own, strict=True)
+        )
+    )
 
 
 def _mean_ratio() -> pl.Expr:
     """Ratios have a long upper tail, so the mean of their trapezoid overstates demand."""
     bias = pl.col("demand").sum() / pl.col("point").sum() - 1
     noise = _SURE**2 * pl.col("ratio").var() / pl.col("period").n_unique()
-    return 1 + bias * (1 - noise / bias**2).fill_nan(0).clip(0, 1)
+    return (1 + bias * (1 - noise / bias**2).fill_nan(0).clip(0, 1)).alias("mean_ratio")
 
 
 def _groups(made: pl.Expr) -> list[pl.Expr]:

@@ -109,9 +109,7 @@ def prepare_backtest(inputs: Inputs, count: int | None) -> Backtest:
 
 def _baseline(inputs: Inputs, actuals: pl.DataFrame) -> pl.DataFrame:
     origins = past_origins(actuals, add_months(cast(date, actuals["period"].max()), 1))
-    rows = forecasts_as_of(actuals, origins, inputs.settings["horizon"] or DEFAULT_HORIZON).drop(
-        "method"
-    )
+    rows = forecasts_as_of(actuals, origins, inputs.settings["horizon"] or DEFAULT_HORIZON)
     if calendar := inputs.tables.get("periods"):  # it may end before the baseline does
         ends = (
             calendar.rows["when"].struct["last"]
