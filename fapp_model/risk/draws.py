@@ -19,6 +19,9 @@ from fapp_model.risk.settlement import settle
 _SEED = 20270101
 _MOST_DRAWS, _FEWEST_DRAWS = 4000, 200
 _VALUES = 2_000_000  # drawn at a time; also sets the number of draws, as large plants vary less
+# A range that is learned from a few years may itself be off, in all months alike. This share of its
+# variance lasts; chosen on the tuning half of benchmarks/m3.py.
+_UNLEARNED = 0.06
 _STEPS, _REACH = 2**14, 4.5  # of the table that turns a normal score into a probability
 
 
@@ -75,13 +78,20 @@ def draw(case: Case, trapezoids: Array, pairs: int, generator: np.random.Generat
     """Months by products by draws. A product's months are correlated, and so are the products."""
     _, count, months = trapezoids.shape
     together = case.settings["error_correlation"] or 0
-    demand, score = np.empty((months, count, 2 * pairs)), np.zeros((count, pairs))
+    demand, passing = np.empty((months, count, 2 * pairs)), np.zeros((count, pairs))
+
+    def news() -> Array:
+        own = np.sqrt(1 - together) * generator.standard_normal(passing.shape)
+        return np.asarray(own + np.sqrt(together) * generator.standard_normal(pairs))
+
+    share = (
+        _UNLEARNED * grid(case, (case.demand["rule"] == "learned").cast(float)).max(axis=1)[:, None]
+    )
+    lasting = np.sqrt(share) * news()
     for t in range(months):
         kept = case.settings["error_persistence"] if t else 0
-        news = np.sqrt(1 - together) * generator.standard_normal(score.shape)
-        if together:
-            news += np.sqrt(together) * generator.standard_normal(pairs)
-        score = kept * score + np.sqrt(1 - kept**2) * news
+        passing = kept * passing + np.sqrt(1 - kept**2) * news()
+        score = lasting + np.sqrt(1 - share) * passing
         step = np.clip((score + _REACH) * (_STEPS / (2 * _REACH)), 0, _STEPS - 1).astype(np.intp)
         probability = _probabilities()[step]
         mirrored = np.hstack([probability, 1 - probability])  # pairs of opposites steady the mean
