@@ -53,8 +53,8 @@ class Apart:
     def solve(self, shared_prices: Array) -> bool:
         matrix, prices = self.program.matrix, np.zeros(len(self.basis.rows))
         prices[: len(shared_prices)] = shared_prices
-        cost = np.bincount(matrix.columns, matrix.values * prices[matrix.rows], len(self.x))
-        cost -= self.program.profit
+        charge = np.bincount(matrix.columns, matrix.values * prices[matrix.rows], len(self.x))
+        cost = charge - self.program.profit
         for columns, rows, piece, solver in self.pieces:
             highs.minimize(solver, cost[columns])
             highs.execute(solver)

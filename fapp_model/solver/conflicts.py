@@ -14,12 +14,14 @@ from fapp_model.case.fields import DECIDED, ONLY_ROUTE, Limit
 from fapp_model.case.limits import LIMITS, rows_of, user_name
 from fapp_model.case.overrides import Conflict
 from fapp_model.solver import highs
-from fapp_model.solver.program import Entries, Index, Program
+from fapp_model.solver.head_start import head_start, is_worth_sampling
+from fapp_model.solver.program import SHARED, Basis, Entries, Index, Program
 
 # Hours and demand are facts more than choices, and a decision is meant. They give way last.
 _LAST_RESORT = ("regular_hours", "demand", *(column for _, column, _ in DECIDED.values()))
 _NOISE = 1e-7
 _WORTH_A_SHORTER_LIST = 1.1  # changes may be this much larger in all, if they touch fewer inputs
+_DEARER = 100  # than a month's revenue, for doubling an input in one month
 _MOST_SHARE = 10  # the most that is added to a share of the workforce or of its hours
 
 
@@ -51,8 +53,11 @@ _DEMAND = Limit("", "floor", "unit", "", "", name="demand", input="demand", subj
 
 def find_conflicts(
     case: Case, program: Program, *, demand_first: bool = False
-) -> tuple[Conflict, ...]:
-    """With `demand_first`, demand is cut before any limit is broken."""
+) -> tuple[tuple[Conflict, ...], Basis | None]:
+    """With `demand_first`, demand is cut before any limit is broken.
+
+    A large plant also gets a start for the plan with those changes.
+    """
     gives = [give for limit in LIMITS.values() for give in _gives(case, program, limit)]
     gives.append(_less_demand(program))
     if demand_first:
@@ -60,9 +65,10 @@ def find_conflicts(
     else:
         first = [give for give in gives if give.limit.name not in _LAST_RESORT]
     for allowed in (first, gives):
-        if (x := _least_change(case, program, allowed)) is not None:
-            return tuple(_conflicts(case, program, allowed, x))
-    return ()
+        x, start = _least_change(case, program, allowed)
+        if x is not None:
+            return tuple(_conflicts(case, program, allowed, x)), start
+    return (), None
 
 
 def _gives(case: Case, program: Program, limit: Limit) -> Iterator[_Give]:
@@ -96,24 +102,61 @@ def _less_demand(program: Program) -> _Give:
     return _Give(_DEMAND, where, columns, least, -1, -1, unit, least)
 
 
-def _least_change(case: Case, program: Program, gives: list[_Give]) -> Array | None:
+def _least_change(
+    case: Case, program: Program, gives: list[_Give]
+) -> tuple[Array | None, Basis | None]:
     elastic = _elastic(program, gives, max(case.settings["opening_workforce"], 1))
-    solver = highs.load(elastic)
-    highs.use_interior_point(solver)  # most columns cost nothing here, and simplex wanders
+    # Costs near the solver's tolerance would count as free.
+    cost = np.minimum(elastic.profit / max(elastic.profit[elastic.profit < 0], default=-1), 1e12)
+    solver = _steered(program, elastic) if is_worth_sampling(program) else None
+    is_steered = solver is not None
+    if solver is None:
+        solver = highs.load(replace(elastic, profit=-cost))
+        highs.use_interior_point(solver)  # most columns cost nothing here, and simplex wanders
     if not highs.run(solver):
-        return None
-    if not len(program.integer):
-        return _with_fewest_inputs(solver, -elastic.profit, gives)
-    highs.set_integer(solver, program.integer)
-    solver.setOptionValue("time_limit", solver.getRunTime() + max(case.settings["time_limit"], 10))
-    highs.execute(solver)
-    return highs.values(solver) if highs.has_solution(solver) else None
+        return None, None
+    if len(program.integer):
+        highs.minimize(solver, cost)
+        highs.set_integer(solver, program.integer)
+        seconds = max(case.settings["time_limit"], 10)
+        solver.setOptionValue("time_limit", solver.getRunTime() + seconds)
+        highs.execute(solver)
+        return highs.values(solver) if highs.has_solution(solver) else None, None
+    x = _with_fewest_inputs(solver, cost, gives)
+    if not is_steered:
+        return x, None
+    highs.run(solver)
+    highs.minimize(solver, cost)
+    highs.run_primal(solver)
+    basis, width, height = (
+        highs.basis_of(solver, elastic),
+        len(program.lower),
+        len(program.row_lower),
+    )
+    return highs.values(solver), Basis(basis.columns[:width], basis.rows[:height], is_rough=True)
+
+
+def _steered(program: Program, elastic: Program) -> highs.Highs | None:
+    """Profit, weighed far below the changes, tells the products apart, so a head start works."""
+    demand = program.columns["effective_demand"]
+    profit = (
+        elastic.profit
+        * _DEARER
+        * (program.upper[demand] * np.abs(program.profit[demand])).sum(axis=0).mean()
+    )
+    profit[: len(program.profit)] = program.profit
+    steered = replace(elastic, profit=np.maximum(profit, -1e12))
+    in_order, column_at, row_at = steered.by_owner()
+    start = head_start(in_order)
+    return (
+        highs.load(steered, Basis(start.columns[column_at], start.rows[row_at])) if start else None
+    )
 
 
 def _elastic(program: Program, gives: list[_Give], usual_workforce: float) -> Program:
     """The program with a column for each way to give, whose cost is all that counts."""
     parts, width, height = [program.matrix], len(program.lower), len(program.row_lower)
-    costs = [np.zeros(width)]
+    costs, owners = [np.zeros(width)], [program.column_owner]
     for give in gives:
         added, own = _entries(program, give), np.arange(len(give.rows), dtype=np.int32)
         parts.append(replace(added, columns=added.columns + width))
@@ -124,6 +167,9 @@ def _elastic(program: Program, gives: list[_Give], usual_workforce: float) -> Pr
             parts.append(Entries(height + own, workers, -most / give.unit))
             height += len(own)
         costs.append(give.unit / give.size / (usual_workforce if give.per_worker else 1))
+        owners.append(
+            (program.column_owner if give.limit is _DEMAND else program.row_owner)[give.rows]
+        )
         width += len(own)
     rows, columns, values = map(
         np.concatenate, zip(*(vars(p).values() for p in parts), strict=True)
@@ -137,8 +183,9 @@ def _elastic(program: Program, gives: list[_Give], usual_workforce: float) -> Pr
         upper=np.concatenate([program.upper, *(give.most for give in gives)]),
         row_lower=np.pad(program.row_lower, more, constant_values=-np.inf),
         row_upper=np.pad(program.row_upper, more),
-        # Costs near the solver's tolerance would count as free.
-        profit=-np.minimum(cost / min(cost[cost > 0], default=1), 1e12),
+        column_owner=np.concatenate(owners),
+        row_owner=np.pad(program.row_owner, more, constant_values=SHARED),
+        profit=-cost,
         profit_offset=0,
     )
 
@@ -152,12 +199,17 @@ def _with_fewest_inputs(solver: highs.Highs, cost: Array, gives: list[_Give]) ->
     columns = np.arange(len(x) - len(owner), len(x), dtype=np.int32)
     shares = np.bincount(owner, (cost * x)[columns])
     kept = set(owner[x[columns] > _NOISE])
-    for dropped in sorted(kept, key=shares.__getitem__)[:-1]:
-        upper = np.where(np.isin(owner, list(kept - {dropped})), most, 0)
+
+    def allow(numbers: set[int]) -> None:
+        upper = np.where(np.isin(owner, list(numbers)), most, 0)
         solver.changeColsBounds(len(columns), columns, np.zeros(len(columns)), upper)
+
+    for dropped in sorted(kept, key=shares.__getitem__)[:-1]:
+        allow(kept - {dropped})
         if highs.run(solver) and cost @ (fewer := highs.values(solver)) <= allowed:
             x = fewer
             kept.remove(dropped)
+    allow(kept)
     return x
 
 

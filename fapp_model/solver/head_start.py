@@ -21,24 +21,27 @@ _ONE_IN = 4
 _ROUNDS = 5
 
 
-def started(program: Program, start: Basis | None = None) -> highs.Highs:
-    """A solver that is ready to run, from `start` if that fits."""
+def is_worth_sampling(program: Program) -> bool:
+    has_components = (program.row_owner[program.rows.get("stock_balance", [])] == SHARED).any()
+    return len(program.columns["effective_demand"]) >= FEWEST_PRODUCTS and not has_components
+
+
+def started(program: Program, start: Basis | None = None) -> highs.Highs | None:
+    """A solver that is ready to run, from `start` if that fits. None if a sample has no plan."""
     if start and start.fits(program):
         return highs.load(program, start)
-    has_components = (program.row_owner[program.rows.get("stock_balance", [])] == SHARED).any()
-    if len(program.columns["effective_demand"]) < FEWEST_PRODUCTS or has_components:
+    if not is_worth_sampling(program):
         return highs.load(program)
-    solver = highs.load(program, start := head_start(program))
-    if start is None:  # the sample has no plan, and simplex is slow to prove that of the whole
-        highs.use_interior_point(solver)
-    return solver
+    return highs.load(program, start) if (start := head_start(program)) else None
 
 
 def head_start(program: Program) -> Basis | None:
     sampled, weight = _sample(program)
     columns, rows = sampled[program.column_owner], sampled[program.row_owner]
     sample = _weighted(_part(program, columns, rows), weight)
-    pricing, apart = started(sample), Apart(program)
+    if (pricing := started(sample)) is None:
+        return None
+    apart = Apart(program)
     shared = np.flatnonzero(program.row_owner == SHARED).astype(np.int32)  # first in both programs
     basis, misjudged = None, np.zeros(len(shared))
 

@@ -43,7 +43,9 @@ def load(program: Program, start: Basis | None = None) -> Highs:
         basis = highspy.HighsBasis()
         basis.col_status = _BASIS_STATUS[start.columns].tolist()
         basis.row_status = _BASIS_STATUS[start.rows].tolist()
-        basis.alien = False
+        basis.alien = start.is_rough
+        if start.is_rough:
+            highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
         # Exact edge weights for a given basis cost more than the few steps that follow.
         highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
         highs.setBasis(basis)

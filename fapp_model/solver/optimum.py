@@ -22,9 +22,12 @@ class Optimum:
     basis: Basis
 
 
-def optimize(program: Program, start: Basis | None = None) -> Optimum | None:
-    """Solve as an LP. None if there is no plan."""
-    solver = started(program, start)
+def optimize(program: Program, start: Basis | None = None, hasty: bool = False) -> Optimum | None:
+    """Solve as an LP. None if there is no plan; or with `hasty`, if a sample has none."""
+    if (solver := started(program, start)) is None:
+        if hasty:
+            return None
+        highs.use_interior_point(solver := highs.load(program))  # simplex is slow to prove it
     if not highs.run(solver):
         return None
     x, basis = highs.values(solver), highs.basis_of(solver, program)

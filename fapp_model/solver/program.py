@@ -67,6 +67,28 @@ class Program:
         lower[columns] = upper[columns] = values
         return replace(self, lower=lower, upper=upper)
 
+    def by_owner(self) -> tuple[Self, Index, Index]:
+        """Just enough for a head start, sorted by owner; and each column's and row's new place."""
+        columns, rows = (
+            np.argsort(own, kind="stable") for own in (self.column_owner, self.row_owner)
+        )
+        column_at, row_at = (np.argsort(order).astype(np.int32) for order in (columns, rows))
+        matrix, order = self.matrix, np.argsort(column_at[self.matrix.columns], kind="stable")
+        moved = replace(
+            self,
+            matrix=Entries(
+                row_at[matrix.rows[order]], column_at[matrix.columns[order]], matrix.values[order]
+            ),
+            columns={"effective_demand": column_at[self.columns["effective_demand"]]},
+            rows={},
+            tie_break=np.zeros(len(columns)),
+            column_unit=np.ones(len(columns)),
+            row_unit=np.ones(len(rows)),
+            **{n: getattr(self, n)[columns] for n in ("lower", "upper", "profit", "column_owner")},
+            **{n: getattr(self, n)[rows] for n in ("row_lower", "row_upper", "row_owner")},
+        )
+        return moved, column_at, row_at
+
     def without(self, names: Collection[str]) -> Self:
         """Less the variables and constraints of these names."""
         columns, rows = np.ones(len(self.lower), bool), np.ones(len(self.row_lower), bool)
@@ -112,6 +134,7 @@ class Basis:
 
     columns: NDArray[np.int8]
     rows: NDArray[np.int8]
+    is_rough: bool = False  # it gives a plan, but may lack members, and has the wrong prices
 
     def fits(self, program: Program) -> bool:
         return (len(self.columns), len(self.rows)) == (len(program.lower), len(program.row_lower))

@@ -39,9 +39,11 @@ def solve_variant(
     advise: bool = False,
 ) -> Solved:
     program = program or programs_of(case, [variant])[variant]
-    if solved := _attempt(case, variant, program, start, advise):
+    if solved := _attempt(case, variant, program, start, advise, hasty=True):
         return solved
-    conflicts = find_conflicts(case, program, demand_first=relax == "demand")
+    conflicts, rough = find_conflicts(case, program, demand_first=relax == "demand")
+    if not conflicts and (solved := _attempt(case, variant, program, rough, advise)):
+        return solved  # only its sample had no plan
     if relax != "demand":
         conflicts = with_causes(case, variant, conflicts)
     if short := _short_while_frozen(case, program):
@@ -49,7 +51,7 @@ def solve_variant(
     if (relax or short) and conflicts:
         changed = relaxed(case, conflicts)
         program = programs_of(changed, [variant])[variant]
-        if solved := _attempt(changed, variant, program, start, advise):
+        if solved := _attempt(changed, variant, program, rough or start, advise):
             status = "relaxed" if solved.plan.exists else solved.plan.status
             return Solved(replace(solved.plan, status=status, conflicts=conflicts), solved.basis)
     return Solved(Plan(variant, "infeasible", conflicts=conflicts))
@@ -60,7 +62,7 @@ def _short_while_frozen(case: Case, program: Program) -> tuple[Conflict, ...]:
     frozen = case.products.drop_nulls("frozen_production")["period"].unique().to_list()
     if not frozen or not (ways_of(case).lead_time.any() or parts_of(case)):
         return ()
-    conflicts = find_conflicts(case, program, demand_first=True)
+    conflicts = find_conflicts(case, program, demand_first=True)[0]
     reach = add_months(
         max(frozen), int(max(total_lead_time(case).max(), ways_of(case).lead_time.max()))
     )
@@ -84,10 +86,15 @@ def solve_and_price(
 
 
 def _attempt(
-    case: Case, variant: str, program: Program, start: Basis | None, advise: bool
+    case: Case,
+    variant: str,
+    program: Program,
+    start: Basis | None,
+    advise: bool,
+    hasty: bool = False,
 ) -> Solved | None:
     program = with_whole_bounds(program) if is_wide(program) else program
-    optimum = optimize(program, start)
+    optimum = optimize(program, start, hasty and not len(program.integer))
     if optimum is None:
         return None
     if not len(program.integer):

@@ -1,0 +1,42 @@
+"""The quick ways for a large plant give the answers of the plain ones."""
+
+import pytest
+
+from benchmarks.plants import write_tight_plant
+from fapp_model import read_case, solve
+from fapp_model.case.overrides import resolving
+from fapp_model.solver import head_start, search
+
+
+@pytest.fixture(scope="module")
+def plant(tmp_path_factory):
+    write_tight_plant(folder := tmp_path_factory.mktemp("large"), 110)
+    return folder
+
+
+@pytest.mark.parametrize("change", ["backorder_cost=", "min_stock=400"])
+def test_a_plant_with_no_plan_needs_the_same_change(plant, change, monkeypatch):
+    case = read_case(plant, overrides=["horizon=8", "backorder_cost=", change])
+    quick = solve(case, "crisp", relax=True)
+    monkeypatch.setattr(head_start, "FEWEST_PRODUCTS", 1000)
+    plain = solve(case, "crisp", relax=True)
+    sizes = [sum(abs(item.change) / item.value for item in p.conflicts) for p in (quick, plain)]
+    assert quick.status == "relaxed"
+    assert sizes[0] == pytest.approx(sizes[1], rel=1e-5)
+    changes = [str(resolving(item)) for item in quick.conflicts]
+    again = solve(
+        read_case(plant, overrides=["horizon=8", "backorder_cost=", change, *changes]), "crisp"
+    )
+    assert again.measures["net_profit"] == pytest.approx(quick.measures["net_profit"], rel=1e-5)
+
+
+def test_warm_branching_finds_the_optimum_that_highs_does(plant, monkeypatch):
+    case = read_case(plant, overrides=["horizon=6", "whole_workers=true"])
+    plain = solve(case, "crisp")
+    monkeypatch.setattr(search, "_WIDE", 0)
+    warm = solve(case, "crisp")
+    assert (warm.status, warm.periods["workforce"].round().to_list()) == (
+        "optimal",
+        pytest.approx(warm.periods["workforce"].to_list()),
+    )
+    assert warm.measures["net_profit"] == pytest.approx(plain.measures["net_profit"], rel=2e-6)
