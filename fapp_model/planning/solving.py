@@ -41,11 +41,12 @@ def solve(runs: Sequence[Run], relax: bool, workers: Workers) -> list[Run]:
     plans = {first: tuple(item.plan for item in solved)}
 
     futures, starts = [], _starts(solved)
-    for batch in _batches(others):
+    batches = _batches(others)
+    for batch in batches:
         cases = [(run.case, matrices.get(run)) for run in batch]
         futures.append(workers.submit("solve what-ifs", _in_turn, cases, variants, giving, starts))
     results = chain.from_iterable(result_of(future) for future in futures)
-    for number, (run, result) in enumerate(zip(others, results, strict=True), 1):
+    for number, (run, result) in enumerate(zip(chain(*batches), results, strict=True), 1):
         plans[run] = result
         workers.say(f"Solved {number} of {counted(len(others), 'what-if')}: {run.scenario}")
     return [replace(run, plans=plans.get(run, run.plans)) for run in runs]
@@ -53,12 +54,12 @@ def solve(runs: Sequence[Run], relax: bool, workers: Workers) -> list[Run]:
 
 def assess_risk(runs: Sequence[Run], workers: Workers) -> list[Run]:
     """Of the runs that are not on record yet. Each also gets its recommendation."""
-    new = [run for run in runs if run.run_id is None]
+    batches = _batches([run for run in runs if run.run_id is None])
     futures = [
         workers.submit("assess risk", _assessed, [(run.case, run.plans) for run in batch])
-        for batch in _batches(new)
+        for batch in batches
     ]
-    plans = dict(zip(new, chain.from_iterable(map(result_of, futures)), strict=True))
+    plans = dict(zip(chain(*batches), chain.from_iterable(map(result_of, futures)), strict=True))
     return [
         replace(run, plans=plans[run], recommended=recommendation(run)) if run in plans else run
         for run in runs
@@ -69,7 +70,13 @@ def _batches(runs: Sequence[Run]) -> list[list[Run]]:
     """Each scenario alone, and a sweep's points a few at a time, as neighbours start each other."""
     points = [run for run in runs if run.sweep_input]
     alone = [[run] for run in runs if not run.sweep_input]
-    return alone + [points[n : n + _POINTS_A_BATCH] for n in range(0, len(points), _POINTS_A_BATCH)]
+    middle = len(points) // 2 * (len(points) > _POINTS_A_BATCH)  # usually near the base run
+    sides = points[:middle][::-1], points[middle:]
+    return alone + [
+        side[n : n + _POINTS_A_BATCH]
+        for side in sides
+        for n in range(0, len(side), _POINTS_A_BATCH)
+    ]
 
 
 def _starts(solved: Sequence[Solved]) -> dict[str, Basis]:
