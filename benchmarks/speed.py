@@ -15,6 +15,7 @@ import numpy as np
 from benchmarks.plants import (
     write_long_forecast,
     write_order_lines,
+    write_shop,
     write_sparse_plant,
     write_tight_plant,
 )
@@ -30,6 +31,7 @@ class Timing:
     seconds: float
     megabytes: float
     output: str
+    cpu_seconds: float = 0
 
     def __str__(self) -> str:
         return f"{self.seconds:.1f} s, {self.megabytes:,.0f} MB"
@@ -46,7 +48,9 @@ def once(*command: object) -> Timing:
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit(f"Failed: {command}")
-    return Timing(perf_counter() - start, usage.ru_maxrss / 1024, output)
+    return Timing(
+        perf_counter() - start, usage.ru_maxrss / 1024, output, usage.ru_utime + usage.ru_stime
+    )
 
 
 def best(tries: int, *commands: Sequence[object]) -> list[Timing]:
@@ -123,6 +127,32 @@ def ratios(folder: Path, budget: float) -> Iterator[tuple[str, float, float]]:
     )
 
 
+def corners(folder: Path, size: int) -> None:
+    """Other kinds of solve, against one plain `crisp` solve."""
+    plant, crisp = folder / str(size), "--variant=crisp"
+    write_tight_plant(folder / "tenfold", 10 * size)
+    write_shop(folder / "shop", size)
+    no_lots = ("--set=setup_cost=0", "--set=setup_hours=0")
+    table(f"At {size:,} products", "CPU time (s)", "Peak (MB)", "Against `crisp`")
+    plain = None
+    for name, *words in (
+        ("`crisp`", plant, crisp),
+        ("`hedged_invest`, with its risk figures", plant, "--variant=hedged_invest"),
+        ("`whole_workers`", plant, crisp, "--set=whole_workers=true"),
+        ("No plan, explained and relaxed", plant, crisp, "--set=backorder_cost=", "--relax"),
+        ("Components three deep and two routes, with no lots", folder / "shop", crisp, *no_lots),
+        (f"{10 * size:,} products", folder / "tenfold", crisp),
+    ):
+        own = once(FAPP, "solve", *words)
+        plain = plain or own
+        row(
+            name,
+            f"{own.cpu_seconds:.1f}",
+            f"{own.megabytes:,.0f}",
+            f"{own.cpu_seconds / plain.cpu_seconds:.1f}",
+        )
+
+
 def main(folder: Path, sizes: Sequence[int]) -> None:
     os.environ.pop("PREFECT_API_URL", None)
     os.environ |= {"PREFECT_HOME": str(folder), "FAPP_WORKSPACE": str(folder / "workspace")}
@@ -134,15 +164,12 @@ def main(folder: Path, sizes: Sequence[int]) -> None:
     table("Work", "fapp (s)", "Other (s)", "fapp / other")
     for work, ours, other in ratios(folder, budgets[200]):
         row(work, ours, other, ours / other)
+    corners(folder, max(sizes))
     table("Seconds", *(f"{size:,} products" for size in sizes))
     found = [inside("phases", folder / str(size), folder / f"phases {size}") for size in sizes]
     for phase in found[0]:
         row(phase, *(seconds[phase] for seconds in found))
-    for name, *words in (
-        ("`fapp solve --variant hedged`", "solve", "--variant=hedged"),
-        ("`fapp plan`, six variants", "plan"),
-    ):
-        row(name, *(once(FAPP, *words, folder / str(size)) for size in sizes))
+    row("`fapp plan`, six variants", *(once(FAPP, "plan", folder / str(size)) for size in sizes))
     table("Step", *(f"{size:,} products" for size in sizes))
     for name, way in (("fapp", "fapp"), ("`LinearStandardFormCompiler`", "pyomo")):
         row(f"Compile with {name}", *(step("compiling", folder / str(n), way) for n in sizes))
