@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint docs bench bench-backtest
+.PHONY: demo test quick lint docs bench bench-backtest
 
 demo: $(VENV)/.has-fapp
 	$(BIN)/fapp plan data/appliances
@@ -11,6 +11,12 @@ demo: $(VENV)/.has-fapp
 
 test: $(VENV)/.has-dev
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup
+
+# Leaves out the tests that start a server, a browser or many solves.
+quick: $(VENV)/.has-dev
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup -x \
+		tests/case tests/demand tests/formulation tests/results tests/ingest/cells \
+		tests/ingest/test_faults.py tests/solver/test_known_answers.py
 
 lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .

@@ -19,6 +19,7 @@ from fapp_model.figures import amount, like
 from fapp_model.results.plan import Plan
 
 MOST_PRODUCTS, MOST_MONTHS = 12, 24
+_OF_THE_FLOOR = ("Used as parts", "Expired")
 _ACROSS, _CHARACTERS = 13, 104  # that fit a printed page
 
 
@@ -42,9 +43,7 @@ def product_tables(case: Case, plan: Plan) -> Iterator[MonthTable]:
 
 
 def profit_table(case: Case, plan: Plan) -> MonthTable:
-    return _table(
-        "", case, profit_rows(plan), _ACROSS - 4 * ((plan.measures["throughput"] or 0) > 1e8)
-    )
+    return _table("", case, profit_rows(plan))
 
 
 def _table(title: str, case: Case, rows: Mapping[str, Array]) -> MonthTable:
