@@ -13,6 +13,8 @@ CREATE TABLE advice (
     step_gain DOUBLE
 );
 COMMENT ON TABLE advice IS 'One row for each run, variant and limit that costs profit. Older runs and the points of a sweep have none.';
+COMMENT ON COLUMN advice.run_id IS 'The run; see runs.';
+COMMENT ON COLUMN advice.variant IS 'The variant.';
 COMMENT ON COLUMN advice.rank IS 'Its place in the terminal and the report; 1 is the first.';
 COMMENT ON COLUMN advice.limit_name IS 'As in limit_usage.';
 COMMENT ON COLUMN advice.subject IS 'The product, route, resource or material, if any.';
