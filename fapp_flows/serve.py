@@ -4,6 +4,7 @@ import asyncio
 import hashlib
 import logging
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -13,7 +14,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from tempfile import gettempdir
-from typing import cast
+from typing import Any, cast
 from uuid import UUID
 
 from filelock import FileLock
@@ -41,6 +42,7 @@ def serve(inboxes: Sequence[Inbox], cron: str, timezone: str) -> None:
     runner = Runner(name="fapp", pause_on_shutdown=False)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, runner.handle_sigterm)
+    sys.unraisablehook = _stop_again
     stopping = threading.Event()
     chores: list[tuple[Callable[[], None], float]] = []
     for inbox in inboxes:
@@ -59,6 +61,14 @@ def serve(inboxes: Sequence[Inbox], cron: str, timezone: str) -> None:
     finally:
         stopping.set()
         watcher.join()
+
+
+def _stop_again(lost: Any) -> None:
+    """Python drops the exit that a signal raises, if it lands in a finalizer."""
+    if lost.exc_type is SystemExit:
+        threading.Timer(0.1, signal.raise_signal, [signal.SIGTERM]).start()
+    else:
+        sys.__unraisablehook__(lost)
 
 
 def _deploy(runner: Runner, inbox: Inbox, cron: str, timezone: str) -> UUID:

@@ -2,6 +2,7 @@
 
 import signal
 import subprocess
+import sys
 import time
 from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
@@ -10,7 +11,7 @@ from pathlib import Path
 import httpx
 import pytest
 
-from tests.support import FAPP, started, wait_for, write_case
+from tests.support import FAPP, finish, started, wait_for, write_case
 
 YEARLY = "0 0 1 1 *"
 
@@ -103,3 +104,22 @@ def test_two_workspaces_keep_their_own_schedules(serving, api, fapp):
         assert "Another `fapp serve` plans twin" in again.err
         wait_for(lambda: list(Path("two").glob("reports/*.html")), "the second one's run")
     assert not Path("one/warehouse.duckdb").exists()
+
+
+def test_a_stop_that_lands_in_a_finalizer_still_stops():
+    script = """
+import signal, sys, time
+from fapp_flows.serve import _stop_again
+
+class Finalized:
+    def __del__(self):
+        signal.raise_signal(signal.SIGTERM)
+
+signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+sys.unraisablehook = _stop_again
+Finalized()
+for _ in range(600):
+    time.sleep(0.1)
+print("still serving")
+"""
+    assert finish(sys.executable, "-c", script) == ""
