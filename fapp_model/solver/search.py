@@ -10,6 +10,7 @@ from itertools import count, islice
 import numpy as np
 
 from fapp_model.case.case import Array, Case
+from fapp_model.case.routes import has_setup
 from fapp_model.figures import amount
 from fapp_model.solver import highs
 from fapp_model.solver.branching import branches
@@ -87,7 +88,12 @@ def search(case: Case, label: str, program: Program, fractional: Optimum) -> Sea
         return float(progress.started + share * seconds)
 
     def with_whole(numbers: Array) -> Optimum | None:
-        return optimize(program.fixed(whole, numbers), fractional.basis)
+        fixed = program.fixed(whole, np.clip(numbers, program.lower[whole], program.upper[whole]))
+        # The row that ties output to its set-up has a tolerance, which bounds have not.
+        is_off = fixed.upper[program.columns["setup"]] == 0
+        for name in ("regular", "overtime") if is_off.any() else ():
+            fixed.upper[program.columns[name][has_setup(case) > 0][is_off]] = 0
+        return optimize(fixed, fractional.basis)
 
     # A rounded plan is something to show if the search is cut short before it finds its own.
     ideal, progress.bound = fractional.x[whole], progress.profit(fractional.x)
