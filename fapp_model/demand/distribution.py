@@ -1,6 +1,7 @@
 """A trapezoid read as a probability density. A `shape` is an array whose first axis has four."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fapp_model.case.case import Array, Case, corners, grid
 
@@ -12,6 +13,11 @@ def density(case: Case) -> Array:
     return np.asarray(
         trapezoids * np.divide(wanted, own, np.ones_like(own), where=wanted * own > 0)
     )
+
+
+def is_learned(case: Case) -> NDArray[np.bool_]:
+    """Products by months."""
+    return grid(case, (case.demand["rule"] == "learned").cast(float)) > 0
 
 
 def _parts(shape: Array) -> tuple[Array, Array, Array, Array]:

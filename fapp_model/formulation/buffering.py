@@ -9,7 +9,7 @@ import pyomo.core as pyo
 from fapp_model.case.case import Array, Case, corners, grid
 from fapp_model.case.derived import shortfall_price, stock_target
 from fapp_model.case.routes import total_lead_time
-from fapp_model.demand.distribution import deviation
+from fapp_model.demand.distribution import deviation, is_learned
 from fapp_model.formulation.given import Data, Expr, Model
 
 PARTS = ("buffer", "safety_stock")  # which other variants leave out
@@ -47,7 +47,6 @@ def safety(case: Case) -> Array:
     near = np.minimum(lead_time, months[-1])[:, None]
     then = np.take_along_axis(point, near, axis=1)
     share = np.take_along_axis(spread, near, axis=1) / np.where(then > 0, then, np.nan)
-    is_learned = grid(case, (case.demand["rule"] == "learned").cast(float)) > 0
-    spread = np.where(is_learned & np.isfinite(share), share * point, spread)
+    spread = np.where(is_learned(case) & np.isfinite(share), share * point, spread)
     units = NormalDist().inv_cdf(case.settings["service_level"]) * spread
     return np.asarray(np.maximum(units * np.sqrt(1 + lead_time[:, None]) - stock_target(case), 0))

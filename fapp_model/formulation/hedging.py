@@ -13,7 +13,14 @@ import pyomo.core as pyo
 
 from fapp_model.case.case import Array, Case, grid
 from fapp_model.case.routes import stock_value, total_lead_time
-from fapp_model.demand.distribution import density, deviation, mean, probability_below, quantile
+from fapp_model.demand.distribution import (
+    density,
+    deviation,
+    is_learned,
+    mean,
+    probability_below,
+    quantile,
+)
 from fapp_model.formulation.given import Data, Expr, Model
 
 PARTS = ("cover", "relief", "stock_layers", "shortage_layers")  # which other variants leave out
@@ -24,8 +31,9 @@ _ABOVE = np.array([1, 0.8, 0.6, 0.42, 0.27, 0.15, 0.06, 0.015, 0])
 _BELOW = np.array([1, 0.8, 0.58, 0.35, 0.13, 0])
 
 # The share of the error so far that is still uncorrected a month later, since plans are redone.
-# Chosen on the tuning half of benchmarks/m3.py.
-UNCORRECTED = 0.15
+# A learned range grows with the lead time, so it holds some of that already. Both were chosen on
+# the tuning half of benchmarks/m3.py.
+UNCORRECTED, UNCORRECTED_IF_LEARNED = 0.35, 0.15
 
 
 def add(m: Model) -> Expr:
@@ -108,8 +116,10 @@ def _open_error(case: Case) -> Array:
     age = months[:, None] - months  # of the error of each column's month, in each row's
     correlation = case.settings["error_persistence"] ** np.abs(age)
     variance = np.zeros_like(spread)
-    for wait in np.unique(lead_time):
-        own, weight = lead_time == wait, (age >= 0) * UNCORRECTED ** np.maximum(age - wait, 0)
+    left = np.where(is_learned(case).any(axis=1), UNCORRECTED_IF_LEARNED, UNCORRECTED)
+    for wait, share in set(zip(lead_time.tolist(), left.tolist(), strict=True)):
+        own = (lead_time == wait) & (left == share)
+        weight = (age >= 0) * share ** np.maximum(age - wait, 0)
         parts = weight * spread[own, None, :]
         variance[own] = (parts @ correlation * parts).sum(axis=2)
         shape[:, own] = shape[:, own] @ weight.T

@@ -10,7 +10,7 @@ import numpy as np
 from fapp_model.case.case import Array, Case, grid, has_spread
 from fapp_model.case.derived import stock_target
 from fapp_model.case.routes import receipts, stock_value
-from fapp_model.demand.distribution import density, mean, quantile
+from fapp_model.demand.distribution import density, is_learned, mean, quantile
 from fapp_model.results.plan import Plan
 from fapp_model.risk.replanning import Replanner
 from fapp_model.risk.room import room_of
@@ -84,9 +84,7 @@ def draw(case: Case, trapezoids: Array, pairs: int, generator: np.random.Generat
         own = np.sqrt(1 - together) * generator.standard_normal(passing.shape)
         return np.asarray(own + np.sqrt(together) * generator.standard_normal(pairs))
 
-    share = (
-        _UNLEARNED * grid(case, (case.demand["rule"] == "learned").cast(float)).max(axis=1)[:, None]
-    )
+    share = _UNLEARNED * is_learned(case).any(axis=1, keepdims=True)
     lasting = np.sqrt(share) * news()
     for t in range(months):
         kept = case.settings["error_persistence"] if t else 0
