@@ -10,6 +10,8 @@ import pytest
 for name in [name for name in os.environ if name.startswith(("PREFECT_", "FAPP_"))]:
     del os.environ[name]
 _HOME = os.environ["PREFECT_HOME"] = tempfile.mkdtemp(prefix="fapp-tests-")
+# The tests run side by side on small tables, where more threads only wait for each other.
+os.environ |= dict.fromkeys(("POLARS_MAX_THREADS", "OPENBLAS_NUM_THREADS"), "1")
 os.environ["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "CRITICAL"
 
 

@@ -26,7 +26,14 @@ def test_the_main_job(fapp, sql, prefect_api):
     assert result.data["run_id"] == 1
     assert "Solved fuzzy: optimal" in result.err
     history = {row["variant"]: row["net_profit"] for row in sql("from toc_history")}
-    assert set(history) == {"crisp", "crisp_invest", "fuzzy", "fuzzy_invest", "hedged_invest"}
+    assert set(history) == {
+        "crisp",
+        "crisp_invest",
+        "fuzzy",
+        "fuzzy_invest",
+        "hedged",
+        "hedged_invest",
+    }
     assert {name: history[name] for name in PAPER} == close(PAPER)
     assert history == {row["variant"]: row["net_profit"] for row in result.data["variants"]}
     assert sql("select count(*) n, sum(low) low from forecasts") == [{"n": 16, "low": 141750}]

@@ -17,7 +17,15 @@ def order_run(api, name, as_of):
     (schedule,) = deployment["schedules"]
     assert (schedule["schedule"]["cron"], schedule["active"]) == ("0 6 1 * *", True)
     order = {"state": {"type": "SCHEDULED"}, "parameters": {"as_of": as_of}}
-    return api.post(f"/deployments/{deployment['id']}/create_flow_run", json=order).json()["id"]
+
+    def ordered():
+        answer = api.post(f"/deployments/{deployment['id']}/create_flow_run", json=order)
+        is_busy = (
+            answer.status_code == 503
+        )  # SQLite is locked; Prefect's own client tries again too
+        return not is_busy and answer.raise_for_status().json()["id"]
+
+    return wait_for(ordered, "the order")
 
 
 def outcome(api, run):
