@@ -131,7 +131,7 @@ def corners(folder: Path, size: int) -> None:
     """Other kinds of solve, against one plain `crisp` solve."""
     plant, crisp = folder / str(size), "--variant=crisp"
     write_tight_plant(folder / "tenfold", 10 * size)
-    write_shop(folder / "shop", size)
+    write_shop(folder / "shop", size // 4)
     no_lots = ("--set=setup_cost=0", "--set=setup_hours=0")
     table(f"At {size:,} products", "CPU time (s)", "Peak (MB)", "Against `crisp`")
     plain = None
@@ -140,7 +140,7 @@ def corners(folder: Path, size: int) -> None:
         ("`hedged_invest`, with its risk figures", plant, "--variant=hedged_invest"),
         ("`whole_workers`", plant, crisp, "--set=whole_workers=true"),
         ("No plan, explained and relaxed", plant, crisp, "--set=backorder_cost=", "--relax"),
-        ("Components three deep and two routes, with no lots", folder / "shop", crisp, *no_lots),
+        (f"{size // 4:,} products with components and routes", folder / "shop", crisp, *no_lots),
         (f"{10 * size:,} products", folder / "tenfold", crisp),
     ):
         own = once(FAPP, "solve", *words)
