@@ -9,7 +9,7 @@ TREATMENTS = {
     "crisp": "sells any amount within the likely range of the forecast",
     "fuzzy": "may also turn demand away, down to the lowest forecast",
     "buffered": "meets the point forecast and keeps textbook safety stock",
-    "hedged": "allows for all the demand that may come, and keeps the safety stock that pays",
+    "hedged": "weighs the cost of stock against that of late orders, as demand varies",
 }
 VARIANTS = tuple(name + suffix for name in TREATMENTS for suffix in ("", "_invest"))
 PAPER_VARIANTS = ("crisp", "crisp_invest", "fuzzy", "fuzzy_invest")

@@ -7,15 +7,16 @@ import polars as pl
 
 from fapp_model.case.case import Case
 from fapp_model.case.fields import MACHINE
+from fapp_model.case.routes import all_routes
 from fapp_model.case.sizes import sizes_of
 from fapp_model.case.variants import invests, treatment
 from fapp_model.explain.summary import by_month
 from fapp_model.figures import amount, like, percent
-from fapp_model.months import spoken
-from fapp_model.results.plan import PRODUCTION, Plan
+from fapp_model.months import spans, spoken
+from fapp_model.results.plan import Plan
 from fapp_model.results.run import Run
 
-_NAMED = 4
+_NAMED = 5
 _FEW_PEOPLE = 0.05
 
 
@@ -57,22 +58,43 @@ def _largest(rows: pl.DataFrame, name: str, value: str, few: float) -> str:
 
 def to_do(case: Case, plan: Plan) -> Iterator[str]:
     few, now = sizes_of(case).few_units, by_month(plan).row(0, named=True)
-    products = plan.products.filter(period=case.as_of).with_columns(
-        own=PRODUCTION - pl.col("subcontracted")
-    )
-    units = like(now["production"])
-    if made := _largest(products, "product", "own", few):
-        overtime = f", {units(now['overtime'])} of them in overtime" * (now["overtime"] > few)
-        yield f"Make {units(now['regular'] + now['overtime'])} units{overtime}: {made}."
+    products, units = _this_month(case, plan), like(now["production"])
+    sold, parts = (products.filter(is_part=is_part) for is_part in (False, True))
+    if made := _largest(sold, "product", "own", few):
+        late = float(sold["overtime"].sum())
+        overtime = f", {units(late)} of them in overtime" * (late > few)
+        yield f"Make {units(float(sold['own'].sum()))} units{overtime}: {made}."
     else:
-        yield "Make nothing."
+        yield "Make nothing for sale."
+    for verb, is_worked in (("Make parts", True), ("Order parts", False)):
+        if started := _largest(parts.filter(is_worked=is_worked), "product", "own", few):
+            yield f"{verb}: {started}."
     if bought := _largest(products, "product", "subcontracted", few):
         yield f"Subcontract {units(now['subcontracted'])} units: {bought}."
     if used := _largest(plan.materials.filter(period=case.as_of), "material", "used", 0):
-        yield f"Material needed: {used}."
+        yield f"Material needed, in its own units: {used}."
     if case.settings["opening_workforce"] or plan.periods["workforce"].max():
         yield _people(case, plan)
     yield _purchases(case, plan)
+
+
+def _this_month(case: Case, plan: Plan) -> pl.DataFrame:
+    """A part is used and not sold. One that takes no hours and no other part is bought."""
+    product, routes = pl.col("product"), all_routes(case)
+    sold = case.demand.filter(pl.col("optimistic") > 0)["product"]
+    worked = pl.concat(
+        f["product"]
+        for f in (
+            case.routings.filter(pl.col("hours") > 0),
+            case.recipes,
+            routes.filter(pl.col("labor_hours") > 0),
+        )
+    )
+    return plan.products.filter(period=case.as_of).with_columns(
+        own=pl.col("regular") + pl.col("overtime"),
+        is_part=product.is_in(case.recipes["material"].implode()) & ~product.is_in(sold.implode()),
+        is_worked=product.is_in(worked.implode()),
+    )
 
 
 def _people(case: Case, plan: Plan) -> str:
@@ -124,19 +146,20 @@ def at_risk(case: Case, plan: Plan, scenarios: Iterable[Mapping[str, Any]] = ())
     short = {name: text for name in fates if (text := _largest(totals, "product", name, few))}
     for name, text in short.items():
         total = float(totals[name].sum())
-        yield f"As planned, {like(total)(total)} units {fates[name]}: {text}."
+        when = spans(plan.products.filter(pl.col(name) > few)["period"]) or spans(case.months)
+        yield f"Of the orders of {when}, {like(total)(total)} units {fates[name]}: {text}."
     if not short:
         yield "As planned, every order ships on time."
     if has_range(plan):
         yield (
-            f"Demand may differ: expect {percent(plan.risk['fill_rate'])} of it to ship in its own "
+            f"As demand varies, expect {percent(plan.risk['fill_rate'])} of it to ship in its own "
             f"month. One time in twenty, profit is below {amount(plan.risk['net_profit_p05'])}."
         )
     own = plan.measures["net_profit"] or 0
     known = [row for row in scenarios if row["net_profit"] is not None and row["net_profit"] < own]
     if worst := min(known, key=lambda row: row["net_profit"], default=None):
         loss = amount(own - worst["net_profit"])
-        yield f"The dearest scenario, {worst['scenario']}, costs {loss} even if it is foreseen."
+        yield f"Besides, the scenario {worst['scenario']} would cost {loss}, even with warning."
 
 
 def to_decide(run: Run, plan: Plan, record: Mapping[str, Any] | None) -> Iterator[str]:
@@ -147,12 +170,14 @@ def to_decide(run: Run, plan: Plan, record: Mapping[str, Any] | None) -> Iterato
         plain, buying = sorted(pair, key=lambda p: invests(p.variant))
         gain = profit_to_believe(buying) - profit_to_believe(plain)
         if (items := _investments(run.case, buying)) and gain > sizes_of(run.case).little_money:
-            total, (month, first) = float(buying.periods["investment"].sum()), items[0]
-            free = total and not run.case.settings["investment_charge"]
+            total = float(buying.periods["investment"].sum())
+            steps = [f"{what} in {spoken(month)}" for month, what in items[:3]]
+            steps += [f"{len(items) - 3} more"] * (len(items) > 3)
+            charge = "after the charge for" if run.case.settings["investment_charge"] else "before"
             yield (
-                f"Whether to {f'invest {amount(total)}' if total else 'add capacity'}, first in "
-                f"{spoken(month)}: {first}. It adds {amount(gain)} to profit"
-                f"{', which is not charged for that money' if free else ''}. "
+                f"Whether to {f'invest {amount(total)}' if total else 'add capacity'}: "
+                f"{'; '.join(steps)}. In all that adds {amount(gain)} to profit"
+                f"{f', {charge} the money invested' if total else ''}. "
                 f"This plan {'includes it' if plan is buying else 'leaves it out'}."
             )
     if not (record and record["approved"]) and not run.withdrawn:

@@ -15,15 +15,9 @@ from fapp_model.months import spans, spoken
 from fapp_model.results.binding import binding
 from fapp_model.results.plan import PRODUCTION, Plan
 
-WHOLE_NUMBERS = (
-    "These prices keep every set-up, lot, machine and whole worker as planned, so they hold for "
-    "small changes only."
-)
-HEDGED = (
-    "These gains are of expected profit, which this plan makes the most of. Its profit at mean "
-    "demand may move by another amount."
-)
-NOT_TRIED = "These are shadow prices, not tried by solving again, and may promise too much."
+WHOLE_NUMBERS = "They keep every set-up, lot, machine and whole worker as planned."
+HEDGED = "They are in expected profit, not in net profit at the mean demand."
+NOT_TRIED = "They are shadow prices, not tried by solving again, and may promise too much."
 
 
 @dataclass(frozen=True)
@@ -95,11 +89,12 @@ def constraint_lines(case: Case, plan: Plan) -> list[str]:
 def caveats(case: Case, plan: Plan) -> list[str]:
     """What the figures of `constraint_lines` measure."""
     notes = {
+        "Gains are before the cost of easing the limit.": True,
         NOT_TRIED: plan.advice.is_empty(),
         HEDGED: treatment(plan.variant) == "hedged" and has_spread(case),
         WHOLE_NUMBERS: plan.gap is not None,
     }
-    return [note for note, holds in notes.items() if holds] if bottlenecks(case, plan) else []
+    return [" ".join(note for note in notes if notes[note])] if bottlenecks(case, plan) else []
 
 
 def throughput_per_hour(case: Case, plan: Plan) -> tuple[str, pl.DataFrame] | None:

@@ -102,6 +102,7 @@ def _with_rows(case: Case, program: Program, cells: pl.DataFrame) -> pl.DataFram
     matrix, is_wanted = program.matrix, np.zeros(len(program.row_lower), bool)
     is_wanted[cells["row"].to_numpy()] = True
     own = is_wanted[matrix.rows] & (program.column_owner[matrix.columns] >= 0)
+    own &= ~np.isin(matrix.columns, program.columns["setup"])
     rows, columns = matrix.rows[own], matrix.columns[own]
     owner, each = (
         program.column_owner[columns],
