@@ -8,22 +8,19 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Array, Case
+from fapp_model.case.case import Case
 from fapp_model.case.limits import LIMITS, limit_named, name_in_use, rows_of, subject_of
 from fapp_model.case.sizes import sizes_of
-from fapp_model.case.variants import treatment
 from fapp_model.results.binding import at_their_limit, binding
-from fapp_model.results.plan import MONEY_TERMS, Plan
-from fapp_model.solver import highs
+from fapp_model.results.plan import Plan
 from fapp_model.solver.optimum import Optimum
-from fapp_model.solver.program import Index, Program
+from fapp_model.solver.program import Program
+from fapp_model.solver.trials import Trial
 
 _KEY = ["limit_name", "subject"]
 _WANTED, _MOST_TRIED, _MONTHS_TRIED = 4, 16, 3
-_LARGE = 20_000  # columns. Beyond, a whole step is as slow as the solve, so its price stands in.
 _STEP = 0.1
 _A_MONTH_LATER = 0.9  # what is far off counts for less, as it is planned again before it comes
-_NOISE = 1e-5
 _CHECKS = {"pays": pl.Boolean, "unit_gain": pl.Float64, "step_gain": pl.Float64}
 
 
@@ -32,7 +29,7 @@ def advice_for(case: Case, program: Program, optimum: Optimum, plan: Plan) -> pl
     if (cells := binding(case, plan)).is_empty():
         return pl.DataFrame()
     cells = _with_rows(case, program, cells)
-    ranked, trial = _ranked(case, cells), _Trial(program, optimum, plan)
+    ranked, trial = _ranked(case, cells), Trial(program, optimum, plan)
     checks: list[dict[str, Any]] = []
     for number, limit in enumerate(ranked.head(_MOST_TRIED).iter_rows(named=True)):
         if sum(check["pays"] for check in checks) < _WANTED + 2 * trial.is_small:
@@ -131,47 +128,7 @@ def _with_rows(case: Case, program: Program, cells: pl.DataFrame) -> pl.DataFram
     )
 
 
-class _Trial:
-    """Moves rows of a solved program, and puts them back."""
-
-    def __init__(self, program: Program, optimum: Optimum, plan: Plan) -> None:
-        whole = program.integer
-        self.program = program.fixed(whole, optimum.x[whole])
-        self.solver, self.is_small = (
-            highs.load(self.program, optimum.basis),
-            len(program.lower) <= _LARGE,
-        )
-        self.x = optimum.x
-        # The other objectives hold prices that only steer the plan.
-        self.profit = program.profit if treatment(plan.variant) == "hedged" else _net(program)
-
-    def gain(self, rows: Index, steps: Array) -> float:
-        """In the user's units. 0 unless the objective and the profit both rise."""
-        program, solver = self.program, self.solver
-        edges, moved = (
-            (program.row_lower[rows], program.row_upper[rows]),
-            steps / program.row_unit[rows],
-        )
-        solver.changeRowsBounds(len(rows), rows, *(edge + moved for edge in edges))
-        change = highs.values(solver) - self.x if highs.run(solver) else 0 * self.x
-        solver.changeRowsBounds(len(rows), rows, *edges)
-        gain = float(self.profit @ change)
-        return (
-            gain * program.money_unit if min(gain, float(program.profit @ change)) > _NOISE else 0.0
-        )
-
-
-def _net(program: Program) -> Array:
-    net = np.zeros(len(program.lower))
-    for name in MONEY_TERMS:
-        entries = program.money[name][0]
-        net += np.bincount(entries.columns, entries.values, len(net)) * (
-            1 if name == "revenue" else -1
-        )
-    return np.asarray(net * program.column_unit / program.money_unit)
-
-
-def _checked(trial: _Trial, cells: pl.DataFrame, step: float) -> dict[str, Any]:
+def _checked(trial: Trial, cells: pl.DataFrame, step: float) -> dict[str, Any]:
     """One unit in the best month that pays, and the step in all of them."""
     found: dict[str, Any] = {}
     rows, ways = cells["row"].to_numpy(), cells["way"].to_numpy()
@@ -186,7 +143,7 @@ def _checked(trial: _Trial, cells: pl.DataFrame, step: float) -> dict[str, Any]:
     return found | {"pays": bool(found)}
 
 
-def _pay_together(case: Case, plan: Plan, trial: _Trial) -> bool:
+def _pay_together(case: Case, plan: Plan, trial: Trial) -> bool:
     full = at_their_limit(case, plan)
     is_ceiling = [n for n in full["limit_name"].unique() if limit_named(n).sense == "ceiling"]
     full = full.filter(pl.col("limit_name").is_in(is_ceiling))
