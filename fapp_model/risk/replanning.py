@@ -3,8 +3,9 @@
 Each month, output moves by what it takes to get back to the plan's own stock, as far as that was
 known a lead time ago. A surplus first serves planned backlog. More output uses what the plan leaves
 spare, shared out in proportion: idle hours, then overtime, then short-term hires; subcontractors
-take the rest. Less output saves its material, and planned overtime and subcontracting. At mean
-demand, stock must fit its space, and its cost the budget. Pinned months do not move.
+take the rest. Less output saves its material, planned overtime and subcontracting, and then the
+wage less the cost of a short layoff. At mean demand, stock must fit its space, and its cost the
+budget. Pinned months do not move.
 """
 
 import numpy as np
@@ -69,6 +70,7 @@ class Replanner:
         paid = np.maximum(hours - amounts[0], 0)
         overtime = np.minimum(paid, amounts[1]) + np.clip(hours, -room.overtime[t], 0)
         self.spent += overtime * rates[1] + np.maximum(paid - amounts[1], 0) * rates[2]
+        self.spent -= np.clip(-hours - room.overtime[t], 0, amounts[3]) * rates[3]
         self.spent += room.cost[:, t] @ more + room.charge[:, t] @ bought
         self.moved += more
         self.unpaid = np.maximum(self.unpaid - more.clip(0), 0)

@@ -39,7 +39,7 @@ class Room:
     cost: Array
     takes: Array  # limits by products
     spare: Array
-    labor: Array  # of idle, overtime and hired hours: how many, and their rate, by months
+    labor: Array  # of idle, overtime, hired and shed hours: how many, and their rate, by months
     overtime: Array  # planned hours
     bought: Array  # planned units of subcontracting
     to_buy: Array
@@ -156,5 +156,8 @@ def _labor(case: Case, plan: pl.DataFrame, hours: Array) -> Array:
     hired_rate = (given("wage") + (given("hire_cost") + given("layoff_cost")) / _STAY) / np.maximum(
         each, 1e-9
     )
-    amounts = np.maximum([idle, overtime * able.any(axis=0), heads * each * can_hire], 0)
-    return np.array([amounts, [0 * rate, rate, hired_rate]])
+    # Where the plan keeps idle hours, it has found that layoffs do not pay.
+    shed = np.minimum(workforce - given("min_workforce"), change) * (idle <= 1e-6 * paid)
+    saved = np.maximum(2 * given("wage") / np.maximum(each, 1e-9) - hired_rate, 0)
+    amounts = [idle, overtime * able.any(axis=0), heads * each * can_hire, shed * each * can_hire]
+    return np.array([np.maximum(amounts, 0), [0 * rate, rate, hired_rate, saved]])
