@@ -28,6 +28,8 @@ def die():
 def trace(frame, event, _):
     if not frame.f_code.co_filename.endswith(("access.py", "warehouse/frames.py", "copies.py")):
         return None
+    if frame.f_code.co_name == "__arrow_c_stream__":  # DuckDB calls it from any of its threads
+        return None
     if event == "line":
         lines.append(frame.f_code.co_name)
         if len(lines) == at:
