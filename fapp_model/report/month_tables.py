@@ -31,6 +31,7 @@ class MonthTable:
     columns: list[str]
     rows: dict[str, list[str]]
     pieces: list[tuple[int, int]]
+    on_a_phone: int  # measures side by side
 
 
 def product_tables(case: Case, plan: Plan) -> Iterator[MonthTable]:
@@ -62,4 +63,5 @@ def _table(title: str, case: Case, rows: Mapping[str, Array]) -> MonthTable:
     kept = {k: texts(k, v) for k, v in rows.items() if v.any() or k not in _OF_THE_FLOOR}
     widest = max(len(cell) for cells in kept.values() for cell in cells)
     size = ceil(len(columns) / ceil(len(columns) / min(_ACROSS, _CHARACTERS // widest)))
-    return MonthTable(title, columns, kept, [(n, n + size) for n in range(0, len(columns), size)])
+    pieces = [(n, n + size) for n in range(0, len(columns), size)]
+    return MonthTable(title, columns, kept, pieces, 6 if widest < 8 else 4 if widest < 12 else 2)
