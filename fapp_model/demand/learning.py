@@ -10,7 +10,7 @@ from fapp_model.demand.trapezoids import RATIOS, corner_probabilities
 
 ENOUGH = 18  # misses that a group needs before its own quantiles are trusted
 ENOUGH_IN_ALL = 10
-_A_MONTH_OLDER = 0.95
+_A_MONTH_OLDER, _A_LEAD_APART = 0.95, 0.3  # what a miss then counts for
 _SURE = 3  # standard errors; a smaller bias is more often noise than a pattern that goes on
 
 # From the narrowest group to the widest; a row takes the first that has enough misses.
@@ -39,8 +39,10 @@ def with_learned_ratios(
     unknown = (pl.lit(None, pl.Float64).alias(name) for name in (*RATIOS, "mean_ratio"))
     frame = forecast.with_columns(*_groups(pl.lit(as_of)), *unknown)
     frame = _pooled(frame, misses, _POOLS, *_quantiles("ratio", settings), _mean_ratio())
-    if "method" in forecast:
+    if "method" in forecast or "unblended" in forecast:
         frame = _of_built_in(frame, misses, as_of, settings)
+    if "method" in forecast:  # it follows the level, so its past bias is no guide
+        frame = frame.with_columns(mean_ratio=1.0)
     return frame.drop("lead", "quarter", "all")
 
 
@@ -66,17 +68,36 @@ def _of_built_in(
 ) -> pl.DataFrame:
     """Its misses grow with the root of the forecast, and shrink as its history grows.
 
-    So each product gets a size from its recent misses, and all share one shape.
+    So each product gets a size for each lead from its recent misses, and all share one shape.
     """
-    miss = (pl.col("demand") - pl.col("point")) / pl.col("point").sqrt()
-    weight = _A_MONTH_OLDER ** -_groups(pl.lit(as_of))[0]
-    misses = misses.with_columns(score=miss / miss.abs().mean().over("product"))
-    sizes = misses.group_by("product").agg(
-        size=(miss.abs() * weight).sum() / weight.sum(), count=pl.len()
+    misses = misses.with_columns(
+        miss=(pl.col("demand") - pl.col("point")) / pl.col("point").sqrt(),
+        weight=_A_MONTH_OLDER ** -_groups(pl.lit(as_of))[0],
+    )
+    leads = pl.concat([frame["lead"], misses["lead"]]).unique().to_frame()
+    sums = misses.group_by("product", seen="lead").agg(
+        pl.sum("weight"),
+        count=pl.len(),
+        total=pl.col("miss").abs().sum(),
+        recent=(pl.col("miss").abs() * pl.col("weight")).sum(),
+    )
+    near = _A_LEAD_APART ** (pl.col("lead") - pl.col("seen")).abs()
+    sizes = (
+        sums.join(leads, how="cross")
+        .sort("seen")  # so that every run adds up in the same order
+        .group_by("product", "lead")
+        .agg(
+            pl.sum("count"),
+            usual=(near * pl.col("total")).sum() / (near * pl.col("count")).sum(),
+            size=(near * pl.col("recent")).sum() / (near * pl.col("weight")).sum(),
+        )
+    )
+    misses = misses.join(sizes, ["product", "lead"]).with_columns(
+        score=pl.col("miss") / pl.col("usual")
     )
     misses = misses.filter(pl.col("score").is_finite())
     shapes = _pooled(frame, misses, _POOLS[3:], *_quantiles("score", settings))
-    sized = shapes.join(sizes, "product", "left", maintain_order="left")
+    sized = shapes.join(sizes, ["product", "lead"], "left", maintain_order="left")
     is_known = (pl.col("count") >= ENOUGH) & (pl.col("demand") > 0) & (misses.height >= ENOUGH)
     own = (1 + pl.col(name) * pl.col("size") / pl.col("demand").sqrt() for name in RATIOS)
     return frame.with_columns(

@@ -14,9 +14,12 @@ METHODS = {
     "seasonal trend": "a smoothed level and a damped trend, times an index for each month",
 }
 LEAST_HISTORY = 6
-# Chosen on the tuning half of benchmarks/m3.py.
-_SMOOTHING, _SLOW, _DAMPING = 0.2, 0.1, 0.95
-_TREND_MONTHS, _SURE = 36, 4  # a slope counts as far as it passes this many standard errors
+# Chosen on the tuning half of benchmarks/m3.py, and on the monthly series of M1 and Tourism.
+# Each rate of smoothing, and its odds before any miss.
+_SMOOTHINGS = {0.05: 1, 0.12: 3, 0.25: 3, 0.5: 1, 0.85: 0.5}
+_EVIDENCE, _A_MONTH_OLDER = 0.7, 0.98  # what a month's miss counts for
+_SLOW, _DAMPING = 0.1, 0.95
+_TREND_MONTHS, _SURE = 60, 4  # a slope counts as far as it passes this many standard errors
 _OFTEN_NONE = 0.25
 
 
@@ -34,8 +37,10 @@ def forecast(history: Array, horizon: int) -> tuple[Array, NDArray[np.str_]]:
 
     slope = _slope(adjusted[:, -_TREND_MONTHS:], trust[:, -_TREND_MONTHS:])
     slope *= ~is_rare & (count >= LEAST_HISTORY)
-    weights = trust * (1 - np.where(is_rare, _SLOW, _SMOOTHING)[:, None]) ** age
-    level = _mean(adjusted + slope[:, None] * age, weights)
+    today = adjusted + slope[:, None] * np.minimum(age, _TREND_MONTHS)
+    level = np.where(
+        is_rare[:, None], _mean(today, trust * (1 - _SLOW) ** age), _level(today, trust)
+    )
     ahead = level + slope[:, None] * (_DAMPING ** np.arange(1, horizon + 1)).cumsum()
     is_seasonal, has_trend = np.ptp(index, axis=1) > 0, slope != 0
     method = np.select(
@@ -44,6 +49,21 @@ def forecast(history: Array, horizon: int) -> tuple[Array, NDArray[np.str_]]:
         "level",
     )
     return np.maximum(ahead, 0) * index[:, np.arange(horizon) % 12], method
+
+
+def _level(values: Array, weights: Array) -> Array:
+    """Smoothed at several rates, each of which counts as far as it has foreseen the next month."""
+    rates, odds = (np.array(list(part))[:, None] for part in (_SMOOTHINGS, _SMOOTHINGS.values()))
+    total, weight, level, missed = np.zeros((4, len(rates), len(values)))  # rates by products
+    seen, judged = np.zeros((2, len(values)))
+    for value, trust in zip(values.T, weights.T, strict=True):
+        counts = trust * (seen >= 3)
+        missed = _A_MONTH_OLDER * missed + counts * np.abs(value - level)
+        judged, seen = _A_MONTH_OLDER * judged + counts, seen + (trust > 0)
+        total, weight = (1 - rates) * total + trust * value, (1 - rates) * weight + trust
+        level = total / np.maximum(weight, 1e-300)
+    missed += 1e-9 * np.abs(level).max(axis=0) + 1e-300
+    return _mean(level.T, (odds * (missed.min(axis=0) / missed) ** (_EVIDENCE * judged)).T)
 
 
 def _mean(values: Array, weights: Array) -> Array:

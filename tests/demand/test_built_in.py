@@ -3,9 +3,11 @@
 import random
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from fapp_model import read_case
+from fapp_model.demand.methods import forecast
 from tests.support import APPLIANCES, close, demand_rows, month, record, write_case
 
 SEASON = [50, 60, 80, 120, 160, 200, 180, 140, 90, 60, 40, 20]
@@ -43,6 +45,28 @@ def test_each_kind_of_series_gets_its_method(fapp):
     assert first["rare"]["demand"] == pytest.approx(6, rel=0.3)
     assert [row["demand"] for row in result.data if row["product"] == "summer"] == close(SEASON)
     assert "summer: seasonal" in result.err and "Accuracy:" in result.err
+
+
+def test_the_level_follows_a_series_that_wanders_and_not_one_that_is_noisy():
+    rng = np.random.default_rng(0)
+    walks = 500 + rng.normal(0, 10, (200, 60)).cumsum(axis=1)
+    noise = 500 + rng.normal(0, 10, (200, 60))
+    # The best forecasts are the last value and 500. One fixed rate of 0.2 is 10.6 and 2.7 off.
+    assert np.abs(forecast(walks, 1)[0][:, 0] - walks[:, -1]).mean() < 5
+    assert np.abs(forecast(noise, 1)[0] - 500).mean() < 2.7
+
+
+def test_only_a_series_that_wanders_gets_a_range_that_widens(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    rng = np.random.default_rng(0)
+    walks = {f"walk {n}": list(500 + rng.normal(0, 10, 60).cumsum()) for n in range(10)}
+    noise = {f"noise {n}": list(rng.normal(500, 10, 60)) for n in range(10)}
+    demand = read_case(history_only(**walks, **noise)).demand
+    widths = (demand["optimistic"] - demand["pessimistic"]).to_numpy().reshape(20, 12)
+    growth = widths[:, 5] / widths[:, 0]
+    is_walk = demand["product"].str.starts_with("walk").to_numpy()[::12]
+    assert np.median(growth[is_walk]) == pytest.approx(6**0.5, rel=0.3)
+    assert np.median(growth[~is_walk]) == pytest.approx(1, rel=0.3)
 
 
 def test_actuals_alone_plan_and_the_printed_forecast_reads_back(fapp, sql):
