@@ -3,9 +3,9 @@
 Each month, output moves by what it takes to get back to the plan's own stock, as far as that was
 known a lead time ago. A surplus first serves planned backlog. More output uses what the plan leaves
 spare, shared out in proportion: idle hours, then overtime, then short-term hires; subcontractors
-take the rest. Less output saves its material, planned overtime and subcontracting, and then the
-wage less the cost of a short layoff. At mean demand, stock must fit its space, and its cost the
-budget. Pinned months do not move.
+take the rest. Material that is used up is gone in later months too. Less output saves its material,
+planned overtime and subcontracting, and then the wage less the cost of a short layoff. At mean
+demand, stock must fit its space, and its cost the budget. Pinned months do not move.
 """
 
 import numpy as np
@@ -21,11 +21,8 @@ class Replanner:
         self.room, count = room, len(room.wait)
         self.moved = np.zeros((count, draws))
         self.errors = np.zeros((int(room.wait.max()) + 1, count, draws))  # uncorrected; a ring
-        self.unpaid = np.zeros((count, draws))  # output that was cut for lack of money
-        self.spent = np.zeros(draws)
-        takes = np.vstack([room.takes, np.ones(count)])  # so that every product has a limit
-        product, self.limit = np.nonzero(takes.T)
-        self.first = np.searchsorted(product, np.arange(count))
+        self.spent, self.drawn = np.zeros(draws), np.zeros((len(room.takes), draws))
+        self.making, self.buying = _Users(room.takes), _Users(room.buying_takes)
 
     def change(self, t: int) -> Array:
         """Units more than planned that arrive in month t."""
@@ -37,32 +34,26 @@ class Replanner:
         unmade = np.clip(-wanted - unbought, 0, room.less[:, [t]])
         made = np.clip(wanted, 0, room.more[:, [t]])
 
-        free = room.spare[:, [t]] + room.takes @ unmade
-        # A real replan would not let cuts feed on the backlog that they cause themselves.
-        coming += self.unpaid - unmade - unbought
+        free = room.spare[:, [t]] - self.drawn + room.takes @ unmade + room.buying_takes @ unbought
+        coming -= unmade + unbought
         free[MONEY] += room.stock_cost[t] - room.holding[:, t] @ coming.clip(0)
         free[MONEY] += room.late[:, t] @ coming.clip(None, 0)
-        can_pay = free[MONEY] > room.takes[MONEY] @ made
-        made *= self._share(free, made)
+        made *= self.making.share(free, made)
         # What one product gives up of a full limit goes to those that it held back.
         extra = np.minimum(room.short[:, [t]] - served, room.more[:, [t]] - made)
         if (extra := extra * room.is_held[:, [t]]).any():
-            made += extra * self._share(free - room.takes @ made, extra)
+            made += extra * self.making.share(free - room.takes @ made, extra)
         if (lacking := np.maximum(-free[MONEY], 0)).any():
-            rest = room.less[:, [t]] - unmade
-            cut = rest * (lacking / np.maximum(room.takes[MONEY] @ rest, lacking + 1e-300))
-            unmade, self.unpaid = unmade + cut, self.unpaid + cut
-        bought = np.clip(wanted - made, 0, room.to_buy[:, [t]]) * can_pay - unbought
-        return self._paid(t, made - unmade, bought)
+            # A cut that adds to the backlog costs money too, and may save none.
+            saves = room.takes[MONEY][:, None] - room.late[:, [t]] * (coming <= 0)
+            rest = (room.less[:, [t]] - unmade) * (saves > 0)
+            unmade += rest * (lacking / np.maximum((saves * rest).sum(axis=0), lacking + 1e-300))
+        if (bought := np.clip(wanted - made, 0, room.to_buy[:, [t]])).any():
+            bought *= self.buying.share(free - room.takes @ made, bought)
+        return self._paid(t, made - unmade, bought - unbought)
 
     def learn(self, t: int, net: Array) -> None:
         self.errors[t % len(self.errors)] = net - self.room.net[:, [t]] - self.moved
-
-    def _share(self, free: Array, wanted: Array) -> Array:
-        asked, free = self.room.takes @ wanted, free.clip(0)
-        fits = np.divide(free, asked, np.ones_like(asked), where=asked > free)
-        fits = np.vstack([fits, np.ones(len(self.spent))])
-        return np.asarray(np.minimum.reduceat(fits[self.limit], self.first))
 
     def _paid(self, t: int, made: Array, bought: Array) -> Array:
         room, more = self.room, made + bought
@@ -73,5 +64,23 @@ class Replanner:
         self.spent -= np.clip(-hours - room.overtime[t], 0, amounts[3]) * rates[3]
         self.spent += room.cost[:, t] @ more + room.charge[:, t] @ bought
         self.moved += more
-        self.unpaid = np.maximum(self.unpaid - more.clip(0), 0)
+        self.drawn += room.takes @ made + room.buying_takes @ bought
+        self.drawn *= room.lasts[:, [t]]
         return more
+
+
+class _Users:
+    """The products that take of each limit."""
+
+    def __init__(self, takes: Array) -> None:
+        self.takes, count = takes, takes.shape[1]
+        takes = np.vstack([takes, np.ones(count)])  # so that every product has a limit
+        product, self.limit = np.nonzero(takes.T)
+        self.first = np.searchsorted(product, np.arange(count))
+
+    def share(self, free: Array, wanted: Array) -> Array:
+        """The part of what each wants that its tightest limit allows."""
+        asked, free = self.takes @ wanted, free.clip(0)
+        fits = np.divide(free, asked, np.ones_like(asked), where=asked > free)
+        fits = np.vstack([fits, np.ones(wanted.shape[1])])
+        return np.asarray(np.minimum.reduceat(fits[self.limit], self.first))

@@ -38,7 +38,9 @@ class Room:
     more: Array
     cost: Array
     takes: Array  # limits by products
+    buying_takes: Array
     spare: Array
+    lasts: Array  # the share of a limit's spare that is still there a month later
     labor: Array  # of idle, overtime, hired and shed hours: how many, and their rate, by months
     overtime: Array  # planned hours
     bought: Array  # planned units of subcontracting
@@ -67,11 +69,15 @@ def room_of(case: Case, plan: Plan) -> Room:
     def by_route(name: str) -> Array:
         return with_parts(case, ways.by_product(mix * grid(case, routes[name])))
 
-    def needs(of: Needs, limited: Array) -> Array:
-        dense, here = np.zeros((ways.components.count, of.count)), of.ways < ways.routes
-        amounts = of.amounts.mean(axis=1)[here] * mix[of.ways[here], 0]
-        np.add.at(dense, (ways.product[of.ways[here]], of.needed[here]), amounts)
-        return with_parts(case, dense[:, np.isfinite(limited).any(axis=1)]).T
+    def needs(of: Needs, limited: Array) -> tuple[Array, Array]:
+        """Of a unit that is made, and of one that is subcontracted."""
+        dense = np.zeros((2, ways.components.count, of.count))
+        amounts = of.amounts.mean(axis=1) * np.append(mix, np.ones(dense.shape[1]))[of.ways]
+        is_bought = (of.ways >= ways.routes).astype(int)
+        np.add.at(dense, (is_bought, ways.product[of.ways], of.needed), amounts)
+        made, bought = dense[:, :, np.isfinite(limited).any(axis=1)]
+        whole = with_parts(case, made)
+        return whole.T, (bought + whole - made).T
 
     def arriving(by_start: Array) -> Array:
         return ways.by_product(delayed(by_start, ways.lead_time[: ways.routes]))
@@ -85,8 +91,13 @@ def room_of(case: Case, plan: Plan) -> Room:
         grid(case, case.resources["max_capacity"], np.inf),
     )
     hours = hours - grid(case, plan.resources["load"])
-    material = grid(case, plan.materials["available"] - plan.materials["used"], np.inf)
-    material = np.minimum.accumulate(material[:, ::-1], axis=1)[:, ::-1]  # later months count on it
+    material = grid(case, plan.materials["available"] - plan.materials["used"], np.inf).copy()
+    kept = 1 - grid(case, case.materials["spoilage"])
+    for t in range(len(case.months) - 2, -1, -1):  # later months count on what is carried
+        later = np.divide(
+            material[:, t + 1], kept[:, t], material[:, t].copy(), where=kept[:, t] > 0
+        )
+        material[:, t] = np.minimum(material[:, t], later)
     labor, cost = (
         _labor(case, frames["periods"], by_route("labor_hours")),
         stock_value(case) + by_route("unit_cost"),
@@ -94,13 +105,19 @@ def room_of(case: Case, plan: Plan) -> Room:
     charge, margin = given("subcontract_cost", _PLENTY), given("price") - stock_value(case)
     at_once = is_free & (given("subcontract_lead_time") <= total_lead_time(case)[:, None])
     to_buy = np.minimum(given("max_subcontract", np.inf), _PLENTY) - planned("subcontracted")
+    is_scarce = np.isfinite(material).any(axis=1)
     spare = [labor[0].sum(axis=0)[None], given("budget", np.inf) - planned("spending")]
     spare += [left[np.isfinite(left).any(axis=1)] for left in (hours, material)]
-    takes = np.vstack([
-        by_route("labor_hours").mean(axis=1), cost.mean(axis=1), needs(ways.hours, hours),
+    work = by_route("labor_hours").mean(axis=1)
+    takes, buying_takes = map(np.vstack, zip(
+        (work, 0 * work),
+        (cost.mean(axis=1), (cost + given("subcontract_cost")).mean(axis=1)),
+        needs(ways.hours, hours),
         needs(ways.materials, material),
-    ])  # fmt: skip
+        strict=True,
+    ))  # fmt: skip
     left = np.clip(np.vstack(spare), 0, _PLENTY)
+    lasts = np.vstack([np.zeros_like(left[is_scarce.sum() :]), kept[is_scarce]])
     is_held = (takes > 0).T @ (left <= 1e-6 * takes.max(axis=1, keepdims=True))
     short, carries = planned("backlog").copy(), is_held | (planned("stock") > 0)
     shelves = given("warehouse_capacity", np.inf) - planned("stock").sum(axis=0)
@@ -122,7 +139,9 @@ def room_of(case: Case, plan: Plan) -> Room:
         more=arriving(np.maximum(ceiling - started, 0) * running),
         cost=cost,
         takes=takes,
+        buying_takes=buying_takes,
         spare=left,
+        lasts=lasts,
         labor=labor,
         overtime=planned("overtime_labor")[0],
         bought=np.maximum(planned("subcontracted") - given("min_subcontract"), 0) * at_once,

@@ -73,8 +73,9 @@ def test_risk_figures_match_the_closed_form(tmp_path):
     assert with_risk(case, [plan])[0].risk == plan.risk
 
 
-def test_hedged_expects_most_when_no_budget_counts_its_backlog():
-    case = read_case(APPLIANCES, overrides=["budget="])
+@pytest.mark.parametrize("overrides", [[], ["budget="]])
+def test_hedged_expects_most_with_and_without_a_budget(overrides):
+    case = read_case(APPLIANCES, overrides=overrides)
     plans = with_risk(case, [solve(case, name) for name in ("point", "crisp", "fuzzy", "hedged")])
     assert np.argmax([plan.risk["expected_net_profit"] for plan in plans]) == 3
 
@@ -122,6 +123,23 @@ def test_replanning_is_counted_as_on_paper(tmp_path):
     case = read_case(write_case(tmp_path, products=products, forecast=forecast))
     (plan,) = with_risk(case, [solve(case, "point")])
     assert plan.risk["expected_net_profit"] == pytest.approx(6 * 250 - 12.5 * (1 + 3), rel=0.003)
+
+
+@pytest.mark.parametrize(("spare", "made_up"), [(0, 0), (10, 4.5)])
+def test_replanning_uses_spare_material_only_once(tmp_path, spare, made_up):
+    # On average month 1 leaves 12.5 units over, which cost 6 + 1, and 12.5 late for three months.
+    # A unit that is made up earns 6 and saves two of those. Subcontractors need the material too.
+    case = write_case(
+        tmp_path,
+        products="product,price,material_cost,holding_cost,backorder_cost,subcontract_cost"
+        "|A,10,4,1,3,1",
+        forecast=demand_rows(A=[FLAT, (100,) * 4, (100,) * 4]),
+        materials=f"material,supply,opening_stock,spoilage|resin,0,{350 + spare},0",
+        recipes="product,material,quantity|A,resin,1",
+    )
+    (plan,) = with_risk(case := read_case(case), [solve(case, "point")])
+    expected = 6 * 350 - 12.5 * (7 + 3 * 3) + made_up * (6 + 2 * 3)
+    assert plan.risk["expected_net_profit"] == pytest.approx(expected, rel=0.003)
 
 
 def test_products_that_missed_together_widen_the_range(tmp_path):
