@@ -6,7 +6,6 @@ from collections.abc import Callable
 import polars as pl
 
 from fapp_model.case.sizes import sizes_of
-from fapp_model.case.variants import treatment
 from fapp_model.figures import amount, counted, percent, ratio, small
 from fapp_model.months import spans
 from fapp_model.results.plan import MEASURES, PRODUCTION, RATIOS, Plan
@@ -128,8 +127,6 @@ def what_separates(run: Run) -> list[str]:
         lines.append(
             f"When demand comes as it likes, {best.variant} earns most on average: {expected}."
         )
-        if treatment(best.variant) != "hedged" and run.case.periods["budget"].count():
-            lines[-1] += " Only hedged keeps room in the budget for the late orders to be expected."
     return lines
 
 

@@ -3,15 +3,20 @@
 Each month, output moves by what it takes to get back to the plan's own stock, as far as that was
 known a lead time ago. A surplus first serves planned backlog. More output uses what the plan leaves
 spare, shared out in proportion: idle hours, then overtime, then short-term hires; subcontractors
-take the rest. Material that is used up is gone in later months too. Less output saves its material,
-planned overtime and subcontracting, and then the wage less the cost of a short layoff. At mean
-demand, stock must fit its space, and its cost the budget. Pinned months do not move.
+take the rest. Where that is too little, all products give up the same share of their planned stock.
+Material that is used up is gone in later months too. Less output saves its material, planned
+overtime and subcontracting, and then the wage less the cost of a short layoff. At mean demand,
+stock must fit its space, and its cost the budget. Pinned months do not move.
 """
 
 import numpy as np
 
 from fapp_model.case.case import Array
 from fapp_model.risk.room import LABOR, MONEY, Room
+
+# Hours that are left unused are gone, so where they are scarce later only this share of a surplus
+# is worked off at once. Chosen on the tuning half of benchmarks/m3.py.
+_CUT = 0.5
 
 
 class Replanner:
@@ -29,7 +34,8 @@ class Replanner:
         room, products = self.room, np.arange(len(self.moved))
         surplus = self.errors[(t - 1 - room.wait) % len(self.errors), products] + self.moved
         served, coming = np.clip(surplus, 0, room.short[:, [t]]), room.coming[:, [t]] + surplus
-        wanted = np.minimum(served - surplus, room.most[:, [t]] - coming)
+        wanted = self._evened(t, served - surplus)
+        wanted = np.minimum(wanted, room.most[:, [t]] - coming)
         unbought = np.clip(-wanted, 0, room.bought[:, [t]])
         unmade = np.clip(-wanted - unbought, 0, room.less[:, [t]])
         made = np.clip(wanted, 0, room.more[:, [t]])
@@ -51,6 +57,20 @@ class Replanner:
         if (bought := np.clip(wanted - made, 0, room.to_buy[:, [t]])).any():
             bought *= self.buying.share(free - room.takes @ made, bought)
         return self._paid(t, made - unmade, bought - unbought)
+
+    def _evened(self, t: int, wanted: Array) -> Array:
+        """What each product asks for, once the others' needs are known."""
+        room, less = self.room, self.room.less[:, [t]]
+        cut = np.clip(-wanted - room.bought[:, [t]], 0, less)
+        own = np.clip(wanted - room.to_buy[:, [t]], 0, room.more[:, [t]]) - cut
+        asked = room.takes @ own
+        unused = np.maximum(-asked, 0) * room.is_scarce_later[:, [t]]
+        replaceable = np.minimum(cut, room.less[:, t + 1 :].sum(axis=1, keepdims=True))
+        kept = self.making.enough_for((1 - _CUT) * unused, replaceable)
+        lacking = np.maximum(asked - room.spare[:, [t]] + self.drawn, 0)
+        lacking[MONEY] = 0
+        given_up = self.making.enough_for(lacking, np.minimum(room.cushion[:, [t]], own + less))
+        return np.asarray(wanted + kept - given_up)
 
     def learn(self, t: int, net: Array) -> None:
         self.errors[t % len(self.errors)] = net - self.room.net[:, [t]] - self.moved
@@ -84,3 +104,9 @@ class _Users:
         fits = np.divide(free, asked, np.ones_like(asked), where=asked > free)
         fits = np.vstack([fits, np.ones(wanted.shape[1])])
         return np.asarray(np.minimum.reduceat(fits[self.limit], self.first))
+
+    def enough_for(self, needed: Array, units: Array) -> Array:
+        """The part of each one's units that takes what is needed of every limit, or all of them."""
+        if not needed.any():
+            return np.zeros_like(units)
+        return units * (1 - self.share(self.takes @ units - needed, units))

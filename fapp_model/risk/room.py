@@ -34,6 +34,8 @@ class Room:
     net: Array  # planned stock less backlog
     short: Array  # planned backlog that a surplus would serve
     is_held: Array  # by a limit that is full
+    cushion: Array  # planned stock that could be done without
+    is_scarce_later: Array  # hours of which some later month has none idle
     less: Array
     more: Array
     cost: Array
@@ -118,7 +120,10 @@ def room_of(case: Case, plan: Plan) -> Room:
     ))  # fmt: skip
     left = np.clip(np.vstack(spare), 0, _PLENTY)
     lasts = np.vstack([np.zeros_like(left[is_scarce.sum() :]), kept[is_scarce]])
-    is_held = (takes > 0).T @ (left <= 1e-6 * takes.max(axis=1, keepdims=True))
+    is_full = left <= 1e-6 * takes.max(axis=1, keepdims=True)
+    is_held = (takes > 0).T @ is_full
+    is_lacking, paid = is_full & (lasts == 0), planned("paid_hours")[0]
+    is_lacking[LABOR], is_lacking[MONEY] = (labor[0, 0] <= 1e-6 * paid) & (paid > 0), False
     short, carries = planned("backlog").copy(), is_held | (planned("stock") > 0)
     shelves = given("warehouse_capacity", np.inf) - planned("stock").sum(axis=0)
     space = np.minimum(given("max_stock", np.inf) - planned("stock"), shelves).clip(0)
@@ -126,12 +131,16 @@ def room_of(case: Case, plan: Plan) -> Room:
         later = np.minimum(short[:, t + 1], short[:, t] + space[:, t])
         short[:, t] = np.maximum(short[:, t], later * carries[:, t])
     net = planned("stock") - planned("backlog")
+    coming = net + planned("effective_demand") - mean(density(case))
+    is_part = planned("consumed").any(axis=1, keepdims=True)
     return Room(
+        cushion=np.maximum(coming - given("min_stock"), 0) * ~is_part,
+        is_scarce_later=is_lacking[:, ::-1].cumsum(axis=1)[:, ::-1] > is_lacking,
         short=short,
         is_held=is_held,
         wait=total_lead_time(case),
         net=net,
-        coming=net + planned("effective_demand") - mean(density(case)),
+        coming=coming,
         most=planned("stock") + space,
         holding=given("holding_cost"),
         late=given("backorder_cost"),

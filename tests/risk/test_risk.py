@@ -175,3 +175,20 @@ def test_a_hedged_price_says_what_it_measures(fapp):
     assert "expected profit" in " ".join(
         fapp("solve", APPLIANCES, "--variant", "hedged").out.split()
     )
+
+
+def test_a_full_machine_serves_late_orders_before_it_builds_stock(tmp_path):
+    # Month 1 leaves A 12.5 units over or short, on average. Month 2 is full, and builds 100 of B
+    # for month 3, when the machine stands. B gives way, and is then late in place of A, at 1 a
+    # month where A's cost 3 for two months, and is not held.
+    none, some = (0,) * 4, (100,) * 4
+    case = write_case(
+        tmp_path,
+        products="product,price,material_cost,machine_hours,holding_cost,backorder_cost"
+        "|A,10,4,1,1,3|B,10,4,1,0.5,1",
+        periods="period,machine_capacity|2027-01,150|2027-02,200|2027-03,0|2027-04,1000",
+        forecast=demand_rows(A=[FLAT, some, none, none], B=[none, none, some, none]),
+    )
+    (plan,) = with_risk(case := read_case(case), [solve(case, "point")])
+    expected = 6 * 350 - 0.5 * 100 - 12.5 * (1 + 3) - 12.5 * (1 - 0.5)
+    assert plan.risk["expected_net_profit"] == pytest.approx(expected, rel=0.001)
