@@ -22,6 +22,9 @@ _VALUES = 2_000_000  # drawn at a time; also sets the number of draws, as large 
 # A range that is learned from a few years may itself be off, in all months alike. This share of its
 # variance lasts; chosen on the tuning half of benchmarks/m3.py.
 _UNLEARNED = 0.06
+# Given the same demand, solving again with a forecast that learns earned this many standard
+# deviations more than the rule, on that half. A full plant's best years lie close together.
+_BETTER_THAN_THE_RULE = 0.13
 _STEPS, _REACH = 2**14, 4.5  # of the table that turns a normal score into a probability
 
 
@@ -46,6 +49,7 @@ def with_risk(case: Case, plans: Sequence[Plan]) -> tuple[Plan, ...]:
     def figures(plan: Plan) -> dict[str, float | None]:
         earned = np.concatenate(profit[plan]) + _to_planned_basis(case, plan, trapezoids)
         low, high = np.percentile(earned, [5, 95])
+        high += _BETTER_THAN_THE_RULE * earned.std() * is_learned(case).any(axis=1).mean()
         return {
             "expected_net_profit": float(earned.mean()),
             "net_profit_p05": float(low),
