@@ -14,11 +14,12 @@ import numpy as np
 
 from fapp_model.solver import highs
 from fapp_model.solver.apart import Apart
-from fapp_model.solver.program import SHARED, Basis, Mask, Program
+from fapp_model.solver.program import BASIC, SHARED, Basis, Mask, Program
 
 FEWEST_PRODUCTS = 100  # below this a cold start is as quick
 _ONE_IN = 4
 _ROUNDS = 5
+_FEWEST_ENTRIES = 50  # of products in a shared row, for a sample to say anything of it
 
 
 def is_worth_sampling(program: Program) -> bool:
@@ -36,6 +37,21 @@ def started(program: Program, start: Basis | None = None) -> highs.Highs | None:
 
 
 def head_start(program: Program) -> Basis | None:
+    """A row that few products share, such as a special material's, starts with no price."""
+    matrix, height = program.matrix, len(program.row_lower)
+    entries = np.bincount(matrix.rows[program.column_owner[matrix.columns] != SHARED], None, height)
+    judged = (program.row_owner != SHARED) | (entries == 0) | (entries >= _FEWEST_ENTRIES)
+    if judged.all():
+        return _from_a_sample(program)
+    common = replace(program, money={}).part(np.ones(len(program.lower), bool), judged)
+    if (basis := _from_a_sample(common)) is None:
+        return None
+    rows = np.full(height, BASIC, np.int8)
+    rows[judged] = basis.rows
+    return replace(basis, rows=rows)
+
+
+def _from_a_sample(program: Program) -> Basis | None:
     sampled, weight = _sample(program)
     columns, rows = sampled[program.column_owner], sampled[program.row_owner]
     sample = _weighted(_part(program, columns, rows), weight)

@@ -10,14 +10,13 @@ import numpy as np
 
 from fapp_model.case.case import Array
 from fapp_model.errors import FappError
-from fapp_model.solver.program import Basis, Index, Program
+from fapp_model.solver.program import AT_LOWER, AT_UPPER, BASIC, Basis, Index, Program
 from fapp_model.solver.stopping import raise_if_stopped
 
 Highs = Any
 
 _STATUS = highspy.HighsModelStatus
 _BASIS_STATUS = np.array([highspy.HighsBasisStatus(code) for code in range(5)], object)
-_AT_LOWER, _BASIC, _AT_UPPER = 0, 1, 2
 _PRIMAL_SIMPLEX = 4
 _FIRST_ORDER = threading.Lock()  # HiGHS does not promise that two can run side by side
 _FAR_APART = "Look for an input that is many powers of ten away from the others of its kind."
@@ -189,11 +188,11 @@ def duals(highs: Highs) -> tuple[Array, Array]:
 def basis_of(highs: Highs, program: Program, x: Array | None = None) -> Basis:
     """Read from arrays, as HiGHS's own list of statuses is slow to convert."""
     x = values(highs) if x is None else x
-    columns = np.where(program.upper - x < x - program.lower, _AT_UPPER, _AT_LOWER).astype(np.int8)
-    rows = np.full(len(program.row_lower), _AT_UPPER, np.int8)
+    columns = np.where(program.upper - x < x - program.lower, AT_UPPER, AT_LOWER).astype(np.int8)
+    rows = np.full(len(program.row_lower), AT_UPPER, np.int8)
     basic = np.asarray(highs.getBasicVariables()[1])
-    columns[basic[basic >= 0]] = _BASIC
-    rows[-1 - basic[basic < 0]] = _BASIC
+    columns[basic[basic >= 0]] = BASIC
+    rows[-1 - basic[basic < 0]] = BASIC
     return Basis(columns, rows)
 
 

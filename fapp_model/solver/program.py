@@ -12,6 +12,7 @@ from fapp_model.case.case import Array
 Index = NDArray[np.int32]
 Mask = NDArray[np.bool_]
 SHARED = -1  # the owner of a row or column that belongs to no one product
+AT_LOWER, BASIC, AT_UPPER = 0, 1, 2  # as HiGHS numbers them
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,11 @@
 
 import pytest
 
-from benchmarks.plants import write_tight_plant
+from benchmarks.plants import write_sparse_plant, write_tight_plant
 from fapp_model import read_case, solve
 from fapp_model.case.overrides import resolving
-from fapp_model.solver import head_start, search
+from fapp_model.solver import head_start, highs, search
+from fapp_model.solver.compiling import programs_of
 
 
 @pytest.fixture(scope="module")
@@ -40,3 +41,21 @@ def test_warm_branching_finds_the_optimum_that_highs_does(plant, monkeypatch):
         pytest.approx(warm.periods["workforce"].to_list()),
     )
     assert warm.measures["net_profit"] == pytest.approx(plain.measures["net_profit"], rel=2e-6)
+
+
+def profit_and_steps(solver):
+    assert highs.run(solver)
+    return solver.getObjectiveValue(), solver.getInfo().simplex_iteration_count
+
+
+def crisp_program(folder):
+    return programs_of(read_case(folder, overrides=["horizon=10"]), ["crisp"])["crisp"]
+
+
+def test_many_special_materials_leave_the_head_start_its_worth(tmp_path):
+    write_sparse_plant(tmp_path, 110)
+    program = crisp_program(tmp_path)
+    cold, cold_steps = profit_and_steps(highs.load(program))
+    warm, warm_steps = profit_and_steps(head_start.started(program))
+    assert warm == pytest.approx(cold, rel=1e-9)
+    assert warm_steps < cold_steps / 2
