@@ -14,6 +14,7 @@ import numpy as np
 
 from fapp_model.solver import highs
 from fapp_model.solver.apart import Apart
+from fapp_model.solver.narrowing import nearly_solved
 from fapp_model.solver.program import BASIC, SHARED, Basis, Mask, Program
 
 FEWEST_PRODUCTS = 100  # below this a cold start is as quick
@@ -30,10 +31,10 @@ def is_worth_sampling(program: Program) -> bool:
 def started(program: Program, start: Basis | None = None) -> highs.Highs | None:
     """A solver that is ready to run, from `start` if that fits. None if a sample has no plan."""
     if start and start.fits(program):
-        return highs.load(program, start)
+        return nearly_solved(program, start)
     if not is_worth_sampling(program):
         return highs.load(program)
-    return highs.load(program, start) if (start := head_start(program)) else None
+    return nearly_solved(program, start) if (start := head_start(program)) else None
 
 
 def head_start(program: Program) -> Basis | None:

@@ -62,7 +62,7 @@ def load_small(program: Program) -> Highs:
 def run(highs: Highs) -> bool:
     """Solve an LP, and say whether it is feasible. Profit is bounded, because demand is."""
     # Simplex can stall for minutes, above all where backlog snowballs against a budget.
-    patience = _PATIENCE_SECONDS + highs.getNumCol() / _COLUMNS_A_SECOND
+    patience = _patience(highs)
     for seconds in (np.inf if highs.getOptionValue("solver")[1] == "ipm" else patience, np.inf):
         highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
         execute(highs)
@@ -72,6 +72,23 @@ def run(highs: Highs) -> bool:
             return bool(status == _STATUS.kOptimal)
         use_interior_point(highs)
     raise FappError(f"The solver stopped with '{highs.modelStatusToString(status)}'. {_FAR_APART}")
+
+
+def run_briefly(highs: Highs) -> bool:
+    """Solve an LP that is only a shortcut. False if it has no solution, or simplex stalls."""
+    return run_until(highs, time.monotonic() + _patience(highs))
+
+
+def _patience(highs: Highs) -> float:
+    return float(_PATIENCE_SECONDS + highs.getNumCol() / _COLUMNS_A_SECOND)
+
+
+def look(highs: Highs) -> bool:
+    """Work out the values and prices of the starting basis, and say whether it is optimal."""
+    highs.setOptionValue("simplex_iteration_limit", 0)
+    execute(highs)
+    highs.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
+    return is_optimal(highs)
 
 
 def run_until(highs: Highs, deadline: float) -> bool:

@@ -5,7 +5,7 @@ import pytest
 from benchmarks.plants import write_sparse_plant, write_tight_plant
 from fapp_model import read_case, solve
 from fapp_model.case.overrides import resolving
-from fapp_model.solver import head_start, highs, search
+from fapp_model.solver import head_start, highs, narrowing, search
 from fapp_model.solver.compiling import programs_of
 
 
@@ -59,3 +59,32 @@ def test_many_special_materials_leave_the_head_start_its_worth(tmp_path):
     warm, warm_steps = profit_and_steps(head_start.started(program))
     assert warm == pytest.approx(cold, rel=1e-9)
     assert warm_steps < cold_steps / 2
+
+
+def narrow(monkeypatch):
+    """A small plant's sample misjudges prices by more, so it needs a wider part."""
+    monkeypatch.setattr(narrowing, "FEWEST_COLUMNS", 0)
+    monkeypatch.setattr(narrowing, "_SHARES", (0.5, 0.7))
+
+
+def test_narrowing_leaves_few_steps_to_the_same_optimum(plant, monkeypatch):
+    program = crisp_program(plant)
+    whole, whole_steps = profit_and_steps(head_start.started(program))
+    narrow(monkeypatch)
+    narrowed, steps_left = profit_and_steps(head_start.started(program))
+    assert narrowed == pytest.approx(whole, rel=1e-9)
+    assert steps_left < whole_steps / 4
+
+
+@pytest.mark.parametrize(
+    ("variant", "change"),
+    [("crisp", "whole_workers=true"), ("fuzzy_invest", "min_stock=5"), ("hedged", "budget=1e6")],
+)
+def test_a_narrowed_plan_is_the_plain_one(plant, variant, change, monkeypatch):
+    case = read_case(plant, overrides=["horizon=5", change])
+    plain = solve(case, variant)
+    narrow(monkeypatch)
+    narrowed = solve(case, variant)
+    assert narrowed.status == plain.status == "optimal"
+    for name in ("net_profit", "inventory_investment"):
+        assert narrowed.measures[name] == pytest.approx(plain.measures[name], rel=2e-6)
