@@ -11,7 +11,7 @@ from fapp_model.case.routes import all_routes
 from fapp_model.case.sizes import sizes_of
 from fapp_model.case.variants import invests, treatment
 from fapp_model.explain.summary import by_month
-from fapp_model.figures import amount, like, percent
+from fapp_model.figures import amount, counted, like, percent
 from fapp_model.months import spans, spoken
 from fapp_model.results.plan import Plan
 from fapp_model.results.run import Run
@@ -72,7 +72,7 @@ def to_do(case: Case, plan: Plan) -> Iterator[str]:
     if bought := _largest(products, "product", "subcontracted", few):
         yield f"Subcontract {units(now['subcontracted'])} units: {bought}."
     if used := _largest(plan.materials.filter(period=case.as_of), "material", "used", 0):
-        yield f"Material needed, in its own units: {used}."
+        yield f"Material to use, in its own units: {used}."
     if case.settings["opening_workforce"] or plan.periods["workforce"].max():
         yield _people(case, plan)
     yield _purchases(case, plan)
@@ -108,7 +108,7 @@ def _people(case: Case, plan: Plan) -> str:
     later = [f" Next: {step} in {spoken(month)}." for month, step in steps if month > case.as_of]
     trained = "trained " * bool(case.settings["training_months"])
     size = amount(round(plan.periods["workforce"][0], 1))
-    return f"{now.capitalize()}; the {trained}workforce is {size}.{''.join(later[:1])}"
+    return f"{now.capitalize()}; the {trained}workforce is then {size}.{''.join(later[:1])}"
 
 
 def _investments(case: Case, plan: Plan) -> list[tuple[Any, str]]:
@@ -125,7 +125,7 @@ def _investments(case: Case, plan: Plan) -> list[tuple[Any, str]]:
     ).rows():
         if money > sizes_of(case).little_money:
             what = "machine" if resource == MACHINE else resource
-            found.append((month, f"{what} capacity for {amount(money)}"))
+            found.append((month, f"{what} capacity that costs {amount(money)}"))
     return sorted(found, key=lambda item: item[0])
 
 
@@ -159,7 +159,7 @@ def at_risk(case: Case, plan: Plan, scenarios: Iterable[Mapping[str, Any]] = ())
     known = [row for row in scenarios if row["net_profit"] is not None and row["net_profit"] < own]
     if worst := min(known, key=lambda row: row["net_profit"], default=None):
         loss = amount(own - worst["net_profit"])
-        yield f"Besides, the scenario {worst['scenario']} would cost {loss}, even with warning."
+        yield f"Besides, the scenario {worst['scenario']} would cost {loss}, even if foreseen."
 
 
 def to_decide(run: Run, plan: Plan, record: Mapping[str, Any] | None) -> Iterator[str]:
@@ -172,7 +172,7 @@ def to_decide(run: Run, plan: Plan, record: Mapping[str, Any] | None) -> Iterato
         if (items := _investments(run.case, buying)) and gain > sizes_of(run.case).little_money:
             total = float(buying.periods["investment"].sum())
             steps = [f"{what} in {spoken(month)}" for month, what in items[:3]]
-            steps += [f"{len(items) - 3} more"] * (len(items) > 3)
+            steps += [f"and {counted(len(items) - 3, 'more purchase')}"] * (len(items) > 3)
             charge = "after the charge for" if run.case.settings["investment_charge"] else "before"
             yield (
                 f"Whether to {f'invest {amount(total)}' if total else 'add capacity'}: "

@@ -70,10 +70,10 @@ def test_the_brief_agrees_with_the_tables(tmp_path, seed):
     for text, pattern, value, least in (
         (to_do, r"Make (\S+) units", (now["regular"] + now["overtime"]).sum(), 0.5),
         (to_do, r"Subcontract (\S+) units", now["subcontracted"].sum(), 0.5),
-        (to_do, r"workforce is (\S+)", first["workforce"], 0.051),
+        (to_do, r"workforce is then (\S+)", first["workforce"], 0.051),
         (this_month, r"Hire (\d\S*)", first["hired"], 0.051),
         (this_month, r"ay off (\S+)", first["laid_off"], 0.051),
-        (this_month, r"capacity for (\S+)", first["investment"], 1),
+        (this_month, r"capacity that costs (\S+)", first["investment"], 1),
         (at_risk, r"(\S+) units ship late", plan.products["late"].sum(), 0.5),
         (at_risk, r"(\S+) units are never", plan.products["lost"].sum(), 0.5),
         (at_risk, r"(\S+) units are turned", plan.products["turned_away"].sum(), 0.5),
