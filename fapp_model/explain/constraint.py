@@ -16,7 +16,7 @@ from fapp_model.results.binding import binding
 from fapp_model.results.plan import PRODUCTION, Plan
 
 WHOLE_NUMBERS = "They keep every set-up, lot, machine and whole worker as planned."
-HEDGED = "They are in the profit to expect as demand varies."
+HEDGED = "They are in expected profit, as demand varies, not in net profit at the mean demand."
 NOT_TRIED = "They are shadow prices, not tried by solving again, and may promise too much."
 
 
