@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test quick lint docs bench bench-backtest
+.PHONY: demo test quick snapshots lint docs bench bench-backtest
 
 demo: $(VENV)/.has-fapp
 	$(BIN)/fapp plan data/appliances
@@ -17,6 +17,9 @@ quick: $(VENV)/.has-dev
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup -x \
 		tests/case tests/demand tests/formulation tests/results tests/ingest/cells \
 		tests/ingest/test_faults.py tests/solver/test_known_answers.py
+
+snapshots: $(VENV)/.has-dev
+	RENEW_SNAPSHOTS=1 $(BIN)/pytest tests/snapshots
 
 lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .
