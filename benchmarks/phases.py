@@ -16,13 +16,13 @@ from pyomo.core import Objective
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 
 from fapp_model import read_case
+from fapp_model.api.steps.prepare import prepare
+from fapp_model.api.steps.request import Request, read
+from fapp_model.api.steps.solving import assess_risk, solve
+from fapp_model.api.steps.workers import threads
+from fapp_model.api.trapezoids import read_trapezoids
 from fapp_model.case.variants import PAPER_VARIANTS
 from fapp_model.formulation.model import build_model, data_for
-from fapp_model.planning.prepare import prepare
-from fapp_model.planning.request import Request, read
-from fapp_model.planning.solving import assess_risk, solve
-from fapp_model.planning.trapezoids import read_trapezoids
-from fapp_model.planning.workers import threads
 from fapp_model.report.charts import warm_up
 from fapp_model.report.page import write_report
 from fapp_model.results.audit import audit
@@ -34,8 +34,8 @@ from fapp_model.solver.optimum import optimize
 from fapp_model.solver.results import to_plan
 from fapp_model.warehouse.access import reading, writing
 from fapp_model.warehouse.meeting import load_meeting
+from fapp_model.warehouse.paths import Workspace
 from fapp_model.warehouse.runs import record_runs
-from fapp_model.warehouse.workspace import Workspace
 
 seconds: dict[str, float] = {}
 

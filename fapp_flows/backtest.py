@@ -6,9 +6,9 @@ import polars as pl
 from prefect import flow
 
 from fapp_flows import tasks
+from fapp_model.api.backtest import DEFAULT_VARIANTS, Backtest, replay_all
+from fapp_model.api.steps.request import Request
 from fapp_model.case.variants import checked_variants
-from fapp_model.planning.backtest import DEFAULT_VARIANTS, Backtest, replay_all
-from fapp_model.planning.request import Request
 from fapp_model.risk.scores import recommended
 from fapp_model.warehouse.access import writing
 from fapp_model.warehouse.backtests import record_backtest

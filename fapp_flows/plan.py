@@ -10,12 +10,12 @@ from prefect.runtime import flow_run
 
 from fapp_flows import tasks
 from fapp_flows.tasks import Handed, leave_comparison, say
+from fapp_model.api.steps.recording import with_recorded
+from fapp_model.api.steps.request import Request
+from fapp_model.api.steps.solving import assess_risk, solve
 from fapp_model.errors import FappError
 from fapp_model.explain.constraint import conflict_lines
 from fapp_model.explain.notices import notices_of
-from fapp_model.planning.recording import with_recorded
-from fapp_model.planning.request import Request
-from fapp_model.planning.solving import assess_risk, solve
 from fapp_model.results.run import Run
 
 _LATE_AFTER = timedelta(hours=1)

@@ -7,8 +7,8 @@ from zoneinfo import available_timezones
 
 from filelock import FileLock, Timeout
 
+from fapp_model.api.inbox import Inbox
 from fapp_model.errors import FappError, did_you_mean, refusal
-from fapp_model.planning.inbox import Inbox
 
 
 def check_schedule(cron: str, timezone: str) -> None:

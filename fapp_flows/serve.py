@@ -27,9 +27,9 @@ from prefect.types.entrypoint import EntrypointType
 from fapp_flows.plan import NoPlanError, monthly_plan, plan
 from fapp_flows.schedule import timetable_file
 from fapp_flows.timetable import Timetable
+from fapp_model.api.inbox import Inbox
 from fapp_model.errors import InputError, refusal
-from fapp_model.planning.inbox import Inbox
-from fapp_model.solver.stopping import stoppable
+from fapp_model.progress import stoppable
 
 _INBOX_SECONDS, _TIMETABLE_SECONDS = 1, 10
 _AFTER_A_FAULT_SECONDS = 300

@@ -16,7 +16,7 @@ from filelock import FileLock, Timeout
 
 from fapp_model.errors import FappError, StorageError, refusal
 from fapp_model.files import cannot_write, is_full, write_file
-from fapp_model.warehouse.workspace import Workspace
+from fapp_model.warehouse.paths import Workspace
 
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 _OWN_SETTINGS = ("PREFECT_PROFILE", "PREFECT_API_DATABASE_", "PREFECT_SERVER_DATABASE_")

@@ -10,13 +10,13 @@ from prefect import Task, get_run_logger
 from prefect.artifacts import create_table_artifact
 from prefect.cache_policies import NO_CACHE
 
+from fapp_model.api.steps import inbox, prepare, recording
+from fapp_model.api.steps.workers import Workers
 from fapp_model.errors import UnreachableError
 from fapp_model.explain.constraint import conflict_lines
 from fapp_model.explain.summary import headline, what_separates
-from fapp_model.planning import inbox, prepare, recording
-from fapp_model.planning.workers import Workers
+from fapp_model.progress import stoppable
 from fapp_model.results.run import Run
-from fapp_model.solver.stopping import stoppable
 from fapp_model.warehouse.connections import WarehouseBusyError
 
 P = ParamSpec("P")

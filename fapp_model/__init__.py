@@ -33,9 +33,9 @@ def read_case(
     `forecast` a frame. With a `workspace`, opening values and frozen months follow its plans of
     record. Raises InputError, which lists every problem.
     """
+    from fapp_model.api.steps.prepare import prepare
+    from fapp_model.api.steps.request import Request, read
     from fapp_model.ingest.cases import read_inputs
-    from fapp_model.planning.prepare import prepare
-    from fapp_model.planning.request import Request, read
 
     request = Request(
         case="tables" if isinstance(path, Mapping) else fspath(path),

@@ -16,12 +16,12 @@ import numpy as np
 import pytest
 
 from fapp_model import read_case, solve
+from fapp_model.api.steps import recording, solving
+from fapp_model.api.steps.prepare import prepare
+from fapp_model.api.steps.request import Request, read
+from fapp_model.api.steps.workers import threads
 from fapp_model.formulation.model import build_model, data_for, variant_bounds
 from fapp_model.months import add_months, iso
-from fapp_model.planning import recording, solving
-from fapp_model.planning.prepare import prepare
-from fapp_model.planning.request import Request, read
-from fapp_model.planning.workers import threads
 
 ROOT = Path(__file__).parent.parent
 APPLIANCES = ROOT / "data" / "appliances"

@@ -12,8 +12,8 @@ from fapp_flows.cli import app
 from fapp_model.case import fields
 from fapp_model.warehouse.access import writing
 from fapp_model.warehouse.analyst import question, ready_queries
+from fapp_model.warehouse.paths import Workspace
 from fapp_model.warehouse.schema import VERSION, dictionary
-from fapp_model.warehouse.workspace import Workspace
 
 DOCS = Path(__file__).parent.parent / "docs"
 _MARK = "<!-- Everything below is written by `make docs`. -->"

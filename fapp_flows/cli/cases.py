@@ -45,9 +45,9 @@ def check(
     """Validate a case, and say what was understood."""
     import polars as pl
 
+    from fapp_model.api.inbox import read_newest
+    from fapp_model.api.steps.prepare import prepare
     from fapp_model.explain import summary, understanding
-    from fapp_model.planning.inbox import read_newest
-    from fapp_model.planning.prepare import prepare
 
     place = options.workspace_of(context, workspace)
     job = read_newest(
@@ -91,8 +91,8 @@ def demand(
     """Print the trapezoids read or derived from a forecast."""
     import polars as pl
 
+    from fapp_model.api.trapezoids import read_trapezoids
     from fapp_model.explain.understanding import rules_used
-    from fapp_model.planning.trapezoids import read_trapezoids
 
     frame, source, notices = read_trapezoids(file, as_of, overrides or ())
     tell(f"{source.place}: {'; '.join(source.understood)}", *rules_used(frame))
@@ -114,8 +114,8 @@ def forecast(
     """Forecast from the case's actuals alone, and say how well that has done."""
     import polars as pl
 
+    from fapp_model.api.forecasting import built_in_forecast
     from fapp_model.explain.understanding import forecast_lines
-    from fapp_model.planning.forecasting import built_in_forecast
 
     place = options.workspace_of(context, workspace)
     found = built_in_forecast(options.request_for(case, place, None, as_of, overrides))

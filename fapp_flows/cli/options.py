@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer import Argument, Option
 
-from fapp_model.warehouse.workspace import Workspace
+from fapp_model.warehouse.paths import Workspace
 
 if TYPE_CHECKING:
-    from fapp_model.planning.request import Request
+    from fapp_model.api.steps.request import Request
 
 
 class Format(StrEnum):
@@ -94,7 +94,7 @@ def request_for(
     decisions: Path | None = None,
     **flags: Any,
 ) -> "Request":
-    from fapp_model.planning.request import Request
+    from fapp_model.api.steps.request import Request
 
     given = str(forecast) if forecast else None
     return Request(

@@ -40,10 +40,10 @@ def solve(
 ) -> None:
     """Solve a case and print the result. Nothing is recorded."""
     from fapp_flows.cli.results import show_runs
-    from fapp_model.planning import solving
-    from fapp_model.planning.inbox import read_newest
-    from fapp_model.planning.prepare import prepare
-    from fapp_model.planning.workers import threads
+    from fapp_model.api.inbox import read_newest
+    from fapp_model.api.steps import solving
+    from fapp_model.api.steps.prepare import prepare
+    from fapp_model.api.steps.workers import threads
 
     place = options.workspace_of(context, workspace)
     request = options.request_for(
@@ -88,9 +88,9 @@ def plan(
     from fapp_flows.cli.results import show_runs
     from fapp_flows.cluster import check_cluster, on_cluster
     from fapp_flows.server import prefect_server
-    from fapp_model.planning.inbox import read_newest
-    from fapp_model.planning.prepare import prepare
-    from fapp_model.planning.recording import with_recorded
+    from fapp_model.api.inbox import read_newest
+    from fapp_model.api.steps.prepare import prepare
+    from fapp_model.api.steps.recording import with_recorded
 
     place = options.workspace_of(context, workspace)
     request = options.request_for(
@@ -148,9 +148,9 @@ def serve(
     """Replan every month, and whenever a forecast arrives in a plant's inbox."""
     from fapp_flows.schedule import check_schedule, served_only_here
     from fapp_flows.server import free_port, prefect_server
+    from fapp_model.api.inbox import inbox_of
     from fapp_model.case.variants import checked_variants
-    from fapp_model.planning.inbox import inbox_of
-    from fapp_model.warehouse.workspace import Workspace
+    from fapp_model.warehouse.paths import Workspace
 
     place = Workspace(options.workspace_of(context, workspace).root.resolve())
     show_progress()
@@ -194,9 +194,9 @@ def backtest(
     """Replay past months, and score each variant on the demand that really came."""
     from fapp_flows.cluster import check_cluster, on_cluster
     from fapp_flows.server import prefect_server
+    from fapp_model.api.backtest import prepare_backtest
     from fapp_model.case.variants import checked_variants
     from fapp_model.figures import amount, percent
-    from fapp_model.planning.backtest import prepare_backtest
 
     place = options.workspace_of(context, workspace)
     request = options.request_for(case, place, forecast, None, overrides, variants)

@@ -130,9 +130,9 @@ def compare(
     workspace: options.WorkspaceOption = None,
 ) -> None:
     """Show which inputs differ between two plans, and a bridge from one net profit to the other."""
+    from fapp_model.api.compare import load_pair
     from fapp_model.explain.compare import bridge, changed_inputs
     from fapp_model.figures import amount
-    from fapp_model.planning.pairs import load_pair
     from fapp_model.warehouse.access import reading
 
     with reading(options.workspace_of(context, workspace)) as db:

@@ -32,12 +32,12 @@ def stress(
     """Keep a plan's first months as they are, and show what each scenario then costs."""
     import polars as pl
 
+    from fapp_model.api.inbox import read_newest
+    from fapp_model.api.steps.prepare import prepare
+    from fapp_model.api.steps.workers import threads
+    from fapp_model.api.stress import stressed
     from fapp_model.figures import amount, counted
     from fapp_model.months import iso
-    from fapp_model.planning.inbox import read_newest
-    from fapp_model.planning.prepare import prepare
-    from fapp_model.planning.stress import stressed
-    from fapp_model.planning.workers import threads
     from fapp_model.solver.solve import solve_variant
     from fapp_model.warehouse.access import reading
     from fapp_model.warehouse.runs import find_run, load_run

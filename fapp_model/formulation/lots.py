@@ -1,4 +1,4 @@
-"""Set-ups, least lots and multiples. `solver/lot_cuts.py` makes these rows tight."""
+"""Set-ups, least lots and multiples. `solver/mip/lot_cuts.py` makes these rows tight."""
 
 import pyomo.core as pyo
 

@@ -9,7 +9,7 @@ from typing import Any, cast
 from fapp_model.case.checks import check_names
 from fapp_model.case.fields import ALL_TABLES, FACTS, TABLES, Settings
 from fapp_model.case.inputs import NO_FORECAST, Inputs, Source
-from fapp_model.case.lives import check_lives, former_names
+from fapp_model.case.lifecycle import check_lives, former_names
 from fapp_model.case.overrides import Override
 from fapp_model.case.shop_checks import check_shop_names
 from fapp_model.errors import Findings

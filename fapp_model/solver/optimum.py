@@ -6,8 +6,8 @@ import numpy as np
 
 from fapp_model.case.case import Array
 from fapp_model.solver import highs
-from fapp_model.solver.head_start import started
 from fapp_model.solver.program import Basis, Program
+from fapp_model.solver.warm_start.sampling import started
 
 _NO_PRICE = 1e-7  # HiGHS's tolerance on duals
 _NOISE = 1e-9

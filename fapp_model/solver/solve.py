@@ -10,15 +10,15 @@ from fapp_model.case.routes import parts_of, total_lead_time, ways_of
 from fapp_model.months import add_months
 from fapp_model.results.audit import audit
 from fapp_model.results.plan import Plan
-from fapp_model.solver.advice import advice_for
-from fapp_model.solver.branching import with_whole_bounds
-from fapp_model.solver.causes import with_causes
 from fapp_model.solver.compiling import programs_of
-from fapp_model.solver.conflicts import find_conflicts
+from fapp_model.solver.diagnosis.advice import advice_for
+from fapp_model.solver.diagnosis.causes import with_causes
+from fapp_model.solver.diagnosis.conflicts import find_conflicts
+from fapp_model.solver.mip.branching import with_whole_bounds
+from fapp_model.solver.mip.search import is_wide, search
 from fapp_model.solver.optimum import optimize
 from fapp_model.solver.program import Basis, Program
 from fapp_model.solver.results import to_plan
-from fapp_model.solver.search import is_wide, search
 
 # What gives way first when there is no plan; None only reports the conflicts.
 Relax = Literal["limits", "demand"] | None

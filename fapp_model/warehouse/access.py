@@ -15,8 +15,8 @@ from fapp_model.files import cannot_write
 from fapp_model.warehouse import copies, health
 from fapp_model.warehouse.connections import WarehouseBusyError, connect, log_of
 from fapp_model.warehouse.frames import Connection
+from fapp_model.warehouse.paths import Workspace
 from fapp_model.warehouse.schema import VERSION, migrate, version_of
-from fapp_model.warehouse.workspace import Workspace
 
 _TURN_SECONDS = 600
 _DISK_FAULTS = (OSError, duckdb.IOException, duckdb.TransactionException, duckdb.FatalException)

@@ -9,7 +9,7 @@ from pathlib import Path
 from fapp_model.files import draft_for, flush
 from fapp_model.warehouse.connections import log_of
 from fapp_model.warehouse.frames import now
-from fapp_model.warehouse.workspace import Workspace
+from fapp_model.warehouse.paths import Workspace
 
 _LAST_WRITES, _EARLIER_DAYS = 3, 2
 _CHUNK = 1 << 20

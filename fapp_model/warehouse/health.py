@@ -16,8 +16,8 @@ import duckdb
 from fapp_model.errors import FappError, listed
 from fapp_model.warehouse.connections import WarehouseBusyError, connect
 from fapp_model.warehouse.frames import Connection
+from fapp_model.warehouse.paths import Workspace
 from fapp_model.warehouse.schema import VERSION, tables_of, version_of
-from fapp_model.warehouse.workspace import Workspace
 
 # A number and a time tell a record from one that got the same number in another history.
 _RECORDS = {

@@ -7,8 +7,8 @@ import polars as pl
 
 from fapp_model.case.fields import FACTS
 from fapp_model.rolling.opening import History
+from fapp_model.warehouse.actuals import on_record
 from fapp_model.warehouse.frames import Connection, query
-from fapp_model.warehouse.reports import on_record
 
 _BEFORE = "plant = $plant AND as_of < $as_of"
 _OUTPUT = "regular + overtime + subcontracted AS production"

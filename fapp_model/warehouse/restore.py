@@ -11,7 +11,7 @@ from fapp_model.warehouse.access import catch_up, turn, wait_seconds
 from fapp_model.warehouse.connections import log_of
 from fapp_model.warehouse.frames import now
 from fapp_model.warehouse.health import Survey, survey, survey_copy
-from fapp_model.warehouse.workspace import Workspace
+from fapp_model.warehouse.paths import Workspace
 
 
 @dataclass(frozen=True)

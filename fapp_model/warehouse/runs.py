@@ -14,8 +14,8 @@ from fapp_model.case.overrides import Conflict
 from fapp_model.errors import refusal
 from fapp_model.results.plan import MEASURES, RISKS, Plan
 from fapp_model.results.run import Run
+from fapp_model.warehouse.actuals import changes_the_record, record_reports
 from fapp_model.warehouse.frames import Connection, insert, next_id, query, stamp
-from fapp_model.warehouse.reports import changes_the_record, record_reports
 
 _CASE_TABLES = {
     "products": "case_products",

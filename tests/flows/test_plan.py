@@ -9,7 +9,7 @@ import httpx
 import pytest
 
 from fapp_flows.plan import NoPlanError, monthly_plan
-from fapp_model.planning import solving
+from fapp_model.api.steps import solving
 from tests.support import APPLIANCES, CASES, FAPP, close, contents, started, write_case
 
 pytestmark = pytest.mark.usefixtures("prefect_api")

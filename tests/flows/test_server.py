@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from fapp_flows import server
-from fapp_model.warehouse.workspace import Workspace
+from fapp_model.warehouse.paths import Workspace
 from tests.support import CASES, FAPP, finish, free_port, without_server
 
 PLAN = (FAPP, "plan", CASES / "sailboats", "--variant", "point")

@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.plants import write_shop
 from fapp_model import InputError, read_case, solve
-from fapp_model.solver import search
+from fapp_model.solver.mip import search
 from tests.shop import naive_profit, random_shop
 from tests.support import CASES, close, demand_rows, profit, record, write_case
 

@@ -9,7 +9,7 @@ from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 
 from benchmarks.plants import write_sparse_plant
 from fapp_model import read_case, solve
-from fapp_model.planning.request import Request
+from fapp_model.api.steps.request import Request
 from fapp_model.solver import compiling
 from fapp_model.solver.matrix import compile_model
 from fapp_model.solver.optimum import optimize

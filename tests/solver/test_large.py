@@ -5,8 +5,10 @@ import pytest
 from benchmarks.plants import write_sparse_plant, write_tight_plant
 from fapp_model import read_case, solve
 from fapp_model.case.overrides import resolving
-from fapp_model.solver import head_start, highs, narrowing, search
+from fapp_model.solver import highs
 from fapp_model.solver.compiling import programs_of
+from fapp_model.solver.mip import search
+from fapp_model.solver.warm_start import sampling, sifting
 
 
 @pytest.fixture(scope="module")
@@ -19,7 +21,7 @@ def plant(tmp_path_factory):
 def test_a_plant_with_no_plan_needs_the_same_change(plant, change, monkeypatch):
     case = read_case(plant, overrides=["horizon=8", "backorder_cost=", change])
     quick = solve(case, "crisp", relax=True)
-    monkeypatch.setattr(head_start, "FEWEST_PRODUCTS", 1000)
+    monkeypatch.setattr(sampling, "FEWEST_PRODUCTS", 1000)
     plain = solve(case, "crisp", relax=True)
     sizes = [sum(abs(item.change) / item.value for item in p.conflicts) for p in (quick, plain)]
     assert quick.status == "relaxed"
@@ -56,22 +58,22 @@ def test_many_special_materials_leave_the_head_start_its_worth(tmp_path):
     write_sparse_plant(tmp_path, 110)
     program = crisp_program(tmp_path)
     cold, cold_steps = profit_and_steps(highs.load(program))
-    warm, warm_steps = profit_and_steps(head_start.started(program))
+    warm, warm_steps = profit_and_steps(sampling.started(program))
     assert warm == pytest.approx(cold, rel=1e-9)
     assert warm_steps < cold_steps / 2
 
 
 def narrow(monkeypatch):
     """A small plant's sample misjudges prices by more, so it needs a wider part."""
-    monkeypatch.setattr(narrowing, "FEWEST_COLUMNS", 0)
-    monkeypatch.setattr(narrowing, "_SHARES", (0.5, 0.7))
+    monkeypatch.setattr(sifting, "FEWEST_COLUMNS", 0)
+    monkeypatch.setattr(sifting, "_SHARES", (0.5, 0.7))
 
 
 def test_narrowing_leaves_few_steps_to_the_same_optimum(plant, monkeypatch):
     program = crisp_program(plant)
-    whole, whole_steps = profit_and_steps(head_start.started(program))
+    whole, whole_steps = profit_and_steps(sampling.started(program))
     narrow(monkeypatch)
-    narrowed, steps_left = profit_and_steps(head_start.started(program))
+    narrowed, steps_left = profit_and_steps(sampling.started(program))
     assert narrowed == pytest.approx(whole, rel=1e-9)
     assert steps_left < whole_steps / 4
 

@@ -9,7 +9,7 @@ from fapp_model.case.case import corners
 from fapp_model.case.variants import VARIANTS
 from fapp_model.solver import highs
 from fapp_model.solver.compiling import programs_of
-from fapp_model.solver.head_start import FEWEST_PRODUCTS, head_start
+from fapp_model.solver.warm_start.sampling import FEWEST_PRODUCTS, head_start
 from tests.support import close, pyomo_model, pyomo_optimum, random_plant
 
 

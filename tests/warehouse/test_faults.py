@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from fapp_model.planning.request import Request
+from fapp_model.api.steps.request import Request
 from fapp_model.warehouse.runs import RUN_TABLES
 from tests.support import (
     APPLIANCES,

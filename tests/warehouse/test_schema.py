@@ -7,8 +7,8 @@ import duckdb
 import pytest
 
 from fapp_model.warehouse.access import reading
+from fapp_model.warehouse.paths import Workspace
 from fapp_model.warehouse.schema import MIGRATIONS, VERSION, dictionary
-from fapp_model.warehouse.workspace import Workspace
 from tests.support import APPLIANCES, CASES, close, contents, record
 
 FIXTURES = Path(__file__).with_name("fixtures")

@@ -13,8 +13,8 @@ import sys
 import threading
 from pathlib import Path
 
-from fapp_model.planning.recording import record
-from fapp_model.planning.request import Request
+from fapp_model.api.steps.recording import record
+from fapp_model.api.steps.request import Request
 
 runs = pickle.loads(Path(sys.argv[1]).read_bytes())
 workspace, fault, at = sys.argv[2], sys.argv[3], int(sys.argv[4])

@@ -10,11 +10,11 @@ from pathlib import Path
 
 import psutil
 
+from fapp_model.api.steps.request import Job, Request, forecast_id, read
 from fapp_model.errors import InputError, UnreachableError, refusal
 from fapp_model.files import move, write_file
 from fapp_model.ingest.cases import has_forecast, read_plant
 from fapp_model.passwords import revealed
-from fapp_model.planning.request import Job, Request, forecast_id, read
 from fapp_model.warehouse.frames import now
 
 QUIET_SECONDS = 5

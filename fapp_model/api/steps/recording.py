@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from fapp_model.planning.request import Request
+from fapp_model.api.steps.request import Request
 from fapp_model.results.run import Run
 from fapp_model.warehouse.access import reading, writing
 from fapp_model.warehouse.forecasts import ingest_forecast

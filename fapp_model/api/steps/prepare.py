@@ -7,17 +7,17 @@ from typing import Any
 
 import polars as pl
 
+from fapp_model.api.steps.drafts import Draft, checked, drafted, rolled, varied
+from fapp_model.api.steps.request import Job, WhatIf, digest, forecast_id
 from fapp_model.case.case import Case, has_spread
 from fapp_model.case.fields import FACTS
 from fapp_model.case.inputs import BUILT_IN, Inputs
-from fapp_model.case.lives import former_names
+from fapp_model.case.lifecycle import former_names
 from fapp_model.case.variants import PAPER_VARIANTS
 from fapp_model.demand.vintage import default_as_of
 from fapp_model.errors import Findings
 from fapp_model.ingest.settings import with_run_overrides
 from fapp_model.months import iso
-from fapp_model.planning.drafts import Draft, checked, drafted, rolled, varied
-from fapp_model.planning.request import Job, WhatIf, digest, forecast_id
 from fapp_model.results.run import Run
 from fapp_model.rolling.actuals import reconcile, typed_facts, with_recorded_facts
 from fapp_model.rolling.opening import History, opening_table, with_names

@@ -13,9 +13,9 @@ from fapp_model.case.limits import LIMITS, limit_named, name_in_use, rows_of, su
 from fapp_model.case.sizes import sizes_of
 from fapp_model.results.binding import at_their_limit, binding
 from fapp_model.results.plan import Plan
+from fapp_model.solver.diagnosis.sensitivity import Trial
 from fapp_model.solver.optimum import Optimum
 from fapp_model.solver.program import Program
-from fapp_model.solver.trials import Trial
 
 _KEY = ["limit_name", "subject"]
 _WANTED, _MOST_TRIED, _MONTHS_TRIED = 4, 16, 3

@@ -5,7 +5,7 @@ from collections import Counter
 import pytest
 
 from fapp_flows import monthly_plan
-from fapp_model.planning import drafts, request
+from fapp_model.api.steps import drafts, request
 from fapp_model.solver import compiling
 from tests.support import APPLIANCES
 

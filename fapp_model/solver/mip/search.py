@@ -13,9 +13,9 @@ from fapp_model.case.case import Array, Case
 from fapp_model.case.routes import has_setup
 from fapp_model.figures import amount
 from fapp_model.solver import highs
-from fapp_model.solver.branching import branches
-from fapp_model.solver.first_plan import dive, large_bounds, months_of, tighten
-from fapp_model.solver.lot_merging import merged_setups
+from fapp_model.solver.mip.branching import branches
+from fapp_model.solver.mip.diving import dive, large_bounds, months_of, tighten
+from fapp_model.solver.mip.lot_merging import merged_setups
 from fapp_model.solver.optimum import Optimum, optimize
 from fapp_model.solver.program import SHARED, Mask, Program
 

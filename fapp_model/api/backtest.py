@@ -8,6 +8,8 @@ from typing import Any, cast
 import numpy as np
 import polars as pl
 
+from fapp_model.api.steps.drafts import checked, drafted
+from fapp_model.api.steps.workers import Workers, result_of
 from fapp_model.case.case import FRAMES, Array, Case, grid, names
 from fapp_model.case.fields import CORNERS
 from fapp_model.case.inputs import Inputs, Source
@@ -16,8 +18,6 @@ from fapp_model.demand.built_in import DEFAULT_HORIZON, forecasts_as_of, past_or
 from fapp_model.demand.methods import LEAST_HISTORY
 from fapp_model.errors import FappError, InputError, refusal
 from fapp_model.months import add_months, iso, spans
-from fapp_model.planning.drafts import checked, drafted
-from fapp_model.planning.workers import Workers, result_of
 from fapp_model.results.plan import PRODUCTION, Plan
 from fapp_model.results.usage import starts
 from fapp_model.risk.scores import HINDSIGHT, scores

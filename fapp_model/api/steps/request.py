@@ -20,7 +20,7 @@ from fapp_model.ingest.settings import parse_month, parse_sweep
 from fapp_model.months import add_months
 from fapp_model.passwords import hidden
 from fapp_model.rolling.opening import History
-from fapp_model.warehouse.workspace import Workspace
+from fapp_model.warehouse.paths import Workspace
 
 _SAME_IN_EVERY_WHAT_IF = {
     "plant",

@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 
+from fapp_model.api.steps.workers import Workers, result_of
 from fapp_model.case.case import Case
 from fapp_model.explain.summary import STATUS
 from fapp_model.figures import counted
-from fapp_model.planning.workers import Workers, result_of
 from fapp_model.results.plan import Plan
 from fapp_model.results.run import Run, recommendation
 from fapp_model.risk.draws import with_risk

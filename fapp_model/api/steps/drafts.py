@@ -13,7 +13,7 @@ from fapp_model.case.decisions import with_decisions
 from fapp_model.case.expand import expand
 from fapp_model.case.fields import MAX_MONTHS
 from fapp_model.case.inputs import Inputs
-from fapp_model.case.lives import within_lives
+from fapp_model.case.lifecycle import within_lives
 from fapp_model.case.overrides import Override, apply_overrides
 from fapp_model.case.shop_checks import check_shop
 from fapp_model.demand.vintage import current_rows, default_as_of, demand_for, with_built_in

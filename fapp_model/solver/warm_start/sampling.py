@@ -13,9 +13,9 @@ from dataclasses import replace
 import numpy as np
 
 from fapp_model.solver import highs
-from fapp_model.solver.apart import Apart
-from fapp_model.solver.narrowing import nearly_solved
 from fapp_model.solver.program import BASIC, SHARED, Basis, Mask, Program
+from fapp_model.solver.warm_start.sifting import nearly_solved
+from fapp_model.solver.warm_start.subproblems import Apart
 
 FEWEST_PRODUCTS = 100  # below this a cold start is as quick
 _ONE_IN = 4

@@ -14,8 +14,8 @@ from fapp_model.case.fields import DECIDED, ONLY_ROUTE, Limit
 from fapp_model.case.limits import LIMITS, rows_of, user_name
 from fapp_model.case.overrides import Conflict
 from fapp_model.solver import highs
-from fapp_model.solver.head_start import head_start, is_worth_sampling
 from fapp_model.solver.program import SHARED, Basis, Entries, Index, Program
+from fapp_model.solver.warm_start.sampling import head_start, is_worth_sampling
 
 # Hours and demand are facts more than choices, and a decision is meant. They give way last.
 _LAST_RESORT = ("regular_hours", "demand", *(column for _, column, _ in DECIDED.values()))

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
+from fapp_model.api.steps.prepare import load_history
+from fapp_model.api.steps.request import Request, read
 from fapp_model.case.fields import CORNERS
 from fapp_model.case.inputs import NO_FORECAST
 from fapp_model.demand.built_in import accuracy
 from fapp_model.demand.vintage import current_rows, demand_for, with_built_in
 from fapp_model.errors import refusal
-from fapp_model.planning.prepare import load_history
-from fapp_model.planning.request import Request, read
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import numpy as np
 
 from fapp_model.case.case import Array, Case
 from fapp_model.solver import highs
-from fapp_model.solver.lot_cuts import broken_rows, items_of, short_rows
+from fapp_model.solver.mip.lot_cuts import broken_rows, items_of, short_rows
 from fapp_model.solver.program import Basis, Index, Mask, Program
 
 _ROUNDS, _STEPS = 60, 400

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
+from fapp_model.api.steps.drafts import checked, drafted
 from fapp_model.case.checks import check_corners, check_settings
 from fapp_model.case.inputs import Source
 from fapp_model.case.overrides import demand_with_overrides
@@ -13,7 +14,6 @@ from fapp_model.demand.vintage import current_rows, demand_for
 from fapp_model.errors import Findings, listed
 from fapp_model.ingest.cases import is_case, read_forecast, read_inputs
 from fapp_model.ingest.settings import parse_month
-from fapp_model.planning.drafts import checked, drafted
 
 
 def read_trapezoids(

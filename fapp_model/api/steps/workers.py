@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from os import cpu_count
 from typing import Any
 
-from fapp_model.solver.stopping import stoppable
+from fapp_model.progress import stoppable
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,9 @@ import random
 
 import pytest
 
-from fapp_model.planning import backtest
-from fapp_model.planning.request import Request
-from fapp_model.planning.workers import threads
+from fapp_model.api import backtest
+from fapp_model.api.steps.request import Request
+from fapp_model.api.steps.workers import threads
 from tests.support import APPLIANCES, SEASONAL, close, demand_rows, month, write_case
 
 

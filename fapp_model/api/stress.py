@@ -6,11 +6,11 @@ from typing import Any
 
 import polars as pl
 
+from fapp_model.api.steps.workers import Workers, result_of
 from fapp_model.case.case import Case
 from fapp_model.case.fields import DECIDED
 from fapp_model.case.variants import invests
 from fapp_model.explain.constraint import conflict_lines
-from fapp_model.planning.workers import Workers, result_of
 from fapp_model.results.plan import PRODUCTION, Plan
 from fapp_model.results.run import Run
 from fapp_model.solver.solve import solve_variant

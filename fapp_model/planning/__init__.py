@@ -1,1 +1,0 @@
-"""The steps of a run, joined up. The flows and the commands call these."""

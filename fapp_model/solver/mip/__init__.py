@@ -1,0 +1,1 @@
+"""The search for a plan in whole numbers: mixed-integer programming."""

@@ -1,0 +1,1 @@
+"""A starting basis for a large linear program."""
