@@ -34,7 +34,7 @@ from fapp_model.solver.optimum import optimize
 from fapp_model.solver.results import to_plan
 from fapp_model.warehouse.access import reading, writing
 from fapp_model.warehouse.meeting import load_meeting
-from fapp_model.warehouse.paths import Workspace
+from fapp_model.warehouse.paths import WorkspacePaths
 from fapp_model.warehouse.runs import record_runs
 
 seconds: dict[str, float] = {}
@@ -57,7 +57,7 @@ def best_of_five(name: str, work: Callable[[int], object]) -> None:
 
 def phases(case: Path, folder: Path) -> None:
     """The four paper variants, one after the other."""
-    request, workspace, solved = Request(str(case)), Workspace(folder), []
+    request, workspace, solved = Request(str(case)), WorkspacePaths(folder), []
     warm_up()
     with timed("Read and validate"):
         run = prepare(read(request))[0]
@@ -110,7 +110,7 @@ def recording(case: Path, folder: Path) -> None:
         runs = assess_risk(solve(prepare(read(request)), False, workers), workers)
 
     def record(name: str, count: int) -> None:
-        with writing(Workspace(folder / name)) as db:
+        with writing(WorkspacePaths(folder / name)) as db:
             record_runs(db, runs * count, None, force=True)
 
     record("empty 0", 0)

@@ -69,9 +69,9 @@ def monthly_plan(
 
 
 def _road(request: Request, today: date | None, runs: list[Run] | None = None) -> list[Run]:
-    patience = tasks.PATIENT if request.unattended else {}
+    patience = tasks.WAREHOUSE_RETRIES if request.unattended else {}
     if runs is None:
-        job = tasks.read.with_options(**patience | tasks.SOON)(request, today)
+        job = tasks.read.with_options(**patience | tasks.SOURCE_RETRIES)(request, today)
         request = job.request
         job = tasks.load_history.with_options(**patience)(job)
         drafts = tasks.derive_demand(job)

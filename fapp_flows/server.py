@@ -16,7 +16,7 @@ from filelock import FileLock, Timeout
 
 from fapp_model.errors import FappError, StorageError, refusal
 from fapp_model.files import cannot_write, is_full, write_file
-from fapp_model.warehouse.paths import Workspace
+from fapp_model.warehouse.paths import WorkspacePaths
 
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 _OWN_SETTINGS = ("PREFECT_PROFILE", "PREFECT_API_DATABASE_", "PREFECT_SERVER_DATABASE_")
@@ -24,7 +24,7 @@ _OWN_SETTINGS = ("PREFECT_PROFILE", "PREFECT_API_DATABASE_", "PREFECT_SERVER_DAT
 
 @contextmanager
 def prefect_server(
-    workspace: Workspace, meanwhile: Callable[[], object], port: int | None = None
+    workspace: WorkspacePaths, meanwhile: Callable[[], object], port: int | None = None
 ) -> Iterator[str]:
     """Flows inside the block run against the server, and the block gets the address of its UI.
 
@@ -60,7 +60,7 @@ def free_port(wanted: int | None, usual: int) -> int:
     return usual if wanted is None else wanted
 
 
-def _served(workspace: Workspace) -> str | None:
+def _served(workspace: WorkspacePaths) -> str | None:
     """The address counts only while its lock is held, so a killed `fapp serve` misleads nobody."""
     note = workspace.root / ".server"
     if not note.exists():
@@ -73,7 +73,7 @@ def _served(workspace: Workspace) -> str | None:
 
 
 @contextmanager
-def _announced(workspace: Workspace, url: str) -> Iterator[None]:
+def _announced(workspace: WorkspacePaths, url: str) -> Iterator[None]:
     note = workspace.root / ".server"
     write_file(note, url.encode())
     try:
@@ -85,7 +85,7 @@ def _announced(workspace: Workspace, url: str) -> Iterator[None]:
 
 @contextmanager
 def _new_server(
-    workspace: Workspace, port: int | None, meanwhile: Callable[[], object]
+    workspace: WorkspacePaths, port: int | None, meanwhile: Callable[[], object]
 ) -> Iterator[str]:
     mode = "temporary" if port is None else "lasting"
     home = workspace.root.resolve() / ".prefect"

@@ -10,7 +10,8 @@ from prefect import Task, get_run_logger
 from prefect.artifacts import create_table_artifact
 from prefect.cache_policies import NO_CACHE
 
-from fapp_model.api.steps import inbox, prepare, recording
+from fapp_model.api import inbox
+from fapp_model.api.steps import prepare, recording
 from fapp_model.api.steps.workers import Workers
 from fapp_model.errors import UnreachableError
 from fapp_model.explain.constraint import conflict_lines
@@ -42,12 +43,14 @@ def _is_busy(_task: object, _run: object, state: Any) -> bool:
 
 
 # For unattended runs. Bad input and a full disk would only fail again.
-PATIENT: dict[str, Any] = {
+WAREHOUSE_RETRIES: dict[str, Any] = {
     "retries": 3,
     "retry_delay_seconds": [10, 60, 600],
     "retry_condition_fn": _is_busy,
 }
-SOON: dict[str, Any] = {"retry_delay_seconds": [5, 15, 45]}  # time for a database to restart
+SOURCE_RETRIES: dict[str, Any] = {
+    "retry_delay_seconds": [5, 15, 45]
+}  # time for a database to restart
 
 
 @contextmanager

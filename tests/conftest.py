@@ -56,9 +56,11 @@ def sql(fapp):
 def prefect_api(tmp_path_factory):
     """A real Prefect server on loopback, which `fapp plan` in this process then uses."""
     from fapp_flows.server import prefect_server
-    from fapp_model.warehouse.paths import Workspace
+    from fapp_model.warehouse.paths import WorkspacePaths
 
-    with prefect_server(Workspace(tmp_path_factory.mktemp("server")), lambda: None, port=0) as ui:
+    with prefect_server(
+        WorkspacePaths(tmp_path_factory.mktemp("server")), lambda: None, port=0
+    ) as ui:
         yield f"{ui}/api"
 
 

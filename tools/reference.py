@@ -12,7 +12,7 @@ from fapp_flows.cli import app
 from fapp_model.case import fields
 from fapp_model.warehouse.access import writing
 from fapp_model.warehouse.analyst import question, ready_queries
-from fapp_model.warehouse.paths import Workspace
+from fapp_model.warehouse.paths import WorkspacePaths
 from fapp_model.warehouse.schema import VERSION, dictionary
 
 DOCS = Path(__file__).parent.parent / "docs"
@@ -77,7 +77,7 @@ def _help(item: Any) -> str:
 
 
 def data_dictionary() -> Iterator[str]:
-    with tempfile.TemporaryDirectory() as folder, writing(Workspace(Path(folder))) as db:
+    with tempfile.TemporaryDirectory() as folder, writing(WorkspacePaths(Path(folder))) as db:
         columns = dictionary(db)
     yield f"Schema version {VERSION}."
     yield "## Ready queries"

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer import Argument, Option
 
-from fapp_model.warehouse.paths import Workspace
+from fapp_model.warehouse.paths import WorkspacePaths
 
 if TYPE_CHECKING:
     from fapp_model.api.steps.request import Request
@@ -80,13 +80,15 @@ DaskOption = Annotated[
 ]
 
 
-def workspace_of(context: typer.Context, given: Path | None) -> Workspace:
-    return Workspace(Path(given or context.obj or os.environ.get("FAPP_WORKSPACE") or "workspace"))
+def workspace_of(context: typer.Context, given: Path | None) -> WorkspacePaths:
+    return WorkspacePaths(
+        Path(given or context.obj or os.environ.get("FAPP_WORKSPACE") or "workspace")
+    )
 
 
 def request_for(
     case: Path,
-    workspace: Workspace,
+    workspace: WorkspacePaths,
     forecast: Path | None,
     as_of: str | None,
     overrides: list[str] | None,

@@ -150,9 +150,9 @@ def serve(
     from fapp_flows.server import free_port, prefect_server
     from fapp_model.api.inbox import inbox_of
     from fapp_model.case.variants import checked_variants
-    from fapp_model.warehouse.paths import Workspace
+    from fapp_model.warehouse.paths import WorkspacePaths
 
-    place = Workspace(options.workspace_of(context, workspace).root.resolve())
+    place = WorkspacePaths(options.workspace_of(context, workspace).root.resolve())
     show_progress()
     checked_variants(variants or ())
     check_schedule(cron, timezone)

@@ -150,7 +150,7 @@ def _show_plan(run: Run, plan: Plan) -> None:
     show_lines(f"What holds {plan.variant} back", lines)
     show_lines("Why orders are late", floor.delay_lines(run.case, plan))
     if (
-        floor.has_floor(run.case)
+        floor.has_shop_floor(run.case)
         and (now := floor.actions(run.case, plan).filter(period=run.case.as_of)).height
     ):
         rows = [

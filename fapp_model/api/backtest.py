@@ -8,7 +8,7 @@ from typing import Any, cast
 import numpy as np
 import polars as pl
 
-from fapp_model.api.steps.drafts import checked, drafted
+from fapp_model.api.steps.drafts import build_case, check_draft
 from fapp_model.api.steps.workers import Workers, result_of
 from fapp_model.case.case import FRAMES, Array, Case, grid, names
 from fapp_model.case.fields import CORNERS
@@ -23,7 +23,13 @@ from fapp_model.results.usage import starts
 from fapp_model.risk.scores import HINDSIGHT, scores
 from fapp_model.risk.settlement import committed_cost, settle
 from fapp_model.rolling.opening import held_to, opened_with
-from fapp_model.rolling.pipeline import Pipeline, empty_pipeline, orders_of, told_by, with_pipeline
+from fapp_model.rolling.pipeline import (
+    Pipeline,
+    empty_pipeline,
+    orders_of,
+    with_case_receipts,
+    with_pipeline,
+)
 from fapp_model.solver.solve import solve_variant
 
 DEFAULT_VARIANTS = ("point", "crisp", "fuzzy", "buffered", "hedged")
@@ -96,7 +102,7 @@ def prepare_backtest(inputs: Inputs, count: int | None) -> Backtest:
         tables={n: t for n, t in inputs.tables.items() if n != "decisions"}
         | {"forecast": forecast},
     )
-    cases = [checked(drafted(past, month)) for month in months]
+    cases = [check_draft(build_case(past, month)) for month in months]
     cases[0] = _opened_as_counted(cases[0], inputs)
     notices.append(
         f"Replaying {spans(months)}, from the case's opening values and any stock counted before."
@@ -173,8 +179,11 @@ def carry_out(month: Month, replay: Replay, is_last: bool) -> Replay:
         raise FappError(f"{replay.variant} found no plan for {iso(case.as_of)}. Raise time_limit.")
     demand = grid(month.actual, month.actual.demand["point"])[:, 0]
     settled = settle(case, plan, demand[None, :, None])
-    first, after = plan.periods.row(0, named=True), _moved_on(told_by(pipeline, case), case, plan)
-    later = (after.units.besides(m) for m in after.units.started if m > case.as_of)
+    first, after = (
+        plan.periods.row(0, named=True),
+        _moved_on(with_case_receipts(pipeline, case), case, plan),
+    )
+    later = (after.units.unreported(m) for m in after.units.started if m > case.as_of)
     credit = settled.credit.item() + float(np.sum(sum(later) * stock_value(case)[:, 0]))
     output = plan.products.select("product", "period", production=PRODUCTION)
     shared = output.join(

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
-from fapp_model.api.steps.drafts import checked, drafted
+from fapp_model.api.steps.drafts import build_case, check_draft
 from fapp_model.case.checks import check_corners, check_settings
 from fapp_model.case.inputs import Source
 from fapp_model.case.overrides import demand_with_overrides
@@ -21,8 +21,8 @@ def read_trapezoids(
 ) -> tuple[pl.DataFrame, Source, Sequence[str]]:
     month = parse_month(as_of, "--as-of") if as_of else None
     if is_case(path):
-        draft = drafted(read_inputs(path, sets=sets), month)
-        case = checked(draft)
+        draft = build_case(read_inputs(path, sets=sets), month)
+        case = check_draft(draft)
         return case.demand, draft.inputs.forecast, case.notices
     inputs = read_forecast(path, sets)
     findings = Findings(notices=list(inputs.notices))

@@ -13,7 +13,7 @@ from fapp_model.results.plan import Plan
 from fapp_model.results.usage import months_later
 
 
-def has_floor(case: Case) -> bool:
+def has_shop_floor(case: Case) -> bool:
     """Whether there is more to say of a month than how much to make."""
     return bool(
         case.routes.height or case.investments.height or case.settings["training_months"]

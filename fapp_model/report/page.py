@@ -132,7 +132,7 @@ def _causes(achieved: pl.DataFrame) -> list[tuple[str, float, float]]:
 
 def _actions(case: Case, plan: Plan) -> list[dict[str, Any]]:
     """Machines and people in every month, as they take longest; the rest in this one."""
-    if not floor.has_floor(case):
+    if not floor.has_shop_floor(case):
         return []
     rows = floor.actions(case, plan)
     ahead = pl.col("action").is_in(["Order", "Hire", "Lay off"])

@@ -10,7 +10,7 @@ import polars as pl
 
 from fapp_model.case.case import Array, Case, names
 from fapp_model.case.fields import CORNERS
-from fapp_model.explain.floor import actions, has_floor, reason
+from fapp_model.explain.floor import actions, has_shop_floor, reason
 from fapp_model.explain.months_across import COVER, LEVELS, product_rows, profit_rows, total_rows
 from fapp_model.report.decision_sheet import write_decisions
 from fapp_model.report.sheets import Book, new_book, width_of
@@ -63,7 +63,7 @@ def write_workbook(
             write_decisions(book, run.case, lead)
             _lists(book, run, lead)
         for name, (frame, keys, measures) in _SHEETS.items():
-            if not has_floor(run.case) and not run.case.products["shelf_life"].count():
+            if not has_shop_floor(run.case) and not run.case.products["shelf_life"].count():
                 if name == "Routes":
                     continue
                 measures = [measure for measure in measures if measure not in _OF_THE_FLOOR]
@@ -102,7 +102,7 @@ def _meeting_tables(book: Book, case: Case, plan: Plan) -> None:
 
 
 def _lists(book: Book, run: Run, plan: Plan) -> None:
-    if has_floor(run.case):
+    if has_shop_floor(run.case):
         todo = actions(run.case, plan)
         header = ["Month", "Action", "Subject", "On", "How many", "Ready"]
         widths = [

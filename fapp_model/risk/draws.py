@@ -12,8 +12,8 @@ from fapp_model.case.derived import stock_target
 from fapp_model.case.routes import receipts, stock_value
 from fapp_model.demand.distribution import density, is_learned, mean, quantile
 from fapp_model.results.plan import Plan
+from fapp_model.risk.headroom import headroom_of
 from fapp_model.risk.replanning import Replanner
-from fapp_model.risk.room import room_of
 from fapp_model.risk.settlement import settle
 
 _SEED = 20270101
@@ -34,7 +34,7 @@ def with_risk(case: Case, plans: Sequence[Plan]) -> tuple[Plan, ...]:
     _, count, months = trapezoids.shape
     draws = int(np.clip(_VALUES // (count * months), _FEWEST_DRAWS, _MOST_DRAWS))
     draws, batch = draws if has_spread(case) else 2, max(_VALUES // (count * months), 10)
-    rooms = {plan: room_of(case, plan) for plan in plans if plan.exists}
+    rooms = {plan: headroom_of(case, plan) for plan in plans if plan.exists}
     profit: dict[Plan, list[Array]] = {plan: [] for plan in rooms}
     owed = grid(case, case.products["opening_backlog"])[:, 0].sum()  # and late already
     on_time, wanted, generator = dict.fromkeys(rooms, 0.0), 0.0, np.random.default_rng(_SEED)

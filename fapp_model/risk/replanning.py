@@ -12,7 +12,7 @@ stock must fit its space, and its cost the budget. Pinned months do not move.
 import numpy as np
 
 from fapp_model.case.case import Array
-from fapp_model.risk.room import LABOR, MONEY, Room
+from fapp_model.risk.headroom import LABOR, MONEY, Headroom
 
 # Hours that are left unused are gone, so where they are scarce later only this share of a surplus
 # is worked off at once. Chosen on the tuning half of benchmarks/m3.py.
@@ -22,12 +22,12 @@ _CUT = 0.5
 class Replanner:
     """Follows one plan through the months, for many draws at once. Arrays are products by draws."""
 
-    def __init__(self, room: Room, draws: int) -> None:
+    def __init__(self, room: Headroom, draws: int) -> None:
         self.room, count = room, len(room.wait)
         self.moved = np.zeros((count, draws))
         self.errors = np.zeros((int(room.wait.max()) + 1, count, draws))  # uncorrected; a ring
-        self.spent, self.drawn = np.zeros(draws), np.zeros((len(room.takes), draws))
-        self.making, self.buying = _Users(room.takes), _Users(room.buying_takes)
+        self.spent, self.drawn = np.zeros(draws), np.zeros((len(room.usage_per_unit), draws))
+        self.making, self.buying = _Users(room.usage_per_unit), _Users(room.usage_per_unit_bought)
 
     def change(self, t: int) -> Array:
         """Units more than planned that arrive in month t."""
@@ -37,70 +37,77 @@ class Replanner:
         wanted = self._evened(t, served - surplus)
         wanted = np.minimum(wanted, room.most[:, [t]] - coming)
         unbought = np.clip(-wanted, 0, room.bought[:, [t]])
-        unmade = np.clip(-wanted - unbought, 0, room.less[:, [t]])
-        made = np.clip(wanted, 0, room.more[:, [t]])
+        unmade = np.clip(-wanted - unbought, 0, room.max_cut[:, [t]])
+        made = np.clip(wanted, 0, room.max_increase[:, [t]])
 
-        free = room.spare[:, [t]] - self.drawn + room.takes @ unmade + room.buying_takes @ unbought
+        free = (
+            room.spare[:, [t]]
+            - self.drawn
+            + room.usage_per_unit @ unmade
+            + room.usage_per_unit_bought @ unbought
+        )
         coming -= unmade + unbought
         free[MONEY] += room.stock_cost[t] - room.holding[:, t] @ coming.clip(0)
         free[MONEY] += room.late[:, t] @ coming.clip(None, 0)
         made *= self.making.share(free, made)
         # What one product gives up of a full limit goes to those that it held back.
-        extra = np.minimum(room.short[:, [t]] - served, room.more[:, [t]] - made)
+        extra = np.minimum(room.short[:, [t]] - served, room.max_increase[:, [t]] - made)
         if (extra := extra * room.is_held[:, [t]]).any():
-            made += extra * self.making.share(free - room.takes @ made, extra)
+            made += extra * self.making.share(free - room.usage_per_unit @ made, extra)
         if (lacking := np.maximum(-free[MONEY], 0)).any():
             # A cut that adds to the backlog costs money too, and may save none.
-            saves = room.takes[MONEY][:, None] - room.late[:, [t]] * (coming <= 0)
-            rest = (room.less[:, [t]] - unmade) * (saves > 0)
+            saves = room.usage_per_unit[MONEY][:, None] - room.late[:, [t]] * (coming <= 0)
+            rest = (room.max_cut[:, [t]] - unmade) * (saves > 0)
             unmade += rest * (lacking / np.maximum((saves * rest).sum(axis=0), lacking + 1e-300))
         if (bought := np.clip(wanted - made, 0, room.to_buy[:, [t]])).any():
-            bought *= self.buying.share(free - room.takes @ made, bought)
+            bought *= self.buying.share(free - room.usage_per_unit @ made, bought)
         return self._paid(t, made - unmade, bought - unbought)
 
     def _evened(self, t: int, wanted: Array) -> Array:
         """What each product asks for, once the others' needs are known."""
-        room, less = self.room, self.room.less[:, [t]]
-        cut = np.clip(-wanted - room.bought[:, [t]], 0, less)
-        own = np.clip(wanted - room.to_buy[:, [t]], 0, room.more[:, [t]]) - cut
-        asked = room.takes @ own
+        room, max_cut = self.room, self.room.max_cut[:, [t]]
+        cut = np.clip(-wanted - room.bought[:, [t]], 0, max_cut)
+        own = np.clip(wanted - room.to_buy[:, [t]], 0, room.max_increase[:, [t]]) - cut
+        asked = room.usage_per_unit @ own
         unused = np.maximum(-asked, 0) * room.is_scarce_later[:, [t]]
-        replaceable = np.minimum(cut, room.less[:, t + 1 :].sum(axis=1, keepdims=True))
+        replaceable = np.minimum(cut, room.max_cut[:, t + 1 :].sum(axis=1, keepdims=True))
         kept = self.making.enough_for((1 - _CUT) * unused, replaceable)
         lacking = np.maximum(asked - room.spare[:, [t]] + self.drawn, 0)
         lacking[MONEY] = 0
-        given_up = self.making.enough_for(lacking, np.minimum(room.cushion[:, [t]], own + less))
+        given_up = self.making.enough_for(lacking, np.minimum(room.cushion[:, [t]], own + max_cut))
         return np.asarray(wanted + kept - given_up)
 
     def learn(self, t: int, net: Array) -> None:
         self.errors[t % len(self.errors)] = net - self.room.net[:, [t]] - self.moved
 
     def _paid(self, t: int, made: Array, bought: Array) -> Array:
-        room, more = self.room, made + bought
-        hours, (amounts, rates) = room.takes[LABOR] @ made, room.labor[:, :, t]
+        room, max_increase = self.room, made + bought
+        hours, (amounts, rates) = room.usage_per_unit[LABOR] @ made, room.labor[:, :, t]
         paid = np.maximum(hours - amounts[0], 0)
         overtime = np.minimum(paid, amounts[1]) + np.clip(hours, -room.overtime[t], 0)
         self.spent += overtime * rates[1] + np.maximum(paid - amounts[1], 0) * rates[2]
         self.spent -= np.clip(-hours - room.overtime[t], 0, amounts[3]) * rates[3]
-        self.spent += room.cost[:, t] @ more + room.charge[:, t] @ bought
-        self.moved += more
-        self.drawn += room.takes @ made + room.buying_takes @ bought
+        self.spent += room.cost[:, t] @ max_increase + room.charge[:, t] @ bought
+        self.moved += max_increase
+        self.drawn += room.usage_per_unit @ made + room.usage_per_unit_bought @ bought
         self.drawn *= room.lasts[:, [t]]
-        return more
+        return max_increase
 
 
 class _Users:
     """The products that take of each limit."""
 
-    def __init__(self, takes: Array) -> None:
-        self.takes, count = takes, takes.shape[1]
-        takes = np.vstack([takes, np.ones(count)])  # so that every product has a limit
-        product, self.limit = np.nonzero(takes.T)
+    def __init__(self, usage_per_unit: Array) -> None:
+        self.usage_per_unit, count = usage_per_unit, usage_per_unit.shape[1]
+        usage_per_unit = np.vstack(
+            [usage_per_unit, np.ones(count)]
+        )  # so that every product has a limit
+        product, self.limit = np.nonzero(usage_per_unit.T)
         self.first = np.searchsorted(product, np.arange(count))
 
     def share(self, free: Array, wanted: Array) -> Array:
         """The part of what each wants that its tightest limit allows."""
-        asked, free = self.takes @ wanted, free.clip(0)
+        asked, free = self.usage_per_unit @ wanted, free.clip(0)
         fits = np.divide(free, asked, np.ones_like(asked), where=asked > free)
         fits = np.vstack([fits, np.ones(wanted.shape[1])])
         return np.asarray(np.minimum.reduceat(fits[self.limit], self.first))
@@ -109,4 +116,4 @@ class _Users:
         """The part of each one's units that takes what is needed of every limit, or all of them."""
         if not needed.any():
             return np.zeros_like(units)
-        return units * (1 - self.share(self.takes @ units - needed, units))
+        return units * (1 - self.share(self.usage_per_unit @ units - needed, units))

@@ -11,7 +11,7 @@ from fapp_model.figures import amount
 from fapp_model.months import add_months, iso
 from fapp_model.rolling.opening import History, opening_table, state_of
 from fapp_model.rolling.past import Past
-from fapp_model.rolling.pipeline import Pipeline, told_by
+from fapp_model.rolling.pipeline import Pipeline, with_case_receipts
 from fapp_model.rolling.plant import Plant
 
 
@@ -89,17 +89,19 @@ def _ahead(past: Past, pipeline: Pipeline) -> tuple[list[str], list[str]]:
     units = [
         f"{amount(units)} of {name} in {iso(month)}"
         for month in months
-        for name, units in zip(past.subjects["product"], pipeline.units.besides(month), strict=True)
+        for name, units in zip(
+            past.subjects["product"], pipeline.units.unreported(month), strict=True
+        )
         if units > 0
     ]
-    heads = ((month, pipeline.people.besides(month).item()) for month in months)
+    heads = ((month, pipeline.people.unreported(month).item()) for month in months)
     return units, [f"{amount(count)} in {iso(month)}" for month, count in heads if count > 0]
 
 
 def warn_of_dropped_work(past: Past, pipeline: Pipeline, findings: Findings) -> None:
     """Typed opening values begin anew, so what is on its way must be typed too."""
     case = past.case
-    units, people = _ahead(past, told_by(pipeline, case))
+    units, people = _ahead(past, with_case_receipts(pipeline, case))
     machines = [f"{amount(order.count)} of {order.option}" for order in pipeline.orders]
     for items, what, remedy in (
         (units, "work under way", "List it in receipts"),
@@ -114,7 +116,7 @@ def warn_of_dropped_work(past: Past, pipeline: Pipeline, findings: Findings) -> 
 
 
 def tell_of_pipeline(now: Past, pipeline: Pipeline, findings: Findings) -> None:
-    told = told_by(pipeline, now.case)
+    told = with_case_receipts(pipeline, now.case)
     units, people = _ahead(now, told)
     if units:
         findings.note(f"Under way from earlier months: {listed(units, 4)}.")
@@ -128,7 +130,7 @@ def tell_of_pipeline(now: Past, pipeline: Pipeline, findings: Findings) -> None:
             f"{amount(order.count)} of {order.option} for {iso(order.arrives)}" for order in orders
         ]
         findings.note(f"On order: {listed(due, 4)}.")
-    waiting = sum(told.units.besides(month) for month in now.case.months) + np.zeros(
+    waiting = sum(told.units.unreported(month) for month in now.case.months) + np.zeros(
         told.units.size
     )
     for label, before, after, subjects in (
@@ -142,7 +144,7 @@ def tell_of_pipeline(now: Past, pipeline: Pipeline, findings: Findings) -> None:
             for n in np.flatnonzero(
                 before.is_news(month, typed) * (np.abs(typed - old) > 1e-6 * old)
             )
-            if before.besides(month)[n] > 0 or (label == "receipts" and waiting[n] > 0)
+            if before.unreported(month)[n] > 0 or (label == "receipts" and waiting[n] > 0)
         ]
         if differences:
             findings.warn(

@@ -14,7 +14,7 @@ ByMonth = Mapping[date, Array]
 
 
 @dataclass(frozen=True)
-class Coming:
+class ScheduledReceipts:
     """Units or people by their month of arrival: those typed, and those that plans started.
 
     A figure that is new or changed is the whole truth about its month, so it covers what had been
@@ -32,7 +32,7 @@ class Coming:
     def is_news(self, month: date, typed: Array) -> Array:
         return np.asarray(~np.isnan(typed) & (typed != self._at(self.typed, month, np.nan)))
 
-    def told(self, typed: ByMonth) -> "Coming":
+    def with_reported(self, typed: ByMonth) -> "ScheduledReceipts":
         covered = {
             month: np.where(
                 self.is_news(month, values),
@@ -43,15 +43,15 @@ class Coming:
         }
         return replace(self, typed=typed, covered=covered)
 
-    def plus(self, month: date, amounts: Array) -> "Coming":
+    def plus(self, month: date, amounts: Array) -> "ScheduledReceipts":
         total = self._at(self.started, month) + amounts
         return replace(self, started={**self.started, month: total})
 
-    def besides(self, month: date) -> Array:
+    def unreported(self, month: date) -> Array:
         return self._at(self.started, month) - self._at(self.covered, month)
 
     def total(self, month: date) -> Array:
-        return np.asarray(np.nan_to_num(self._at(self.typed, month)) + self.besides(month))
+        return np.asarray(np.nan_to_num(self._at(self.typed, month)) + self.unreported(month))
 
 
 @dataclass(frozen=True)
@@ -70,9 +70,9 @@ class Order:
 class Pipeline:
     """`arrivals` has a row of products for each past month; the first is the opening stock."""
 
-    units: Coming
+    units: ScheduledReceipts
     arrivals: tuple[Array, ...]
-    people: Coming = field(default_factory=lambda: Coming(1))
+    people: ScheduledReceipts = field(default_factory=lambda: ScheduledReceipts(1))
     orders: tuple[Order, ...] = ()
 
     def young(self, months: Array) -> Array:
@@ -92,7 +92,7 @@ class Pipeline:
 
 
 def empty_pipeline(opening_stock: Array) -> Pipeline:
-    return Pipeline(Coming(len(opening_stock)), (opening_stock,))
+    return Pipeline(ScheduledReceipts(len(opening_stock)), (opening_stock,))
 
 
 def typed_in(case: Case, column: pl.Series, size: int) -> dict[date, Array]:
@@ -101,15 +101,17 @@ def typed_in(case: Case, column: pl.Series, size: int) -> dict[date, Array]:
     return {m: row for m, row in zip(case.months, values.T, strict=True) if not np.isnan(row).all()}
 
 
-def told_by(pipeline: Pipeline, case: Case) -> Pipeline:
-    units = pipeline.units.told(typed_in(case, case.products["receipts"], pipeline.units.size))
-    people = pipeline.people.told(typed_in(case, case.periods["joining"], 1))
+def with_case_receipts(pipeline: Pipeline, case: Case) -> Pipeline:
+    units = pipeline.units.with_reported(
+        typed_in(case, case.products["receipts"], pipeline.units.size)
+    )
+    people = pipeline.people.with_reported(typed_in(case, case.periods["joining"], 1))
     return replace(pipeline, units=units, people=people)
 
 
 def with_pipeline(case: Case, pipeline: Pipeline) -> Case:
     """The case has its opening values already; machines that are there count as past_capacity."""
-    pipeline, count = told_by(pipeline, case), len(names(case, "product"))
+    pipeline, count = with_case_receipts(pipeline, case), len(names(case, "product"))
 
     def more(frame: pl.DataFrame, **columns: list[Array]) -> pl.DataFrame:
         """Adds an array for each month to these columns."""
@@ -135,12 +137,12 @@ def with_pipeline(case: Case, pipeline: Pipeline) -> Case:
         case,
         products=more(
             products,
-            under_way=[pipeline.units.besides(m)[:count] for m in case.months],
+            under_way=[pipeline.units.unreported(m)[:count] for m in case.months],
             aged_stock=aged,
         ),
         periods=more(
             case.periods,
-            in_training=[pipeline.people.besides(month) for month in case.months],
+            in_training=[pipeline.people.unreported(month) for month in case.months],
             past_running_cost=[np.array([pipeline.running_cost(month)]) for month in case.months],
         ),
         resources=more(

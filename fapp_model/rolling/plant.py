@@ -33,7 +33,7 @@ class Plant:
     workforce_cost: float = 0.0  # of the month
 
 
-def closed(plant: Plant, past: Past, work: Work, pipeline: Pipeline) -> tuple[Plant, Pipeline]:
+def close_plant(plant: Plant, past: Past, work: Work, pipeline: Pipeline) -> tuple[Plant, Pipeline]:
     plant, pipeline = _with_workforce(replace(plant, doubts=()), past, pipeline)
     plant, pipeline = _with_purchases(plant, past, pipeline)
     return _with_materials(plant, past, work), pipeline

@@ -29,7 +29,7 @@ from fapp_model.rolling.past import Past, known_or, subjects_of
 from fapp_model.rolling.pipeline import Pipeline, empty_pipeline
 from fapp_model.rolling.plant import Plant
 from fapp_model.rolling.shelf import Shelf
-from fapp_model.rolling.work import Work, as_told, with_work, work_of
+from fapp_model.rolling.work import Work, with_reported_receipts, with_work, work_of
 
 Values = Mapping[str, Array]
 
@@ -73,9 +73,9 @@ def rolled_state(case: Case, inputs: Inputs, history: History, findings: Finding
         shelf, plant = _as_recorded(past, shelf, plant, only_overrides=month >= start)
         facts = past.by("product", actuals, "demand", "produced", "stock", "backlog")
         next_shelf, work, pipeline = _worked(
-            shelf, past, facts, as_told(pipeline, past, receipts, joining)
+            shelf, past, facts, with_reported_receipts(pipeline, past, receipts, joining)
         )
-        plant, pipeline = plants.closed(plant, past, work, pipeline)
+        plant, pipeline = plants.close_plant(plant, past, work, pipeline)
         running = pipeline.running_cost(month)
         row, owed_price = estimate(past, (shelf, next_shelf), plant, work, running, owed_price)
         shelf = next_shelf
@@ -96,12 +96,14 @@ def _worked(
     (planned,) = past.by("product", past.history.products, "production")
     made = known_or(known_or(facts[1], planned), 0)
     work = work_of(past, made)
-    closed = shelves.closed(shelf, past, facts, work, with_work(pipeline, past, work))
+    closed = shelves.close_stock(shelf, past, facts, work, with_work(pipeline, past, work))
     if (closed.made != made).any():
         work = work_of(past, closed.made)
         if work.consumed.any():  # the products' own output must stay a guess, as it was
             again = replace(work_of(past, made), consumed=work.consumed)
-            closed = shelves.closed(shelf, past, facts, again, with_work(pipeline, past, again))
+            closed = shelves.close_stock(
+                shelf, past, facts, again, with_work(pipeline, past, again)
+            )
             work = work_of(past, closed.made)
     return closed, work, with_work(pipeline, past, work)
 

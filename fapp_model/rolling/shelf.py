@@ -38,7 +38,9 @@ def opened(stock: Array, backlog: Array) -> Shelf:
     return Shelf(stock, backlog, source, source, none, stock * 0, stock * 0)
 
 
-def closed(shelf: Shelf, past: Past, actuals: list[Array], work: Work, after: Pipeline) -> Shelf:
+def close_stock(
+    shelf: Shelf, past: Past, actuals: list[Array], work: Work, after: Pipeline
+) -> Shelf:
     """`actuals` are the month's demand, output, stock and backlog. `after` includes the `work`."""
     came, produced, counted, owed = actuals
     columns = ("effective_demand", "production", "stock", "backlog")

@@ -9,7 +9,7 @@ from fapp_model.case.case import Array, grid
 from fapp_model.case.routes import added_up, all_routes, ways_of
 from fapp_model.months import add_months
 from fapp_model.rolling.past import Past, known_or
-from fapp_model.rolling.pipeline import ByMonth, Coming, Pipeline
+from fapp_model.rolling.pipeline import ByMonth, Pipeline, ScheduledReceipts
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ def with_work(pipeline: Pipeline, past: Past, work: Work) -> Pipeline:
     return replace(pipeline, units=units, arrivals=(*pipeline.arrivals, units.total(past.month)))
 
 
-def as_told(
+def with_reported_receipts(
     pipeline: Pipeline, past: Past, receipts: pl.DataFrame, joining: pl.DataFrame
 ) -> Pipeline:
     """As the month's plan knew it. What the case says now of that very month is a later fact.
@@ -106,15 +106,15 @@ def as_told(
             found[month] = values
         return found
 
-    def told(coming: Coming, then: pl.DataFrame, now: ByMonth) -> Coming:
+    def told(coming: ScheduledReceipts, then: pl.DataFrame, now: ByMonth) -> ScheduledReceipts:
         if not past.row(past.history.periods):
-            return coming.told(now)
+            return coming.with_reported(now)
         known = dict(by_month(then.filter(period=past.month)))
-        coming = coming.told(known)
+        coming = coming.with_reported(known)
         if past.month not in now:
             return coming
         latest = known_or(now[past.month], known.get(past.month, np.nan))
-        return coming.told(known | {past.month: latest})
+        return coming.with_reported(known | {past.month: latest})
 
     return replace(
         pipeline,

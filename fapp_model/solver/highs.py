@@ -59,7 +59,7 @@ def load_small(program: Program) -> Highs:
     return highs
 
 
-def run(highs: Highs) -> bool:
+def solve_lp(highs: Highs) -> bool:
     """Solve an LP, and say whether it is feasible. Profit is bounded, because demand is."""
     # Simplex can stall for minutes, above all where backlog snowballs against a budget.
     patience = _patience(highs)
@@ -74,16 +74,16 @@ def run(highs: Highs) -> bool:
     raise FappError(f"The solver stopped with '{highs.modelStatusToString(status)}'. {_FAR_APART}")
 
 
-def run_briefly(highs: Highs) -> bool:
+def solve_lp_with_timeout(highs: Highs) -> bool:
     """Solve an LP that is only a shortcut. False if it has no solution, or simplex stalls."""
-    return run_until(highs, time.monotonic() + _patience(highs))
+    return solve_lp_until(highs, time.monotonic() + _patience(highs))
 
 
 def _patience(highs: Highs) -> float:
     return float(_PATIENCE_SECONDS + highs.getNumCol() / _COLUMNS_A_SECOND)
 
 
-def look(highs: Highs) -> bool:
+def evaluate_basis(highs: Highs) -> bool:
     """Work out the values and prices of the starting basis, and say whether it is optimal."""
     highs.setOptionValue("simplex_iteration_limit", 0)
     execute(highs)
@@ -91,14 +91,14 @@ def look(highs: Highs) -> bool:
     return is_optimal(highs)
 
 
-def run_until(highs: Highs, deadline: float) -> bool:
+def solve_lp_until(highs: Highs, deadline: float) -> bool:
     """Solve an LP. False if it has no solution, or if `time.monotonic` reaches the deadline."""
     highs.setOptionValue("time_limit", highs.getRunTime() + max(deadline - time.monotonic(), 0.0))
     execute(highs)
     return is_optimal(highs)
 
 
-def run_roughly(highs: Highs, deadline: float) -> bool:
+def solve_pdlp(highs: Highs, deadline: float) -> bool:
     """To three digits, by a first-order method."""
     highs.clearSolver()
     for name, value in (
@@ -121,7 +121,7 @@ def is_infeasible(highs: Highs) -> bool:
     return highs.getModelStatus() in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
 
 
-def run_whole(
+def solve_mip(
     highs: Highs,
     known: Array | None,
     seconds: float,
@@ -182,10 +182,10 @@ def use_interior_point(highs: Highs) -> None:
     highs.setOptionValue("solver", "ipm")
 
 
-def run_primal(highs: Highs) -> bool:
+def solve_primal(highs: Highs) -> bool:
     """Solve after a change of objective, when the last solution is still feasible."""
     highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
-    return run(highs)
+    return solve_lp(highs)
 
 
 def timed_out(highs: Highs) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 from fapp_model.case.case import Array
 from fapp_model.solver import highs
 from fapp_model.solver.program import Basis, Program
-from fapp_model.solver.warm_start.sampling import started
+from fapp_model.solver.warm_start.sampling import warm_solver
 
 _NO_PRICE = 1e-7  # HiGHS's tolerance on duals
 _NOISE = 1e-9
@@ -24,11 +24,11 @@ class Optimum:
 
 def optimize(program: Program, start: Basis | None = None, hasty: bool = False) -> Optimum | None:
     """Solve as an LP. None if there is no plan; or with `hasty`, if a sample has none."""
-    if (solver := started(program, start)) is None:
+    if (solver := warm_solver(program, start)) is None:
         if hasty:
             return None
         highs.use_interior_point(solver := highs.load(program))  # simplex is slow to prove it
-    if not highs.run(solver):
+    if not highs.solve_lp(solver):
         return None
     x, basis = highs.values(solver), highs.basis_of(solver, program)
     reduced, prices = highs.duals(solver)
@@ -42,7 +42,7 @@ def optimize(program: Program, start: Basis | None = None, hasty: bool = False) 
     edge = np.where(at_lower, program.row_lower, program.row_upper)[tight]
     solver.changeRowsBounds(len(tight), tight.astype(np.int32), edge, edge)
     highs.minimize(solver, program.tie_break)
-    if highs.run_primal(solver):
+    if highs.solve_primal(solver):
         x = highs.values(solver)
     x = np.clip(x, program.lower, program.upper)
     return Optimum(x * (np.abs(x) > _NOISE), prices * (np.abs(prices) > _NO_PRICE), basis)

@@ -15,7 +15,7 @@ from fapp_model.files import cannot_write
 from fapp_model.warehouse import copies, health
 from fapp_model.warehouse.connections import WarehouseBusyError, connect, log_of
 from fapp_model.warehouse.frames import Connection
-from fapp_model.warehouse.paths import Workspace
+from fapp_model.warehouse.paths import WorkspacePaths
 from fapp_model.warehouse.schema import VERSION, migrate, version_of
 
 _TURN_SECONDS = 600
@@ -23,7 +23,7 @@ _DISK_FAULTS = (OSError, duckdb.IOException, duckdb.TransactionException, duckdb
 
 
 @contextmanager
-def writing(workspace: Workspace) -> Iterator[Connection]:
+def writing(workspace: WorkspacePaths) -> Iterator[Connection]:
     """One transaction, backed up and published when it has been committed."""
     with turn(workspace):
         _bring_up_to_date(workspace, wait_seconds())
@@ -44,7 +44,7 @@ def writing(workspace: Workspace) -> Iterator[Connection]:
 
 
 @contextmanager
-def reading(workspace: Workspace) -> Iterator[Connection]:
+def reading(workspace: WorkspacePaths) -> Iterator[Connection]:
     if not workspace.exists():
         remedy = "Run `fapp plan CASE` first, or give the right --workspace."
         raise refusal(str(workspace.root), "nothing has been recorded here", remedy)
@@ -64,7 +64,7 @@ def reading(workspace: Workspace) -> Iterator[Connection]:
         raise health.damage_error(workspace, f"Cannot read {path}: {error}") from None
 
 
-def catch_up(workspace: Workspace, patient: bool) -> None:
+def catch_up(workspace: WorkspacePaths, patient: bool) -> None:
     """Finish what a stopped writer, an upgrade or a deleted copy has left to do."""
     with turn(workspace, _TURN_SECONDS * patient):
         if _bring_up_to_date(workspace, wait_seconds() * patient):
@@ -74,7 +74,7 @@ def catch_up(workspace: Workspace, patient: bool) -> None:
 
 
 @contextmanager
-def turn(workspace: Workspace, seconds: float = _TURN_SECONDS) -> Iterator[None]:
+def turn(workspace: WorkspacePaths, seconds: float = _TURN_SECONDS) -> Iterator[None]:
     try:
         workspace.root.mkdir(parents=True, exist_ok=True)
         with FileLock(workspace.root / ".lock", timeout=seconds):
@@ -94,17 +94,17 @@ def wait_seconds() -> float:
     return float(text)
 
 
-def _copy(workspace: Workspace) -> None:
+def _copy(workspace: WorkspacePaths) -> None:
     copies.back_up(workspace)
     copies.publish(workspace)
 
 
-def _newest_copy(workspace: Workspace) -> Path:
+def _newest_copy(workspace: WorkspacePaths) -> Path:
     """The analysts' copy comes last: they may hold it, or keep it from being renewed."""
     return [*workspace.backups(), workspace.reporting][0]
 
 
-def _is_readable(workspace: Workspace) -> bool:
+def _is_readable(workspace: WorkspacePaths) -> bool:
     path = _newest_copy(workspace)
     try:
         with connect(path) as db:
@@ -113,7 +113,7 @@ def _is_readable(workspace: Workspace) -> bool:
         return False
 
 
-def _bring_up_to_date(workspace: Workspace, wait: float) -> bool:
+def _bring_up_to_date(workspace: WorkspacePaths, wait: float) -> bool:
     """Make, check and migrate the warehouse. True if it now differs from its last backup."""
     path = workspace.warehouse
     if not workspace.exists():

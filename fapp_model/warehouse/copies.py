@@ -9,13 +9,13 @@ from pathlib import Path
 from fapp_model.files import draft_for, flush
 from fapp_model.warehouse.connections import log_of
 from fapp_model.warehouse.frames import now
-from fapp_model.warehouse.paths import Workspace
+from fapp_model.warehouse.paths import WorkspacePaths
 
 _LAST_WRITES, _EARLIER_DAYS = 3, 2
 _CHUNK = 1 << 20
 
 
-def back_up(workspace: Workspace) -> None:
+def back_up(workspace: WorkspacePaths) -> None:
     older = workspace.backups()
     number = int(older[0].name.split("-")[1]) + 1 if older else 1
     name = f"write-{number:06}-{now():%Y%m%dT%H%M%SZ}.duckdb"
@@ -33,7 +33,7 @@ def _surplus(newest_first: list[Path]) -> list[Path]:
     return [path for n, path in enumerate(newest_first) if n not in kept]
 
 
-def publish(workspace: Workspace) -> None:
+def publish(workspace: WorkspacePaths) -> None:
     try:
         copy(workspace.warehouse, workspace.reporting, durable=False)
     except PermissionError:  # Windows replaces no file that is open
@@ -56,7 +56,7 @@ def copy(source: Path, target: Path, durable: bool = True) -> None:
         log_of(target).unlink(missing_ok=True)  # left by a client that wrote to the old copy
 
 
-def is_backed_up(workspace: Workspace) -> bool:
+def is_backed_up(workspace: WorkspacePaths) -> bool:
     """Whether the warehouse is, byte for byte, what the last write left."""
     backups = workspace.backups()
     if not backups or log_of(workspace.warehouse).exists():
@@ -71,7 +71,7 @@ def is_backed_up(workspace: Workspace) -> bool:
     return False
 
 
-def is_published(workspace: Workspace) -> bool:
+def is_published(workspace: WorkspacePaths) -> bool:
     try:
         one, other = workspace.warehouse.stat(), workspace.reporting.stat()
     except FileNotFoundError:

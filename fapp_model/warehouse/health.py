@@ -16,7 +16,7 @@ import duckdb
 from fapp_model.errors import FappError, listed
 from fapp_model.warehouse.connections import WarehouseBusyError, connect
 from fapp_model.warehouse.frames import Connection
-from fapp_model.warehouse.paths import Workspace
+from fapp_model.warehouse.paths import WorkspacePaths
 from fapp_model.warehouse.schema import VERSION, tables_of, version_of
 
 # A number and a time tell a record from one that got the same number in another history.
@@ -48,7 +48,7 @@ class Survey:
         return f"rows of {listed(short)}" if short else None
 
 
-def check(workspace: Workspace, wait_seconds: float, every_page: bool) -> None:
+def check(workspace: WorkspacePaths, wait_seconds: float, every_page: bool) -> None:
     path = workspace.warehouse
     own = survey(path, every_page, wait_seconds)
     if own.damage:
@@ -59,7 +59,7 @@ def check(workspace: Workspace, wait_seconds: float, every_page: bool) -> None:
             raise damage_error(workspace, f"{path} {state}lacks {lost}, which {other} holds")
 
 
-def damage_error(workspace: Workspace, fault: str) -> DamageError:
+def damage_error(workspace: WorkspacePaths, fault: str) -> DamageError:
     command = f'fapp restore --workspace "{workspace.root}"'
     remedy = (
         f"Run `{command}`: it restores from the best copy, and keeps the damaged file."

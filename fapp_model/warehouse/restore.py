@@ -11,7 +11,7 @@ from fapp_model.warehouse.access import catch_up, turn, wait_seconds
 from fapp_model.warehouse.connections import log_of
 from fapp_model.warehouse.frames import now
 from fapp_model.warehouse.health import Survey, survey, survey_copy
-from fapp_model.warehouse.paths import Workspace
+from fapp_model.warehouse.paths import WorkspacePaths
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Restored:
     missing: str | None
 
 
-def restore(workspace: Workspace, source: Path | None) -> Restored:
+def restore(workspace: WorkspacePaths, source: Path | None) -> Restored:
     if source is None and not workspace.exists():
         raise refusal(str(workspace.root), "it has no copy", "Give a FILE, or another --workspace.")
     path = workspace.warehouse
@@ -59,7 +59,7 @@ def _named(source: Path) -> tuple[Path, Survey]:
     return source, held
 
 
-def _best(workspace: Workspace, found: Mapping[Path, Survey]) -> tuple[Path, Survey]:
+def _best(workspace: WorkspacePaths, found: Mapping[Path, Survey]) -> tuple[Path, Survey]:
     older = workspace.backup_folder.glob("warehouse-schema-*.duckdb")
     offered = {**found, **{path: survey_copy(path, True) for path in older}}
     whole = [path for path, held in offered.items() if held.rows and not held.damage]

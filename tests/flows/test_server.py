@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from fapp_flows import server
-from fapp_model.warehouse.paths import Workspace
+from fapp_model.warehouse.paths import WorkspacePaths
 from tests.support import CASES, FAPP, finish, free_port, without_server
 
 PLAN = (FAPP, "plan", CASES / "sailboats", "--variant", "point")
@@ -45,7 +45,7 @@ def test_a_server_that_does_not_answer_is_named_without_its_password(fapp):
 
 def test_a_prefect_without_drain_all_does_no_harm(prefect_api, tmp_path, monkeypatch):
     monkeypatch.setattr("prefect.events.worker.EventsWorker.drain_all", None)
-    with server.prefect_server(Workspace(tmp_path), lambda: None) as address:
+    with server.prefect_server(WorkspacePaths(tmp_path), lambda: None) as address:
         assert prefect_api.startswith(address)
 
 
@@ -57,6 +57,6 @@ def test_windows_gets_a_process_group_in_its_own_way(tmp_path, monkeypatch):
         patch.setattr("sys.platform", "win32")
         patch.setattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 512, raising=False)
         patch.setattr(subprocess, "Popen", refuse)
-        server._new_server(Workspace(tmp_path), None, lambda: None).__enter__()
+        server._new_server(WorkspacePaths(tmp_path), None, lambda: None).__enter__()
     assert caught.value.args[0]["creationflags"] == 512
     assert "start_new_session" not in caught.value.args[0]

@@ -140,7 +140,7 @@ def test_the_way_of_large_shops_gives_a_true_bound(tmp_path, monkeypatch):
     write_shop(tmp_path, 7)
     case = read_case(tmp_path, overrides=["horizon=6", "mip_gap=0"])
     best = solve(case, "point").measures["net_profit"]
-    monkeypatch.setattr(search, "_MANY", 10)
+    monkeypatch.setattr(search, "LARGE_MIP_INTEGERS", 10)
     plan = solve(read_case(tmp_path, overrides=["horizon=6", "mip_gap=0.005"]), "point")
     assert (
         plan.measures["net_profit"] - 0.01

@@ -36,7 +36,7 @@ def test_a_plant_with_no_plan_needs_the_same_change(plant, change, monkeypatch):
 def test_warm_branching_finds_the_optimum_that_highs_does(plant, monkeypatch):
     case = read_case(plant, overrides=["horizon=6", "whole_workers=true"])
     plain = solve(case, "crisp")
-    monkeypatch.setattr(search, "_WIDE", 0)
+    monkeypatch.setattr(search, "WARM_BRANCH_COLUMNS", 0)
     warm = solve(case, "crisp")
     assert (warm.status, warm.periods["workforce"].round().to_list()) == (
         "optimal",
@@ -46,7 +46,7 @@ def test_warm_branching_finds_the_optimum_that_highs_does(plant, monkeypatch):
 
 
 def profit_and_steps(solver):
-    assert highs.run(solver)
+    assert highs.solve_lp(solver)
     return solver.getObjectiveValue(), solver.getInfo().simplex_iteration_count
 
 
@@ -58,7 +58,7 @@ def test_many_special_materials_leave_the_head_start_its_worth(tmp_path):
     write_sparse_plant(tmp_path, 110)
     program = crisp_program(tmp_path)
     cold, cold_steps = profit_and_steps(highs.load(program))
-    warm, warm_steps = profit_and_steps(sampling.started(program))
+    warm, warm_steps = profit_and_steps(sampling.warm_solver(program))
     assert warm == pytest.approx(cold, rel=1e-9)
     assert warm_steps < cold_steps / 2
 
@@ -71,9 +71,9 @@ def narrow(monkeypatch):
 
 def test_narrowing_leaves_few_steps_to_the_same_optimum(plant, monkeypatch):
     program = crisp_program(plant)
-    whole, whole_steps = profit_and_steps(sampling.started(program))
+    whole, whole_steps = profit_and_steps(sampling.warm_solver(program))
     narrow(monkeypatch)
-    narrowed, steps_left = profit_and_steps(sampling.started(program))
+    narrowed, steps_left = profit_and_steps(sampling.warm_solver(program))
     assert narrowed == pytest.approx(whole, rel=1e-9)
     assert steps_left < whole_steps / 4
 

@@ -9,7 +9,7 @@ from fapp_model.case.case import corners
 from fapp_model.case.variants import VARIANTS
 from fapp_model.solver import highs
 from fapp_model.solver.compiling import programs_of
-from fapp_model.solver.warm_start.sampling import FEWEST_PRODUCTS, head_start
+from fapp_model.solver.warm_start.sampling import FEWEST_PRODUCTS, sampled_basis
 from tests.support import close, pyomo_model, pyomo_optimum, random_plant
 
 
@@ -50,7 +50,7 @@ def test_pyomos_own_interface_finds_the_same_optimum(tmp_path, seed, variant):
     case = read_case(random_plant(tmp_path, seed), overrides=changes)
     program = programs_of(case, [variant])[variant]
     solver = highs.load(program)
-    assert highs.run(solver)
+    assert highs.solve_lp(solver)
     whole = pyomo_model(case, variant)
     assert -solver.getObjectiveValue() * program.money_unit == close(pyomo_optimum(whole))
 
@@ -59,10 +59,10 @@ def test_pyomos_own_interface_finds_the_same_optimum(tmp_path, seed, variant):
 def test_a_head_start_changes_no_answer(tmp_path, variant):
     case = read_case(random_plant(tmp_path, 3, products=FEWEST_PRODUCTS + 20))
     program = programs_of(case, [variant])[variant]
-    basis = head_start(program)
+    basis = sampled_basis(program)
     assert basis is not None
     cold, warm = highs.load(program), highs.load(program, basis)
-    assert highs.run(cold) and highs.run(warm)
+    assert highs.solve_lp(cold) and highs.solve_lp(warm)
     assert warm.getObjectiveValue() == pytest.approx(cold.getObjectiveValue(), rel=1e-9)
 
 

@@ -7,7 +7,7 @@ import duckdb
 import pytest
 
 from fapp_model.warehouse.access import reading
-from fapp_model.warehouse.paths import Workspace
+from fapp_model.warehouse.paths import WorkspacePaths
 from fapp_model.warehouse.schema import MIGRATIONS, VERSION, dictionary
 from tests.support import APPLIANCES, CASES, close, contents, record
 
@@ -55,7 +55,7 @@ def test_a_newer_warehouse_is_refused_untouched(fapp):
 
 
 def test_every_relation_and_column_has_a_comment(busy_workspace):
-    with reading(Workspace(busy_workspace)) as db:
+    with reading(WorkspacePaths(busy_workspace)) as db:
         columns = dictionary(db)
     assert "toc_history" in columns["relation"]
     assert columns["about"].null_count() == columns["meaning"].null_count() == 0

@@ -33,7 +33,7 @@ class Draft:
     state: State | None = None
 
 
-def drafted(inputs: Inputs, as_of: date | None, recorded: pl.DataFrame | None = None) -> Draft:
+def build_case(inputs: Inputs, as_of: date | None, recorded: pl.DataFrame | None = None) -> Draft:
     """`recorded` holds earlier runs' forecasts."""
     findings, case = inputs.findings(), None
     with findings.carry_on():
@@ -52,7 +52,7 @@ def drafted(inputs: Inputs, as_of: date | None, recorded: pl.DataFrame | None = 
     return Draft(inputs.with_findings(findings), case)
 
 
-def rolled(draft: Draft, history: History) -> Draft:
+def roll_forward(draft: Draft, history: History) -> Draft:
     inputs, case, findings = draft.inputs, draft.case, draft.inputs.findings()
     if case is None or inputs.problems:
         return draft
@@ -68,7 +68,7 @@ def rolled(draft: Draft, history: History) -> Draft:
     return Draft(inputs.with_findings(findings), case, state)
 
 
-def checked(draft: Draft) -> Case:
+def check_draft(draft: Draft) -> Case:
     """Raises InputError, with every problem found since the files were opened."""
     inputs, case, findings = draft.inputs, draft.case, draft.inputs.findings()
     if case is None:
@@ -82,10 +82,10 @@ def checked(draft: Draft) -> Case:
     return replace(case, notices=tuple(findings.notices))
 
 
-def varied(case: Case, inputs: Inputs, overrides: Iterable[Override]) -> Case:
+def apply_what_if(case: Case, inputs: Inputs, overrides: Iterable[Override]) -> Case:
     """A what-if on a case that is already assembled."""
     changed = replace(inputs, overrides=tuple(overrides), notices=case.notices)
-    return checked(Draft(changed, case))
+    return check_draft(Draft(changed, case))
 
 
 def _horizon(inputs: Inputs, rows: pl.DataFrame, as_of: date) -> list[date]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import polars as pl
 
-from fapp_model.api.steps.drafts import Draft, checked, drafted, rolled, varied
+from fapp_model.api.steps.drafts import Draft, apply_what_if, build_case, check_draft, roll_forward
 from fapp_model.api.steps.request import Job, WhatIf, digest, forecast_id
 from fapp_model.case.case import Case, has_spread
 from fapp_model.case.fields import FACTS
@@ -72,19 +72,19 @@ def derive_demand(job: Job) -> list[Draft | None]:
         settings = with_run_overrides(job.inputs.settings, what_if.changes)
         overrides = job.inputs.overrides + what_if.changes
         inputs = replace(job.inputs, settings=settings, overrides=overrides)
-        drafts.append(drafted(inputs, job.as_of, job.history.forecasts))
+        drafts.append(build_case(inputs, job.as_of, job.history.forecasts))
     return drafts
 
 
 def roll(job: Job, drafts: Sequence[Draft | None]) -> list[Draft | None]:
-    return [draft and rolled(draft, job.history) for draft in drafts]
+    return [draft and roll_forward(draft, job.history) for draft in drafts]
 
 
 def assemble(job: Job, drafts: Sequence[Draft | None]) -> list[Run]:
     """The base run, then each what-if."""
     request, inputs, (first, *others) = job.request, job.inputs, drafts
     assert first is not None
-    base, state, findings = checked(first), first.state, Findings()
+    base, state, findings = check_draft(first), first.state, Findings()
     assert state is not None
     if inputs.forecast.place == BUILT_IN:
         inputs = replace(inputs, tables={**inputs.tables, "forecast": first.inputs.forecast})
@@ -116,7 +116,7 @@ def assemble(job: Job, drafts: Sequence[Draft | None]) -> list[Run]:
     runs = [run(base, _BASE)]
     for what_if, draft in zip(job.what_ifs, others, strict=True):
         with findings.carry_on():
-            case = checked(draft) if draft else varied(base, inputs, what_if.changes)
+            case = check_draft(draft) if draft else apply_what_if(base, inputs, what_if.changes)
             runs.append(run(case, what_if))
     findings.raise_problems()
     return runs

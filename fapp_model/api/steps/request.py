@@ -20,7 +20,7 @@ from fapp_model.ingest.settings import parse_month, parse_sweep
 from fapp_model.months import add_months
 from fapp_model.passwords import hidden
 from fapp_model.rolling.opening import History
-from fapp_model.warehouse.paths import Workspace
+from fapp_model.warehouse.paths import WorkspacePaths
 
 _SAME_IN_EVERY_WHAT_IF = {
     "plant",
@@ -58,8 +58,8 @@ class Request:
         object.__setattr__(self, "overrides", tuple(map(hidden, self.overrides)))
 
     @property
-    def place(self) -> Workspace:
-        return Workspace(Path(self.workspace or "workspace"))
+    def place(self) -> WorkspacePaths:
+        return WorkspacePaths(Path(self.workspace or "workspace"))
 
     def inputs(self) -> Inputs:
         return read_inputs(Path(self.case), self.forecast or None, self.overrides, self.decisions)

@@ -13,7 +13,7 @@ from fapp_model.case.limits import LIMITS, limit_named, name_in_use, rows_of, su
 from fapp_model.case.sizes import sizes_of
 from fapp_model.results.binding import at_their_limit, binding
 from fapp_model.results.plan import Plan
-from fapp_model.solver.diagnosis.sensitivity import Trial
+from fapp_model.solver.diagnosis.sensitivity import Sensitivity
 from fapp_model.solver.optimum import Optimum
 from fapp_model.solver.program import Program
 
@@ -29,7 +29,7 @@ def advice_for(case: Case, program: Program, optimum: Optimum, plan: Plan) -> pl
     if (cells := binding(case, plan)).is_empty():
         return pl.DataFrame()
     cells = _with_rows(case, program, cells)
-    ranked, trial = _ranked(case, cells), Trial(program, optimum, plan)
+    ranked, trial = _ranked(case, cells), Sensitivity(program, optimum, plan)
     checks: list[dict[str, Any]] = []
     for number, limit in enumerate(ranked.head(_MOST_TRIED).iter_rows(named=True)):
         if sum(check["pays"] for check in checks) < _WANTED + 2 * trial.is_small:
@@ -128,7 +128,7 @@ def _with_rows(case: Case, program: Program, cells: pl.DataFrame) -> pl.DataFram
     )
 
 
-def _checked(trial: Trial, cells: pl.DataFrame, step: float) -> dict[str, Any]:
+def _checked(trial: Sensitivity, cells: pl.DataFrame, step: float) -> dict[str, Any]:
     """One unit in the best month that pays, and the step in all of them."""
     found: dict[str, Any] = {}
     rows, ways = cells["row"].to_numpy(), cells["way"].to_numpy()
@@ -143,7 +143,7 @@ def _checked(trial: Trial, cells: pl.DataFrame, step: float) -> dict[str, Any]:
     return found | {"pays": bool(found)}
 
 
-def _pay_together(case: Case, plan: Plan, trial: Trial) -> bool:
+def _pay_together(case: Case, plan: Plan, trial: Sensitivity) -> bool:
     full = at_their_limit(case, plan)
     is_ceiling = [n for n in full["limit_name"].unique() if limit_named(n).sense == "ceiling"]
     full = full.filter(pl.col("limit_name").is_in(is_ceiling))

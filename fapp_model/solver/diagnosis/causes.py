@@ -58,7 +58,7 @@ def _blocking(case: Case, variant: str) -> Iterator[str]:
         program = programs_of(changed, [variant])[variant]
         solver = highs.load(replace(program, profit=0 * program.profit))
         highs.set_integer(solver, program.integer)
-        return highs.run_whole(solver, None, _SECONDS) is not None
+        return highs.solve_mip(solver, None, _SECONDS) is not None
 
     routes = all_routes(case)
     for name, frame in (

@@ -15,7 +15,7 @@ from fapp_model.case.limits import LIMITS, rows_of, user_name
 from fapp_model.case.overrides import Conflict
 from fapp_model.solver import highs
 from fapp_model.solver.program import SHARED, Basis, Entries, Index, Program
-from fapp_model.solver.warm_start.sampling import head_start, is_worth_sampling
+from fapp_model.solver.warm_start.sampling import is_worth_sampling, sampled_basis
 
 # Hours and demand are facts more than choices, and a decision is meant. They give way last.
 _LAST_RESORT = ("regular_hours", "demand", *(column for _, column, _ in DECIDED.values()))
@@ -26,7 +26,7 @@ _MOST_SHARE = 10  # the most that is added to a share of the workforce or of its
 
 
 @dataclass(frozen=True)
-class _Give:
+class ElasticSlack:
     """Ways in which one input can change, at the cells `where` of its name-by-month grid."""
 
     limit: Limit
@@ -58,20 +58,20 @@ def find_conflicts(
 
     A large plant also gets a start for the plan with those changes.
     """
-    gives = [give for limit in LIMITS.values() for give in _gives(case, program, limit)]
-    gives.append(_less_demand(program))
+    slacks = [slack for limit in LIMITS.values() for slack in _slacks(case, program, limit)]
+    slacks.append(_less_demand(program))
     if demand_first:
-        first = gives[-1:]
+        first = slacks[-1:]
     else:
-        first = [give for give in gives if give.limit.name not in _LAST_RESORT]
-    for allowed in (first, gives):
+        first = [slack for slack in slacks if slack.limit.name not in _LAST_RESORT]
+    for allowed in (first, slacks):
         x, start = _least_change(case, program, allowed)
         if x is not None:
             return tuple(_conflicts(case, program, allowed, x)), start
     return (), None
 
 
-def _gives(case: Case, program: Program, limit: Limit) -> Iterator[_Give]:
+def _slacks(case: Case, program: Program, limit: Limit) -> Iterator[ElasticSlack]:
     if limit.name not in program.rows:
         return
     rows = program.rows[limit.name].reshape(-1, len(case.months))
@@ -90,22 +90,22 @@ def _gives(case: Case, program: Program, limit: Limit) -> Iterator[_Give]:
     size = np.where(value[where] > 0, value[where], small)
     for sign in {"ceiling": [1], "floor": [-1], "fixed": [1, -1]}[limit.sense]:
         direction = -1 if limit.sense == "floor" else -sign
-        yield _Give(limit, where, rows[where], value[where], sign, direction, unit, size)
+        yield ElasticSlack(limit, where, rows[where], value[where], sign, direction, unit, size)
 
 
-def _less_demand(program: Program) -> _Give:
+def _less_demand(program: Program) -> ElasticSlack:
     """Its rows are demand's columns: less demand is a copy of that column with the other sign."""
     where = np.nonzero(program.lower[program.columns["effective_demand"]] > 0)
     columns = program.columns["effective_demand"][where]
     unit = program.column_unit[columns]
     least = program.lower[columns] * unit
-    return _Give(_DEMAND, where, columns, least, -1, -1, unit, least)
+    return ElasticSlack(_DEMAND, where, columns, least, -1, -1, unit, least)
 
 
 def _least_change(
-    case: Case, program: Program, gives: list[_Give]
+    case: Case, program: Program, slacks: list[ElasticSlack]
 ) -> tuple[Array | None, Basis | None]:
-    elastic = _elastic(program, gives, max(case.settings["opening_workforce"], 1))
+    elastic = _elastic(program, slacks, max(case.settings["opening_workforce"], 1))
     # Costs near the solver's tolerance would count as free.
     cost = np.minimum(elastic.profit / max(elastic.profit[elastic.profit < 0], default=-1), 1e12)
     solver = _steered(program, elastic) if is_worth_sampling(program) else None
@@ -113,7 +113,7 @@ def _least_change(
     if solver is None:
         solver = highs.load(replace(elastic, profit=-cost))
         highs.use_interior_point(solver)  # most columns cost nothing here, and simplex wanders
-    if not highs.run(solver):
+    if not highs.solve_lp(solver):
         return None, None
     if len(program.integer):
         highs.minimize(solver, cost)
@@ -122,12 +122,12 @@ def _least_change(
         solver.setOptionValue("time_limit", solver.getRunTime() + seconds)
         highs.execute(solver)
         return highs.values(solver) if highs.has_solution(solver) else None, None
-    x = _with_fewest_inputs(solver, cost, gives)
+    x = _with_fewest_inputs(solver, cost, slacks)
     if not is_steered:
         return x, None
-    highs.run(solver)
+    highs.solve_lp(solver)
     highs.minimize(solver, cost)
-    highs.run_primal(solver)
+    highs.solve_primal(solver)
     basis, width, height = (
         highs.basis_of(solver, elastic),
         len(program.lower),
@@ -147,28 +147,28 @@ def _steered(program: Program, elastic: Program) -> highs.Highs | None:
     profit[: len(program.profit)] = program.profit
     steered = replace(elastic, profit=np.maximum(profit, -1e12))
     in_order, column_at, row_at = steered.by_owner()
-    start = head_start(in_order)
+    start = sampled_basis(in_order)
     return (
         highs.load(steered, Basis(start.columns[column_at], start.rows[row_at])) if start else None
     )
 
 
-def _elastic(program: Program, gives: list[_Give], usual_workforce: float) -> Program:
+def _elastic(program: Program, slacks: list[ElasticSlack], usual_workforce: float) -> Program:
     """The program with a column for each way to give, whose cost is all that counts."""
     parts, width, height = [program.matrix], len(program.lower), len(program.row_lower)
     costs, owners = [np.zeros(width)], [program.column_owner]
-    for give in gives:
-        added, own = _entries(program, give), np.arange(len(give.rows), dtype=np.int32)
+    for slack in slacks:
+        added, own = _entries(program, slack), np.arange(len(slack.rows), dtype=np.int32)
         parts.append(replace(added, columns=added.columns + width))
-        if give.per_worker:  # a share of nobody is nothing, however far it is raised
-            workers = program.columns["workforce"][give.where[1]]
+        if slack.per_worker:  # a share of nobody is nothing, however far it is raised
+            workers = program.columns["workforce"][slack.where[1]]
             parts.append(Entries(height + own, width + own, np.ones(len(own))))
-            most = _MOST_SHARE * np.maximum(give.value, 1) * program.column_unit[workers]
-            parts.append(Entries(height + own, workers, -most / give.unit))
+            most = _MOST_SHARE * np.maximum(slack.value, 1) * program.column_unit[workers]
+            parts.append(Entries(height + own, workers, -most / slack.unit))
             height += len(own)
-        costs.append(give.unit / give.size / (usual_workforce if give.per_worker else 1))
+        costs.append(slack.unit / slack.size / (usual_workforce if slack.per_worker else 1))
         owners.append(
-            (program.column_owner if give.limit is _DEMAND else program.row_owner)[give.rows]
+            (program.column_owner if slack.limit is _DEMAND else program.row_owner)[slack.rows]
         )
         width += len(own)
     rows, columns, values = map(
@@ -180,7 +180,7 @@ def _elastic(program: Program, gives: list[_Give], usual_workforce: float) -> Pr
         program,
         matrix=Entries(rows[order], columns[order], values[order]),
         lower=np.pad(program.lower, (0, width - len(program.lower))),
-        upper=np.concatenate([program.upper, *(give.most for give in gives)]),
+        upper=np.concatenate([program.upper, *(slack.most for slack in slacks)]),
         row_lower=np.pad(program.row_lower, more, constant_values=-np.inf),
         row_upper=np.pad(program.row_upper, more),
         column_owner=np.concatenate(owners),
@@ -190,12 +190,12 @@ def _elastic(program: Program, gives: list[_Give], usual_workforce: float) -> Pr
     )
 
 
-def _with_fewest_inputs(solver: highs.Highs, cost: Array, gives: list[_Give]) -> Array:
+def _with_fewest_inputs(solver: highs.Highs, cost: Array, slacks: list[ElasticSlack]) -> Array:
     """A short budget also gains a little from any limit that saves money. Name only the cause."""
     x = highs.values(solver)
     allowed = _WORTH_A_SHORTER_LIST * (cost @ x)
-    owner = np.repeat(np.arange(len(gives)), [len(give.rows) for give in gives])
-    most = np.concatenate([give.most for give in gives])
+    owner = np.repeat(np.arange(len(slacks)), [len(slack.rows) for slack in slacks])
+    most = np.concatenate([slack.most for slack in slacks])
     columns = np.arange(len(x) - len(owner), len(x), dtype=np.int32)
     shares = np.bincount(owner, (cost * x)[columns])
     kept = set(owner[x[columns] > _NOISE])
@@ -206,28 +206,30 @@ def _with_fewest_inputs(solver: highs.Highs, cost: Array, gives: list[_Give]) ->
 
     for dropped in sorted(kept, key=shares.__getitem__)[:-1]:
         allow(kept - {dropped})
-        if highs.run(solver) and cost @ (fewer := highs.values(solver)) <= allowed:
+        if highs.solve_lp(solver) and cost @ (fewer := highs.values(solver)) <= allowed:
             x = fewer
             kept.remove(dropped)
     allow(kept)
     return x
 
 
-def _entries(program: Program, give: _Give) -> Entries:
-    if give.limit is not _DEMAND:
-        own = np.arange(len(give.rows), dtype=np.int32)
-        return Entries(give.rows, own, np.full(len(own), float(give.direction)))
+def _entries(program: Program, slack: ElasticSlack) -> Entries:
+    if slack.limit is not _DEMAND:
+        own = np.arange(len(slack.rows), dtype=np.int32)
+        return Entries(slack.rows, own, np.full(len(own), float(slack.direction)))
     matrix = program.matrix
-    copied = np.isin(matrix.columns, give.rows)
-    columns = np.searchsorted(give.rows, matrix.columns[copied]).astype(np.int32)
+    copied = np.isin(matrix.columns, slack.rows)
+    columns = np.searchsorted(slack.rows, matrix.columns[copied]).astype(np.int32)
     return Entries(matrix.rows[copied], columns, -matrix.values[copied])
 
 
-def _conflicts(case: Case, program: Program, gives: list[_Give], x: Array) -> Iterator[Conflict]:
+def _conflicts(
+    case: Case, program: Program, slacks: list[ElasticSlack], x: Array
+) -> Iterator[Conflict]:
     workers, first = program.columns["workforce"], len(program.lower)
     workforce = x[workers] * program.column_unit[workers]
-    for give in gives:
-        limit, amounts = give.limit, x[first : first + len(give.rows)]
+    for slack in slacks:
+        limit, amounts = slack.limit, x[first : first + len(slack.rows)]
         first += len(amounts)
         keys = (
             ["product", "route"]
@@ -236,8 +238,8 @@ def _conflicts(case: Case, program: Program, gives: list[_Give], x: Array) -> It
         )
         subjects = rows_of(case, limit).gather_every(len(case.months))
         for n in np.flatnonzero(amounts > _NOISE):
-            row, month = give.where[0][n], give.where[1][n]
-            amount = amounts[n] * give.unit[n] / (workforce[month] if give.per_worker else 1)
+            row, month = slack.where[0][n], slack.where[1][n]
+            amount = amounts[n] * slack.unit[n] / (workforce[month] if slack.per_worker else 1)
             if limit.name == "max_count":
                 amount = np.ceil(amount - 1e-6)
             elif limit.sense != "fixed" and limit is not _DEMAND:
@@ -248,8 +250,8 @@ def _conflicts(case: Case, program: Program, gives: list[_Give], x: Array) -> It
             yield Conflict(
                 user_name(limit.input, named.get("resource")),
                 case.months[month],
-                float(give.value[n]),
-                give.sign * float(amount if give.sign > 0 else min(amount, give.value[n])),
+                float(slack.value[n]),
+                slack.sign * float(amount if slack.sign > 0 else min(amount, slack.value[n])),
                 **named,
             )
 

@@ -16,7 +16,7 @@ _PATIENCE_SECONDS = 30  # advice is not worth holding up a plan for
 _NOISE = 1e-5
 
 
-class Trial:
+class Sensitivity:
     def __init__(self, program: Program, optimum: Optimum, plan: Plan) -> None:
         self.program = program.fixed(program.integer, optimum.x[program.integer])
         self.solver = highs.load(self.program, optimum.basis)
@@ -29,7 +29,7 @@ class Trial:
         program, solver = self.program, self.solver
         edges, moved = (program.row_lower, program.row_upper), steps / program.row_unit[rows]
         solver.changeRowsBounds(len(rows), rows, *(edge[rows] + moved for edge in edges))
-        is_solved = highs.run_until(solver, time.monotonic() + _PATIENCE_SECONDS)
+        is_solved = highs.solve_lp_until(solver, time.monotonic() + _PATIENCE_SECONDS)
         change = highs.values(solver) - self.x if is_solved else 0 * self.x
         solver.changeRowsBounds(len(rows), rows, *(edge[rows] for edge in edges))
         gain, objective = float(self.profit @ change), float(program.profit @ change)

@@ -44,7 +44,7 @@ def branches(
         (bound, lower, upper), found = waiting.pop(), None
         if bound > enough():
             solver.changeColsBounds(len(whole), whole, lower, upper)
-            is_solved = highs.run_until(solver, deadline)
+            is_solved = highs.solve_lp_until(solver, deadline)
             if not is_solved and not highs.is_infeasible(solver):
                 break
             bound = -solver.getInfo().objective_function_value if is_solved else -np.inf

@@ -21,7 +21,7 @@ def tighten(solver: highs.Highs, case: Case, program: Program, deadline: float) 
         if not rows:
             break
         highs.add_rows(solver, rows)
-        if not highs.run_until(solver, deadline):
+        if not highs.solve_lp_until(solver, deadline):
             return -np.inf if highs.is_infeasible(solver) else bound
         bound = -solver.getInfo().objective_function_value
         rows = list(broken_rows(items, program, highs.values(solver)))
@@ -42,13 +42,13 @@ def large_bounds(case: Case, program: Program, start: Basis, deadline: float) ->
     while new:
         rows += new
         highs.add_rows(rough, new)
-        if not highs.run_roughly(rough, deadline):
+        if not highs.solve_pdlp(rough, deadline):
             return
         prices, cost = np.maximum(highs.duals(rough)[1][height:], 0), -program.profit
         for (columns, values, _), price in zip(rows, prices, strict=True):
             cost[columns] += price * values
         highs.minimize(exact, cost)
-        if not highs.run_until(exact, deadline):
+        if not highs.solve_lp_until(exact, deadline):
             return
         yield prices @ [upper for *_, upper in rows] - exact.getInfo().objective_function_value
         new = list(broken_rows(items, program, highs.values(rough)))
@@ -65,7 +65,7 @@ def dive(solver: highs.Highs, program: Program, deadline: float) -> Array | None
         least = np.where(up, np.ceil(x[chosen]), lower[chosen])
         most = np.where(up, upper[chosen], np.floor(x[chosen]))
         solver.changeColsBounds(len(chosen), whole[chosen], least, most)
-        if highs.run_until(solver, deadline):
+        if highs.solve_lp_until(solver, deadline):
             lower[chosen], upper[chosen] = least, most
             return True
         solver.changeColsBounds(len(chosen), whole[chosen], lower[chosen], upper[chosen])
@@ -75,7 +75,7 @@ def dive(solver: highs.Highs, program: Program, deadline: float) -> Array | None
     for _ in range(
         min(2 * len(whole), _STEPS)
     ):  # lots with no ceiling can chase each other for ever
-        if not highs.run_until(solver, deadline):
+        if not highs.solve_lp_until(solver, deadline):
             break
         x = highs.values(solver)[whole]
         share = x - np.floor(x)

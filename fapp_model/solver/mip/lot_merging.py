@@ -40,7 +40,7 @@ def merged_setups(
         """Each route's units, and its fractional set-ups."""
         solver.changeColsBounds(setup.size, setup.ravel(), fixed.ravel() * 1.0, np.ones(setup.size))
         solver.changeColsCost(setup.size, setup.ravel(), -(program.profit[setup] * scale).ravel())
-        if not highs.run_until(solver, deadline + _GRACE):
+        if not highs.solve_lp_until(solver, deadline + _GRACE):
             return None
         x = highs.values(solver) * program.column_unit
         return (x[columns["regular"]] + x[columns["overtime"]])[routes], x[setup]

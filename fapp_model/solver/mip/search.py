@@ -24,9 +24,9 @@ _FOR_THE_WHOLE_PROBLEM = (
     "mip_allow_restart", "mip_heuristic_run_rins", "mip_heuristic_run_rens",
     "mip_heuristic_run_root_reduced_cost", "mip_heuristic_run_feasibility_jump",
 )  # fmt: skip
-_FEW = 150  # whole numbers that HiGHS settles by itself
-_WIDE = 10_000  # columns
-_MANY = 1500  # so many that it would spend its first try at the root
+SMALL_MIP_INTEGERS = 150  # whole numbers that HiGHS settles by itself
+WARM_BRANCH_COLUMNS = 10_000  # columns
+LARGE_MIP_INTEGERS = 1500  # so many that it would spend its first try at the root
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Search:
 
 
 @dataclass
-class _Progress:
+class _Incumbent:
     """The best solution so far, and the profit that none can pass, in the solver's units."""
 
     program: Program
@@ -82,7 +82,7 @@ def gap_of(reached: float, bound: float) -> float:
 
 def search(case: Case, label: str, program: Program, fractional: Optimum) -> Search:
     seconds, whole = case.settings["time_limit"], program.integer
-    progress = _Progress(program, label, case.settings["mip_gap"], np.inf)
+    progress = _Incumbent(program, label, case.settings["mip_gap"], np.inf)
 
     def until(share: float) -> float:
         return float(progress.started + share * seconds)
@@ -103,7 +103,7 @@ def search(case: Case, label: str, program: Program, fractional: Optimum) -> Sea
     progress.offer(rounded.x if rounded else None)
 
     solver = highs.load(program, fractional.basis)
-    if program.columns["setup"].size > _MANY:
+    if program.columns["setup"].size > LARGE_MIP_INTEGERS:
         _begin_large(case, progress, fractional, until)
     elif is_wide(program):
         _branch_warm(solver, progress, until(0.7))
@@ -112,9 +112,11 @@ def search(case: Case, label: str, program: Program, fractional: Optimum) -> Sea
         progress.offer(dive(solver, program, until(0.6)))
 
     highs.set_integer(solver, whole)
-    if _FEW < len(whole) < _MANY or (len(whole) > _FEW and progress.x is None):
+    if SMALL_MIP_INTEGERS < len(whole) < LARGE_MIP_INTEGERS or (
+        len(whole) > SMALL_MIP_INTEGERS and progress.x is None
+    ):
         _branch(solver, progress, until(0.15 if progress.x is not None else 0.5))
-    if len(whole) > _FEW:
+    if len(whole) > SMALL_MIP_INTEGERS:
         _improve(solver, progress, until(0.9))
     _branch(solver, progress, until(1))
     is_done, x = progress.is_done, progress.x
@@ -133,10 +135,14 @@ def search(case: Case, label: str, program: Program, fractional: Optimum) -> Sea
 def is_wide(program: Program) -> bool:
     """Whether it has a few whole numbers, of people or machines, among very many others."""
     is_shared = (program.column_owner[program.integer] == SHARED).all()
-    return bool(is_shared and 0 < len(program.integer) <= _FEW and len(program.lower) > _WIDE)
+    return bool(
+        is_shared
+        and 0 < len(program.integer) <= SMALL_MIP_INTEGERS
+        and len(program.lower) > WARM_BRANCH_COLUMNS
+    )
 
 
-def _branch_warm(solver: highs.Highs, progress: _Progress, deadline: float) -> None:
+def _branch_warm(solver: highs.Highs, progress: _Incumbent, deadline: float) -> None:
     def enough() -> float:
         reached = progress.profit(progress.x)
         return reached + progress.wanted * max(abs(reached), 1) if reached > -np.inf else reached
@@ -149,7 +155,7 @@ def _branch_warm(solver: highs.Highs, progress: _Progress, deadline: float) -> N
 
 
 def _begin_large(
-    case: Case, progress: _Progress, fractional: Optimum, until: Callable[[float], float]
+    case: Case, progress: _Incumbent, fractional: Optimum, until: Callable[[float], float]
 ) -> None:
     program, setups = progress.program, progress.program.columns["setup"].ravel()
 
@@ -168,12 +174,12 @@ def _begin_large(
         merge(1, until(0.6))
 
 
-def _branch(solver: highs.Highs, progress: _Progress, deadline: float) -> None:
+def _branch(solver: highs.Highs, progress: _Incumbent, deadline: float) -> None:
     """HiGHS on the whole problem, which also lowers the bound."""
     if progress.is_done or time.monotonic() >= deadline:
         return
     solver.setOptionValue("mip_rel_gap", progress.wanted)
-    x = highs.run_whole(solver, progress.x, deadline - time.monotonic(), progress.tell)
+    x = highs.solve_mip(solver, progress.x, deadline - time.monotonic(), progress.tell)
     progress.offer(x)
     if x is None and highs.is_infeasible(solver):
         progress.bound = -np.inf
@@ -184,7 +190,7 @@ def _branch(solver: highs.Highs, progress: _Progress, deadline: float) -> None:
         progress.bound = min(progress.bound, bound)
 
 
-def _improve(solver: highs.Highs, progress: _Progress, deadline: float) -> None:
+def _improve(solver: highs.Highs, progress: _Incumbent, deadline: float) -> None:
     """Frees a few months or a few products of the best plan at a time, and solves those exactly."""
     program, whole, idle = progress.program, progress.program.integer, 0.0
     solver.setOptionValue("mip_rel_gap", min(progress.wanted, 1e-5))
@@ -204,7 +210,7 @@ def _improve(solver: highs.Highs, progress: _Progress, deadline: float) -> None:
         free, now = choose(int(size)), np.round(progress.x[whole])
         least, most = (np.where(free, edge[whole], now) for edge in (program.lower, program.upper))
         solver.changeColsBounds(len(whole), whole, least, most)
-        x = highs.run_whole(solver, progress.x, min(left, 0.7 + len(whole) / 3000))
+        x = highs.solve_mip(solver, progress.x, min(left, 0.7 + len(whole) / 3000))
         size *= 0.85 if highs.timed_out(solver) else 1.07
         idle = 0 if progress.offer(x) else idle + size / len(whole)
     solver.changeColsBounds(len(whole), whole, program.lower[whole], program.upper[whole])
@@ -219,15 +225,15 @@ def _neighbourhoods(program: Program) -> Iterator[Callable[[int], Mask]]:
     def near(size: int, by_product: float) -> Mask:
         """The numbers nearest to a month and a product, with this weight on the product."""
         rank = generator.permutation(owner.max() + 1) / (owner.max() + 1)
-        apart = np.abs(month - generator.uniform(0, month.max())) / (month.max() + 1)
-        distance = np.maximum(by_product * rank[owner], (1 - by_product) * 2 * apart)
+        subproblems = np.abs(month - generator.uniform(0, month.max())) / (month.max() + 1)
+        distance = np.maximum(by_product * rank[owner], (1 - by_product) * 2 * subproblems)
         return np.asarray(distance <= np.sort(distance)[min(size, len(whole) - 1)])
 
     for turn in count():
         yield partial(near, by_product=(0.0, 0.5, 0.3, 1.0, 0.5, 0.7)[turn % 6])
 
 
-def _leanest(solver: highs.Highs, progress: _Progress, x: Array, deadline: float) -> Array:
+def _leanest(solver: highs.Highs, progress: _Incumbent, x: Array, deadline: float) -> Array:
     """Other whole numbers may earn the same with less inventory. Looks no longer than before."""
     program = progress.program
     priced = np.flatnonzero(program.profit).astype(np.int32)
@@ -236,5 +242,5 @@ def _leanest(solver: highs.Highs, progress: _Progress, x: Array, deadline: float
     highs.minimize(solver, program.tie_break)
     solver.changeObjectiveOffset(0)
     now = time.monotonic()
-    leaner = highs.run_whole(solver, x, min(max(now - progress.started, 2), deadline - now))
+    leaner = highs.solve_mip(solver, x, min(max(now - progress.started, 2), deadline - now))
     return x if leaner is None else leaner

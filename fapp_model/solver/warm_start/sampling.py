@@ -14,8 +14,8 @@ import numpy as np
 
 from fapp_model.solver import highs
 from fapp_model.solver.program import BASIC, SHARED, Basis, Mask, Program
-from fapp_model.solver.warm_start.sifting import nearly_solved
-from fapp_model.solver.warm_start.subproblems import Apart
+from fapp_model.solver.warm_start.sifting import sifted_solver
+from fapp_model.solver.warm_start.subproblems import Subproblems
 
 FEWEST_PRODUCTS = 100  # below this a cold start is as quick
 _ONE_IN = 4
@@ -28,16 +28,16 @@ def is_worth_sampling(program: Program) -> bool:
     return len(program.columns["effective_demand"]) >= FEWEST_PRODUCTS and not has_components
 
 
-def started(program: Program, start: Basis | None = None) -> highs.Highs | None:
+def warm_solver(program: Program, start: Basis | None = None) -> highs.Highs | None:
     """A solver that is ready to run, from `start` if that fits. None if a sample has no plan."""
     if start and start.fits(program):
-        return nearly_solved(program, start)
+        return sifted_solver(program, start)
     if not is_worth_sampling(program):
         return highs.load(program)
-    return nearly_solved(program, start) if (start := head_start(program)) else None
+    return sifted_solver(program, start) if (start := sampled_basis(program)) else None
 
 
-def head_start(program: Program) -> Basis | None:
+def sampled_basis(program: Program) -> Basis | None:
     """A row that few products share, such as a special material's, starts with no price."""
     matrix, height = program.matrix, len(program.row_lower)
     entries = np.bincount(matrix.rows[program.column_owner[matrix.columns] != SHARED], None, height)
@@ -56,17 +56,17 @@ def _from_a_sample(program: Program) -> Basis | None:
     sampled, weight = _sample(program)
     columns, rows = sampled[program.column_owner], sampled[program.row_owner]
     sample = _weighted(_part(program, columns, rows), weight)
-    if (pricing := started(sample)) is None:
+    if (pricing := warm_solver(sample)) is None:
         return None
-    apart = Apart(program)
+    subproblems = Subproblems(program)
     shared = np.flatnonzero(program.row_owner == SHARED).astype(np.int32)  # first in both programs
     basis, misjudged = None, np.zeros(len(shared))
 
     for done in range(_ROUNDS):
-        if not highs.run(pricing) or not apart.solve(highs.duals(pricing)[1][shared]):
+        if not highs.solve_lp(pricing) or not subproblems.solve(highs.duals(pricing)[1][shared]):
             break
-        x, found = apart.x.copy(), highs.basis_of(pricing, sample)
-        basis = Basis(apart.basis.columns.copy(), apart.basis.rows.copy())
+        x, found = subproblems.x.copy(), highs.basis_of(pricing, sample)
+        basis = Basis(subproblems.basis.columns.copy(), subproblems.basis.rows.copy())
         x[columns], basis.columns[columns], basis.rows[rows] = (
             highs.values(pricing),
             found.columns,

@@ -18,14 +18,14 @@ _MOST_SHARED = 1000  # rows. Each has a price that the part must be wide enough 
 _SHARES = (0.1, 0.2)  # of the columns outside the basis, in each try
 
 
-def nearly_solved(program: Program, start: Basis) -> highs.Highs:
+def sifted_solver(program: Program, start: Basis) -> highs.Highs:
     """A solver with few steps left to take, or none."""
     width, shared = len(program.lower), np.count_nonzero(program.row_owner == SHARED)
     if width < FEWEST_COLUMNS or shared > _MOST_SHARED or start.is_rough:
         return highs.load(program, start)
     basis = start
     for share in (*_SHARES, None):
-        if highs.look(solver := highs.load(program, basis)):
+        if highs.evaluate_basis(solver := highs.load(program, basis)):
             return solver
         if share:
             basis = _improved(program, solver, share)
@@ -40,7 +40,7 @@ def _improved(program: Program, whole: highs.Highs, share: float) -> Basis:
     rest = replace(program, row_lower=program.row_lower - used, row_upper=program.row_upper - used)
     part = replace(rest, columns={}, rows={}, money={}).part(columns, rows)
     solver = highs.load(part, Basis(basis.columns[columns], basis.rows[rows]))
-    if highs.run_briefly(solver):
+    if highs.solve_lp_with_timeout(solver):
         found = highs.basis_of(solver, part)
         basis.columns[columns], basis.rows[rows] = found.columns, found.rows
     return basis

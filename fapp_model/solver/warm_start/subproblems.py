@@ -12,7 +12,7 @@ from fapp_model.solver.program import SHARED, Basis, Entries, Program
 _AT_A_TIME = 50  # products. Small programs stay in the processor's cache, and are 5 times as quick.
 
 
-class Apart:
+class Subproblems:
     """After `solve`, `x` and `basis` hold the products' solution. Their shared places stay 0."""
 
     def __init__(self, program: Program) -> None:

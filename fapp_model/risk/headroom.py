@@ -27,7 +27,7 @@ _STAY = 3  # months over which a short-term hire is paid for
 
 
 @dataclass(frozen=True)
-class Room:
+class Headroom:
     """What a plan leaves open. Arrays are products, or limits, by months of arrival."""
 
     wait: Index
@@ -36,11 +36,11 @@ class Room:
     is_held: Array  # by a limit that is full
     cushion: Array  # planned stock that could be done without
     is_scarce_later: Array  # hours of which some later month has none idle
-    less: Array
-    more: Array
+    max_cut: Array
+    max_increase: Array
     cost: Array
-    takes: Array  # limits by products
-    buying_takes: Array
+    usage_per_unit: Array  # limits by products
+    usage_per_unit_bought: Array
     spare: Array
     lasts: Array  # the share of a limit's spare that is still there a month later
     labor: Array  # of idle, overtime, hired and shed hours: how many, and their rate, by months
@@ -55,7 +55,7 @@ class Room:
     stock_cost: Array
 
 
-def room_of(case: Case, plan: Plan) -> Room:
+def headroom_of(case: Case, plan: Plan) -> Headroom:
     ways, routes, frames = ways_of(case), all_routes(case), quantities(case, plan)
     started = starts(case, plan)[: ways.routes]
     own = ways.product[: ways.routes]
@@ -111,7 +111,7 @@ def room_of(case: Case, plan: Plan) -> Room:
     spare = [labor[0].sum(axis=0)[None], given("budget", np.inf) - planned("spending")]
     spare += [left[np.isfinite(left).any(axis=1)] for left in (hours, material)]
     work = by_route("labor_hours").mean(axis=1)
-    takes, buying_takes = map(np.vstack, zip(
+    usage_per_unit, usage_per_unit_bought = map(np.vstack, zip(
         (work, 0 * work),
         (cost.mean(axis=1), (cost + given("subcontract_cost")).mean(axis=1)),
         needs(ways.hours, hours),
@@ -120,8 +120,8 @@ def room_of(case: Case, plan: Plan) -> Room:
     ))  # fmt: skip
     left = np.clip(np.vstack(spare), 0, _PLENTY)
     lasts = np.vstack([np.zeros_like(left[is_scarce.sum() :]), kept[is_scarce]])
-    is_full = left <= 1e-6 * takes.max(axis=1, keepdims=True)
-    is_held = (takes > 0).T @ is_full
+    is_full = left <= 1e-6 * usage_per_unit.max(axis=1, keepdims=True)
+    is_held = (usage_per_unit > 0).T @ is_full
     is_lacking, paid = is_full & (lasts == 0), planned("paid_hours")[0]
     is_lacking[LABOR], is_lacking[MONEY] = (labor[0, 0] <= 1e-6 * paid) & (paid > 0), False
     short, carries = planned("backlog").copy(), is_held | (planned("stock") > 0)
@@ -133,7 +133,7 @@ def room_of(case: Case, plan: Plan) -> Room:
     net = planned("stock") - planned("backlog")
     coming = net + planned("effective_demand") - mean(density(case))
     is_part = planned("consumed").any(axis=1, keepdims=True)
-    return Room(
+    return Headroom(
         cushion=np.maximum(coming - given("min_stock"), 0) * ~is_part,
         is_scarce_later=is_lacking[:, ::-1].cumsum(axis=1)[:, ::-1] > is_lacking,
         short=short,
@@ -144,11 +144,11 @@ def room_of(case: Case, plan: Plan) -> Room:
         most=planned("stock") + space,
         holding=given("holding_cost"),
         late=given("backorder_cost"),
-        less=arriving(np.maximum(started - floor, 0) * running),
-        more=arriving(np.maximum(ceiling - started, 0) * running),
+        max_cut=arriving(np.maximum(started - floor, 0) * running),
+        max_increase=arriving(np.maximum(ceiling - started, 0) * running),
         cost=cost,
-        takes=takes,
-        buying_takes=buying_takes,
+        usage_per_unit=usage_per_unit,
+        usage_per_unit_bought=usage_per_unit_bought,
         spare=left,
         lasts=lasts,
         labor=labor,
