@@ -29,7 +29,7 @@ from fapp_flows.schedule import timetable_file
 from fapp_flows.timetable import Timetable
 from fapp_model.api.inbox import Inbox
 from fapp_model.errors import InputError, refusal
-from fapp_model.progress import stoppable
+from fapp_model.progress import watched
 
 _INBOX_SECONDS, _TIMETABLE_SECONDS = 1, 10
 _AFTER_A_FAULT_SECONDS = 300
@@ -106,7 +106,7 @@ def _mark(path: object) -> str:
 
 def _repeat(chores: Sequence[tuple[Callable[[], None], float]], stopping: threading.Event) -> None:
     due = [0.0] * len(chores)
-    with stoppable(stopping):
+    with watched(stop=stopping):
         while not stopping.wait(_INBOX_SECONDS):
             for n, (chore, seconds) in enumerate(chores):
                 if time.monotonic() < due[n] or stopping.is_set():

@@ -16,7 +16,7 @@ from fapp_model.api.steps.workers import Workers
 from fapp_model.errors import UnreachableError
 from fapp_model.explain.constraint import conflict_lines
 from fapp_model.explain.summary import headline, what_separates
-from fapp_model.progress import stoppable
+from fapp_model.progress import watched
 from fapp_model.results.run import Run
 from fapp_model.warehouse.connections import WarehouseBusyError
 
@@ -56,7 +56,7 @@ SOURCE_RETRIES: dict[str, Any] = {
 @contextmanager
 def workers() -> Iterator[Workers]:
     """The flow's task runner: threads, or a Dask cluster."""
-    with stoppable():
+    with watched():
         yield Workers(lambda name, work, *values: _task(name, work).submit(*values), say)
 
 

@@ -3,13 +3,16 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
+from typing import Literal
 
+from fapp_model.case.fields import ALL_TABLES
 from fapp_model.passwords import masked
 
 SHOWN = 8  # like problems to spell out before the rest are only counted
 _LONGEST_CELL, _LONGEST_TEXT = 60, 700
+_WARNING = "WARNING: "
 
 
 class FappError(Exception):
@@ -22,6 +25,10 @@ class StorageError(FappError):
 
 class UnreachableError(FappError):
     """A database does not answer now, but may later."""
+
+
+class Stopped(FappError):
+    """The work was given up, because its caller asked for that or no longer waits."""
 
 
 def shortened(text: str, most: int = _LONGEST_CELL) -> str:
@@ -39,25 +46,57 @@ def _fit_to_show(text: str) -> str:
 
 @dataclass(frozen=True)
 class Problem:
-    """One fault in the input: where it is, what it is and what to do."""
+    """One fault in the input: where it is, what it is and what to do.
+
+    `place` is the file, sheet or option. `table`, `row` and `column` are None where the fault has
+    none; the header is row 1. A warning stops nothing, and its `fault` is its whole message.
+    """
 
     place: str
     fault: str
     remedy: str
     row: int | None = None
     column: str | None = None
+    table: str | None = None
+    severity: Literal["error", "warning"] = "error"
 
     def __post_init__(self) -> None:
         for name in ("place", "fault", "remedy"):
             object.__setattr__(self, name, _fit_to_show(getattr(self, name)))
+        if self.place in ALL_TABLES:
+            object.__setattr__(self, "table", self.place)
+
+    @property
+    def message(self) -> str:
+        return str(self)
 
     def __str__(self) -> str:
+        if self.severity == "warning":
+            return self.fault
         place = self.place
         if self.row is not None:
             place += f", row {self.row}"
         if self.column is not None:
             place += f", column {shortened(masked(self.column))}"
         return f"{place}: {self.fault}. {self.remedy}".rstrip()
+
+
+class Notice(str):
+    """A sentence for the user, which remembers the table, row and column that it is about."""
+
+    table: str | None = None
+    row: int | None = None
+    column: str | None = None
+
+
+def warnings_among(notices: Iterable[str]) -> Iterator[Problem]:
+    """The notices that are warnings, as values."""
+    for notice in notices:
+        if notice.startswith(_WARNING):
+            at = notice if isinstance(notice, Notice) else Notice()
+            yield Problem(
+                "", notice.removeprefix(_WARNING), "", at.row, at.column, at.table, "warning"
+            )
 
 
 class InputError(FappError):
@@ -77,10 +116,14 @@ def refusal(place: str, fault: str, remedy: str, row: int | None = None) -> Inpu
 
 @dataclass
 class Findings:
-    """Problems stop the work once all are known; notices are assumptions to tell the user."""
+    """The problems and notices so far. Problems stop the work once all of them are known.
+
+    `tables` gives the table that was read from each place, such as a file or a sheet.
+    """
 
     problems: list[Problem] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
+    tables: dict[str, str] = field(default_factory=dict)
 
     def add(
         self, place: str, fault: str, remedy: str, row: int | None = None, column: str | None = None
@@ -95,12 +138,22 @@ class Findings:
             self.add(first[0].place, f"{count - len(first):,} more like the one above", "")
 
     def note(self, notice: str) -> None:
+        """Add an assumption that the user should know of."""
         if (notice := _fit_to_show(notice)) not in self.notices:
             self.notices.append(notice)
 
-    def warn(self, notice: str) -> None:
-        """For what could change the numbers."""
-        self.note(f"WARNING: {notice}")
+    def warn(
+        self, text: str, table: str | None = None, row: int | None = None, column: str | None = None
+    ) -> None:
+        """Add a notice of something that could change the numbers."""
+        notice = Notice(_fit_to_show(_WARNING + text))
+        notice.table, notice.row, notice.column = table or self._table_in(text), row, column
+        if notice not in self.notices:
+            self.notices.append(notice)
+
+    def _table_in(self, text: str) -> str | None:
+        places = (place for place in self.tables if place in text)
+        return self.tables.get(max(places, key=len, default=""))
 
     @contextmanager
     def carry_on(self) -> Iterator[None]:
@@ -112,7 +165,8 @@ class Findings:
 
     def raise_problems(self) -> None:
         if self.problems:
-            raise InputError(*dict.fromkeys(self.problems))
+            found = (replace(p, table=p.table or self._table_in(p.place)) for p in self.problems)
+            raise InputError(*dict.fromkeys(found))
 
 
 def nearest(name: str, known: Iterable[str], cutoff: float = 0.75) -> str | None:

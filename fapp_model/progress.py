@@ -1,31 +1,58 @@
-"""Lets Ctrl-C stop solves, in whichever thread they run."""
+"""Progress of long work, and stopping it. Both reach any thread that has a copy of the context."""
 
+import logging
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
 
-from fapp_model.errors import FappError
-
-_STOP: ContextVar[tuple[threading.Event, ...]] = ContextVar("stop", default=())
+from fapp_model.errors import Stopped
 
 
-class Stopped(FappError):
-    """The solve was given up, because nobody waits for it any more."""
+@dataclass(frozen=True)
+class Progress:
+    """What a step has just done. `done` of `total` are set where the step has several parts."""
+
+    step: str
+    message: str
+    done: int | None = None
+    total: int | None = None
+
+    def __str__(self) -> str:
+        return self.message
+
+
+Listener = Callable[[Progress], object]
+
+_LISTENERS: ContextVar[tuple[Listener, ...]] = ContextVar("listeners", default=())
+_STOPS: ContextVar[tuple[threading.Event, ...]] = ContextVar("stops", default=())
 
 
 @contextmanager
-def stoppable(stop: threading.Event | None = None) -> Iterator[None]:
-    """Solves end when the block does, or `stop` is set. Threads need a copy of the context."""
+def watched(
+    listener: Listener | None = None, stop: threading.Event | None = None
+) -> Iterator[None]:
+    """Work begun in the block reports to `listener`, and ends with the block or with `stop`."""
     left = threading.Event()
-    token = _STOP.set((*_STOP.get(), left, stop or left))
+    listeners = _LISTENERS.set((*_LISTENERS.get(), *filter(None, [listener])))
+    stops = _STOPS.set((*_STOPS.get(), left, stop or left))
     try:
         yield
     finally:
         left.set()
-        _STOP.reset(token)
+        _STOPS.reset(stops)
+        _LISTENERS.reset(listeners)
+
+
+def report(step: str, message: str, done: int | None = None, total: int | None = None) -> None:
+    """Tell the listeners and the `fapp` logger. Work that is to stop ends here."""
+    logging.getLogger("fapp").info("%s", message)
+    for listener in _LISTENERS.get():
+        listener(Progress(step, message, done, total))
+    raise_if_stopped()
 
 
 def raise_if_stopped() -> None:
-    if any(stop.is_set() for stop in _STOP.get()):
-        raise Stopped("The solve was stopped.")
+    if any(stop.is_set() for stop in _STOPS.get()):
+        raise Stopped("The work was stopped.")

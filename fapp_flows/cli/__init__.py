@@ -12,8 +12,10 @@ from typing import Annotated
 import typer
 
 from fapp_flows.cli import cases, planning, records, stress
+from fapp_flows.cli.options import FLAGS
 from fapp_flows.cli.screen import tell
 from fapp_model.errors import FappError, InputError
+from fapp_model.wording import naming
 
 _INTERRUPTED = 130
 _PATIENCE_SECONDS = 2
@@ -60,7 +62,8 @@ def fapp(
 def run(arguments: list[str]) -> int:
     """The exit status: 0 done, 2 bad input, 3 no plan, 130 Ctrl-C, 1 anything else."""
     try:
-        app(arguments, prog_name="fapp")
+        with naming(FLAGS):
+            app(arguments, prog_name="fapp")
     except SystemExit as stop:
         return int(stop.code or 0)
     except InputError as error:

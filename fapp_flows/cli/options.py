@@ -14,6 +14,26 @@ if TYPE_CHECKING:
     from fapp_model.api.steps.request import Request
 
 
+# What the commands call the things that messages name.
+FLAGS = {
+    **{
+        name: f"--{name.replace('_', '-')}"
+        for name in (
+            "as_of", "example", "force", "forecast", "months", "query", "relax", "scenarios",
+            "sweep", "variant", "workspace",
+        )
+    },
+    "variants": "--variant",
+    "overrides": "--set",
+    "the override": "--set",
+    "approval_only": "--approval",
+    "path": "--output",
+    "plan()": "`fapp solve`",
+    "Workspace.runs()": "`fapp runs`",
+    "Forecast.products": "--format json",
+}  # fmt: skip
+
+
 class Format(StrEnum):
     table = "table"
     csv = "csv"

@@ -31,6 +31,7 @@ from fapp_model.rolling.pipeline import (
     with_pipeline,
 )
 from fapp_model.solver.solve import solve_variant
+from fapp_model.wording import named
 
 DEFAULT_VARIANTS = ("point", "crisp", "fuzzy", "buffered", "hedged")
 _DEFAULT_MONTHS = 24
@@ -89,7 +90,7 @@ def prepare_backtest(inputs: Inputs, count: int | None) -> Backtest:
         month = add_months(month, -1)
     if len(months) < (count or 1):
         raise refusal(
-            "--months",
+            named("months"),
             f"only {len(months)} months in a row have both actuals and a forecast",
             f"Ask for fewer, or add history. The built-in one starts after {LEAST_HISTORY} months.",
         )

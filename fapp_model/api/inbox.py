@@ -16,6 +16,7 @@ from fapp_model.files import move, write_file
 from fapp_model.ingest.cases import has_forecast, read_plant
 from fapp_model.passwords import revealed
 from fapp_model.warehouse.frames import now
+from fapp_model.wording import named
 
 QUIET_SECONDS = 5
 _UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".filepart")
@@ -34,7 +35,9 @@ class Inbox:
         if any(revealed(change) != change for change in changes):
             remedy = "Put the URL in the variable FAPP_DATABASE, or the password in PGPASSWORD."
             raise refusal(
-                "--set", "a schedule stores its settings, so none may hold a password", remedy
+                named("overrides"),
+                "a schedule stores its settings, so none may hold a password",
+                remedy,
             )
         with suppress(UnreachableError):  # the run itself will try again
             if has_forecast(case, changes) and (problems := self.request.inputs().problems):

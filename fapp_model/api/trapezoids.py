@@ -14,12 +14,13 @@ from fapp_model.demand.vintage import current_rows, demand_for
 from fapp_model.errors import Findings, listed
 from fapp_model.ingest.cases import is_case, read_forecast, read_inputs
 from fapp_model.ingest.settings import parse_month
+from fapp_model.wording import named
 
 
 def read_trapezoids(
     path: Path, as_of: str | None, sets: Sequence[str]
 ) -> tuple[pl.DataFrame, Source, Sequence[str]]:
-    month = parse_month(as_of, "--as-of") if as_of else None
+    month = parse_month(as_of, named("as_of")) if as_of else None
     if is_case(path):
         draft = build_case(read_inputs(path, sets=sets), month)
         case = check_draft(draft)

@@ -23,6 +23,7 @@ from fapp_model.case.limits import user_name
 from fapp_model.case.routes import all_routes
 from fapp_model.errors import Findings, Problem, did_you_mean, listed, nearest, refusal
 from fapp_model.months import iso, spans
+from fapp_model.wording import named
 
 OUT_OF_ORDER = pl.any_horizontal(
     pl.col(lower) > pl.col(upper) for lower, upper in pairwise(CORNERS)
@@ -144,7 +145,7 @@ def check_corners(name: str, frame: pl.DataFrame, findings: Findings) -> None:
     for subject, period, *_ in frame.filter(wrong, pl.col("low").is_not_nan()).head(1).rows():
         if not findings.problems:  # a cell that was reported already would show here again
             fault = f"the corners for '{subject}' in {iso(period)} are out of range or of order"
-            findings.add(name, fault, f"Check any --set on {name}. {IN_ORDER}")
+            findings.add(name, fault, f"Check any override of {name}. {IN_ORDER}")
 
 
 def _is_faulty(field: Field) -> pl.Expr:
@@ -180,7 +181,7 @@ def _value_problems(
             )
         else:
             fault = f"it makes {what} {value:g} in {when}"
-            yield Problem("--set", fault, range_remedy(field, value))
+            yield Problem(named("overrides"), fault, range_remedy(field, value))
 
 
 def _check_workforce(case: Case, inputs: Inputs, findings: Findings) -> None:
@@ -240,7 +241,8 @@ def _warn_of_free_products(case: Case, inputs: Inputs, findings: Findings) -> No
         if known and (free := [name for name in names(case, "product") if name not in spared]):
             findings.warn(
                 f"{listed(free)} has no {table[:-1]} as others do, so it is made without {need}. "
-                f"Add it to {table}, with 0 if that is right."
+                f"Add it to {table}, with 0 if that is right.",
+                table,
             )
 
 
@@ -249,7 +251,8 @@ def _note_unlikely(case: Case, findings: Findings) -> None:
     periods = case.periods.with_columns(investment_charge=case.settings["investment_charge"])
     for name in ("overtime_fraction", "workforce_change_limit", "investment_charge"):
         if (share := max(periods[name].fill_null(0))) > 2:
-            findings.note(f"WARNING: {name} is {share:.0%}. For {share:g}%, write {share / 100:g}.")
+            advice = f"For {share:g}%, write {share / 100:g}."
+            findings.warn(f"{name} is {share:.0%}. {advice}", column=name)
     unbounded = periods["overtime_fraction"].is_null() & periods["layoff_cost"].is_not_null()
     if unbounded.any() and case.products["overtime_cost"].count():
         findings.note(

@@ -73,7 +73,8 @@ class Inputs:
         return needed & self.listed("products", "product")
 
     def findings(self) -> Findings:
-        return Findings(list(self.problems), list(self.notices))
+        tables = {source.place: name for name, source in self.tables.items()}
+        return Findings(list(self.problems), list(self.notices), tables)
 
     def with_findings(self, findings: Findings) -> "Inputs":
         return replace(self, problems=tuple(findings.problems), notices=tuple(findings.notices))

@@ -64,7 +64,8 @@ def within_lives(case: Case, inputs: Inputs, findings: Findings) -> Case:
         findings.warn(
             f"the forecast for {listed(dropped['product'].unique(maintain_order=True).to_list())} "
             f"in {spans(dropped['period'])} ({dropped['point'].sum():,.10g} units) was left out, "
-            "as it lies outside first_period to last_period."
+            "as it lies outside first_period to last_period.",
+            "forecast",
         )
     demand = case.demand.with_columns(
         pl.when(~(early | late)).then(pl.col("point", *CORNERS)).otherwise(0.0),

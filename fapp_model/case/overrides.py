@@ -1,4 +1,4 @@
-"""Overrides such as `price[P1]*=1.1`: from --set, scenarios, sweeps and conflicts."""
+"""Overrides such as `price[P1]*=1.1`: from the caller, scenarios, sweeps and conflicts."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -47,7 +47,7 @@ class Override:
     value: Any
     subject: str | None = None
     when: When | None = None
-    origin: str = "--set"
+    origin: str = "overrides"
     brackets: str | None = None  # as typed
 
     def __str__(self) -> str:
@@ -159,7 +159,7 @@ def demand_with_overrides(
         if override.name in _DEMAND:
             own.append(override)
         elif override.is_what_if:
-            findings.note(f"--set {override} has no bearing on a forecast.")
+            findings.note(f"{override.origin} {override} has no bearing on a forecast.")
     return apply_overrides(bare, own, findings).demand
 
 

@@ -22,7 +22,8 @@ def check_shop_names(inputs: Inputs, findings: Findings) -> None:
     if both := both & inputs.listed("products", "product"):
         findings.warn(
             f"{listed(sorted(both))} is both a material and a product, and recipes take the "
-            "material. To make it a component, remove it from materials."
+            "material. To make it a component, remove it from materials.",
+            "materials",
         )
 
 
@@ -110,14 +111,18 @@ def check_shop(case: Case, findings: Findings) -> None:
     if (rows := routes.filter(pl.col("max_output") > 0, smallest > pl.col("max_output"))).height:
         findings.warn(
             f"the smallest lot of {listed(rows['name'].unique(maintain_order=True).to_list())} is "
-            f"above its max_output in {spans(rows['period'])}, so none can be started."
+            f"above its max_output in {spans(rows['period'])}, so none can be started.",
+            column="max_output",
         )
     ways = ways_of(case)
     if len(slow := np.flatnonzero(ways.lead_time[: ways.routes] >= len(case.months))):
         names = routes["name"].gather(slow * len(case.months)).to_list()
         findings.warn(
             f"the lead_time of {listed(names)} reaches past the last month, so nothing of it can "
-            "arrive. It is in months; divide days by 30."
+            "arrive. It is in months; divide days by 30.",
+            column="lead_time",
         )
     if grid(case, case.periods["attrition"]).max() > 0.5:
-        findings.warn("attrition is above 50% a month. For a rate a year, divide by 12.")
+        findings.warn(
+            "attrition is above 50% a month. For a rate a year, divide by 12.", column="attrition"
+        )

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from fapp_model.errors import Findings, did_you_mean
+from fapp_model.wording import named
 
 TREATMENTS = {
     "point": "meets the point forecast",
@@ -33,6 +34,6 @@ def checked_variants(given: Iterable[str]) -> tuple[str, ...]:
     for name in wanted:
         if name not in VARIANTS:
             remedy = did_you_mean(name, VARIANTS, f"Choose from {', '.join(VARIANTS)}.")
-            findings.add("--variant", f"there is no variant '{name}'", remedy)
+            findings.add(named("variants"), f"there is no variant '{name}'", remedy)
     findings.raise_problems()
     return tuple(name for name in VARIANTS if name in wanted)

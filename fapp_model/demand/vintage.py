@@ -15,6 +15,7 @@ from fapp_model.demand.methods import LEAST_HISTORY, METHODS
 from fapp_model.demand.trapezoids import derive, point_value
 from fapp_model.errors import Findings, listed, refusal
 from fapp_model.months import add_months, iso, spans
+from fapp_model.wording import named
 
 _KEY = ["product", "period", "as_of"]
 _MOST_ORIGINS = 60  # past forecasts that spreads are learned from
@@ -44,7 +45,7 @@ def default_as_of(inputs: Inputs, recorded: Iterable[date] = ()) -> date:
     raise refusal(
         inputs.forecast.place,
         f"every month of the forecast ({spans(months)}) is before start or has actuals",
-        "Add later months, or name the month to plan with --as-of.",
+        f"Add later months, or name the month to plan with {named('as_of')}.",
     )
 
 
@@ -108,14 +109,15 @@ def _earlier(inputs: Inputs, recorded: pl.DataFrame | None) -> pl.DataFrame:
 
 
 def with_built_in(inputs: Inputs, as_of: date, findings: Findings) -> Inputs:
-    """A case that has no forecast gets one from its actuals."""
-    if inputs.forecast.place != BUILT_IN:
+    """The inputs with a forecast from their actuals, unless they have one for the horizon."""
+    horizon = int(inputs.settings["horizon"] or DEFAULT_HORIZON)
+    is_made = inputs.forecast.rows["period"].max() == add_months(as_of, horizon - 1)
+    if inputs.forecast.place != BUILT_IN or is_made:
         return inputs
     listed_products = inputs.tables["products"].rows["product"]
     actuals = inputs.actuals_before(as_of).filter(
         pl.col("product").is_in(listed_products.implode())
     )
-    horizon = int(inputs.settings["horizon"] or DEFAULT_HORIZON)
     rows = forecasts_as_of(actuals, [as_of], horizon)
     if rows.is_empty():
         fault = f"there is no forecast, and no demand before {iso(as_of)} to make one from"
@@ -131,7 +133,9 @@ def with_built_in(inputs: Inputs, as_of: date, findings: Findings) -> Inputs:
         f"The case has no forecast, so it is made from the actuals: {'; '.join(understood)}."
     )
     if (last := cast(date, actuals.drop_nulls("demand")["period"].max())) < add_months(as_of, -1):
-        findings.warn(f"the actuals end in {iso(last)}, so the forecast knows nothing newer.")
+        findings.warn(
+            f"the actuals end in {iso(last)}, so the forecast knows nothing newer.", "actuals"
+        )
     months = pl.col("period").dt.year() * 12 + pl.col("period").dt.month()
     end = last.year * 12 + last.month
     gaps = (
@@ -142,7 +146,8 @@ def with_built_in(inputs: Inputs, as_of: date, findings: Findings) -> Inputs:
     if gappy := gaps.filter("gap")["product"].to_list():
         findings.warn(
             f"the actuals of {listed(gappy)} lack some months, which are taken to be like the one "
-            "before. If nothing was sold then, set blank_is_zero=true."
+            "before. If nothing was sold then, set blank_is_zero=true.",
+            "actuals",
         )
     source = Source(BUILT_IN, rows.with_columns(row=0), understood)
     return replace(inputs, tables={**inputs.tables, "forecast": source}, earlier=earlier)

@@ -11,6 +11,7 @@ from fapp_model.case.limits import user_name
 from fapp_model.demand.methods import METHODS
 from fapp_model.demand.trapezoids import RULES
 from fapp_model.figures import counted
+from fapp_model.wording import named
 
 
 def tables_read(inputs: Inputs) -> list[str]:
@@ -52,7 +53,8 @@ def forecast_lines(products: pl.DataFrame, error: float | None, most: int = 20) 
         for product, method, months, own, bias in worst.head(most).iter_rows()
     ]
     if products.height > most:
-        lines.append(f"And {counted(products.height - most, 'more product')}; see --format json.")
+        rest = counted(products.height - most, "more product")
+        lines.append(f"And {rest}; see {named('Forecast.products')}.")
     if error is not None:
         lines.append(
             f"Accuracy: made anew for each past month from the months before it, this forecast "

@@ -12,13 +12,14 @@ from fapp_model.case.inputs import NO_FORECAST, Inputs, Source
 from fapp_model.case.lifecycle import check_lives, former_names
 from fapp_model.case.overrides import Override
 from fapp_model.case.shop_checks import check_shop_names
-from fapp_model.errors import Findings
+from fapp_model.errors import Findings, Problem
 from fapp_model.ingest.decisions import read_decisions
 from fapp_model.ingest.finding import (
     Contents,
     contents_of,
     follow_settings,
     sheet_for,
+    table_places,
     warn_of_others,
 )
 from fapp_model.ingest.renames import renamed
@@ -46,6 +47,7 @@ def read_inputs(
     findings = Findings()
     overrides = parse_overrides(sets, findings)
     found = contents_of(case, findings)
+    findings.tables = table_places(found)
     unread = set(found.tables) & {"settings"}
     settings: Settings = with_run_overrides(DEFAULTS, overrides)
     with findings.carry_on():
@@ -55,11 +57,13 @@ def read_inputs(
     for name, given in {"forecast": forecast, "decisions": decisions}.items():
         if given is not None:
             found.tables[name] = Path(given) if isinstance(given, str | PathLike) else given
+    findings.tables |= table_places(found)
     warn_of_others(found, settings, findings)
     for name in ("products", "forecast"):
         if name not in found.tables and not (name == "forecast" and _forecasts_itself(found)):
             unread.add(name)
-            findings.add(found.place, f"there is no {name} table", _how_to_add(name, case, found))
+            fault, remedy = f"there is no {name} table", _how_to_add(name, case, found)
+            findings.problems.append(Problem(found.place, fault, remedy, table=name))
     tables: dict[str, Source] = {}
     scenarios = {}
     for name in (name for name in ALL_TABLES if name in found.tables and name != "settings"):

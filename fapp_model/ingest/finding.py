@@ -16,6 +16,7 @@ from fapp_model.ingest.sources.frames import read_frame
 from fapp_model.ingest.sources.sheet import NUMERIC, Sheet, Tab, key_of
 from fapp_model.ingest.vocabulary import is_money
 from fapp_model.passwords import hidden
+from fapp_model.wording import named
 
 _OPENED = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".parquet", ".xls", ".ods", ".sql")
 _PACKED = (".gz", ".zip")
@@ -57,7 +58,7 @@ def contents_of(case: Path | Mapping[str, Any], findings: Findings) -> Contents:
     else:
         found, items = Contents(str(case), case.stem, case.parent), open_file(case, None, findings)
         if not any(isinstance(tab, Tab) and tab.in_workbook for tab in items):
-            remedy = "Give the case's folder or workbook; a forecast goes after --forecast."
+            remedy = f"Give the case's folder or workbook, and a forecast as {named('forecast')}."
             raise refusal(str(case), "this is one table, not a case", remedy)
     # What is packed gives way to a plain file, of which it is usually an older copy.
     for item in sorted(items, key=_is_packed):
@@ -73,11 +74,22 @@ def contents_of(case: Path | Mapping[str, Any], findings: Findings) -> Contents:
     return found
 
 
+def table_places(found: Contents) -> dict[str, str]:
+    """The table at each place that a message may name."""
+    return {_source_place(name, item): name for name, item in found.tables.items()}
+
+
+def _source_place(name: str, item: Any) -> str:
+    if isinstance(item, Path | Tab | str):
+        return _place(item)
+    return f"{name}.sql" if isinstance(item, Query) else f"the frame {name}"
+
+
 def _is_packed(item: Path | Tab) -> bool:
     return isinstance(item, Path) and item.suffix.lower() in _PACKED
 
 
-def _place(item: Path | Tab) -> str:
+def _place(item: Path | Tab | str) -> str:
     return item.place if isinstance(item, Tab) else str(item)
 
 
@@ -141,7 +153,9 @@ def sheet_for(
     item = Path(item) if isinstance(item, str | os.PathLike) else item
     database = os.environ.get("FAPP_DATABASE") or settings.get("database")
     if isinstance(item, Query):
-        return run_query(f"{name}.sql", name, item.text, database and hidden(database), home)
+        return run_query(
+            _source_place(name, item), name, item.text, database and hidden(database), home
+        )
     if isinstance(item, Path) and item.suffix.lower() == ".sql":
         text = decode(str(item), read_bytes(item), settings.get("encoding"), findings)
         return run_query(str(item), name, text, database and hidden(database), home)
@@ -150,7 +164,7 @@ def sheet_for(
             open_file(item, settings.get("encoding"), findings), settings, could_be, findings
         )
     if not isinstance(item, Tab):
-        return read_frame(f"the frame {name}", name, item)
+        return read_frame(_source_place(name, item), name, item)
     if item.hidden:
         findings.warn(f"{item.place} is hidden, but was read as the {name} table.")
     return item.read()

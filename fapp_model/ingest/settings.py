@@ -31,6 +31,7 @@ from fapp_model.ingest.sources.sheet import Sheet, as_name, key_of
 from fapp_model.ingest.tables import text_columns
 from fapp_model.ingest.vocabulary import canonical
 from fapp_model.passwords import hidden, revealed
+from fapp_model.wording import named
 
 DEFAULTS = {name: field.fallback for name, field in ALL_SETTINGS.items()}
 
@@ -107,9 +108,9 @@ def read_scenarios(sheet: Sheet, findings: Findings) -> dict[str, tuple[Override
 
 
 def parse_overrides(
-    texts: Iterable[str], findings: Findings, origin: str = "--set"
+    texts: Iterable[str], findings: Findings, origin: str | None = None
 ) -> tuple[Override, ...]:
-    overrides = []
+    overrides, origin = [], origin or named("overrides")
     for text in texts:
         try:
             overrides.append(replace(_override(revealed(text)), origin=origin))
@@ -244,14 +245,14 @@ def _month(text: str, settings: Settings) -> date:
 
 def parse_sweep(text: str) -> tuple[str, list[Override]]:
     """`budget=2.6e6:3.6e6:11` as what is swept, and one override for each point."""
-    place, findings = f"--sweep {text}", Findings()
+    place, findings = f"{named('sweep')} {text}", Findings()
     match = re.fullmatch(r"(.*=)([^:=]+):([^:=]+):\s*(\d{1,9})", text)
     if not match or not 2 <= int(match[4]) <= MAX_POINTS:
         remedy = (
             f"Write INPUT=FIRST:LAST:POINTS with 2 to {MAX_POINTS} points, as in budget=2e6:4e6:11."
         )
         raise refusal(place, "it is not a sweep", remedy)
-    ends = parse_overrides([match[1] + match[2], match[1] + match[3]], findings, "--sweep")
+    ends = parse_overrides([match[1] + match[2], match[1] + match[3]], findings, named("sweep"))
     findings.raise_problems()
     field = OVERRIDABLE[ends[0].name]
     if not field.numeric or None in (ends[0].value, ends[1].value):

@@ -90,7 +90,7 @@ def read_table(sheet: Sheet, table: Table, settings: Settings, findings: Finding
         if frame.is_empty():
             raise refusal(sheet.place, "it has a header but no rows", "Add a row for each product.")
     if frame.is_empty():
-        findings.note(f"WARNING: {sheet.place} has a header but no rows, so it sets nothing.")
+        findings.warn(f"{sheet.place} has a header but no rows, so it sets nothing.")
     fields = [field for field in table.fields if field.name in frame]
     frame = reader.numbers(frame, {field.name: field for field in fields})
     for field in fields:
@@ -195,7 +195,9 @@ def _match_columns(
         else:
             ignored.append(title)
     if telling:
-        findings.warn(f"{headed.place}: ignored the column {listed(telling, 30)}.")
+        findings.warn(
+            f"{headed.place}: ignored the column {listed(telling, 30)}.", column=telling[0]
+        )
     if set(map(str.lower, ignored)) - set(REMARKS):
         findings.note(f"{headed.place}: ignored the column {listed(ignored)}.")
     required = [*table.keys, *(["value"] if table.name == "settings" else [])]

@@ -12,13 +12,14 @@ from fapp_model.files import EXAMPLES, write_folder
 from fapp_model.report.case_book import write_case_book
 from fapp_model.report.tables import write_tables
 from fapp_model.warehouse.runs import setting_text
+from fapp_model.wording import named
 
 
 def write_example(name: str, target: Path, as_workbook: bool) -> Path:
     known = [folder.name for folder in sorted(EXAMPLES.iterdir()) if folder.is_dir()]
     if name not in known:
         remedy = did_you_mean(name, known, f"Choose from {', '.join(known)}.")
-        raise refusal("--example", f"there is no example '{name}'", remedy)
+        raise refusal(named("example"), f"there is no example '{name}'", remedy)
     check_unused(target)
     if not as_workbook and target.suffix != ".xlsx":
         write_folder(target, {path.name: path.read_bytes() for path in (EXAMPLES / name).iterdir()})
@@ -41,8 +42,15 @@ def check_unused(target: Path) -> None:
 
 
 def write_case(case: Case, target: Path, kind: str) -> None:
-    """The case as solved: rolled opening values, overrides and trapezoids are written in."""
     check_unused(target)
+    if kind == "xlsx":
+        write_case_book(case_tables(case), target, "The inputs of a recorded run.")
+    else:
+        write_tables(case_tables(case), target, kind)
+
+
+def case_tables(case: Case) -> dict[str, pl.DataFrame]:
+    """The case as input tables: rolled opening values, overrides and trapezoids are written in."""
     spent = {
         "horizon",
         "frozen_periods",
@@ -83,15 +91,11 @@ def write_case(case: Case, target: Path, kind: str) -> None:
             "investments",
         )
     }
-    tables = {
+    return {
         name: frame.select(column for column in frame if column.count())
         for name, frame in tables.items()
         if frame.height
     }
-    if kind == "xlsx":
-        write_case_book(tables, target, "The inputs of a recorded run.")
-    else:
-        write_tables(tables, target, kind)
 
 
 def _as_typed(case: Case) -> Case:

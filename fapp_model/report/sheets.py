@@ -58,7 +58,7 @@ class Book:
     ) -> None:
         if number >= _MOST_ROWS:
             raise FappError(
-                "That is more rows than a worksheet holds. Give --variant or --format csv."
+                "That is more rows than a worksheet holds. Export one variant, or CSV files."
             )
         for column, cell in enumerate(cells):
             if isinstance(cell, str):

@@ -11,6 +11,7 @@ from fapp_model.case.case import Array, Case, grid, has_spread
 from fapp_model.case.derived import stock_target
 from fapp_model.case.routes import receipts, stock_value
 from fapp_model.demand.distribution import density, is_learned, mean, quantile
+from fapp_model.progress import raise_if_stopped
 from fapp_model.results.plan import Plan
 from fapp_model.risk.headroom import headroom_of
 from fapp_model.risk.replanning import Replanner
@@ -42,6 +43,7 @@ def with_risk(case: Case, plans: Sequence[Plan]) -> tuple[Plan, ...]:
         demand = draw(case, trapezoids, max(min(batch, draws - first) // 2, 1), generator)
         wanted += demand.sum() + owed * demand.shape[2]
         for plan, room in rooms.items():
+            raise_if_stopped()
             settled = settle(case, plan, demand, replanner := Replanner(room, demand.shape[2]))
             profit[plan].append(settled.margin + settled.credit - replanner.spent)
             on_time[plan] += settled.on_time.sum()

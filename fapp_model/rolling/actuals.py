@@ -12,10 +12,11 @@ from fapp_model.case.inputs import Inputs, Source
 from fapp_model.errors import Findings, Problem, listed
 from fapp_model.figures import counted
 from fapp_model.months import add_months, iso, months_between, spans
+from fapp_model.wording import named
 
 _KEY = ["product", "period"]
 _VALUES = ["demand", "produced", "stock", "backlog"]
-_UNDO = "To undo it, put the rows back: `fapp sql --query replaced_actuals` lists them."
+_UNDO = "To undo it, put the rows back: the ready query replaced_actuals lists them."
 
 
 @dataclass(frozen=True)
@@ -35,25 +36,24 @@ def reconcile(inputs: Inputs, recorded: pl.DataFrame, as_of: date) -> Reconciled
     changed = unrecorded(typed, recorded)
     _check_years(source, changed, recorded, as_of, findings)
 
-    named = absent.filter(_named_months(inputs.settings["withdraw_actuals"], findings))
-    missed = absent.join(named, on=_KEY, how="anti").filter(
+    asked = absent.filter(_named_months(inputs.settings["withdraw_actuals"], findings))
+    missed = absent.join(asked, on=_KEY, how="anti").filter(
         pl.col("period") >= (typed["period"].min() or date.max)
     )
-    withdrawn = pl.concat([named, _deleted(missed, typed, changed, recorded)])
+    withdrawn = pl.concat([asked, _deleted(missed, typed, changed, recorded)])
     kept = absent.join(withdrawn, on=_KEY, how="anti")
     blanked = changed.filter(pl.all_horizontal(pl.col(_VALUES).is_null()))
     corrected = changed.join(recorded, on=_KEY, how="semi").join(blanked, on=_KEY, how="anti")
-    for rows, text in (
-        (pl.concat([withdrawn, blanked]), f"WARNING: this withdraws {{}}. {_UNDO}"),
-        (
-            missed.join(withdrawn, on=_KEY, how="anti"),
-            "WARNING: the file lacks {}. What is on record still counts. "
-            "To withdraw it, name the months: --set withdraw_actuals=FIRST..LAST.",
-        ),
-        (corrected, "The file corrects {}."),
-    ):
-        if rows.height:
-            findings.note(text.format(_described(rows)))
+    if (gone := pl.concat([withdrawn, blanked])).height:
+        findings.warn(f"this withdraws {_described(gone)}. {_UNDO}", "actuals")
+    if (lacking := missed.join(withdrawn, on=_KEY, how="anti")).height:
+        findings.warn(
+            f"the file lacks {_described(lacking)}. What is on record still counts. To withdraw "
+            f"it, name the months: {named('the override')} withdraw_actuals=FIRST..LAST.",
+            "actuals",
+        )
+    if corrected.height:
+        findings.note(f"The file corrects {_described(corrected)}.")
     if kept.height:
         findings.note(f"Actuals of {spans(kept['period'])} come from earlier runs.")
 

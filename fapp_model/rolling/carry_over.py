@@ -31,8 +31,8 @@ def _warn_if_unchanged(case: Case, history: History, findings: Findings) -> None
         for frame in (opening_table(case, state_of(case)), history.last_openings)
     )
     if now == before:
-        findings.note(
-            "WARNING: the opening values have not changed since last month's run. Update them, or "
+        findings.warn(
+            "the opening values have not changed since last month's run. Update them, or "
             "set start to the month that they describe so that they roll on by themselves."
         )
 

@@ -17,6 +17,7 @@ from fapp_model.warehouse.connections import WarehouseBusyError, connect, log_of
 from fapp_model.warehouse.frames import Connection
 from fapp_model.warehouse.paths import WorkspacePaths
 from fapp_model.warehouse.schema import VERSION, migrate, version_of
+from fapp_model.wording import named
 
 _TURN_SECONDS = 600
 _DISK_FAULTS = (OSError, duckdb.IOException, duckdb.TransactionException, duckdb.FatalException)
@@ -46,7 +47,7 @@ def writing(workspace: WorkspacePaths) -> Iterator[Connection]:
 @contextmanager
 def reading(workspace: WorkspacePaths) -> Iterator[Connection]:
     if not workspace.exists():
-        remedy = "Run `fapp plan CASE` first, or give the right --workspace."
+        remedy = f"Record a plan first, or give the right {named('workspace')}."
         raise refusal(str(workspace.root), "nothing has been recorded here", remedy)
     try:
         catch_up(workspace, patient=False)

@@ -6,6 +6,7 @@ import polars as pl
 from fapp_model.errors import did_you_mean, refusal
 from fapp_model.files import SQL
 from fapp_model.warehouse.frames import Connection
+from fapp_model.wording import named
 
 # The connection is read-only anyway; this only gives a clearer message. PIVOT counts as MULTI.
 _READS = ("SELECT", "EXPLAIN", "MULTI")
@@ -26,7 +27,7 @@ def ready_query(name: str) -> str:
     queries = ready_queries()
     if name not in queries:
         remedy = did_you_mean(name, queries, f"Choose from {', '.join(queries)}.")
-        raise refusal("--query", f"there is no query '{name}'", remedy)
+        raise refusal(named("query"), f"there is no query '{name}'", remedy)
     return queries[name]
 
 
@@ -46,7 +47,7 @@ def run_query(db: Connection, sql: str) -> pl.DataFrame:
         frame = pl.DataFrame(result.project(", ".join(named)))
     except (duckdb.Error, pl.exceptions.ComputeError) as error:
         raise refusal(
-            "SQL", str(error).strip(), "`fapp sql 'show tables'` lists what there is."
+            "SQL", str(error).strip(), "The query `show tables` lists what there is."
         ) from None
     seen = result.columns
     frame.columns = [name if name not in seen[:n] else f"{name}_{n}" for n, name in enumerate(seen)]

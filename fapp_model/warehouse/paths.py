@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from fapp_model.errors import refusal
 from fapp_model.months import iso
+from fapp_model.wording import named
 
 if TYPE_CHECKING:
     from fapp_model.results.run import Run
@@ -48,7 +49,9 @@ class WorkspacePaths:
             return chosen / name
         if kind and chosen.suffix.lower() != kind:  # so that no slip overwrites a table
             raise refusal(
-                f"--output {chosen}", f"this writes a {kind} file", f"End the name in {kind}."
+                f"{named('path')} {chosen}",
+                f"this writes a {kind} file",
+                f"End the name in {kind}.",
             )
         return chosen
 

@@ -12,6 +12,7 @@ from fapp_model.warehouse.connections import log_of
 from fapp_model.warehouse.frames import now
 from fapp_model.warehouse.health import Survey, survey, survey_copy
 from fapp_model.warehouse.paths import WorkspacePaths
+from fapp_model.wording import named
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,11 @@ class Restored:
 
 def restore(workspace: WorkspacePaths, source: Path | None) -> Restored:
     if source is None and not workspace.exists():
-        raise refusal(str(workspace.root), "it has no copy", "Give a FILE, or another --workspace.")
+        raise refusal(
+            str(workspace.root),
+            "it has no copy",
+            f"Name a backup, or another {named('workspace')}.",
+        )
     path = workspace.warehouse
     with turn(workspace):
         found = {path: survey(path, True, wait_seconds())}

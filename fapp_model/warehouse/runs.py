@@ -16,6 +16,7 @@ from fapp_model.results.plan import MEASURES, RISKS, Plan
 from fapp_model.results.run import Run
 from fapp_model.warehouse.actuals import changes_the_record, record_reports
 from fapp_model.warehouse.frames import Connection, insert, next_id, query, stamp
+from fapp_model.wording import named
 
 _CASE_TABLES = {
     "products": "case_products",
@@ -164,7 +165,11 @@ def find_run(db: Connection, name: str | None) -> int:
             db, "SELECT max(run_id) FROM runs WHERE run_id::VARCHAR = $name", name=name
         ).item()
     if found is None:
-        raise refusal(f"run {name or 'latest'}", "there is no such run", "`fapp runs` lists them.")
+        raise refusal(
+            f"run {name or 'latest'}",
+            "there is no such run",
+            f"{named('Workspace.runs()')} lists them.",
+        )
     return int(found)
 
 

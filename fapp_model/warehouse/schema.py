@@ -8,6 +8,7 @@ import polars as pl
 from fapp_model.errors import FappError
 from fapp_model.files import SQL
 from fapp_model.warehouse.frames import Connection, insert, now, query
+from fapp_model.wording import named
 
 MIGRATIONS = sorted((SQL / "migrations").glob("*.sql"))
 VERSION = len(MIGRATIONS)
@@ -35,7 +36,7 @@ def version_of(db: Connection, path: Path) -> int:
     if tables.is_empty():
         return 0
     if "schema_migrations" not in tables:
-        raise FappError(f"{path} is not a fapp warehouse. Choose another --workspace.")
+        raise FappError(f"{path} is not a fapp warehouse. Choose another {named('workspace')}.")
     version = int(query(db, "SELECT max(version) FROM schema_migrations").item())
     if version > VERSION:
         raise FappError(

@@ -5,6 +5,7 @@ import polars as pl
 from fapp_model.errors import listed, refusal
 from fapp_model.months import iso
 from fapp_model.warehouse.frames import Connection, insert, next_id, query, stamp
+from fapp_model.wording import named
 
 
 def withdraw_run(
@@ -16,7 +17,11 @@ def withdraw_run(
         return [f"Run {run_id} was withdrawn already."]
     live = "WHERE run_id = $run AND withdrawal_id IS NULL"
     if approval_only and query(db, f"FROM approvals {live}", run=run_id).is_empty():
-        raise refusal(f"run {run_id}", "it has no approval", "Leave out --approval to withdraw it.")
+        raise refusal(
+            f"run {run_id}",
+            "it has no approval",
+            f"Leave out {named('approval_only')} to withdraw it.",
+        )
     number = next_id(db, "withdrawals", "withdrawal_id")
     row = {"run_id": run_id, "approval_only": approval_only, "withdrawn_by": by, "note": note}
     insert(db, "withdrawals", pl.DataFrame([row]), withdrawal_id=number, **stamp("withdrawn_at"))

@@ -22,6 +22,7 @@ from fapp_model.months import add_months, iso, month_range, months_between, span
 from fapp_model.rolling.opening import History, State, held_to, opened_with
 from fapp_model.rolling.pipeline import with_pipeline
 from fapp_model.rolling.replay import basis_words, rolled_state
+from fapp_model.wording import named
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,16 +93,18 @@ def _horizon(inputs: Inputs, rows: pl.DataFrame, as_of: date) -> list[date]:
     place, settings = inputs.forecast.place, inputs.settings
     if settings["start"] and as_of < settings["start"]:
         fault = f"{iso(as_of)} is before start, {iso(settings['start'])}"
-        raise refusal("--as-of", fault, "Plan a later month, or move start and the opening values.")
+        raise refusal(
+            named("as_of"), fault, "Plan a later month, or move start and the opening values."
+        )
     last = cast(date, rows["period"].max())
     if last < as_of:
         fault = f"it ends in {iso(last)}, before the month to plan, {iso(as_of)}"
-        raise refusal(place, fault, "Add later months, or choose another --as-of.")
+        raise refusal(place, fault, f"Add later months, or choose another {named('as_of')}.")
     if settings["horizon"]:
         last = min(last, add_months(as_of, int(settings["horizon"]) - 1))
     if months_between(as_of, last) >= MAX_MONTHS:
         fault = f"{iso(as_of)} to {iso(last)} is more than the limit of {MAX_MONTHS} months"
-        raise refusal(place, fault, "Set horizon, or choose a later --as-of.")
+        raise refusal(place, fault, f"Set horizon, or choose a later {named('as_of')}.")
     return month_range(as_of, last)
 
 

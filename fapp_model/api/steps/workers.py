@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from os import cpu_count
 from typing import Any
 
-from fapp_model.progress import stoppable
+from fapp_model.progress import watched
 
 
 @dataclass(frozen=True)
@@ -36,5 +36,5 @@ def threads() -> Iterator[Workers]:
     def submit(_label: str, work: Callable[..., Any], *arguments: Any) -> Any:
         return pool.submit(copy_context().run, lambda: work(*arguments))
 
-    with ThreadPoolExecutor(cpu_count()) as pool, stoppable():
+    with ThreadPoolExecutor(cpu_count()) as pool, watched():
         yield Workers(submit)

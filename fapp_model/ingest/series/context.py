@@ -75,7 +75,8 @@ def check_units(frame: pl.DataFrame, reader: Reader) -> None:
     )
     reader.findings.warn(
         f"{place}: the column {title} ({listed(units)}) converts nothing. Prices and hours must "
-        f"be for the same unit; ignore={title} says that they are."
+        f"be for the same unit; ignore={title} says that they are.",
+        column=title,
     )
 
 
@@ -92,12 +93,14 @@ def name_ignored(free: Unclaimed, layout: Layout) -> None:
             example = f"{own_name('skip_rows', settings)}={title}=VALUE"
             free.findings.warn(
                 f"{table.place}: ignored the column {title} ({listed(values)}), so every row "
-                f"counts alike. {example} leaves rows out; ignore={title} accepts it."
+                f"counts alike. {example} leaves rows out; ignore={title} accepts it.",
+                column=title,
             )
         elif not free.is_forecast and words.canonical(title, ()) in PERIOD_ACTUALS.by_name:
             free.findings.warn(
                 f"{table.place}: ignored the column {title}. The plant's own figure belongs in "
-                "the table period_actuals."
+                "the table period_actuals.",
+                column=title,
             )
         elif column in layout.totals or not title or re.match(_PROPHET, key):
             plain.append(title or column)
@@ -106,6 +109,8 @@ def name_ignored(free: Unclaimed, layout: Layout) -> None:
             is_code = re.search(r"(^|_)(id|no|nr|code|time|date)$", key) or key in words.PERIOD
             (telling if is_measure and not is_code else plain).append(title)
     if telling:
-        free.findings.warn(f"{table.place}: ignored the column {listed(telling, 30)}.")
+        free.findings.warn(
+            f"{table.place}: ignored the column {listed(telling, 30)}.", column=telling[0]
+        )
     if plain:
         free.findings.note(f"{table.place}: ignored the column {listed(plain)}.")

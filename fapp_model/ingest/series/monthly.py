@@ -133,7 +133,8 @@ def _warn_of_repeats(table: Headed, layout: Layout, reader: Reader) -> None:
     if layout.order:
         lines = table.body.drop("row").hash_rows()
         if lines.n_unique() < len(lines):
-            rows = listed(table.body["row"].filter(~lines.is_first_distinct()).to_list())
+            rows = table.body["row"].filter(~lines.is_first_distinct()).to_list()
             reader.findings.warn(
-                f"{table.place}: row {rows} repeats an earlier line, and counts too."
+                f"{table.place}: row {listed(rows)} repeats an earlier line, and counts too.",
+                row=rows[0],
             )

@@ -106,7 +106,8 @@ def _one_level(
         for text, row in _first(sums.filter(sure, ~pl.col("near"))):
             reader.findings.warn(
                 f"{place}, row {row}: '{text}' was left out as a total, but is not the sum of the "
-                f"other rows. If it is a real {title}, set {setting}=none."
+                f"other rows. If it is a real {title}, set {setting}=none.",
+                row=row,
             )
         adds_up = pl.col("near").all().over("product", "label")
         likely = label.str.contains(_ALL) | (label == "")
@@ -150,7 +151,8 @@ def _refuse_unsure(sums: pl.DataFrame, found: pl.DataFrame, title: str, reader: 
     for text, row in _first(adding_up):
         reader.findings.warn(
             f"{place}, row {row}: '{text}' was added, though it is the sum of the other rows. "
-            f"If it is a total, set {setting}={text}."
+            f"If it is a total, set {setting}={text}.",
+            row=row,
         )
 
 

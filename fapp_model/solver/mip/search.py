@@ -1,6 +1,5 @@
 """Searches for the best plan in whole numbers: of set-ups, lots, machines and people."""
 
-import logging
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -12,6 +11,7 @@ import numpy as np
 from fapp_model.case.case import Array, Case
 from fapp_model.case.routes import has_setup
 from fapp_model.figures import amount
+from fapp_model.progress import report
 from fapp_model.solver import highs
 from fapp_model.solver.mip.branching import branches
 from fapp_model.solver.mip.diving import dive, large_bounds, months_of, tighten
@@ -73,7 +73,7 @@ class _Incumbent:
         news = (
             f"{amount(money)}, at most {gap:.2%} from the best" if gap < np.inf else "no plan yet"
         )
-        logging.getLogger("fapp").info("Searching %s for %.0f s: %s", self.label, spent, news)
+        report("solve", f"Searching {self.label} for {spent:.0f} s: {news}")
 
 
 def gap_of(reached: float, bound: float) -> float:
