@@ -16,15 +16,15 @@ from pyomo.core import Objective
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 
 from fapp_model import read_case
-from fapp_model.api.steps.prepare import prepare
+from fapp_model.api.steps.prepare import checked_job
 from fapp_model.api.steps.request import Request, read
-from fapp_model.api.steps.solving import assess_risk, solve
+from fapp_model.api.steps.solving import assess_risk, compile_runs, solve
 from fapp_model.api.steps.workers import threads
 from fapp_model.api.trapezoids import read_trapezoids
 from fapp_model.case.variants import PAPER_VARIANTS
 from fapp_model.formulation.model import build_model, data_for
 from fapp_model.report.charts import warm_up
-from fapp_model.report.page import write_report
+from fapp_model.report.page import write_page
 from fapp_model.results.audit import audit
 from fapp_model.risk.draws import with_risk
 from fapp_model.solver import highs
@@ -35,7 +35,7 @@ from fapp_model.solver.results import to_plan
 from fapp_model.warehouse.access import reading, writing
 from fapp_model.warehouse.meeting import load_meeting
 from fapp_model.warehouse.paths import WorkspacePaths
-from fapp_model.warehouse.runs import record_runs
+from fapp_model.warehouse.runs import load_run, record_runs
 
 seconds: dict[str, float] = {}
 
@@ -60,7 +60,7 @@ def phases(case: Path, folder: Path) -> None:
     request, workspace, solved = Request(str(case)), WorkspacePaths(folder), []
     warm_up()
     with timed("Read and validate"):
-        run = prepare(read(request))[0]
+        run = checked_job(read(request)).runs[0]
     with timed("Build and compile"):
         programs = programs_of(run.case, PAPER_VARIANTS)
     for variant, program in programs.items():
@@ -75,7 +75,7 @@ def phases(case: Path, folder: Path) -> None:
     with timed("Record"), writing(workspace) as db:
         record_runs(db, [run], None, force=True)
     with timed("Report"), reading(workspace) as db:
-        write_report(load_meeting(db, 1), None, folder / "report.html")
+        write_page(load_meeting(db, load_run(db, 1)), None, folder / "report.html")
     for plan, program in zip(run.plans, programs.values(), strict=True):
         solver = highs.load(program)
         with timed("HiGHS alone, cold, on the ready matrix"):
@@ -107,7 +107,8 @@ def building(case: Path) -> None:
 def recording(case: Path, folder: Path) -> None:
     request = Request(str(case))
     with threads() as workers:
-        runs = assess_risk(solve(prepare(read(request)), False, workers), workers)
+        runs = list(checked_job(read(request)).runs)
+        runs = assess_risk(solve(runs, compile_runs(runs), False, workers), workers)
 
     def record(name: str, count: int) -> None:
         with writing(WorkspacePaths(folder / name)) as db:

@@ -100,11 +100,11 @@ def warnings_among(notices: Iterable[str]) -> Iterator[Problem]:
 
 
 class InputError(FappError):
-    """Bad input. `problems` holds every fault that was found."""
+    """Bad input. `problems` holds every fault that was found, and `notices` all else."""
 
-    def __init__(self, *problems: Problem) -> None:
+    def __init__(self, *problems: Problem, notices: Sequence[str] = ()) -> None:
         super().__init__(*problems)
-        self.problems = problems
+        self.problems, self.notices = problems, tuple(notices)
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))
@@ -163,10 +163,14 @@ class Findings:
         except InputError as error:
             self.problems += error.problems
 
+    def error(self) -> InputError:
+        """The problems so far, each once and with its table."""
+        found = (replace(p, table=p.table or self._table_in(p.place)) for p in self.problems)
+        return InputError(*dict.fromkeys(found), notices=self.notices)
+
     def raise_problems(self) -> None:
         if self.problems:
-            found = (replace(p, table=p.table or self._table_in(p.place)) for p in self.problems)
-            raise InputError(*dict.fromkeys(found))
+            raise self.error()
 
 
 def nearest(name: str, known: Iterable[str], cutoff: float = 0.75) -> str | None:

@@ -1,17 +1,42 @@
-"""Finds the two plans that `fapp compare A B` names."""
+"""Two recorded plans side by side."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import polars as pl
 
 from fapp_model.case.variants import VARIANTS
 from fapp_model.errors import refusal
+from fapp_model.explain.compare import bridge, changed_inputs
 from fapp_model.results.plan import Plan
 from fapp_model.results.run import Run
 from fapp_model.warehouse.frames import Connection
 from fapp_model.warehouse.runs import find_run, load_run
 
 
-def load_pair(
-    db: Connection, first: str, second: str, variant: str | None
-) -> list[tuple[Run, Plan]]:
-    """A side that names no run or no variant takes the other's, so that like meets like."""
+@dataclass(frozen=True)
+class Comparison:
+    """Each side's run, variant and measures; the inputs that differ; and a bridge of net profit."""
+
+    a: dict[str, Any]
+    b: dict[str, Any]
+    inputs: pl.DataFrame
+    bridge: pl.DataFrame
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON of `fapp compare`."""
+        frames = {"inputs": self.inputs.to_dicts(), "bridge": self.bridge.to_dicts()}
+        return {"a": self.a, "b": self.b, **frames}
+
+
+def compare(db: Connection, first: str, second: str, variant: str | None) -> Comparison:
+    (run_a, plan_a), (run_b, plan_b) = sides = _sides(db, first, second, variant)
+    a, b = ({"run_id": run.run_id, "variant": p.variant, **p.measures} for run, p in sides)
+    return Comparison(a, b, changed_inputs(run_a.case, run_b.case), bridge(plan_a, plan_b))
+
+
+def _sides(db: Connection, first: str, second: str, variant: str | None) -> list[tuple[Run, Plan]]:
+    """The two plans. A side that names no run or no variant takes the other's."""
     named = [
         ("", text) if text in VARIANTS else text.partition(":")[::2] for text in (first, second)
     ]

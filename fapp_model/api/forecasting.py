@@ -1,21 +1,27 @@
 """The built-in forecast on its own, with how well it has done."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from os import PathLike
+from typing import Any
 
 import polars as pl
 
 from fapp_model.api.steps.prepare import load_history
-from fapp_model.api.steps.request import Request, read
+from fapp_model.api.steps.request import read, request_for
 from fapp_model.case.fields import CORNERS
 from fapp_model.case.inputs import NO_FORECAST
 from fapp_model.demand.built_in import accuracy
-from fapp_model.demand.vintage import current_rows, demand_for, with_built_in
+from fapp_model.demand.vintage import current_rows, demand_for
 from fapp_model.errors import refusal
 
 
 @dataclass(frozen=True)
 class Forecast:
-    """`products` has each one's method, and its error and bias over `months` past months."""
+    """The built-in forecast: `demand` by product and month, and its `error` on past months.
+
+    `products` has each one's method, and its error and bias over `months` past months.
+    """
 
     demand: pl.DataFrame
     products: pl.DataFrame
@@ -23,20 +29,27 @@ class Forecast:
     notices: tuple[str, ...]
 
 
-def built_in_forecast(request: Request) -> Forecast:
-    """Any forecast of the case's own is left aside."""
+def forecast(
+    case: Any,
+    *,
+    as_of: str | None = None,
+    overrides: Iterable[str] = (),
+    workspace: str | PathLike[str] | None = None,
+) -> Forecast:
+    """A forecast from the case's actuals alone. Any forecast of the case's own is left aside."""
+    request = request_for(case, workspace=workspace, as_of=as_of, overrides=overrides)
     inputs = request.inputs()
     if "actuals" not in inputs.tables:
         remedy = "Add it, with product, period and demand."
-        raise refusal(request.case, "there is no actuals table to forecast from", remedy)
+        raise refusal(request.name, "there is no actuals table to forecast from", remedy)
     inputs = replace(inputs, tables={**inputs.tables, "forecast": NO_FORECAST})
     job = load_history(read(request, inputs=inputs))
-    findings = job.inputs.findings()
-    inputs = with_built_in(job.inputs, job.as_of, findings)
+    inputs, findings = job.inputs, job.inputs.findings()
+    if inputs.earlier is None:  # no forecast could be made
+        raise findings.error()
     rows = current_rows(inputs, job.as_of)
     demand = demand_for(rows, inputs, job.as_of, findings)[0]
     findings.raise_problems()
-    assert inputs.earlier is not None
     past, came = accuracy(inputs.earlier, inputs.actuals_before(job.as_of)), pl.col("came")
     products = rows.filter(period=job.as_of).join(past, on="product", how="left").sort("product")
     return Forecast(

@@ -33,7 +33,9 @@ def profit_to_believe(plan: Plan) -> float:
 
 
 def standing(run: Run, plan: Plan, record: Mapping[str, Any] | None) -> str:
-    """Whether it is approved. `record` is the month's row of plan_of_record."""
+    """A sentence on whether the plan is approved. `record` is its month's plan of record."""
+    if run.run_id is None:
+        return "Not recorded, so no later month builds on this plan."
     if run.withdrawn:
         return "This run was withdrawn, and no longer counts."
     if record is None:

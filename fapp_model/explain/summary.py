@@ -9,6 +9,7 @@ from fapp_model.case.sizes import sizes_of
 from fapp_model.figures import amount, counted, percent, ratio, small
 from fapp_model.months import spans
 from fapp_model.results.plan import MEASURES, PRODUCTION, RATIOS, Plan
+from fapp_model.results.ranking import most_promising
 from fapp_model.results.run import Run
 from fapp_model.rolling.opening import SOURCES
 
@@ -121,8 +122,8 @@ def what_separates(run: Run) -> list[str]:
         )
     if paying and not run.case.settings["investment_charge"]:
         lines[-1] += " Net profit is not charged for it; investment_charge sets a price."
-    best = max(plans.values(), key=lambda p: p.risk["expected_net_profit"] or 0, default=None)
-    if best and len(plans) > 1 and best.risk["net_profit_p05"] != best.risk["net_profit_p95"]:
+    best = most_promising(plans.values()) if len(plans) > 1 else None
+    if best and best.risk["net_profit_p05"] != best.risk["net_profit_p95"]:
         expected = amount(best.risk["expected_net_profit"])
         lines.append(
             f"When demand comes as it likes, {best.variant} earns most on average: {expected}."

@@ -112,7 +112,7 @@ def read_forecast(path: Path, sets: Iterable[str] = ()) -> Inputs:
     return Inputs(settings, tables, overrides).with_findings(findings)
 
 
-def read_plant(case: Path, sets: Iterable[str] = ()) -> str:
+def read_plant(case: Path | Mapping[str, Any], sets: Iterable[str] = ()) -> str:
     """The plant's name alone, which a case has even before it has a forecast."""
     findings = Findings()
     settings = _settings(contents_of(case, findings), parse_overrides(sets, findings), findings)
@@ -128,7 +128,7 @@ def is_case(path: Path) -> bool:
     return "products" in tables and ("forecast" in tables or "actuals" in tables)
 
 
-def has_forecast(case: Path, sets: Iterable[str] = ()) -> bool:
+def has_forecast(case: Path | Mapping[str, Any], sets: Iterable[str] = ()) -> bool:
     findings = Findings()
     found = contents_of(case, findings)
     follow_settings(found, _settings(found, parse_overrides(sets, findings), findings))

@@ -19,11 +19,17 @@ from fapp_model.report import month_tables, plan_charts
 from fapp_model.report.charts import short
 from fapp_model.results.plan import Plan
 from fapp_model.warehouse.meeting import Meeting
+from fapp_model.wording import named
 
 _ROWS = 10
 
 
-def write_report(meeting: Meeting, variant: str | None, path: Path) -> None:
+def write_page(meeting: Meeting, variant: str | None, path: Path) -> None:
+    write_file(path, render_page(meeting, variant).encode())
+
+
+def render_page(meeting: Meeting, variant: str | None) -> str:
+    """The report's HTML. Without a variant it shows the run's leading plan."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
         autoescape=True,
@@ -42,10 +48,8 @@ def write_report(meeting: Meeting, variant: str | None, path: Path) -> None:
         "describe": describe,
         "treatment": treatment,
     }
-    page = environment.get_template("report.html").render(
-        _content(meeting, meeting.run.plan(variant))
-    )
-    write_file(path, page.encode())
+    content = _content(meeting, meeting.run.plan(variant))
+    return environment.get_template("report.html").render(content, named=named)
 
 
 def _content(meeting: Meeting, plan: Plan) -> dict[str, Any]:
@@ -56,7 +60,9 @@ def _content(meeting: Meeting, plan: Plan) -> dict[str, Any]:
         "demand": plan_charts.demand_charts(case, plan),
         "supply": plan_charts.supply_charts(case, plan) if plan.exists else [],
         "capacity": plan_charts.capacity_charts(case, plan, money) if plan.exists else [],
-        "history": plan_charts.history_charts(meeting.history, money),
+        "history": plan_charts.history_charts(meeting.history, money)
+        if meeting.history.height
+        else [],
         "actuals": plan_charts.actual_charts(meeting.actuals),
         "sweeps": plan_charts.sweep_charts(meeting.what_ifs, money),
     }
@@ -131,7 +137,7 @@ def _causes(achieved: pl.DataFrame) -> list[tuple[str, float, float]]:
 
 
 def _actions(case: Case, plan: Plan) -> list[dict[str, Any]]:
-    """Machines and people in every month, as they take longest; the rest in this one."""
+    """What to do: machines and people in every month, as they take longest; the rest in this."""
     if not floor.has_shop_floor(case):
         return []
     rows = floor.actions(case, plan)

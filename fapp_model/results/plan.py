@@ -43,10 +43,10 @@ MONEY_TERMS = {"revenue": "Revenue", "material_cost": "Material", **EXPENSES}
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """Frames by month, the TOC measures, and the input changes that the plan needs, if any.
+    """One variant's plan: frames by month, the TOC measures, and the input changes that it needs.
 
     Without a plan the frames are empty and the measures are None. `gap` is set only with whole
-    numbers, `risk` only on recorded plans, and `decision_cost` only if something is pinned: it is
+    numbers, `risk` only if it was assessed, and `decision_cost` only if something is pinned: it is
     the net profit that the free plan has over this one.
     """
 

@@ -5,7 +5,7 @@ import polars as pl
 
 from fapp_model.errors import did_you_mean, refusal
 from fapp_model.files import SQL
-from fapp_model.warehouse.frames import Connection
+from fapp_model.warehouse.frames import Connection, query
 from fapp_model.wording import named
 
 # The connection is read-only anyway; this only gives a clearer message. PIVOT counts as MULTI.
@@ -15,7 +15,7 @@ _AS_TEXT = ("INTERVAL", "UUID", "BLOB", "BIT", "UNION", "VARIANT", "BIGNUM", "TI
 
 
 def ready_queries() -> dict[str, str]:
-    """The SQL of each. Its first line is a comment with the question that it answers."""
+    """The SQL of each ready query. Its first line is a comment with the question it answers."""
     return {path.stem: path.read_text("utf-8") for path in sorted((SQL / "queries").glob("*.sql"))}
 
 
@@ -29,6 +29,12 @@ def ready_query(name: str) -> str:
         remedy = did_you_mean(name, queries, f"Choose from {', '.join(queries)}.")
         raise refusal(named("query"), f"there is no query '{name}'", remedy)
     return queries[name]
+
+
+def history_tables(db: Connection) -> dict[str, pl.DataFrame]:
+    """Every table and view, whole."""
+    names = query(db, "SELECT table_name FROM information_schema.tables ORDER BY table_name")
+    return {name: query(db, f'FROM "{name}"') for name in names["table_name"]}
 
 
 def run_query(db: Connection, sql: str) -> pl.DataFrame:

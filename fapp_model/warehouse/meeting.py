@@ -1,6 +1,6 @@
 """Everything that the report says about a run and its surroundings."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import polars as pl
@@ -12,16 +12,18 @@ from fapp_model.warehouse.runs import load_run
 
 @dataclass(frozen=True)
 class Meeting:
+    """A run, its what-ifs' profits, and what the warehouse knows of its plant, if anything."""
+
     run: Run
-    previous: Run | None
-    previous_variant: str | None
-    record: dict[str, Any] | None
-    history: pl.DataFrame
-    actuals: pl.DataFrame
-    accuracy: pl.DataFrame
     what_ifs: pl.DataFrame
-    backtest: pl.DataFrame
-    achieved: pl.DataFrame
+    previous: Run | None = None
+    previous_variant: str | None = None
+    record: dict[str, Any] | None = None
+    history: pl.DataFrame = field(default_factory=pl.DataFrame)
+    actuals: pl.DataFrame = field(default_factory=pl.DataFrame)
+    accuracy: pl.DataFrame = field(default_factory=pl.DataFrame)
+    backtest: pl.DataFrame = field(default_factory=pl.DataFrame)
+    achieved: pl.DataFrame = field(default_factory=pl.DataFrame)
 
 
 _HISTORY = """
@@ -66,8 +68,7 @@ def record_for(db: Connection, run: Run) -> dict[str, Any] | None:
     )
 
 
-def load_meeting(db: Connection, run_id: int) -> Meeting:
-    run = load_run(db, run_id)
+def load_meeting(db: Connection, run: Run) -> Meeting:
     plant, as_of = run.case.plant, run.case.as_of
     records = query(db, "FROM plan_of_record WHERE plant = $plant ORDER BY as_of", plant=plant)
     earlier = records.filter(pl.col("as_of") < as_of)
@@ -81,7 +82,7 @@ def load_meeting(db: Connection, run_id: int) -> Meeting:
         accuracy=query(
             db, "FROM forecast_accuracy WHERE plant = $plant AND lead_months = 0", plant=plant
         ),
-        what_ifs=query(db, _WHAT_IFS, run=run_id),
+        what_ifs=query(db, _WHAT_IFS, run=run.run_id),
         achieved=query(db, _ACHIEVED, plant=plant, as_of=as_of),
         backtest=query(db, _BACKTEST, plant=plant),
     )

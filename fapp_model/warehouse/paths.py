@@ -3,6 +3,7 @@
 import hashlib
 import re
 from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -37,14 +38,14 @@ class WorkspacePaths:
         return sorted(own, reverse=True)
 
     def copies(self) -> list[Path]:
-        return [*self.backups(), *[self.reporting] * self.reporting.exists()]
+        return [*self.backups(), self.reporting] if self.reporting.exists() else self.backups()
 
-    def output(self, run: "Run", suffix: str, chosen: Path | None = None) -> Path:
+    def output(self, run: "Run", suffix: str, given: str | PathLike[str] | None = None) -> Path:
         """Where a run's report or export goes. A file for an existing folder goes inside it."""
         name = f"{file_name(run.case.plant)}-{iso(run.case.as_of)}-run-{run.run_id}{suffix}"
-        if chosen is None:
+        if given is None:
             return self.root / "reports" / name
-        kind = Path(name).suffix
+        chosen, kind = Path(given), Path(name).suffix
         if kind and chosen.is_dir():
             return chosen / name
         if kind and chosen.suffix.lower() != kind:  # so that no slip overwrites a table

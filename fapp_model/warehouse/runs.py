@@ -71,7 +71,7 @@ def later_run(db: Connection, run_id: int) -> int | None:
 def record_runs(
     db: Connection, runs: Sequence[Run], flow_run_id: str | None, force: bool
 ) -> list[Run]:
-    """The first run is the base of the others. Runs that are there already are left as they are."""
+    """Insert a base run and its what-ifs, and number them. Those that are there already stay."""
     known = {} if force else existing_runs(db, runs)  # again, as a twin may have landed meanwhile
     recorded: list[Run] = []
     for run in runs:
@@ -155,14 +155,14 @@ def _setting_value(name: str, text: str | None) -> Any:
     return text == "true" if field.kind == "flag" else read[field.kind](text)
 
 
-def find_run(db: Connection, name: str | None) -> int:
+def find_run(db: Connection, name: int | str | None) -> int:
     """A run's number from what the user typed. Nothing, or `latest`, is the newest base run."""
     if name in (None, "latest"):
         sql = "SELECT max(run_id) FROM runs WHERE base_run_id IS NULL AND withdrawal_id IS NULL"
         found = query(db, sql).item()
     else:
         found = query(
-            db, "SELECT max(run_id) FROM runs WHERE run_id::VARCHAR = $name", name=name
+            db, "SELECT max(run_id) FROM runs WHERE run_id::VARCHAR = $name", name=str(name)
         ).item()
     if found is None:
         raise refusal(
@@ -173,13 +173,39 @@ def find_run(db: Connection, name: str | None) -> int:
     return int(found)
 
 
-def run_rows(db: Connection, table: str, run_id: int) -> pl.DataFrame:
-    """In the order in which they were written, which is the order that a Case relies on."""
-    return query(db, f"FROM {table} WHERE run_id = $run ORDER BY rowid", run=run_id)
+def run_rows(db: Connection, table: str, *run_ids: int) -> pl.DataFrame:
+    """These runs' rows of a table, in the order of their writing, which a Case relies on."""
+    numbers = ", ".join(f"{run_id:d}" for run_id in run_ids)
+    return query(db, f"FROM {table} WHERE run_id IN ({numbers}) ORDER BY rowid")
+
+
+def what_ifs_of(db: Connection, run_id: int) -> list[int]:
+    sql = "SELECT run_id FROM runs WHERE base_run_id = $run ORDER BY run_id"
+    return query(db, sql, run=run_id)["run_id"].to_list()
 
 
 def load_run(db: Connection, run_id: int) -> Run:
-    rows = {table: run_rows(db, table, run_id).drop("run_id") for table in RUN_TABLES}
+    return load_runs(db, [run_id])[0]
+
+
+def load_runs(db: Connection, run_ids: Sequence[int]) -> list[Run]:
+    """Whole runs, with one query a table however many they are."""
+    if not run_ids:
+        return []
+    tables = {table: run_rows(db, table, *run_ids) for table in RUN_TABLES}
+    sql = "SELECT run_id, variant FROM plan_of_record WHERE approved"
+    approved = dict(query(db, sql).iter_rows())
+    return [
+        _run(
+            n,
+            {t: rows.filter(run_id=n).drop("run_id") for t, rows in tables.items()},
+            approved.get(n),
+        )
+        for n in run_ids
+    ]
+
+
+def _run(run_id: int, rows: dict[str, pl.DataFrame], approved: str | None) -> Run:
     rows["fuzzy_demand"] = rows["fuzzy_demand"].drop("unblended")
     header, stored = rows["runs"].row(0, named=True), dict(rows["case_settings"].iter_rows())
     case = Case(
@@ -205,9 +231,6 @@ def load_run(db: Connection, run_id: int) -> Run:
             **{name: own(table) for name, table in PLAN_TABLES.items()},
         )
 
-    approved = query(
-        db, "SELECT max(variant) FROM plan_of_record WHERE run_id = $run AND approved", run=run_id
-    )
     return Run(
         case=case,
         variants=tuple(rows["toc_metrics"]["variant"]),
@@ -215,7 +238,7 @@ def load_run(db: Connection, run_id: int) -> Run:
         openings=rows["opening_values"],
         plans=tuple(map(load_plan, rows["toc_metrics"].iter_rows(named=True))),
         run_id=run_id,
-        approved=approved.item(),
+        approved=approved,
         withdrawn=header["withdrawal_id"] is not None,
         **{name: header[name] for name in _KEPT},
     )

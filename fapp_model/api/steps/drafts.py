@@ -17,7 +17,7 @@ from fapp_model.case.lifecycle import within_lives
 from fapp_model.case.overrides import Override, apply_overrides
 from fapp_model.case.shop_checks import check_shop
 from fapp_model.demand.vintage import current_rows, default_as_of, demand_for, with_built_in
-from fapp_model.errors import Findings, InputError, Problem, refusal
+from fapp_model.errors import Findings, Problem, refusal
 from fapp_model.months import add_months, iso, month_range, months_between, spans
 from fapp_model.rolling.opening import History, State, held_to, opened_with
 from fapp_model.rolling.pipeline import with_pipeline
@@ -27,7 +27,7 @@ from fapp_model.wording import named
 
 @dataclass(frozen=True, eq=False)
 class Draft:
-    """`inputs` gathers the problems and notices so far. Some problems leave no `case`."""
+    """A case that is not checked yet, or None after some problems. `inputs` gathers those."""
 
     inputs: Inputs
     case: Case | None
@@ -35,7 +35,7 @@ class Draft:
 
 
 def build_case(inputs: Inputs, as_of: date | None, recorded: pl.DataFrame | None = None) -> Draft:
-    """`recorded` holds earlier runs' forecasts."""
+    """The case for a month, with its fuzzy demand. `recorded` holds earlier runs' forecasts."""
     findings, case = inputs.findings(), None
     with findings.carry_on():
         check_settings(inputs.settings, findings)
@@ -54,6 +54,7 @@ def build_case(inputs: Inputs, as_of: date | None, recorded: pl.DataFrame | None
 
 
 def roll_forward(draft: Draft, history: History) -> Draft:
+    """The draft with the opening state that earlier months left, and held to their plan."""
     inputs, case, findings = draft.inputs, draft.case, draft.inputs.findings()
     if case is None or inputs.problems:
         return draft
@@ -70,10 +71,10 @@ def roll_forward(draft: Draft, history: History) -> Draft:
 
 
 def check_draft(draft: Draft) -> Case:
-    """Raises InputError, with every problem found since the files were opened."""
+    """The case after its overrides. Raises every problem found since the files were opened."""
     inputs, case, findings = draft.inputs, draft.case, draft.inputs.findings()
     if case is None:
-        raise InputError(*dict.fromkeys(inputs.problems))
+        raise findings.error()
     with findings.carry_on():
         case = apply_overrides(case, inputs.overrides, findings)
         check_case(case, inputs, findings)

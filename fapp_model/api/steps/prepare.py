@@ -1,20 +1,20 @@
-"""From a job to runs that are ready to solve. These steps find all bad input, and write nothing."""
+"""From a job to runs that are ready to solve. This finds all bad input, and writes nothing."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 from typing import Any
 
 import polars as pl
 
+from fapp_model.api.steps.defaults import default_variants
 from fapp_model.api.steps.drafts import Draft, apply_what_if, build_case, check_draft, roll_forward
 from fapp_model.api.steps.request import Job, WhatIf, digest, forecast_id
-from fapp_model.case.case import Case, has_spread
+from fapp_model.case.case import Case
 from fapp_model.case.fields import FACTS
 from fapp_model.case.inputs import BUILT_IN, Inputs
 from fapp_model.case.lifecycle import former_names
-from fapp_model.case.variants import PAPER_VARIANTS
-from fapp_model.demand.vintage import default_as_of
+from fapp_model.demand.vintage import default_as_of, with_built_in
 from fapp_model.errors import Findings
 from fapp_model.ingest.settings import with_run_overrides
 from fapp_model.months import iso
@@ -23,24 +23,26 @@ from fapp_model.rolling.actuals import reconcile, typed_facts, with_recorded_fac
 from fapp_model.rolling.opening import History, opening_table, with_names
 from fapp_model.rolling.pipeline import carried
 
+# A draft for the base run, and for each what-if that cannot be made from the base run's case.
+Drafts = list[Draft | None]
+
 _BASE = WhatIf("", ())
 
 
-def prepare(job: Job) -> list[Run]:
-    """The four steps below, for those who need no Prefect."""
+def checked_job(job: Job) -> Job:
+    """The job with its history, and with its runs, unsolved."""
     job = load_history(job)
-    drafts = derive_demand(job)
-    drafts = roll(job, drafts)
-    return assemble(job, drafts)
+    return replace(job, runs=tuple(assemble_runs(job, draft_cases(job, job.inputs))))
 
 
 def load_history(job: Job) -> Job:
+    """The job with what the warehouse knows of its plant, and a forecast if it had none."""
     request, inputs, history = job.request, job.inputs, History()
-    if request.workspace is not None and request.place.exists():
+    if request.has_history:
         from fapp_model.warehouse.access import reading  # DuckDB is slow to import
         from fapp_model.warehouse.history import history_before, months_on_record
 
-        with reading(request.place) as db:
+        with reading(request.paths) as db:
             plant = inputs.settings["plant"]
             if job.follows_actuals:
                 job = replace(job, as_of=default_as_of(inputs, months_on_record(db, plant)))
@@ -59,37 +61,35 @@ def load_history(job: Job) -> Job:
     }
     renames = pl.DataFrame({"former_name": list(names), "product": list(names.values())})
     reports = {"renames": renames, "actuals": actuals.changes, **typed}
-    return replace(job, inputs=actuals.inputs, history=replace(history, **facts), reports=reports)
+    inputs, findings = actuals.inputs, actuals.inputs.findings()
+    with findings.carry_on():
+        inputs = with_built_in(inputs, job.as_of, findings)
+    inputs = inputs.with_findings(findings)
+    return replace(job, inputs=inputs, history=replace(history, **facts), reports=reports)
 
 
-def derive_demand(job: Job) -> list[Draft | None]:
-    """A draft for the base, and for each what-if that cannot be made from the base's case."""
-    drafts: list[Draft | None] = []
+def draft_cases(job: Job, inputs: Inputs) -> Drafts:
+    """The job's cases, with the fuzzy demand of these inputs' forecast."""
+    drafts: Drafts = []
     for what_if in (_BASE, *job.what_ifs):
         if what_if is not _BASE and all(change.is_what_if for change in what_if.changes):
             drafts.append(None)
             continue
-        settings = with_run_overrides(job.inputs.settings, what_if.changes)
-        overrides = job.inputs.overrides + what_if.changes
-        inputs = replace(job.inputs, settings=settings, overrides=overrides)
-        drafts.append(build_case(inputs, job.as_of, job.history.forecasts))
+        settings = with_run_overrides(inputs.settings, what_if.changes)
+        changed = replace(inputs, settings=settings, overrides=inputs.overrides + what_if.changes)
+        drafts.append(build_case(changed, job.as_of, job.history.forecasts))
     return drafts
 
 
-def roll(job: Job, drafts: Sequence[Draft | None]) -> list[Draft | None]:
-    return [draft and roll_forward(draft, job.history) for draft in drafts]
-
-
-def assemble(job: Job, drafts: Sequence[Draft | None]) -> list[Run]:
-    """The base run, then each what-if."""
-    request, inputs, (first, *others) = job.request, job.inputs, drafts
+def assemble_runs(job: Job, drafts: Drafts) -> list[Run]:
+    """The base run and then each what-if: rolled forward, overridden and checked."""
+    request, inputs = job.request, job.inputs
+    first, *others = (draft and roll_forward(draft, job.history) for draft in drafts)
     assert first is not None
     base, state, findings = check_draft(first), first.state, Findings()
     assert state is not None
-    if inputs.forecast.place == BUILT_IN:
-        inputs = replace(inputs, tables={**inputs.tables, "forecast": first.inputs.forecast})
-    hedged = ("hedged", "hedged_invest") if request.recorded and has_spread(base) else ()
-    variants, forecast = job.variants or PAPER_VARIANTS + hedged, forecast_id(inputs)
+    variants = job.variants or default_variants(base, request.recorded)
+    forecast = forecast_id(inputs)
     options = (inputs.settings, job.as_of, variants, request.relax, job.history.basis)
 
     def run(case: Case, what_if: WhatIf) -> Run:
@@ -103,14 +103,15 @@ def assemble(job: Job, drafts: Sequence[Draft | None]) -> list[Run]:
             input_hash=digest(job.tables_hash, *options, *own),
             forecast_id=forecast,
             forecast=inputs.forecast,
-            source=request.case,
+            source=request.name,
             overrides=texts,
             openings=openings,
             reports=job.reports | {"estimates": state.estimates},
             scenario=what_if.name or changed or None,
             sweep_input=what_if.sweep_input,
             sweep_value=what_if.sweep_value,
-            recommended=job.history.habit,
+            approved_before=job.history.habit,
+            basis=job.history.basis,
         )
 
     runs = [run(base, _BASE)]

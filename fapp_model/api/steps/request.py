@@ -1,47 +1,48 @@
-"""The first step of the road: what the user asked for, read and understood."""
+"""What the user asked for, and the job that it becomes once its files are read."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
+from os import PathLike, fspath
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
+from weakref import WeakKeyDictionary
 
 import polars as pl
 
+from fapp_model.case.case import Case
 from fapp_model.case.fields import READING_SETTINGS, TABLE_SETTINGS
 from fapp_model.case.inputs import BUILT_IN, Inputs
 from fapp_model.case.overrides import Override
 from fapp_model.case.variants import checked_variants
 from fapp_model.demand.vintage import default_as_of
-from fapp_model.errors import Findings, InputError, refusal
-from fapp_model.ingest.cases import read_inputs
-from fapp_model.ingest.settings import parse_month, parse_sweep
-from fapp_model.months import add_months
+from fapp_model.errors import FappError, InputError, refusal
+from fapp_model.ingest.cases import read_inputs, read_plant
+from fapp_model.ingest.settings import parse_month, parse_overrides, parse_sweep, with_run_overrides
+from fapp_model.months import add_months, iso
 from fapp_model.passwords import hidden
+from fapp_model.results.run import Run
 from fapp_model.rolling.opening import History
 from fapp_model.warehouse.paths import WorkspacePaths
+from fapp_model.wording import named
 
-_SAME_IN_EVERY_WHAT_IF = {
-    "plant",
-    "start",
-    "withdraw_actuals",
-    *TABLE_SETTINGS,
-    *(field.name for field in READING_SETTINGS),
-}
+_READING = {"plant", "start", *TABLE_SETTINGS, *(field.name for field in READING_SETTINGS)}
+_SAME_IN_EVERY_WHAT_IF = {*_READING, "withdraw_actuals"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Request:
-    """What the user asked for, as plain values that can be a flow's parameters.
+    """What the user asked for. `case` is a path, or frames by table name.
 
-    A `recorded` run has the hedged ones among its default variants. An `unattended` one warns of a
-    stale forecast and waits longer for the warehouse.
+    A `recorded` run is one that is made for the warehouse. An `unattended` one warns of a stale
+    forecast. `remarks` are notices to keep with the run.
     """
 
-    case: str
+    case: str | Mapping[str, Any]
     workspace: str | None = None
-    forecast: str | None = None
+    forecast: Any = None
     as_of: str | None = None
     variants: tuple[str, ...] = ()
     overrides: tuple[str, ...] = ()
@@ -52,17 +53,69 @@ class Request:
     recorded: bool = False
     unattended: bool = False
     remarks: tuple[str, ...] = ()
-    decisions: str | None = None
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "overrides", tuple(map(hidden, self.overrides)))
+    decisions: Any = None
+    read_before: Inputs | None = None  # with the first of `overrides`
 
     @property
-    def place(self) -> WorkspacePaths:
+    def paths(self) -> WorkspacePaths:
         return WorkspacePaths(Path(self.workspace or "workspace"))
 
+    @property
+    def has_history(self) -> bool:
+        return self.workspace is not None and self.paths.exists()
+
+    @property
+    def source(self) -> Path | Mapping[str, Any]:
+        return Path(self.case) if isinstance(self.case, str) else self.case
+
+    @property
+    def name(self) -> str:
+        """The case, as messages and the warehouse call it."""
+        return self.case if isinstance(self.case, str) else "tables"
+
     def inputs(self) -> Inputs:
-        return read_inputs(Path(self.case), self.forecast or None, self.overrides, self.decisions)
+        """The case's tables. They are read again only if an override changes how."""
+        if before := self.read_before:
+            findings = before.findings()
+            more = parse_overrides(self.overrides[len(before.overrides) :], findings)
+            if not any(override.name in _READING for override in more):
+                settings = with_run_overrides(before.settings, more)
+                changed = replace(before, settings=settings, overrides=before.overrides + more)
+                return changed.with_findings(findings)
+        return read_inputs(self.source, self.forecast, self.overrides, self.decisions)
+
+
+# How each case of `read_case` was read. A Case alone lacks its actuals and scenarios.
+READ_WITH: WeakKeyDictionary[Case, Request] = WeakKeyDictionary()
+
+
+def request_for(case: Any, **options: Any) -> Request:
+    """A request from arguments as Python's callers, the commands and the flows give them."""
+    given: dict[str, Any] = {}
+    for name, value in options.items():
+        if name == "scenarios":
+            given[name] = value
+        elif value is None or (isinstance(value, str) and not value):
+            continue
+        elif name in ("variants", "overrides"):
+            given[name] = tuple(map(hidden, [value] if isinstance(value, str) else value))
+        elif isinstance(value, date):
+            given[name] = iso(value)
+        else:
+            given[name] = fspath(value) if isinstance(value, PathLike) else value
+    if not isinstance(case, Case):
+        return Request(case if isinstance(case, Mapping) else fspath(case), **given)
+    if case not in READ_WITH:
+        from fapp_model.report.case_files import (
+            case_tables,  # the workbook writer is slow to import
+        )
+
+        return Request(case_tables(case), **given)
+    first = READ_WITH[case]
+    given["overrides"] = first.overrides + given.get("overrides", ())
+    if "forecast" in given or "decisions" in given:
+        given["read_before"] = None
+    return replace(first, **given)
 
 
 @dataclass(frozen=True)
@@ -75,7 +128,11 @@ class WhatIf:
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """A request with its files read. The last two fields are filled in with the history."""
+    """A request with its files read.
+
+    `history` and `reports` come from the warehouse. `runs` are those that checking the job made:
+    the base run and its what-ifs, each fetched if it is on record, and otherwise unsolved.
+    """
 
     request: Request
     inputs: Inputs
@@ -86,11 +143,20 @@ class Job:
     follows_actuals: bool = False
     history: History = field(default_factory=History)
     reports: dict[str, pl.DataFrame] = field(default_factory=dict)
+    runs: tuple[Run, ...] = ()
+
+    @property
+    def is_on_record(self) -> bool:
+        return all(run.run_id for run in self.runs)
 
 
 def read(request: Request, today: date | None = None, inputs: Inputs | None = None) -> Job:
-    """With `today`, the calendar chooses the month. Problems wait in the inputs for the rest."""
-    inputs, findings = inputs or request.inputs(), Findings()
+    """The job for a request. With `today`, the calendar chooses the month.
+
+    Problems wait in its inputs, to be reported with those that later steps find.
+    """
+    inputs = inputs or request.inputs()
+    findings = inputs.findings()
     variants, what_ifs, as_of = request.variants, [], None
     with findings.carry_on():
         variants = checked_variants(variants)
@@ -98,22 +164,32 @@ def read(request: Request, today: date | None = None, inputs: Inputs | None = No
         what_ifs = list(_what_ifs(request, inputs))
     with findings.carry_on():
         if request.as_of:
-            as_of = parse_month(request.as_of, "--as-of")
+            as_of = parse_month(request.as_of, named("as_of"))
         else:
             as_of = (
                 max(add_months(today, 0), _first_month(inputs)) if today else default_as_of(inputs)
             )
     if as_of is None:
-        raise InputError(*inputs.problems, *findings.problems)
-    inputs = replace(inputs, problems=(*inputs.problems, *findings.problems))
+        raise findings.error()
+    inputs = inputs.with_findings(findings)
     tables = digest(*(source.rows.drop("row") for source in inputs.tables.values()))
     return Job(
         request, inputs, tables, as_of, variants, tuple(what_ifs), not (request.as_of or today)
     )
 
 
+def plant_and_month(request: Request, today: date | None = None) -> tuple[str, str | None]:
+    """What a request is for, as far as can be told without reading its tables."""
+    plant, month = Path(request.name).stem, today
+    with suppress(FappError, OSError):
+        plant = read_plant(request.source, request.overrides)
+    with suppress(InputError):
+        month = parse_month(request.as_of, "as_of") if request.as_of else month
+    return plant, iso(month) if month else None
+
+
 def _first_month(inputs: Inputs) -> date:
-    """A schedule that is switched on early plans the first month that can be planned."""
+    """The first month that can be planned, for a schedule that is switched on early."""
     rows = inputs.forecast.rows
     if inputs.forecast.place == BUILT_IN:
         return default_as_of(inputs)
@@ -125,7 +201,7 @@ def _what_ifs(request: Request, inputs: Inputs) -> Iterator[WhatIf]:
     entries = []
     if request.scenarios and not inputs.scenarios:
         remedy = "Add a table scenarios with the columns scenario and change."
-        raise refusal("--scenarios", "the case has no scenarios", remedy)
+        raise refusal(named("scenarios"), "the case has no scenarios", remedy)
     if request.scenarios is not False:
         entries += [WhatIf(name, changes) for name, changes in inputs.scenarios.items()]
     if request.sweep:
@@ -134,7 +210,9 @@ def _what_ifs(request: Request, inputs: Inputs) -> Iterator[WhatIf]:
     for entry in entries:
         for change in entry.changes:
             if change.name in _SAME_IN_EVERY_WHAT_IF:
-                raise change.refused("this cannot differ between what-ifs", "Give it with --set.")
+                raise change.refused(
+                    "this cannot differ between what-ifs", f"Give it with {named('overrides')}."
+                )
         yield entry
 
 

@@ -1,19 +1,21 @@
-"""The middle of the road: solve and audit, then assess risk. Workers get values, never paths."""
+"""The middle of the road: compile, solve, and assess risk. Workers get values, never paths."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import chain
 
-from fapp_model.api.steps.workers import Workers, result_of
+from fapp_model.api.steps.workers import Workers
 from fapp_model.case.case import Case
 from fapp_model.explain.summary import STATUS
-from fapp_model.figures import counted
+from fapp_model.figures import amount, counted
+from fapp_model.progress import report
 from fapp_model.results.plan import Plan
-from fapp_model.results.run import Run, recommendation
+from fapp_model.results.ranking import recommendation
+from fapp_model.results.run import Run
 from fapp_model.risk.draws import with_risk
 from fapp_model.solver.compiling import compile_sweep, programs_of
 from fapp_model.solver.matrix import Matrix
-from fapp_model.solver.program import Basis
+from fapp_model.solver.program import Basis, Program
 from fapp_model.solver.solve import Relax, Solved, solve_and_price, solve_variant
 
 Plans = tuple[Plan, ...]
@@ -21,62 +23,105 @@ Plans = tuple[Plan, ...]
 _POINTS_A_BATCH = 10
 
 
-def solve(runs: Sequence[Run], relax: bool, workers: Workers) -> list[Run]:
-    """The first new run's variants side by side; then the other runs, each started from those."""
-    first, *others = (run for run in runs if not run.plans)
-    variants = first.variants
-    giving: Relax = "limits" if relax else None
-    futures = [
-        workers.submit(f"solve {variant}", solve_and_price, first.case, variant, program, giving)
-        for variant, program in programs_of(first.case, variants).items()
-    ]
-    points = [run for run in others if run.sweep_input]
-    swept = compile_sweep([run.case for run in points], variants) if points else None
-    matrices = dict(zip(points, swept, strict=True)) if swept else {}
+@dataclass(frozen=True, eq=False)
+class Compiled:
+    """The first unsolved run's program for each variant, and a matrix for each point of a sweep."""
 
+    programs: Mapping[str, Program]
+    matrices: Mapping[str | None, Matrix]  # by scenario
+
+
+def compile_runs(runs: Sequence[Run]) -> Compiled:
+    """Build the Pyomo model once for all variants, and once for a whole sweep."""
+    first, *others = (run for run in runs if not run.plans)
+    programs = programs_of(first.case, first.variants)
+    points = {run.scenario: run.case for run in others if run.sweep_input}
+    swept = compile_sweep(list(points.values()), first.variants) if points else None
+    largest = max(programs.values(), key=lambda program: len(program.lower))
+    size = f"{len(largest.lower):,} variables and {len(largest.row_lower):,} constraints"
+    report("compile", f"Compiled {counted(len(programs), 'variant')}, of up to {size}")
+    return Compiled(programs, dict(zip(points, swept, strict=True)) if swept else {})
+
+
+def solve(runs: Sequence[Run], compiled: Compiled, relax: bool, workers: Workers) -> list[Run]:
+    """The runs with their audited plans and a recommendation.
+
+    The first unsolved run's variants go side by side. The other runs then start from their bases.
+    """
+    first, *others = (run for run in runs if not run.plans)
+    giving: Relax = "limits" if relax else None
+    variants = {v: (first.case, v, program, giving) for v, program in compiled.programs.items()}
     solved = []
-    for future in futures:
-        solved.append(result_of(future))
-        workers.say(f"Solved {solved[-1].plan.variant}: {STATUS[solved[-1].plan.status]}")
+    for item in workers.map("solve", solve_and_price, variants, _outcome):
+        solved.append(item)
+        report("solve", _outcome(item), len(solved), len(variants))
     plans = {first: tuple(item.plan for item in solved)}
 
-    futures, starts = [], _starts(solved)
-    batches = _batches(others)
-    for batch in batches:
-        cases = [(run.case, matrices.get(run)) for run in batch]
-        futures.append(workers.submit("solve what-ifs", _in_turn, cases, variants, giving, starts))
-    results = chain.from_iterable(result_of(future) for future in futures)
-    for number, (run, result) in enumerate(zip(chain(*batches), results, strict=True), 1):
+    def case_of(run: Run) -> tuple[Case, Matrix | None]:
+        return run.case, compiled.matrices.get(run.scenario) if run.sweep_input else None
+
+    batches, starts = _batches(others), _starts(solved)
+    parts = {
+        name: (list(map(case_of, batch)), first.variants, giving, starts)
+        for name, batch in batches.items()
+    }
+    results = chain.from_iterable(workers.map("solve what-ifs", _in_turn, parts, _profits))
+    for done, (run, result) in enumerate(zip(chain(*batches.values()), results, strict=True), 1):
         plans[run] = result
-        workers.say(f"Solved {number} of {counted(len(others), 'what-if')}: {run.scenario}")
-    return [replace(run, plans=plans.get(run, run.plans)) for run in runs]
-
-
-def assess_risk(runs: Sequence[Run], workers: Workers) -> list[Run]:
-    """Of the runs that are not on record yet. Each also gets its recommendation."""
-    batches = _batches([run for run in runs if run.run_id is None])
-    futures = [
-        workers.submit("assess risk", _assessed, [(run.case, run.plans) for run in batch])
-        for batch in batches
-    ]
-    plans = dict(zip(chain(*batches), chain.from_iterable(map(result_of, futures)), strict=True))
+        news = f"Solved {done} of {counted(len(others), 'what-if')}: {run.scenario}"
+        report("solve what-ifs", news, done, len(others))
     return [
-        replace(run, plans=plans[run], recommended=recommendation(run)) if run in plans else run
+        replace(run, plans=plans[run], recommended=recommendation(plans[run], run.approved_before))
+        if run in plans
+        else run
         for run in runs
     ]
 
 
-def _batches(runs: Sequence[Run]) -> list[list[Run]]:
-    """Each scenario alone, and a sweep's points a few at a time, as neighbours start each other."""
+def assess_risk(runs: Sequence[Run], workers: Workers) -> list[Run]:
+    """The runs with risk figures. Those that have them, or are on record, stay as they are."""
+    batches = _batches(
+        [run for run in runs if not run.run_id and not any(plan.risk_basis for plan in run.plans)]
+    )
+    parts = {name: ([(run.case, run.plans) for run in batch],) for name, batch in batches.items()}
+    assessed: list[Plans] = []
+    for done, result in enumerate(workers.map("assess risk", _assessed, parts, _expected), 1):
+        assessed += result
+        report("assess risk", f"Assessed risk ({done} of {len(parts)})", done, len(parts))
+    plans = dict(zip(chain(*batches.values()), assessed, strict=True))
+    return [replace(run, plans=plans.get(run, run.plans)) for run in runs]
+
+
+def _outcome(solved: Solved) -> str:
+    plan = solved.plan
+    profit = f", net profit {amount(plan.measures['net_profit'])}" if plan.exists else ""
+    return f"Solved {plan.variant}: {STATUS[plan.status]}{profit}"
+
+
+def _profits(results: Sequence[Plans]) -> str:
+    return "Net profit: " + _listed(results, lambda plan: plan.measures["net_profit"])
+
+
+def _expected(results: Sequence[Plans]) -> str:
+    return "Expected net profit: " + _listed(results, lambda p: p.risk["expected_net_profit"])
+
+
+def _listed(results: Sequence[Plans], figure: Callable[[Plan], float | None]) -> str:
+    return "; ".join(", ".join(f"{p.variant} {amount(figure(p))}" for p in ps) for ps in results)
+
+
+def _batches(runs: Sequence[Run]) -> dict[str, list[Run]]:
+    """Named batches: each scenario alone, and a sweep's points with neighbours to start from."""
     points = [run for run in runs if run.sweep_input]
     alone = [[run] for run in runs if not run.sweep_input]
     middle = len(points) // 2 * (len(points) > _POINTS_A_BATCH)  # usually near the base run
     sides = points[:middle][::-1], points[middle:]
-    return alone + [
+    batches = alone + [
         side[n : n + _POINTS_A_BATCH]
         for side in sides
         for n in range(0, len(side), _POINTS_A_BATCH)
     ]
+    return {f"{n}: {batch[0].scenario or 'as given'}": batch for n, batch in enumerate(batches, 1)}
 
 
 def _starts(solved: Sequence[Solved]) -> dict[str, Basis]:

@@ -1,40 +1,44 @@
-"""Who does the solving: threads here, or in a flow its tasks."""
+"""Who does the parts of a step side by side: threads here, or in a flow its tasks."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import copy_context
 from dataclasses import dataclass
 from os import cpu_count
-from typing import Any
+from typing import Any, TypeVar
 
 from fapp_model.progress import watched
+
+T = TypeVar("T")
+Parts = Mapping[str, tuple[Any, ...]]  # the arguments of each call, by the part's name
 
 
 @dataclass(frozen=True)
 class Workers:
-    """`submit(label, function, *arguments)` returns a future. `say` tells of progress."""
+    """A pool. `start` takes the arguments of `map`, and returns a future for each part."""
 
-    submit: Callable[..., Any]
-    say: Callable[[str], None] = lambda _: None
+    start: Callable[..., Sequence[Any]]
 
-
-def result_of(future: Any) -> Any:
-    """Waits in short spells: once Polars is imported, Ctrl-C no longer ends a wait."""
-    done = threading.Event()
-    future.add_done_callback(lambda _: done.set())
-    while not done.wait(0.1):
-        pass
-    return future.result()
+    def map(
+        self, step: str, work: Callable[..., T], parts: Parts, describe: Callable[[T], str]
+    ) -> Iterator[T]:
+        """The result of `work` for each part, in order. `describe` words one for a task's log."""
+        for future in self.start(step, work, parts, describe) if parts else ():
+            done = threading.Event()
+            future.add_done_callback(lambda _, done=done: done.set())
+            while not done.wait(0.1):  # once Polars is imported, Ctrl-C no longer ends a wait
+                pass
+            yield future.result()
 
 
 @contextmanager
 def threads() -> Iterator[Workers]:
-    """HiGHS runs outside Python's global lock."""
+    """A thread for each core. HiGHS runs outside Python's global lock."""
 
-    def submit(_label: str, work: Callable[..., Any], *arguments: Any) -> Any:
-        return pool.submit(copy_context().run, lambda: work(*arguments))
+    def start(_step: str, work: Callable[..., Any], parts: Parts, _describe: object) -> list[Any]:
+        return [pool.submit(copy_context().run, work, *values) for values in parts.values()]
 
     with ThreadPoolExecutor(cpu_count()) as pool, watched():
-        yield Workers(submit)
+        yield Workers(start)

@@ -9,15 +9,17 @@ import numpy as np
 import polars as pl
 
 from fapp_model.api.steps.drafts import build_case, check_draft
-from fapp_model.api.steps.workers import Workers, result_of
+from fapp_model.api.steps.workers import Workers
 from fapp_model.case.case import FRAMES, Array, Case, grid, names
 from fapp_model.case.fields import CORNERS
 from fapp_model.case.inputs import Inputs, Source
 from fapp_model.case.routes import stock_value, ways_of
 from fapp_model.demand.built_in import DEFAULT_HORIZON, forecasts_as_of, past_origins
 from fapp_model.demand.methods import LEAST_HISTORY
-from fapp_model.errors import FappError, InputError, refusal
+from fapp_model.errors import FappError, refusal
+from fapp_model.figures import amount
 from fapp_model.months import add_months, iso, spans
+from fapp_model.progress import report
 from fapp_model.results.plan import PRODUCTION, Plan
 from fapp_model.results.usage import starts
 from fapp_model.risk.scores import HINDSIGHT, scores
@@ -33,7 +35,6 @@ from fapp_model.rolling.pipeline import (
 from fapp_model.solver.solve import solve_variant
 from fapp_model.wording import named
 
-DEFAULT_VARIANTS = ("point", "crisp", "fuzzy", "buffered", "hedged")
 _DEFAULT_MONTHS = 24
 
 
@@ -46,7 +47,9 @@ class Month:
 
 
 @dataclass(frozen=True)
-class Backtest:
+class PastMonths:
+    """The months that a backtest replays."""
+
     plant: str
     months: tuple[Month, ...]
     forecast_source: str
@@ -65,9 +68,8 @@ class Replay:
     solved: tuple[Case, Plan] | None = None  # of the last month
 
 
-def prepare_backtest(inputs: Inputs, count: int | None) -> Backtest:
-    if inputs.problems:
-        raise InputError(*inputs.problems)
+def prepare_backtest(inputs: Inputs, count: int | None) -> PastMonths:
+    inputs.findings().raise_problems()
     products = inputs.tables["products"].rows["product"]
     products = products.filter(~products.is_in(inputs.components - inputs.sold))
     actuals = inputs.actuals.drop_nulls("demand").filter(
@@ -111,7 +113,7 @@ def prepare_backtest(inputs: Inputs, count: int | None) -> Backtest:
     replayed = tuple(
         Month(case, _with_actual_demand(_ending(case, months[-1]), actuals)) for case in cases
     )
-    return Backtest(inputs.settings["plant"], replayed, source, (*inputs.notices, *notices))
+    return PastMonths(inputs.settings["plant"], replayed, source, (*inputs.notices, *notices))
 
 
 def _baseline(inputs: Inputs, actuals: pl.DataFrame) -> pl.DataFrame:
@@ -135,7 +137,7 @@ def _opened_as_counted(case: Case, inputs: Inputs) -> Case:
 
 
 def _ending(case: Case, last: date) -> Case:
-    """Hindsight also knows when the replay ends, and builds no stock for the months after it."""
+    """The case up to its `last` month, so that hindsight builds no stock for later ones."""
     if case.months[-1] <= last:
         return case
     monthly = [name for name in FRAMES if "period" in getattr(case, name)]
@@ -153,17 +155,23 @@ def _with_actual_demand(case: Case, actuals: pl.DataFrame) -> Case:
 
 
 def replay_all(
-    past: Backtest, variants: Sequence[str], workers: Workers
+    past: PastMonths, variants: Sequence[str], workers: Workers
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The months carried out, and each variant's totals. The variants go side by side."""
     # The gap is measured between `point` and hindsight, so those two always take part.
     replays = [Replay(name) for name in dict.fromkeys([*variants, "point", HINDSIGHT])]
     for number, month in enumerate(past.months, 1):
         is_last = number == len(past.months)
-        futures = [workers.submit("replay month", carry_out, month, r, is_last) for r in replays]
-        replays = [result_of(future) for future in futures]
-        workers.say(f"Replayed {iso(month.known.as_of)} ({number} of {len(past.months)})")
+        when, total = iso(month.known.as_of), len(past.months)
+        parts = {f"{replay.variant} {when}": (month, replay, is_last) for replay in replays}
+        replays = list(workers.map("replay", carry_out, parts, _earned))
+        report("replay", f"Replayed {when} ({number} of {total})", number, total)
     return scores(pl.DataFrame([row for replay in replays for row in replay.rows]), variants)
+
+
+def _earned(replay: Replay) -> str:
+    row = replay.rows[-1]
+    return f"{replay.variant} earned {amount(row['net_profit'])} in {iso(row['period'])}"
 
 
 def carry_out(month: Month, replay: Replay, is_last: bool) -> Replay:

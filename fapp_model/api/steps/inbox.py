@@ -30,8 +30,8 @@ class Inbox:
     seen: dict[Path, tuple[tuple[int, int], float]] = field(default_factory=dict)
 
     def check_case(self) -> None:
-        """A case may lack a forecast until the first arrives, but any other fault shows now."""
-        case, changes = Path(self.request.case), self.request.overrides
+        """Refuse a case that cannot be scheduled. It may lack a forecast until one arrives."""
+        case, changes = self.request.source, self.request.overrides
         if any(revealed(change) != change for change in changes):
             remedy = "Put the URL in the variable FAPP_DATABASE, or the password in PGPASSWORD."
             raise refusal(
@@ -48,7 +48,7 @@ class Inbox:
         seen, clock = {}, time.monotonic()
         self.folder.mkdir(parents=True, exist_ok=True)
         for path in self.folder.iterdir():
-            if path.is_file() and path.name[0] not in ".~" and path.suffix not in _UNFINISHED:
+            if _is_delivered(path):
                 with suppress(FileNotFoundError):
                     status = path.stat()
                     mark = status.st_mtime_ns, status.st_size
@@ -63,7 +63,7 @@ class Inbox:
         return [path for path in quiet if not _is_being_written(path)]
 
     def accept(self, path: Path) -> None:
-        """The file leaves last, so that a stop or a full disk on the way leaves it to be redone."""
+        """Make the file the plant's forecast. It leaves last, so a stop leaves it to be redone."""
         kept = self._place_for(path, "accepted")
         latest = {"file": kept.name, "replaces": _own_forecast(self.request)}
         write_file(kept, path.read_bytes())
@@ -84,13 +84,30 @@ class Inbox:
         return target
 
 
+def waiting_files(inboxes: Path) -> list[Path]:
+    """The files below the folder of all inboxes that have been neither accepted nor rejected."""
+
+    def is_waiting(path: Path) -> bool:
+        folders = path.relative_to(inboxes).parts[:-1]
+        is_done = folders[1:2] in (("accepted",), ("rejected",))
+        return not is_done and not any(name.startswith(".") for name in folders)
+
+    return sorted(path for path in inboxes.rglob("*") if is_waiting(path) and _is_delivered(path))
+
+
+def _is_delivered(path: Path) -> bool:
+    return path.is_file() and path.name[0] not in ".~" and path.suffix not in _UNFINISHED
+
+
 def inbox_of(request: Request) -> Inbox:
-    return Inbox(request, request.place.inbox(read_plant(Path(request.case), request.overrides)))
+    return Inbox(request, request.paths.inbox(read_plant(request.source, request.overrides)))
 
 
 def read_newest(request: Request, today: date | None = None) -> Job:
-    """Reads the forecast that counts: the one named, or else the inbox's or the case's own."""
-    if not request.forecast and request.place.root.is_dir() and (newer := _newer_forecast(request)):
+    """The job with the forecast that counts: the one given, the inbox's, or the case's own."""
+    is_given = request.forecast is not None or request.read_before is not None
+    has_inbox = request.workspace is not None and (request.paths.root / "inbox").is_dir()
+    if has_inbox and not is_given and (newer := _newer_forecast(request)):
         job = read(replace(request, forecast=newer), today)
         notice = f"The forecast is {newer}, which arrived after the case's own was last changed."
         return replace(job, inputs=replace(job.inputs, notices=(*job.inputs.notices, notice)))
