@@ -1,4 +1,4 @@
-# Deploys the monthly run to any Prefect server. See docs/operations.md.
+# Deploys the monthly run and the backtest to any Prefect server. See docs/operations.md.
 name: fapp
 
 deployments:
@@ -14,5 +14,14 @@ deployments:
       workspace: workspace
       relax: true
       timezone: UTC  # as in the schedule: it decides which month it is
+    work_pool:
+      name: fapp
+
+  - name: on-demand
+    description: Replays past months, and records each variant's score in the workspace.
+    entrypoint: flows/backtest.py:backtest_variants
+    parameters:
+      case: data/seasonal
+      workspace: workspace
     work_pool:
       name: fapp

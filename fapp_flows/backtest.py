@@ -1,33 +1,39 @@
-"""Replays past months, with the variants side by side, and records the scores."""
+"""The backtest as a flow: replays past months, variants side by side, and records the scores."""
 
-from dataclasses import dataclass
-
-import polars as pl
 from prefect import flow
 
-from fapp_flows import tasks
-from fapp_model.api.backtest import DEFAULT_VARIANTS, Backtest, replay_all
-from fapp_model.api.steps.request import Request
-from fapp_model.case.variants import checked_variants
-from fapp_model.risk.scores import recommended
-from fapp_model.warehouse.access import writing
-from fapp_model.warehouse.backtests import record_backtest
+from fapp_flows import tasks, ui
+from fapp_model.api.backtesting import Backtest, score_variants
+from fapp_model.api.steps.request import plant_and_month, request_for
+from fapp_model.months import iso
 
 
-@dataclass(frozen=True)
-class Scores:
-    backtest_id: int
-    recommended: str
-    forecast_source: str
-    totals: pl.DataFrame
+@flow(name="backtest", persist_result=False)
+@tasks.failing_without_a_file
+def backtest_variants(
+    case: str,
+    workspace: str = "workspace",
+    months: int | None = None,
+    variants: list[str] | None = None,
+    forecast: str | None = None,
+    overrides: list[str] | None = None,
+) -> Backtest:
+    """Replay past months, and score each variant on the demand that really came.
 
-
-@flow(name="backtest", persist_result=False, validate_parameters=False)
-def backtest(request: Request, prepared: tasks.Handed[Backtest]) -> Scores:
-    past, variants = prepared.value, checked_variants(request.variants) or DEFAULT_VARIANTS
-    with tasks.workers() as workers:
-        by_month, totals = replay_all(past, variants, workers)
-    best = recommended(totals)
-    with writing(request.place) as db:
-        number = record_backtest(db, past.plant, past.forecast_source, best, by_month, totals)
-    return Scores(number, best, past.forecast_source, totals)
+    Args:
+        case: The case: a folder or a workbook. It needs actuals.
+        workspace: The folder that holds the warehouse, where the scores are recorded.
+        months: How many months to replay. Default: up to 24.
+        variants: The variants to score. Default: point, crisp, fuzzy, buffered and hedged.
+        forecast: A forecast file with an as_of column. Default: the case's own.
+        overrides: Changes to the inputs, such as budget=4e6.
+    """
+    request = request_for(
+        case, workspace=workspace, variants=variants, forecast=forecast, overrides=overrides
+    )
+    ui.label(*plant_and_month(request), "backtest")
+    past = tasks.read_past(request, months)
+    ui.label(past.plant, iso(past.months[-1].known.as_of), "backtest")
+    with tasks.workers() as workers:  # a task for each month and variant
+        result = score_variants(request, past, workers)
+    return tasks.record_scores(request, result)

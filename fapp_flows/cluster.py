@@ -1,4 +1,4 @@
-"""Runs a flow's submitted tasks on a Dask cluster. Ingesting and recording stay in the flow."""
+"""Runs a flow's mapped tasks on a Dask cluster. Ingesting and recording stay in the flow."""
 
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
@@ -13,7 +13,7 @@ R = TypeVar("R")
 
 
 def check_cluster(address: str | None) -> None:
-    """Before any work is done: Dask would wait for ever for a first worker."""
+    """Refuse a cluster that has no worker, for which Dask would wait for ever."""
     if address is None:
         return
     if not find_spec("prefect_dask"):
@@ -28,6 +28,8 @@ def check_cluster(address: str | None) -> None:
 
 
 def on_cluster(flow: "Flow[P, R]", address: str | None) -> "Flow[P, R]":
+    """The flow as a command runs it: on the cluster, if there is one."""
+    flow = flow.with_options(validate_parameters=False)  # which would lose a hidden password
     if address is None:
         return flow
     from prefect_dask import DaskTaskRunner

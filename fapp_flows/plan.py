@@ -1,18 +1,16 @@
 """The main job: the road from a forecast to a recorded plan and its report."""
 
 import logging
-from dataclasses import replace
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from prefect import flow
 from prefect.runtime import flow_run
 
-from fapp_flows import tasks
-from fapp_flows.tasks import Handed, leave_comparison, say
-from fapp_model.api.steps.recording import with_recorded
-from fapp_model.api.steps.request import Request
-from fapp_model.api.steps.solving import assess_risk, solve
+from fapp_flows import tasks, ui
+from fapp_flows.timetable import LATE
+from fapp_model.api.steps import solving
+from fapp_model.api.steps.request import request_for
 from fapp_model.errors import FappError
 from fapp_model.explain.constraint import conflict_lines
 from fapp_model.explain.notices import notices_of
@@ -22,7 +20,7 @@ _LATE_AFTER = timedelta(hours=1)
 
 
 class NoPlanError(FappError):
-    """Fails the flow run, so that automations can alert. The run is recorded all the same."""
+    """No variant has a plan. The run is recorded, and the flow run fails so that it can alert."""
 
     def __init__(self, runs: list[Run]) -> None:
         super().__init__(runs)
@@ -35,13 +33,8 @@ class NoPlanError(FappError):
         )
 
 
-@flow(name="plan", persist_result=False, validate_parameters=False)
-def plan(request: Request, prepared: Handed[list[Run]] | None = None) -> list[Run]:
-    """Plan one plant for one month, as `fapp plan` does."""
-    return _road(request, None, prepared.value if prepared else None)
-
-
 @flow(name="monthly-plan", persist_result=False)
+@tasks.failing_without_a_file
 def monthly_plan(
     case: str,
     workspace: str = "workspace",
@@ -53,53 +46,70 @@ def monthly_plan(
     scenarios: bool = False,
     force: bool = False,
     timezone: str = "UTC",
+    decisions: str | None = None,
+    sweep: str | None = None,
+    by_calendar: bool = True,
+    unattended: bool = True,
 ) -> int | None:
-    """The unattended run. The month comes from the calendar, and the forecast from the inbox if
-    one arrived there after the case's own was last changed. Returns the run's number.
+    """Plan one plant for one month, record the run, and return its number.
+
+    Args:
+        case: The case: a folder or a workbook.
+        workspace: The folder that holds the warehouse, the inboxes and the reports.
+        forecast: A forecast file. Default: the newer of the inbox's and the case's own.
+        as_of: The first month to plan, as 2027-01. Default: see by_calendar.
+        variants: The variants to solve. Default: crisp, fuzzy and hedged, each also with _invest.
+        overrides: Changes to the inputs, such as budget=4e6 or demand*=1.1.
+        relax: If no plan fits, make the smallest changes that give one.
+        scenarios: Also solve each entry of the scenarios table.
+        force: Make a new run even if nothing has changed.
+        timezone: The schedule's time zone, which decides what month it is.
+        decisions: A file of decisions to pin, or an exported plan that was typed over.
+        sweep: Also solve over a range of one input, such as budget=2e6:4e6:11.
+        by_calendar: Plan the calendar's month. If off, the forecast and the actuals choose it.
+        unattended: Warn of a stale forecast, and try again if a database or the warehouse is busy.
     """
-    request = Request(
-        case, workspace, forecast, as_of, tuple(variants or ()), tuple(overrides or ()),
-        relax=relax, scenarios=scenarios, force=force, recorded=True, unattended=True,
-    )  # fmt: skip
     due = flow_run.get_scheduled_start_time().astimezone(ZoneInfo(timezone))
-    if "late" in flow_run.get_tags() or datetime.now(UTC) - due > _LATE_AFTER:
-        remark = f"WARNING: this run is late. It was due at {due:%Y-%m-%d %H:%M} ({timezone})."
-        request = replace(request, remarks=(remark,))
-    return _road(request, due.date())[0].run_id
+    today = due.date() if by_calendar else None
+    request = request_for(
+        case, workspace=workspace, forecast=forecast, as_of=as_of, variants=variants,
+        overrides=overrides, relax=relax, scenarios=scenarios, force=force, decisions=decisions,
+        sweep=sweep, recorded=True, unattended=unattended, remarks=_lateness(due),
+    )  # fmt: skip
+    reading, writing = (tasks.SOURCE_RETRIES, tasks.WAREHOUSE_RETRIES) if unattended else ({}, {})
 
+    ui.label_request(request, today)
+    job = tasks.read_and_check.with_options(**reading)(request, today)
+    runs = list(job.runs)
+    if not job.is_on_record:
+        ui.label_run(runs[0])
+        forecast_id = tasks.ingest_forecast.with_options(**writing)(job)
+        drafts = tasks.derive_demand.with_options(**writing)(job, forecast_id)
+        runs = tasks.roll_forward(job, drafts)
+        with tasks.workers() as workers:  # a task for each variant, and for each what-if
+            runs = solving.solve(runs, tasks.compile_model(runs), relax, workers)
+            runs = solving.assess_risk(runs, workers)
+        runs = tasks.record.with_options(**writing)(request.paths, runs, force, flow_run.get_id())
+        tasks.write_report(request.paths, runs[0])
 
-def _road(request: Request, today: date | None, runs: list[Run] | None = None) -> list[Run]:
-    patience = tasks.WAREHOUSE_RETRIES if request.unattended else {}
-    if runs is None:
-        job = tasks.read.with_options(**patience | tasks.SOURCE_RETRIES)(request, today)
-        request = job.request
-        job = tasks.load_history.with_options(**patience)(job)
-        drafts = tasks.derive_demand(job)
-        drafts = tasks.roll(job, drafts)
-        runs = tasks.assemble(job, drafts)  # bad input stops here, and nothing is written
-        runs = with_recorded(request, runs)
-
-    if all(run.run_id for run in runs):
-        say(f"Nothing has changed since run {runs[0].run_id}.")
-    else:
-        say(f"Solving {runs[0].case.plant}")
-        with tasks.workers() as workers:
-            runs = solve(runs, request.relax, workers)  # and audit
-            runs = assess_risk(runs, workers)
-        runs = tasks.record.with_options(**patience)(request, runs, flow_run.get_id())
-        say(f"Recorded run {runs[0].run_id}; writing its report")
-        tasks.present(request, runs[0])
-
-    leave_comparison(runs[0])
-    if request.unattended:
-        _log_notices(request, runs[0])
+    ui.label_run(runs[0])
+    ui.leave_comparison(runs[0])
+    _log_notices(runs[0], request.remarks)
     if not any(run.has_plan for run in runs):
         raise NoPlanError(runs)
-    return runs
+    return runs[0].run_id
 
 
-def _log_notices(request: Request, run: Run) -> None:
-    for notice in dict.fromkeys([*request.remarks, *notices_of(run)]):
-        say(notice, logging.WARNING if notice.startswith("WARNING") else logging.INFO)
+def _lateness(due: datetime) -> tuple[str, ...]:
+    """A warning, if the run is late."""
+    if LATE not in flow_run.get_tags() and datetime.now(UTC) - due <= _LATE_AFTER:
+        return ()
+    return (f"WARNING: this run is late. It was due at {due:%Y-%m-%d %H:%M} ({due.tzinfo}).",)
+
+
+def _log_notices(run: Run, remarks: tuple[str, ...]) -> None:
+    for notice in dict.fromkeys([*remarks, *notices_of(run)]):
+        ui.log(notice, logging.WARNING if notice.startswith("WARNING") else logging.INFO)
     if run.status == "relaxed":
-        say(" ".join(["The plan breaks its limits.", *conflict_lines(run.plan())]), logging.WARNING)
+        conflicts = " ".join(conflict_lines(run.plan()))
+        ui.log(f"The plan breaks its limits. {conflicts}", logging.WARNING)

@@ -7,8 +7,10 @@ from zoneinfo import available_timezones
 
 from filelock import FileLock, Timeout
 
-from fapp_model.api.inbox import Inbox
+from fapp_flows.server import is_held
+from fapp_model.api.steps.inbox import Inbox
 from fapp_model.errors import FappError, did_you_mean, refusal
+from fapp_model.warehouse.paths import WorkspacePaths
 
 
 def check_schedule(cron: str, timezone: str) -> None:
@@ -24,16 +26,22 @@ def check_schedule(cron: str, timezone: str) -> None:
         raise refusal("--cron", f"'{cron}' is not a cron schedule", remedy) from None
 
 
-def timetable_file(inbox: Inbox) -> Path:
-    return Path(inbox.request.workspace or "workspace") / "schedules" / f"{inbox.folder.name}.json"
+def timetable_file(paths: WorkspacePaths, plant: str) -> Path:
+    return paths.root / "schedules" / f"{plant}.json"
+
+
+def is_served(paths: WorkspacePaths, plant: str) -> bool:
+    """Whether this or another `fapp serve` plans the plant of this inbox."""
+    return is_held(Path(f"{timetable_file(paths, plant)}.lock"))
 
 
 @contextmanager
 def served_only_here(inboxes: Sequence[Inbox]) -> Iterator[None]:
     with ExitStack() as stack:
         for inbox in inboxes:
+            lock = f"{timetable_file(inbox.request.paths, inbox.folder.name)}.lock"
             try:
-                stack.enter_context(FileLock(f"{timetable_file(inbox)}.lock", timeout=0))
+                stack.enter_context(FileLock(lock, timeout=0.5))  # `is_served` holds it briefly
             except Timeout:
                 raise FappError(
                     f"Another `fapp serve` plans {inbox.folder.name} in {inbox.request.workspace}. "

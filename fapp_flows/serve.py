@@ -10,48 +10,53 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from contextvars import copy_context
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from tempfile import gettempdir
 from typing import Any, cast
 from uuid import UUID
 
-from filelock import FileLock
 from prefect import get_client
-from prefect.exceptions import ObjectNotFound
+from prefect.client.schemas.actions import VariableCreate
+from prefect.exceptions import ObjectAlreadyExists, ObjectNotFound
 from prefect.runner import Runner
 from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
 
-from fapp_flows.plan import NoPlanError, monthly_plan, plan
+from fapp_flows.plan import NoPlanError, monthly_plan
 from fapp_flows.schedule import timetable_file
 from fapp_flows.timetable import Timetable
-from fapp_model.api.inbox import Inbox
+from fapp_flows.watch import InboxWatch, RunWatch
+from fapp_model.api.steps.inbox import Inbox
 from fapp_model.errors import InputError, refusal
 from fapp_model.progress import watched
 
-_INBOX_SECONDS, _TIMETABLE_SECONDS = 1, 10
+_INBOX_SECONDS, _WATCH_SECONDS, _TIMETABLE_SECONDS = 1, 3, 10
 _AFTER_A_FAULT_SECONDS = 300
 
 log = logging.getLogger("fapp")
 
 
 def serve(inboxes: Sequence[Inbox], cron: str, timezone: str) -> None:
-    """Returns on SIGINT or SIGTERM. What that cuts short is done at the next start."""
+    """Plan until SIGINT or SIGTERM. What that cuts short is done at the next start."""
     runner = Runner(name="fapp", pause_on_shutdown=False)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, runner.handle_sigterm)
     sys.unraisablehook = _stop_again
     stopping = threading.Event()
-    chores: list[tuple[Callable[[], None], float]] = []
+    paths, watches = inboxes[0].request.paths, []
+    chores: list[tuple[Callable[[], None], float]] = [
+        (InboxWatch(paths, [inbox.folder for inbox in inboxes]).look, _WATCH_SECONDS)
+    ]
     for inbox in inboxes:
         deployment = _deploy(runner, inbox, cron, timezone)
-        timetable = Timetable(timetable_file(inbox), deployment, cron, timezone)
+        plant = inbox.folder.name
+        timetable = Timetable(timetable_file(paths, plant), deployment, cron, timezone)
         timetable.resume()
         inbox.folder.mkdir(parents=True, exist_ok=True)
         log.info("Watching %s", inbox.folder)
         chores.append((partial(_plan_arrivals, inbox), _INBOX_SECONDS))
+        watches.append(RunWatch(plant, deployment, timezone))
+        chores.append((watches[-1].look, _WATCH_SECONDS))
         chores.append((partial(_keep_up, timetable, runner), _TIMETABLE_SECONDS))
     watcher = threading.Thread(target=copy_context().run, args=(_repeat, chores, stopping))
     try:
@@ -61,10 +66,12 @@ def serve(inboxes: Sequence[Inbox], cron: str, timezone: str) -> None:
     finally:
         stopping.set()
         watcher.join()
+    for watch in watches:  # the runs that the stop has cut short
+        watch.look()
 
 
 def _stop_again(lost: Any) -> None:
-    """Python drops the exit that a signal raises, if it lands in a finalizer."""
+    """Repeat a stop whose exit Python has dropped, because it landed in a finalizer."""
     if lost.exc_type is SystemExit:
         threading.Timer(0.1, signal.raise_signal, [signal.SIGTERM]).start()
     else:
@@ -72,19 +79,19 @@ def _stop_again(lost: Any) -> None:
 
 
 def _deploy(runner: Runner, inbox: Inbox, cron: str, timezone: str) -> UUID:
-    names = ("case", "workspace", "variants", "overrides", "relax")
-    parameters = {name: getattr(inbox.request, name) for name in names}
-    # Two workspaces that start together must not both find the plant's name free.
-    lock = Path(gettempdir()) / f"fapp-deploy-{_mark(Path.home())}.lock"
-    with FileLock(lock):
-        deployment = runner.add_flow(
-            monthly_plan,
-            name=_deployment_name(inbox),
-            schedule=Cron(cron, timezone=timezone),
-            parameters=parameters | {"timezone": timezone},
-            entrypoint_type=EntrypointType.MODULE_PATH,
-        )
+    deployment = runner.add_flow(
+        monthly_plan,
+        name=_deployment_name(inbox),
+        schedule=Cron(cron, timezone=timezone),
+        parameters=_parameters(inbox) | {"timezone": timezone},
+        entrypoint_type=EntrypointType.MODULE_PATH,
+    )
     return cast(UUID, deployment)
+
+
+def _parameters(inbox: Inbox) -> dict[str, Any]:
+    names = ("case", "workspace", "variants", "overrides", "relax")
+    return {name: getattr(inbox.request, name) for name in names}
 
 
 def _deployment_name(inbox: Inbox) -> str:
@@ -97,7 +104,13 @@ def _deployment_name(inbox: Inbox) -> str:
             with suppress(ObjectNotFound):
                 found = client.read_deployment_by_name(f"{monthly_plan.name}/{name}")
                 owners[name] = found.parameters.get("workspace")
-    return plain if marked not in owners and owners.get(plain, workspace) == workspace else marked
+        if not owners:  # of two that start together, only one can make this variable
+            claim = VariableCreate(name=f"fapp_plant_{_mark(plain)}", value=workspace)
+            with suppress(ObjectAlreadyExists):
+                client.create_variable(claim)
+            first = client.read_variable_by_name(claim.name)
+            owners[plain] = first and first.value
+    return plain if marked not in owners and owners[plain] == workspace else marked
 
 
 def _mark(path: object) -> str:
@@ -135,11 +148,12 @@ def _plan_arrival(inbox: Inbox, path: Path) -> None:
     try:
         if path.suffix.lower() == ".sql":  # whoever can drop a file need not be able to query
             raise refusal(str(path), "an inbox takes no query", "Put its result there instead.")
-        plan(replace(inbox.request, forecast=str(path)))
+        number = monthly_plan(**_parameters(inbox), forecast=str(path), by_calendar=False)
+        log.info("%s: completed, as run %s.", path, number)
     except InputError as error:
         log.error("%s\nSet aside; see %s", error, inbox.reject(path, error))
         return
     except NoPlanError as error:
-        log.error("%s", error)
+        log.error("%s: failed. %s", path, error)
     inbox.accept(path)
     log.info("Done with %s", path.name)

@@ -26,7 +26,7 @@ _OWN_SETTINGS = ("PREFECT_PROFILE", "PREFECT_API_DATABASE_", "PREFECT_SERVER_DAT
 def prefect_server(
     workspace: WorkspacePaths, meanwhile: Callable[[], object], port: int | None = None
 ) -> Iterator[str]:
-    """Flows inside the block run against the server, and the block gets the address of its UI.
+    """A server for the flows inside the block, which gets the address of its UI.
 
     A new server is a temporary one, or with `port` one that has a UI and schedules and that other
     commands will find. `meanwhile` runs while it starts.
@@ -50,7 +50,7 @@ def prefect_server(
 
 
 def free_port(wanted: int | None, usual: int) -> int:
-    """The usual port gives way to any free one; a port that was asked for does not."""
+    """The port that was asked for, or else the usual one if it is free, or else 0 for any."""
     try:
         socket.create_server(("127.0.0.1", usual if wanted is None else wanted)).close()
     except OSError:
@@ -61,15 +61,19 @@ def free_port(wanted: int | None, usual: int) -> int:
 
 
 def _served(workspace: WorkspacePaths) -> str | None:
-    """The address counts only while its lock is held, so a killed `fapp serve` misleads nobody."""
+    """The address of a running `fapp serve`. A killed one leaves its note, but not its lock."""
     note = workspace.root / ".server"
-    if not note.exists():
-        return None
+    return note.read_text("utf-8") if note.exists() and is_held(Path(f"{note}.lock")) else None
+
+
+def is_held(lock: Path) -> bool:
+    if not lock.exists():
+        return False
     try:
-        with FileLock(f"{note}.lock", timeout=0):
-            return None
+        with FileLock(lock, timeout=0):
+            return False
     except Timeout:
-        return note.read_text("utf-8")
+        return True
 
 
 @contextmanager
@@ -140,24 +144,25 @@ def _new_server(
 
 
 def _environment(home: Path) -> dict[str, str]:
-    """A server migrates its database, after which the user's older Prefect could not open it."""
+    """The server's variables. It migrates its database, so it must not get the user's own."""
     kept = {name: text for name, text in os.environ.items() if not name.startswith(_OWN_SETTINGS)}
     return kept | {
         "PREFECT_HOME": str(home),
         "PREFECT_SERVER_DATABASE_CONNECTION_URL": "sqlite+aiosqlite:///prefect.db",
+        "PREFECT_UI_STATIC_DIRECTORY": str(home / "ui"),  # or it is copied into Prefect's package
         "no_proxy": "*",
     }
 
 
 def _own_process_group() -> dict[str, Any]:
-    """So that Ctrl-C stops the flow first, and the server after it."""
+    """Options for a process group, so that Ctrl-C stops the flow first, and then the server."""
     if sys.platform == "win32":
         return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
     return {"start_new_session": True}
 
 
 def _bypass_proxy(url: str) -> None:
-    """Prefect's clients, and those of the runs that it starts, read only the environment."""
+    """Exempt a loopback server from any proxy, in the environment that Prefect's clients read."""
     if (host := urlsplit(url).hostname) in _LOOPBACK:
         exempt = os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or ""
         if exempt != "*" and host not in exempt.split(","):
@@ -165,7 +170,7 @@ def _bypass_proxy(url: str) -> None:
 
 
 def _check_usable(url: str) -> None:
-    """A real call, because the health check answers without credentials."""
+    """Make a real call to the server, because its health check answers without credentials."""
     import httpx
     from prefect.client.orchestration import get_client
 
@@ -195,7 +200,7 @@ def _without_password(text: str) -> str:
 
 
 def _flush() -> None:
-    """Logs and task states are sent in the background, and must arrive while the server runs."""
+    """Send the logs and task states that are still queued, while the server runs."""
     from prefect.logging.handlers import APILogHandler
 
     APILogHandler().flush()

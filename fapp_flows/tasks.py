@@ -1,41 +1,50 @@
-"""The steps of the road as Prefect tasks, and what the flows leave in its log and artifacts."""
+"""The steps of the road as Prefect tasks."""
 
-import logging
-import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, Generic, ParamSpec, TypeVar
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar, cast
 
-from prefect import Task, get_run_logger
-from prefect.artifacts import create_table_artifact
+from prefect import Task, get_run_logger, unmapped
 from prefect.cache_policies import NO_CACHE
+from prefect.states import Failed
 
-from fapp_model.api import inbox
-from fapp_model.api.steps import prepare, recording
-from fapp_model.api.steps.workers import Workers
-from fapp_model.errors import UnreachableError
-from fapp_model.explain.constraint import conflict_lines
-from fapp_model.explain.summary import headline, what_separates
+from fapp_flows.ui import log
+from fapp_model.api import backtesting
+from fapp_model.api.steps import recording, solving
+from fapp_model.api.steps.workers import Parts, Workers
+from fapp_model.errors import FappError, UnreachableError
 from fapp_model.progress import watched
-from fapp_model.results.run import Run
 from fapp_model.warehouse.connections import WarehouseBusyError
 
 P = ParamSpec("P")
 T = TypeVar("T")
 
 
-def _task(name: str, function: Callable[P, T]) -> Task[P, T]:
+def _task(name: str, step: Callable[P, T], run_name: str | None = None) -> Task[P, T]:
+    """A task that logs what its step reports."""
+
+    @wraps(step)
+    def logged(*args: P.args, **kwargs: P.kwargs) -> T:
+        with watched(lambda progress: log(progress.message)):
+            return step(*args, **kwargs)
+
     # Reruns are recognized by their input hash, so Prefect need neither hash nor store the values.
-    return Task(function, name=name, cache_policy=NO_CACHE, persist_result=False)
+    return Task(
+        logged, name, task_run_name=run_name or name, cache_policy=NO_CACHE, persist_result=False
+    )
 
 
-read = _task("read", inbox.read_newest)
-load_history = _task("load history", prepare.load_history)
-derive_demand = _task("derive fuzzy demand", prepare.derive_demand)
-roll = _task("roll the opening state", prepare.roll)
-assemble = _task("assemble and check", prepare.assemble)
-record = _task("ingest forecast and record", recording.record)
-present = _task("write report", recording.present)
+read_and_check = _task("read and check", recording.read_and_check)
+ingest_forecast = _task("ingest forecast", recording.ingest_forecast)
+derive_demand = _task("derive demand", recording.derive_demand)
+roll_forward = _task("roll forward", recording.roll_runs_forward)
+compile_model = _task("compile", solving.compile_runs)
+record = _task("record", recording.record)
+write_report = _task("report", recording.write_report)
+
+read_past = _task("read and check", backtesting.read_past)
+record_scores = _task("record", backtesting.record_scores)
 
 
 def _is_busy(_task: object, _run: object, state: Any) -> bool:
@@ -43,59 +52,44 @@ def _is_busy(_task: object, _run: object, state: Any) -> bool:
 
 
 # For unattended runs. Bad input and a full disk would only fail again.
-WAREHOUSE_RETRIES: dict[str, Any] = {
-    "retries": 3,
-    "retry_delay_seconds": [10, 60, 600],
-    "retry_condition_fn": _is_busy,
-}
-SOURCE_RETRIES: dict[str, Any] = {
-    "retry_delay_seconds": [5, 15, 45]
-}  # time for a database to restart
+_RETRIES: dict[str, Any] = {"retries": 3, "retry_condition_fn": _is_busy}
+WAREHOUSE_RETRIES: dict[str, Any] = _RETRIES | {"retry_delay_seconds": [10, 60, 600]}
+SOURCE_RETRIES: dict[str, Any] = _RETRIES | {"retry_delay_seconds": [5, 15, 45]}  # for a restart
 
 
 @contextmanager
 def workers() -> Iterator[Workers]:
-    """The flow's task runner: threads, or a Dask cluster."""
+    """The flow's task runner, threads or a Dask cluster, with a mapped task for each step."""
+
+    def start(step: str, work: Callable[..., T], parts: Parts, describe: object) -> list[Any]:
+        task: Any = _task(step, _do_part, f"{step} {{name}}")
+        values = list(parts.values())
+        return list(task.map(list(parts), values, unmapped(work), unmapped(describe)))
+
     with watched():
-        yield Workers(lambda name, work, *values: _task(name, work).submit(*values), say)
+        yield Workers(start)
 
 
-class Handed(Generic[T]):
-    """Steps that the command has taken already, to find bad input before Prefect starts.
-
-    Prefect would store a flow's plain parameters, and send them to every worker.
-    """
-
-    __slots__ = ("value",)
-
-    def __init__(self, value: T) -> None:
-        self.value = value
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Handed, (None,)
+def _do_part(
+    name: str, arguments: tuple[Any, ...], work: Callable[..., T], describe: Callable[[T], str]
+) -> T:
+    """One part of a step, such as the solve of one variant."""
+    result = work(*arguments)
+    log(describe(result))
+    return result
 
 
-def say(text: str, level: int = logging.INFO) -> None:
-    """To Prefect's log of the run, and to whoever listens to the `fapp` logger."""
-    get_run_logger().log(level, "%s", text)
-    logging.getLogger("fapp").log(level, "%s", text)
+def failing_without_a_file(body: Callable[P, T]) -> Callable[P, T]:
+    """Makes a flow return its failure. Prefect pickles one that is raised into the user's home."""
 
+    @wraps(body)
+    def guarded(*args: P.args, **kwargs: P.kwargs) -> T:
+        try:
+            return body(*args, **kwargs)
+        except Exception as error:
+            is_ours = isinstance(error, FappError)
+            message = str(error) if is_ours else f"{type(error).__name__}: {error}"
+            get_run_logger().error("%s", message, exc_info=not is_ours)
+            return cast(T, Failed(data=error, message=message))
 
-def leave_comparison(run: Run) -> None:
-    rows = [
-        {"variant": plan.variant, "status": plan.status}
-        | {
-            name: value and float(f"{value:.10g}")
-            for name, value in {**plan.measures, **plan.risk}.items()
-        }
-        for plan in run.plans
-    ]
-    title = f"TOC comparison for {run.case.plant}, run {run.run_id}: {headline(run)}"
-    lines = [title, *conflict_lines(run.plan()), *what_separates(run), *run.case.notices]
-    key = "-".join(["toc", *re.findall(r"[a-z0-9]+", run.case.plant.lower())])[:100]
-    create_table_artifact(rows, key=key, description="\n\n".join(map(as_markdown_text, lines)))
-
-
-def as_markdown_text(text: str) -> str:
-    """Character references show as typed, and can start no tag, link or emphasis."""
-    return re.sub(r"[&<>\[\]*`\\|~#\n]|(?<![^\W_])_|_(?![^\W_])", lambda m: f"&#{ord(m[0])};", text)
+    return guarded

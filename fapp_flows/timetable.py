@@ -39,7 +39,7 @@ class Timetable:
     timezone: str
 
     def resume(self) -> None:
-        """At the start, when no run can be under way: order again what was missed or cut short."""
+        """Order again what was missed or cut short. For the start, when no run is under way."""
         now = datetime.now(UTC)
         since, due = self._owed(now)
         with get_client(sync_client=True) as client:
@@ -67,7 +67,7 @@ class Timetable:
         self._save(min(waiting) - timedelta(microseconds=1), checked=now)
 
     def keep_up(self) -> None:
-        """While serving. A run that is cancelled now is cancelled on purpose, and stays so."""
+        """Order what has fallen due, and note what has ended. A run cancelled now stays so."""
         now = datetime.now(UTC) - timedelta(seconds=2)  # Prefect's own scheduler goes first
         since, due = self._owed(now)
         with get_client(sync_client=True) as client:
@@ -135,15 +135,15 @@ def _due(run: FlowRun) -> datetime:
 
 
 def _end_of(client: SyncPrefectClient, run: FlowRun) -> State[Any] | None:
-    """A stop also cancels a run that has completed, if its process is still there."""
+    """The state in which a run completed or failed, even if a stop cancelled it afterwards."""
     return next((s for s in client.read_flow_run_states(run.id) if s.type in _DONE), None)
 
 
 def _is_timed(run: FlowRun) -> bool:
-    """Ordered by the schedule, not by a person."""
+    """Whether the schedule ordered the run, and not a person."""
     return run.auto_scheduled or _TIMED in run.tags
 
 
 def _is_overtaken(run: FlowRun, due: datetime | None) -> bool:
-    """Of several missed runs only the last is made: it replays the months between."""
+    """Whether a later run has fallen due. Only the last is made: it replays the months between."""
     return _is_timed(run) and due is not None and _due(run) < due

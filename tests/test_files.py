@@ -11,7 +11,7 @@ from types import SimpleNamespace
 import pytest
 
 from fapp_flows.cli import run
-from fapp_model.api.inbox import Inbox
+from fapp_model.api.steps.inbox import Inbox
 from fapp_model.api.steps.request import Request
 from tests.support import APPLIANCES, CASES, FAPP, contents, record, write_case
 
@@ -102,5 +102,5 @@ def test_the_inbox_works_where_open_files_have_no_mode(tmp_path, monkeypatch):
         path.write_text("x")
     writer = SimpleNamespace(info={"open_files": [SimpleNamespace(path=str(paths[1]))]})
     monkeypatch.setattr("psutil.process_iter", lambda _: [writer])
-    monkeypatch.setattr("fapp_model.api.inbox.QUIET_SECONDS", 0)
+    monkeypatch.setattr("fapp_model.api.steps.inbox.QUIET_SECONDS", 0)
     assert Inbox(Request("case"), tmp_path).arrivals() == paths[:1]

@@ -60,7 +60,7 @@ def fapp(
 
 
 def run(arguments: list[str]) -> int:
-    """The exit status: 0 done, 2 bad input, 3 no plan, 130 Ctrl-C, 1 anything else."""
+    """Run a command. Its exit status is 0 done, 2 bad input, 3 no plan, 130 Ctrl-C, else 1."""
     try:
         with naming(FLAGS):
             app(arguments, prog_name="fapp")

@@ -10,6 +10,7 @@ from typer import Argument, Option
 from fapp_flows.cli import options
 from fapp_flows.cli.options import Format
 from fapp_flows.cli.screen import show_frame, show_json, show_line, show_lines, tell, tell_notices
+from fapp_model.errors import InputError
 
 
 def init(
@@ -45,38 +46,25 @@ def check(
     """Validate a case, and say what was understood."""
     import polars as pl
 
-    from fapp_model.api.inbox import read_newest
-    from fapp_model.api.steps.prepare import prepare
-    from fapp_model.explain import summary, understanding
+    import fapp_model
 
-    place = options.workspace_of(context, workspace)
-    job = read_newest(
-        options.request_for(
-            case, place, forecast, as_of, overrides, None, decisions, scenarios=None
-        )
-    )
-    run = prepare(job)[0]
-    tell_notices(run.case.notices)
-    sections = {
-        "Tables": understanding.tables_read(job.inputs),
-        "Demand": understanding.rules_used(run.case.demand),
-        "Opening values": summary.opening_lines(run),
-        "Options not available": understanding.switched_off(run.case, "not available"),
-        "Limits that are off": understanding.switched_off(run.case, "no limit"),
-    }
+    found = fapp_model.check(
+        case, forecast=forecast, decisions=decisions, as_of=as_of, overrides=overrides or (),
+        workspace=options.workspace_of(context, workspace),
+    )  # fmt: skip
+    if found.problems:
+        raise InputError(*found.problems)
+    tell_notices(found.notices)
     if form is Format.json:
-        keyed = {title.lower().replace(" ", "_"): lines for title, lines in sections.items()}
-        show_json({"plant": run.case.plant, **keyed, "notices": run.case.notices})
+        show_json(found.to_dict())
     elif form is Format.csv:
-        rows = [(title, line) for title, lines in sections.items() for line in lines]
+        rows = [(title, line) for title, lines in found.understood.items() for line in lines]
         show_frame(pl.DataFrame(rows, ["topic", "finding"], orient="row"), form)
     else:
-        show_line(f"{run.case.plant} is valid: {summary.headline(run)}")
-        for title, lines in sections.items():
-            show_lines(
-                title,
-                [", ".join(lines)] if lines and title.startswith(("Options", "Limits")) else lines,
-            )
+        show_line(f"{found.plant} is valid: {found.headline}")
+        for title, lines in found.understood.items():
+            is_list = lines and title.startswith(("Options", "Limits"))
+            show_lines(title, [", ".join(lines)] if is_list else lines)
 
 
 def demand(
@@ -114,11 +102,11 @@ def forecast(
     """Forecast from the case's actuals alone, and say how well that has done."""
     import polars as pl
 
-    from fapp_model.api.forecasting import built_in_forecast
+    import fapp_model
     from fapp_model.explain.understanding import forecast_lines
 
-    place = options.workspace_of(context, workspace)
-    found = built_in_forecast(options.request_for(case, place, None, as_of, overrides))
+    root = options.workspace_of(context, workspace)
+    found = fapp_model.forecast(case, as_of=as_of, overrides=overrides or (), workspace=root)
     tell_notices(found.notices)
     rows = found.demand.with_columns(pl.col("period").dt.strftime("%Y-%m"))
     if form is Format.json:

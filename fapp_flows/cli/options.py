@@ -3,26 +3,15 @@
 import os
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
 from typer import Argument, Option
 
-from fapp_model.warehouse.paths import WorkspacePaths
-
-if TYPE_CHECKING:
-    from fapp_model.api.steps.request import Request
-
-
 # What the commands call the things that messages name.
-FLAGS = {
-    **{
-        name: f"--{name.replace('_', '-')}"
-        for name in (
-            "as_of", "example", "force", "forecast", "months", "query", "relax", "scenarios",
-            "sweep", "variant", "workspace",
-        )
-    },
+_ALIKE = "example force forecast format months query relax scenarios sweep variant workspace"
+FLAGS = {name: f"--{name}" for name in _ALIKE.split()} | {
+    "as_of": "--as-of",
     "variants": "--variant",
     "overrides": "--set",
     "the override": "--set",
@@ -31,7 +20,7 @@ FLAGS = {
     "plan()": "`fapp solve`",
     "Workspace.runs()": "`fapp runs`",
     "Forecast.products": "--format json",
-}  # fmt: skip
+}
 
 
 class Format(StrEnum):
@@ -98,34 +87,10 @@ SweepOption = Annotated[
 DaskOption = Annotated[
     str | None, Option(metavar="ADDRESS", help="Solve on the Dask cluster with this scheduler.")
 ]
+DirectOption = Annotated[
+    bool, Option("--direct", help="Take the same steps and keep the same record, with no Prefect.")
+]
 
 
-def workspace_of(context: typer.Context, given: Path | None) -> WorkspacePaths:
-    return WorkspacePaths(
-        Path(given or context.obj or os.environ.get("FAPP_WORKSPACE") or "workspace")
-    )
-
-
-def request_for(
-    case: Path,
-    workspace: WorkspacePaths,
-    forecast: Path | None,
-    as_of: str | None,
-    overrides: list[str] | None,
-    variants: list[str] | None = None,
-    decisions: Path | None = None,
-    **flags: Any,
-) -> "Request":
-    from fapp_model.api.steps.request import Request
-
-    given = str(forecast) if forecast else None
-    return Request(
-        str(case),
-        str(workspace.root),
-        given,
-        as_of,
-        tuple(variants or ()),
-        tuple(overrides or ()),
-        decisions=str(decisions) if decisions else None,
-        **flags,
-    )
+def workspace_of(context: typer.Context, given: Path | None) -> Path:
+    return Path(given or context.obj or os.environ.get("FAPP_WORKSPACE") or "workspace")

@@ -1,8 +1,10 @@
 """Commands that solve."""
 
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -13,12 +15,19 @@ from fapp_flows.cli.screen import (
     show_frame,
     show_json,
     show_line,
-    show_progress,
     show_table,
+    showing_progress,
     tell,
     tell_notices,
 )
+from fapp_flows.cluster import check_cluster, on_cluster
 from fapp_model.errors import refusal
+from fapp_model.passwords import hidden
+
+if TYPE_CHECKING:
+    from fapp_model.api.steps.inbox import Inbox
+    from fapp_model.api.steps.request import Request
+    from fapp_model.results.run import Run
 
 NO_PLAN = 3
 _PREFECT_PORT = 4200
@@ -39,31 +48,15 @@ def solve(
     workspace: options.WorkspaceOption = None,
 ) -> None:
     """Solve a case and print the result. Nothing is recorded."""
-    from fapp_flows.cli.results import show_runs
-    from fapp_model.api.inbox import read_newest
-    from fapp_model.api.steps import solving
-    from fapp_model.api.steps.prepare import prepare
-    from fapp_model.api.steps.workers import threads
+    import fapp_model
+    from fapp_model.api.run import runs_of
 
-    place = options.workspace_of(context, workspace)
-    request = options.request_for(
-        case,
-        place,
-        forecast,
-        as_of,
-        overrides,
-        variants,
-        decisions,
-        scenarios=scenarios,
-        sweep=sweep,
-    )
-    runs = prepare(read_newest(request))
-    with threads() as workers:
-        runs = solving.solve(runs, relax, workers)
-        if any(variant.startswith("hedged") for variant in runs[0].variants):
-            runs = solving.assess_risk(runs, workers)
-    show_runs(runs, form)
-    raise typer.Exit(0 if any(run.has_plan for run in runs) else NO_PLAN)
+    run = fapp_model.plan(
+        case, forecast=forecast, decisions=decisions, as_of=as_of, variants=variants or (),
+        overrides=overrides or (), relax=relax, scenarios=scenarios, sweep=sweep,
+        workspace=options.workspace_of(context, workspace),
+    )  # fmt: skip
+    _finish(runs_of(run), form)
 
 
 def plan(
@@ -81,42 +74,80 @@ def plan(
         bool, Option("--force", help="Make a new run even if nothing changed.")
     ] = False,
     dask: options.DaskOption = None,
+    direct: options.DirectOption = False,
     form: options.FormatOption = Format.table,
     workspace: options.WorkspaceOption = None,
 ) -> None:
     """Plan a month through Prefect, record the run and write its report."""
-    from fapp_flows.cli.results import show_runs
-    from fapp_flows.cluster import check_cluster, on_cluster
-    from fapp_flows.server import prefect_server
-    from fapp_model.api.inbox import read_newest
-    from fapp_model.api.steps.prepare import prepare
-    from fapp_model.api.steps.recording import with_recorded
+    from fapp_model.api.direct import plan_directly, recorded_as
+    from fapp_model.api.steps.recording import read_and_check
+    from fapp_model.api.steps.request import request_for
 
-    place = options.workspace_of(context, workspace)
-    request = options.request_for(
-        case, place, forecast, as_of, overrides, variants, decisions,
-        relax=relax, scenarios=scenarios, sweep=sweep, force=force, recorded=True,
+    _check_not_both(direct, dask)
+    parameters = _plain(
+        case=case, workspace=options.workspace_of(context, workspace), forecast=forecast,
+        decisions=decisions, as_of=as_of, variants=variants, overrides=overrides, relax=relax,
+        scenarios=scenarios, sweep=sweep, force=force,
     )  # fmt: skip
-    runs = with_recorded(request, prepare(read_newest(request)))
-    if all(run.run_id for run in runs):
+    job = read_and_check(request_for(**parameters, recorded=True))
+    runs = list(job.runs)
+    if job.is_on_record:
         tell(f"Run {runs[0].run_id} has the same inputs; nothing was added. --force runs again.")
+    elif direct or _has_pipe(forecast, decisions):
+        with showing_progress():
+            runs = plan_directly(job)
     else:
-        check_cluster(dask)
-        show_progress()
-        tell("The case is valid; starting Prefect")
-        with prefect_server(place, meanwhile=_warm_up):
-            from fapp_flows import plan as flows
-            from fapp_flows.tasks import Handed
+        with _prefect(job.request, dask, _warm_up):
+            from fapp_flows.plan import NoPlanError, monthly_plan
 
+            flow = on_cluster(monthly_plan, dask)
             try:
-                runs = on_cluster(flows.plan, dask)(request, Handed(runs))
-            except flows.NoPlanError as error:
+                number = flow(**parameters, by_calendar=False, unattended=False)
+                runs = recorded_as(job, number or 0)
+            except NoPlanError as error:
                 runs = error.runs
-        tell("")
+    _finish(runs, form, job.request.paths.output(runs[0], ".html"))
+
+
+def _finish(runs: "Sequence[Run]", form: Format, report: Path | None = None) -> None:
+    from fapp_flows.cli.results import show_runs
+
     show_runs(runs, form)
-    if (report := place.output(runs[0], ".html")).exists():
+    if report and report.exists():
         tell(f"\nReport: {report}")
     raise typer.Exit(0 if any(run.has_plan for run in runs) else NO_PLAN)
+
+
+def _plain(**given: Any) -> dict[str, Any]:
+    """A flow's parameters. Prefect stores them, so a password in an override is hidden."""
+    plain = {name: str(v) if isinstance(v, Path) else v for name, v in given.items()}
+    return plain | {"overrides": list(map(hidden, given["overrides"] or ()))}
+
+
+def _check_not_both(direct: bool, dask: str | None) -> None:
+    if direct and dask:
+        raise refusal("--direct", "Dask is reached through Prefect", "Leave out one of the two.")
+
+
+def _has_pipe(*files: Path | None) -> bool:
+    """Whether an input can be read only once, and so not by the flow after the check."""
+    is_pipe = any(file and (file.is_fifo() or file.is_char_device()) for file in files)
+    if is_pipe:
+        tell("note: a pipe can be read only once, so this runs as with --direct.")
+    return is_pipe
+
+
+@contextmanager
+def _prefect(
+    request: "Request", dask: str | None, meanwhile: Callable[[], object]
+) -> Iterator[None]:
+    """A server for a flow whose input has been found valid."""
+    from fapp_flows.server import prefect_server
+
+    check_cluster(dask)
+    tell("The case is valid; starting Prefect")
+    with showing_progress(), prefect_server(request.paths, meanwhile):
+        yield
 
 
 def _warm_up() -> None:
@@ -146,23 +177,24 @@ def serve(
     workspace: options.WorkspaceOption = None,
 ) -> None:
     """Replan every month, and whenever a forecast arrives in a plant's inbox."""
-    from fapp_flows.schedule import check_schedule, served_only_here
-    from fapp_flows.server import free_port, prefect_server
-    from fapp_model.api.inbox import inbox_of
+    from fapp_flows.schedule import check_schedule
+    from fapp_model.api.steps.inbox import inbox_of
+    from fapp_model.api.steps.request import request_for
     from fapp_model.case.variants import checked_variants
-    from fapp_model.warehouse.paths import WorkspacePaths
 
-    place = WorkspacePaths(options.workspace_of(context, workspace).root.resolve())
-    show_progress()
     checked_variants(variants or ())
-    check_schedule(cron, timezone)
-    flags: dict[str, Any] = {"relax": relax, "recorded": True, "unattended": True}
-    inboxes = [
-        inbox_of(
-            options.request_for(case.resolve(), place, None, None, overrides, variants, **flags)
-        )
-        for case in cases
-    ]
+    root = options.workspace_of(context, workspace).resolve()
+    shared: dict[str, Any] = {"variants": variants, "overrides": overrides, "relax": relax}
+    with showing_progress():
+        check_schedule(cron, timezone)
+        inboxes = [inbox_of(request_for(c.resolve(), workspace=root, **shared)) for c in cases]
+        _serve(inboxes, cron, timezone, port)
+
+
+def _serve(inboxes: "list[Inbox]", cron: str, timezone: str, port: int | None) -> None:
+    from fapp_flows.schedule import served_only_here
+    from fapp_flows.server import free_port, prefect_server
+
     if len({inbox.folder for inbox in inboxes}) < len(inboxes):
         raise refusal("CASE", "two cases have the same plant", "Give each its own setting plant.")
     for inbox in inboxes:
@@ -170,7 +202,9 @@ def serve(
     port = free_port(port, _PREFECT_PORT)
     with (
         served_only_here(inboxes),
-        prefect_server(place, lambda: import_module("fapp_flows.serve"), port) as ui,
+        prefect_server(
+            inboxes[0].request.paths, lambda: import_module("fapp_flows.serve"), port
+        ) as ui,
     ):
         from fapp_flows.serve import serve as serve_flows
 
@@ -188,36 +222,35 @@ def backtest(
     forecast: options.ForecastOption = None,
     overrides: options.SetOption = None,
     dask: options.DaskOption = None,
+    direct: options.DirectOption = False,
     form: options.FormatOption = Format.table,
     workspace: options.WorkspaceOption = None,
 ) -> None:
     """Replay past months, and score each variant on the demand that really came."""
-    from fapp_flows.cluster import check_cluster, on_cluster
-    from fapp_flows.server import prefect_server
-    from fapp_model.api.backtest import prepare_backtest
-    from fapp_model.case.variants import checked_variants
+    from fapp_model.api import backtesting
+    from fapp_model.api.steps.request import request_for
     from fapp_model.figures import amount, percent
 
-    place = options.workspace_of(context, workspace)
-    request = options.request_for(case, place, forecast, None, overrides, variants)
-    checked_variants(request.variants)
-    past = prepare_backtest(request.inputs(), months)
-    tell_notices(past.notices)
-    check_cluster(dask)
-    show_progress()
-    with prefect_server(place, meanwhile=lambda: import_module("fapp_flows.backtest")):
-        from fapp_flows.backtest import backtest as backtest_flow
-        from fapp_flows.tasks import Handed
+    _check_not_both(direct, dask)
+    parameters = _plain(
+        case=case, workspace=options.workspace_of(context, workspace), variants=variants,
+        forecast=forecast, overrides=overrides,
+    )  # fmt: skip
+    if direct or _has_pipe(forecast):
+        with showing_progress():
+            result = backtesting.backtest(**parameters, months=months)
+    else:
+        request = request_for(**parameters)
+        backtesting.read_past(request, months)
+        with _prefect(request, dask, lambda: import_module("fapp_flows.backtest")):
+            from fapp_flows.backtest import backtest_variants
 
-        scores = on_cluster(backtest_flow, dask)(request, Handed(past))
+            result = on_cluster(backtest_variants, dask)(**parameters, months=months)
+    tell_notices(result.notices)
     if form is Format.json:
-        facts = {
-            name: getattr(scores, name)
-            for name in ("backtest_id", "recommended", "forecast_source")
-        }
-        show_json(facts | {"variants": scores.totals.to_dicts()})
+        show_json(result.to_dict())
     elif form is Format.csv:
-        show_frame(scores.totals, form)
+        show_frame(result.scores, form)
     else:
         columns = {
             "Realized profit": ("net_profit", amount),
@@ -229,9 +262,9 @@ def backtest(
         }
         rows = [
             [row["variant"], *(show(row[name]) for name, show in columns.values())]
-            for row in scores.totals.to_dicts()
+            for row in result.scores.to_dicts()
         ]
-        show_table([f"Backtest {scores.backtest_id}", *columns], rows)
-        show_line(f"\nRecommended: {scores.recommended}, which earned most.")
+        show_table([f"Backtest {result.backtest_id}", *columns], rows)
+        show_line(f"\nRecommended: {result.recommended}, which earned most.")
         show_line("The gap runs from point (0%) to hindsight (100%), which knew the demand.")
         show_line("Profit includes the stock left at the end, at material cost.")

@@ -1,6 +1,5 @@
 """Commands that work with recorded runs."""
 
-import getpass
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -8,6 +7,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+import fapp_model
 from fapp_flows.cli import options
 from fapp_flows.cli.options import Format
 from fapp_flows.cli.screen import show_frame, show_json, show_line, show_table, tell
@@ -30,6 +30,10 @@ class FileFormat(StrEnum):
     parquet = "parquet"
 
 
+def _open(context: typer.Context, workspace: Path | None) -> "fapp_model.Workspace":
+    return fapp_model.Workspace(options.workspace_of(context, workspace))
+
+
 def runs(
     context: typer.Context,
     plant: Annotated[
@@ -39,15 +43,11 @@ def runs(
     workspace: options.WorkspaceOption = None,
 ) -> None:
     """List the recorded runs."""
-    from fapp_model.warehouse.access import reading
-    from fapp_model.warehouse.runs import list_runs
-
-    place = options.workspace_of(context, workspace)
-    if place.exists():
-        with reading(place) as db:
-            show_frame(list_runs(db, plant), form)
+    opened = _open(context, workspace)
+    if (found := opened.runs(plant)).width:
+        show_frame(found, form)
     else:
-        tell(f"Nothing has been recorded in {place.root}. `fapp plan CASE` makes the first run.")
+        tell(f"Nothing has been recorded in {Path(opened)}. `fapp plan CASE` makes the first run.")
         if form is Format.json:
             show_json([])
 
@@ -65,31 +65,7 @@ def approve(
     workspace: options.WorkspaceOption = None,
 ) -> None:
     """Make a plan the plan of record for its plant and month."""
-    from fapp_model.months import iso
-    from fapp_model.warehouse.access import reading, writing
-    from fapp_model.warehouse.runs import find_run, load_run, record_approval
-
-    place = options.workspace_of(context, workspace)
-    with reading(place) as db:
-        found = load_run(db, find_run(db, run))
-    if variant is None and len(found.variants) > 1:
-        advice = f" fapp recommends {found.recommended}." if found.recommended else ""
-        remedy = f"Give --variant: {', '.join(found.variants)}.{advice}"
-        raise refusal(f"run {run}", "it has several variants", remedy)
-    if found.withdrawn:
-        raise refusal(f"run {run}", "it was withdrawn", "Plan again, and approve the new run.")
-    plan = found.plan(variant)
-    if not plan.exists:
-        remedy = "Approve another variant, or plan again with --relax."
-        raise refusal(f"run {run}", f"{plan.variant} has no plan", remedy)
-    with writing(place) as db:
-        record_approval(db, found, plan.variant, by or getpass.getuser(), note)
-    if found.scenario:
-        tell(f"note: later runs do not repeat the overrides of the what-if {found.scenario}.")
-    tell(
-        f"{plan.variant} of run {found.run_id} is the plan of record "
-        f"for {found.case.plant} in {iso(found.case.as_of)}."
-    )
+    tell(*_open(context, workspace).approve(run, variant, by=by, note=note))
 
 
 def withdraw(
@@ -105,16 +81,7 @@ def withdraw(
     workspace: options.WorkspaceOption = None,
 ) -> None:
     """Take back a mistaken run or approval. It stays in the warehouse, marked."""
-    from fapp_model.warehouse.access import reading, writing
-    from fapp_model.warehouse.runs import find_run
-    from fapp_model.warehouse.withdrawals import withdraw_run
-
-    place = options.workspace_of(context, workspace)
-    with reading(place) as db:
-        run_id = find_run(db, run)
-    with writing(place) as db:
-        said = withdraw_run(db, run_id, approval, by or getpass.getuser(), note)
-    tell(*said)
+    tell(*_open(context, workspace).withdraw(run, approval_only=approval, by=by, note=note))
 
 
 def compare(
@@ -130,35 +97,29 @@ def compare(
     workspace: options.WorkspaceOption = None,
 ) -> None:
     """Show which inputs differ between two plans, and a bridge from one net profit to the other."""
-    from fapp_model.api.compare import load_pair
-    from fapp_model.explain.compare import bridge, changed_inputs
     from fapp_model.figures import amount
-    from fapp_model.warehouse.access import reading
 
-    with reading(options.workspace_of(context, workspace)) as db:
-        sides = load_pair(db, first, second, variant)
-    (run_a, plan_a), (run_b, plan_b) = sides
-    inputs, steps = changed_inputs(run_a.case, run_b.case), bridge(plan_a, plan_b)
+    found = _open(context, workspace).compare(first, second, variant=variant)
     if form is Format.json:
-        a, b = (
-            {"run_id": run.run_id, "variant": plan.variant, **plan.measures} for run, plan in sides
-        )
-        show_json({"a": a, "b": b, "inputs": inputs.to_dicts(), "bridge": steps.to_dicts()})
+        show_json(found.to_dict())
         return
     if form is Format.csv:
-        show_frame(steps, form)
+        show_frame(found.bridge, form)
         return
-    if inputs.is_empty():
+    if found.inputs.is_empty():
         show_line("The inputs are the same.")
     else:
-        show_frame(inputs, form)
-    before, after = (plan.measures["net_profit"] or 0 for _, plan in sides)
-    rows = [row[1:] for row in steps.rows() if row[2] or row[3]] + [
-        ("Net profit", before, after, after - before)
-    ]
+        show_frame(found.inputs, form)
+    before, after = found.a["net_profit"], found.b["net_profit"]
+    rows = [(label, a, b, effect) for _, label, a, b, effect in found.bridge.rows() if a or b]
+    rows.append(("Net profit", before, after, after - before))
     show_line("")
     show_table(
-        ["", *(f"{run.run_id}:{plan.variant}" for run, plan in sides), "Effect on profit"],
+        [
+            "",
+            *(f"{side['run_id']}:{side['variant']}" for side in (found.a, found.b)),
+            "Effect on profit",
+        ],
         [
             [label, amount(a), amount(b), amount(effect, signed=True)]
             for label, a, b, effect in rows
@@ -174,18 +135,7 @@ def report(
     workspace: options.WorkspaceOption = None,
 ) -> None:
     """Write a run's report as one HTML file, and print its path."""
-    from fapp_model.report.page import write_report
-    from fapp_model.warehouse.access import reading
-    from fapp_model.warehouse.meeting import load_meeting
-    from fapp_model.warehouse.runs import find_run
-
-    place = options.workspace_of(context, workspace)
-    with reading(place) as db:
-        meeting = load_meeting(db, find_run(db, run))
-    meeting.run.plan(variant)
-    path = place.output(meeting.run, f"-{variant}.html" if variant else ".html", output)
-    write_report(meeting, variant, path)
-    show_line(str(path))
+    show_line(str(_open(context, workspace).report(run, variant, path=output)))
 
 
 def export(
@@ -198,33 +148,21 @@ def export(
         ),
     ] = None,
     case: Annotated[bool, Option("--case", help="Write the run's inputs as a case.")] = False,
+    history: Annotated[
+        bool, Option("--history", help="Write every table and view, by default as Parquet.")
+    ] = False,
     variant: Annotated[str | None, Option(metavar="NAME", help="Export this variant only.")] = None,
     output: OutputOption = None,
     workspace: options.WorkspaceOption = None,
 ) -> None:
-    """Write a run as a workbook or as tables, and print the path."""
-    from fapp_model.report.case_files import write_case
-    from fapp_model.report.tables import write_tables
-    from fapp_model.report.workbook import write_workbook
-    from fapp_model.warehouse.access import reading
-    from fapp_model.warehouse.meeting import record_for
-    from fapp_model.warehouse.runs import find_run, load_run, run_tables
-
-    place = options.workspace_of(context, workspace)
-    as_folder = case and not (output and output.suffix == ".xlsx")
-    form = form or (FileFormat.csv if as_folder else FileFormat.xlsx)
-    with reading(place) as db:
-        found = load_run(db, find_run(db, run))
-        found.plan(variant)
-        path = place.output(
-            found, "-case" * case + (".xlsx" if form is FileFormat.xlsx else f"-{form}"), output
-        )
-        if case:
-            write_case(found.case, path, form)
-        elif form is FileFormat.xlsx:
-            write_workbook(found, variant, record_for(db, found), path)
-        else:
-            write_tables(run_tables(db, found, variant), path, form)
+    """Write a run as a workbook or as tables, or the whole history, and print the path."""
+    opened, kind = _open(context, workspace), form and form.value
+    if not history:
+        path = opened.export(run, variant, format=kind, case=case, path=output)
+    elif run or case or variant:
+        raise refusal("--history", "it holds every run", "Leave out RUN, --case and --variant.")
+    else:
+        path = opened.export_history(output, format=kind or "parquet")
     show_line(str(path))
 
 
@@ -238,18 +176,17 @@ def sql(
     """Run read-only SQL on the results. With no query, list the ready ones."""
     import polars as pl
 
-    from fapp_model.warehouse.access import reading
-    from fapp_model.warehouse.analyst import question, ready_queries, ready_query, run_query
+    from fapp_model.warehouse.analyst import question, ready_queries
 
     if text is not None and query is not None:
         raise refusal("--query", "a query was typed as well", "Give one of the two.")
-    text = text if query is None else ready_query(query)
-    if text is None:
+    if text is not None:
+        show_frame(_open(context, workspace).sql(text), form)
+    elif query is not None:
+        show_frame(_open(context, workspace).ready_query(query), form)
+    else:
         listing = [(name, question(statement)) for name, statement in ready_queries().items()]
         show_frame(pl.DataFrame(listing, ["query", "question"], orient="row"), form)
-        return
-    with reading(options.workspace_of(context, workspace)) as db:
-        show_frame(run_query(db, text), form)
 
 
 def restore(
@@ -261,9 +198,8 @@ def restore(
 ) -> None:
     """Restore a damaged warehouse from a copy. Nothing is deleted."""
     from fapp_model.figures import counted
-    from fapp_model.warehouse.restore import restore as restore_warehouse
 
-    done = restore_warehouse(options.workspace_of(context, workspace), file)
+    done = _open(context, workspace).restore(file)
     start = (
         f"Restored from {done.source}. The warehouse" if done.source else "The warehouse stays. It"
     )

@@ -1,7 +1,6 @@
 """Prints solved runs."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import polars as pl
 
@@ -15,7 +14,7 @@ from fapp_flows.cli.screen import (
     tell,
     tell_notices,
 )
-from fapp_model.case.overrides import resolving
+from fapp_model.api.json_form import plan_rows, runs_json
 from fapp_model.case.sizes import sizes_of
 from fapp_model.explain import constraint, floor, summary
 from fapp_model.explain.notices import notices_of
@@ -52,65 +51,9 @@ def show_runs(runs: Sequence[Run], form: Format) -> None:
     for plan in base.plans:
         tell(*(f"{plan.variant}: {line}" for line in constraint.conflict_lines(plan)))
     if form is Format.json:
-        more: dict[str, Any] = {"scenarios": list(map(_run_data, what_ifs))} if what_ifs else {}
-        show_json(
-            _run_data(base) | more | ({"recommended": base.recommended} if base.run_id else {})
-        )
+        show_json(runs_json(runs))
     else:
-        rows = [_names(run) | _figures(plan) for run in runs for plan in run.plans]
-        show_frame(pl.DataFrame(rows, infer_schema_length=None), form)
-
-
-def _names(run: Run) -> dict[str, Any]:
-    number = {"run_id": run.run_id} if run.run_id else {}
-    return number | {
-        "plant": run.case.plant,
-        "as_of": iso(run.case.as_of),
-        "scenario": run.scenario,
-    }
-
-
-def _figures(plan: Plan) -> dict[str, Any]:
-    return {
-        "variant": plan.variant,
-        "status": plan.status,
-        **plan.measures,
-        **plan.risk,
-        "gap": plan.gap,
-        "decision_cost": plan.decision_cost,
-    }
-
-
-def _run_data(run: Run) -> dict[str, Any]:
-    def details(plan: Plan) -> dict[str, Any]:
-        return {
-            "conflicts": [
-                vars(item) | {"period": iso(item.period), "set": str(resolving(item))}
-                for item in plan.conflicts
-            ],
-            "delays": [
-                row | {"period": iso(row["period"])} for row in plan.delays.iter_rows(named=True)
-            ],
-            "constraints": [
-                {
-                    "limit": item.limit_name,
-                    "subject": item.subject,
-                    "period": iso(item.period),
-                    "shadow_price": item.shadow_price,
-                    "unit_gain": item.unit_gain,
-                    "step": item.step,
-                    "step_gain": item.step_gain,
-                }
-                for item in constraint.bottlenecks(run.case, plan)
-            ],
-        }
-
-    sweep = (
-        {"sweep_input": run.sweep_input, "sweep_value": run.sweep_value} if run.sweep_input else {}
-    )
-    return (
-        _names(run) | sweep | {"variants": [_figures(plan) | details(plan) for plan in run.plans]}
-    )
+        show_frame(pl.DataFrame(plan_rows(runs), infer_schema_length=None), form)
 
 
 def _show_run(run: Run) -> None:
@@ -119,7 +62,7 @@ def _show_run(run: Run) -> None:
     show_line(f"{run.case.plant}{number}{what_if}: {summary.headline(run)}\n")
     rows = [[label, *map(show, values)] for label, values, show in summary.side_by_side(run)]
     status = ["Status", *(summary.STATUS[plan.status] for plan in run.plans)]
-    show_table(["", *run.variants], [status, *rows * run.has_plan])
+    show_table(["", *run.variants], [status, *rows] if run.has_plan else [status])
     lead, lines = run.plan(), summary.what_separates(run) + summary.risk_note(run)
     if any(plan.gap is not None for plan in run.plans):
         lines.append(
@@ -158,7 +101,8 @@ def _show_plan(run: Run, plan: Plan) -> None:
             for _, action, subject, how, quantity, ready in now.head(20).iter_rows()
         ]
         print()
-        title = f"To do in {iso(run.case.as_of)}" + f" (20 of {now.height})" * (now.height > 20)
+        title = f"To do in {iso(run.case.as_of)}"
+        title += f" (20 of {now.height})" if now.height > 20 else ""
         show_table([title, "On", "How many", "Ready"], rows, [False, False, True, True])
     if len(account := constraint.demand_account(run.case, plan)) > 2:
         print()
@@ -168,7 +112,7 @@ def _show_plan(run: Run, plan: Plan) -> None:
         show_table([f"Demand under {plan.variant}", "Units", "At selling price"], rows)
     months, sizes = summary.by_month(plan), sizes_of(run.case)
     least = min(sizes.few_units, sizes.little_money, 1e-3)
-    staffed = ["workforce"] * bool(run.case.settings["opening_workforce"])
+    staffed = ["workforce"] if run.case.settings["opening_workforce"] else []
     used = [name for name in _MONTHLY if name in staffed or (months[name] > least).any()]
     print()
     units = like(max(months["shipped"]))

@@ -2,16 +2,15 @@
 
 import json
 import logging
-import math
 import os
 import re
 import shutil
 import sys
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import datetime
-from decimal import Decimal
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from fapp_flows.cli.options import Format
 
@@ -23,7 +22,7 @@ _GAP = 3
 
 
 def _inert(text: str) -> str:
-    """Control characters in a name would otherwise steer the terminal."""
+    """The text with its control characters escaped, so that no name steers the terminal."""
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], text)
 
 
@@ -37,7 +36,7 @@ def tell(*lines: str) -> None:
 
 
 def tell_notices(notices: Iterable[str]) -> None:
-    """Warnings come last, where the eye rests."""
+    """Print notices, with the warnings last, where the eye rests."""
     lines = (notice if notice.startswith("WARNING") else f"note: {notice}" for notice in notices)
     tell(*sorted(lines, key=lambda line: line.startswith("WARNING")))
 
@@ -47,12 +46,20 @@ class _Progress(logging.Handler):
         tell(record.getMessage())
 
 
-def show_progress() -> None:
-    """In place of Prefect's log. Call it before Prefect is imported."""
+@contextmanager
+def showing_progress() -> Iterator[None]:
+    """Prints fapp's progress in place of Prefect's log. Enter it before Prefect is imported."""
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     logger = logging.getLogger("fapp")
+    before = logger.handlers, logger.propagate, logger.level
     logger.handlers, logger.propagate = [_Progress()], False
     logger.setLevel(logging.INFO)
+    try:
+        yield
+        tell("")
+    finally:
+        logger.handlers, logger.propagate, level = before
+        logger.setLevel(level)
 
 
 def show_line(text: str) -> None:
@@ -77,14 +84,14 @@ def show_lines(title: str, lines: Sequence[str]) -> None:
 def show_table(
     header: Sequence[str], rows: Sequence[Sequence[str]], right: Sequence[bool] | None = None
 ) -> None:
-    """A table too wide for the terminal is printed in pieces, so that no figure is cut."""
+    """Print a table; in pieces if it is too wide for the terminal, so that no figure is cut."""
     from rich import box
     from rich.cells import cell_len
     from rich.console import Console
     from rich.table import Column, Table
     from rich.text import Text
 
-    right = right or [False, *[True] * len(header)]
+    right = right or [n > 0 for n in range(len(header))]
     cells = [[_inert(cell) for cell in row] for row in (header, *rows)]
     widths = [max(map(cell_len, column)) + _GAP for column in zip(*cells, strict=True)]
     pieces = [[0]]
@@ -105,19 +112,9 @@ def show_table(
 
 
 def show_json(data: object) -> None:
-    print(json.dumps(_plain(data), indent=2))
+    from fapp_model.api.json_form import plain
 
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    if isinstance(value, Decimal):
-        return int(value) if value == int(value) else float(value)
-    return value if value is None or isinstance(value, int | str) else str(value)
+    print(json.dumps(plain(data), indent=2))
 
 
 def show_frame(frame: "pl.DataFrame", form: Format) -> None:

@@ -214,7 +214,7 @@ def test_a_frozen_month_is_short_and_not_without_a_plan(fapp):
 
 
 def test_solve_and_check_use_the_forecast_that_the_schedule_uses(plant, fapp):
-    from fapp_model.api.inbox import inbox_of
+    from fapp_model.api.steps.inbox import inbox_of
     from fapp_model.api.steps.request import Request
 
     inbox = inbox_of(Request(str(plant), "workspace"))
