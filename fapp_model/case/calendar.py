@@ -11,7 +11,7 @@ from fapp_model.months import iso, spoken
 
 @dataclass(frozen=True)
 class When:
-    """From `first` to `last`; with `yearly`, only in that month of the year."""
+    """A range of months from `first` to `last`; with `yearly`, only that month of each year."""
 
     first: date = date.min
     last: date = date.max
@@ -28,7 +28,7 @@ class When:
 
     @property
     def rank(self) -> tuple[int, int, int]:
-        """Lower wins: a single month, then a name, then the range that starts later."""
+        """Precedence, lowest first: one month, a month's name, then ranges, latest start first."""
         kind = 0 if self.first == self.last else 1 if self.yearly else 2
         return kind, -self.first.toordinal(), self.last.toordinal()
 

@@ -99,7 +99,7 @@ def positions(case: Case, subject: str, column: pl.Series) -> Index:
 
 
 def per_case(work_out: Callable[[Case], T]) -> Callable[[Case], T]:
-    """Remembers the result for as long as its case lives."""
+    """Decorator that caches a function's result for as long as its case lives."""
     known: WeakKeyDictionary[Case, T] = WeakKeyDictionary()
 
     @wraps(work_out)

@@ -87,7 +87,7 @@ def _note_retired(
         return strangers
 
     def is_typo(name: str) -> bool:
-        """It is spelled nearly like a product that lacks a row in one of its months."""
+        """Whether it is spelled nearly like a product that lacks a row in one of its months."""
         months = inputs.actuals.filter(product=name)["period"]
         rows = (
             inputs.actuals.filter(pl.col("period").is_in(months.implode()))
@@ -205,7 +205,7 @@ def _check_workforce(case: Case, inputs: Inputs, findings: Findings) -> None:
 
 
 def _note_idle(case: Case, findings: Findings) -> None:
-    """A limit on something that no product uses is usually a forgotten column."""
+    """Notes resources and materials that no product uses: usually a column was forgotten."""
     routed = set(
         case.routings.filter(pl.col("hours") + pl.col("setup_hours") > 0)["resource"].unique()
     )
@@ -217,7 +217,8 @@ def _note_idle(case: Case, findings: Findings) -> None:
 
 
 def _warn_of_free_products(case: Case, inputs: Inputs, findings: Findings) -> None:
-    """A new product is easily left out of the tables that say what it needs. A 0 is meant."""
+    """Warns of a product with no routing or recipe, where others have one. A 0 counts as one."""
+    # A new product is easily left out of the tables that say what it needs.
 
     def having(table: str, column: str) -> set[str]:
         rows = inputs.tables[table].rows if table in inputs.tables else pl.DataFrame()
@@ -247,7 +248,7 @@ def _warn_of_free_products(case: Case, inputs: Inputs, findings: Findings) -> No
 
 
 def _note_unlikely(case: Case, findings: Findings) -> None:
-    """Inputs that are allowed, but seldom meant."""
+    """Reports inputs that are allowed, but seldom meant."""
     periods = case.periods.with_columns(investment_charge=case.settings["investment_charge"])
     for name in ("overtime_fraction", "workforce_change_limit", "investment_charge"):
         if (share := max(periods[name].fill_null(0))) > 2:

@@ -1,4 +1,4 @@
-"""Pins what the meeting decided."""
+"""Pins the planning meeting's decisions in a case, lists them, and removes them."""
 
 from dataclasses import replace
 from typing import Any

@@ -13,20 +13,21 @@ _ON_THE_WAY, _AT_THE_END = 0.35, 0.6
 
 
 def is_open(case: Case) -> NDArray[np.bool_]:
-    """Resources by months. A capacity of 0 is a shutdown, unless it is 0 in every month."""
+    """Resources by months: whether open. A capacity of 0 shuts it, unless 0 in every month."""
     capacity = grid(case, case.resources["capacity"], np.inf)
     return np.asarray((capacity > 0) | ~capacity.any(axis=1, keepdims=True))
 
 
 def is_repriced(case: Case) -> NDArray[np.bool_]:
-    """The products whose orders can wait while their price changes."""
+    """For each product, whether it allows backorders and its price changes over the horizon."""
     price = grid(case, case.products["price"])
     can_wait = np.isfinite(grid(case, case.products["backorder_cost"], np.inf))
     return np.asarray((price != price[:, :1]).any(axis=1) & can_wait.any(axis=1))
 
 
 def stock_target(case: Case) -> Array:
-    """Products by months. Past the horizon, demand is taken to stay as in its last month."""
+    """Products by months: the larger of `target_stock` and the demand in `target_cover`."""
+    # Past the horizon, demand is taken to stay as in its last month.
     target, cover = (grid(case, case.products[n]) for n in ("target_stock", "target_cover"))
     demand, months = grid(case, case.demand["point"]), np.arange(len(case.months))
     covered = np.zeros_like(target)
@@ -38,7 +39,8 @@ def stock_target(case: Case) -> Array:
 
 
 def shortfall_price(case: Case) -> Array:
-    """Stock is worth nothing after the last month, so there this also makes up for material."""
+    """Products by months: the cost of a unit below the stock target, as typed or by default."""
+    # Stock is worth nothing after the last month, so there the default also makes up for material.
     price, holding = (grid(case, case.products[name]) for name in ("price", "holding_cost"))
     material = stock_value(case)
     margin, late = (
@@ -58,7 +60,7 @@ def shortfall_price(case: Case) -> Array:
 
 
 def pinned_production(case: Case) -> Array:
-    """NaN where the plan is free."""
+    """Products by months: decided production, or else frozen. NaN where the plan is free."""
     return grid(
         case,
         case.products["decided_production"].fill_null(case.products["frozen_production"]),
@@ -82,6 +84,7 @@ def fresh_stock(case: Case, incoming: Array) -> Array:
 
 
 def joining(case: Case) -> Array:
+    """By month: the workers who join whatever the plan hires, those in training included."""
     return case.periods[["joining", "in_training"]].fill_null(0).sum_horizontal().to_numpy()
 
 
@@ -96,6 +99,7 @@ def counts_heads(case: Case) -> tuple[bool, bool]:
 
 
 def by_resource(case: Case, by_option: Array) -> Array:
+    """Adds up an array of investment options by months into resources by months."""
     resources = positions(
         case, "resource", case.investments["resource"].gather_every(len(case.months))
     )

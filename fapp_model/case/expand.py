@@ -119,7 +119,7 @@ def _resolve(
     defaults: Settings,
     above: pl.DataFrame | None = None,
 ) -> pl.DataFrame:
-    """What neither a month's row nor the general one gives comes from `above`, or `defaults`."""
+    """Each field for `keys`: from the month's row, the general row, `above`, or `defaults`."""
     subject = [key for key in keys.columns if key != "period"]
     frame = keys.join(
         monthly.with_columns(listed=True), on=keys.columns, how="left", maintain_order="left"
@@ -168,7 +168,8 @@ def _resolve(
 def _with_unsold_components(
     inputs: Inputs, products: pl.DataFrame, demand: pl.DataFrame
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """A component that the forecast does not name needs no price, and has no demand."""
+    """Products and demand, with demand 0 for each component that the forecast does not name."""
+    # A component with no demand needs no price.
     if not (parts := inputs.components):
         return products, demand
     unsold = pl.col("product").is_in(parts - inputs.sold)

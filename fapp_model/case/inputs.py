@@ -36,7 +36,10 @@ NO_FORECAST = Source(
 
 @dataclass(frozen=True)
 class Inputs:
-    """`problems` wait here so that they are reported together with those found later."""
+    """A case's settings, typed tables, overrides and scenarios.
+
+    `problems` wait here so that they are reported together with those found later.
+    """
 
     settings: Settings
     tables: Mapping[str, Source]
@@ -68,7 +71,7 @@ class Inputs:
 
     @property
     def components(self) -> set[str]:
-        """A name that is both a material and a product is the material."""
+        """The products that recipes use. A name that is also in materials is the material."""
         needed = self.listed("recipes", "material") - self.listed("materials", "material")
         return needed & self.listed("products", "product")
 

@@ -1,4 +1,4 @@
-"""Products come, go and are renamed."""
+"""Product life cycles: first and last months, and former names."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -15,7 +15,7 @@ _KEPT_WHILE_SOLD = ("min_stock", "closing_stock", "target_stock", "target_cover"
 
 
 def former_names(tables: Mapping[str, Source]) -> dict[str, str]:
-    """From each former name to the product's name now."""
+    """A map from each former name to the product's current name."""
     if "products" not in tables or "former_name" not in (rows := tables["products"].rows):
         return {}
     return dict(
@@ -47,7 +47,8 @@ def _lives(products: Source) -> pl.DataFrame:
 
 
 def within_lives(case: Case, inputs: Inputs, findings: Findings) -> Case:
-    """Outside its months a product has no demand, and from its last on no stock is kept for it."""
+    """The case with no demand outside each product's life, and no stock floor or target there."""
+    # No stock is kept for it in its last month either.
     if not {"first_period", "last_period"} & set(inputs.tables["products"].rows.columns):
         return case
     lives = _lives(inputs.tables["products"]).select("product", "first_period", "last_period")

@@ -60,7 +60,7 @@ def name_in_use(limit: Limit) -> pl.Expr:
 
 
 def last_month_only(limit: Limit) -> bool:
-    """A limit that does not vary by month is about the end of the horizon."""
+    """Whether the limit holds only at the horizon's end, as any does whose input is not monthly."""
     return not TABLES[table_of(limit)].by_name[limit.input].monthly
 
 

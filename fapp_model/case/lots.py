@@ -8,7 +8,8 @@ from fapp_model.case.routes import all_routes, exploded, parts_of, receipts, way
 
 
 def largest_lot(case: Case) -> Array:
-    """Routes by months. It rests on demand and not on capacity, which a conflict may raise."""
+    """Routes by months: an upper bound on a useful lot."""
+    # It rests on demand and not on capacity, which a conflict may raise.
     ways, products, routes = ways_of(case), case.products, all_routes(case)
 
     def given(name: str) -> Array:

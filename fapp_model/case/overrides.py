@@ -40,7 +40,10 @@ OVERRIDABLE = (
 
 @dataclass(frozen=True)
 class Override:
-    """`subject` is the text in the brackets, less the month. A value of None empties the input."""
+    """One change to an input, such as `price[P1]*=1.1`.
+
+    `subject` is the text in the brackets, less the month. A value of None empties the input.
+    """
 
     name: str
     operator: str
@@ -78,7 +81,7 @@ class Override:
 
 @dataclass(frozen=True)
 class Conflict:
-    """Add `change` to the input `limit`, which now stands at `value`."""
+    """A limit that makes a case infeasible: add `change` to the input `limit`, now at `value`."""
 
     limit: str
     period: date
@@ -150,7 +153,7 @@ def apply_overrides(case: Case, overrides: Iterable[Override], findings: Finding
 def demand_with_overrides(
     demand: pl.DataFrame, overrides: Iterable[Override], findings: Findings
 ) -> pl.DataFrame:
-    """For a forecast that has no case round it."""
+    """The demand after its overrides, for a forecast that has no case round it."""
     nothing = pl.DataFrame()
     months = demand.select(pl.col("period").unique().sort())
     bare = Case({}, nothing, months, nothing, nothing, nothing, nothing, demand)
@@ -208,7 +211,7 @@ def _changed(
 
 
 def _with_name_restored(case: Case, override: Override) -> Override:
-    """A product may be called May."""
+    """The override with a month's name read as its subject, if a product, say, is called May."""
     if override.when and override.when.yearly:
         frames = (case.demand, case.resources, case.materials)
         if any(override.brackets in frame.to_series() for frame in frames if frame.width):

@@ -41,7 +41,7 @@ class Needs:
     count: int
 
     def total(self, units: Array) -> Array:
-        """From units as ways by months, to what is needed by months."""
+        """Total need by months, from `units` as ways by months."""
         return added_up(self.needed, self.amounts * units[self.ways], self.count)
 
 
@@ -53,7 +53,10 @@ def added_up(groups: Index, rows: Array, count: int) -> Array:
 
 @dataclass(frozen=True)
 class Ways:
-    """`usable` is false for subcontracting that is never on offer."""
+    """Every route, then each product's subcontracting, with its lead time and its needs.
+
+    `usable` is false for subcontracting that is never on offer.
+    """
 
     routes: int
     product: Index
@@ -65,15 +68,15 @@ class Ways:
     components: Needs
 
     def by_product(self, units: Array) -> Array:
-        """Takes a row for each way, or for each route."""
+        """Adds up rows by product. `units` has a row for each way, or for each route."""
         return added_up(self.product[: len(units)], units, self.components.count)
 
     def arrivals(self, started: Array) -> Array:
-        """From ways by months, to products by months."""
+        """Products by months: what arrives after the lead times, of `started` as ways by months."""
         return self.by_product(delayed(started, self.lead_time))
 
     def least(self, values: Array) -> Array:
-        """From a value for each way, to the least that each product can have."""
+        """For each product, the least of `values` over its usable ways."""
         least = np.full((self.components.count, *values.shape[1:]), np.inf)
         np.minimum.at(least, self.product[self.usable > 0], values[self.usable > 0])
         return least
@@ -157,7 +160,7 @@ def parts_of(case: Case) -> dict[int, dict[int, float]]:
 
 
 def exploded(case: Case, units: Array) -> Array:
-    """Adds to each product's row the most that those which are made from it can take."""
+    """Products by months: `units` plus the most dependent demand that they can cause."""
     units = units.copy()
     for product, parts in reversed(parts_of(case).items()):
         for part, amount in parts.items():
@@ -221,6 +224,7 @@ def most_supply(case: Case) -> Array:
 
 
 def receipts(case: Case) -> Array:
+    """Products by months: scheduled receipts, typed or under way from earlier months."""
     return grid(
         case, case.products["receipts"].fill_null(0) + case.products["under_way"].fill_null(0)
     )

@@ -94,7 +94,7 @@ def _check_options(inputs: Inputs, findings: Findings) -> None:
 
 
 def check_shop(case: Case, findings: Findings) -> None:
-    """Of a case whose values are all in range."""
+    """Checks investments, lots, lead times and workforce, once all values are in range."""
     if strangers := set(case.investments["resource"]) - set(case.resources["resource"]):
         fault = f"no product needs {listed(sorted(strangers))}"
         findings.add("investments", fault, "Name a resource that has a capacity and routings.")

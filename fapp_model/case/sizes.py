@@ -16,7 +16,7 @@ _RATES = ("price", "material_cost", "holding_cost", "backorder_cost", "subcontra
 
 @dataclass(frozen=True)
 class Sizes:
-    """An ordinary month. The arrays have one value for each product, resource or material."""
+    """Magnitudes of an ordinary month. Arrays have a value per product, resource or material."""
 
     units: Array
     value: Array  # the money that those units move
@@ -28,7 +28,7 @@ class Sizes:
 
     @property
     def few_units(self) -> float:
-        """Fewer are not worth a mention."""
+        """The number of units below which a quantity is not worth a mention."""
         return min(0.5, 1e-3 * float(self.units.min()))
 
     @property
