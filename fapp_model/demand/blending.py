@@ -25,7 +25,8 @@ def blended(
     as_of: date,
     findings: Findings,
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Today's rows and the earlier point forecasts, both mixed. `actuals` end before `as_of`."""
+    """Today's rows and the earlier point forecasts, each blended with the built-in forecast."""
+    # `actuals` end before `as_of`.
     earlier = earlier.filter(pl.col("period") < as_of, pl.col("as_of") <= pl.col("period"))
     horizon = months_between(as_of, max(rows["period"], default=as_of)) + 1
     enough = actuals.drop_nulls("demand").group_by("product").agg(first=pl.min("period"))
@@ -70,7 +71,7 @@ def blended(
 
 
 def _weights(misses: pl.DataFrame) -> pl.DataFrame:
-    """The user's share that would have missed least, by squares relative to each product's own."""
+    """Each product's weight on the user's forecast, by least squares relative to its own errors."""
     apart, missed = pl.col("point") - pl.col("built_in"), pl.col("demand") - pl.col("built_in")
     size = (missed**2 + (missed - apart) ** 2).mean().over("product") + 1e-300
     sums = misses.with_columns(fit=apart * missed / size, span=apart**2 / size)

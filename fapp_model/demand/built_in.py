@@ -22,7 +22,7 @@ _SCHEMA = {
 
 
 def forecasts_as_of(actuals: pl.DataFrame, origins: Sequence[date], horizon: int) -> pl.DataFrame:
-    """Each from earlier months alone, for the products that had any."""
+    """The built-in forecast at each origin, from earlier months alone, for products with any."""
     known = actuals.drop_nulls("demand")
     if known.is_empty() or not origins:
         return pl.DataFrame(schema=_SCHEMA)
@@ -51,7 +51,7 @@ def forecasts_as_of(actuals: pl.DataFrame, origins: Sequence[date], horizon: int
 
 
 def _filled(history: Array) -> Array:
-    """A missing month takes the one before. Zeros before a recent launch are no history."""
+    """The history with gaps filled forward, and NaN for the zeros before a recent launch."""
     months = np.arange(history.shape[1])
     last_known = np.maximum.accumulate(np.where(np.isnan(history), 0, months), axis=1)
     filled = np.take_along_axis(history, last_known, axis=1)
@@ -70,7 +70,7 @@ def past_origins(actuals: pl.DataFrame, before: date, least: int = LEAST_HISTORY
 
 
 def accuracy(earlier: pl.DataFrame, actuals: pl.DataFrame) -> pl.DataFrame:
-    """For each product, how the last two years' forecasts of the month at hand missed."""
+    """For each product, the errors of its last 24 forecasts of the month at hand, added up."""
     misses = earlier.filter(pl.col("period") == pl.col("as_of")).join(
         actuals.select("product", "period", came="demand").drop_nulls(), on=["product", "period"]
     )

@@ -16,7 +16,7 @@ def density(case: Case) -> Array:
 
 
 def is_learned(case: Case) -> NDArray[np.bool_]:
-    """Products by months."""
+    """Products by months: whether the spread was learned from earlier forecast errors."""
     return grid(case, (case.demand["rule"] == "learned").cast(float)) > 0
 
 
@@ -61,7 +61,7 @@ def probability_below(shape: Array, value: Array) -> Array:
 
 
 def possibility(shape: Array, value: Array) -> Array:
-    """1 on the core, falling in straight lines to 0 at the outer corners."""
+    """The membership of `value`: 1 on the core, falling linearly to 0 at the outer corners."""
     rise, _, fall, _ = _parts(shape)
     tiny = 1e-9 * np.where(shape[3] > 0, shape[3], 1)
     short = np.maximum(shape[1] - value - tiny, 0) / np.maximum(rise, tiny)

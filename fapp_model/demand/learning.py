@@ -66,8 +66,9 @@ def _pooled(
 def _of_built_in(
     frame: pl.DataFrame, misses: pl.DataFrame, as_of: date, settings: Settings
 ) -> pl.DataFrame:
-    """Its misses grow with the root of the forecast, and shrink as its history grows.
+    """`frame` with the corner ratios of a built-in or blended forecast, from its scaled errors.
 
+    Its misses grow with the root of the forecast, and shrink as its history grows.
     So each product gets a size for each lead from its recent misses, and all share one shape.
     """
     misses = misses.with_columns(
@@ -109,7 +110,8 @@ def _of_built_in(
 
 
 def _mean_ratio() -> pl.Expr:
-    """Ratios have a long upper tail, so the mean of their trapezoid overstates demand."""
+    """The mean of actual / forecast, shrunk towards 1 as far as the bias may be noise."""
+    # Ratios have a long upper tail, so the mean of their trapezoid overstates demand.
     bias = pl.col("demand").sum() / pl.col("point").sum() - 1
     noise = _SURE**2 * pl.col("ratio").var() / pl.col("period").n_unique()
     return (1 + bias * (1 - noise / bias**2).fill_nan(0).clip(0, 1)).alias("mean_ratio")

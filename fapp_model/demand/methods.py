@@ -24,7 +24,8 @@ _OFTEN_NONE = 0.25
 
 
 def forecast(history: Array, horizon: int) -> tuple[Array, NDArray[np.str_]]:
-    """The months ahead, and each product's method. NaN stands before a product's first month."""
+    """The forecast of `horizon` months, and each product's method."""
+    # In `history`, NaN stands before a product's first month.
     length, known = history.shape[1], ~np.isnan(history)
     count, index = known.sum(axis=1), _seasonal_index(history)
     # Months that are empty every year are a season, and no sign of rare demand.
@@ -52,7 +53,7 @@ def forecast(history: Array, horizon: int) -> tuple[Array, NDArray[np.str_]]:
 
 
 def _level(values: Array, weights: Array) -> Array:
-    """Smoothed at several rates, each of which counts as far as it has foreseen the next month."""
+    """The level: a mean of exponential smoothings, each weighted by its one-month accuracy."""
     rates, odds = (np.array(list(part))[:, None] for part in (_SMOOTHINGS, _SMOOTHINGS.values()))
     total, weight, level, missed = np.zeros((4, len(rates), len(values)))  # rates by products
     seen, judged = np.zeros((2, len(values)))
@@ -72,7 +73,7 @@ def _mean(values: Array, weights: Array) -> Array:
 
 
 def _slope(values: Array, weights: Array) -> Array:
-    """By least squares, shrunk to 0 unless it is plain."""
+    """Each row's trend by weighted least squares, shrunk to 0 unless it is significant."""
     time = np.arange(values.shape[1]) - _mean(np.arange(values.shape[1]) + 0 * values, weights)
     spread, centred = np.maximum(_mean(time**2, weights), 1e-9), values - _mean(values, weights)
     slope = _mean(time * centred, weights) / spread
@@ -83,7 +84,7 @@ def _slope(values: Array, weights: Array) -> Array:
 
 
 def _seasonal_index(history: Array) -> Array:
-    """For the next twelve months, shrunk towards 1 as far as the years disagree."""
+    """Seasonal indices of the next twelve months, shrunk towards 1 where the years disagree."""
     index, years = np.ones((len(history), 12)), (~np.isnan(history)).sum(axis=1) // 12
     for count in np.unique(years[years > 0]):
         own = history[years == count, -12 * count :]

@@ -75,7 +75,7 @@ def point_value(forecast: pl.DataFrame) -> pl.Expr:
 
 
 def given_corners() -> list[pl.Expr]:
-    """A missing core is the point, and a missing outer corner is the core's edge."""
+    """The four corners as typed. A missing core is the point; an outer corner, the core's edge."""
     low, high = pl.coalesce("low", _POINT), pl.coalesce("high", _POINT)
     return [
         pl.coalesce("pessimistic", low - pl.col("left_spread"), low),

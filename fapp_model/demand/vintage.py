@@ -22,8 +22,9 @@ _MOST_ORIGINS = 60  # past forecasts that spreads are learned from
 
 
 def default_as_of(inputs: Inputs, recorded: Iterable[date] = ()) -> date:
-    """The forecast's latest as_of, or else its first month from `start` that has no actuals.
+    """The month to plan, where the user names none.
 
+    The forecast's latest as_of, or else its first month from `start` that has no actuals.
     Months on record count up to the file's last, since a file may hold the newest month alone.
     """
     rows, start = inputs.forecast.rows, inputs.settings["start"]
@@ -50,7 +51,7 @@ def default_as_of(inputs: Inputs, recorded: Iterable[date] = ()) -> date:
 
 
 def current_rows(inputs: Inputs, as_of: date) -> pl.DataFrame:
-    """Rows with no as_of are today's forecast. Otherwise the newest one not after `as_of`."""
+    """The forecast in force: undated rows, which are today's, or the newest up to `as_of`."""
     rows = inputs.forecast.rows
     if rows["as_of"].null_count() == rows.height:
         return rows
