@@ -43,7 +43,8 @@ def read_inputs(
     sets: Iterable[str] = (),
     decisions: Any = None,
 ) -> Inputs:
-    """Faults in cells wait in the result, to be reported with those that the checks find."""
+    """Reads a case's settings and tables."""
+    # Faults in cells wait in the result, to be reported with those that the checks find.
     findings = Findings()
     overrides = parse_overrides(sets, findings)
     found = contents_of(case, findings)
@@ -121,7 +122,7 @@ def read_plant(case: Path | Mapping[str, Any], sets: Iterable[str] = ()) -> str:
 
 
 def is_case(path: Path) -> bool:
-    """A folder, or a workbook with both required sheets."""
+    """Whether the path is a folder, or a workbook with products and a forecast or actuals."""
     if path.suffix.lower() != ".xlsx":
         return path.is_dir()
     tables = contents_of(path, Findings()).tables
@@ -146,7 +147,7 @@ def _settings(found: Contents, overrides: Sequence[Override], findings: Findings
 
 
 def _forecasts_itself(found: Contents) -> bool:
-    """Not if a file that was passed over may be the forecast."""
+    """Whether the case has actuals to forecast from, and no unread file may be its forecast."""
     return "actuals" in found.tables and not any(
         "forecast" in item.name.lower() for item in found.others
     )

@@ -28,7 +28,7 @@ _GUIDES = ("readme", "guide", "about", "notes")
 
 @dataclass
 class Contents:
-    """`tables` holds a path, a sheet or a frame for each name; `others` what is no table."""
+    """What a case holds: a path, sheet, query or frame for each table, and `others` left over."""
 
     place: str
     name: str
@@ -94,7 +94,7 @@ def _place(item: Path | Tab | str) -> str:
 
 
 def _table_name(item: Path | Tab) -> str:
-    """Empty for a file of a kind that is not opened."""
+    """The table name that a file or sheet spells. Empty for a kind of file that is not opened."""
     if isinstance(item, Tab):
         return key_of(item.name)
     if item.suffix.lower() in _PACKED:
@@ -148,7 +148,8 @@ def warn_of_others(found: Contents, settings: Settings, findings: Findings) -> N
 def sheet_for(
     item: Any, home: Path, settings: Settings, could_be: Callable[[Sheet], bool], findings: Findings
 ) -> Sheet:
-    """`settings` are the table's own. `could_be` tells it from the other sheets of its workbook."""
+    """Reads a table's source (a file, a sheet, a query or a frame) as text cells."""
+    # `settings` are the table's own. `could_be` tells it from the other sheets of its workbook.
     name = settings["table"]
     item = Path(item) if isinstance(item, str | os.PathLike) else item
     database = os.environ.get("FAPP_DATABASE") or settings.get("database")

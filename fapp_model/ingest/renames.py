@@ -1,4 +1,4 @@
-"""Forecasts and actuals under a product's former name are the product's own."""
+"""Moves forecasts and actuals from a product's former name to its current one."""
 
 from collections.abc import Mapping
 from dataclasses import replace

@@ -43,7 +43,7 @@ _OVERRIDE = re.compile(r"\s*([\w .]+?)\s*(?:\[(.*)\])?\s*([*+-]?=)(.*)", re.DOTA
 
 
 class _BadValue(Exception):
-    """Carries the fault and the remedy."""
+    """A value that cannot be read. Its arguments are the fault and the remedy."""
 
 
 MAX_POINTS = 200
@@ -130,7 +130,7 @@ def with_run_overrides(settings: Settings, overrides: Iterable[Override]) -> dic
 
 
 def settings_for(table: str, settings: Settings) -> dict[str, Any]:
-    """With the table's own settings in place of the general ones, and its name as `table`."""
+    """The settings with a table's own in place of the general ones, and its name as `table`."""
     own = {
         name.removeprefix(f"{table}."): value
         for name, value in settings.items()
@@ -186,7 +186,8 @@ def _override(text: str) -> Override:
 
 
 def _selector(text: str) -> tuple[str | None, When | None]:
-    """Only a month spelled as 2027-04 counts as one, so that nearly any text can be a name."""
+    """The subject and the months that an override's brackets name."""
+    # Of dates, only those spelled as 2027-04 count, so that nearly any text can be a name.
     if not text.strip():
         raise _BadValue("the brackets are empty", "Put a name or a month in them.")
     month = r"\d{4}-\d\d(?:-\d\d)?"

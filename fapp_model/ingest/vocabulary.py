@@ -171,7 +171,7 @@ def kind_of(title: str) -> str:
 
 
 def is_vague(title: str) -> bool:
-    """As in Forecast Value, which is money if Forecast Qty stands beside it."""
+    """Whether a title may be money or units: Forecast Value is money beside Forecast Qty."""
     key = key_of(title)
     return bool(_VAGUE.search(key.replace("sales", ""))) and not _QUANTITY.search(key)
 
@@ -188,7 +188,10 @@ def is_known(title: str) -> bool:
 
 @dataclass(frozen=True)
 class Bound:
-    """`side` is -1 or 1 for an edge of the central interval `level`, 0 for the quantile `level`."""
+    """A forecast bound that a column's title names.
+
+    `side` is -1 or 1 for an edge of the central interval `level`, 0 for the quantile `level`.
+    """
 
     tool: str
     series: str

@@ -46,7 +46,8 @@ def is_fiscal(text: str) -> bool:
 
 
 def parse_periods(texts: Sequence[str], title: str, settings: Settings) -> Dates:
-    """`texts` are distinct, and in the file's order. `title` is what heads them."""
+    """Reads a column of periods: months, days, weeks or fiscal periods."""
+    # `texts` are distinct, and in the file's order. `title` is what heads them.
     span = settings.get("row_span")
     if span == "week" or (says_week(title) and span is None):
         return _weeks(texts, settings)
@@ -118,7 +119,7 @@ def _with_fiscal(dates: Dates, labels: dict[str, re.Match[str]], settings: Setti
 def _set_fiscal(
     dates: Dates, text: str, year: int, offset: int, settings: Settings, sure: bool = False
 ) -> None:
-    """`sure` is for a label that names both years, such as 2026/27."""
+    """Stores the month of a fiscal period. `sure` is for a label with both years: 2026/27."""
     first, named = settings["fiscal_year_start"], settings.get("fiscal_year_named")
     by_end = named == "end" and first > 1 and not sure
     dates.values[text] = month = add_months(date(year - by_end, first, 1), offset)
@@ -154,7 +155,7 @@ def _without_years(texts: Sequence[str], settings: Settings) -> Dates:
 
 
 def _check_wrap(texts: Sequence[str], dates: Dates, settings: Settings) -> None:
-    """October to September, all under one year, is a fiscal year."""
+    """Reads months such as October to September of one year as fiscal, or refuses them."""
     days = [dates.values[text] for text in texts]
     steps = [months_between(*pair) for pair in pairwise(days)]
     if len(days) < 3 or -11 not in steps or any(step % 12 != 1 for step in steps):
@@ -169,7 +170,7 @@ def _check_wrap(texts: Sequence[str], dates: Dates, settings: Settings) -> None:
 
 
 def _check_counted(texts: Sequence[str], dates: Dates, settings: Settings) -> None:
-    """Plain numbers count from start, unless they look like the calendar's own."""
+    """Refuses plain numbers that may be months of the year, and not a count from start."""
     if all(text.isdecimal() and int(text) <= 12 for text in texts):
         numbers = list(map(int, texts))
         if (12, 1) in pairwise(numbers) or min(numbers) == settings["start"].month > 1:
@@ -178,7 +179,7 @@ def _check_counted(texts: Sequence[str], dates: Dates, settings: Settings) -> No
 
 
 def _check_days_as_years(texts: Sequence[str], dates: Dates, settings: Settings) -> None:
-    """Jan 04, Jan 11, Jan 18 are weeks of some year, not months of 2004, 2011 and 2018."""
+    """Refuses Jan 04, Jan 11, Jan 18: weeks of some year, not months of 2004, 2011 and 2018."""
     if all(re.fullmatch(r"[a-z]+\W*\d\d", plain_text(text)) for text in texts):
         as_days = parse_dates([f"{text} 2001" for text in texts], {})
         days = as_days.values.values()
@@ -187,7 +188,8 @@ def _check_days_as_years(texts: Sequence[str], dates: Dates, settings: Settings)
 
 
 def _check_swapped(texts: Sequence[str], dates: Dates, settings: Settings) -> None:
-    """A spreadsheet of another locale swaps day and month where it can; the rest stays text."""
+    """Refuses dates whose day and month a spreadsheet may have swapped."""
+    # One of another locale swaps them where it can; the rest stays text.
     typed = [text for text in texts if re.fullmatch(rf"{_ISO_DAY}|\d{{5}}", plain_text(text))]
     days = [dates.values[text] for text in typed]
     if settings.get("date_order") in ("ymd", "ydm") or not days or max(d.day for d in days) > 12:

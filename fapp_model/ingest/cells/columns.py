@@ -23,7 +23,10 @@ Parser = Callable[[Sequence[str], Settings], Dates]
 
 @dataclass(frozen=True)
 class Reader:
-    """Frames passed in have a `row` column, and `column` too if months or products were across."""
+    """Types the text columns of one sheet, and reports bad cells to `findings`.
+
+    Frames passed in have a `row` column, and `column` too if months or products were across.
+    """
 
     sheet: Sheet
     settings: Settings
@@ -36,7 +39,7 @@ class Reader:
         name: str,
         explain: Callable[[Mapping[str, object]], tuple[str, str]],
     ) -> None:
-        """One problem for each of `rows`, in the column that became `name`."""
+        """Reports one problem for each of `rows`, in the column that became `name`."""
         problems = (
             Problem(
                 self.sheet.place,
@@ -61,7 +64,7 @@ class Reader:
     def dates(
         self, frame: pl.DataFrame, name: str, parse: Parser = parse_dates
     ) -> tuple[pl.DataFrame, Dates]:
-        """Rows whose date cannot be read are reported and dropped."""
+        """Parses a column as dates. Rows whose date cannot be read are reported and dropped."""
         texts = frame[name].unique(maintain_order=True).drop_nulls()
         if len(texts) > _MANY_DATES:
             frame = frame.with_columns(pl.col(name).str.replace(r"(?:T|,? +)\d\d?:\d\d.*$", ""))
@@ -109,7 +112,8 @@ class Reader:
         )
 
     def numbers(self, frame: pl.DataFrame, fields: Mapping[str, Field | None]) -> pl.DataFrame:
-        """Cells that are no number are reported and become NaN. Demand has no field."""
+        """Parses columns as numbers. Bad cells are reported and become NaN."""
+        # Demand has no field.
         mark = self.settings.get("decimal_mark")
         parsed = parse_numbers({name: frame[name] for name in fields}, mark, self.sheet.plain_csv)
         for name, field in fields.items():
@@ -144,7 +148,7 @@ class Reader:
         self.report(rows, name, lambda row: faults[str(row[name])])
 
     def in_range(self, frame: pl.DataFrame, field: Field) -> pl.DataFrame:
-        """Bad values become 1, so that they cause no second message further on."""
+        """Reports values out of range, and makes them 1 so that they cause no second message."""
         value = pl.col(field.name)
         outside = out_of_range(field, value).fill_null(False)
         rows = frame.filter(outside)

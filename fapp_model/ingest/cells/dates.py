@@ -45,7 +45,7 @@ _LIKE = "Write months as 2027-01."
 
 @dataclass
 class Dates:
-    """What each text means. `days` is false if any text names only a month."""
+    """The date or the fault of each text. `days` is false if any text names only a month."""
 
     values: dict[str, date] = field(default_factory=dict)
     faults: dict[str, tuple[str, str]] = field(default_factory=dict)
@@ -56,7 +56,7 @@ class Dates:
 
 
 class _Unreadable(Exception):
-    """Carries the fault and the remedy."""
+    """A text that is no date. Its arguments are the fault and the remedy."""
 
 
 def parse_dates(texts: Iterable[str], settings: Settings) -> Dates:
@@ -234,7 +234,7 @@ def _settle_order(texts: dict[str, list[str]], setting: str | None, result: Date
 
 
 def regularity(days: Iterable[date]) -> int:
-    """2 for a date in each month of a run, 1 for a run of weeks or days, 0 for anything else."""
+    """How regular dates are: 2 for one a month, 1 for a run of weeks or days, or else 0."""
     pairs = list(pairwise(sorted(set(days))))
     if not pairs:
         return 0

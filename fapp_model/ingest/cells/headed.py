@@ -80,7 +80,7 @@ def cut_at_header(sheet: Sheet, is_known: Callable[[str], bool], findings: Findi
 
 
 def _with_units(table: Headed) -> Headed:
-    """A row of units under the header joins it, so that they are checked like any others."""
+    """The table with a row of units joined to its header, to be checked like any others."""
     first = next(table.body.drop("row").iter_rows(named=True), {})
     units = {column: cell for column, cell in first.items() if cell}
     label = next(iter(first.values()), None)
@@ -132,7 +132,7 @@ def without_notes(table: Headed, findings: Findings, keep: Callable[[str], bool]
 
 
 def total_labels(cells: pl.Series, names: Iterable[str] = ()) -> list[str]:
-    """Those that say total, alone or of another label in `cells` or `names`."""
+    """The labels that say total, alone or of another label in `cells` or `names`."""
     labels = cells.unique().drop_nulls()
     found: list[str] = labels.filter(labels.str.contains(TOTAL)).to_list()
     suspects = labels.filter(labels.str.contains(TOTAL_OF))
@@ -152,7 +152,7 @@ def without_totals(table: Headed, column: str, findings: Findings) -> Headed:
 
 
 def items_of(setting: str | None) -> list[str]:
-    """A setting that lists several things."""
+    """The items of a setting that lists several, split at commas and semicolons."""
     return [item.strip() for item in re.split(r"[,;]", setting or "") if item.strip()]
 
 
@@ -162,12 +162,12 @@ def is_ignored(name: str, settings: Settings) -> bool:
 
 
 def own_name(setting: str, settings: Settings) -> str:
-    """How to set it for this table alone."""
+    """The name that gives a setting for this table alone, such as `actuals.scale`."""
     return f"{settings['table']}.{setting}" if "table" in settings else setting
 
 
 def without_skipped(table: Headed, settings: Settings, findings: Findings) -> Headed:
-    """A general `skip_rows` applies to whichever tables have its column."""
+    """Drops the rows that `skip_rows` names. A general rule holds wherever its column stands."""
     columns = {key_of(title): column for column, title in table.titles.items()}
     body, name = table.body, own_name("skip_rows", settings)
     for rule in items_of(settings.get("skip_rows")):

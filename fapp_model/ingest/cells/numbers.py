@@ -25,7 +25,7 @@ _AS_COMMA = (
 
 @dataclass(frozen=True)
 class Numbers:
-    """`faults` gives the fault and the remedy for each text that is no sure number."""
+    """A column's numbers, and the fault and the remedy for each text that is no sure number."""
 
     values: pl.Series
     faults: dict[str, tuple[str, str]]

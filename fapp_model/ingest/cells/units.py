@@ -52,7 +52,7 @@ def in_packs(title: str) -> bool:
 
 
 def unit_fault(title: str, field: Field) -> tuple[str, str] | None:
-    """The fault and its remedy."""
+    """The fault and its remedy, if the header states a scale or a unit not the field's."""
     stated = _stated(title)
     if says_scaled(title):
         return f"'{stated or title}' says that the numbers are scaled", "Write them out in full."

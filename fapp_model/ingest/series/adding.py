@@ -35,7 +35,8 @@ def _sum(frame: pl.DataFrame, name: str) -> pl.Expr:
 def _with_whole_ranges(
     frame: pl.DataFrame, keys: Sequence[str], values: Sequence[str]
 ) -> pl.DataFrame:
-    """A row with no range is certain, so it adds its point to each bound that the others have."""
+    """Fills in the bounds that a row lacks and others of its group have, so that they add up."""
+    # A row with no range is certain, so it adds its point to each bound.
     ranges = [name for name in values if name in FORECAST_VALUES[1:] or name.startswith(QUANTILE)]
     if not ranges or not any(frame[name].has_nulls() for name in values):
         return frame
@@ -57,7 +58,7 @@ def _with_whole_ranges(
 def into_months(
     frame: pl.DataFrame, spacing: Spacing, keys: Sequence[str], values: Sequence[str]
 ) -> pl.DataFrame:
-    """A week or a period is split evenly over its days, so it can fall into two months."""
+    """Adds rows up into months. A week or a period is split evenly over its days."""
     levels = [name for name in values if name in _COUNTED]
     flows = [name for name in values if name not in _COUNTED]
     frame = frame.sort("period", maintain_order=True) if levels else frame
@@ -91,7 +92,7 @@ def into_months(
 
 
 def _month_starts(days: pl.Series) -> pl.Series:
-    """Looked up, which is quicker than working it out for a million orders."""
+    """The first of each day's month. A look-up is quicker than arithmetic for a million orders."""
     numbers = days.to_physical()
     first, last = cast(int, numbers.min()), cast(int, numbers.max())
     starts = pl.int_range(first, last + 1, eager=True).cast(pl.Date).dt.month_start()

@@ -68,7 +68,7 @@ def checked_actuals(frame: pl.DataFrame, reader: Reader) -> pl.DataFrame:
 
 
 def check_months(frame: pl.DataFrame, reader: Reader) -> None:
-    """A month that is years from all the others is a slip of the hand."""
+    """Refuses quarters, and a forecast month years from all the others: a slip of the hand."""
     months = frame["period"].unique().sort()
     gaps = months.diff().dt.total_days()
     if len(months) > 2 and gaps.is_between(89, 92).all():

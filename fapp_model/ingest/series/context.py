@@ -20,7 +20,8 @@ _PROPHET = r"trend|(additive|multiplicative)_terms|yearly|weekly|daily|holidays|
 
 
 def check_scale(free: Unclaimed, layout: Layout) -> None:
-    """fapp converts nothing unasked. The setting `scale` says that the user has seen the words."""
+    """Refuses or warns of titles that say the numbers are not single units."""
+    # fapp converts nothing unasked. The setting `scale` says that the user has seen the words.
     table, setting = free.table, own_name("scale", free.settings)
     if free.settings.get("scale"):
         return
@@ -51,7 +52,7 @@ def _scaled(place: str, text: str, setting: str) -> Exception:
 
 
 def check_units(frame: pl.DataFrame, reader: Reader) -> None:
-    """A column of units must not differ within a product, nor mix thousands with ones."""
+    """Checks that a column of units is one within a product, and mixes no thousands with ones."""
     if "unit" not in frame:
         return
     place, title = reader.sheet.place, reader.titles["unit"]

@@ -15,7 +15,8 @@ _ZERO = "Give a number, 0 if no demand is expected, or set blank_is_zero=true."
 
 
 def without_gaps(frame: pl.DataFrame, values: Sequence[str], reader: Reader) -> pl.DataFrame:
-    """NA and its like are gaps in actuals and in bounds. As a forecast they stay, to be refused."""
+    """Drops or zeroes the rows with no number, and empties cells with NA or its like."""
+    # Such marks are gaps in actuals and in bounds. As a forecast they stay, to be refused.
     is_forecast, marks = reader.settings["table"] == "forecast", 0
     as_zero = reader.settings.get("blank_is_zero")
     for name in values:
@@ -57,7 +58,7 @@ def every_month(frame: pl.DataFrame) -> list[date]:
 def with_zeros(
     frame: pl.DataFrame, months: Iterable[date], values: Sequence[str], why: str, reader: Reader
 ) -> pl.DataFrame:
-    """Every product gets these months, as far as its own forecast's vintage reaches."""
+    """Adds rows of 0 for those of `months` that a product lacks, within its vintage's span."""
     is_forecast = reader.settings["table"] == "forecast"
     if not is_forecast and "demand" not in values:
         return frame

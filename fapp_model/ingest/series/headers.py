@@ -40,7 +40,7 @@ def _top(sheet: Sheet) -> list[Row]:
 
 
 def _with_header(sheet: Sheet, index: int, titles: Row, height: int) -> Sheet:
-    """`height` rows from `index` give way to one. What else they said is kept, as a title row."""
+    """Puts one header for `height` rows from `index`. What else they said becomes a title row."""
     rows = sheet.cells.slice(index, height).rows()
     schema = sheet.cells.schema
     covered = [row[1] for row in rows if row[1] and row[1] != titles[0]]
@@ -51,7 +51,8 @@ def _with_header(sheet: Sheet, index: int, titles: Row, height: int) -> Sheet:
 
 
 def _sktime(rows: list[Row]) -> tuple[Row, int] | None:
-    """The series, then the level, then perhaps lower or upper, over unnamed row labels."""
+    """The titles and height of sktime's header, or None."""
+    # Its rows are the series, the level, and perhaps lower or upper, over unnamed row labels.
     series, levels, sides = [*rows, []][:3]
     values = [n for n, level in enumerate(levels) if level]
     if series[0] or levels[0] or not values:
@@ -72,7 +73,8 @@ def _sktime(rows: list[Row]) -> tuple[Row, int] | None:
 
 
 def _years_over_months(rows: list[Row]) -> tuple[Row, int] | None:
-    """A year stands once, over the first of its months, perhaps with quarters between."""
+    """The titles and height of a header with years over months, or None."""
+    # A year stands once, over the first of its months, perhaps with quarters between.
     quarters = len(rows) > 2 and any(
         re.fullmatch(r"(?i)(q|qtr|t)\W?[1-4]", c or "") for c in rows[1]
     )
@@ -120,7 +122,8 @@ def _is_measure(cell: str | None) -> bool:
 
 
 def _measures_under_months(months: Row, measures: Row) -> tuple[Row, Row] | None:
-    """A month stands over the first of its measures. A total's may have nothing over them."""
+    """Each column's title and measure, if each month stands over the first of its measures."""
+    # A total's measures may have nothing over them.
     if months[0] and measures[0] and months[0] != measures[0]:
         return None
     dated = _months_in(months)
@@ -139,7 +142,7 @@ def _measures_under_months(months: Row, measures: Row) -> tuple[Row, Row] | None
 
 
 def _measures_over_months(measures: Row, months: Row) -> tuple[Row, Row] | None:
-    """Blocks of the same months, each under its measure."""
+    """Each column's title and measure, if blocks of the same months stand under measures."""
     if len(set(filter(None, months))) == len(list(filter(None, months))):
         return None
     dated = _months_in(months)

@@ -85,7 +85,8 @@ def _named_parts(free: Unclaimed) -> list[str]:
 
 
 def _fits(free: Unclaimed, column: str, role: str) -> bool:
-    """Some names have a second use: Values holds numbers, and Time the hour of a sale."""
+    """Whether a column's cells suit the role that its name suggests."""
+    # Some names have a second use: Values holds numbers, and Time the hour of a sale.
     if role == "period":
         cells = free.sample(column)
         if free.keys[column] in words.BUCKET and any(_holds_months(free, c) for c in free.titles):
@@ -118,7 +119,8 @@ def _is_total(free: Unclaimed, title: str) -> bool:
 
 
 def _names_orders(free: Unclaimed, column: str) -> bool:
-    """A bare Order over numbers may be a quantity, or a place in a sequence."""
+    """Whether a column holds order numbers."""
+    # A bare Order over numbers may be a quantity, or a place in a sequence.
     key = free.keys[column]
     if not words.ORDER_ID.fullmatch(key) or free.titles[column] in free.products:
         return False
@@ -127,7 +129,7 @@ def _names_orders(free: Unclaimed, column: str) -> bool:
 
 
 def _claim_labels(free: Unclaimed, layout: Layout) -> None:
-    """Items and the levels of an outline are parts of their product; versions are not."""
+    """Claims the columns of items and outline levels as parts, and those of units and versions."""
     levels = [c for c, title in free.titles.items() if re.fullmatch(r"level \d", title)]
     names = free.called(_ROLES["product"] + words.UNIT + words.VERSION)
     for column in (*names, *levels):
@@ -147,7 +149,7 @@ def _claim_labels(free: Unclaimed, layout: Layout) -> None:
 
 
 def _find_months(free: Unclaimed, layout: Layout) -> None:
-    """Months stand either in the header or in a column with an unusual name."""
+    """Finds the months, either in the header or in a column with an unusual name."""
     settings = {**free.settings, "start": free.settings.get("start") or _ANY_START}
     dates = parse_dates(set(free.titles.values()) - {"", *free.products}, settings)
     unsure = {text for text, (fault, _) in dates.faults.items() if "not a month" not in fault}
@@ -179,7 +181,7 @@ def _is_subtotal(title: str) -> bool:
 
 
 def _one_date(free: Unclaimed, columns: list[str]) -> str:
-    """An order has several dates. The two ends of a period are no rivals."""
+    """The column that dates the demand. Refuses an order's rival dates, but not a period's ends."""
     titles = [free.titles[column] for column in columns]
     if sum(bool(words.ORDER_DATE.search(key_of(title))) for title in titles) > 1:
         fault = f"several columns could date the demand: {listed(titles)}"
@@ -188,7 +190,7 @@ def _one_date(free: Unclaimed, columns: list[str]) -> str:
 
 
 def _holds_months(free: Unclaimed, column: str) -> bool:
-    """Plain numbers do not count: they are more often demand or codes."""
+    """Whether most cells are dates. Not plain numbers, which are more often demand or codes."""
     cells = set(free.sample(column))
     spelled = {cell for cell in cells if not re.fullmatch(r"\d{1,5}([.,]\d{1,3})?", cell)}
     if re.search(r"date|datum|termin|fecha|due|start|end", free.keys[column]):

@@ -18,7 +18,7 @@ _KINDS = {
 
 
 def likeliest(titles: Sequence[str], settings: Settings) -> list[str]:
-    """Those that are equally likely to hold demand. None if no name says so."""
+    """The titles likeliest to hold demand, all equally so. Empty if no name says so."""
     table = settings["table"]
     exact = [("demand",), *([FORECAST_WORDS] if table == "forecast" else [])]
     usable = [title for title in titles if kind_of(title) != "money"]
@@ -36,14 +36,15 @@ def could_be_demand(title: str, settings: Settings) -> bool:
 
 
 def wanted_name(settings: Settings) -> str | None:
-    """The general setting describes the forecast, and must not make that the actuals."""
+    """The `demand_column` setting, if it applies to this table."""
+    # The general setting describes the forecast, and must not make that the actuals.
     wanted: str | None = settings.get("demand_column")
     is_own = settings["table"] == "forecast" or settings.get(own_name("demand_column", settings))
     return wanted if wanted and (is_own or could_be_demand(wanted, settings)) else None
 
 
 def one_measure(frame: pl.DataFrame, reader: Reader) -> pl.DataFrame:
-    """Key figures are different views of the same demand, so only one may be read."""
+    """The rows of one key figure. They are views of the same demand, so only one may be read."""
     if "measure" not in frame:
         return frame
     settings, place = reader.settings, reader.sheet.place

@@ -72,7 +72,7 @@ def monthly(
 
 
 def _period_title(table: Headed, layout: Layout) -> str:
-    """Over months that stand across, a short title such as Week does the work of a header."""
+    """The period column's title or, over months that stand across, a short caption like Week."""
     if "period" in layout.keys:
         year = table.titles.get(layout.keys.get("year", ""), "")
         return (
@@ -103,7 +103,7 @@ def _dated(frame: pl.DataFrame, title: str, reader: Reader) -> tuple[pl.DataFram
 def _once_each(
     frame: pl.DataFrame, keys: list[str], table: Headed, layout: Layout, reader: Reader
 ) -> pl.DataFrame:
-    """The remedy depends on what else tells the rows apart."""
+    """Reports and drops rows with repeated keys. The remedy depends on what tells them apart."""
     if frame.select(keys).hash_rows().n_unique() == frame.height:
         return frame
     repeated = frame.filter(pl.struct(keys).is_duplicated())
@@ -129,7 +129,7 @@ def _once_each(
 
 
 def _warn_of_repeats(table: Headed, layout: Layout, reader: Reader) -> None:
-    """Two exports that overlap give the same line twice."""
+    """Warns of order lines that stand twice, as they do when two exports overlap."""
     if layout.order:
         lines = table.body.drop("row").hash_rows()
         if lines.n_unique() < len(lines):

@@ -21,7 +21,7 @@ Paths = dict[int, tuple[int, ...]]  # for each row that is no group: its groups'
 
 
 def with_years_joined(table: Headed) -> Headed:
-    """Months down the first column, under a row for their year and perhaps for their quarter."""
+    """Joins each month in the first column to the year above it; drops year and quarter rows."""
     column = next(iter(table.titles))
     label = pl.col(column)
     is_year = label.str.contains(r"^(19|20)\d\d$")
@@ -40,7 +40,7 @@ def with_years_joined(table: Headed) -> Headed:
 def with_levels(
     table: Headed, layout: Layout, settings: Settings, known: Known, findings: Findings
 ) -> Headed | None:
-    """A column for each level, if one column holds groups and their members alike."""
+    """The table with a column for each level, if one holds groups and members alike; or None."""
     if not layout.months or list(layout.keys) != ["product"] or layout.parts:
         return None
     column = layout.keys["product"]
@@ -76,7 +76,7 @@ def with_levels(
 
 
 def _by_headings(rows: NDArray[np.float64]) -> Paths:
-    """Each group is a row with no numbers."""
+    """The paths of an outline in which each group is a row with no numbers."""
     empty = np.asarray(np.isnan(rows).all(axis=1))
     if not empty[:1].any():
         return {}
@@ -85,7 +85,7 @@ def _by_headings(rows: NDArray[np.float64]) -> Paths:
 
 
 def _by_sums(rows: NDArray[np.float64], depth: int) -> Paths:
-    """Each group is a row with the sum of the members below it."""
+    """The paths of an outline in which each group is a row with the sum of its members below."""
     values, paths = np.nan_to_num(rows), Paths()
     only_rises = (values >= 0).all()
 
@@ -115,7 +115,7 @@ def _by_sums(rows: NDArray[np.float64], depth: int) -> Paths:
 def _is_shown(
     paths: Paths, names: list[str], rows: NDArray[np.float64], totals: pl.DataFrame, known: Known
 ) -> bool:
-    """Sums can agree by chance, so something else in the file or the case must agree too."""
+    """Whether the file or the case bears the outline out, since sums can agree by chance."""
     members, groups = list(paths), {row for path in paths.values() for row in path[:-1]}
     headings = np.isnan(rows[list(groups)]).all()
     if totals.height == 1 and not headings:
@@ -134,7 +134,8 @@ def _is_shown(
 
 
 def filled_down(table: Headed, labels: Sequence[str], findings: Findings) -> Headed:
-    """An outer label stands once for its group. One that repeats elsewhere was simply left out."""
+    """Fills down outer labels that stand once for their group."""
+    # In a column whose labels repeat elsewhere, an empty one was simply left out.
     body, filled = table.body, []
     ordered = [column for column in table.titles if column in labels]
     for n, column in enumerate(ordered[:-1]):
@@ -155,7 +156,7 @@ def filled_down(table: Headed, labels: Sequence[str], findings: Findings) -> Hea
 
 
 def merged_once(table: Headed, layout: Layout) -> Headed:
-    """A merged number counts once, if all that it spans is one product's demand in one month."""
+    """Counts a merged number once. Refuses one that spans several products or months."""
     body, numbers = table.body, set(layout.numbers)
     for merge in table.sheet.merges:
         column, rows = merge.columns[0], pl.col("row").is_between(merge.top, merge.bottom)

@@ -43,7 +43,7 @@ _KEYS = ("row", "column", "product", "period", "as_of", "year", "measure", "unit
 
 
 def read_series(sheet: Sheet, settings: Settings, known: Known, findings: Findings) -> Source:
-    """`settings` are the table's own."""
+    """Reads a forecast or a table of actuals from a sheet. `settings` are the table's own."""
     is_forecast = settings["table"] == "forecast"
     table = _table(sheet, settings, known, findings)
     if table.body.is_empty():
@@ -82,7 +82,7 @@ def read_series(sheet: Sheet, settings: Settings, known: Known, findings: Findin
 
 
 def could_be_series(sheet: Sheet) -> bool:
-    """It has months and numbers, even if it needs a setting to be read."""
+    """Whether the sheet has months and numbers, even if it needs a setting to be read."""
     settings, findings = {"table": "forecast"}, Findings()
     try:
         table = _table(sheet, settings, Known(), findings)
@@ -127,7 +127,7 @@ def _laid_out(
 
 
 def _refuse_stray_numbers(table: Headed) -> None:
-    """Past the last header, a number is usually the second half of one such as 1,200."""
+    """Refuses a number past the last header: usually the second half of one such as 1,200."""
     for column in takewhile(lambda column: not table.titles[column], reversed(table.titles)):
         if rows := table.body.filter(pl.col(column).str.contains(r"^\d"))["row"].head(1).to_list():
             raise InputError(Problem(table.place, *NO_HEADER, rows[0], column))

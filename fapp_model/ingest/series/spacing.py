@@ -23,7 +23,7 @@ _STARTS = r"start|begin|commenc|debut|inicio|inizio|(?<![a-z])(w_c|wc|from|of|ab
 
 @dataclass(frozen=True)
 class Spacing:
-    """For weeks and periods, `covers` gives each date's first day and its number of days."""
+    """What a row spans. For weeks and periods, `covers` has each date's first day and length."""
 
     kind: str  # month, week, period, day or order
     covers: dict[date, tuple[date, int]] = field(default_factory=dict)
@@ -37,7 +37,8 @@ def spacing_of(
     orders: bool,
     reader: Reader,
 ) -> Spacing:
-    """`series` tell the rows of one date apart. With `orders`, rows have order numbers."""
+    """Works out what each row spans, from the settings, the title and the gaps between dates."""
+    # `series` tell the rows of one date apart. With `orders`, rows have order numbers.
     span, days = reader.settings.get("row_span"), sorted(set(dates.values.values()))
     is_weekly = dates.weeks or (dates.days and (span == "week" or (says_week(title) and not span)))
     if is_weekly and (dates.weeks or span or not _are_months(days) or len(days) == 1):
@@ -55,7 +56,7 @@ def spacing_of(
 
 
 def _are_months(days: Sequence[date]) -> bool:
-    """Nearly all on one day of the month, or on its last, so any others are slips."""
+    """Whether nearly all fall on one day of the month, or its last, so any others are slips."""
     places = [31 if (day + timedelta(1)).day == 1 else day.day for day in days]
     most = max(map(places.count, set(places)), default=0)
     same = len({day.day for day in days}) < 2
@@ -87,7 +88,8 @@ def _weeks(days: list[date], numbered: bool, title: str, orders: bool, reader: R
 
 
 def _periods(days: list[date], gaps: list[int], title: str, reader: Reader) -> Spacing:
-    """Four or five weeks apart. The length of the one open period follows the pattern."""
+    """The spacing of dates four or five weeks apart: 4-4-5 periods, or else months."""
+    # The length of the one open period follows the pattern.
     edge = _edge(title, reader)
     in_a_row = all(months_between(*pair) == 1 for pair in pairwise(days))
     if not edge and in_a_row and (len(days) < 3 or max(day.day for day in days) <= 7):

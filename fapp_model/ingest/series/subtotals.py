@@ -25,7 +25,7 @@ _ALL = (
 def without_total_rows(
     table: Headed, layout: Layout, names: Collection[str], typed: str | None, findings: Findings
 ) -> Headed:
-    """Rows of no one product or month. Those that total all products stay, marked as GRAND."""
+    """Drops total rows, of no one product or month. Totals of all products stay, as GRAND."""
     body, product = table.body, layout.keys.get("product")
     labels = [layout.keys[role] for role in ("period", "year", "measure") if role in layout.keys]
     is_sum = pl.lit(False)
@@ -65,7 +65,7 @@ def without_total_rows(
 
 
 def may_hold_totals(part: pl.Series, reader: Reader) -> bool:
-    """Among orders, only a label says so: their sums are not searched."""
+    """Whether a part's labels may mark totals. Among orders, sums are not searched for them."""
     labels = part.unique()
     says = labels.str.contains(f"{TOTAL}|{TOTAL_OF}|{_ALL}").any()
     return bool(says or labels.has_nulls() or reader.settings.get("total_labels"))
@@ -74,7 +74,7 @@ def may_hold_totals(part: pl.Series, reader: Reader) -> bool:
 def without_subtotals(
     frame: pl.DataFrame, keys: Sequence[str], parts: Sequence[str], value: str, reader: Reader
 ) -> pl.DataFrame:
-    """From the innermost part outwards, so that each level is compared with true parts only."""
+    """Drops subtotals, innermost part first, so that each level is compared with true parts."""
     for n in reversed(range(len(parts))):
         if frame[parts[n]].n_unique() > 1:
             frame = _one_level(frame, [*keys, *parts[:n]], parts[n], value, reader)
@@ -126,7 +126,7 @@ def _one_level(
 
 
 def _rounding(amounts: pl.Series) -> pl.Expr:
-    """Whole numbers may each have been rounded, but small ones then agree by chance."""
+    """The tolerance for a sum of rounded whole numbers. Capped, as small ones agree by chance."""
     is_whole = bool((amounts == amounts.round()).all())
     return pl.min_horizontal(pl.col("others") / 2 * is_whole, 0.02 * pl.col("amount").abs())
 
@@ -157,7 +157,7 @@ def _refuse_unsure(sums: pl.DataFrame, found: pl.DataFrame, title: str, reader: 
 
 
 def with_unnamed_total(frame: pl.DataFrame, names: Collection[str], value: str) -> pl.DataFrame:
-    """A row with no product, or one called All, is the grand total if it adds up."""
+    """Marks rows with no product, or with one called All, as GRAND if they add up."""
     product = pl.col("product")
     labels = frame["product"].unique()
     for label in (text for text in labels if text is None or re.search(_ALL, text)):
@@ -172,7 +172,7 @@ def with_unnamed_total(frame: pl.DataFrame, names: Collection[str], value: str) 
 
 
 def months_that_add_up(frame: pl.DataFrame, value: str, reader: Reader) -> pl.Series:
-    """Those in which the products' sum is the file's own total. Warns of the others."""
+    """The months in which the products' sum is the file's own total. Warns of the others."""
     number, is_grand = pl.col(value), pl.col("product") == GRAND
     months = frame.group_by("period").agg(
         stated=pl.when(is_grand.any()).then(number.filter(is_grand).sum()),

@@ -33,7 +33,7 @@ class Known:
 
 
 class Unclaimed:
-    """`titles` shrinks as columns are claimed."""
+    """A table's columns that have no role yet. `titles` shrinks as columns are claimed."""
 
     def __init__(self, table: Headed, settings: Settings, known: Known, findings: Findings) -> None:
         self.table, self.settings, self.known, self.findings = table, settings, known, findings
@@ -64,7 +64,8 @@ class Unclaimed:
         return next(iter(exact + self.called([key_of(wanted)])), None)
 
     def insist_on(self, setting: str, options: Sequence[str]) -> None:
-        """The general settings describe the forecast, so actuals need not have what they name."""
+        """Refuses a setting that names what the file lacks, if it is meant for this table."""
+        # The general settings describe the forecast, so actuals need not have what they name.
         required = self.is_forecast or self.settings.get(own_name(setting, self.settings))
         if (wanted := self.settings.get(setting)) and required:
             remedy = did_you_mean(wanted, options, f"Choose from {listed(options)}.")

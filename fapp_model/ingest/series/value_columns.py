@@ -20,7 +20,7 @@ Columns = dict[str, str]  # from a value's name to the column that holds it
 
 @dataclass(frozen=True)
 class Values:
-    """`series` has one entry if rows name their product, and else one for each product."""
+    """The value columns by series: one series if rows name their product, else one a product."""
 
     layout: str
     series: dict[str, Columns]

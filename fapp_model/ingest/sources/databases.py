@@ -21,7 +21,7 @@ _ONE_SELECT = "Write one SELECT that runs in the database's own client. It may o
 
 
 def run_query(place: str, name: str, query: str, database: str | None, home: Path) -> Sheet:
-    """A relative path starts at `home`, or else here."""
+    """Runs a query and returns its rows. A relative path starts at `home`, or else here."""
     if not database:
         remedy = "Name a DuckDB or SQLite file or a postgresql:// URL in the setting database."
         raise refusal(place, "it is a query, but there is no database", remedy)

@@ -67,7 +67,8 @@ def _from_code_page(place: str, data: bytes, code_page: str | None, findings: Fi
 
 
 def _guess(data: bytes) -> str:
-    """Western text has a few accents among plain letters; a detector needs more to go on."""
+    """The likeliest code page: cp1252 for Western text, or else a detector's choice."""
+    # Western text has a few accents among plain letters; a detector needs more to go on.
     first = re.search(rb"[\x80-\xff]", data)
     start = data.rfind(b"\n", 0, first.start() if first else 0) + 1
     cells = re.split(rb"[\r\n,;\t]", data[start : start + _SAMPLE])

@@ -65,7 +65,7 @@ def _regularity(sample: str, separator: str) -> int:
 
 
 def _large(place: str, data: bytes, separator: str = "") -> tuple[pl.DataFrame, str] | None:
-    """Polars reads a large, regular UTF-8 file. Anything odd is left to the careful path."""
+    """Cells and separator of a large, regular UTF-8 file, by Polars. None if anything is odd."""
     if len(data) <= _SAMPLE or b"\0" in data or re.match(rb"(?i)\W*sep=", data) or data[-1] == 26:
         return None
     sample = data[:_SAMPLE].decode("utf-8-sig", "replace")

@@ -1,4 +1,4 @@
-"""The one way in: any file becomes sheets of text cells. Its content, not its name, says how."""
+"""Opens any file as sheets of text cells. Its content, not its name, says how."""
 
 import gzip
 import hashlib

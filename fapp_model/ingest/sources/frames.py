@@ -23,7 +23,7 @@ def read_parquet(place: str, name: str, data: bytes) -> Sheet:
 
 
 def read_frame(place: str, name: str, frame: Any) -> Sheet:
-    """Rows are numbered as in a file, in which the header is row 1."""
+    """A Polars or pandas frame as a sheet. Rows are numbered as in a file: the header is row 1."""
     if isinstance(frame, pl.LazyFrame):
         frame = frame.collect()
     if isinstance(frame, pl.DataFrame):
@@ -42,7 +42,7 @@ def read_rows(place: str, name: str, titles: Sequence[str], rows: Sequence[Seque
 
 
 def _from_pandas(place: str, name: str, frame: Any) -> Sheet:
-    """Through Python's own values, since Polars would need PyArrow."""
+    """A pandas frame as a sheet, through Python's own values, since Polars would need PyArrow."""
     frame = frame.to_frame() if frame.ndim == 1 else frame
     index = frame.index
     levels = [index.get_level_values(n) for n in range(index.nlevels)]

@@ -34,7 +34,7 @@ class Merge:
 
 @dataclass(frozen=True)
 class Sheet:
-    """`cells` has the file's `row` number and a text column for each of its columns."""
+    """A grid of text: `cells` has the file's `row` number and a text column for each column."""
 
     place: str
     name: str
@@ -77,7 +77,7 @@ def trimmed_text(cells: pl.Expr) -> pl.Expr:
 
 
 def as_text(value: object) -> str | None:
-    """A value that its source has typed already."""
+    """The cell text of a value that its source has typed already."""
     if isinstance(value, float | Decimal):
         if value != value:
             return None
@@ -123,7 +123,7 @@ def as_names(cells: pl.Series) -> pl.Series:
 
 
 def fold(text: str) -> str:
-    """Lower case without accents."""
+    """The text in lower case, without accents."""
     if text.isascii():
         return text.lower()
     letters = unicodedata.normalize("NFKD", text)

@@ -102,7 +102,7 @@ def _linked(archive: zipfile.ZipFile, part: str, kind: str) -> dict[str, str]:
 
 
 def _transitional(strict: zipfile.ZipFile) -> bytes:
-    """Strict Open XML differs from the usual kind in little but its namespaces."""
+    """A Strict Open XML workbook as the usual kind, which differs in little but namespaces."""
     copy = io.BytesIO()
     with zipfile.ZipFile(copy, "w") as archive:
         for name in strict.namelist():
@@ -149,7 +149,8 @@ def _read_sheet(place: str, sheet: Any, xml: bytes, unsure: bool, findings: Find
 
 
 def _check_formulas(place: str, xml: bytes, unsure: bool, findings: Findings) -> None:
-    """A program that cannot calculate stores no value, or stores 0 and marks the book `unsure`."""
+    """Refuses formulas that were never calculated, and warns of those that may not have been."""
+    # A program that cannot calculate stores no value, or stores 0 and marks the book `unsure`.
     formulas = _FORMULA.findall(xml) if re.search(rb"[<:]f[ >/]", xml) else []
     zeros = []
     for attributes, tag, value in formulas:
@@ -176,7 +177,8 @@ def _fill_down(columns: Columns, rows: list[int], name: str) -> Merge:
 
 
 def _check_typed_months(place: str, days: list[date]) -> None:
-    """Typed into Excel, Jan-27 becomes 27 January of the current year, and shows as 27-Jan."""
+    """Refuses dates that Excel may have made of typed months."""
+    # Typed into Excel, Jan-27 becomes 27 January of the current year, and shows as 27-Jan.
     meant = sorted(date(2000 + day.day, day.month, 1) for day in days)
     in_a_row = len(days) > 1 and all(months_between(*pair) == 1 for pair in pairwise(meant))
     if in_a_row and len({day.year for day in days}) == 1 and 0 < meant[-1].year - days[0].year < 4:
