@@ -5,7 +5,7 @@ from math import floor, log10
 
 
 def amount(value: float | None, signed: bool = False, noise: float = 5e-4) -> str:
-    """Whole numbers from 100 up, and three digits below. Up to `noise` is 0."""
+    """A number as text: whole from 100 up, three digits below, and 0 up to `noise`."""
     if value is None:
         return "–"
     if (size := abs(value)) <= noise:
@@ -17,12 +17,12 @@ def amount(value: float | None, signed: bool = False, noise: float = 5e-4) -> st
 
 
 def small(value: float) -> str:
-    """For a figure that is known to be real, however small the user's units make it."""
+    """As `amount`, for a figure known to be real, however small the user's units make it."""
     return amount(value, noise=0)
 
 
 def like(largest: float) -> Callable[[float], str]:
-    """Beside hundreds, a fraction of a unit is only clutter."""
+    """A formatter for figures up to `largest`. Beside hundreds it drops fractions, as clutter."""
     return lambda value: amount(round(value) if largest >= 100 else value)
 
 

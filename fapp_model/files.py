@@ -27,7 +27,7 @@ def write_file(path: Path, data: bytes) -> None:
 
 
 def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
-    """No file is put in place until all are written."""
+    """Writes files into a folder. No file is put in place until all are written."""
     with _naming(folder), ExitStack() as stack:
         if folder.is_dir():
             for name, data in files.items():
@@ -41,7 +41,7 @@ def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
 
 @contextmanager
 def draft_for(path: Path, name: str | None = None) -> Iterator[Path]:
-    """What the block writes to the draft takes the place of `path` when the block ends well."""
+    """Yields a temporary path, which takes the place of `path` when the block ends well."""
     path = path.resolve()
     is_new_folder = not path.parent.exists()
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -61,7 +61,8 @@ def draft_for(path: Path, name: str | None = None) -> Iterator[Path]:
 
 
 def move(source: Path, target: Path) -> None:
-    """Windows refuses while either file is open, and a virus scanner opens every new file."""
+    """Renames `source` over `target`, and tries again if permission is refused."""
+    # Windows refuses while either file is open, and a virus scanner opens every new file.
     for tries_left in reversed(range(_TRIES)):
         try:
             source.replace(target)
@@ -78,7 +79,8 @@ def flush(path: Path) -> None:
 
 
 def is_full(place: Path, error: object = "") -> bool:
-    """Libraries word a full disk in many ways, and some name only what followed from it."""
+    """Whether the disk is full, by the error's text or by the space that is left."""
+    # Libraries word a full disk in many ways, and some name only what followed from it.
     folder = next(path for path in (place.absolute(), *place.absolute().parents) if path.is_dir())
     return bool(re.search(_NO_SPACE, str(error))) or (
         shutil.disk_usage(folder).free < _LEAST_FREE_BYTES

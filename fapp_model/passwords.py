@@ -11,7 +11,7 @@ def masked(text: str) -> str:
 
 
 class _Hidden(str):
-    """Is its masked text to everything but `revealed`, pickling included."""
+    """A string that is its masked text to everything but `revealed`, pickling included."""
 
     whole: str
 
@@ -20,6 +20,7 @@ class _Hidden(str):
 
 
 def hidden(text: str) -> str:
+    """The text with its password masked, in a form from which `revealed` gets it back."""
     if masked(text) == text:
         return text
     result = _Hidden(masked(text))
