@@ -13,7 +13,9 @@ def amount(value: float | None, signed: bool = False, noise: float = 5e-4) -> st
     decimals = max(2 - floor(log10(size)), 0)
     text = f"{size:,.{decimals}f}"
     text = text.rstrip("0").rstrip(".") if decimals else text
-    return "-" + text if value < 0 else "+" * signed + text
+    if value < 0:
+        return f"-{text}"
+    return f"+{text}" if signed else text
 
 
 def small(value: float) -> str:

@@ -105,11 +105,11 @@ def _note_retired(
 def report_strangers(
     place: str, strangers: pl.DataFrame, subject: str, known: list[str], findings: Findings
 ) -> None:
+    nor_product = ", nor a product" if subject == "material" else ""
     problems = (
         Problem(
             place,
-            f"the {subject} '{name}' is not in the {subject}s table"
-            + ", nor a product" * (subject == "material"),
+            f"the {subject} '{name}' is not in the {subject}s table{nor_product}",
             did_you_mean(name, known, "Add it there, or remove its rows."),
             row,
             subject,
@@ -188,7 +188,8 @@ def _check_workforce(case: Case, inputs: Inputs, findings: Findings) -> None:
     workers, first = case.settings["opening_workforce"], case.periods.row(0, named=True)
     workers += joining(case)[0]
     is_stuck = first["hire_cost"] is None and first["layoff_cost"] is None
-    if counts_heads(case)[0] and is_stuck and abs(workers - round(workers)) > 1e-6:
+    is_whole, _ = counts_heads(case)
+    if is_whole and is_stuck and abs(workers - round(workers)) > 1e-6:
         fault = f"opening_workforce is {workers:g}, and whole_workers is on"
         findings.add("settings", fault, "Make it whole, or give hire_cost or layoff_cost.")
     if not (all_routes(case)["labor_hours"] > 0).any():

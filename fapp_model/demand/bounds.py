@@ -21,7 +21,8 @@ def unserved(case: Case, variant: str) -> Array:
     short = np.zeros_like(pinned)
     if np.isnan(pinned[:, 0]).all():
         return short
-    least, floor = _asked(case, variant)[0], grid(case, products["min_stock"]).copy()
+    least, _ = _asked(case, variant)
+    floor = grid(case, products["min_stock"]).copy()
     floor[:, -1] = np.maximum(floor[:, -1], grid(case, products["closing_stock"])[:, -1])
     can_wait = np.isfinite(grid(case, products["backorder_cost"], np.inf))
     net = (grid(case, products["opening_stock"]) - grid(case, products["opening_backlog"]))[:, 0]

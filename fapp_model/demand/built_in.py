@@ -30,8 +30,9 @@ def forecasts_as_of(actuals: pl.DataFrame, origins: Sequence[date], horizon: int
     months = month_range(first, add_months(max(*origins, first), horizon))
     cells = np.full((len(products), len(months)), np.nan)
     known = known.filter(pl.col("period") <= months[-1])
-    at = products.search_sorted(known["product"]), pl.Series(months).search_sorted(known["period"])
-    cells[at[0].to_numpy(), at[1].to_numpy()] = known["demand"].to_numpy()
+    product_at = products.search_sorted(known["product"]).to_numpy()
+    month_at = pl.Series(months).search_sorted(known["period"]).to_numpy()
+    cells[product_at, month_at] = known["demand"].to_numpy()
     parts, calendar = [], np.array(months, "datetime64[D]")
     for origin in (months.index(month) for month in origins if month > first):
         history = cells[:, :origin]

@@ -44,26 +44,29 @@ def deviation(shape: Array) -> Array:
 
 
 def quantile(shape: Array, probability: Array) -> Array:
+    pessimistic, _, _, optimistic = shape
     rise, _, fall, area = _parts(shape)
     below = probability * area
     above = area - below
-    value = np.where(below < rise / 2, np.sqrt(2 * rise * below), below + rise / 2) + shape[0]
-    value = np.where(above < fall / 2, shape[3] - np.sqrt(2 * fall * np.abs(above)), value)
-    return np.asarray(np.minimum(value, shape[3]))
+    value = np.where(below < rise / 2, np.sqrt(2 * rise * below), below + rise / 2) + pessimistic
+    value = np.where(above < fall / 2, optimistic - np.sqrt(2 * fall * np.abs(above)), value)
+    return np.asarray(np.minimum(value, optimistic))
 
 
 def probability_below(shape: Array, value: Array) -> Array:
     rise, flat, fall, area = _parts(shape)
-    up = np.clip(value - shape[0], 0, rise)
-    down = np.clip(value - shape[2], 0, fall)
-    covered = up**2 / (2 * np.where(rise > 0, rise, 1)) + np.clip(value - shape[1], 0, flat)
+    pessimistic, low, high, _ = shape
+    up = np.clip(value - pessimistic, 0, rise)
+    down = np.clip(value - high, 0, fall)
+    covered = up**2 / (2 * np.where(rise > 0, rise, 1)) + np.clip(value - low, 0, flat)
     return np.asarray((covered + down - down**2 / (2 * np.where(fall > 0, fall, 1))) / area)
 
 
 def possibility(shape: Array, value: Array) -> Array:
     """The membership of `value`: 1 on the core, falling linearly to 0 at the outer corners."""
     rise, _, fall, _ = _parts(shape)
-    tiny = 1e-9 * np.where(shape[3] > 0, shape[3], 1)
-    short = np.maximum(shape[1] - value - tiny, 0) / np.maximum(rise, tiny)
-    over = np.maximum(value - shape[2] - tiny, 0) / np.maximum(fall, tiny)
+    _, low, high, optimistic = shape
+    tiny = 1e-9 * np.where(optimistic > 0, optimistic, 1)
+    short = np.maximum(low - value - tiny, 0) / np.maximum(rise, tiny)
+    over = np.maximum(value - high - tiny, 0) / np.maximum(fall, tiny)
     return np.asarray(np.clip(1 - short - over, 0, 1))

@@ -14,7 +14,8 @@ _A_MONTH_OLDER, _A_LEAD_APART = 0.95, 0.3  # what a miss then counts for
 _SURE = 3  # standard errors; a smaller bias is more often noise than a pattern that goes on
 
 # From the narrowest group to the widest; a row takes the first that has enough misses.
-_POOLS = (["product", "lead"], ["product", "quarter"], ["product"], ["lead"], ["quarter"], ["all"])
+_PLANT_POOLS = (["lead"], ["quarter"], ["all"])
+_POOLS = (["product", "lead"], ["product", "quarter"], ["product"], *_PLANT_POOLS)
 
 
 def with_learned_ratios(
@@ -71,9 +72,10 @@ def _of_built_in(
     Its misses grow with the root of the forecast, and shrink as its history grows.
     So each product gets a size for each lead from its recent misses, and all share one shape.
     """
+    lead_from_now, *_ = _groups(pl.lit(as_of))  # negative for a past month
     misses = misses.with_columns(
         miss=(pl.col("demand") - pl.col("point")) / pl.col("point").sqrt(),
-        weight=_A_MONTH_OLDER ** -_groups(pl.lit(as_of))[0],
+        weight=_A_MONTH_OLDER**-lead_from_now,
     )
     leads = pl.concat([frame["lead"], misses["lead"]]).unique().to_frame()
     sums = misses.group_by("product", seen="lead").agg(
@@ -97,7 +99,7 @@ def _of_built_in(
         score=pl.col("miss") / pl.col("usual")
     )
     misses = misses.filter(pl.col("score").is_finite())
-    shapes = _pooled(frame, misses, _POOLS[3:], *_quantiles("score", settings))
+    shapes = _pooled(frame, misses, _PLANT_POOLS, *_quantiles("score", settings))
     sized = shapes.join(sizes, ["product", "lead"], "left", maintain_order="left")
     is_known = (pl.col("count") >= ENOUGH) & (pl.col("demand") > 0) & (misses.height >= ENOUGH)
     own = (1 + pl.col(name) * pl.col("size") / pl.col("demand").sqrt() for name in RATIOS)

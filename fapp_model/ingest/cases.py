@@ -164,7 +164,8 @@ def _how_to_add(name: str, case: Path | Mapping[str, Any], found: Contents) -> s
     if isinstance(case, Mapping):
         return "Add a frame of that name."
     home = f"{name}.csv or .xlsx" if case.is_dir() else f"a sheet named {name}"
-    home += ", or actuals to make it from" * (name == "forecast" and "actuals" not in found.tables)
+    if name == "forecast" and "actuals" not in found.tables:
+        home += ", or actuals to make it from"
     return f"Add {home}; `fapp init` writes one."
 
 

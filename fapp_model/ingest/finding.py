@@ -209,7 +209,8 @@ def _one_tab(
         raise refusal(options[0].place, fault, remedy)
     tab = options[0] if options else max(visible or tabs, key=lambda t: t.read().cells.height)
     others = [other for other in (*named, *spare) if other is not tab]
-    if tables := [o.name + " (hidden)" * o.hidden for o in others if o.hidden or _has_numbers(o)]:
+    ignored = [other for other in others if other.hidden or _has_numbers(other)]
+    if tables := [f"{other.name} (hidden)" if other.hidden else other.name for other in ignored]:
         findings.warn(f"read {tab.place}, and ignored the sheet {listed(tables)}.")
     elif others:
         findings.note(f"Read {tab.place}, and no other sheet.")

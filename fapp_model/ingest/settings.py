@@ -74,7 +74,8 @@ def read_settings(sheet: Sheet, given: Settings, findings: Findings) -> dict[str
                     else _typed(field, text, values | dict(given))
                 )
             except _BadValue as error:
-                findings.add(sheet.place, f"{name}: {error.args[0]}", error.args[1], row, "value")
+                fault, remedy = error.args
+                findings.add(sheet.place, f"{name}: {fault}", remedy, row, "value")
                 if field.numeric:
                     values[name] = field.fallback or 1  # spares the user a second message
 
@@ -247,18 +248,19 @@ def _month(text: str, settings: Settings) -> date:
 def parse_sweep(text: str) -> tuple[str, list[Override]]:
     """`budget=2.6e6:3.6e6:11` as what is swept, and one override for each point."""
     place, findings = f"{named('sweep')} {text}", Findings()
-    match = re.fullmatch(r"(.*=)([^:=]+):([^:=]+):\s*(\d{1,9})", text)
-    if not match or not 2 <= int(match[4]) <= MAX_POINTS:
+    match = re.fullmatch(r"(.*=)([^:=]+):([^:=]+):\s*(?P<points>\d{1,9})", text)
+    if not match or not 2 <= int(match["points"]) <= MAX_POINTS:
         remedy = (
             f"Write INPUT=FIRST:LAST:POINTS with 2 to {MAX_POINTS} points, as in budget=2e6:4e6:11."
         )
         raise refusal(place, "it is not a sweep", remedy)
-    ends = parse_overrides([match[1] + match[2], match[1] + match[3]], findings, named("sweep"))
+    target, first, last, points = match.groups()
+    ends = parse_overrides([target + first, target + last], findings, named("sweep"))
     findings.raise_problems()
     field = OVERRIDABLE[ends[0].name]
     if not field.numeric or None in (ends[0].value, ends[1].value):
         raise refusal(place, f"{field.name} needs a number at both ends", "Sweep a numeric input.")
-    steps = np.linspace(ends[0].value, ends[1].value, int(match[4]))
+    steps = np.linspace(ends[0].value, ends[1].value, int(points))
     values = (round(step) if field.kind == "whole" else float(f"{step:.12g}") for step in steps)
     swept = str(replace(ends[0], value=None)).removesuffix("=")
     return swept, [replace(ends[0], value=value) for value in dict.fromkeys(values)]

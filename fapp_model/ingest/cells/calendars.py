@@ -122,7 +122,8 @@ def _set_fiscal(
     """Stores the month of a fiscal period. `sure` is for a label with both years: 2026/27."""
     first, named = settings["fiscal_year_start"], settings.get("fiscal_year_named")
     by_end = named == "end" and first > 1 and not sure
-    dates.values[text] = month = add_months(date(year - by_end, first, 1), offset)
+    first_year = year - 1 if by_end else year
+    dates.values[text] = month = add_months(date(first_year, first, 1), offset)
     dates.assumption = dates.assumption or f"the fiscal period '{text}' was read as {iso(month)}"
     if first > 1 and not (named or sure or dates.warning):
         dates.warning = (

@@ -81,10 +81,8 @@ def parse_dates(texts: Iterable[str], settings: Settings) -> Dates:
             result.values[text] = _date(year, month, day or 1)
             result.days &= day is not None
         except _Unreadable as error:
-            result.faults[text] = (
-                f"'{text.removesuffix(EXACT)[:60]}' {error.args[0]}",
-                error.args[1],
-            )
+            fault, remedy = error.args
+            result.faults[text] = f"'{text.removesuffix(EXACT)[:60]}' {fault}", remedy
     if unordered:
         _settle_order(unordered, None if order == "ydm" else order, result)
     return result

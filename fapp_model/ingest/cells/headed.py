@@ -65,18 +65,17 @@ def cut_at_header(sheet: Sheet, is_known: Callable[[str], bool], findings: Findi
     candidates = [n for n in range(next(numbers, len(top) - 1) + 1) if filled[n][0][0] not in "#`"]
     stated = [n for n, row in enumerate(top) if row[0] == sheet.header_row]
     index = max(stated or candidates or [0], key=rank)
+    header_row, *header = top[index]
     if index:
-        findings.note(
-            f"{sheet.place}: the header is row {top[index][0]}; rows above it are titles."
-        )
+        findings.note(f"{sheet.place}: the header is row {header_row}; rows above it are titles.")
     body = sheet.cells.slice(index + 1)
     titles = {
         column: as_name(title or "")
-        for column, title in zip(sheet.columns, top[index][1:], strict=True)
+        for column, title in zip(sheet.columns, header, strict=True)
         if title or body[column].count()
     }
     captions = tuple(cell for cells in filled[:index] for cell in cells)
-    return _with_units(Headed(sheet, titles, body.select("row", *titles), top[index][0], captions))
+    return _with_units(Headed(sheet, titles, body.select("row", *titles), header_row, captions))
 
 
 def _with_units(table: Headed) -> Headed:

@@ -29,8 +29,9 @@ def with_one_header_row(sheet: Sheet) -> Sheet:
         if found := _measures_under_months(*top[index : index + 2]) or _measures_over_months(
             *top[index : index + 2]
         ):
-            measures = {c: m for c, m in zip(sheet.columns, found[1], strict=True) if m}
-            return replace(_with_header(sheet, index, found[0], 2), measures=measures)
+            titles, by_column = found
+            measures = {c: m for c, m in zip(sheet.columns, by_column, strict=True) if m}
+            return replace(_with_header(sheet, index, titles, 2), measures=measures)
     return sheet
 
 
@@ -78,7 +79,8 @@ def _years_over_months(rows: list[Row]) -> tuple[Row, int] | None:
     quarters = len(rows) > 2 and any(
         re.fullmatch(r"(?i)(q|qtr|t)\W?[1-4]", c or "") for c in rows[1]
     )
-    years, months = rows[0], rows[1 + quarters]
+    height = 3 if quarters else 2
+    years, months = rows[0], rows[height - 1]
     named = [n for n, cell in enumerate(months) if cell and _lacks_year(cell)]
     if not named or not re.fullmatch(_YEAR, years[named[0]] or ""):
         return None
@@ -95,7 +97,7 @@ def _years_over_months(rows: list[Row]) -> tuple[Row, int] | None:
     for n in named:
         year = years[n] or year
         titles[n] = f"{months[n]} {year}"
-    return titles, 2 + quarters
+    return titles, height
 
 
 def _lacks_year(cell: str) -> bool:
@@ -127,7 +129,8 @@ def _measures_under_months(months: Row, measures: Row) -> tuple[Row, Row] | None
     if months[0] and measures[0] and months[0] != measures[0]:
         return None
     dated = _months_in(months)
-    if len(dated) < 1 + bool(measures[0]) or not all(_is_measure(measures[n]) for n in dated):
+    fewest = 2 if measures[0] else 1
+    if len(dated) < fewest or not all(_is_measure(measures[n]) for n in dated):
         return None
     titles = [below or above for above, below in zip(months, measures, strict=True)]
     under: Row = [None] * len(titles)

@@ -75,9 +75,8 @@ def _period_title(table: Headed, layout: Layout) -> str:
     """The period column's title or, over months that stand across, a short caption like Week."""
     if "period" in layout.keys:
         year = table.titles.get(layout.keys.get("year", ""), "")
-        return (
-            f"{table.titles[layout.keys['period']]} {year * (key_of(year) in FISCAL_YEAR)}".strip()
-        )
+        fiscal_year = year if key_of(year) in FISCAL_YEAR else ""
+        return f"{table.titles[layout.keys['period']]} {fiscal_year}".strip()
     short = (text for text in table.captions if len(text.split()) <= 3)
     return " ".join(t for t in short if says_week(t) or key_of(t).startswith("fiscal_period"))
 

@@ -83,7 +83,7 @@ def _weeks(days: list[date], numbered: bool, title: str, orders: bool, reader: R
         how += " (the setting week_date changes that, and row_span=day takes rows as orders)."
         is_usual = edge or all(day.weekday() == 0 for day in days)
         (reader.findings.note if is_usual else reader.findings.warn)(how)
-    covers = {day: (day - timedelta(6 * (edge == "end")), 7) for day in days}
+    covers = {day: (day - timedelta(6 if edge == "end" else 0), 7) for day in days}
     return Spacing("weekly orders" if orders else "week", covers)
 
 
@@ -112,7 +112,7 @@ def _periods(days: list[date], gaps: list[int], title: str, reader: Reader) -> S
     return Spacing(
         "period",
         {
-            day: (day - timedelta((length - 1) * (edge == "end")), length)
+            day: (day - timedelta(length - 1 if edge == "end" else 0), length)
             for day, length in zip(days, lengths, strict=True)
         },
     )

@@ -128,7 +128,8 @@ def _one_level(
 def _rounding(amounts: pl.Series) -> pl.Expr:
     """The tolerance for a sum of rounded whole numbers. Capped, as small ones agree by chance."""
     is_whole = bool((amounts == amounts.round()).all())
-    return pl.min_horizontal(pl.col("others") / 2 * is_whole, 0.02 * pl.col("amount").abs())
+    per_row = 0.5 if is_whole else 0.0
+    return pl.min_horizontal(pl.col("others") * per_row, 0.02 * pl.col("amount").abs())
 
 
 def _first(sums: pl.DataFrame) -> list[tuple[str, int]]:

@@ -71,7 +71,7 @@ def _large(place: str, data: bytes, separator: str = "") -> tuple[pl.DataFrame, 
     sample = data[:_SAMPLE].decode("utf-8-sig", "replace")
     separator, quote = separator or _separator(sample[:100_000]), '"' if b'"' in data else None
     codes = np.frombuffer(data, np.uint8)
-    lines = int(np.count_nonzero(codes == ord("\n"))) + (data[-1:] != b"\n")
+    lines = int(np.count_nonzero(codes == ord("\n"))) + (0 if data.endswith(b"\n") else 1)
     if not separator.isascii() or (b"\r" in data and data.count(b"\r") != data.count(b"\r\n")):
         return None
     try:
