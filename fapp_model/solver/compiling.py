@@ -26,7 +26,7 @@ def compile_case(case: Case, variants: Iterable[str]) -> Matrix:
 
 
 def compile_sweep(cases: Sequence[Case], variants: Sequence[str]) -> list[Matrix] | None:
-    """One matrix in which each case has its own values. None if they need different models.
+    """One compiled matrix with each case's own values. None if they need different models.
 
     A variable stands in for each number that differs, and Pyomo carries it through to the matrix.
     """

@@ -24,7 +24,7 @@ _PATIENCE_SECONDS, _COLUMNS_A_SECOND = 3, 10_000
 
 
 def load(program: Program, start: Basis | None = None) -> Highs:
-    """A solver that minimizes the negative of profit, with every column continuous."""
+    """A HiGHS instance of the LP relaxation, which minimizes the negative of profit."""
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)  # variants run side by side instead
@@ -52,7 +52,7 @@ def load(program: Program, start: Basis | None = None) -> Highs:
 
 
 def load_small(program: Program) -> Highs:
-    """For a program so simple that presolve and careful pricing cost more than they save."""
+    """A HiGHS instance with no presolve and Dantzig pricing: quicker for a very simple LP."""
     highs = load(program)
     highs.setOptionValue("presolve", "off")
     highs.setOptionValue("simplex_dual_edge_weight_strategy", 0)
@@ -99,7 +99,7 @@ def solve_lp_until(highs: Highs, deadline: float) -> bool:
 
 
 def solve_pdlp(highs: Highs, deadline: float) -> bool:
-    """To three digits, by a first-order method."""
+    """Solve an LP to three digits by PDLP, a first-order method. True if duals came in time."""
     highs.clearSolver()
     for name, value in (
         ("solver", "pdlp"),
@@ -127,7 +127,8 @@ def solve_mip(
     seconds: float,
     tell: Callable[[float, float], None] | None = None,
 ) -> Array | None:
-    """The best solution in whole numbers within the time. `tell` hears the profit and its bound."""
+    """Solve a MIP from the incumbent `known`, and return the best solution within the time."""
+    # `tell` hears the profit and its bound.
     highs.clearSolver()
     highs.setOptionValue("time_limit", max(float(seconds), 0.0))
     if known is not None:
@@ -177,13 +178,13 @@ def execute(highs: Highs, tell: Callable[[float, float], None] | None = None) ->
 
 
 def use_interior_point(highs: Highs) -> None:
-    """For the next run. Its crossover leaves a basis, as simplex does."""
+    """Choose interior point for the next run. Its crossover leaves a basis, as simplex does."""
     highs.clearSolver()
     highs.setOptionValue("solver", "ipm")
 
 
 def solve_primal(highs: Highs) -> bool:
-    """Solve after a change of objective, when the last solution is still feasible."""
+    """Solve by primal simplex, for a new objective under which the last solution is feasible."""
     highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
     return solve_lp(highs)
 
@@ -197,13 +198,13 @@ def values(highs: Highs) -> Array:
 
 
 def duals(highs: Highs) -> tuple[Array, Array]:
-    """Profit gained for a unit more of each column, and of each row's bound."""
+    """Reduced costs and row duals, as profit for a unit more of a column or of a row's bound."""
     solution = highs.getSolution()
     return -np.array(solution.col_dual), -np.array(solution.row_dual)
 
 
 def basis_of(highs: Highs, program: Program, x: Array | None = None) -> Basis:
-    """Read from arrays, as HiGHS's own list of statuses is slow to convert."""
+    """The solver's current basis, read from arrays: HiGHS's list of statuses is slow to convert."""
     x = values(highs) if x is None else x
     columns = np.where(program.upper - x < x - program.lower, AT_UPPER, AT_LOWER).astype(np.int8)
     rows = np.full(len(program.row_lower), AT_UPPER, np.int8)
@@ -218,7 +219,7 @@ def fix_columns(highs: Highs, columns: Index, at: Array) -> None:
 
 
 def add_rows(highs: Highs, rows: Sequence[tuple[Any, Array, float]]) -> None:
-    """Each as its columns, their values and an upper bound."""
+    """Add rows, each given as its columns, their coefficients and an upper bound."""
     columns, entries, upper = zip(*rows, strict=True)
     starts = np.cumsum([0, *map(len, columns)], dtype=np.int32)
     highs.addRows(
@@ -228,7 +229,7 @@ def add_rows(highs: Highs, rows: Sequence[tuple[Any, Array, float]]) -> None:
 
 
 def drop_slack_rows(highs: Highs, first: int) -> None:
-    """Of the rows from `first` on, those that do not hold the solution."""
+    """Delete the rows from `first` on whose slack is basic, as they do not hold the solution."""
     basic = np.asarray(highs.getBasicVariables()[1])
     rows = np.sort(-1 - basic[basic < -first]).astype(np.int32)
     highs.deleteRows(len(rows), rows)

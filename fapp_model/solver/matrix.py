@@ -67,7 +67,7 @@ class Matrix:
 
 
 def compile_model(m: Model, stand_ins: Sequence[Any] = ()) -> tuple[Matrix, list[Any]]:
-    """Also returns, for each varying number, its expression in the variables `stand_ins`."""
+    """The model's matrix, and each varying number's expression in the variables `stand_ins`."""
     variables, column_places = _numbered(m, pyo.Var)
     constraints, row_places = _numbered(m, pyo.Constraint)
     height = len(constraints)
@@ -154,7 +154,7 @@ def _read(
 
 
 def _bounds(variables: list[Any]) -> Array:
-    """Lower and upper, by variable."""
+    """The variables' bounds, as 2 (lower, upper) by variables."""
     pairs = ((each.value, each.value) if each.fixed else each.bounds for each in variables)
     bounds = np.fromiter(pairs, np.dtype((float, 2)), len(variables)).T
     return np.where(np.isnan(bounds), [[-np.inf], [np.inf]], bounds)
@@ -176,7 +176,7 @@ def _numbered(m: Model, kind: Any) -> tuple[list[Any], dict[str, Index]]:
 
 
 def _column_owner(m: Model, columns: dict[str, Index], width: int) -> Index:
-    """A variable is a product's own if its first index is that product, or a route of it."""
+    """Each column's product, if its first index is that product or a route of it; else SHARED."""
     owner, place = np.full(width, SHARED, np.int32), {i: n for n, i in enumerate(m.products)}
     for name, at in columns.items():
         variable = m.find_component(name)
@@ -190,7 +190,7 @@ def _column_owner(m: Model, columns: dict[str, Index], width: int) -> Index:
 
 
 def _row_owner(rows: Index, owners: Index, height: int) -> Index:
-    """A row is a product's own if all its columns are."""
+    """Each row's product, if all its columns are that product's; else SHARED."""
     least, most = np.full(height, np.iinfo(np.int32).max), np.full(height, SHARED)
     np.minimum.at(least, rows, owners)
     np.maximum.at(most, rows, owners)

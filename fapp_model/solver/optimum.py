@@ -1,4 +1,4 @@
-"""The most profit, and among plans of equal profit the least inventory and equipment."""
+"""Lexicographic LP solve: the most profit, and then the least inventory and equipment."""
 
 from dataclasses import dataclass
 
@@ -15,7 +15,7 @@ _NOISE = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class Optimum:
-    """`prices` and `basis` come from the first step, before the tie-break."""
+    """An optimal solution. The duals `prices` and the `basis` are from before the tie-break."""
 
     x: Array
     prices: Array

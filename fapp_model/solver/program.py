@@ -29,7 +29,7 @@ class Entries:
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """Maximize profit @ x + profit_offset, with row_lower <= matrix @ x <= row_upper.
+    """An LP or MIP: maximize profit @ x + profit_offset, row_lower <= matrix @ x <= row_upper.
 
     `columns` and `rows` give the positions of each Pyomo variable and constraint, shaped like its
     index sets; a row that is off has position -1. The matrix is sorted by column. A column, a row
@@ -55,6 +55,7 @@ class Program:
     money_unit: float = 1.0
 
     def bounded(self, bounds: Mapping[str, tuple[Array | float, Array]]) -> Self:
+        """The program with new bounds on these variables, given in the user's units."""
         lower, upper = self.lower.copy(), self.upper.copy()
         for name, (least, most) in bounds.items():
             at = self.columns[name]
@@ -63,13 +64,14 @@ class Program:
         return replace(self, lower=lower, upper=upper, integer=free)
 
     def fixed(self, columns: Index, values: Array) -> Self:
-        """Takes the solver's own units."""
+        """The program with these columns fixed at `values`, given in the solver's own units."""
         lower, upper = self.lower.copy(), self.upper.copy()
         lower[columns] = upper[columns] = values
         return replace(self, lower=lower, upper=upper)
 
     def by_owner(self) -> tuple[Self, Index, Index]:
-        """Just enough for a head start, sorted by owner; and each column's and row's new place."""
+        """The program sorted by owner, and each column's and row's new place."""
+        # Only what a warm start by sampling needs is kept valid.
         columns, rows = (
             np.argsort(own, kind="stable") for own in (self.column_owner, self.row_owner)
         )
@@ -91,7 +93,7 @@ class Program:
         return moved, column_at, row_at
 
     def without(self, names: Collection[str]) -> Self:
-        """Less the variables and constraints of these names."""
+        """The program without the variables and constraints of these names."""
         columns, rows = np.ones(len(self.lower), bool), np.ones(len(self.row_lower), bool)
         for kept, places in ((columns, self.columns), (rows, self.rows)):
             for at in (places[name] for name in names if name in places):
@@ -99,7 +101,7 @@ class Program:
         return self if columns.all() and rows.all() else self.part(columns, rows)
 
     def part(self, columns: Mask, rows: Mask) -> Self:
-        """What is left out has the position -1."""
+        """The subprogram of these columns and rows. What is left out has the position -1."""
         column_at, row_at = (
             np.append(np.where(kept, np.cumsum(kept) - 1, -1), -1).astype(np.int32)
             for kept in (columns, rows)

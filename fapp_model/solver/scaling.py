@@ -1,4 +1,4 @@
-"""Restates a program in units of its own, since HiGHS's tolerances are absolute.
+"""Scales a program's rows, columns and objective, since HiGHS's tolerances are absolute.
 
 The same plant gives nearly the same numbers here, whether it was typed in cents or in millions.
 Every unit is a power of two, so converting loses no digit.
@@ -43,7 +43,7 @@ def scaled(program: Program, sizes: Sizes) -> Program:
 
 
 def _spread(program: Program, known: Array, money: float) -> tuple[Array, Array]:
-    """Units for the rows and the other columns that bring their entries near 1. NaN is unknown."""
+    """Column and row scale factors that bring entries near 1. `known` is log2 units, or NaN."""
     matrix, column = program.matrix, known
     logs, height = np.log2(np.abs(matrix.values)), len(program.row_lower)
     shared = program.column_owner[matrix.columns] == SHARED
@@ -60,7 +60,7 @@ def _spread(program: Program, known: Array, money: float) -> tuple[Array, Array]
 
 
 def _means(groups: Index, values: Array, count: int) -> Array:
-    """Of the values that are known, in each group."""
+    """The mean of each group's values, leaving out NaN."""
     known = ~np.isnan(values)
     total, members = (np.bincount(groups[known], part, count) for part in (values[known], None))
     return np.asarray(np.divide(total, members, np.full(count, np.nan), where=members > 0))

@@ -1,4 +1,4 @@
-"""Ranks the limits that have a price, and tries the leading ones by solving again, warm.
+"""Ranks the limits that have a shadow price, and checks the leading ones by warm re-solves.
 
 A shadow price is only an upper bound: where limits meet, moving one may earn nothing, or lose.
 """
@@ -25,7 +25,7 @@ _CHECKS = {"pays": pl.Boolean, "unit_gain": pl.Float64, "step_gain": pl.Float64}
 
 
 def advice_for(case: Case, program: Program, optimum: Optimum, plan: Plan) -> pl.DataFrame:
-    """The columns of the table `advice`."""
+    """The table `advice`: the binding limits in rank order, and what easing each would earn."""
     if (cells := binding(case, plan)).is_empty():
         return pl.DataFrame()
     cells = _with_rows(case, program, cells)
@@ -57,7 +57,7 @@ def advice_for(case: Case, program: Program, optimum: Optimum, plan: Plan) -> pl
 
 
 def _ranked(case: Case, cells: pl.DataFrame) -> pl.DataFrame:
-    """By price times size. What is frozen or decided, and the closing stock, come last."""
+    """The limits by shadow price times size. Those frozen or decided, and closing stock, last."""
     price, size = pl.col("shadow_price"), pl.col("size")
     is_open = [
         name for name, limit in LIMITS.items() if limit.sense != "fixed" and name != "closing_stock"
@@ -79,9 +79,8 @@ def _ranked(case: Case, cells: pl.DataFrame) -> pl.DataFrame:
 
 
 def _with_rows(case: Case, program: Program, cells: pl.DataFrame) -> pl.DataFrame:
-    """Adds each cell's row, the most that it can move, and its size. A ceiling of 0 has no size of
-    its own, so a ceiling's is at least what a usual month's demand would ask of it.
-    """
+    """The cells, each with its row in the program, the most that it can move, and its size."""
+    # A ceiling of 0 has no size, so a ceiling's is at least what a usual month's demand asks of it.
     names = {limit_named(name).name for name in cells["limit_name"].unique()}
     places = pl.concat(
         rows_of(case, limit).select(
@@ -129,7 +128,7 @@ def _with_rows(case: Case, program: Program, cells: pl.DataFrame) -> pl.DataFram
 
 
 def _checked(trial: Sensitivity, cells: pl.DataFrame, step: float) -> dict[str, Any]:
-    """One unit in the best month that pays, and the step in all of them."""
+    """The gains from easing a limit: by one unit in the best month that pays, by `step` in all."""
     found: dict[str, Any] = {}
     rows, ways = cells["row"].to_numpy(), cells["way"].to_numpy()
     order = np.argsort(-cells["shadow_price"].abs().round_sig_figs(6).to_numpy(), kind="stable")

@@ -1,6 +1,6 @@
-"""The smallest change to the user's inputs that gives a plan.
+"""Diagnoses infeasibility by elastic programming: the least change of inputs that gives a plan.
 
-Each limit gets a column that lets it give way, at a cost of the change over the input's size.
+Each limit gets an elastic slack column, which costs the change over the input's size.
 """
 
 from collections.abc import Iterator
@@ -27,7 +27,7 @@ _MOST_SHARE = 10  # the most that is added to a share of the workforce or of its
 
 @dataclass(frozen=True)
 class ElasticSlack:
-    """Ways in which one input can change, at the cells `where` of its name-by-month grid."""
+    """The slack columns that move one input one way, at cells `where` of its name-by-month grid."""
 
     limit: Limit
     where: tuple[NDArray[np.intp], ...]
@@ -44,7 +44,7 @@ class ElasticSlack:
 
     @property
     def most(self) -> Array:
-        """In `unit`. No input falls below 0."""
+        """Each slack's upper bound, in `unit`: no input falls below 0."""
         return self.value / self.unit if self.sign < 0 else np.full(len(self.rows), np.inf)
 
 
@@ -54,9 +54,9 @@ _DEMAND = Limit("", "floor", "unit", "", "", name="demand", input="demand", subj
 def find_conflicts(
     case: Case, program: Program, *, demand_first: bool = False
 ) -> tuple[tuple[Conflict, ...], Basis | None]:
-    """With `demand_first`, demand is cut before any limit is broken.
+    """The least changes of inputs that give a plan, and for a large plant a basis to start it.
 
-    A large plant also gets a start for the plan with those changes.
+    With `demand_first`, demand is cut before any limit is broken.
     """
     slacks = [slack for limit in LIMITS.values() for slack in _slacks(case, program, limit)]
     slacks.append(_less_demand(program))
@@ -94,7 +94,7 @@ def _slacks(case: Case, program: Program, limit: Limit) -> Iterator[ElasticSlack
 
 
 def _less_demand(program: Program) -> ElasticSlack:
-    """Its rows are demand's columns: less demand is a copy of that column with the other sign."""
+    """The slack that lowers demand. Its `rows` are demand's columns, which it copies negated."""
     where = np.nonzero(program.lower[program.columns["effective_demand"]] > 0)
     columns = program.columns["effective_demand"][where]
     unit = program.column_unit[columns]
@@ -137,7 +137,8 @@ def _least_change(
 
 
 def _steered(program: Program, elastic: Program) -> highs.Highs | None:
-    """Profit, weighed far below the changes, tells the products apart, so a head start works."""
+    """A solver of the elastic program with a warm start by sampling, or None if that fails."""
+    # Profit, weighed far below the changes, tells the products apart, which sampling needs.
     demand = program.columns["effective_demand"]
     profit = (
         elastic.profit
@@ -154,7 +155,7 @@ def _steered(program: Program, elastic: Program) -> highs.Highs | None:
 
 
 def _elastic(program: Program, slacks: list[ElasticSlack], usual_workforce: float) -> Program:
-    """The program with a column for each way to give, whose cost is all that counts."""
+    """The elastic program: `program` with the slack columns, whose cost is the whole objective."""
     parts, width, height = [program.matrix], len(program.lower), len(program.row_lower)
     costs, owners = [np.zeros(width)], [program.column_owner]
     for slack in slacks:
@@ -191,7 +192,8 @@ def _elastic(program: Program, slacks: list[ElasticSlack], usual_workforce: floa
 
 
 def _with_fewest_inputs(solver: highs.Highs, cost: Array, slacks: list[ElasticSlack]) -> Array:
-    """A short budget also gains a little from any limit that saves money. Name only the cause."""
+    """An elastic solution that changes fewer inputs, at nearly the same total cost."""
+    # A short budget also gains a little from any limit that saves money. Name only the cause.
     x = highs.values(solver)
     allowed = _WORTH_A_SHORTER_LIST * (cost @ x)
     owner = np.repeat(np.arange(len(slacks)), [len(slack.rows) for slack in slacks])
@@ -257,6 +259,6 @@ def _conflicts(
 
 
 def _rounded_up(amount: float) -> float:
-    """To seven digits, so that the change still gives a plan once it is printed and typed back."""
+    """The amount rounded up to seven digits, so that it still gives a plan when typed back."""
     decimals = 6 - int(np.floor(np.log10(amount)))
     return float(round(np.ceil(amount * 10.0**decimals - 1e-7) / 10.0**decimals, decimals))

@@ -1,4 +1,4 @@
-"""What a solved plan would gain if some of its rows moved."""
+"""Sensitivity analysis by re-solving: what a plan would gain if some row bounds moved."""
 
 import time
 
@@ -17,6 +17,8 @@ _NOISE = 1e-5
 
 
 class Sensitivity:
+    """A plan's LP with its integers fixed, kept warm to be re-solved with other row bounds."""
+
     def __init__(self, program: Program, optimum: Optimum, plan: Plan) -> None:
         self.program = program.fixed(program.integer, optimum.x[program.integer])
         self.solver = highs.load(self.program, optimum.basis)
@@ -25,7 +27,7 @@ class Sensitivity:
         self.profit = program.profit if treatment(plan.variant) == "hedged" else _net(program)
 
     def gain(self, rows: Index, steps: Array) -> float:
-        """In the user's units. 0 unless the objective and the profit both rise."""
+        """The profit, in the user's units, from moving rows. 0 unless it and the objective rise."""
         program, solver = self.program, self.solver
         edges, moved = (program.row_lower, program.row_upper), steps / program.row_unit[rows]
         solver.changeRowsBounds(len(rows), rows, *(edge[rows] + moved for edge in edges))

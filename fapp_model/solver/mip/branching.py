@@ -17,7 +17,7 @@ _NEAR = 1e-6
 
 
 def with_whole_bounds(program: Program) -> Program:
-    """A row on one whole number alone, such as the largest workforce, becomes its rounded bound."""
+    """The program with rounded bounds from rows on one integer alone, such as max_workforce."""
     matrix, lower, upper = program.matrix, program.lower.copy(), program.upper.copy()
     alone = np.bincount(matrix.rows)[matrix.rows] == 1
     alone &= np.isin(matrix.columns, program.integer)
@@ -34,7 +34,7 @@ def with_whole_bounds(program: Program) -> Program:
 def branches(
     solver: highs.Highs, program: Program, enough: Callable[[], float], deadline: float
 ) -> Iterator[tuple[Array | None, float]]:
-    """After each step: a plan if it found one, and the profit that no other can pass.
+    """Depth-first branch and bound. Yields, at each node, any plan found and the bound on profit.
 
     A branch that cannot pass `enough()` is dropped.
     """

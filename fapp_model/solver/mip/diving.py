@@ -1,4 +1,4 @@
-"""Tightens the LP, and rounds its solution to a first plan in whole numbers."""
+"""Cutting planes that tighten the LP relaxation, and a diving heuristic for a first plan."""
 
 from collections.abc import Iterator
 
@@ -14,7 +14,7 @@ _NEAR = 1e-6
 
 
 def tighten(solver: highs.Highs, case: Case, program: Program, deadline: float) -> float:
-    """Adds rows that no whole plan breaks to a solved LP. Returns the profit that none can pass."""
+    """Add rounds of (l, S) cuts to a solved LP, and return the upper bound on profit."""
     items, height, bound = items_of(case, program), len(program.row_lower), np.inf
     rows = list(short_rows(items, program))
     for done in range(_ROUNDS):
@@ -31,7 +31,7 @@ def tighten(solver: highs.Highs, case: Case, program: Program, deadline: float) 
 
 
 def large_bounds(case: Case, program: Program, start: Basis, deadline: float) -> Iterator[float]:
-    """Ever lower bounds on profit, where simplex would take minutes over the added rows.
+    """Lagrangian bounds on profit, by rounds of cuts over which simplex would take minutes.
 
     A first-order method prices them roughly. With those prices in its objective and without the
     rows, the LP is solved exactly, which gives a true bound however rough the prices are.
@@ -55,13 +55,13 @@ def large_bounds(case: Case, program: Program, start: Basis, deadline: float) ->
 
 
 def dive(solver: highs.Highs, program: Program, deadline: float) -> Array | None:
-    """Rounds one number of each product at a time, and lets the LP adapt the rest to it."""
+    """Dive for an integer solution: round one integer of each product, re-solve the LP, repeat."""
     whole = program.integer
     lower, upper = program.lower[whole].copy(), program.upper[whole].copy()
     owner, month = program.column_owner[whole], months_of(program)[whole]
 
     def bound(chosen: Index, x: Array, up: Mask) -> bool:
-        """Keeps the new bounds if they leave a plan."""
+        """Round the `chosen` by their bounds. Keep those, and say so, if the LP then solves."""
         least = np.where(up, np.ceil(x[chosen]), lower[chosen])
         most = np.where(up, upper[chosen], np.floor(x[chosen]))
         solver.changeColsBounds(len(chosen), whole[chosen], least, most)

@@ -106,7 +106,7 @@ def _holders(case: Case) -> dict[int, Holders]:
 
 
 def _gone(case: Case, program: Program, product: int, ends: Index) -> Index:
-    """For each end: the columns of what has expired by then, or is started too late to arrive."""
+    """Ends by terms: the columns of what has expired by then, or is started too late to arrive."""
     ways, columns, count = ways_of(case), program.columns, len(case.months)
     parts = [np.zeros((len(ends), 0), np.intp)]
     perishable = np.flatnonzero(case.products["shelf_life"].gather_every(count).is_not_null())
@@ -123,7 +123,7 @@ def _gone(case: Case, program: Program, product: int, ends: Index) -> Index:
 
 
 def broken_rows(items: list[Item], program: Program, solution: Array) -> Iterator[Row]:
-    """For each item and month l, the inequality that the solution breaks most."""
+    """Separation: for each item and month l, the inequality that the solution violates most."""
     x, unit = np.append(solution * program.column_unit, 0), np.append(program.column_unit, 0)
     is_free = np.append(program.upper > 0, False)
     for item in items:
@@ -139,7 +139,7 @@ def broken_rows(items: list[Item], program: Program, solution: Array) -> Iterato
 
 
 def short_rows(items: list[Item], program: Program) -> Iterator[Row]:
-    """Those over the last few months before each l, which most plants need."""
+    """The initial cuts: those over the last few months up to each l, which most plants need."""
     unit, is_free = np.append(program.column_unit, 0), np.append(program.upper > 0, False)
     for item in items:
         count, length = item.setup.shape

@@ -73,7 +73,7 @@ def _levels(case: Case) -> Array:
 
 
 def _lots(units: Array, setup_cost: Array, holding: Array) -> Mask:
-    """The cheapest months to start in, for routes by months of units that may only come earlier."""
+    """Wagner-Whitin least-cost set-ups, routes by months, for units that may only come earlier."""
     count, months = units.shape
     rows, kept = np.arange(count), np.pad(holding.cumsum(axis=1), ((0, 0), (1, 0)))
     best, last = np.zeros((count, months + 1)), np.zeros((count, months), int)

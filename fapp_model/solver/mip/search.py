@@ -1,4 +1,4 @@
-"""Searches for the best plan in whole numbers: of set-ups, lots, machines and people."""
+"""MIP search for the best plan in whole numbers of set-ups, lots, machines and people."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -31,7 +31,7 @@ LARGE_MIP_INTEGERS = 1500  # so many that it would spend its first try at the ro
 
 @dataclass(frozen=True)
 class Search:
-    """`best` is the LP with the whole numbers fixed, which is what gives shadow prices."""
+    """A MIP search's result. `best` is the LP with the integers fixed, for its shadow prices."""
 
     best: Optimum | None
     gap: float | None = None
@@ -40,7 +40,7 @@ class Search:
 
 @dataclass
 class _Incumbent:
-    """The best solution so far, and the profit that none can pass, in the solver's units."""
+    """The best solution so far, and the upper bound on profit, in the solver's units."""
 
     program: Program
     label: str
@@ -77,6 +77,7 @@ class _Incumbent:
 
 
 def gap_of(reached: float, bound: float) -> float:
+    """The relative MIP gap between the profit reached and its bound."""
     return np.inf if reached == -np.inf else max(bound - reached, 0) / max(abs(reached), 1)
 
 
@@ -133,7 +134,7 @@ def search(case: Case, label: str, program: Program, fractional: Optimum) -> Sea
 
 
 def is_wide(program: Program) -> bool:
-    """Whether it has a few whole numbers, of people or machines, among very many others."""
+    """Whether the program has a few integers, of people or machines, among very many columns."""
     is_shared = (program.column_owner[program.integer] == SHARED).all()
     return bool(
         is_shared
@@ -175,7 +176,7 @@ def _begin_large(
 
 
 def _branch(solver: highs.Highs, progress: _Incumbent, deadline: float) -> None:
-    """HiGHS on the whole problem, which also lowers the bound."""
+    """Run HiGHS's branch and cut on the whole problem, which also lowers the bound."""
     if progress.is_done or time.monotonic() >= deadline:
         return
     solver.setOptionValue("mip_rel_gap", progress.wanted)
@@ -191,7 +192,7 @@ def _branch(solver: highs.Highs, progress: _Incumbent, deadline: float) -> None:
 
 
 def _improve(solver: highs.Highs, progress: _Incumbent, deadline: float) -> None:
-    """Frees a few months or a few products of the best plan at a time, and solves those exactly."""
+    """Fix-and-optimize: free a few months or products of the incumbent at a time, and re-solve."""
     program, whole, idle = progress.program, progress.program.integer, 0.0
     solver.setOptionValue("mip_rel_gap", min(progress.wanted, 1e-5))
     for name in _FOR_THE_WHOLE_PROBLEM:
@@ -223,7 +224,7 @@ def _neighbourhoods(program: Program) -> Iterator[Callable[[int], Mask]]:
     month, owner = months_of(program)[whole], program.column_owner[whole] + 1
 
     def near(size: int, by_product: float) -> Mask:
-        """The numbers nearest to a month and a product, with this weight on the product."""
+        """A mask of the integers nearest a random month and product, weighted `by_product`."""
         rank = generator.permutation(owner.max() + 1) / (owner.max() + 1)
         subproblems = np.abs(month - generator.uniform(0, month.max())) / (month.max() + 1)
         distance = np.maximum(by_product * rank[owner], (1 - by_product) * 2 * subproblems)
@@ -234,7 +235,8 @@ def _neighbourhoods(program: Program) -> Iterator[Callable[[int], Mask]]:
 
 
 def _leanest(solver: highs.Highs, progress: _Incumbent, x: Array, deadline: float) -> Array:
-    """Other whole numbers may earn the same with less inventory. Looks no longer than before."""
+    """The MIP's tie-break: a solution of the same profit with the least inventory found."""
+    # It looks no longer than the search did, or 2 seconds if that is more.
     program = progress.program
     priced = np.flatnonzero(program.profit).astype(np.int32)
     least = float(program.profit @ x) - 1e-10 * abs(progress.profit(x))

@@ -1,4 +1,4 @@
-"""A starting basis for a large plant, from a sample of its products.
+"""A warm start by sampling: a starting basis for a large plant, from some of its products.
 
 Only a few rows a month tie the products together, but they make every simplex step touch every
 product. A sample of products, each counted several times over, gives those rows nearly the right
@@ -38,7 +38,8 @@ def warm_solver(program: Program, start: Basis | None = None) -> highs.Highs | N
 
 
 def sampled_basis(program: Program) -> Basis | None:
-    """A row that few products share, such as a special material's, starts with no price."""
+    """A starting basis from a sample of the products, or None if the sample gives none."""
+    # A row that few products share, such as a special material's, starts with no price.
     matrix, height = program.matrix, len(program.row_lower)
     entries = np.bincount(matrix.rows[program.column_owner[matrix.columns] != SHARED], None, height)
     judged = (program.row_owner != SHARED) | (entries == 0) | (entries >= _FEWEST_ENTRIES)
@@ -81,7 +82,7 @@ def _from_a_sample(program: Program) -> Basis | None:
 
 
 def _sample(program: Program) -> tuple[Mask, float]:
-    """Products of all sizes, as a mask by owner, and how many each stands for."""
+    """A sample of products of all sizes, as a mask by owner, and how many each stands for."""
     demand = program.columns["effective_demand"]
     size = (program.upper[demand] * np.abs(program.profit[demand])).sum(axis=1)
     sampled = np.zeros(len(size) + 1, bool)
@@ -92,7 +93,7 @@ def _sample(program: Program) -> tuple[Mask, float]:
 
 
 def _part(program: Program, columns: Mask, rows: Mask) -> Program:
-    """With its products numbered anew, so that it can be sampled in its turn."""
+    """The sample's subprogram, with products numbered anew so that it can be sampled in turn."""
     part = replace(program, money={}, rows={}).part(columns, rows)
     demand = part.columns["effective_demand"]
     products = demand[:, 0] >= 0

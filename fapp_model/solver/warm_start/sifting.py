@@ -1,4 +1,4 @@
-"""Takes the last simplex steps of a large program on the small part of it that can still change.
+"""Sifting: takes a large LP's last simplex steps on a working set, the part that can still change.
 
 Near the optimum, only columns whose reduced cost is nearly 0 can enter the basis. Each moves a few
 months of one product, and the rest of the plan stays. The whole program then confirms the basis,
@@ -19,7 +19,7 @@ _SHARES = (0.1, 0.2)  # of the columns outside the basis, in each try
 
 
 def sifted_solver(program: Program, start: Basis) -> highs.Highs:
-    """A solver with few steps left to take, or none."""
+    """A solver with few steps left: at `start`, or at the optimum if sifting reaches it."""
     width, shared = len(program.lower), np.count_nonzero(program.row_owner == SHARED)
     if width < FEWEST_COLUMNS or shared > _MOST_SHARED or start.is_rough:
         return highs.load(program, start)
@@ -49,7 +49,7 @@ def _improved(program: Program, whole: highs.Highs, share: float) -> Basis:
 def _unsettled(
     program: Program, basis: Basis, x: Array, reduced: Array, prices: Array, share: float
 ) -> tuple[Mask, Mask]:
-    """The columns and rows that are shared, or in a group that may change."""
+    """The working set: the columns and rows that are shared, or in a group that may change."""
     is_basic = basis.columns == BASIC
     loss = np.where(x > program.lower, reduced, -reduced)  # below 0 where it would pay to move
     can_enter = ~is_basic & (program.lower < program.upper)
@@ -71,7 +71,7 @@ def _unsettled(
 
 
 def _groups(program: Program, columns: Mask, rows: Mask) -> tuple[Index, Index]:
-    """Numbers these columns and rows by the first column that they are linked to.
+    """The connected components of these columns and rows, each numbered by its first column.
 
     Any other column is a group by itself. Any other row has the number after the last column.
     """

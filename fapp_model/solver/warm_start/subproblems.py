@@ -1,4 +1,4 @@
-"""The products solved apart from each other, at given prices for the rows that they share."""
+"""Lagrangian subproblems: the products solved apart, at given prices for their shared rows."""
 
 from dataclasses import replace
 from itertools import pairwise
@@ -13,7 +13,7 @@ _AT_A_TIME = 50  # products. Small programs stay in the processor's cache, and a
 
 
 class Subproblems:
-    """After `solve`, `x` and `basis` hold the products' solution. Their shared places stay 0."""
+    """The products' LPs, in batches. `solve` fills `x` and `basis`; shared places stay 0."""
 
     def __init__(self, program: Program) -> None:
         self.program, self.pieces = program, []
