@@ -1,4 +1,4 @@
-"""What a plan earns when demand is drawn from the trapezoids, and the plan is redone each month."""
+"""Monte Carlo simulation of a plan's profit: demand from the trapezoids, monthly replanning."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -30,7 +30,8 @@ _STEPS, _REACH = 2**14, 4.5  # of the table that turns a normal score into a pro
 
 
 def with_risk(case: Case, plans: Sequence[Plan]) -> tuple[Plan, ...]:
-    """Every plan meets the same draws, so their differences are not noise."""
+    """The plans with simulated profit and fill rate, on common random numbers."""
+    # Every plan meets the same draws, so their differences are not noise.
     trapezoids = density(case)
     _, count, months = trapezoids.shape
     draws = int(np.clip(_VALUES // (count * months), _FEWEST_DRAWS, _MOST_DRAWS))
@@ -81,7 +82,7 @@ def _to_planned_basis(case: Case, plan: Plan, trapezoids: Array) -> float:
 
 
 def draw(case: Case, trapezoids: Array, pairs: int, generator: np.random.Generator) -> Array:
-    """Months by products by draws. A product's months are correlated, and so are the products."""
+    """Antithetic demand, as months by products by draws, correlated over months and products."""
     _, count, months = trapezoids.shape
     together = case.settings["error_correlation"] or 0
     demand, passing = np.empty((months, count, 2 * pairs)), np.zeros((count, pairs))

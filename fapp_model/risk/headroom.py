@@ -72,7 +72,7 @@ def headroom_of(case: Case, plan: Plan) -> Headroom:
         return with_parts(case, ways.by_product(mix * grid(case, routes[name])))
 
     def needs(of: Needs, limited: Array) -> tuple[Array, Array]:
-        """Of a unit that is made, and of one that is subcontracted."""
+        """Limits by products: the usage of a unit that is made, and of one subcontracted."""
         dense = np.zeros((2, ways.components.count, of.count))
         amounts = of.amounts.mean(axis=1) * np.append(mix, np.ones(dense.shape[1]))[of.ways]
         is_bought = (of.ways >= ways.routes).astype(int)
@@ -161,6 +161,8 @@ def headroom_of(case: Case, plan: Plan) -> Headroom:
 
 
 def _labor(case: Case, plan: pl.DataFrame, hours: Array) -> Array:
+    """Hours and hourly rates: 2 (hours, rate) by 4 (idle, overtime, hired, shed) by months."""
+
     def given(name: str, empty: float = 0.0) -> Array:
         return np.asarray(grid(case, case.periods[name], empty)[0])
 

@@ -30,7 +30,7 @@ class Replanner:
         self.making, self.buying = _Users(room.usage_per_unit), _Users(room.usage_per_unit_bought)
 
     def change(self, t: int) -> Array:
-        """Units more than planned that arrive in month t."""
+        """Products by draws: the units more than planned that arrive in month t."""
         room, products = self.room, np.arange(len(self.moved))
         surplus = self.errors[(t - 1 - room.wait) % len(self.errors), products] + self.moved
         served, coming = np.clip(surplus, 0, room.short[:, [t]]), room.coming[:, [t]] + surplus
@@ -64,7 +64,7 @@ class Replanner:
         return self._paid(t, made - unmade, bought - unbought)
 
     def _evened(self, t: int, wanted: Array) -> Array:
-        """What each product asks for, once the others' needs are known."""
+        """Products by draws: the change that each asks for, once the others' needs are known."""
         room, max_cut = self.room, self.room.max_cut[:, [t]]
         cut = np.clip(-wanted - room.bought[:, [t]], 0, max_cut)
         own = np.clip(wanted - room.to_buy[:, [t]], 0, room.max_increase[:, [t]]) - cut
@@ -78,6 +78,7 @@ class Replanner:
         return np.asarray(wanted + kept - given_up)
 
     def learn(self, t: int, net: Array) -> None:
+        """Record month t's deviation from the planned net stock, less what replanning moved."""
         self.errors[t % len(self.errors)] = net - self.room.net[:, [t]] - self.moved
 
     def _paid(self, t: int, made: Array, bought: Array) -> Array:
@@ -95,7 +96,7 @@ class Replanner:
 
 
 class _Users:
-    """The products that take of each limit."""
+    """The products that use each limit, for rationing it among them in proportion."""
 
     def __init__(self, usage_per_unit: Array) -> None:
         self.usage_per_unit, count = usage_per_unit, usage_per_unit.shape[1]
@@ -106,7 +107,7 @@ class _Users:
         self.first = np.searchsorted(product, np.arange(count))
 
     def share(self, free: Array, wanted: Array) -> Array:
-        """The part of what each wants that its tightest limit allows."""
+        """Products by draws: the share of what each wants that its tightest limit allows."""
         asked, free = self.usage_per_unit @ wanted, free.clip(0)
         fits = np.divide(free, asked, np.ones_like(asked), where=asked > free)
         fits = np.vstack([fits, np.ones(wanted.shape[1])])

@@ -29,5 +29,6 @@ def scores(months: pl.DataFrame, variants: Sequence[str]) -> tuple[pl.DataFrame,
 
 
 def recommended(totals: pl.DataFrame) -> str:
+    """The variant with the most net profit in the backtest, other than hindsight."""
     real = totals.filter(pl.col("variant") != HINDSIGHT)
     return str(real["variant"][real["net_profit"].round_sig_figs(9).arg_max() or 0])

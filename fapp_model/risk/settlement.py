@@ -1,4 +1,4 @@
-"""The one rule by which any plan meets real demand.
+"""Settles a plan against realised demand, by one rule for every plan.
 
 Output is as planned, but for what a `Replanner` changes. Demand is served from stock, oldest orders
 first, but not from components that later output needs. What is short becomes backlog, or is lost
@@ -25,7 +25,7 @@ _SET_BY_THE_PLAN = [
 
 @dataclass(frozen=True)
 class Settled:
-    """Totals for each draw of demand; `stock` and `backlog` are products by draws."""
+    """A plan's outcome, as totals by draw. `stock` and `backlog` are products by draws."""
 
     margin: Array  # revenue less the cost of stock and backlog
     credit: Array
@@ -35,7 +35,7 @@ class Settled:
 
 
 def settle(case: Case, plan: Plan, demand: Array, replanner: Replanner | None = None) -> Settled:
-    """`demand` is months by products by draws, and may stop short of the horizon."""
+    """The plan's outcome under `demand`: months by products by draws, which may end early."""
 
     def given(name: str, empty: float = 0.0) -> Array:
         return grid(case, case.products[name], empty)

@@ -21,7 +21,10 @@ _UNDO = "To undo it, put the rows back: the ready query replaced_actuals lists t
 
 @dataclass(frozen=True)
 class Reconciled:
-    """`changes` is what the warehouse lacks. A row of it with no value withdraws the record."""
+    """The inputs with recorded actuals merged in, and the `changes` that the warehouse lacks.
+
+    A row of `changes` with no value withdraws the record.
+    """
 
     inputs: Inputs
     changes: pl.DataFrame
@@ -83,7 +86,7 @@ def typed_facts(inputs: Inputs, table: Table) -> pl.DataFrame:
 
 
 def with_recorded_facts(typed: pl.DataFrame, recorded: pl.DataFrame, table: Table) -> pl.DataFrame:
-    """A row in the file replaces the record, an empty one withdraws it, and the rest stays."""
+    """The typed facts over the recorded: a row replaces its record, an empty one withdraws it."""
     if recorded.is_empty():
         return typed
     kept = recorded.join(typed, on=table.keys + table.optional_keys, how="anti", nulls_equal=True)
@@ -93,7 +96,7 @@ def with_recorded_facts(typed: pl.DataFrame, recorded: pl.DataFrame, table: Tabl
 def _deleted(
     missed: pl.DataFrame, typed: pl.DataFrame, changed: pl.DataFrame, recorded: pl.DataFrame
 ) -> pl.DataFrame:
-    """Of the records that the file passes over, those that an ordinary correction took out."""
+    """The records to withdraw: those that the file omits through an ordinary correction."""
     if missed.is_empty():
         return missed
     first, last = (cast(date, month) for month in (typed["period"].min(), typed["period"].max()))
@@ -113,7 +116,7 @@ def _deleted(
 def _check_years(
     source: Source, changed: pl.DataFrame, recorded: pl.DataFrame, as_of: date, findings: Findings
 ) -> None:
-    """A lone row that would fill its product's gap, were its year another, has a mistyped year."""
+    """Report mistyped years: lone rows that would fill their product's gap in another year."""
     typed, known = set(source.rows["period"].unique()), set(recorded["period"].unique())
     lone = [month for month in typed if not {add_months(month, n) for n in (-1, 1)} & typed]
     suspects = source.rows.filter(pl.col("period").is_in(lone)).join(changed, on=_KEY, how="semi")

@@ -38,7 +38,7 @@ def _warn_if_unchanged(case: Case, history: History, findings: Findings) -> None
 
 
 def warn_of_assumptions(case: Case, history: History, plant: Plant, findings: Findings) -> None:
-    """Hires and purchases that only a plan vouches for, and a headcount in the wrong place."""
+    """Warn of hires and purchases that only a plan vouches for, and of a misplaced headcount."""
     if hires := [f"{amount(n, signed=True)} in {iso(month)}" for month, n in plant.assumed_hires]:
         findings.warn(
             f"the workforce of {amount(plant.workforce)} assumes that planned hires and layoffs "
@@ -63,7 +63,7 @@ def warn_of_assumptions(case: Case, history: History, plant: Plant, findings: Fi
 
 
 def warn_of_vanished(past: Past, stock: Array, backlog: Array, findings: Findings) -> None:
-    """Once, in the first month that is planned without the product."""
+    """Warn of a dropped product's stock or backlog, once: in the first month without it."""
     count, before = (
         len(names(past.case, "product")),
         replace(past, month=add_months(past.month, -1)),
@@ -99,7 +99,7 @@ def _ahead(past: Past, pipeline: Pipeline) -> tuple[list[str], list[str]]:
 
 
 def warn_of_dropped_work(past: Past, pipeline: Pipeline, findings: Findings) -> None:
-    """Typed opening values begin anew, so what is on its way must be typed too."""
+    """Warn of what is on its way but not typed, since typed opening values begin anew."""
     case = past.case
     units, people = _ahead(past, with_case_receipts(pipeline, case))
     machines = [f"{amount(order.count)} of {order.option}" for order in pipeline.orders]
@@ -163,7 +163,8 @@ def _note_partial_actuals(case: Case, actuals: pl.DataFrame, findings: Findings)
 
 
 def _note_capacity_left_behind(case: Case, history: History, findings: Findings) -> None:
-    """Rolling carries what was bought since `start`, for the resources that the case still has."""
+    """Note the capacity that earlier plans bought, and that is not carried over."""
+    # Rolling carries what was bought since `start`, for the resources that the case still has.
     if (bought := history.resources).is_empty():
         return
     if history.resource_actuals.height:

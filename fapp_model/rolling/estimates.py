@@ -20,8 +20,9 @@ def estimate(
     running_cost: float,
     owed_price: Array,
 ) -> tuple[dict[str, Any], Array]:
-    """From the month's opening and closing. `owed_price` is the mean price of the orders owed,
-    which is returned anew for the month's end.
+    """A past month's estimated revenue, costs and inventory, and `owed_price` at its end.
+
+    `shelves` are its opening and closing. `owed_price` is each product's mean price of orders owed.
     """
     (before, shelf), case, rates = shelves, past.case, past.period_rates()
     columns = ("price", "material_cost", "holding_cost", "backorder_cost")

@@ -83,7 +83,7 @@ class History:
 
 
 def with_names(history: History, names: Mapping[str, str]) -> History:
-    """With each product's former name replaced."""
+    """The history with each product's former name replaced by its current one."""
     changes: dict[str, Any] = {
         name: frame.with_columns(pl.col("product").replace(names))
         for name, frame in vars(history).items()

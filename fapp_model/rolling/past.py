@@ -13,11 +13,12 @@ from fapp_model.rolling.opening import History
 
 
 def known_or(first: Array, second: Array | float) -> Array:
+    """`first`, with `second` wherever it is NaN."""
     return np.where(np.isnan(first), second, first)
 
 
 def subjects_of(case: Case, history: History) -> dict[str, list[str]]:
-    """The case's own, and after them the products that only earlier plans had."""
+    """Product, resource and material names: the case's, then products only earlier plans had."""
     subjects = {kind: names(case, kind) for kind in ("product", "resource", "material")}
     if history.products.height:
         subjects["product"] += sorted(set(history.products["product"]) - set(subjects["product"]))
@@ -26,12 +27,15 @@ def subjects_of(case: Case, history: History) -> dict[str, list[str]]:
 
 @dataclass(frozen=True)
 class Past:
+    """A view of the history at one month, as arrays over `subjects`."""
+
     case: Case
     history: History
     subjects: Mapping[str, list[str]]
     month: date
 
     def by(self, subject: str, frame: pl.DataFrame, *columns: str) -> list[Array]:
+        """Each of these columns in the month, as an array over the subjects. NaN without a row."""
         keys = pl.DataFrame({subject: self.subjects[subject]}, {subject: pl.String})
         if frame.is_empty():
             return [np.full(keys.height, np.nan) for _ in columns]
@@ -40,7 +44,7 @@ class Past:
         return [rows[name].to_numpy().astype(float) for name in columns]
 
     def rates(self, subject: str, *columns: str) -> list[Array]:
-        """As the plan in force had them. Where there was none, as the case has them now."""
+        """The month's rates by subject, from the plan in force or, without one, from the case."""
         table = f"{subject}s"
         planned = self.by(subject, getattr(self.history, table), *columns)
         unplanned = np.isnan(planned[0])
@@ -52,7 +56,7 @@ class Past:
         return planned
 
     def padded(self, values: Array, subject: str) -> Array:
-        """From the case's own subjects to all."""
+        """An array over the case's own subjects, padded with zeros to cover all subjects."""
         return np.pad(values, (0, len(self.subjects[subject]) - len(values)))
 
     def row(self, frame: pl.DataFrame) -> dict[str, Any]:

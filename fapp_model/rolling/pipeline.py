@@ -17,8 +17,8 @@ ByMonth = Mapping[date, Array]
 class ScheduledReceipts:
     """Units or people by their month of arrival: those typed, and those that plans started.
 
-    A figure that is new or changed is the whole truth about its month, so it covers what had been
-    started for that month by then. One that merely still stands there covers nothing more.
+    A typed figure that is new or changed is taken as its month's total, so it covers what had been
+    started for that month by then. An unchanged figure does not cover what was started since.
     """
 
     size: int
@@ -56,7 +56,7 @@ class ScheduledReceipts:
 
 @dataclass(frozen=True)
 class Order:
-    """Whole machines. Capacity and running cost are those of all `count` together."""
+    """An order of whole machines. Capacity and running cost are those of all `count` together."""
 
     option: str
     resource: str
@@ -68,7 +68,10 @@ class Order:
 
 @dataclass(frozen=True)
 class Pipeline:
-    """`arrivals` has a row of products for each past month; the first is the opening stock."""
+    """Scheduled receipts of units and people, machine orders, and the arrivals that age stock.
+
+    `arrivals` has a row of products for each past month; the first is the opening stock.
+    """
 
     units: ScheduledReceipts
     arrivals: tuple[Array, ...]
@@ -76,7 +79,7 @@ class Pipeline:
     orders: tuple[Order, ...] = ()
 
     def young(self, months: Array) -> Array:
-        """What came in during each product's last so many months."""
+        """Each product's arrivals within its last `months` months."""
         age = np.arange(len(self.arrivals))[::-1, None]
         return np.asarray((np.array(self.arrivals) * (age < months)).sum(axis=0))
 
@@ -110,7 +113,8 @@ def with_case_receipts(pipeline: Pipeline, case: Case) -> Pipeline:
 
 
 def with_pipeline(case: Case, pipeline: Pipeline) -> Case:
-    """The case has its opening values already; machines that are there count as past_capacity."""
+    """The case with the pipeline's work under way, trainees, machines and aged stock filled in."""
+    # The case has its opening values already; machines that are there count as past_capacity.
     pipeline, count = with_case_receipts(pipeline, case), len(names(case, "product"))
 
     def more(frame: pl.DataFrame, **columns: list[Array]) -> pl.DataFrame:
@@ -154,7 +158,7 @@ def with_pipeline(case: Case, pipeline: Pipeline) -> Case:
 
 
 def orders_of(terms: pl.DataFrame) -> tuple[Order, ...]:
-    """From one month's rows of investments, each with a `count`."""
+    """The machine orders in one month's rows of investments, each with a `count`."""
     return tuple(
         Order(
             row["option"],
@@ -168,7 +172,7 @@ def orders_of(terms: pl.DataFrame) -> tuple[Order, ...]:
 
 
 def carried(case: Case) -> tuple[pl.DataFrame, ...]:
-    """All that `with_pipeline` fills in."""
+    """The columns of the case that `with_pipeline` fills in."""
     return (
         case.products[["under_way", "aged_stock"]].filter(pl.any_horizontal(pl.all() > 0).any()),
         case.periods[["in_training", "past_running_cost"]],

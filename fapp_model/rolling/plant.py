@@ -18,7 +18,10 @@ from fapp_model.rolling.work import Work
 
 @dataclass(frozen=True)
 class Plant:
-    """At the end of a month. The assumed changes are those since the last report."""
+    """Workforce, investment, capacity and materials at the end of a month, with their sources.
+
+    The assumed changes are those since the last report.
+    """
 
     workforce: float
     invested: float
@@ -147,7 +150,7 @@ def _machines(past: Past, cancelled: list[str]) -> pl.DataFrame:
 
 
 def _on_dropped_resources(past: Past) -> float:
-    """The money stays invested, though the case no longer has the resource."""
+    """The month's investment in resources that the case no longer has. It stays invested."""
     planned, reported = past.history.resources, past.history.resource_actuals
     if planned.is_empty():
         return 0.0

@@ -35,7 +35,7 @@ Values = Mapping[str, Array]
 
 
 def rolled_state(case: Case, inputs: Inputs, history: History, findings: Findings) -> State:
-    """Replays every month, so that actuals which arrive late still count.
+    """The opening state, from a replay of every past month, so that late actuals still count.
 
     The months before `start` open as their own runs did. They are replayed for their estimates.
     """
@@ -92,7 +92,8 @@ def rolled_state(case: Case, inputs: Inputs, history: History, findings: Finding
 def _worked(
     shelf: Shelf, past: Past, facts: list[Array], pipeline: Pipeline
 ) -> tuple[Shelf, Work, Pipeline]:
-    """A count may tell that other amounts were made, which then took other components too."""
+    """One month's closing stock, its work, and the pipeline after it."""
+    # A count may tell that other amounts were made, which then took other components too.
     (planned,) = past.by("product", past.history.products, "production")
     made = known_or(known_or(facts[1], planned), 0)
     work = work_of(past, made)
@@ -170,7 +171,8 @@ def _as_counted(
 def _as_recorded(
     past: Past, shelf: Shelf, plant: Plant, only_overrides: bool
 ) -> tuple[Shelf, Plant]:
-    """As the month's plan of record began. An approved override corrects all later months too."""
+    """The month's opening state, as its plan of record began."""
+    # An approved override corrects all later months too.
     rows = past.history.openings
     if rows.height:
         rows = rows.filter(

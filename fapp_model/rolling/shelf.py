@@ -21,7 +21,7 @@ Mask = NDArray[np.bool_]
 
 @dataclass(frozen=True)
 class Shelf:
-    """Each product at the end of a month, and what it did in that month."""
+    """Each product's stock and backlog at a month's end, and what it made and shipped in it."""
 
     stock: Array
     backlog: Array
@@ -41,7 +41,10 @@ def opened(stock: Array, backlog: Array) -> Shelf:
 def close_stock(
     shelf: Shelf, past: Past, actuals: list[Array], work: Work, after: Pipeline
 ) -> Shelf:
-    """`actuals` are the month's demand, output, stock and backlog. `after` includes the `work`."""
+    """Each product's closing stock and backlog, from the month's actuals or else its plan.
+
+    `actuals` are the month's demand, output, stock and backlog. `after` includes the `work`.
+    """
     came, produced, counted, owed = actuals
     columns = ("effective_demand", "production", "stock", "backlog")
     sales, output, *projected = past.by("product", past.history.products, *columns)

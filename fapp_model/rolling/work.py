@@ -14,7 +14,7 @@ from fapp_model.rolling.pipeline import ByMonth, Pipeline, ScheduledReceipts
 
 @dataclass(frozen=True)
 class Work:
-    """By product, but for `more`: what each way of the case started beyond the plan."""
+    """A month's starts and their costs, by product. `more` is by way: starts beyond the plan."""
 
     by_lead_time: dict[int, Array]
     more: Array
@@ -92,9 +92,10 @@ def with_work(pipeline: Pipeline, past: Past, work: Work) -> Pipeline:
 def with_reported_receipts(
     pipeline: Pipeline, past: Past, receipts: pl.DataFrame, joining: pl.DataFrame
 ) -> Pipeline:
-    """As the month's plan knew it. What the case says now of that very month is a later fact.
+    """The pipeline with the typed receipts and joiners, as the month's plan knew them.
 
-    The frames hold what the case says now, with the columns arrives, quantity and perhaps product.
+    What the case says now of that very month is a later fact, and wins. The frames hold what the
+    case says now, with the columns arrives, quantity and perhaps product.
     """
 
     def by_month(rows: pl.DataFrame) -> ByMonth:
