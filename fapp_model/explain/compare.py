@@ -24,7 +24,7 @@ _CHANGE = {
 
 
 def bridge(before: Plan, after: Plan) -> pl.DataFrame:
-    """`effect` is each term's share of the change in net profit, so the effects add up to it."""
+    """The profit bridge: each money term's `effect`, which add up to the change in net profit."""
     rows = []
     for term, label in MONEY_TERMS.items():
         old, new = float(before.periods[term].sum()), float(after.periods[term].sum())
@@ -94,7 +94,7 @@ def _text(value: object) -> str:
 
 
 def since(old_case: Case, old: Plan, case: Case, plan: Plan) -> Iterator[str]:
-    """Against an earlier plan, over the months that both cover."""
+    """Lines that compare a plan with an earlier one, over the months that both cover."""
     shared = sorted(set(old_case.months) & set(case.months))
     if not shared:
         yield f"The plan of {spoken(old_case.as_of)} covers none of these months."

@@ -22,7 +22,7 @@ NOT_TRIED = "They are shadow prices, not tried by solving again, and may promise
 
 @dataclass(frozen=True)
 class Bottleneck:
-    """`period` is the month in which the limit costs most. The rest is as in the table advice."""
+    """A binding limit, as in the table advice. `period` is the month in which it costs most."""
 
     limit_name: str
     subject: str | None
@@ -55,7 +55,7 @@ class Bottleneck:
 
 
 def bottlenecks(case: Case, plan: Plan, most: int = 4) -> list[Bottleneck]:
-    """Those that paid when they were tried. A plan that was not tried goes by its prices."""
+    """The leading limits whose easing paid in a re-solve; without advice, by shadow price."""
     if not plan.exists:
         return []
     price, key = pl.col("shadow_price"), ["limit_name", "subject"]

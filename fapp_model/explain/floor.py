@@ -14,7 +14,7 @@ from fapp_model.results.usage import months_later
 
 
 def has_shop_floor(case: Case) -> bool:
-    """Whether there is more to say of a month than how much to make."""
+    """Whether the case has routes, lead times, components, lots, whole machines or training."""
     return bool(
         case.routes.height or case.investments.height or case.settings["training_months"]
         or ways_of(case).lead_time.any() or parts_of(case) or has_setup(case).any()
@@ -81,7 +81,7 @@ def reason(cause: str, subject: str | None, component: str | None) -> str:
 
 
 def delay_lines(case: Case, plan: Plan, most: int = 5) -> list[str]:
-    """The largest first, by selling price."""
+    """Sentences on what is late or lost and why, the largest by selling price first."""
     rows = plan.delays.join(
         case.products[["product", "period", "price"]],
         on=["product", "period"],

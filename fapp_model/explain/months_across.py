@@ -26,13 +26,13 @@ def product_rows(case: Case, plan: Plan) -> dict[str, Array]:
 
 
 def total_rows(rows: dict[str, Array]) -> dict[str, Array]:
-    """Of the products that are sold, as one row each."""
+    """Each measure summed over the products that are sold, as 1 by months."""
     sold = (rows["Forecast"] + rows["Sales"]).any(axis=1)
     return _with_cover({k: v[sold].sum(axis=0)[None] for k, v in rows.items() if k != COVER})
 
 
 def _with_cover(rows: dict[str, Array]) -> dict[str, Array]:
-    """How many of the following months the stock would last; beyond the last, at the mean."""
+    """The rows with stock cover: the months it would last, at mean demand past the horizon."""
     need, left = rows["Forecast"] + rows.get("Used as parts", 0), rows["Closing stock"].copy()
     cover = np.zeros_like(left)
     for ahead in range(1, need.shape[1]):
@@ -48,7 +48,7 @@ def _with_cover(rows: dict[str, Array]) -> dict[str, Array]:
 
 
 def largest_products(case: Case, most: int) -> list[tuple[int, str]]:
-    """By forecast revenue, in the case's order."""
+    """Place and name of the `most` largest products by forecast revenue, in the case's order."""
     revenue = grid(case, case.demand["point"] * case.products["price"]).sum(axis=1)
     chosen, products = np.argsort(-revenue, kind="stable")[:most], names(case, "product")
     return [(n, products[n]) for n in sorted(chosen.tolist())]

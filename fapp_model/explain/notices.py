@@ -1,4 +1,4 @@
-"""What only the solved plan can tell, and its reader may not expect."""
+"""Notices that only a solved plan can give: the cost of decisions, and unexpected shortages."""
 
 from collections.abc import Iterator
 

@@ -55,12 +55,12 @@ def write_case_book(tables: Mapping[str, pl.DataFrame], path: Path, about: str) 
 
 
 def _offer(sheet: Any, cells: tuple[int, int, int, int], source: str | list[str]) -> None:
-    """Other text may still be typed, since fapp knows synonyms."""
+    """Give the cells a drop-down list. Other text may still be typed, as fapp knows synonyms."""
     sheet.data_validation(*cells, {"validate": "list", "source": source, "show_error": False})
 
 
 def _typed(text: Any, is_name: bool = False) -> Any:
-    """An example's cells come as text."""
+    """A cell as a date or a number where it reads as one, since an example's cells come as text."""
     if is_name or not isinstance(text, str):
         return text
     if re.fullmatch(r"\d{4}-\d\d", text):
@@ -108,7 +108,7 @@ def _about(book: Book, about: str) -> None:
 
 
 def _guide(book: Book) -> dict[str, str]:
-    """Returns the range that holds each table's names."""
+    """Write the guide sheet, and return the range that holds each table's names."""
     sheet, number, listed = book.sheet("guide", [24, 27, 16, 15, 75]), 0, {}
     sheet.hide_gridlines(2)
     for table in ALL_TABLES.values():

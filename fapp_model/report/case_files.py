@@ -99,7 +99,8 @@ def case_tables(case: Case) -> dict[str, pl.DataFrame]:
 
 
 def _as_typed(case: Case) -> Case:
-    """What is under way becomes typed, and a route that has no limit inherits none."""
+    """The case as a user would type it: what is under way becomes receipts and joining."""
+    # A route that has no limit inherits none.
 
     def whole(typed: str, carried: str) -> list[pl.Expr]:
         total = pl.when(pl.coalesce(typed, carried).is_not_null()).then(

@@ -48,7 +48,7 @@ _CONFIG = {
 
 @dataclass(frozen=True)
 class Series:
-    """Bars stack, upwards or with `below` downwards. A band runs from `floor` up to `values`."""
+    """One series of a chart. Bars stack, `below` points down, a band spans `floor` to `values`."""
 
     label: str
     kind: Literal["bar", "below", "band", "line", "dashed", "limit"]
@@ -75,7 +75,7 @@ def month_chart(
 def chart(
     title: str, unit: str, labels: Sequence[str], *series: Series, zero: bool = True
 ) -> Chart | None:
-    """Series over evenly spaced labels. One of zeros is left out, and so is an empty chart."""
+    """A chart of series over evenly spaced labels, less those of zeros. None if empty."""
     ticks = list(range(0, len(labels), ceil(len(labels) / 6)))
     x = {
         "field": "x",
@@ -142,7 +142,7 @@ def _layer(
 def range_chart(
     title: str, unit: str, rows: Sequence[tuple[str, float, float, float, float]]
 ) -> Chart:
-    """For each variant: planned profit, and the expected one within its 5% to 95% range."""
+    """A chart of each variant's planned profit, and the expected one in its 5% to 95% range."""
     data = [
         dict(zip(("name", "planned", "expected", "low", "high"), row, strict=True)) for row in rows
     ]
@@ -197,7 +197,7 @@ def range_chart(
 
 
 def short(value: float) -> str:
-    """A label of few characters."""
+    """A number as a short label, such as 25k or 1.2M."""
     for size, suffix in ((1e9, "B"), (1e6, "M"), (1e4, "k")):
         if abs(value) >= size:
             return f"{value / (1e3 if suffix == 'k' else size):.4g}{suffix}"
@@ -205,7 +205,7 @@ def short(value: float) -> str:
 
 
 def warm_up() -> None:
-    """The first chart takes a second to start Vega, which can pass while Prefect starts."""
+    """Start Vega with a dummy chart. That takes a second, which can pass while Prefect starts."""
     chart("", "", [""], Series("", "bar", INK, [1]))
 
 

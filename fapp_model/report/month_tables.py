@@ -25,7 +25,7 @@ _ACROSS, _CHARACTERS = 13, 104  # that fit a printed page
 
 @dataclass(frozen=True)
 class MonthTable:
-    """`pieces` are the ranges of columns that share a line of the page."""
+    """A table with months across. `pieces` are the ranges of columns that share a line."""
 
     title: str
     columns: list[str]

@@ -177,7 +177,7 @@ def _variant_lines(
 
 
 def history_charts(history: pl.DataFrame, money: str) -> Charts:
-    """Sums are shown for each month planned, since horizons differ in length."""
+    """Charts of the measures from run to run. Sums are per month, as horizons differ in length."""
     months = _every_month(history["as_of"])
     for name in list(MEASURES)[:4] if len(months) > 1 else []:
         mean = name == "inventory_investment"
@@ -189,7 +189,7 @@ def history_charts(history: pl.DataFrame, money: str) -> Charts:
 
 
 def _every_month(months: pl.Series) -> list[date]:
-    """With those that were skipped, so that the axis is even in time."""
+    """All months from first to last, skipped ones too, so that the axis is even in time."""
     return month_range(min(months), max(months)) if len(months) else []
 
 

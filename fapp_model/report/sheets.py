@@ -82,7 +82,8 @@ class Book:
         rows: Iterable[tuple[Sequence[object], str]],
         labels: Sequence[float],
     ) -> Any:
-        """`labels` are the widths of the columns that stay in view. Each row names its style."""
+        """Add a sheet of a header and rows, each row with the name of its style."""
+        # `labels` are the widths of the columns that stay in view.
         values = [
             max(len(title) + 4, 13) if isinstance(title, str) else 12
             for title in header[len(labels) :]
@@ -100,7 +101,7 @@ class Book:
 
 @contextmanager
 def new_book(path: Path) -> Iterator[Book]:
-    """The file appears only once the workbook is whole."""
+    """A new workbook, whose file appears only once it is whole."""
     data = io.BytesIO()
     with xlsxwriter.Workbook(data, {"in_memory": True}) as workbook:
         yield Book(workbook)

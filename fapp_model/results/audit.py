@@ -21,7 +21,7 @@ from fapp_model.results.usage import material_plan, production, resource_plan, s
 
 
 class AuditError(FappError):
-    """A plan breaks its own case. That is a fault in fapp or the solver, not in the input."""
+    """A plan that breaks its own case: a fault in fapp or the solver, not in the input."""
 
 
 def audit(case: Case, plan: Plan) -> None:

@@ -7,7 +7,8 @@ from fapp_model.results.plan import Plan
 
 
 def at_their_limit(case: Case, plan: Plan) -> pl.DataFrame:
-    """Where any share of a worker can be hired, regular hours are always full, at their wage."""
+    """The rows of `plan.limits` that are tight, but for regular hours that are full by choice."""
+    # Where any share of a worker can be hired, regular hours are always full, at their wage.
     can_hire = case.periods.drop_nulls("hire_cost")["period"].implode()
     by_choice = (pl.col("limit_name") == "regular_hours") & pl.col("period").is_in(can_hire)
     by_choice &= not case.settings["whole_workers"]
@@ -17,5 +18,6 @@ def at_their_limit(case: Case, plan: Plan) -> pl.DataFrame:
 
 
 def binding(case: Case, plan: Plan) -> pl.DataFrame:
-    """A material also has a price in the months before the one in which it runs out."""
+    """The rows of `plan.limits` that are tight and have a shadow price."""
+    # A price is not enough: a material also has one in the months before it runs out.
     return at_their_limit(case, plan).filter(pl.col("shadow_price") != 0)

@@ -100,7 +100,7 @@ def _in_lots(case: Case) -> Array:
 
 
 def _tight(case: Case, plan: Plan) -> dict[tuple[str, str | None], list[_Tight]]:
-    """By what they limit: labor, money, or one resource, material or product."""
+    """The tight limits, by what they limit: labor, money, or one resource, material or product."""
     hires_at_once = case.periods.drop_nulls("hire_cost")["period"].head(
         0 if case.settings["training_months"] else len(case.months)
     )

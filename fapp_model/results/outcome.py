@@ -21,7 +21,7 @@ def target_demand(case: Case, variant: str, demand: Array) -> dict[str, Array]:
 
 
 def orders_of(case: Case, demand: Array) -> Array:
-    """Those owed at the start count as the first month's."""
+    """Products by months: demand, with the opening backlog added to the first month."""
     orders = demand.copy()
     orders[:, 0] += grid(case, case.products["opening_backlog"])[:, 0]
     return orders
@@ -55,7 +55,7 @@ def demand_outcome(
 
 
 def billed(price: Array, orders: Array, shipped: Array) -> Array:
-    """Each month's shipments at the prices of their orders, the oldest shipped first."""
+    """Revenue, products by months: shipments at the prices of their orders, oldest first."""
     start = np.zeros((len(price), 1))
     units, money = (np.hstack([start, v.cumsum(axis=1)]) for v in (orders, orders * price))
     so_far = [np.interp(*row) for row in zip(shipped.cumsum(axis=1), units, money, strict=True)]
@@ -65,7 +65,7 @@ def billed(price: Array, orders: Array, shipped: Array) -> Array:
 def serve(
     stock: Array, backlog: Array, made: Array, demand: Array, can_wait: NDArray[np.bool_]
 ) -> tuple[Array, Array, Array]:
-    """One month: the units shipped, and the stock and backlog at its end."""
+    """Serve one month's orders. Returns the units shipped, and the closing stock and backlog."""
     supply, owed = stock + made, backlog + demand
     shipped = np.minimum(supply, owed)
     return shipped, supply - shipped, (owed - shipped) * can_wait

@@ -1,4 +1,4 @@
-"""How near is near enough, for the audit."""
+"""Comparisons within the audit's numerical tolerance."""
 
 import numpy as np
 
@@ -10,7 +10,8 @@ Check = tuple[str, bool]
 
 
 def at_most(left: Array | float, right: Array | float, size: Array | float) -> bool:
-    """Near zero, the usual `size` of such numbers says what is small. NaN is no limit."""
+    """Whether left <= right everywhere, within a relative tolerance. NaN is no limit."""
+    # Near zero, the usual `size` of such numbers says what is small.
     slack = _TOLERANCE * (size / 10 + np.minimum(np.abs(left), np.abs(right)))
     return not np.any(left > right + slack)
 
@@ -24,4 +25,5 @@ def is_whole(values: Array) -> bool:
 
 
 def before(values: Array, opening: Array | float) -> Array:
+    """Each month's previous value: `values` shifted by a month, with `opening` first."""
     return np.column_stack([opening, values[:, :-1]])

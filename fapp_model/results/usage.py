@@ -24,7 +24,7 @@ def production(case: Case, products: pl.DataFrame) -> Array:
 
 
 def starts(case: Case, plan: Plan) -> Array:
-    """Ways by months."""
+    """Units started, as ways by months: the routes, and then each product's subcontracting."""
     return np.vstack(
         [grid(case, plan.routes["started"]), grid(case, plan.products["subcontracted"])]
     )
@@ -48,7 +48,7 @@ def months_later(months: pl.Series) -> pl.Expr:
 
 
 def resource_plan(case: Case, plan: Plan, investment: Array) -> pl.DataFrame:
-    """`investment` includes whole machines."""
+    """Each resource's load and capacity by month. `investment` includes whole machines."""
     given, ways = case.resources, ways_of(case)
     spent, whole = (
         by_resource(case, grid(case, plan.investments[n])) for n in ("investment", "added_capacity")
