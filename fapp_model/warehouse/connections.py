@@ -40,4 +40,5 @@ def connect(path: Path, wait_seconds: float = 0, *, write: bool = False) -> Conn
 
 
 def log_of(path: Path) -> Path:
+    """The path of the database's write-ahead log."""
     return path.with_name(f"{path.name}.wal")

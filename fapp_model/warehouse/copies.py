@@ -26,7 +26,7 @@ def back_up(workspace: WorkspacePaths) -> None:
 
 
 def _surplus(newest_first: list[Path]) -> list[Path]:
-    """All but the last few writes, and the last write of each of the days before those."""
+    """The backups to delete: all but the last few, and the last one of a few earlier days."""
     days = [path.name.split("-")[2][:8] for path in newest_first]
     earlier = [n for n in range(_LAST_WRITES, len(days)) if days[n] not in days[:n]]
     kept = {*range(_LAST_WRITES), *earlier[:_EARLIER_DAYS]}
@@ -34,6 +34,7 @@ def _surplus(newest_first: list[Path]) -> list[Path]:
 
 
 def publish(workspace: WorkspacePaths) -> None:
+    """Refresh `reporting.duckdb` from the warehouse, or warn if another program prevents that."""
     try:
         copy(workspace.warehouse, workspace.reporting, durable=False)
     except PermissionError:  # Windows replaces no file that is open
@@ -45,7 +46,7 @@ def publish(workspace: WorkspacePaths) -> None:
 
 
 def copy(source: Path, target: Path, durable: bool = True) -> None:
-    """Swap a whole copy in at once. It keeps the source's time, which marks it as current."""
+    """Copy a file atomically. The copy keeps the source's time, which marks it as current."""
     status = source.stat()
     # Writers take turns, so one name serves all drafts, and those of killed writers never pile up.
     with draft_for(target, ".copy.part") as draft:

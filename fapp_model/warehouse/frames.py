@@ -10,7 +10,7 @@ Connection: TypeAlias = duckdb.DuckDBPyConnection
 
 
 class _Stream:
-    """Hides the frame's type, for which DuckDB would import PyArrow."""
+    """A frame as a bare Arrow stream. For the frame's own type, DuckDB would import PyArrow."""
 
     def __init__(self, frame: pl.DataFrame) -> None:
         self.frame = frame
@@ -42,6 +42,6 @@ def now() -> datetime:
 
 
 def stamp(column: str) -> dict[str, Any]:
-    """The time, and beside it the same as text that shows its zone."""
+    """Timestamp columns: the UTC time, and beside it the same as text that shows its zone."""
     time = now()
     return {column: time, f"{column}_utc": f"{time:%Y-%m-%dT%H:%M:%SZ}"}

@@ -89,7 +89,7 @@ def survey(path: Path, every_page: bool, wait_seconds: float = 0) -> Survey:
 
 
 def survey_copy(path: Path, every_page: bool = False) -> Survey:
-    """An analyst may hold the copy, so it is then copied once more."""
+    """The survey of a copy. If an analyst holds it, a temporary copy of it is read."""
     with suppress(WarehouseBusyError):
         return survey(path, every_page)
     with tempfile.TemporaryDirectory() as folder:
@@ -115,7 +115,8 @@ def _contents(db: Connection) -> Survey:
 
 
 def _damage(db: Connection, path: Path, found: Survey) -> str | None:
-    """DuckDB checks a page's checksum only when it needs the page, so this needs them all."""
+    """The damage that reading every page finds, or None."""
+    # DuckDB checks a page's checksum only when it needs the page.
     ((used, size),) = db.sql(
         "SELECT used_blocks, block_size FROM pragma_database_size()"
     ).fetchall()

@@ -17,7 +17,10 @@ from fapp_model.wording import named
 
 @dataclass(frozen=True)
 class Restored:
-    """`source` is None if the warehouse stayed. `missing` is what only set-aside files hold."""
+    """A restore's result. `source` is None if the warehouse stayed.
+
+    `missing` is what only set-aside files hold.
+    """
 
     source: Path | None
     runs: int
@@ -75,7 +78,8 @@ def _best(workspace: WorkspacePaths, found: Mapping[Path, Survey]) -> tuple[Path
         )
 
     def merit(path: Path) -> tuple[int, int]:
-        """Another workspace's warehouse may be larger, but no copy here agrees with it."""
+        """A file's rank: the records that it shares with the others, and then its rows."""
+        # Another workspace's warehouse may be larger, but no copy here agrees with it.
         held = offered[path]
         agreed = (held.records & found[other].records for other in found if other != path)
         return sum(map(len, agreed)), sum(held.rows.values())

@@ -11,7 +11,7 @@ from fapp_model.wording import named
 def withdraw_run(
     db: Connection, run_id: int, approval_only: bool, by: str, note: str | None
 ) -> list[str]:
-    """Returns what the user should know."""
+    """Withdraw a run, or only its approval, and return what the user should know."""
     run = query(db, "FROM runs WHERE run_id = $run", run=run_id).row(0, named=True)
     if run["withdrawal_id"]:
         return [f"Run {run_id} was withdrawn already."]
