@@ -48,7 +48,7 @@ class Bottleneck:
             gains.append(f"{move}{then} is worth {small(self.unit_gain)}")
         if self.step and self.step_gain and (others or self.step != 1 or not gains):
             move = f"{small(self.step)} {'more' if goes_up else 'less'}"
-            each = " in each of those months" * bool(others)
+            each = " in each of those months" if others else ""
             gains.append(f"{move}{each} would earn {small(self.step_gain)}")
         worth = ". And ".join(gains) or "easing it pays only with another limit that is full too"
         return f"{fact}; {worth}."
@@ -162,8 +162,9 @@ def demand_account(case: Case, plan: Plan) -> list[tuple[str, float, float]]:
         (label, float(column.sum()), float((column * price).sum()))
         for label, column in (units | {"Forecast": case.demand["point"]}).items()
     ]
-    least = 1e-9 * max(abs(row[1]) for row in rows)
-    return [row for row in rows if abs(row[1]) > least or row is rows[-1]]
+    least = 1e-9 * max(abs(count) for _, count, _ in rows)
+    *parts, total = rows
+    return [(label, count, value) for label, count, value in parts if abs(count) > least] + [total]
 
 
 def conflict_lines(plan: Plan, most: int = 6) -> list[str]:

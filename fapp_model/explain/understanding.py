@@ -16,7 +16,9 @@ from fapp_model.wording import named
 
 def tables_read(inputs: Inputs) -> list[str]:
     lines = [f"{source.place}: {'; '.join(source.understood)}" for source in inputs.tables.values()]
-    return lines + [f"scenarios: {', '.join(inputs.scenarios)}"] * bool(inputs.scenarios)
+    if inputs.scenarios:
+        lines.append(f"scenarios: {', '.join(inputs.scenarios)}")
+    return lines
 
 
 def rules_used(demand: pl.DataFrame) -> list[str]:

@@ -37,7 +37,7 @@ class MonthTable:
 def product_tables(case: Case, plan: Plan) -> Iterator[MonthTable]:
     rows, chosen = product_rows(case, plan), largest_products(case, MOST_PRODUCTS)
     if len(chosen) > 1:
-        title = "All products" + " that are sold" * ("Used as parts" in rows)
+        title = "All products that are sold" if "Used as parts" in rows else "All products"
         yield _table(title, case, {label: row[0] for label, row in total_rows(rows).items()})
     for n, name in chosen:
         yield _table(name, case, {label: values[n] for label, values in rows.items()})

@@ -95,11 +95,12 @@ def supply_charts(case: Case, plan: Plan) -> Charts:
         Series("Stock", "bar", GREEN, rows["stock"]),
         Series("Backlog", "below", RED, rows["backlog"]),
     )
+    kept = rows["workforce"] - rows["hired"] if at_once else rows["workforce"]
     yield month_chart(
         "Workforce",
         "workers",
         months,
-        Series("Kept", "bar", BLUE, rows["workforce"] - rows["hired"] * at_once),
+        Series("Kept", "bar", BLUE, kept),
         Series(
             "Hired" if at_once else "In training",
             "bar",

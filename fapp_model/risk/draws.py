@@ -76,7 +76,8 @@ def _to_planned_basis(case: Case, plan: Plan, trapezoids: Array) -> float:
     gone = mean(trapezoids) + grid(case, plan.products["consumed"] + plan.products["expired"])
     unsold, left = opening + (receipts(case) - gone).sum(axis=1), own.stock[:, 0]
     anyway = np.max([*floors, np.minimum(stock_target(case)[:, -1], left), unsold], axis=0)
-    is_certain = ~(trapezoids[3] > trapezoids[0]).any(axis=1)
+    pessimistic, _, _, optimistic = trapezoids
+    is_certain = ~(optimistic > pessimistic).any(axis=1)
     uncredited = stock_value(case)[:, -1] @ np.where(is_certain, left, anyway)
     return float((plan.measures["net_profit"] or 0) - own.margin.item() - uncredited)
 

@@ -108,7 +108,9 @@ def headroom_of(case: Case, plan: Plan) -> Headroom:
     at_once = is_free & (given("subcontract_lead_time") <= total_lead_time(case)[:, None])
     to_buy = np.minimum(given("max_subcontract", np.inf), _PLENTY) - planned("subcontracted")
     is_scarce = np.isfinite(material).any(axis=1)
-    spare = [labor[0].sum(axis=0)[None], given("budget", np.inf) - planned("spending")]
+    labor_hours, _ = labor
+    idle, *_ = labor_hours
+    spare = [labor_hours.sum(axis=0)[None], given("budget", np.inf) - planned("spending")]
     spare += [left[np.isfinite(left).any(axis=1)] for left in (hours, material)]
     work = by_route("labor_hours").mean(axis=1)
     usage_per_unit, usage_per_unit_bought = map(np.vstack, zip(
@@ -123,7 +125,7 @@ def headroom_of(case: Case, plan: Plan) -> Headroom:
     is_full = left <= 1e-6 * usage_per_unit.max(axis=1, keepdims=True)
     is_held = (usage_per_unit > 0).T @ is_full
     is_lacking, paid = is_full & (lasts == 0), planned("paid_hours")[0]
-    is_lacking[LABOR], is_lacking[MONEY] = (labor[0, 0] <= 1e-6 * paid) & (paid > 0), False
+    is_lacking[LABOR], is_lacking[MONEY] = (idle <= 1e-6 * paid) & (paid > 0), False
     short, carries = planned("backlog").copy(), is_held | (planned("stock") > 0)
     shelves = given("warehouse_capacity", np.inf) - planned("stock").sum(axis=0)
     space = np.minimum(given("max_stock", np.inf) - planned("stock"), shelves).clip(0)

@@ -84,10 +84,12 @@ class Replanner:
     def _paid(self, t: int, made: Array, bought: Array) -> Array:
         room, max_increase = self.room, made + bought
         hours, (amounts, rates) = room.usage_per_unit[LABOR] @ made, room.labor[:, :, t]
-        paid = np.maximum(hours - amounts[0], 0)
-        overtime = np.minimum(paid, amounts[1]) + np.clip(hours, -room.overtime[t], 0)
-        self.spent += overtime * rates[1] + np.maximum(paid - amounts[1], 0) * rates[2]
-        self.spent -= np.clip(-hours - room.overtime[t], 0, amounts[3]) * rates[3]
+        idle, most_overtime, _, most_shed = amounts
+        _, overtime_rate, hired_rate, shed_rate = rates
+        paid = np.maximum(hours - idle, 0)
+        overtime = np.minimum(paid, most_overtime) + np.clip(hours, -room.overtime[t], 0)
+        self.spent += overtime * overtime_rate + np.maximum(paid - most_overtime, 0) * hired_rate
+        self.spent -= np.clip(-hours - room.overtime[t], 0, most_shed) * shed_rate
         self.spent += room.cost[:, t] @ max_increase + room.charge[:, t] @ bought
         self.moved += max_increase
         self.drawn += room.usage_per_unit @ made + room.usage_per_unit_bought @ bought

@@ -122,7 +122,7 @@ def opening_table(case: Case, state: State) -> pl.DataFrame:
     """The case's opening values. Any that differs from `state` was overridden after rolling."""
     rows = []
     for item, values in state_of(case).values.items():
-        kind = ITEMS[item][1]
+        _, kind = ITEMS[item]
         subjects: list[str] | list[None] = names(case, kind) if kind else [None]
         for subject, value, rolled, source in zip(
             subjects, values, state.values[item], state.sources[item], strict=True

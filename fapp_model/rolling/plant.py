@@ -47,7 +47,7 @@ def _with_workforce(plant: Plant, past: Past, pipeline: Pipeline) -> tuple[Plant
     hired, laid_off = plan.get("hired", 0), plan.get("laid_off", 0)
     wait, stay = int(rates["training_months"] or 0), 1 - rates["attrition"]
     people = pipeline.people.plus(
-        add_months(past.month, wait), np.array([hired * bool(wait)], float)
+        add_months(past.month, wait), np.array([hired if wait else 0], float)
     )
     there = plant.workforce + people.total(past.month).item()
     counted = past.row(past.history.period_actuals).get("workforce")
@@ -58,15 +58,15 @@ def _with_workforce(plant: Plant, past: Past, pipeline: Pipeline) -> tuple[Plant
         laid_off = min(max(there - at_work, 0), laid_off if wait or stay < 1 else np.inf)
     else:
         # The plan's change and not its level, since it may have begun from a wrong headcount.
-        at_work = max(there + hired * (not wait) - laid_off, 0)
+        at_work = max(there + (0 if wait else hired) - laid_off, 0)
         is_stale = plan or plant.workforce_source == "counted" or at_work * stay != plant.workforce
         source, change = (
             "projected" if is_stale else plant.workforce_source,
             at_work - plant.workforce,
         )
-        assumed = plant.assumed_hires + ((past.month, change),) * (
-            abs(change) > 1e-6 * plant.workforce
-        )
+        assumed = plant.assumed_hires
+        if abs(change) > 1e-6 * plant.workforce:
+            assumed += ((past.month, change),)
     trainees = sum(people.total(add_months(past.month, n + 1)).item() for n in range(wait))
     trainee_wage = rates["wage"] if rates["trainee_wage"] is None else rates["trainee_wage"]
     cost = at_work * rates["wage"] + trainees * trainee_wage

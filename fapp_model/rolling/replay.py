@@ -95,7 +95,8 @@ def _worked(
     """One month's closing stock, its work, and the pipeline after it."""
     # A count may tell that other amounts were made, which then took other components too.
     (planned,) = past.by("product", past.history.products, "production")
-    made = known_or(known_or(facts[1], planned), 0)
+    _, produced, _, _ = facts
+    made = known_or(known_or(produced, planned), 0)
     work = work_of(past, made)
     closed = shelves.close_stock(shelf, past, facts, work, with_work(pipeline, past, work))
     if (closed.made != made).any():
@@ -110,7 +111,7 @@ def _worked(
 
 
 def _padded(past: Past, item: str, values: Array) -> Array:
-    subject = ITEMS[item][1]
+    _, subject = ITEMS[item]
     return past.padded(values, subject) if subject else values
 
 

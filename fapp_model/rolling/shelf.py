@@ -47,11 +47,12 @@ def close_stock(
     """
     came, produced, counted, owed = actuals
     columns = ("effective_demand", "production", "stock", "backlog")
-    sales, output, *projected = past.by("product", past.history.products, *columns)
+    sales, output, plan_stock, plan_backlog = past.by("product", past.history.products, *columns)
     made, demand = known_or(produced, output), known_or(came, sales)
     has_count, has_owed = ~np.isnan(counted), ~np.isnan(owed)
     known, has_flow = ~np.isnan(made + demand), ~np.isnan(came) | ~np.isnan(produced)
-    can_wait = ~np.isnan(past.rates("product", "price", "backorder_cost")[1])
+    _, backorder_cost, life = past.rates("product", "price", "backorder_cost", "shelf_life")
+    can_wait = ~np.isnan(backorder_cost)
     flow = after.arrivals[-1] + work.consumed + known_or(made + demand, 0)
     noise = 1e-6 * np.nan_to_num(shelf.stock + shelf.backlog + flow)
 
@@ -59,16 +60,15 @@ def close_stock(
     there = shelf.stock + after.arrivals[-1] - work.consumed
     shelf = replace(shelf, stock=np.maximum(there, 0) - sum(work.by_lead_time.values()))
     _, left, short = serve(shelf.stock, shelf.backlog, made, demand, can_wait)
-    life = past.rates("product", "price", "shelf_life")[1]
     (expired,) = past.by("product", past.history.products, "expired")
-    spared = np.maximum(left - expired, np.minimum(left, projected[0]))
+    spared = np.maximum(left - expired, np.minimum(left, plan_stock))
     left = np.where(np.isnan(life), left, np.minimum(known_or(spared, left), after.young(life)))
 
     # A plan may keep stock while it owes orders, which serving them would undo.
-    agrees = np.abs(left - short - projected[0] + projected[1]) <= noise
+    agrees = np.abs(left - short - plan_stock + plan_backlog) <= noise
     on_plan = known & ~has_flow & agrees
-    left = np.select([on_plan, known], [projected[0], left], np.maximum(there, 0))
-    short = np.select([on_plan, known], [projected[1], short], shelf.backlog)
+    left = np.select([on_plan, known], [plan_stock, left], np.maximum(there, 0))
+    short = np.select([on_plan, known], [plan_backlog, short], shelf.backlog)
 
     # With both flows reported, one count leaves the other figure as the flows have it. Otherwise
     # the count corrects the plan: stock means that nothing is owed, as far as the facts allow.
@@ -117,7 +117,7 @@ def close_stock(
         unknown=~known & ~has_count,
         made=known_or(made, 0),
         shipped=known_or(shipped, 0),
-        doubts=(*doubts, *[doubt] * bool(lacking)),
+        doubts=(*doubts, doubt) if lacking else tuple(doubts),
     )
 
 

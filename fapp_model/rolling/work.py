@@ -48,15 +48,14 @@ def work_of(past: Past, made: Array) -> Work:
     way_of = {key: n for n, key in enumerate(routes["product", "route"].iter_rows())}
     more = np.zeros(len(ways.product))
     more[first] = unplanned[:own]
-    for n, key in enumerate(rows["product", "route"].iter_rows()):
+    for n, (name, route) in enumerate(rows["product", "route"].iter_rows()):
         if (at := product[n]) < own:
-            more[way_of.get(key, first[at]) if key[1] else ways.routes + at] += (
-                really[n] - started[n]
-            )
+            way = way_of.get((name, route), first[at]) if route else ways.routes + at
+            more[way] += really[n] - started[n]
 
     (used,) = past.by("product", past.history.products, "consumed")
     extra = past.padded(ways.components.total(more[:, None])[:, 0], "product")
-    rate = past.rates("product", "price", "material_cost")[1]
+    _, rate = past.rates("product", "price", "material_cost")
     if case.routes.height:
         rate[:own] = grid(case, all_routes(case)["material_cost"])[first, 0]
     material = added_up(product, really * rows["material_cost"].to_numpy(), size)

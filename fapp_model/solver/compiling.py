@@ -37,7 +37,8 @@ def compile_sweep(cases: Sequence[Case], variants: Sequence[str]) -> list[Matrix
         if not data.has_shape_of(first):
             return None
         for name, (_, values) in data.numbers.items():
-            if not np.array_equal(values, first.numbers[name][1], equal_nan=True):
+            _, usual = first.numbers[name]
+            if not np.array_equal(values, usual, equal_nan=True):
                 differences.setdefault(name, {})[point] = values
 
     given, stand_ins, by_point = first.given(), [], []

@@ -128,5 +128,6 @@ def _damage(db: Connection, path: Path, found: Survey) -> str | None:
     for table in found.rows:
         db.sql(f"SELECT bit_xor(hash(COLUMNS(*))) FROM {table}").fetchall()
         if table in _RECORDS:  # and the index of its key
-            db.sql(f"SELECT count(*) FROM {table} WHERE {_RECORDS[table][1]} = 1").fetchall()
+            _, key, _ = _RECORDS[table]
+            db.sql(f"SELECT count(*) FROM {table} WHERE {key} = 1").fetchall()
     return None

@@ -30,9 +30,10 @@ def advice_for(case: Case, program: Program, optimum: Optimum, plan: Plan) -> pl
         return pl.DataFrame()
     cells = _with_rows(case, program, cells)
     ranked, trial = _ranked(case, cells), Sensitivity(program, optimum, plan)
+    wanted = _WANTED + 2 if trial.is_small else _WANTED
     checks: list[dict[str, Any]] = []
     for number, limit in enumerate(ranked.head(_MOST_TRIED).iter_rows(named=True)):
-        if sum(check["pays"] for check in checks) < _WANTED + 2 * trial.is_small:
+        if sum(check["pays"] for check in checks) < wanted:
             own = cells.filter(
                 pl.col("subject").eq_missing(limit["subject"]), limit_name=limit["limit_name"]
             )

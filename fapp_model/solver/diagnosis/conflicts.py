@@ -162,7 +162,8 @@ def _elastic(program: Program, slacks: list[ElasticSlack], usual_workforce: floa
         added, own = _entries(program, slack), np.arange(len(slack.rows), dtype=np.int32)
         parts.append(replace(added, columns=added.columns + width))
         if slack.per_worker:  # a share of nobody is nothing, however far it is raised
-            workers = program.columns["workforce"][slack.where[1]]
+            _, months = slack.where
+            workers = program.columns["workforce"][months]
             parts.append(Entries(height + own, width + own, np.ones(len(own))))
             most = _MOST_SHARE * np.maximum(slack.value, 1) * program.column_unit[workers]
             parts.append(Entries(height + own, workers, -most / slack.unit))
@@ -233,14 +234,13 @@ def _conflicts(
     for slack in slacks:
         limit, amounts = slack.limit, x[first : first + len(slack.rows)]
         first += len(amounts)
-        keys = (
-            ["product", "route"]
-            if limit.subject == "route"
-            else [limit.subject] * bool(limit.subject)
-        )
+        keys: list[str] = [limit.subject] if limit.subject else []
+        if limit.subject == "route":
+            keys = ["product", "route"]
         subjects = rows_of(case, limit).gather_every(len(case.months))
+        rows, months = slack.where
         for n in np.flatnonzero(amounts > _NOISE):
-            row, month = slack.where[0][n], slack.where[1][n]
+            row, month = rows[n], months[n]
             amount = amounts[n] * slack.unit[n] / (workforce[month] if slack.per_worker else 1)
             if limit.name == "max_count":
                 amount = np.ceil(amount - 1e-6)

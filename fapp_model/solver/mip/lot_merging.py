@@ -50,13 +50,15 @@ def merged_setups(
     for depth in np.unique(level):
         if (found := output()) is None:
             return None
+        units, _ = found
         own = level == depth
-        fixed[own] = _lots(found[0][own], costs[own], holding[own])
+        fixed[own] = _lots(units[own], costs[own], holding[own])
         scale[own] = np.maximum(largest / (_WORTH_A_LOT * usual), 1)[own]
     for done in range(4 * _SETTLING):
         if (found := output()) is None:
             return None
-        units, extra = found[0], ~fixed & (found[1] > 1e-9)
+        units, fractions = found
+        extra = ~fixed & (fractions > 1e-9)
         if not extra.any():
             return highs.values(solver)
         is_last = done >= _SETTLING or time.monotonic() > deadline
