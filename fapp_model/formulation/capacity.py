@@ -37,12 +37,12 @@ def investment(m: Model, r: str, t: int) -> Expr:
 def resource_load(m: Model, r: str, t: int) -> Expr:
     given = m.given
     running = sum(
-        given.hours[i, route, r, t] * units[i, route, t]
+        given.hours[i, j, r, t] * units[i, j, t]
         for units in (m.regular, m.overtime)
-        for i, route in m.routed_to[r]
+        for i, j in m.routed_to[r]
     )
     return running + sum(
-        given.setup_hours[i, route, r, t] * m.setup[i, route, t] for i, route in m.set_up_on[r]
+        given.setup_hours[i, j, r, t] * m.setup[i, j, t] for i, j in m.set_up_on[r]
     )
 
 

@@ -10,4 +10,4 @@ def add(m: Model) -> None:
 
 def consumed(m: Model, c: str, t: int) -> Expr:
     """sum of quantity x what the products made from it start"""
-    return sum(m.given.part_quantity[i, r, c] * started(m, i, r, t) for i, r in m.goes_into[c])
+    return sum(m.given.part_quantity[i, j, c] * started(m, i, j, t) for i, j in m.goes_into[c])

@@ -54,12 +54,12 @@ def add(m: Model) -> Expr:
 
 def stock_layers(m: Model, i: str, t: int) -> Expr:
     """sum of cover <= I"""
-    return sum(m.cover[i, t, k] for k in m.above) - m.stock[i, t] <= 0
+    return sum(m.cover[i, t, n] for n in m.above) - m.stock[i, t] <= 0
 
 
 def shortage_layers(m: Model, i: str, t: int) -> Expr:
     """sum of relief <= B + mean demand - d"""
-    relieved = sum(m.relief[i, t, k] for k in m.below)
+    relieved = sum(m.relief[i, t, n] for n in m.below)
     return relieved - m.backlog[i, t] + m.effective_demand[i, t] <= m.given.mean_demand[i, t]
 
 

@@ -16,20 +16,20 @@ def add(m: Model) -> None:
     m.lot_multiple = pyo.Constraint(m.in_multiples, m.months, rule=lot_multiple)
 
 
-def needs_setup(m: Model, i: str, r: str, t: int) -> Expr:
+def needs_setup(m: Model, i: str, j: str, t: int) -> Expr:
     """x <= the largest useful lot x y"""
-    return started(m, i, r, t) <= m.given.largest_lot[i, r, t] * m.setup[i, r, t]
+    return started(m, i, j, t) <= m.given.largest_lot[i, j, t] * m.setup[i, j, t]
 
 
-def min_lot(m: Model, i: str, r: str, t: int) -> Expr:
+def min_lot(m: Model, i: str, j: str, t: int) -> Expr:
     """x >= min_lot x y"""
-    least = m.given.min_lot[i, r, t]
-    return started(m, i, r, t) >= least * m.setup[i, r, t] if least > 0 else pyo.Constraint.Skip
+    least = m.given.min_lot[i, j, t]
+    return started(m, i, j, t) >= least * m.setup[i, j, t] if least > 0 else pyo.Constraint.Skip
 
 
-def lot_multiple(m: Model, i: str, r: str, t: int) -> Expr:
+def lot_multiple(m: Model, i: str, j: str, t: int) -> Expr:
     """x = lot_multiple x a whole number"""
-    size = m.given.lot_multiple[i, r, t]
+    size = m.given.lot_multiple[i, j, t]
     if size is None or not size > 0:
         return pyo.Constraint.Skip
-    return started(m, i, r, t) == size * m.lots[i, r, t]
+    return started(m, i, j, t) == size * m.lots[i, j, t]

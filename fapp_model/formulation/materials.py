@@ -17,7 +17,7 @@ def supply(m: Model, k: str, t: int) -> Expr:
     given = m.given
     if given.supply[k, t] is None:
         return pyo.Constraint.Skip
-    used = sum(given.quantity[i, r, k] * started(m, i, r, t) for i, r in m.made_from[k])
+    used = sum(given.quantity[i, j, k] * started(m, i, j, t) for i, j in m.made_from[k])
     if t:
         carried = (1 - given.spoilage[k, t - 1]) * m.unused[k, t - 1]
     else:

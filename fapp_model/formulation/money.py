@@ -29,7 +29,7 @@ def _terms(m: Model, t: int) -> dict[str, Expr]:
 
     def by_route(rate: Expr, routes: Expr = m.routes) -> Expr:
         made = (m.regular, m.overtime)
-        return pyo.quicksum(rate[i, r, t] * units[i, r, t] for units in made for i, r in routes)
+        return pyo.quicksum(rate[i, j, t] * units[i, j, t] for units in made for i, j in routes)
 
     equipment = given.opening_investment + m.invested[t]
     return {
@@ -42,8 +42,8 @@ def _terms(m: Model, t: int) -> dict[str, Expr]:
         ),
         "wage_cost": by_worker(given.wage, m.workforce),
         "overtime_cost": pyo.quicksum(
-            given.overtime_cost[i, t] * given.labor_hours[i, r, t] * m.overtime[i, r, t]
-            for i, r in m.routes
+            given.overtime_cost[i, t] * given.labor_hours[i, j, t] * m.overtime[i, j, t]
+            for i, j in m.routes
             if given.overtime_cost[i, t] is not None
         ),
         "hire_cost": by_worker(given.hire_cost, m.hired),
@@ -55,7 +55,7 @@ def _terms(m: Model, t: int) -> dict[str, Expr]:
         "investment_charge": given.investment_charge * m.invested[t],
         "unit_cost": by_route(given.unit_cost, given.with_unit_cost),
         "setup_cost": pyo.quicksum(
-            given.setup_cost[i, r, t] * m.setup[i, r, t] for i, r in m.set_up
+            given.setup_cost[i, j, t] * m.setup[i, j, t] for i, j in m.set_up
         ),
         "running_cost": given.past_running_cost[t]
         + sum(in_use(m, given.running_cost, o, t) for o in m.options),

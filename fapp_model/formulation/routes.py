@@ -9,8 +9,8 @@ def add(m: Model) -> None:
     given = m.given
     m.routes = pyo.Set(initialize=given.routes, dimen=2)
     m.routes_of = {i: [] for i in m.products}
-    for i, r in m.routes:
-        m.routes_of[i].append(r)
+    for i, j in m.routes:
+        m.routes_of[i].append(j)
     m.regular = pyo.Var(m.routes, m.months, bounds=(0, None))
     m.overtime = pyo.Var(m.routes, m.months, bounds=_overtime_bounds)
     m.subcontracted = pyo.Var(m.products, m.months, bounds=if_priced(given.subcontract_cost))
@@ -20,25 +20,25 @@ def add(m: Model) -> None:
         m.production = pyo.Expression(m.products, m.months, rule=production)
 
 
-def _overtime_bounds(m: Model, i: str, r: str, t: int) -> tuple[float, float | None]:
-    possible = m.given.overtime_cost[i, t] is not None and m.given.labor_hours[i, r, t] > 0
+def _overtime_bounds(m: Model, i: str, j: str, t: int) -> tuple[float, float | None]:
+    possible = m.given.overtime_cost[i, t] is not None and m.given.labor_hours[i, j, t] > 0
     return 0, None if possible else 0
 
 
-def started(m: Model, i: str, r: str | None, t: int) -> Expr:
+def started(m: Model, i: str, j: str | None, t: int) -> Expr:
     """x = P + O, or with no route S"""
-    return m.subcontracted[i, t] if r is None else m.regular[i, r, t] + m.overtime[i, r, t]
+    return m.subcontracted[i, t] if j is None else m.regular[i, j, t] + m.overtime[i, j, t]
 
 
 def production(m: Model, i: str, t: int) -> Expr:
-    return sum(started(m, i, r, t) for r in m.routes_of[i]) + m.subcontracted[i, t]
+    return sum(started(m, i, j, t) for j in m.routes_of[i]) + m.subcontracted[i, t]
 
 
 def incoming(m: Model, i: str, t: int) -> Expr:
     """sum of x[t - lead_time] + receipts"""
     total = m.given.receipts[i, t]
-    for r in (*m.routes_of[i], None):
-        start = t - m.given.lead_time[i, r]
-        if start >= 0 and (r is not None or m.given.subcontract_cost[i, start] is not None):
-            total = total + started(m, i, r, start)
+    for j in (*m.routes_of[i], None):
+        start = t - m.given.lead_time[i, j]
+        if start >= 0 and (j is not None or m.given.subcontract_cost[i, start] is not None):
+            total = total + started(m, i, j, start)
     return total

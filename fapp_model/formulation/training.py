@@ -7,9 +7,7 @@ from fapp_model.formulation.given import Expr, Model
 
 def add(m: Model) -> None:
     m.trainees = pyo.Expression(m.months, rule=trainees)
-    m.trainee_labor = pyo.Expression(
-        m.months, rule=lambda m, t: m.given.trainee_hours[t] * m.trainees[t]
-    )
+    m.trainee_labor = pyo.Expression(m.months, rule=trainee_labor)
 
 
 def joiners(m: Model, t: int) -> Expr:
@@ -23,6 +21,10 @@ def joiners(m: Model, t: int) -> Expr:
 def trainees(m: Model, t: int) -> Expr:
     """Those who join within the next training_months months."""
     return sum(joiners(m, s) for s in range(t + 1, t + m.given.training_months + 1))
+
+
+def trainee_labor(m: Model, t: int) -> Expr:
+    return m.given.trainee_hours[t] * m.trainees[t]
 
 
 def stayers(m: Model, t: int) -> Expr:

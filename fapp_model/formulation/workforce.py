@@ -16,20 +16,32 @@ def add(m: Model) -> None:
     m.hired = pyo.Var(m.months, within=hires, bounds=if_priced(given.hire_cost))
     m.laid_off = pyo.Var(m.months, within=hires, bounds=if_priced(given.layoff_cost))
 
-    m.regular_labor = pyo.Expression(m.months, rule=lambda m, t: _labor(m, m.regular, t))
-    m.overtime_labor = pyo.Expression(m.months, rule=lambda m, t: _labor(m, m.overtime, t))
+    m.regular_labor = pyo.Expression(m.months, rule=regular_labor)
+    m.overtime_labor = pyo.Expression(m.months, rule=overtime_labor)
     m.paid_hours = pyo.Expression(m.months, rule=paid_hours)
-    m.workforce_change = pyo.Expression(m.months, rule=lambda m, t: m.hired[t] + m.laid_off[t])
+    m.workforce_change = pyo.Expression(m.months, rule=workforce_change)
 
     m.workforce_balance = pyo.Constraint(m.months, rule=workforce_balance)
 
 
 def _labor(m: Model, units: Expr, t: int) -> Expr:
-    return pyo.quicksum(m.given.labor_hours[i, r, t] * units[i, r, t] for i, r in m.routes)
+    return pyo.quicksum(m.given.labor_hours[i, j, t] * units[i, j, t] for i, j in m.routes)
+
+
+def regular_labor(m: Model, t: int) -> Expr:
+    return _labor(m, m.regular, t)
+
+
+def overtime_labor(m: Model, t: int) -> Expr:
+    return _labor(m, m.overtime, t)
 
 
 def paid_hours(m: Model, t: int) -> Expr:
     return m.given.hours_per_worker[t] * m.workforce[t]
+
+
+def workforce_change(m: Model, t: int) -> Expr:
+    return m.hired[t] + m.laid_off[t]
 
 
 def workforce_balance(m: Model, t: int) -> Expr:
