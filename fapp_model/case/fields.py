@@ -20,7 +20,7 @@ Empty = Literal["default", "no limit", "not available", "required", "not set"]
 
 @dataclass(frozen=True)
 class Limit:
-    """Makes an input a limit: `used` <=, >= or = the input, times the quantity `per` if given.
+    """A limit that an input sets: `used` <=, >= or = the input, times the quantity `per` if given.
 
     The constraint, its use, shadow price, audit and conflicts all follow from this. Quantities go
     by the names that they have in the model and in the plan. In the words, {} is the subject.
@@ -42,6 +42,8 @@ class Limit:
 
 @dataclass(frozen=True)
 class Field:
+    """One input: a column of a table, or a setting."""
+
     name: str
     unit: str
     meaning: str
@@ -83,6 +85,8 @@ class Field:
 
 @dataclass(frozen=True)
 class Table:
+    """One table of a case: the columns that identify a row, and its fields."""
+
     name: str
     meaning: str
     keys: tuple[str, ...]

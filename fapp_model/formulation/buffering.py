@@ -24,14 +24,20 @@ def add(m: Model) -> Expr:
 
 
 def safety_stock(m: Model, i: str, t: int) -> Expr:
-    """buffer <= I, less what is kept for the user's own target"""
+    """The buffer is stock beyond what is kept for the user's own target, in `buffered`.
+
+    buffer[i,t] + stock_target[i,t] - shortfall[i,t] <= I[i,t]
+    """
     target = m.given.stock_target[i, t]
     kept = 0 if target is None else target - m.shortfall[i, t]
     return m.buffer[i, t] + kept <= m.stock[i, t]
 
 
 def with_buffer(data: Data, case: Case) -> Data:
-    """A unit is worth making for the buffer, but never worth keeping from a customer."""
+    """The data with `buffer_value`, the reward for a unit in the buffer.
+
+    A unit is worth making for the buffer, but never worth keeping from a customer.
+    """
     holding, late = (grid(case, case.products[name]) for name in ("holding_cost", "backorder_cost"))
     value = np.maximum(shortfall_price(case), holding + _OF_A_LATE_UNIT * late)
     return replace(
@@ -40,7 +46,7 @@ def with_buffer(data: Data, case: Case) -> Data:
 
 
 def safety(case: Case) -> Array:
-    """Products by months, beyond any target of the user's."""
+    """The safety stock to aim for beyond any target of the user's, as products by months."""
     spread, point = deviation(corners(case)), grid(case, case.demand["point"])
     months, lead_time = np.arange(len(case.months)), total_lead_time(case)
     # A month is planned again before it comes, so a learned error is that of the nearest month.

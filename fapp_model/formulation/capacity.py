@@ -28,13 +28,21 @@ def most_tooling(case: Case, variant: str) -> Array:
 
 
 def investment(m: Model, r: str, t: int) -> Expr:
-    """A"""
+    """Money invested in resource r in month t (the paper's A).
+
+    A[r,t] = tooling[r,t] + Σ_o cost[o,t] * bought[o,t]
+    """
     return m.tooling[r, t] + sum(
         m.given.option_cost[o, t] * m.bought[o, t] for o in m.options_of[r]
     )
 
 
 def resource_load(m: Model, r: str, t: int) -> Expr:
+    """Hours of resource r that output and set-ups take in month t.
+
+    resource_load[r,t] = Σ_ij (hours[i,j,r,t] * started[i,j,t]
+    + setup_hours[i,j,r,t] * setup[i,j,t])
+    """
     given = m.given
     running = sum(
         given.hours[i, j, r, t] * units[i, j, t]
@@ -47,13 +55,21 @@ def resource_load(m: Model, r: str, t: int) -> Expr:
 
 
 def invested(m: Model, t: int) -> Expr:
-    """Money invested up to and including month t."""
+    """Money invested up to and including month t.
+
+    invested[t] = past_investment + Σ_(s<=t) Σ_r A[r,s]
+    """
     before = m.invested[t - 1] if t else m.given.past_investment
     return pyo.quicksum(m.investment[r, t] for r in m.resources) + before
 
 
 def capacity(m: Model, r: str, t: int) -> Expr:
-    """sum of hours x (P + O) + set-up hours <= capacity + what investment has added so far"""
+    """The load on a resource fits its capacity and what investment has added so far.
+
+    resource_load[r,t] <= capacity[r,t] + is_open[r,t] * (past_capacity[r] + ordered_capacity[r,t]
+    + Σ_(s<=t) capacity_per_investment[r,s] * tooling[r,s] + Σ_o in_use(capacity)[o,t])
+    Paper: (12) to (14)
+    """
     given = m.given
     if given.capacity[r, t] is None:
         return pyo.Constraint.Skip

@@ -1,4 +1,4 @@
-"""Products that others are made from."""
+"""Components: products that others are made from."""
 
 from fapp_model.formulation.given import Expr, Model, users
 from fapp_model.formulation.routes import started
@@ -9,5 +9,8 @@ def add(m: Model) -> None:
 
 
 def consumed(m: Model, c: str, t: int) -> Expr:
-    """sum of quantity x what the products made from it start"""
+    """Units of component c that go into what is started or subcontracted in month t.
+
+    consumed[c,t] = Σ_ij quantity[i,j,c] * started[i,j,t] + Σ_i quantity[i,c] * S[i,t]
+    """
     return sum(m.given.part_quantity[i, j, c] * started(m, i, j, t) for i, j in m.goes_into[c])

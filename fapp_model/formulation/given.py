@@ -25,9 +25,10 @@ _STRUCTURAL = ("lead_time", "subcontract_lead_time", "shelf_life", "training_mon
 
 @dataclass(frozen=True)
 class Data:
-    """`numbers` holds for each input the names of its sets, and its values in their order.
+    """The sets and the numbers of a case, from which a model is built.
 
-    `sets` also holds what shapes the rows, such as lead times.
+    `numbers` holds for each input the names of its sets, and its values in their order. `sets` also
+    holds what shapes the rows, such as lead times.
     """
 
     sets: dict[str, Any]
@@ -45,7 +46,7 @@ class Data:
         )
 
     def given(self) -> SimpleNamespace:
-        """`given.price[product, month]` and so on. An input that is empty is None."""
+        """The inputs by name, as in `given.price[product, month]`. An empty one is None."""
         given = SimpleNamespace(**self.sets)
         keys = {sets: self._keys(sets) for sets in {sets for sets, _ in self.numbers.values()}}
         empty = {sets: dict.fromkeys(members) for sets, members in keys.items()}
@@ -68,7 +69,10 @@ class Data:
 
 
 def data_of(case: Case) -> Data:
-    """Months are numbered from 0. A route is a pair: its product, and its name."""
+    """The data that every variant of the case needs.
+
+    Months are numbered from 0. A route is a pair: its product, and its name.
+    """
     sets, ways = _sets(case), ways_of(case)
     numbers: Numbers = {
         field.name: ((), np.array([case.settings[field.name]], float))

@@ -1,4 +1,4 @@
-"""Turns profit at the mean demand into expected profit, for the hedged variants.
+"""The hedged variants' layers, which turn profit at the mean demand into expected profit.
 
 Let e be the amount by which demand exceeds its mean. A unit of planned stock at level y is needed
 with probability P(e > y), and then saves a shortage and its own holding cost. A unit of planned
@@ -53,18 +53,24 @@ def add(m: Model) -> Expr:
 
 
 def stock_layers(m: Model, i: str, t: int) -> Expr:
-    """sum of cover <= I"""
+    """The layers of cover are slices of the planned stock, in `hedged`.
+
+    Σ_n cover[i,t,n] <= I[i,t]
+    """
     return sum(m.cover[i, t, n] for n in m.above) - m.stock[i, t] <= 0
 
 
 def shortage_layers(m: Model, i: str, t: int) -> Expr:
-    """sum of relief <= B + mean demand - d"""
+    """The layers of relief are slices of the planned shortage, in `hedged`.
+
+    Σ_n relief[i,t,n] <= B[i,t] + mean_demand[i,t] - d[i,t]
+    """
     relieved = sum(m.relief[i, t, n] for n in m.below)
     return relieved - m.backlog[i, t] + m.effective_demand[i, t] <= m.given.mean_demand[i, t]
 
 
 def with_layers(data: Data, case: Case) -> Data:
-    """Adds what a unit in each layer is expected to save."""
+    """The data with the layers, and what a unit in each is expected to save."""
     at_stake, salvage = (values[..., None] for values in _stakes(case))
     above, below = _tails(_open_error(case))
     cover, relief = (at_stake * (tail[..., 1:] + tail[..., :-1]) / 2 for tail in (above, below))

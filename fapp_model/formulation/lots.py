@@ -17,18 +17,27 @@ def add(m: Model) -> None:
 
 
 def needs_setup(m: Model, i: str, j: str, t: int) -> Expr:
-    """x <= the largest useful lot x y"""
+    """A route that has set-ups starts nothing in a month without one.
+
+    started[i,j,t] <= largest_lot[i,j,t] * setup[i,j,t]
+    """
     return started(m, i, j, t) <= m.given.largest_lot[i, j, t] * m.setup[i, j, t]
 
 
 def min_lot(m: Model, i: str, j: str, t: int) -> Expr:
-    """x >= min_lot x y"""
+    """A month with a set-up starts at least the minimum lot.
+
+    started[i,j,t] >= min_lot[i,j,t] * setup[i,j,t]
+    """
     least = m.given.min_lot[i, j, t]
     return started(m, i, j, t) >= least * m.setup[i, j, t] if least > 0 else pyo.Constraint.Skip
 
 
 def lot_multiple(m: Model, i: str, j: str, t: int) -> Expr:
-    """x = lot_multiple x a whole number"""
+    """What a route starts is a whole number of lots.
+
+    started[i,j,t] = lot_multiple[i,j,t] * lots[i,j,t]
+    """
     size = m.given.lot_multiple[i, j, t]
     if size is None or not size > 0:
         return pyo.Constraint.Skip

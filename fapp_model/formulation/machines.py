@@ -16,7 +16,10 @@ def add(m: Model) -> None:
 
 
 def most_bought(case: Case, variant: str) -> Array:
-    """A decision to invest lets any variant buy."""
+    """The upper bound on orders, 0 or infinite, as options by months.
+
+    A decision to invest lets any variant buy.
+    """
     terms, months = case.investments, len(case.months)
     resource = positions(case, "resource", terms["resource"].gather_every(months))
     decided = grid(case, case.resources["decided_investment"])[resource] > 0
@@ -26,10 +29,17 @@ def most_bought(case: Case, variant: str) -> Array:
 
 
 def owned(m: Model, o: str, t: int) -> Expr:
+    """How many of option o have been ordered up to and including month t.
+
+    owned[o,t] = past_count[o] + Σ_(s<=t) bought[o,s]
+    """
     return m.given.past_count[o, t] + sum(m.bought[o, s] for s in range(t + 1))
 
 
 def in_use(m: Model, amount: Expr, o: str, t: int) -> Expr:
-    """sum of amount x bought, over the orders that have arrived by month t"""
+    """An amount, such as capacity, over the orders of option o that have arrived by month t.
+
+    in_use(amount)[o,t] = Σ_(s + lead_time[o,s] <= t) amount[o,s] * bought[o,s]
+    """
     arrived = (s for s in range(t + 1) if s + m.given.delivery[o, s] <= t)
     return sum(amount[o, s] * m.bought[o, s] for s in arrived)

@@ -13,7 +13,11 @@ def add(m: Model) -> None:
 
 
 def supply(m: Model, k: str, t: int) -> Expr:
-    """sum of quantity x (P + O + S) + U[t] <= yield x supply + (1 - spoilage[t-1]) x U[t-1]"""
+    """Material that is used or kept comes from the month's supply or from what was left.
+
+    Σ_ij quantity[i,j,k] * started[i,j,t] + Σ_i quantity[i,k] * S[i,t] + unused[k,t]
+    <= usable_supply[k,t] + (1 - spoilage[k,t-1]) * unused[k,t-1]
+    """
     given = m.given
     if given.supply[k, t] is None:
         return pyo.Constraint.Skip

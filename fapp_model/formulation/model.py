@@ -1,4 +1,4 @@
-"""Joins the subjects into one Pyomo model, which serves every variant."""
+"""The whole Pyomo model, which joins the subjects and serves every variant."""
 
 import operator
 from collections.abc import Iterable
@@ -73,7 +73,10 @@ def _add_limit(m: Model, limit: Limit) -> None:
     first = m.months.last() if last_month_only(limit) else 0
 
     def rule(m: Model, *index: Any) -> Expr:
-        """used <=, >= or = the input x per"""
+        """A limit that the field dictionary declares.
+
+        used <=, >= or = input * per + plus
+        """
         at = index if limit.subject else index[0]
         if given[at] is None or index[-1] < first:
             return pyo.Constraint.Skip
@@ -95,7 +98,10 @@ def left_out(kind: str | None) -> list[str]:
 
 
 def variant_bounds(case: Case, variant: str) -> dict[str, tuple[Array | float, Array]]:
-    """These bounds, and its `protection`, are all that sets a variant apart."""
+    """The lower and upper bounds that the variant puts on variables, by their names.
+
+    These, and its `protection`, are all that sets a variant apart.
+    """
     kind = protection(case, variant)
     layers = hedging.widths(case) if kind == "hedged" else {}
     layers |= {"buffer": buffering.safety(case)} if kind == "buffered" else {}

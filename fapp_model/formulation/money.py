@@ -68,19 +68,37 @@ def _terms(m: Model, t: int) -> dict[str, Expr]:
 
 
 def _costs(m: Model, t: int) -> Expr:
+    """Material cost and operating expense of month t.
+
+    costs[t] = Σ_ij ((material_cost[i,j,t] + unit_cost[i,j,t]) * started[i,j,t]
+    + overtime_cost[i,t] * labor_hours[i,j,t] * O[i,j,t] + setup_cost[i,j,t] * setup[i,j,t])
+    + Σ_i ((material_cost[i,t] + subcontract_cost[i,t]) * S[i,t] + holding_cost[i,t] * I[i,t]
+    + backorder_cost[i,t] * B[i,t]) + wage[t] * W[t] + hire_cost[t] * H[t] + layoff_cost[t] * L[t]
+    + trainee_wage[t] * trainees[t] + overhead[t] + investment_charge * invested[t]
+    + past_running_cost[t] + Σ_o in_use(running_cost)[o,t]
+    """
     return sum(m.money[name, t] for name in ("material_cost", *EXPENSES))
 
 
 def spending(m: Model, t: int) -> Expr:
-    """material cost + operating expense + A"""
+    """Money spent in month t on material, operating expense and investment.
+
+    spending[t] = costs[t] + Σ_r A[r,t]
+    """
     return _costs(m, t) + sum(m.investment[r, t] for r in m.resources)
 
 
 def net_profit(m: Model) -> Expr:
-    """NP = TP - OE"""
+    """Net profit over the horizon: throughput less operating expense.
+
+    NP = Σ_t (Σ_i revenue[i,t] - costs[t])
+    """
     return sum(m.money["revenue", t] - _costs(m, t) for t in m.months)
 
 
 def inventory_investment(m: Model) -> Expr:
-    """IN = the mean over months of material in stock plus tools and equipment"""
+    """Inventory: the mean over the months of the money in stock, tools and equipment.
+
+    IN = Σ_t (Σ_i stock_value[i,t] * I[i,t] + opening_investment + invested[t]) / N
+    """
     return sum(m.money["inventory", t] for t in m.months) / len(m.months)

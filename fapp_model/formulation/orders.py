@@ -1,4 +1,4 @@
-"""An order earns the price of the month in which it came, whenever it is shipped."""
+"""Orders, which earn the price of the month in which they came, whenever they are shipped."""
 
 import pyomo.core as pyo
 
@@ -7,7 +7,10 @@ from fapp_model.formulation.stock import shipped
 
 
 def add(m: Model) -> None:
-    """While a price stays the same, it does not matter which orders are lost."""
+    """Add the lost orders of the repriced products.
+
+    While a price stays the same, it does not matter which orders are lost.
+    """
     m.repriced = pyo.Set(initialize=m.given.repriced)
     if m.given.repriced:
         m.lost = pyo.Var(m.products, m.months, bounds=_lost_bounds)
@@ -16,6 +19,12 @@ def add(m: Model) -> None:
 
 
 def revenue(m: Model, i: str, t: int) -> Expr:
+    """Revenue from product i in month t.
+
+    revenue[i,t] = price[i,t] * shipped[i,t]
+
+    A repriced product has `orders[i,t] - lost[i,t]` in place of `shipped[i,t]`.
+    """
     sold = _orders(m, i, t) - m.lost[i, t] if i in m.repriced else shipped(m, i, t)
     return m.given.price[i, t] * sold
 
@@ -25,16 +34,30 @@ def _lost_bounds(m: Model, i: str, _t: int) -> tuple[float, float | None]:
 
 
 def _orders(m: Model, i: str, t: int) -> Expr:
+    """Orders for product i that earn the price of month t.
+
+    orders[i,t] = d[i,t]
+
+    The first month adds `opening_backlog[i]`.
+    """
     return m.effective_demand[i, t] + (0 if t else m.given.opening_backlog[i, t])
 
 
 def lost_orders(m: Model, i: str, t: int) -> Expr:
-    """lost <= d"""
+    """A repriced product loses no more of a month's orders than came.
+
+    lost[i,t] <= orders[i,t]
+    """
     return m.lost[i, t] <= _orders(m, i, t) if i in m.repriced else pyo.Constraint.Skip
 
 
 def lost_so_far(m: Model, i: str, t: int) -> Expr:
-    """The orders lost so far are part of B[t], and in the last month all of it."""
+    """The orders that a repriced product has lost so far are part of its backlog.
+
+    Σ_(s<=t) lost[i,s] <= B[i,t]
+
+    In the last month the two sides are equal.
+    """
     if i not in m.repriced:
         return pyo.Constraint.Skip
     rest = m.backlog[i, t] - sum(m.lost[i, s] for s in range(t + 1))

@@ -26,16 +26,28 @@ def _overtime_bounds(m: Model, i: str, j: str, t: int) -> tuple[float, float | N
 
 
 def started(m: Model, i: str, j: str | None, t: int) -> Expr:
-    """x = P + O, or with no route S"""
+    """Units of product i that route j starts in month t.
+
+    started[i,j,t] = P[i,j,t] + O[i,j,t]
+    """
+    # Subcontracting goes by the route None.
     return m.subcontracted[i, t] if j is None else m.regular[i, j, t] + m.overtime[i, j, t]
 
 
 def production(m: Model, i: str, t: int) -> Expr:
+    """Units of product i that are started or subcontracted in month t.
+
+    production[i,t] = Σ_j started[i,j,t] + S[i,t]
+    """
     return sum(started(m, i, j, t) for j in m.routes_of[i]) + m.subcontracted[i, t]
 
 
 def incoming(m: Model, i: str, t: int) -> Expr:
-    """sum of x[t - lead_time] + receipts"""
+    """Units of product i that arrive in stock in month t.
+
+    incoming[i,t] = Σ_j started[i,j,t - lead_time[i,j]] + S[i,t - subcontract_lead_time[i]]
+    + receipts[i,t] + under_way[i,t]
+    """
     total = m.given.receipts[i, t]
     for j in (*m.routes_of[i], None):
         start = t - m.given.lead_time[i, j]

@@ -11,13 +11,19 @@ def add(m: Model) -> None:
 
 
 def shelf_life(m: Model, i: str, t: int) -> Expr:
-    """I[t] <= what came in during the last shelf_life months"""
+    """The stock of a perishable product is at most what arrived within its shelf life.
+
+    I[i,t] <= Σ_(t - shelf_life[i] < s <= t) incoming[i,s] + fresh_opening[i,t]
+    """
     months = range(max(t - m.given.shelf_life[i] + 1, 0), t + 1)
     return m.stock[i, t] <= sum(incoming(m, i, s) for s in months) + m.given.fresh_opening[i, t]
 
 
 def reluctance(m: Model) -> Expr:
-    """For the tie-break: writing good stock off must not count as a way to less inventory."""
+    """The tie-break's penalty on write-offs, which must not count as a way to less inventory.
+
+    reluctance = Σ_it (2 * stock_value[i,t] + price[i,t]) * (T - t + 1) / N * expired[i,t]
+    """
     count = len(m.months)
     return sum(
         (2 * m.given.stock_value[i, t] + m.given.price[i, t])

@@ -18,11 +18,18 @@ def add(m: Model) -> None:
 
 
 def price_of_change(m: Model, t: int) -> Expr:
+    """The penalty in month t for making more or less than the plan of record.
+
+    price_of_change[t] = Σ_i change_cost[i,t] * (raised[i,t] + lowered[i,t])
+    """
     return sum(m.given.change_cost[i, t] * (m.raised[i, t] + m.lowered[i, t]) for i in m.products)
 
 
 def production_change(m: Model, i: str, t: int) -> Expr:
-    """P + O + S = previous_production + raised - lowered"""
+    """Output differs from the plan of record by what is raised or lowered.
+
+    production[i,t] = previous_production[i,t] + raised[i,t] - lowered[i,t]
+    """
     previous = m.given.previous_production[i, t]
     if previous is None:
         return pyo.Constraint.Skip

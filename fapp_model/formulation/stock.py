@@ -23,6 +23,10 @@ def add(m: Model) -> None:
 
 
 def shipped(m: Model, i: str, t: int) -> Expr:
+    """Units of product i that are shipped in month t.
+
+    shipped[i,t] = d[i,t] + B[i,t-1] - B[i,t]
+    """
     return m.effective_demand[i, t] + _owed_before(m, i, t) - m.backlog[i, t]
 
 
@@ -31,11 +35,19 @@ def _owed_before(m: Model, i: str, t: int) -> Expr:
 
 
 def total_stock(m: Model, t: int) -> Expr:
+    """Stock of all products at the end of month t.
+
+    total_stock[t] = Σ_i I[i,t]
+    """
     return pyo.quicksum(m.stock[i, t] for i in m.products)
 
 
 def stock_balance(m: Model, i: str, t: int) -> Expr:
-    """incoming - consumed - expired + I[t-1] - I[t] - B[t-1] + B[t] - d = 0"""
+    """What was in stock or arrives is shipped, used as a component, written off or kept.
+
+    I[i,t-1] + incoming[i,t] = shipped[i,t] + consumed[i,t] + expired[i,t] + I[i,t]
+    Paper: (11), (22)
+    """
     before = m.stock[i, t - 1] if t else m.given.opening_stock[i, t]
     available = incoming(m, i, t) - consumed(m, i, t) + before - m.stock[i, t]
     if i in m.given.shelf_life:
@@ -44,5 +56,8 @@ def stock_balance(m: Model, i: str, t: int) -> Expr:
 
 
 def shipments(m: Model, i: str, t: int) -> Expr:
-    """shipped >= 0, so that a stock floor cannot be met with invented backlog"""
+    """Shipments are never negative, so that invented backlog cannot meet a stock floor.
+
+    shipped[i,t] >= 0
+    """
     return shipped(m, i, t) >= 0

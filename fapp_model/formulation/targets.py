@@ -15,12 +15,19 @@ def add(m: Model) -> None:
 
 
 def price_of_shortfall(m: Model, t: int) -> Expr:
+    """The penalty in month t for stock below its target.
+
+    price_of_shortfall[t] = Σ_i shortfall_price[i,t] * shortfall[i,t]
+    """
     given = m.given
     kept = (i for i in m.products if given.stock_target[i, t] is not None)
     return pyo.quicksum(given.shortfall_price[i, t] * m.shortfall[i, t] for i in kept)
 
 
 def target_stock(m: Model, i: str, t: int) -> Expr:
-    """I + shortfall >= the target"""
+    """Stock reaches its target, or the difference counts as shortfall.
+
+    I[i,t] + shortfall[i,t] >= stock_target[i,t]
+    """
     target = m.given.stock_target[i, t]
     return pyo.Constraint.Skip if target is None else m.stock[i, t] + m.shortfall[i, t] >= target

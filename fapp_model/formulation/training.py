@@ -11,7 +11,10 @@ def add(m: Model) -> None:
 
 
 def joiners(m: Model, t: int) -> Expr:
-    """H[t - training_months] + joining[t]"""
+    """Workers who start work in month t.
+
+    joiners[t] = H[t - training_months] + joining[t] + in_training[t]
+    """
     hired_in = t - m.given.training_months
     return (m.hired[hired_in] if hired_in >= 0 else 0) + (
         m.given.joining[t] if t in m.months else 0
@@ -19,14 +22,24 @@ def joiners(m: Model, t: int) -> Expr:
 
 
 def trainees(m: Model, t: int) -> Expr:
-    """Those who join within the next training_months months."""
+    """Workers in training in month t: those who join within the next `training_months`.
+
+    trainees[t] = Σ_(t < s <= t + training_months) joiners[s]
+    """
     return sum(joiners(m, s) for s in range(t + 1, t + m.given.training_months + 1))
 
 
 def trainee_labor(m: Model, t: int) -> Expr:
+    """Regular hours that the trainees add in month t, or take if it is negative.
+
+    trainee_labor[t] = trainee_hours[t] * trainees[t]
+    """
     return m.given.trainee_hours[t] * m.trainees[t]
 
 
 def stayers(m: Model, t: int) -> Expr:
-    """(1 - attrition[t-1]) x W[t-1]"""
+    """Workers of the month before who are still there in month t.
+
+    stayers[t] = (1 - attrition[t-1]) * W[t-1]
+    """
     return (1 - m.given.attrition[t - 1]) * m.workforce[t - 1] if t else m.given.opening_workforce

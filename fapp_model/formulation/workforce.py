@@ -29,21 +29,41 @@ def _labor(m: Model, units: Expr, t: int) -> Expr:
 
 
 def regular_labor(m: Model, t: int) -> Expr:
+    """Labor hours worked in regular time in month t.
+
+    regular_labor[t] = Σ_ij labor_hours[i,j,t] * P[i,j,t]
+    """
     return _labor(m, m.regular, t)
 
 
 def overtime_labor(m: Model, t: int) -> Expr:
+    """Labor hours worked in overtime in month t.
+
+    overtime_labor[t] = Σ_ij labor_hours[i,j,t] * O[i,j,t]
+    """
     return _labor(m, m.overtime, t)
 
 
 def paid_hours(m: Model, t: int) -> Expr:
+    """Regular hours of the trained workforce in month t.
+
+    paid_hours[t] = hours_per_worker[t] * W[t]
+    """
     return m.given.hours_per_worker[t] * m.workforce[t]
 
 
 def workforce_change(m: Model, t: int) -> Expr:
+    """Hires plus layoffs in month t.
+
+    workforce_change[t] = H[t] + L[t]
+    """
     return m.hired[t] + m.laid_off[t]
 
 
 def workforce_balance(m: Model, t: int) -> Expr:
-    """W[t] = those who stay + those who join - L"""
+    """The workforce is those who stay and those who join, less layoffs.
+
+    W[t] = stayers[t] + joiners[t] - L[t]
+    Paper: (5)
+    """
     return m.workforce[t] == stayers(m, t) + joiners(m, t) - m.laid_off[t]
