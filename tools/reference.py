@@ -14,6 +14,7 @@ from fapp_model.warehouse.access import writing
 from fapp_model.warehouse.analyst import question, ready_queries
 from fapp_model.warehouse.paths import WorkspacePaths
 from fapp_model.warehouse.schema import VERSION, dictionary
+from tools import equations
 
 DOCS = Path(__file__).parent.parent / "docs"
 _MARK = "<!-- Everything below is written by `make docs`. -->"
@@ -44,6 +45,27 @@ def inputs() -> Iterator[str]:
             yield f"It takes every column of `products` but {once}."
         else:
             yield _fields(table.fields + table.labels)
+
+
+def model() -> Iterator[str]:
+    built = equations.full_model()
+    variables = (
+        (f"`{symbol}`", f"`{name}`", meaning)
+        for name, symbol, meaning in equations.variables(built)
+    )
+    defined = sorted(equations.quantities(built).values(), key=lambda item: item.symbol.lower())
+    quantities = ((_formula(item), item.meaning) for item in defined)
+    constraints = (
+        (f"`{name}`", item.meaning, _formula(item), item.paper)
+        for name, item in equations.constraints(built).items()
+    )
+    yield from ("## Variables", _table(["Symbol", "In Pyomo", "Meaning"], variables))
+    yield from ("## Defined quantities", _table(["Definition", "Meaning"], quantities))
+    yield from ("## Constraints", _table(["Name", "Meaning", "Equation", "Paper"], constraints))
+
+
+def _formula(item: equations.Equation) -> str:
+    return f"`{item.formula.replace('*', '×')}`"
 
 
 def commands() -> Iterator[str]:
@@ -92,7 +114,12 @@ def data_dictionary() -> Iterator[str]:
 
 
 def main(check: bool) -> None:
-    pages = {"inputs.md": inputs, "commands.md": commands, "dictionary.md": data_dictionary}
+    pages = {
+        "inputs.md": inputs,
+        "model.md": model,
+        "commands.md": commands,
+        "dictionary.md": data_dictionary,
+    }
     for name, blocks in pages.items():
         old = (DOCS / name).read_text("utf-8")
         new = "\n\n".join([old.partition(_MARK)[0] + _MARK, *blocks()]) + "\n"

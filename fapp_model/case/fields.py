@@ -35,6 +35,7 @@ class Limit:
     plus: str | None = None  # a quantity that adds to the limit
     # Where earlier months add to the input: the quantity that holds the sum. Needs its own rule.
     available: str | None = None
+    paper: str = ""  # the number of its equation in the paper, for the docs
     name: str = ""  # of the constraint. `case.limits` fills in these three.
     input: str = ""
     subject: str | None = None
@@ -192,31 +193,32 @@ PRODUCT_LIFE = (
 PERIOD_FIELDS = (
     Field("hours_per_worker", "hours a month", "Regular hours from one unit of workforce.",
           limit=Limit("regular_labor", "ceiling", "hour", "Regular hours", "Regular hours are full",
-                      per="workforce", plus="trainee_labor", name="regular_hours")),
+                      per="workforce", plus="trainee_labor", paper="(7)", name="regular_hours")),
     Field("wage", "money a worker a month", "Pay for one unit of workforce."),
     Field("hire_cost", "money a worker", "Cost of adding one unit of workforce.", "not available"),
     Field("layoff_cost", "money a worker", "Cost of removing one.", "not available"),
     Field("overtime_fraction", "share", "Most overtime, as a share of regular hours.", "no limit",
           limit=Limit("overtime_labor", "ceiling", "hour", "Overtime", "Overtime is at its limit",
-                      per="paid_hours")),
+                      per="paid_hours", paper="(8)")),
     Field("workforce_change_limit", "share",
           "Most hires plus layoffs, as a share of the month's workforce.", "no limit",
           limit=Limit("workforce_change", "ceiling", "hire or layoff", "Hires and layoffs",
-                      "Hires and layoffs are at their limit", per="workforce")),
+                      "Hires and layoffs are at their limit", per="workforce", paper="(9)")),
     Field("min_workforce", "workers", "Smallest workforce.", "no limit",
           limit=Limit("workforce", "floor", "worker", "Smallest workforce",
-                      "The workforce is held up by its minimum")),
+                      "The workforce is held up by its minimum", paper="(6)")),
     Field("max_workforce", "workers", "Largest workforce.", "no limit",
           limit=Limit("workforce", "ceiling", "worker", "Largest workforce",
-                      "The workforce is at its maximum")),
+                      "The workforce is at its maximum", paper="(6)")),
     Field("machine_capacity", "hours", "Machine hours before investment.", "no limit"),
     Field("max_machine_capacity", "hours", "Most machine hours, whatever is invested.", "no limit"),
     Field("warehouse_capacity", "units", "Most stock of all products together.", "no limit",
           limit=Limit("total_stock", "ceiling", "unit of space", "Warehouse",
-                      "The warehouse is full")),
+                      "The warehouse is full", paper="(10)")),
     Field("budget", "money", "Most spent on material, operating expense and investment.",
           "no limit",
-          limit=Limit("spending", "ceiling", "unit of money", "Budget", "The budget is used up")),
+          limit=Limit("spending", "ceiling", "unit of money", "Budget", "The budget is used up",
+                      paper="(16)")),
     Field("overhead", "money", "Fixed operating expense of the month."),
     Field("frozen_workforce", "workers",
           "Workforce that the plan must keep. Filled in for frozen_periods.", "not set",
@@ -346,7 +348,8 @@ TABLES = {table.name: table for table in (
                           available="capacity")),
         Field("max_capacity", "hours", "Most hours, whatever is invested.", "no limit",
               limit=Limit("resource_load", "ceiling", "hour", "{} ceiling",
-                          "{} hours are at the ceiling that investment cannot lift")),
+                          "{} hours are at the ceiling that investment cannot lift",
+                          paper="(15)")),
         CAPACITY_PER_INVESTMENT,
         Field("past_capacity", "hours", "Bought by earlier plans. Filled in from the warehouse.",
               monthly=False),
