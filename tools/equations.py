@@ -123,7 +123,7 @@ def _declared(limit: Limit, symbols: dict[str, str]) -> Equation:
         used, bound = used.replace("t]", "T]"), re.sub(r",t(?=])|\[t]", "", bound)
     bound += f" * {symbols[limit.per]}" if limit.per else ""
     bound += f" + {symbols[limit.plus]}" if limit.plus else ""
-    meaning = TABLES[table_of(limit)].by_name[limit.input].meaning
+    meaning = TABLES[table_of(limit)].by_name[limit.input].description
     if limit.name != limit.input:
         meaning = f"{limit.label}, as far as `{limit.input}` allows."
     return Equation(meaning, f"{used} {_RELATIONS[limit.sense]} {bound}", limit.paper)

@@ -26,7 +26,8 @@ def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 
 def _fields(items: Iterable[fields.Field]) -> str:
-    rows = ((f"`{f.name}`", f.unit, f.allowed, f.when_empty, f.meaning) for f in items)
+    typed = (f for f in items if not f.filled_in)
+    rows = ((f"`{f.name}`", f.unit, f.allowed, f.when_empty, f.description) for f in typed)
     return _table(["Name", "Unit", "Allowed", "If empty", "Meaning"], rows)
 
 
@@ -45,6 +46,26 @@ def inputs() -> Iterator[str]:
             yield f"It takes every column of `products` but {once}."
         else:
             yield _fields(table.fields + table.labels)
+    yield from _filled_in()
+
+
+def _filled_in() -> Iterator[str]:
+    tables = {"settings": fields.OWN_SETTINGS}
+    tables |= {name: t.by_name for name, t in fields.TABLES.items() if name != "product_periods"}
+    rows = (
+        (f"`{f.name}`", f"`{table}`", f.unit, f.description, f.filled_in)
+        for table, by_name in tables.items()
+        for f in by_name.values()
+        if f.filled_in
+    )
+    yield "## Fields that fapp fills in"
+    yield (
+        "You need not type these. They may still be typed in their tables, as an exported case "
+        "does, or overridden. Those of `products` that vary by month may stand in "
+        "`product_periods` too. Rule 4 "
+        "[learns from past forecasts](forecasts.md#from-a-forecast-to-a-trapezoid)."
+    )
+    yield _table(["Name", "Table", "Unit", "Meaning", "Filled in"], rows)
 
 
 def model() -> Iterator[str]:

@@ -47,7 +47,7 @@ class Field:
 
     name: str
     unit: str
-    meaning: str
+    description: str
     empty: Empty = "default"
     default: Any = 0.0
     kind: Kind = "number"
@@ -56,6 +56,12 @@ class Field:
     monthly: bool = True
     choices: tuple[str, ...] = ()
     limit: Limit | None = None
+    filled_in: str = ""  # how fapp fills it in, if it does, as in "from the warehouse"
+
+    @property
+    def meaning(self) -> str:
+        """The description and what fills the field in, for where it is shown among typed ones."""
+        return self.description + (f" Filled in {self.filled_in}." if self.filled_in else "")
 
     @property
     def fallback(self) -> Any:
@@ -156,16 +162,17 @@ PRODUCT_FIELDS = (
                       "Stock of {} is held up by its closing target")),
     Field("change_cost", "money a unit", "Price of making more or less than previous_production."),
     Field("mean_ratio", "share",
-          "Mean demand over the point forecast, for hedging and risk. Filled in by rule 4; "
-          "if empty, the trapezoid's own mean counts.", "not set"),
-    Field("previous_production", "units",
-          "Output in the plan of record. Filled in from the warehouse.", "not set"),
-    Field("frozen_production", "units",
-          "Output that the plan must keep. Filled in for frozen_periods.", "not set",
+          "Mean demand over the point forecast, for hedging and risk. If empty, the trapezoid's "
+          "own mean counts.", "not set", filled_in="by rule 4"),
+    Field("previous_production", "units", "Output in the plan of record.", "not set",
+          filled_in="from the warehouse"),
+    Field("frozen_production", "units", "Output that the plan must keep.", "not set",
+          filled_in="for frozen_periods",
           limit=Limit("production", "fixed", "unit", "{} frozen output", "Output of {} is frozen")),
-    Field("decided_production", "units", "Output that is pinned. Filled in from decisions.",
-          "not set", limit=Limit("production", "fixed", "unit", "{} decided output",
-                                 "Output of {} is decided")),
+    Field("decided_production", "units", "Output that is pinned.", "not set",
+          filled_in="from decisions",
+          limit=Limit("production", "fixed", "unit", "{} decided output",
+                      "Output of {} is decided")),
     *ROUTE_FIELDS,
     Field("subcontract_lead_time", "months", "From the order to the arrival in stock.",
           kind="whole", most=MAX_MONTHS, monthly=False),
@@ -174,14 +181,12 @@ PRODUCT_FIELDS = (
                       "Subcontracting of {} is held up by its minimum")),
     Field("shelf_life", "months", "Most month's ends that a unit may see in stock.", "no limit",
           kind="whole", most=MAX_MONTHS, monthly=False),
-    Field("receipts", "units", "Arrives in the month. Filled in from the table receipts.",
-          "not set"),
-    Field("under_way", "units",
-          "Arrives besides, as earlier months started it. Filled in from the warehouse.",
-          "not set"),
-    Field("aged_stock", "units",
-          "Opening stock that is too old by the month's end. Filled in from the warehouse.",
-          "not set"),
+    Field("receipts", "units", "Arrives in the month.", "not set",
+          filled_in="from the table receipts"),
+    Field("under_way", "units", "Arrives besides, as earlier months started it.", "not set",
+          filled_in="from the warehouse"),
+    Field("aged_stock", "units", "Opening stock that is too old by the month's end.", "not set",
+          filled_in="from the warehouse"),
 )
 
 PRODUCT_LIFE = (
@@ -220,13 +225,14 @@ PERIOD_FIELDS = (
           limit=Limit("spending", "ceiling", "unit of money", "Budget", "The budget is used up",
                       paper="(16)")),
     Field("overhead", "money", "Fixed operating expense of the month."),
-    Field("frozen_workforce", "workers",
-          "Workforce that the plan must keep. Filled in for frozen_periods.", "not set",
+    Field("frozen_workforce", "workers", "Workforce that the plan must keep.", "not set",
+          filled_in="for frozen_periods",
           limit=Limit("workforce", "fixed", "worker", "Frozen workforce",
                       "The workforce is frozen")),
-    Field("decided_workforce", "workers", "Workforce that is pinned. Filled in from decisions.",
-          "not set", limit=Limit("workforce", "fixed", "worker", "Decided workforce",
-                                 "The workforce is decided")),
+    Field("decided_workforce", "workers", "Workforce that is pinned.", "not set",
+          filled_in="from decisions",
+          limit=Limit("workforce", "fixed", "worker", "Decided workforce",
+                      "The workforce is decided")),
     Field("max_hires", "workers", "Most hires in a month.", "no limit",
           limit=Limit("hired", "ceiling", "hire", "Hires", "Hires are at their limit")),
     Field("attrition", "share", "Share of the workforce that leaves at the month's end.", most=1),
@@ -235,11 +241,10 @@ PERIOD_FIELDS = (
     Field("trainee_hours", "hours a month",
           "Regular hours that a trainee adds, or takes from those who train.", least=-MAX_NUMBER),
     Field("joining", "workers", "Hired earlier, and starts work this month.", "not set"),
-    Field("in_training", "workers",
-          "Starts work besides, as earlier months hired them. Filled in from the warehouse.",
-          "not set"),
-    Field("past_running_cost", "money",
-          "Of the machines that earlier months ordered. Filled in from the warehouse.", "not set"),
+    Field("in_training", "workers", "Starts work besides, as earlier months hired them.",
+          "not set", filled_in="from the warehouse"),
+    Field("past_running_cost", "money", "Of the machines that earlier months ordered.", "not set",
+          filled_in="from the warehouse"),
 )
 
 CAPACITY_PER_INVESTMENT = Field(
@@ -249,7 +254,7 @@ CAPACITY_PER_INVESTMENT = Field(
 PLANT_SETTINGS = (
     Field("opening_workforce", "workers", "Workforce at the start, in people or man-days."),
     Field("opening_investment", "money", "Value of tools and equipment at the start."),
-    Field("past_investment", "money", "Invested by earlier plans. Filled in from the warehouse."),
+    Field("past_investment", "money", "Invested by earlier plans.", filled_in="from the warehouse"),
     CAPACITY_PER_INVESTMENT,
     Field("investment_charge", "share a month", "Operating expense on money invested."),
     Field("training_months", "months", "From a hire to the first month of work.", default=0,
@@ -351,14 +356,14 @@ TABLES = {table.name: table for table in (
                           "{} hours are at the ceiling that investment cannot lift",
                           paper="(15)")),
         CAPACITY_PER_INVESTMENT,
-        Field("past_capacity", "hours", "Bought by earlier plans. Filled in from the warehouse.",
-              monthly=False),
-        Field("decided_investment", "money", "Investment that is pinned. Filled in from decisions.",
-              "not set", limit=Limit("investment", "fixed", "unit of money",
-                                     "{} decided investment", "Investment in {} is decided")),
-        Field("ordered_capacity", "hours",
-              "Of machines on order that have arrived by the month. Filled in from the warehouse.",
-              "not set"),
+        Field("past_capacity", "hours", "Bought by earlier plans.", monthly=False,
+              filled_in="from the warehouse"),
+        Field("decided_investment", "money", "Investment that is pinned.", "not set",
+              filled_in="from decisions",
+              limit=Limit("investment", "fixed", "unit of money", "{} decided investment",
+                          "Investment in {} is decided")),
+        Field("ordered_capacity", "hours", "Of machines on order that have arrived by the month.",
+              "not set", filled_in="from the warehouse"),
     ), ("period",)),
     Table("investments", "Machines and shifts, which _invest variants buy in whole numbers. The "
           "terms are those of the month of the order. An option that has only dated rows is on "
@@ -372,8 +377,8 @@ TABLES = {table.name: table for table in (
               monthly=False,
               limit=Limit("owned", "ceiling", "purchase", "{} count",
                           "No more of {} may be bought")),
-        Field("past_count", "", "Ordered in earlier months. Filled in from the warehouse.",
-              monthly=False),
+        Field("past_count", "", "Ordered in earlier months.", monthly=False,
+              filled_in="from the warehouse"),
     ), ("period",), (_text("resource", "The resource that it adds to."),)),
     Table("routings", "The resources that each product needs. A row with no route holds for every "
           "route.", ("product", "resource"), (
