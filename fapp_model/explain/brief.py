@@ -64,7 +64,7 @@ def to_do(case: Case, plan: Plan) -> Iterator[str]:
     sold, parts = (products.filter(is_part=is_part) for is_part in (False, True))
     if made := _largest(sold, "product", "own", few):
         late = float(sold["overtime"].sum())
-        overtime = f", {units(late)} of them in overtime" * (late > few)
+        overtime = f", {units(late)} of them in overtime" if late > few else ""
         yield f"Make {units(float(sold['own'].sum()))} units{overtime}: {made}."
     else:
         yield "Make nothing for sale."
@@ -108,7 +108,7 @@ def _people(case: Case, plan: Plan) -> str:
     ]
     now = " and ".join(step for month, step in steps if month == case.as_of) or "hire nobody"
     later = [f" Next: {step} in {spoken(month)}." for month, step in steps if month > case.as_of]
-    trained = "trained " * bool(case.settings["training_months"])
+    trained = "trained " if case.settings["training_months"] else ""
     size = amount(round(plan.periods["workforce"][0], 1))
     return f"{now.capitalize()}; the {trained}workforce is then {size}.{''.join(later[:1])}"
 
@@ -117,7 +117,7 @@ def _investments(case: Case, plan: Plan) -> list[tuple[Any, str]]:
     """Each purchase and its month, the earliest first."""
     whole = plan.investments.filter(pl.col("count") > 0)
     found = [
-        (month, f"{amount(count)} x {option}" + f" for {amount(cost)}" * (cost > 0))
+        (month, f"{amount(count)} x {option}" + (f" for {amount(cost)}" if cost > 0 else ""))
         for month, count, option, cost in whole["period", "count", "option", "investment"].rows()
     ]
     ordered = whole.group_by("resource", "period").agg(ordered=pl.sum("investment"))
@@ -134,7 +134,7 @@ def _investments(case: Case, plan: Plan) -> list[tuple[Any, str]]:
 def _purchases(case: Case, plan: Plan) -> str:
     items = _investments(case, plan)
     now = [what for month, what in items if month == case.as_of]
-    more = f", and {len(now) - _NAMED} more" * (len(now) > _NAMED)
+    more = f", and {len(now) - _NAMED} more" if len(now) > _NAMED else ""
     later = [f" Next: {what} in {spoken(month)}." for month, what in items if month > case.as_of]
     return f"Buy {', '.join(now[:_NAMED]) or 'no equipment'}{more}.{''.join(later[:1])}"
 
@@ -174,7 +174,8 @@ def to_decide(run: Run, plan: Plan, record: Mapping[str, Any] | None) -> Iterato
         if (items := _investments(run.case, buying)) and gain > sizes_of(run.case).little_money:
             total = float(buying.periods["investment"].sum())
             steps = [f"{what} in {spoken(month)}" for month, what in items[:3]]
-            steps += [f"and {counted(len(items) - 3, 'more purchase')}"] * (len(items) > 3)
+            if len(items) > 3:
+                steps.append(f"and {counted(len(items) - 3, 'more purchase')}")
             charge = "after the charge for" if run.case.settings["investment_charge"] else "before"
             yield (
                 f"Whether to {f'invest {amount(total)}' if total else 'add capacity'}: "

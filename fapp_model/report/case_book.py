@@ -115,7 +115,7 @@ def _guide(book: Book) -> dict[str, str]:
         fields: tuple[Field, ...] = table.fields + table.labels
         if table.name == "settings":
             fields = (*OWN_SETTINGS.values(), *ALL_TABLES["periods"].fields)
-        fields = tuple(field for field in fields if "Filled in " not in field.meaning)
+        fields = tuple(field for field in fields if not field.filled_in)
         keys = ", ".join([*table.keys, *(f"{key} (optional)" for key in table.optional_keys)])
         book.row(sheet, number, [f"{table.name}: {table.meaning} Key: {keys}."], text="bold")
         book.header(sheet, number + 1, ["Name", "Unit", "If empty", "Allowed", "Meaning"], 5)

@@ -82,7 +82,7 @@ class Replanner:
         self.errors[t % len(self.errors)] = net - self.room.net[:, [t]] - self.moved
 
     def _paid(self, t: int, made: Array, bought: Array) -> Array:
-        room, max_increase = self.room, made + bought
+        room, change = self.room, made + bought
         hours, (amounts, rates) = room.usage_per_unit[LABOR] @ made, room.labor[:, :, t]
         idle, most_overtime, _, most_shed = amounts
         _, overtime_rate, hired_rate, shed_rate = rates
@@ -90,11 +90,11 @@ class Replanner:
         overtime = np.minimum(paid, most_overtime) + np.clip(hours, -room.overtime[t], 0)
         self.spent += overtime * overtime_rate + np.maximum(paid - most_overtime, 0) * hired_rate
         self.spent -= np.clip(-hours - room.overtime[t], 0, most_shed) * shed_rate
-        self.spent += room.cost[:, t] @ max_increase + room.charge[:, t] @ bought
-        self.moved += max_increase
+        self.spent += room.cost[:, t] @ change + room.charge[:, t] @ bought
+        self.moved += change
         self.drawn += room.usage_per_unit @ made + room.usage_per_unit_bought @ bought
         self.drawn *= room.lasts[:, [t]]
-        return max_increase
+        return change
 
 
 class _Users:

@@ -61,10 +61,10 @@ def settle(case: Case, plan: Plan, demand: Array, replanner: Replanner | None = 
     repriced, owed_by_month = is_repriced(case), []
     for t, wanted in enumerate(demand):
         owed = backlog
-        held, max_increase = spoken_for[:, [t]], replanner.change(t) if replanner else 0
-        stock = stock + max_increase
+        held, change = spoken_for[:, [t]], replanner.change(t) if replanner else 0
+        stock = stock + change
         if perishes:
-            fresher = np.maximum(fresher + max_increase, 0)
+            fresher = np.maximum(fresher + change, 0)
         free = (
             np.maximum(made[:, [t]] - held, -stock)
             if (made[:, [t]] < held).any()

@@ -38,6 +38,7 @@ def solve_variant(
     start: Basis | None = None,
     advise: bool = False,
 ) -> Solved:
+    """One variant's audited plan, or the conflicts that keep it from having one."""
     program = program or programs_of(case, [variant])[variant]
     if solved := _attempt(case, variant, program, start, advise, hasty=True):
         return solved
@@ -75,7 +76,7 @@ def _short_while_frozen(case: Case, program: Program) -> tuple[Conflict, ...]:
 def solve_and_price(
     case: Case, variant: str, program: Program | None = None, relax: Relax = None
 ) -> Solved:
-    """Also works out what any decisions cost, against the plan that is free of them."""
+    """The plan with its advice, and with what any decisions cost against the free plan."""
     solved = solve_variant(case, variant, program, relax, advise=True)
     if not solved.plan.exists or decisions_of(case).is_empty():
         return solved

@@ -29,16 +29,16 @@ def advice_for(case: Case, program: Program, optimum: Optimum, plan: Plan) -> pl
     if (cells := binding(case, plan)).is_empty():
         return pl.DataFrame()
     cells = _with_rows(case, program, cells)
-    ranked, trial = _ranked(case, cells), Sensitivity(program, optimum, plan)
-    wanted = _WANTED + 2 if trial.is_small else _WANTED
+    ranked, sensitivity = _ranked(case, cells), Sensitivity(program, optimum, plan)
+    wanted = _WANTED + 2 if sensitivity.is_small else _WANTED
     checks: list[dict[str, Any]] = []
     for number, limit in enumerate(ranked.head(_MOST_TRIED).iter_rows(named=True)):
         if sum(check["pays"] for check in checks) < wanted:
             own = cells.filter(
                 pl.col("subject").eq_missing(limit["subject"]), limit_name=limit["limit_name"]
             )
-            checks.append({"number": number, **_checked(trial, own, limit["step"])})
-    if not any(check["pays"] for check in checks) and _pay_together(case, plan, trial):
+            checks.append({"number": number, **_checked(sensitivity, own, limit["step"])})
+    if not any(check["pays"] for check in checks) and _pay_together(case, plan, sensitivity):
         for check, name in zip(checks, ranked["limit_name"], strict=False):
             check["pays"] = limit_named(name).sense != "fixed"
     schema = {"number": pl.UInt32, "period": pl.Date, "shadow_price": pl.Float64, **_CHECKS}
@@ -128,26 +128,30 @@ def _with_rows(case: Case, program: Program, cells: pl.DataFrame) -> pl.DataFram
     )
 
 
-def _checked(trial: Sensitivity, cells: pl.DataFrame, step: float) -> dict[str, Any]:
+def _checked(sensitivity: Sensitivity, cells: pl.DataFrame, step: float) -> dict[str, Any]:
     """The gains from easing a limit: by one unit in the best month that pays, by `step` in all."""
     found: dict[str, Any] = {}
     rows, ways = cells["row"].to_numpy(), cells["way"].to_numpy()
     order = np.argsort(-cells["shadow_price"].abs().round_sig_figs(6).to_numpy(), kind="stable")
     for n in order[:_MONTHS_TRIED].tolist():
         units = max(1e-5 * cells["size"][n], 1)  # one unit of a billion is lost in the noise
-        if units <= cells["most"][n] and (gain := trial.gain(rows[[n]], units * ways[[n]])):
+        if units <= cells["most"][n] and (gain := sensitivity.gain(rows[[n]], units * ways[[n]])):
             found = cells["period", "shadow_price"].row(n, named=True) | {"unit_gain": gain / units}
             break
-    if step and (trial.is_small or not found) and (gain := trial.gain(rows, step * ways)):
+    if (
+        step
+        and (sensitivity.is_small or not found)
+        and (gain := sensitivity.gain(rows, step * ways))
+    ):
         found |= {"step_gain": gain} if len(set(ways)) == 1 else {}
     return found | {"pays": bool(found)}
 
 
-def _pay_together(case: Case, plan: Plan, trial: Sensitivity) -> bool:
+def _pay_together(case: Case, plan: Plan, sensitivity: Sensitivity) -> bool:
     full = at_their_limit(case, plan)
     is_ceiling = [n for n in full["limit_name"].unique() if limit_named(n).sense == "ceiling"]
     full = full.filter(pl.col("limit_name").is_in(is_ceiling))
     if full.is_empty():
         return False
-    cells = _with_rows(case, trial.program, full)
-    return bool(trial.gain(cells["row"].to_numpy(), cells["size"].to_numpy() / 1000))
+    cells = _with_rows(case, sensitivity.program, full)
+    return bool(sensitivity.gain(cells["row"].to_numpy(), cells["size"].to_numpy() / 1000))

@@ -226,8 +226,8 @@ def _neighbourhoods(program: Program) -> Iterator[Callable[[int], Mask]]:
     def near(size: int, by_product: float) -> Mask:
         """A mask of the integers nearest a random month and product, weighted `by_product`."""
         rank = generator.permutation(owner.max() + 1) / (owner.max() + 1)
-        subproblems = np.abs(month - generator.uniform(0, month.max())) / (month.max() + 1)
-        distance = np.maximum(by_product * rank[owner], (1 - by_product) * 2 * subproblems)
+        months_apart = np.abs(month - generator.uniform(0, month.max())) / (month.max() + 1)
+        distance = np.maximum(by_product * rank[owner], (1 - by_product) * 2 * months_apart)
         return np.asarray(distance <= np.sort(distance)[min(size, len(whole) - 1)])
 
     for turn in count():
