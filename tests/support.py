@@ -17,8 +17,8 @@ import pytest
 
 from fapp_model import read_case, solve
 from fapp_model.api.steps import recording, solving
-from fapp_model.api.steps.prepare import prepare
-from fapp_model.api.steps.request import Request, read
+from fapp_model.api.steps.prepare import checked_job
+from fapp_model.api.steps.request import read, request_for
 from fapp_model.api.steps.workers import threads
 from fapp_model.formulation.model import build_model, data_for, variant_bounds
 from fapp_model.months import add_months, iso
@@ -164,14 +164,15 @@ def without_server():
 
 
 def record(case, workspace="workspace", **options):
-    """What the flow does, without Prefect, for tests that only need a recorded run."""
-    request = Request(str(case), str(workspace), recorded=True, **options)
-    return recording.record(request, solved(request))[0]
+    """A recorded run with `fapp plan`'s defaults, for tests that need no report."""
+    request = request_for(case, workspace=workspace, recorded=True, **options)
+    return recording.record(request.paths, solved(request), request.force)[0]
 
 
 def solved(request):
+    runs = checked_job(read(request)).runs
     with threads() as workers:
-        runs = solving.solve(prepare(read(request)), request.relax, workers)
+        runs = solving.solve(runs, solving.compile_runs(runs), request.relax, workers)
         return solving.assess_risk(runs, workers)
 
 

@@ -20,7 +20,7 @@ _INHERITED = """
     WHERE views.comment IS NULL AND NOT views.internal
         AND tables.table_name IN ('runs', 'fuzzy_demand', 'toc_metrics', 'product_plan',
                                   'approvals', 'reported_actuals', 'reported_period_actuals',
-                                  'reported_resource_actuals')
+                                  'reported_resource_actuals', 'route_plan')
         AND views.table_name IN $own
     GROUP BY ALL
 """

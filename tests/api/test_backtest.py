@@ -2,16 +2,13 @@ import random
 
 import pytest
 
-from fapp_model.api import backtest
-from fapp_model.api.steps.request import Request
-from fapp_model.api.steps.workers import threads
+from fapp_model import backtest
 from tests.support import APPLIANCES, SEASONAL, close, demand_rows, month, write_case
 
 
 def replayed(folder, months, *variants):
-    past = backtest.prepare_backtest(Request(str(folder)).inputs(), months)
-    with threads() as workers:
-        return backtest.replay_all(past, variants, workers)
+    result = backtest(folder, months=months, variants=variants)
+    return result.months, result.scores
 
 
 @pytest.mark.parametrize("source", ["kept", "blended", "next month's only", "none"])

@@ -14,7 +14,7 @@ import threading
 from pathlib import Path
 
 from fapp_model.api.steps.recording import record
-from fapp_model.api.steps.request import Request
+from fapp_model.warehouse.paths import WorkspacePaths
 
 runs = pickle.loads(Path(sys.argv[1]).read_bytes())
 workspace, fault, at = sys.argv[2], sys.argv[3], int(sys.argv[4])
@@ -41,5 +41,5 @@ if fault == "full":
     resource.setrlimit(resource.RLIMIT_FSIZE, (at, at))
 else:
     sys.settrace(trace)
-record(Request("", workspace), runs)
+record(WorkspacePaths(Path(workspace)), runs)
 print(*lines)

@@ -193,7 +193,7 @@ def test_a_scheduled_run_waits_for_the_database_and_then_says_so(
 
     monkeypatch.setenv("FAPP_DATABASE", postgres.url)
     monkeypatch.setitem(tasks.SOURCE_RETRIES, "retry_delay_seconds", 0.1)
-    is_busy, tries = tasks.WAREHOUSE_RETRIES["retry_condition_fn"], []
+    is_busy, tries = tasks.SOURCE_RETRIES["retry_condition_fn"], []
 
     def counting(*arguments):
         tries.append(is_busy(*arguments))
@@ -201,7 +201,7 @@ def test_a_scheduled_run_waits_for_the_database_and_then_says_so(
             postgres.start()
         return tries[-1]
 
-    monkeypatch.setitem(tasks.WAREHOUSE_RETRIES, "retry_condition_fn", counting)
+    monkeypatch.setitem(tasks.SOURCE_RETRIES, "retry_condition_fn", counting)
     run = {
         "case": str(queries(tmp_path / "c")),
         "workspace": str(tmp_path / "w"),
