@@ -1,0 +1,1 @@
+-- No table changes. The views of what is in force, and of the kinds of product, are new.
