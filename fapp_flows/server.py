@@ -31,6 +31,7 @@ def prefect_server(
     A new server is a temporary one, or with `port` one that has a UI and schedules and that other
     commands will find. `meanwhile` runs while it starts.
     """
+    keep_home_in(workspace)
     from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
 
     with ExitStack() as stack:
@@ -47,6 +48,22 @@ def prefect_server(
         _check_usable(url)
         stack.callback(_flush)
         yield _without_password((settings.api.url and settings.ui_url) or url.removesuffix("/api"))
+
+
+def keep_home_in(workspace: WorkspacePaths) -> None:
+    """Keep Prefect from making a home for a user who has none, as it does when it is imported."""
+    usual = Path(os.environ.get("PREFECT_HOME") or "~/.prefect").expanduser()
+    if "prefect" not in sys.modules and not usual.exists():
+        os.environ["PREFECT_HOME"] = str(_own_home(workspace))
+
+
+def _own_home(workspace: WorkspacePaths) -> Path:
+    home = workspace.root.resolve() / ".prefect"
+    try:
+        home.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise cannot_write(workspace.root, error, "Nothing was recorded") from None
+    return home
 
 
 def free_port(wanted: int | None, usual: int) -> int:
@@ -91,12 +108,7 @@ def _announced(workspace: WorkspacePaths, url: str) -> Iterator[None]:
 def _new_server(
     workspace: WorkspacePaths, port: int | None, meanwhile: Callable[[], object]
 ) -> Iterator[str]:
-    mode = "temporary" if port is None else "lasting"
-    home = workspace.root.resolve() / ".prefect"
-    try:
-        home.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise cannot_write(workspace.root, error, "Nothing was recorded") from None
+    mode, home = "temporary" if port is None else "lasting", _own_home(workspace)
     with (
         tempfile.TemporaryFile("w+", errors="replace") as log,
         subprocess.Popen(

@@ -25,7 +25,6 @@ from fapp_model.errors import refusal
 from fapp_model.passwords import hidden
 
 if TYPE_CHECKING:
-    from fapp_model.api.steps.inbox import Inbox
     from fapp_model.api.steps.request import Request
     from fapp_model.results.run import Run
 
@@ -177,39 +176,26 @@ def serve(
     workspace: options.WorkspaceOption = None,
 ) -> None:
     """Replan every month, and whenever a forecast arrives in a plant's inbox."""
-    from fapp_flows.schedule import check_schedule
-    from fapp_model.api.steps.inbox import inbox_of
-    from fapp_model.api.steps.request import request_for
-    from fapp_model.case.variants import checked_variants
+    from fapp_flows.schedule import check_schedule, served_only_here
+    from fapp_flows.server import free_port, keep_home_in, prefect_server
+    from fapp_model.api.steps.inbox import checked_inboxes
 
-    checked_variants(variants or ())
-    root = options.workspace_of(context, workspace).resolve()
-    shared: dict[str, Any] = {"variants": variants, "overrides": overrides, "relax": relax}
+    inboxes = checked_inboxes(
+        cases, options.workspace_of(context, workspace), variants=variants, overrides=overrides,
+        relax=relax,
+    )  # fmt: skip
+    paths, port = inboxes[0].request.paths, free_port(port, _PREFECT_PORT)
     with showing_progress():
+        keep_home_in(paths)
         check_schedule(cron, timezone)
-        inboxes = [inbox_of(request_for(c.resolve(), workspace=root, **shared)) for c in cases]
-        _serve(inboxes, cron, timezone, port)
+        with (
+            served_only_here(inboxes),
+            prefect_server(paths, lambda: import_module("fapp_flows.serve"), port) as ui,
+        ):
+            from fapp_flows.serve import serve as serve_flows
 
-
-def _serve(inboxes: "list[Inbox]", cron: str, timezone: str, port: int | None) -> None:
-    from fapp_flows.schedule import served_only_here
-    from fapp_flows.server import free_port, prefect_server
-
-    if len({inbox.folder for inbox in inboxes}) < len(inboxes):
-        raise refusal("CASE", "two cases have the same plant", "Give each its own setting plant.")
-    for inbox in inboxes:
-        inbox.check_case()
-    port = free_port(port, _PREFECT_PORT)
-    with (
-        served_only_here(inboxes),
-        prefect_server(
-            inboxes[0].request.paths, lambda: import_module("fapp_flows.serve"), port
-        ) as ui,
-    ):
-        from fapp_flows.serve import serve as serve_flows
-
-        print(f"Prefect UI: {ui}", flush=True)
-        serve_flows(inboxes, cron, timezone)
+            print(f"Prefect UI: {ui}", flush=True)
+            serve_flows(inboxes, cron, timezone)
 
 
 def backtest(

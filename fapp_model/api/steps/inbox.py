@@ -3,14 +3,17 @@
 import json
 import sys
 import time
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 import psutil
 
-from fapp_model.api.steps.request import Job, Request, forecast_id, read
+from fapp_model.api.steps.request import Job, Request, forecast_id, read, request_for
+from fapp_model.case.variants import checked_variants
 from fapp_model.errors import InputError, UnreachableError, refusal
 from fapp_model.files import move, write_file
 from fapp_model.ingest.cases import has_forecast, read_plant
@@ -101,6 +104,18 @@ def _is_delivered(path: Path) -> bool:
 
 def inbox_of(request: Request) -> Inbox:
     return Inbox(request, request.paths.inbox(read_plant(request.source, request.overrides)))
+
+
+def checked_inboxes(cases: Iterable[Path], workspace: Path, **options: Any) -> list[Inbox]:
+    """An inbox for each case that is to be scheduled, or an InputError."""
+    requests = [request_for(c.resolve(), workspace=workspace.resolve(), **options) for c in cases]
+    checked_variants(requests[0].variants)
+    inboxes = list(map(inbox_of, requests))
+    if len({inbox.folder for inbox in inboxes}) < len(inboxes):
+        raise refusal("CASE", "two cases have the same plant", "Give each its own setting plant.")
+    for inbox in inboxes:
+        inbox.check_case()
+    return inboxes
 
 
 def read_newest(request: Request, today: date | None = None) -> Job:
