@@ -5,6 +5,7 @@ import hashlib
 import logging
 import signal
 import sys
+import tempfile
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -38,12 +39,15 @@ log = logging.getLogger("fapp")
 
 def serve(inboxes: Sequence[Inbox], cron: str, timezone: str) -> None:
     """Plan until SIGINT or SIGTERM. What that cuts short is done at the next start."""
+    paths = inboxes[0].request.paths
+    usual, tempfile.tempdir = tempfile.tempdir, str(paths.root / ".prefect")  # for its scratch
     runner = Runner(name="fapp", pause_on_shutdown=False)
+    tempfile.tempdir = usual
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, runner.handle_sigterm)
     sys.unraisablehook = _stop_again
     stopping = threading.Event()
-    paths, watches = inboxes[0].request.paths, []
+    watches = []
     chores: list[tuple[Callable[[], None], float]] = [
         (InboxWatch(paths, [inbox.folder for inbox in inboxes]).look, _WATCH_SECONDS)
     ]

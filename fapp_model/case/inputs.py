@@ -48,6 +48,7 @@ class Inputs:
     notices: tuple[str, ...] = ()
     problems: tuple[Problem, ...] = ()
     earlier: pl.DataFrame | None = None  # what the built-in forecast would have said in the past
+    places: Mapping[str, str] = field(default_factory=dict)  # the table in each file or sheet
 
     @property
     def forecast(self) -> Source:
@@ -76,11 +77,11 @@ class Inputs:
         return needed & self.listed("products", "product")
 
     def findings(self) -> Findings:
-        tables = {source.place: name for name, source in self.tables.items()}
-        return Findings(list(self.problems), list(self.notices), tables)
+        return Findings(list(self.problems), list(self.notices), dict(self.places))
 
     def with_findings(self, findings: Findings) -> "Inputs":
-        return replace(self, problems=tuple(findings.problems), notices=tuple(findings.notices))
+        problems, notices = tuple(findings.problems), tuple(findings.notices)
+        return replace(self, problems=problems, notices=notices, places=findings.tables)
 
     def actuals_before(self, month: date) -> pl.DataFrame:
         return self.actuals.filter(pl.col("period") < month)

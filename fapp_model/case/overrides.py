@@ -20,7 +20,7 @@ from fapp_model.case.fields import (
     TABLES,
     Field,
 )
-from fapp_model.errors import Findings, InputError, did_you_mean, refusal
+from fapp_model.errors import Findings, InputError, Problem, did_you_mean
 from fapp_model.months import spans
 
 _DEMAND = {name: Field(name, "units", "Demand.", "required") for name in ("demand", *CORNERS)}
@@ -52,6 +52,7 @@ class Override:
     when: When | None = None
     origin: str = "overrides"
     brackets: str | None = None  # as typed
+    row: int | None = None  # in the table scenarios, which is then its `origin`
 
     def __str__(self) -> str:
         where = [part for part in (self.subject, self.when) if part]
@@ -75,8 +76,19 @@ class Override:
             return None
         return old * self.value if self.operator == "*=" else old + self.value
 
+    @property
+    def cited(self) -> str:
+        """The override after the place where it was given."""
+        return f"{self.origin}, row {self.row}: {self}" if self.row else f"{self.origin} {self}"
+
     def refused(self, fault: str, remedy: str) -> InputError:
-        return refusal(f"{self.origin} {self}", fault, remedy)
+        return InputError(override_problem(str(self), self.origin, self.row, fault, remedy))
+
+
+def override_problem(text: str, origin: str, row: int | None, fault: str, remedy: str) -> Problem:
+    if row is None:
+        return Problem(f"{origin} {text}", fault, remedy)
+    return Problem(origin, f"{text}: {fault}", remedy, row, "change")
 
 
 @dataclass(frozen=True)
@@ -162,7 +174,7 @@ def demand_with_overrides(
         if override.name in _DEMAND:
             own.append(override)
         elif override.is_what_if:
-            findings.note(f"{override.origin} {override} has no bearing on a forecast.")
+            findings.note(f"{override.cited} has no bearing on a forecast.")
     return apply_overrides(bare, own, findings).demand
 
 
@@ -199,7 +211,7 @@ def _changed(
     has_routes = table == "products" and name in case.routes and case.routes[name].count()
     is_empty = frame.filter(chosen)[columns[0]].is_null().all() and not has_routes
     if override.operator != "=" and is_empty:
-        findings.note(f"{override.origin} {override} changes nothing: that input is empty.")
+        findings.note(f"{override.cited} changes nothing: that input is empty.")
 
     def changed(column: str) -> pl.Expr:
         new = override.applied_to(pl.col(column))
@@ -226,7 +238,7 @@ def _check_period(case: Case, field: Field, override: Override, findings: Findin
     if override.when.first > case.months[-1]:
         raise override.refused("that month is not planned", f"Choose from {spans(case.months)}.")
     if override.when.last < case.as_of:
-        findings.note(f"{override.origin} {override} changes nothing: that month is past.")
+        findings.note(f"{override.cited} changes nothing: that month is past.")
 
 
 def _rows_named(case: Case, tables: list[str], override: Override) -> tuple[str, pl.Expr]:

@@ -22,7 +22,7 @@ from fapp_model.case.fields import (
     Field,
     Settings,
 )
-from fapp_model.case.overrides import OVERRIDABLE, Override
+from fapp_model.case.overrides import OVERRIDABLE, Override, override_problem
 from fapp_model.errors import Findings, did_you_mean, refusal
 from fapp_model.ingest.cells.dates import parse_dates, parse_when
 from fapp_model.ingest.cells.numbers import parse_number, parse_numbers
@@ -103,20 +103,20 @@ def read_scenarios(sheet: Sheet, findings: Findings) -> dict[str, tuple[Override
     frame = reader.filled(reader.names(frame, "scenario"), "change")
     scenarios: dict[str, tuple[Override, ...]] = {}
     for row, name, text in frame.select("row", "scenario", "change").iter_rows():
-        changes = parse_overrides([text], findings, f"{sheet.place}, row {row}:")
+        changes = parse_overrides([text], findings, sheet.place, row)
         scenarios[name] = scenarios.get(name, ()) + changes
     return scenarios
 
 
 def parse_overrides(
-    texts: Iterable[str], findings: Findings, origin: str | None = None
+    texts: Iterable[str], findings: Findings, origin: str | None = None, row: int | None = None
 ) -> tuple[Override, ...]:
     overrides, origin = [], origin or named("overrides")
     for text in texts:
         try:
-            overrides.append(replace(_override(revealed(text)), origin=origin))
+            overrides.append(replace(_override(revealed(text)), origin=origin, row=row))
         except _BadValue as error:
-            findings.add(f"{origin} {text}", *error.args)
+            findings.problems.append(override_problem(text, origin, row, *error.args))
     return tuple(overrides)
 
 
