@@ -1,10 +1,13 @@
+import gc
 import json
 import os
 import shutil
 import tempfile
 from dataclasses import dataclass
+from pathlib import Path
 
 import pytest
+from filelock import FileLock
 
 # Before Prefect is imported: no test may reach the developer's own server or database.
 for name in [name for name in os.environ if name.startswith(("PREFECT_", "FAPP_"))]:
@@ -13,6 +16,22 @@ _HOME = os.environ["PREFECT_HOME"] = tempfile.mkdtemp(prefix="fapp-tests-")
 # The tests run side by side on small tables, where more threads only wait for each other.
 os.environ |= dict.fromkeys(("POLARS_MAX_THREADS", "OPENBLAS_NUM_THREADS"), "1")
 os.environ["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "CRITICAL"
+os.environ |= {"DO_NOT_TRACK": "1", "PREFECT_SERVER_ANALYTICS_ENABLED": "false"}
+os.environ["PREFECT_RUNNER_POLL_FREQUENCY"] = "1"
+os.environ["PREFECT_LOGGING_TO_API_BATCH_INTERVAL"] = "0.5"
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One worker runs all tests that share the server, so only one is started."""
+    for item in items:
+        if "prefect_api" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("prefect"))
+
+
+def pytest_collection_finish():
+    gc.freeze()  # all that is imported by now stays, so no collection need look at it
+    gc.set_threshold(50_000, 20, 100)
 
 
 def pytest_unconfigure():
@@ -53,14 +72,63 @@ def sql(fapp):
 
 
 @pytest.fixture(scope="session")
-def prefect_api(tmp_path_factory):
-    """A real Prefect server on loopback, which `fapp plan` in this process then uses."""
-    from fapp_flows.server import prefect_server
+def made_once(tmp_path_factory):
+    """`made_once(name, make)` is a folder that `make` has filled, once for all workers."""
+    root = tmp_path_factory.getbasetemp()
+    root = root.parent if "PYTEST_XDIST_WORKER" in os.environ else root
+
+    def folder(name, make):
+        with FileLock(root / f"{name}.lock"):
+            if not (root / f"{name}.done").exists():
+                (root / name).mkdir()
+                make(root / name)
+                (root / f"{name}.done").touch()
+        return root / name
+
+    return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def migrated_once(made_once):
+    """A new warehouse is a copy of one that was really migrated. Child processes make their own."""
+    from fapp_model.warehouse import access
+
+    create = access._create
+
+    def copy(path):
+        empty = made_once("warehouse", lambda folder: create(folder / "empty.duckdb"))
+        is_clean = not any(path.parent.glob("*.duckdb*"))  # or else `create` has to tidy up
+        shutil.copy(empty / "empty.duckdb", path) if is_clean else create(path)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(access, "_create", copy)
+        yield
+
+
+@pytest.fixture(scope="session")
+def with_prefect_database(made_once):
+    """Gives a workspace a copy of the database that a first server has migrated."""
+    from fapp_flows.server import _new_server
     from fapp_model.warehouse.paths import WorkspacePaths
 
-    with prefect_server(
-        WorkspacePaths(tmp_path_factory.mktemp("server")), lambda: None, port=0
-    ) as ui:
+    def migrate(folder):
+        with _new_server(WorkspacePaths(folder), None, lambda: None):
+            pass
+
+    def give(workspace):
+        shutil.copytree(made_once("prefect", migrate) / ".prefect", Path(workspace) / ".prefect")
+        return WorkspacePaths(Path(workspace))
+
+    return give
+
+
+@pytest.fixture(scope="session")
+def prefect_api(tmp_path_factory, with_prefect_database):
+    """A real Prefect server on loopback, which `fapp plan` in this process then uses."""
+    from fapp_flows.server import prefect_server
+
+    home = with_prefect_database(tmp_path_factory.mktemp("server"))
+    with prefect_server(home, lambda: None, port=0) as ui:
         yield f"{ui}/api"
 
 
@@ -71,15 +139,16 @@ def environment(prefect_api):
 
 
 @pytest.fixture(scope="session")
-def busy_workspace(tmp_path_factory):
+def busy_workspace(made_once, tmp_path_factory):
     """The seasonal plant after two months, the second with scenarios and a sweep. Only read it."""
     from tests.support import SEASONAL, record
 
-    workspace = tmp_path_factory.mktemp("busy")
-    shared = {"overrides": ("start=2026-12",), "variants": ("crisp", "fuzzy", "hedged_invest")}
-    draft = shutil.copytree(SEASONAL, tmp_path_factory.mktemp("draft") / "seasonal")
-    actuals = draft / "actuals.csv"
-    actuals.write_text(actuals.read_text().replace("2024-01,591", "2024-01,519"))
-    record(draft, workspace, as_of="2026-12", relax=True, **shared)
-    record(SEASONAL, workspace, relax=True, scenarios=True, sweep="alpha_cut=0:1:2", **shared)
-    return workspace
+    def plan_two_months(workspace):
+        shared = {"overrides": ("start=2026-12",), "variants": ("crisp", "fuzzy", "hedged_invest")}
+        draft = shutil.copytree(SEASONAL, tmp_path_factory.mktemp("draft") / "seasonal")
+        actuals = draft / "actuals.csv"
+        actuals.write_text(actuals.read_text().replace("2024-01,591", "2024-01,519"))
+        record(draft, workspace, as_of="2026-12", relax=True, **shared)
+        record(SEASONAL, workspace, relax=True, scenarios=True, sweep="alpha_cut=0:1:2", **shared)
+
+    return made_once("busy", plan_two_months)

@@ -1,4 +1,4 @@
-"""Each step of the road is taken once, whoever takes it."""
+"""No step of the road is taken more often than it must be."""
 
 from collections import Counter
 
@@ -9,21 +9,39 @@ from fapp_model.api.steps import drafts, request
 from fapp_model.solver import compiling
 from tests.support import APPLIANCES
 
-STEPS = {"read_inputs": request, "demand_for": drafts, "rolled_state": drafts}
-STEPS |= {"check_case": drafts, "build_model": compiling}
+CHECKS = {"demand_for": drafts, "rolled_state": drafts, "check_case": drafts}
+STEPS = {"read_inputs": request, "build_model": compiling, **CHECKS}
 
 
-@pytest.mark.parametrize("way", ["solve", "plan", "monthly_plan"])
-def test_each_step_happens_once(fapp, prefect_api, monkeypatch, way):
-    taken = Counter()
+@pytest.fixture
+def taken(monkeypatch):
+    counts = Counter()
 
     def counted(name, step):
-        return lambda *arguments: taken.update([name]) or step(*arguments)
+        return lambda *arguments: counts.update([name]) or step(*arguments)
 
     for name, module in STEPS.items():
         monkeypatch.setattr(module, name, counted(name, getattr(module, name)))
-    if way == "monthly_plan":
-        monthly_plan(str(APPLIANCES), as_of="2027-01")
-    else:
-        fapp(way, APPLIANCES)
-    assert taken == dict.fromkeys(STEPS, 1)
+    return counts
+
+
+def times(reads, checks):
+    return {"read_inputs": reads, "build_model": 1, **dict.fromkeys(CHECKS, checks)}
+
+
+def test_solve_takes_each_step_once(fapp, taken):
+    fapp("solve", APPLIANCES)
+    assert taken == times(1, 1)
+
+
+def test_a_recorded_run_rehearses_once_before_it_writes(fapp, taken):
+    fapp("plan", APPLIANCES, "--direct", "--variant=crisp")
+    assert taken == times(1, 2)
+
+
+def test_the_flow_does_the_same_and_the_command_checks_before_it(fapp, prefect_api, taken):
+    monthly_plan(str(APPLIANCES), as_of="2027-01", variants=["crisp"])
+    assert taken == times(1, 2)
+    taken.clear()
+    fapp("plan", APPLIANCES, "--variant=fuzzy")
+    assert taken == times(2, 3)

@@ -64,7 +64,8 @@ def test_an_installed_copy_plans(tmp_path, source):
     own_flows_do_no_harm(python, work)
     finish(fapp, "init", "demo", **options)
     options["env"] |= {"PYTHONPATH": str(work)}
-    assert "2,925,823" in finish(fapp, "plan", "demo", **options)
+    way = [] if source == "wheel" else ["--direct"]  # the build is the same, and so is Prefect
+    assert "2,925,823" in finish(fapp, "plan", "demo", *way, **options)
     assert (
         len(json.loads(finish(fapp, "sql", "--query", "variants", "--format=json", **options))) == 6
     )

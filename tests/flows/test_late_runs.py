@@ -1,5 +1,6 @@
 """`fapp serve`, stopped and started again, against a real server."""
 
+import re
 import signal
 import subprocess
 import sys
@@ -55,7 +56,7 @@ def states(api, plant):
 
 
 def test_a_run_that_fell_due_during_a_stop_is_made_once(serving, api, sql):
-    lead = 15
+    lead = 8
     while True:  # until the machine is quick enough to stop before the due time
         plant, due = f"missed{lead}", datetime.now(UTC) + timedelta(seconds=lead)
         cron = f"{due.minute} {due.hour} {due.day} {due.month} * {due.second}"
@@ -83,8 +84,9 @@ def test_runs_that_a_stop_or_a_crash_cut_short_are_made_again(serving, api, sql)
         order = {"parameters": {"overrides": ["plant=cut", f"horizon={n}"]}}
         order |= {"state": {"type": state}}
         api.post(f"/deployments/{deployment}/create_flow_run", json=order).raise_for_status()
-    with serving("cut", YEARLY):
+    with serving("cut", YEARLY) as log:
         wait_for(lambda: sorted(states(api, "cut")) == ["COMPLETED"] * 3 + ["FAILED"], "reruns")
+    assert len(set(re.findall(r"cut-\d{4}-\d\d-run-\d", log.read_text()))) == 3
     months = sql("select count(*) n from case_periods group by run_id order by n")
     assert [row["n"] for row in months] == [1, 2, 3]
 

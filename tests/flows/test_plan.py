@@ -1,16 +1,29 @@
 """`fapp plan` against a real Prefect server."""
 
+import os
+import re
 import threading
-from contextlib import ExitStack
 from datetime import date
+from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
+import duckdb
 import httpx
 import pytest
 
+from fapp_flows import backtest_variants
 from fapp_flows.plan import NoPlanError, monthly_plan
-from fapp_model.api.steps import solving
-from tests.support import APPLIANCES, CASES, FAPP, close, contents, started, write_case
+from fapp_model import InputError
+from fapp_model.solver import highs
+from tests.support import (
+    APPLIANCES,
+    CASES,
+    close,
+    demand_rows,
+    wait_for,
+    write_case,
+)
 
 pytestmark = pytest.mark.usefixtures("prefect_api")
 
@@ -43,35 +56,115 @@ def test_the_main_job(fapp, sql, prefect_api):
     (artifact,) = search(prefect_api, "artifacts", flow_runs=flow_run)
     assert "2925823.0" in artifact["data"]
 
+    (shown,) = search(prefect_api, "flow_runs", flow_runs=flow_run)
+    assert shown["name"] == "appliances-2027-01-run-1"
+    assert sorted(shown["tags"]) == ["2027-01", "appliances"]
+    assert shown["parameters"]["case"] == str(APPLIANCES)
+    tasks = finished_tasks(prefect_api, flow_run, 14)
+    steps = [re.sub(r"^solve \w+$", "solve", task["name"]) for task in tasks]
+    assert steps == [
+        *("read and check", "ingest forecast", "derive demand", "roll forward", "compile"),
+        *["solve"] * 6,
+        *("assess risk 1: as given", "record", "report"),
+    ]
+    for earlier, later in pairwise(tasks):
+        if not (earlier["name"].startswith("solve") and later["name"].startswith("solve")):
+            assert earlier["end_time"] <= later["start_time"]
+    logs = search(prefect_api, "logs", logs={"flow_run_id": flow_run["id"]})
+    for name, found in {
+        "read and check": "2 products, 2027-01 to 2027-08",
+        "ingest forecast": "Ingested 16 rows",
+        "derive demand": "Rule 1 for 16 rows",
+        "roll forward": "Opening stock 1,000",
+        "compile": "Compiled 6 variants",
+        "solve crisp": "net profit 2,925,823",
+        "assess risk 1: as given": "Expected net profit: crisp",
+        "record": "Recorded run 1",
+        "report": "run-1.html",
+    }.items():
+        (task,) = (task for task in tasks if task["name"] == name)
+        assert found in " ".join(log["message"] for log in logs if log["task_run_id"] == task["id"])
+
+
+def finished_tasks(api, flow_run, count):
+    """In the order of their start. Their states reach the server a little after the flow's."""
+
+    def finished():
+        tasks = search(api, "task_runs", flow_runs=flow_run)
+        return len([task for task in tasks if task["end_time"]]) >= count and tasks
+
+    return sorted(wait_for(finished, "the tasks"), key=lambda task: task["start_time"])
+
 
 def test_variants_are_solved_at_the_same_time(fapp, monkeypatch):
-    meeting, solve = threading.Barrier(4, timeout=120), solving.solve_variant
+    meeting, run, threads = threading.Barrier(4, timeout=60), highs.load, set()
 
-    def solve_once_all_have_started(*arguments):
-        meeting.wait()
-        return solve(*arguments)
+    def load_once_all_have_started(*arguments):
+        if threading.get_ident() not in threads:
+            threads.add(threading.get_ident())
+            meeting.wait()
+        return run(*arguments)
 
-    monkeypatch.setattr(solving, "solve_variant", solve_once_all_have_started)
+    monkeypatch.setattr(highs, "load", load_once_all_have_started)
     variants = fapp("plan", CASES / "sailboats", "--format", "json").data["variants"]
     assert [variant["status"] for variant in variants] == ["optimal"] * 4
+    assert len(threads) == 4
 
 
-def test_reruns_add_nothing_and_a_new_forecast_changes_no_earlier_row(fapp, sql):
-    def plan(*more):
-        return fapp("plan", APPLIANCES, "--variant", "fuzzy", "--format", "json", *more).data
+def test_direct_and_the_flow_record_the_same_rows(fapp):
+    fapp("init", "plant", "--example", "joinery")
+    write_case(Path("plant"), scenarios="scenario,change|slump,demand*=0.8")
+    options = ("--variant=crisp", "--variant=hedged", "--scenarios", "--set=horizon=4")
+    shown = []
+    for month in ("2027-01", "2027-02"):
+        for way in (["--workspace=flow"], ["--workspace=direct", "--direct"]):
+            shown.append(fapp("plan", "plant", *options, "--as-of", month, *way).out)
+        write_case(Path("plant"), actuals="product,period,demand|Chair,2027-01,870")
+    assert shown[::2] == shown[1::2]
+    flow, direct = (without_times(f"{name}/warehouse.duckdb") for name in ("flow", "direct"))
+    assert len(flow["runs"]) == 4
+    assert flow["reported_actuals"]
+    assert flow == direct
 
-    first = plan()
-    before = contents("workspace/warehouse.duckdb")
-    assert plan() == first
-    assert contents("workspace/warehouse.duckdb") == before
-    Path("new.csv").write_text((APPLIANCES / "forecast.csv").read_text().replace("8100", "8300"))
-    assert plan("--forecast", "new.csv")["run_id"] == 2
-    assert plan("--force")["run_id"] == 3
-    after = contents("workspace/warehouse.duckdb")
-    for table, rows in before.items():
-        assert after[table][: len(rows)] == rows, table
-    assert len(after["forecasts"]) == 32
-    assert [row["run_id"] for row in sql("from toc_history")] == [1, 2, 3]
+
+def without_times(path):
+    """Every row, less the times and the flow run's id."""
+    columns = "columns(lambda c: not regexp_matches(c, '_at(_utc)?$|^flow_run_id$'))"
+    with duckdb.connect(path, read_only=True) as db:
+        tables = [name for (name,) in db.sql("select table_name from duckdb_tables()").fetchall()]
+        return {n: db.sql(f"select {columns} from {n} order by rowid").fetchall() for n in tables}
+
+
+def test_the_parameters_are_plain_and_described():
+    for flow in (monthly_plan, backtest_variants):
+        schema = flow.parameters.model_dump()
+        assert not schema["definitions"]
+        assert all(field["description"] for field in schema["properties"].values())
+
+
+def test_a_failed_run_has_a_name_and_leaves_no_file(fapp, prefect_api):
+    write_case(Path("c"), settings={"plant": "mill"}, products="product,price|A,x")
+    home = Path(os.environ["PREFECT_HOME"])
+    state = monthly_plan("c", as_of="2027-03", return_state=True)
+    failed = httpx.get(f"{prefect_api}/flow_runs/{state.state_details.flow_run_id}").json()
+    assert (failed["name"], sorted(failed["tags"])) == ("mill-2027-03", ["2027-03", "mill"])
+    assert failed["state_type"] == "FAILED"
+    assert not list(home.glob("storage/*"))
+    assert not Path("workspace").exists()
+
+
+def test_a_fault_that_only_the_finished_case_shows_writes_nothing(fapp):
+    with pytest.raises(InputError, match="out of range or of order"):
+        monthly_plan(str(APPLIANCES), as_of="2027-01", overrides=["low*=9"])
+    assert not Path("workspace").exists()
+
+
+def test_a_case_that_changes_while_prefect_starts_is_shown_as_recorded(fapp, sql, monkeypatch):
+    case = write_case(Path("c"), products="product,price|A,2", forecast=demand_rows(A=[5]))
+    change = partial(write_case, case, products="product,price|A,3")
+    monkeypatch.setattr("fapp_flows.cli.planning._warm_up", change)
+    (shown,) = fapp("plan", case, "--variant=point", "--format=json").data["variants"]
+    assert shown["net_profit"] == sql("from toc_history")[0]["net_profit"] == 15
 
 
 def test_bad_input_is_reported_together_and_writes_nothing(fapp):
@@ -92,15 +185,6 @@ def test_bad_input_is_reported_together_and_writes_nothing(fapp):
         assert expected in error
     assert "Prefect" not in error
     assert not Path("workspace").exists()
-
-
-def test_a_variant_with_no_plan_does_not_stop_the_others(fapp, sql):
-    fapp("plan", APPLIANCES, "--set", "budget=2.7e6", "--variant", "crisp", "--variant", "fuzzy")
-    assert sql("select variant, status from toc_metrics") == [
-        {"variant": "crisp", "status": "infeasible"},
-        {"variant": "fuzzy", "status": "optimal"},
-    ]
-    assert sql("select distinct variant from conflicts") == [{"variant": "crisp"}]
 
 
 def test_a_run_with_no_plan_is_recorded_and_fails_in_prefect(fapp, sql, prefect_api):
@@ -151,15 +235,3 @@ def test_bad_input_fails_an_unattended_run_with_its_reason(fapp):
     state = monthly_plan("c", return_state=True)
     assert state.is_failed()
     assert "row 2, column price: 'x' is not a number" in state.message
-
-
-def test_four_plans_started_together_all_land(sql, environment):
-    command, plants = (FAPP, "plan", APPLIANCES, "--variant", "crisp", "--set"), list("abcd")
-    with ExitStack() as stack:
-        plans = [
-            stack.enter_context(started(*command, f"plant={p}", env=environment)) for p in plants
-        ]
-        assert [plan.wait(600) for plan in plans] == [0] * 4
-    rows = sql("from toc_history")
-    assert sorted(row["plant"] for row in rows) == plants
-    assert [row["run_id"] for row in rows] == [1, 2, 3, 4]

@@ -1,10 +1,11 @@
-"""Twelve months through the real command, against a ledger kept by plain arithmetic."""
+"""Twelve months through the API and the commands, against a ledger kept by plain arithmetic."""
 
 from pathlib import Path
 
 import openpyxl
 import pytest
 
+import fapp_model
 from tests.support import demand_rows, month, write_case
 
 WAGE, HIRE, LAYOFF, OVERHEAD, CHARGE, RATE, TOOLS = 900, 200, 300, 500, 0.02, 0.05, 1000
@@ -67,9 +68,11 @@ def write_plant(n, facts):
 
 def hold_the_meeting(fapp, n):
     """Returns the approved run."""
+    workspace = fapp_model.Workspace("workspace")
 
-    def plan(*more):
-        return fapp("plan", "plant", "--variant=point_invest", "--format=json", *more).data
+    def plan(**options):
+        run = fapp_model.plan("plant", variants=["point_invest"], workspace=workspace, **options)
+        return run.to_dict() | {"run_id": workspace.record(run)}
 
     run = plan()
     if n == WORKBOOK:
@@ -77,20 +80,19 @@ def hold_the_meeting(fapp, n):
         row = next(row for row in book["Decisions"].rows if row[1].value == "Mixer")
         row[2].value = 170
         book.save(path)
-        free, run = run["variants"][0]["net_profit"], plan("--decisions", path)
+        free, run = run["variants"][0]["net_profit"], plan(decisions=path)
         (pinned,) = run["variants"]
         assert pinned["decision_cost"] == pytest.approx(free - pinned["net_profit"])
         assert run["scenario"] is None
     if n == WHAT_IF:
-        run = plan("--set=demand*=1.1")
+        run = plan(overrides=["demand*=1.1"])
     fapp("approve", run["run_id"])
     if n == MISTAKE:
-        fapp("approve", mistake := plan("--set=opening_workforce=40")["run_id"])
+        fapp("approve", mistake := plan(overrides=["opening_workforce=40"])["run_id"])
         fapp("withdraw", mistake)
     return run["run_id"]
 
 
-@pytest.mark.usefixtures("prefect_api")
 def test_a_year_in_which_life_departs_from_the_plans(fapp, sql):
     stock = {"Kettle": 20, "Toaster": 0, "Mixer": 0}
     owed = {product: [] for product in RATES}  # the price of each unit, oldest first

@@ -31,11 +31,11 @@ def report(fapp, sql):
     return run
 
 
-def test_a_mistyped_year_is_refused_and_its_correction_is_taken(fapp, sql, prefect_api):
+def test_a_mistyped_year_is_refused_and_its_correction_is_taken(fapp, sql):
     shutil.copytree(TYPO / "p", "p")
     for name, status, count in (("1", 0, 8), ("2", 2, 8), ("2-fixed", 0, 10)):
         shutil.copy(TYPO / f"actuals{name}.csv", "p/actuals.csv")
-        error = fapp("plan", "p", "--variant", "point", expect=status).err
+        error = fapp("plan", "p", "--direct", "--variant", "point", expect=status).err
         assert ("actuals.csv, row 3: 'B' has 2017-01" in error) == bool(status)
         assert sql("select count(*), min(period) from actuals") == [
             {"count_star()": count, "min(period)": "2026-09-01"}
@@ -83,8 +83,11 @@ def test_months_are_withdrawn_wholesale_only_by_name(report, fapp):
     assert "not a month" in fapp("check", "p", "--set", "withdraw_actuals=all", expect=2).err
 
 
-def test_going_back_to_an_earlier_forecast_says_which_plan_holds(fapp, prefect_api):
+def test_going_back_to_an_earlier_forecast_says_which_plan_holds(fapp):
     shutil.copytree(TYPO / "p", "p")
     record("p", variants=("point",))
     record("p", variants=("point",), overrides=("horizon=2",))
-    assert "the newer run 2 is this month's plan" in fapp("plan", "p", "--variant", "point").err
+    assert (
+        "the newer run 2 is this month's plan"
+        in fapp("plan", "p", "--direct", "--variant", "point").err
+    )

@@ -106,10 +106,10 @@ def test_the_matrix(example):
 
 
 @pytest.mark.parametrize("example", EXAMPLES)
-def test_the_json_and_the_words(fapp, prefect_api, example):
+def test_the_json_and_the_words(fapp, example):
     fapp("init", example, "--example", example)
     what_ifs = {"seasonal": ["--scenarios"], "appliances": ["--sweep", "budget=2.6e6:3.4e6:3"]}
-    plan = ("plan", example, *what_ifs.get(example, []))
+    plan = ("plan", example, "--direct", *what_ifs.get(example, []))
     data = {
         "check": fapp("check", example, "--format", "json").data,
         "solve": fapp("solve", example, "--format", "json").data,

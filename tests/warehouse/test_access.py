@@ -29,11 +29,11 @@ def sql_client(path):
         yield client, count_runs
 
 
-def test_analysts_block_no_run(fapp, sql, prefect_api):
+def test_analysts_block_no_run(fapp, sql):
     record(SAILBOATS)
     copy = "workspace/reporting.duckdb"
     with sql_client(copy) as (_, count_runs), sql_client(copy):
-        fapp("plan", APPLIANCES, "--variant", "crisp")
+        record(APPLIANCES, variants=("crisp",))
         assert len(contents(copy)["runs"]) == len(sql("from runs")) == 2
         assert count_runs() == 1
 

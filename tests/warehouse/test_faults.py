@@ -83,9 +83,9 @@ def test_killed_while_the_first_warehouse_is_made(fapp, scene):
     assert record(APPLIANCES, variants=("crisp",)).run_id == 1
 
 
-def test_the_real_command_killed_halfway(fapp, sql, environment):
-    plan = ("plan", APPLIANCES, "--variant", "fuzzy")
-    with started(FAPP, *plan, env=environment):
+def test_the_real_command_killed_halfway(fapp, sql):
+    plan = ("plan", APPLIANCES, "--direct", "--variant", "fuzzy")
+    with started(FAPP, *plan):
         wait_for(Path("workspace/reporting.duckdb").exists, "the forecast to be stored")
     fapp(*plan)
     assert sql("select run_id, count(*) n from product_plan group by all") == [
