@@ -15,13 +15,15 @@ import duckdb
 import numpy as np
 import pytest
 
-from fapp_model import read_case, solve
+from fapp_model import read_case
 from fapp_model.api.steps import recording, solving
 from fapp_model.api.steps.prepare import checked_job
 from fapp_model.api.steps.request import read, request_for
 from fapp_model.api.steps.workers import threads
 from fapp_model.formulation.model import build_model, data_for, variant_bounds
 from fapp_model.months import add_months, iso
+from fapp_model.solver.compiling import programs_of
+from fapp_model.solver.solve import solve_variant
 
 ROOT = Path(__file__).parent.parent
 APPLIANCES = ROOT / "data" / "appliances"
@@ -69,7 +71,16 @@ def demand_rows(first=0, **series):
 
 
 def profit(folder, variant, *overrides):
-    return solve(read_case(folder, overrides=overrides), variant).measures["net_profit"]
+    """`folder` may be a Case, whose files are then not read again."""
+    return solve_variant(read_case(folder, overrides=overrides), variant).plan.measures[
+        "net_profit"
+    ]
+
+
+def plans(case, variants):
+    """Each variant's plan from one compiled model, with no advice and no risk figures."""
+    programs = programs_of(case, variants)
+    return {name: solve_variant(case, name, program).plan for name, program in programs.items()}
 
 
 def random_plant(folder, seed, products=None):
@@ -167,6 +178,11 @@ def record(case, workspace="workspace", **options):
     """A recorded run with `fapp plan`'s defaults, for tests that need no report."""
     request = request_for(case, workspace=workspace, recorded=True, **options)
     return recording.record(request.paths, solved(request), request.force)[0]
+
+
+def unrecorded(case, workspace="workspace", **options):
+    """The run that `record` would solve: its case, notices and opening values."""
+    return checked_job(read(request_for(case, workspace=workspace, **options))).runs[0]
 
 
 def solved(request):

@@ -46,7 +46,7 @@ def test_advice_earns_what_it_says(tmp_path, seed):
         subject = "" if item.subject in (None, "machine") else f"{item.subject},"
         step = units * INPUTS[item.limit_name]
         changes = [f"{item.limit_name}[{subject}{iso(month)}]+={step}" for month in months]
-        return profit(tmp_path, variant, *changes) - plan.measures["net_profit"]
+        return profit(case, variant, *changes) - plan.measures["net_profit"]
 
     for item in found:
         own = plan.limits.filter(

@@ -16,18 +16,27 @@ def without(rows, *months, product="AB"):
     return {key: n for key, n in rows.items() if not (key[1] in months and key[0] in product)}
 
 
+def as_text(rows):
+    lines = (f"|{product},{month},{n}" for (product, month), n in rows.items())
+    return "product,period,demand" + "".join(lines)
+
+
 @pytest.fixture
-def report(fapp, sql):
+def report(fapp, sql, made_once):
     shutil.copytree(TYPO / "p", "p")
 
     def run(rows, *overrides):
-        lines = "".join(f"|{product},{month},{n}" for (product, month), n in rows.items())
-        write_case(Path("p"), actuals="product,period,demand" + lines)
+        write_case(Path("p"), actuals=as_text(rows))
         notices = record("p", variants=("point",), overrides=overrides).case.notices
         found = {(row["product"], row["period"][:7]): row["demand"] for row in sql("from actuals")}
         return found, " ".join(notice for notice in notices if notice.startswith("WARNING"))
 
-    run(AUTUMN)
+    def autumn(folder):
+        run(AUTUMN)
+        shutil.move("workspace", folder)
+
+    shutil.copytree(made_once("autumn", autumn) / "workspace", "workspace")
+    write_case(Path("p"), actuals=as_text(AUTUMN))
     return run
 
 

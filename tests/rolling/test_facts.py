@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import FAULTS, close, demand_rows, record, write_case
+from tests.support import FAULTS, close, demand_rows, record, unrecorded, write_case
 
 PLANT = {
     "settings": {"start": "2027-01", "opening_workforce": 1, "hours_per_worker": 100, "wage": 100}
@@ -30,9 +30,10 @@ def warnings(run):
 
 
 @pytest.fixture
-def plant(fapp):
+def plant(fapp, made_once):
     """January's plan hires 1, invests 1,000 and makes 200."""
-    plan(case := write_case(Path("plant"), **PLANT))
+    case = write_case(Path("plant"), **PLANT)
+    shutil.copytree(made_once("january", lambda folder: plan(case, workspace=folder)), "workspace")
     return write_case(case, actuals="product,period,demand|A,2027-01,200")
 
 
@@ -106,7 +107,7 @@ def test_every_mix_of_facts_that_agree(plant, truth, given):
     """The plan sold and made 200, and left nothing."""
     cells = ",".join(str(value) if known else "" for value, known in zip(truth, given, strict=True))
     write_case(plant, actuals=f"product,period,demand,produced,stock,backlog|A,2027-01,{cells}")
-    run = plan(plant, as_of="2027-02")
+    run = unrecorded(plant, as_of="2027-02")
     came, made = (value if known else 200 for value, known in zip(truth[:2], given, strict=False))
     stock = truth[2] if given[2] else 0 if given[3] and truth[3] else max(made - came, 0)
     backlog = truth[3] if given[3] else 0 if given[2] and truth[2] else max(came - made, 0)
@@ -129,7 +130,7 @@ def test_every_mix_of_facts_that_agree(plant, truth, given):
 )
 def test_facts_that_disagree_get_a_warning_with_the_size(plant, cells, stock, backlog, said):
     write_case(plant, actuals=f"product,period,demand,produced,stock,backlog|A,2027-01,{cells}")
-    run = plan(plant)
+    run = unrecorded(plant)
     assert [opening(run, f"opening_{n}")[0] for n in ("stock", "backlog")] == [stock, backlog]
     assert said in warnings(run)
 

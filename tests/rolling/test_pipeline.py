@@ -1,5 +1,7 @@
 """Work under way, trainees, machines on order and the age of stock carry over."""
 
+import shutil
+
 import polars as pl
 import pytest
 
@@ -67,7 +69,7 @@ def open_orders(case, plan):
 
 
 @pytest.fixture
-def plant(tmp_path):
+def plant(tmp_path, made_once):
     """January starts the 100 that are sold in March, hires one, and orders one machine."""
     folder = write_case(
         tmp_path / "plant",
@@ -78,7 +80,8 @@ def plant(tmp_path):
         investments="option,cost,capacity,lead_time,running_cost|lathe,900,100,2,7",
         forecast=demand_rows(A=[0, 0, 100, 0, 0], B=[0, 0, 100, 100, 100]),
     )
-    record(folder, variants=("point_invest",))
+    january = made_once("pipeline", lambda made: record(folder, made, variants=("point_invest",)))
+    shutil.copytree(january, "workspace")
     return folder
 
 

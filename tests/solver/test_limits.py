@@ -19,9 +19,14 @@ from tests.support import (
 )
 
 
-@pytest.fixture
-def plant(tmp_path):
-    return tight_plant(tmp_path)
+@pytest.fixture(scope="module")
+def plant(tmp_path_factory):
+    return read_case(tight_plant(tmp_path_factory.mktemp("tight")))
+
+
+@pytest.fixture(scope="module")
+def plants(tmp_path_factory):
+    return [read_case(random_plant(tmp_path_factory.mktemp("plant"), seed)) for seed in range(4)]
 
 
 # A count of machines is whole, so it has no price. test_shop_floor.py has its cases.
@@ -126,18 +131,18 @@ BROKEN = {"decided_production": "max_stock", "decided_investment": "budget"}
 
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("name", PRICED)
-def test_the_reported_changes_give_a_plan(tmp_path, name, seed):
-    folder, small = random_plant(tmp_path, seed), random.Random(seed).randint(1, 4)
+def test_the_reported_changes_give_a_plan(plants, name, seed):
+    plant, small = plants[seed], random.Random(seed).randint(1, 4)
     changes = [*FIRM, *UNLIMITED, "hire_cost=50", "layoff_cost=50", "overtime_cost=20"]
     changes += ["demand+=50", *(change.format(small) for change in BLOCKED[name])]
-    case = read_case(folder, overrides=changes)
+    case = read_case(plant, overrides=changes)
     blocked = solve(case, "crisp")
     assert blocked.status == "infeasible"
     named = {item.limit for item in blocked.conflicts} - {"hours_per_worker", "demand"}
     assert {limit_named(limit).name for limit in named} == {BROKEN.get(name, name)} - {
         "regular_hours"
     }
-    mended = solve(read_case(folder, overrides=changes + applied(blocked.conflicts)), "crisp")
+    mended = solve(read_case(plant, overrides=changes + applied(blocked.conflicts)), "crisp")
     relaxed = solve(case, "crisp", relax=True)
     assert (mended.status, relaxed.status) == ("optimal", "relaxed")
     assert relaxed.measures["net_profit"] == close(mended.measures["net_profit"])

@@ -10,13 +10,13 @@ from fapp_model.case.variants import VARIANTS
 from fapp_model.solver import highs
 from fapp_model.solver.compiling import programs_of
 from fapp_model.solver.warm_start.sampling import FEWEST_PRODUCTS, sampled_basis
-from tests.support import close, pyomo_model, pyomo_optimum, random_plant
+from tests.support import close, plans, pyomo_model, pyomo_optimum, random_plant
 
 
 @pytest.mark.parametrize("seed", range(42))
 def test_more_freedom_never_earns_less(tmp_path, seed):
     case = read_case(random_plant(tmp_path, seed))
-    earned = {name: solve(case, name).measures["net_profit"] for name in VARIANTS}
+    earned = {name: plan.measures["net_profit"] for name, plan in plans(case, VARIANTS).items()}
     for lower, higher in [
         *((f"point{end}", f"crisp{end}") for end in ("", "_invest")),
         *((f"crisp{end}", f"fuzzy{end}") for end in ("", "_invest")),

@@ -7,7 +7,7 @@ import pytest
 
 from fapp_model import read_case, solve
 from fapp_model.case.variants import VARIANTS
-from tests.support import FAULTS, random_plant, write_case
+from tests.support import FAULTS, plans, random_plant, write_case
 
 MONEY = (
     *("price", "material_cost", "overtime_cost", "holding_cost", "backorder_cost", "wage"),
@@ -52,11 +52,10 @@ def other_units(seed):
 def test_net_profit_converts_back(tmp_path, seed, whole):
     plain, changes = random_plant(tmp_path / "plain", seed), [f"whole_workers={whole}"]
     case = read_case(plain, overrides=changes)
-    expected = {variant: solve(case, variant) for variant in VARIANTS}
+    expected = plans(case, VARIANTS)
     for money, quantity in other_units(seed):
         case = read_case(converted(plain, tmp_path / "other", money, quantity), overrides=changes)
-        for variant in VARIANTS:
-            plan = solve(case, variant)
+        for variant, plan in plans(case, VARIANTS).items():
             assert plan.status == expected[variant].status
             for name in ("net_profit", "inventory_investment") * plan.exists:
                 assert plan.measures[name] / money == pytest.approx(
