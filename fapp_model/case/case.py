@@ -65,10 +65,30 @@ class Case:
         return self.periods["period"].to_list()
 
 
+def per_case(work_out: Callable[[Case], T]) -> Callable[[Case], T]:
+    """Decorator that caches a function's result for as long as its case lives."""
+    known: WeakKeyDictionary[Case, T] = WeakKeyDictionary()
+
+    @wraps(work_out)
+    def remembered(case: Case) -> T:
+        if case not in known:
+            known[case] = work_out(case)
+        return known[case]
+
+    return remembered
+
+
 def names(case: Case, subject: str) -> list[str]:
     """The case's products, resources, materials or options, in order."""
-    frame: pl.DataFrame = case.investments if subject == "option" else getattr(case, f"{subject}s")
-    return frame[subject].gather_every(len(case.months)).to_list()
+    return list(_names(case)[subject])
+
+
+@per_case
+def _names(case: Case) -> dict[str, list[str]]:
+    tables = {"option": case.investments} | {
+        subject: getattr(case, f"{subject}s") for subject in ("product", "resource", "material")
+    }
+    return {name: frame[name].to_list()[:: len(case.months)] for name, frame in tables.items()}
 
 
 def grid(case: Case, column: pl.Series, empty: float = 0.0) -> Array:
@@ -96,16 +116,3 @@ def usable_supply(case: Case) -> Array:
 def positions(case: Case, subject: str, column: pl.Series) -> Index:
     """Where each name of the column stands among the case's products, resources or materials."""
     return column.cast(pl.Enum(names(case, subject))).to_physical().to_numpy().astype(np.intp)
-
-
-def per_case(work_out: Callable[[Case], T]) -> Callable[[Case], T]:
-    """Decorator that caches a function's result for as long as its case lives."""
-    known: WeakKeyDictionary[Case, T] = WeakKeyDictionary()
-
-    @wraps(work_out)
-    def remembered(case: Case) -> T:
-        if case not in known:
-            known[case] = work_out(case)
-        return known[case]
-
-    return remembered

@@ -3,6 +3,7 @@
 import logging
 import os
 import re
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -20,12 +21,14 @@ from fapp_model.warehouse.schema import VERSION, migrate, version_of
 from fapp_model.wording import named
 
 _TURN_SECONDS = 600
+# Copies that this process has made or opened. Opening one only to try it costs as much as a query.
+_READABLE: deque[tuple[int, ...]] = deque(maxlen=16)
 _DISK_FAULTS = (OSError, duckdb.IOException, duckdb.TransactionException, duckdb.FatalException)
 
 
 @contextmanager
 def writing(workspace: WorkspacePaths) -> Iterator[Connection]:
-    """One transaction, backed up and published when it has been committed."""
+    """A connection in one transaction, which is backed up and published once it is committed."""
     with turn(workspace):
         _bring_up_to_date(workspace, wait_seconds())
         committed = False
@@ -46,6 +49,7 @@ def writing(workspace: WorkspacePaths) -> Iterator[Connection]:
 
 @contextmanager
 def reading(workspace: WorkspacePaths) -> Iterator[Connection]:
+    """A read-only connection to the newest copy of the warehouse."""
     if not workspace.exists():
         remedy = f"Record a plan first, or give the right {named('workspace')}."
         raise refusal(str(workspace.root), "nothing has been recorded here", remedy)
@@ -97,21 +101,32 @@ def wait_seconds() -> float:
 
 def _copy(workspace: WorkspacePaths) -> None:
     copies.back_up(workspace)
+    _READABLE.append(_state_of(_newest_copy(workspace)))
     copies.publish(workspace)
 
 
 def _newest_copy(workspace: WorkspacePaths) -> Path:
-    """The analysts' copy comes last: they may hold it, or keep it from being renewed."""
+    """The last backup, or else the analysts' copy, which they may hold or keep from renewal."""
     return [*workspace.backups(), workspace.reporting][0]
 
 
 def _is_readable(workspace: WorkspacePaths) -> bool:
+    """Whether the newest copy opens, and has today's schema."""
     path = _newest_copy(workspace)
     try:
-        with connect(path) as db:
-            return version_of(db, path) == VERSION
-    except (duckdb.Error, WarehouseBusyError):
+        if _state_of(path) not in _READABLE:
+            with connect(path) as db:
+                if version_of(db, path) != VERSION:
+                    return False
+            _READABLE.append(_state_of(path))
+    except (duckdb.Error, WarehouseBusyError, OSError):
         return False
+    return True
+
+
+def _state_of(path: Path) -> tuple[int, ...]:
+    status = path.stat()
+    return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
 def _bring_up_to_date(workspace: WorkspacePaths, wait: float) -> bool:

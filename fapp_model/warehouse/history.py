@@ -18,7 +18,7 @@ _PRODUCT = "coalesce(current_name, product) AS product"
 # A plan approved for this very month outranks last month's; one that holds by default does not.
 _HELD = f"""
     WITH record AS (
-        FROM plan_of_record WHERE ({_BEFORE}) OR (plant = $plant AND as_of = $as_of AND approved)
+        FROM records WHERE ({_BEFORE}) OR (plant = $plant AND as_of = $as_of AND approved)
         ORDER BY as_of DESC LIMIT 1
     )
     SELECT run_id, variant, approved, {_PRODUCT}, period, {_OUTPUT}, workforce
@@ -98,7 +98,7 @@ _JOINING = """
 """
 _OPENINGS = f"""
     SELECT as_of AS period, item, source, value, coalesce(current_name, subject) AS subject
-    FROM (FROM plan_of_record WHERE {_BEFORE}) JOIN opening_values AS own USING (run_id)
+    FROM (FROM records WHERE {_BEFORE}) JOIN opening_values AS own USING (run_id)
     LEFT JOIN product_names AS names ON names.run_id = own.run_id AND product = subject
         AND item IN ('opening_stock', 'opening_backlog')
 """
@@ -114,16 +114,23 @@ def history_before(db: Connection, plant: str, as_of: date) -> History:
         return query(db, sql, plant=plant, as_of=as_of)
 
     def past(sql: str) -> pl.DataFrame:
-        in_force = f"FROM plan_in_force WHERE {_BEFORE} AND period < $as_of"
-        return rows(f"WITH past AS MATERIALIZED ({in_force}) {sql} ORDER BY period")
+        return query(db, f"{sql} ORDER BY period")
+
+    def keep(name: str, sql: str, **parameters: Any) -> None:
+        """Work a view out once, since that takes longer than the queries on it."""
+        db.execute(f"CREATE OR REPLACE TEMP TABLE {name} AS {sql}", parameters)
+
+    keep("records", "FROM plan_of_record WHERE plant = $plant", plant=plant)
 
     sql = "FROM history_runs JOIN (SELECT run_id, forecast_id FROM runs) USING (run_id)"
     runs = rows(f"{sql} WHERE {_BEFORE} ORDER BY as_of, approved_what_if, run_id")
     facts: dict[str, Any] = {kind: on_record(db, kind, plant) for kind in ("actuals", *FACTS)}
     if runs.is_empty():
         return History(held=rows(_HELD), **facts)
+    in_force = f"FROM plan_in_force WHERE {_BEFORE} AND period < $as_of"
+    keep("past", in_force, plant=plant, as_of=as_of)
     basis = rows(
-        f"SELECT run_id, variant, approved FROM plan_of_record WHERE {_BEFORE} ORDER BY as_of DESC"
+        f"SELECT run_id, variant, approved FROM records WHERE {_BEFORE} ORDER BY as_of DESC"
     )
     return History(
         products=past(_PRODUCTS),
