@@ -136,6 +136,9 @@ def test_check_says_what_it_understood_and_what_is_off(fapp):
 
 
 def test_the_public_names():
-    public = ["Case", "FappError", "InputError", "Plan", "read_case", "solve"]
+    public = [
+        *("Case", "FappError", "InputError", "Plan", "Problem", "Progress", "Run", "Stopped"),
+        *("Workspace", "backtest", "check", "forecast", "plan", "read_case", "solve", "stress"),
+    ]
     assert fapp_model.__all__ == public
     assert all(callable(getattr(fapp_model, name)) for name in public)
