@@ -12,11 +12,12 @@ demo: $(VENV)/.has-fapp
 test: $(VENV)/.has-dev
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup
 
-# Leaves out the tests that start a server, a browser or many solves.
+# The model, the readers and the API, with no server, browser or long series of solves.
 quick: $(VENV)/.has-dev
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup -x \
 		tests/case tests/demand tests/formulation tests/results tests/ingest/cells \
-		tests/ingest/test_faults.py tests/solver/test_known_answers.py
+		tests/ingest/test_faults.py tests/solver/test_known_answers.py \
+		tests/api/test_python.py tests/api/test_workspace.py
 
 snapshots: $(VENV)/.has-dev
 	RENEW_SNAPSHOTS=1 $(BIN)/pytest tests/snapshots

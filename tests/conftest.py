@@ -21,6 +21,11 @@ os.environ["PREFECT_RUNNER_POLL_FREQUENCY"] = "1"
 os.environ["PREFECT_LOGGING_TO_API_BATCH_INTERVAL"] = "0.5"
 
 
+def pytest_xdist_auto_num_workers():
+    """One more than there are cores, since the flows' tests wait much of the time."""
+    return (os.cpu_count() or 1) + 1
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """One worker runs all tests that share the server, so only one is started."""

@@ -39,9 +39,13 @@ def test_results_equal_the_local_ones_also_when_a_worker_is_killed(fapp, cluster
     address, workers = cluster
     fapp("init", "seasonal", "--example", "seasonal")
     backtest = ("backtest", "seasonal", "--months", 2, "--variant", "hedged", "--format", "json")
-    assert figures(fapp(*backtest, "--dask", address)) == close(figures(fapp(*backtest)))
+    assert figures(fapp(*backtest, "--dask", address)) == close(
+        figures(fapp(*backtest, "--direct"))
+    )
     plan = ("plan", SEASONAL, "--scenarios", "--variant", "fuzzy", "--format", "json")
-    assert figures(fapp(*plan, "--dask", address)) == close(figures(fapp(*plan, "--force")))
+    assert figures(fapp(*plan, "--dask", address)) == close(
+        figures(fapp(*plan, "--force", "--direct"))
+    )
 
     def kill_halfway(record):
         if record.getMessage().startswith("Solved 10 of"):
@@ -64,4 +68,4 @@ def test_results_equal_the_local_ones_also_when_a_worker_is_killed(fapp, cluster
         logging.getLogger("fapp").removeFilter(kill_halfway)
     assert workers[0].wait(60) == -9
     assert len({scenario for scenario, _, _ in remote}) == 41
-    assert remote == close(figures(fapp(*sweep, "--force")))
+    assert remote == close(figures(fapp(*sweep, "--force", "--direct")))

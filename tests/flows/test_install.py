@@ -35,7 +35,7 @@ def own_flows_do_no_harm(python, work):
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_copy_plans(tmp_path, source):
+def test_an_installed_copy_plans(tmp_path, source, with_prefect_database):
     project, home, work = (tmp_path / name for name in ("project", "environment", "work"))
     work.mkdir()
     project.mkdir()
@@ -61,10 +61,13 @@ def test_an_installed_copy_plans(tmp_path, source):
     options = {"cwd": work, "env": without_server()}
     found = finish(python, "-c", "import fapp_model as m; print(m.__file__)", **options)
     assert Path(found.strip()).is_relative_to(home)
-    own_flows_do_no_harm(python, work)
+    assert sorted(path.name for path in packages.glob("flows/*.py")) == ["backtest.py", "plan.py"]
+    if source == "wheel":  # git builds the same wheel, so Prefect is tried with one of them
+        own_flows_do_no_harm(python, work)
+        with_prefect_database(work / "workspace")
     finish(fapp, "init", "demo", **options)
     options["env"] |= {"PYTHONPATH": str(work)}
-    way = [] if source == "wheel" else ["--direct"]  # the build is the same, and so is Prefect
+    way = [] if source == "wheel" else ["--direct"]
     assert "2,925,823" in finish(fapp, "plan", "demo", *way, **options)
     assert (
         len(json.loads(finish(fapp, "sql", "--query", "variants", "--format=json", **options))) == 6

@@ -1,11 +1,14 @@
 """Whatever stops a write, a run is wholly there or wholly absent, and the next command works."""
 
+import json
 import pickle
 import shutil
 import subprocess
 import sys
+from collections import namedtuple
 from pathlib import Path
 
+import duckdb
 import pytest
 
 from fapp_model.api.steps.request import Request
@@ -14,8 +17,6 @@ from tests.support import (
     APPLIANCES,
     CASES,
     FAPP,
-    contents,
-    finish,
     record,
     solved,
     started,
@@ -26,11 +27,12 @@ pytestmark = pytest.mark.xdist_group("faults")
 
 SCRIPT = (sys.executable, Path(__file__).with_name("write_and_die.py"))
 POINTS = 22
+Ending = namedtuple("Ending", ["returncode", "said"])
 
 
 def sizes(workspace):
-    tables = contents(Path(workspace) / "reporting.duckdb")
-    return {name: len(tables[name]) for name in RUN_TABLES}
+    with duckdb.connect(Path(workspace) / "reporting.duckdb", read_only=True) as db:
+        return {name: db.sql(f"select count(*) from {name}").fetchall() for name in RUN_TABLES}
 
 
 @pytest.fixture(scope="module")
@@ -41,15 +43,24 @@ def scene(tmp_path_factory):
     request = Request(str(APPLIANCES), variants=("crisp", "fuzzy"))
     (folder / "runs").write_bytes(pickle.dumps(solved(request)))
     shutil.copytree(folder / "before", folder / "after")
-    lines = finish(*SCRIPT, folder / "runs", folder / "after", "kill", 0).split()
-    return folder, lines, [sizes(folder / "before"), sizes(folder / "after")]
+    with started(*SCRIPT, folder / "runs", stdin=subprocess.PIPE, stdout=subprocess.PIPE) as writer:
+
+        def write(workspace, fault, at):
+            print(
+                json.dumps([str(Path(workspace).resolve()), fault, at]),
+                file=writer.stdin,
+                flush=True,
+            )
+            return Ending(*json.loads(writer.stdout.readline()))
+
+        lines = write(folder / "after", "kill", 0).said.split()
+        yield folder, lines, [sizes(folder / "before"), sizes(folder / "after")], write
 
 
 def write_with_fault(fapp, scene, fault, at):
-    folder, _, whole = scene
+    folder, _, whole, write = scene
     shutil.copytree(folder / "before", "workspace")
-    command = [*SCRIPT, folder / "runs", "workspace", fault, str(at)]
-    result = subprocess.run(command, capture_output=True, text=True)
+    result = write("workspace", fault, at)
     listed = fapp("runs", "--format", "json").data
     assert sizes("workspace") == whole[len(listed) - 1]
     fapp("approve", 1, "--variant", "crisp")
@@ -74,11 +85,11 @@ def test_killed_inside_a_commit_a_checkpoint_or_a_copy(fapp, scene, step):
 
 @pytest.mark.parametrize("room", [0, 20_000, 500_000])
 def test_no_space_to_write(fapp, scene, room):
-    assert "Check free space" in write_with_fault(fapp, scene, "full", room).stderr
+    assert "Check free space" in write_with_fault(fapp, scene, "full", room).said
 
 
 def test_killed_while_the_first_warehouse_is_made(fapp, scene):
-    subprocess.run([*SCRIPT, scene[0] / "runs", "workspace", "kill", "30"])
+    scene[3]("workspace", "kill", 30)
     assert Path("workspace/.new.duckdb").exists()
     assert record(APPLIANCES, variants=("crisp",)).run_id == 1
 

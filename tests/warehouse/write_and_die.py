@@ -1,10 +1,14 @@
-"""Records pickled runs as the flow does. Run as a script: RUNS WORKSPACE FAULT AT.
+"""Records pickled runs as the flow does. Run as a script with the file RUNS.
+
+For each line [WORKSPACE, FAULT, AT] of its input, a fork writes; then it prints that fork's exit
+status and output. So Python starts only once.
 
 The fault `kill` sends SIGKILL at that line of the warehouse code, and prints how many there are if
 it never gets there. `kill-inside` kills a moment later, from within DuckDB's own work. `full` lets
 no file grow past AT bytes.
 """
 
+import json
 import os
 import pickle
 import resource
@@ -16,8 +20,6 @@ from pathlib import Path
 from fapp_model.api.steps.recording import record
 from fapp_model.warehouse.paths import WorkspacePaths
 
-runs = pickle.loads(Path(sys.argv[1]).read_bytes())
-workspace, fault, at = sys.argv[2], sys.argv[3], int(sys.argv[4])
 lines = []
 
 
@@ -37,9 +39,27 @@ def trace(frame, event, _):
     return trace
 
 
-if fault == "full":
-    resource.setrlimit(resource.RLIMIT_FSIZE, (at, at))
-else:
-    sys.settrace(trace)
-record(WorkspacePaths(Path(workspace)), runs)
-print(*lines)
+def write():
+    runs = pickle.loads(Path(sys.argv[1]).read_bytes())
+    if fault == "full":
+        resource.setrlimit(resource.RLIMIT_FSIZE, (at, at))
+    else:
+        sys.settrace(trace)
+    record(WorkspacePaths(Path(workspace)), runs)
+    return " ".join(lines)
+
+
+for order in sys.stdin:
+    workspace, fault, at = json.loads(order)
+    reading, writing = os.pipe()
+    if not (child := os.fork()):
+        try:
+            os.write(writing, write().encode())
+        except Exception as error:
+            os.write(writing, str(error).encode())
+            os._exit(1)
+        os._exit(0)
+    os.close(writing)
+    with os.fdopen(reading) as pipe:
+        said = pipe.read()
+    print(json.dumps([os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), said]), flush=True)
