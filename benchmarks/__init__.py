@@ -1,1 +1,1 @@
-"""Benchmarks. docs/performance.md and docs/variants.md give the method and the figures."""
+"""Benchmarks. docs/benchmarks.md give the method and the figures."""

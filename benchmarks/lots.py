@@ -1,4 +1,4 @@
-"""Plans with set-ups: published instances, and a large plant. See docs/performance.md.
+"""Plans with set-ups: published instances, and a large plant. See docs/benchmarks.md.
 
 Run as `python -m benchmarks.lots [FOLDER]`, where the folder holds the instances of Trigeiro,
 Thomas and McClain (1989) as G30.DAT and so on.

@@ -1,6 +1,7 @@
 """The main job: the road from a forecast to a recorded plan and its report."""
 
 import logging
+from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -94,7 +95,10 @@ def monthly_plan(
 
     ui.label_run(runs[0])
     ui.leave_comparison(runs[0])
-    _log_notices(runs[0], request.remarks)
+    for level, text in _notices(runs[0], request.remarks):
+        ui.log(text, level)
+        if unattended:  # a command prints them itself
+            logging.getLogger("fapp").log(level, "%s", text)
     if not any(run.has_plan for run in runs):
         raise NoPlanError(runs)
     return runs[0].run_id
@@ -107,9 +111,12 @@ def _lateness(due: datetime) -> tuple[str, ...]:
     return (f"WARNING: this run is late. It was due at {due:%Y-%m-%d %H:%M} ({due.tzinfo}).",)
 
 
-def _log_notices(run: Run, remarks: tuple[str, ...]) -> None:
+def _notices(run: Run, remarks: tuple[str, ...]) -> Iterator[tuple[int, str]]:
+    """What an operator should know of the run, each with its level."""
     for notice in dict.fromkeys([*remarks, *notices_of(run)]):
-        ui.log(notice, logging.WARNING if notice.startswith("WARNING") else logging.INFO)
+        yield logging.WARNING if notice.startswith("WARNING") else logging.INFO, notice
     if run.status == "relaxed":
-        conflicts = " ".join(conflict_lines(run.plan()))
-        ui.log(f"The plan breaks its limits. {conflicts}", logging.WARNING)
+        yield (
+            logging.WARNING,
+            " ".join(["The plan breaks its limits.", *conflict_lines(run.plan())]),
+        )

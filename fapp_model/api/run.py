@@ -14,7 +14,6 @@ from fapp_model.explain.constraint import conflict_lines
 from fapp_model.explain.notices import notices_of
 from fapp_model.results import run as results
 from fapp_model.results.plan import Plan
-from fapp_model.results.ranking import recommendation
 from fapp_model.warehouse.paths import WorkspacePaths
 
 _WHAT_IF = {
@@ -44,8 +43,8 @@ class Run:
 
     @property
     def recommended(self) -> str | None:
-        """The variant to build on. None if none has a plan."""
-        return self._base.recommended or recommendation(self._base.plans, None)
+        """The variant to build on. None if none has a plan, or in a run of the first release."""
+        return self._base.recommended
 
     @property
     def what_ifs(self) -> Mapping[str, "Run"]:
