@@ -1,1 +1,1 @@
-"""Benchmarks. docs/benchmarks.md give the method and the figures."""
+"""Benchmarks. docs/benchmarks.md gives the methods and the figures."""
