@@ -20,7 +20,7 @@ _BUSY, _TRIES, _PAUSE_SECONDS = 503, 15, 0.05
 
 
 def retrying_when_busy(app: App) -> App:
-    """The app, which now repeats a request that it would answer with 503.
+    """The app, made to repeat a request that it would answer with 503.
 
     Prefect reads and then writes in one deferred SQLite transaction. If another write comes
     between the two, SQLite refuses at once, and Prefect rolls back and leaves the retry to the

@@ -36,7 +36,7 @@ def shortened(text: str, most: int = _LONGEST_CELL) -> str:
 
 
 def _fit_to_show(text: str) -> str:
-    """Whichever cells a message quotes, it shows only their start, and no password."""
+    """The text with only the start of each cell that it quotes, and with no password."""
     if len(text) > 3 * _LONGEST_CELL:
         text = re.sub(r"(?<![^\s(])'([^']*)'", lambda cell: f"'{shortened(cell[1])}'", masked(text))
     if len(text) > _LONGEST_TEXT:

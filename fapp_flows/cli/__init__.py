@@ -80,7 +80,7 @@ def run(arguments: list[str]) -> int:
 
 
 def _interrupt(_signal: int, _frame: object) -> None:
-    """Clean up, but not for long: every write is safe against a kill, and a wait may not end."""
+    """Handle Ctrl-C: clean up, but briefly, since every write is safe against a kill."""
     watchdog = threading.Timer(_PATIENCE_SECONDS, os._exit, [_INTERRUPTED])
     watchdog.daemon = True
     watchdog.start()

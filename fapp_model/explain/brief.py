@@ -81,7 +81,10 @@ def to_do(case: Case, plan: Plan) -> Iterator[str]:
 
 
 def _this_month(case: Case, plan: Plan) -> pl.DataFrame:
-    """A part is used and not sold. One that takes no hours and no other part is bought."""
+    """The first month's rows by product, with the parts that are made or bought marked.
+
+    A part is used and not sold. One that takes no hours and no other part is bought.
+    """
     product, routes = pl.col("product"), all_routes(case)
     sold = case.demand.filter(pl.col("optimistic") > 0)["product"]
     worked = pl.concat(

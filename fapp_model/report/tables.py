@@ -10,7 +10,7 @@ from fapp_model.files import write_folder
 
 
 def spreadsheet_safe(frame: pl.DataFrame) -> pl.DataFrame:
-    """For CSV: an apostrophe keeps text from opening as a formula. fapp's reader takes it off."""
+    """The frame for CSV, with an apostrophe before text that would open as a formula."""
     nested = [name for name, kind in frame.schema.items() if kind.is_nested()]
     frame = frame.with_columns(
         pl.Series(name, [None if v is None else str(v) for v in frame[name].to_list()], pl.String)
@@ -34,6 +34,6 @@ def _parquet(frame: pl.DataFrame) -> bytes:
 
 
 def _csv(frame: pl.DataFrame) -> bytes:
-    """Excel takes a file for UTF-8 only if it has the mark."""
+    """The frame as CSV, with the mark that Excel needs to take it for UTF-8."""
     text = spreadsheet_safe(frame).write_csv()
     return text.encode("ascii" if text.isascii() else "utf-8-sig")

@@ -32,7 +32,7 @@ def _new_rows(db: Connection, run: Run, kind: str) -> pl.DataFrame:
 
 
 def changes_the_record(db: Connection, run: Run) -> bool:
-    """Estimates follow from the rest, so they are no reason for a new run."""
+    """Whether the run brings new facts. Estimates are none, as they follow from the rest."""
     return any(_new_rows(db, run, kind).height for kind in _KINDS if kind != "estimates")
 
 
