@@ -39,6 +39,8 @@ def expand(
 
     def spread(name: str, defaults: Settings, above: pl.DataFrame | None = None) -> pl.DataFrame:
         table, rows = TABLES[name], typed(name)
+        if rows.is_empty():
+            return rows[[*_subject(table), "period", *table.by_name]]
         if "route" in table.optional_keys:  # a null would match no other in a join
             rows = rows.with_columns(pl.col("route").fill_null(""))
         keys = every_month(rows.select(_subject(table)).unique(maintain_order=True))
@@ -62,7 +64,8 @@ def expand(
     )
     resources, routings = _with_machine(products, periods, resources, routings, rate, findings)
     arriving = typed("receipts").rename({"quantity": "receipts"})
-    products = products.update(arriving, on=["product", "period"])
+    if arriving.height:
+        products = products.update(arriving, on=["product", "period"])
     materials = spread("materials", {}).with_columns(
         pl.when(pl.col(corner).is_not_nan())
         .then(corner)
@@ -94,7 +97,7 @@ def rows_of(inputs: Inputs, name: str, months: Sequence[date]) -> pl.DataFrame:
     if name not in inputs.tables:
         return empty
     rows = spelled_out(inputs.tables[name].rows, _subject(table), months)
-    return pl.concat([empty, rows], how="diagonal").select(empty.columns)
+    return pl.concat([empty, rows], how="diagonal")[empty.columns]
 
 
 def _subject(table: Table) -> list[str]:
@@ -121,9 +124,10 @@ def _resolve(
 ) -> pl.DataFrame:
     """Each field for `keys`: from the month's row, the general row, `above`, or `defaults`."""
     subject = [key for key in keys.columns if key != "period"]
-    frame = keys.join(
-        monthly.with_columns(listed=True), on=keys.columns, how="left", maintain_order="left"
-    )
+    frame, monthly = keys, _filled(monthly, keys.columns)
+    if monthly.height:
+        rows = monthly.with_columns(listed=True)
+        frame = keys.join(rows, on=keys.columns, how="left", maintain_order="left")
 
     def join_by_subject(other: pl.DataFrame, suffix: str) -> pl.DataFrame:
         other = other.rename({name: name + suffix for name in other.columns if name not in subject})
@@ -132,37 +136,45 @@ def _resolve(
         return frame.join(other, how="cross", maintain_order="left")
 
     if general is not None:
-        frame = join_by_subject(general, ":general")
+        frame = join_by_subject(_filled(general, subject), ":general")
     if above is not None:
         shared = [key for key in keys.columns if key in above]
         inherited = above.select(*shared, pl.col(table.by_name).name.suffix(":above"))
         frame = frame.join(inherited, on=shared, how="left", maintain_order="left")
-    first = [pl.col(name).drop_nulls().first() for name in table.by_name if name in monthly]
+    dated = [field for field in table.fields if field.name in monthly]
+    first = [pl.col(f.name).drop_nulls().first() for f in dated if not f.monthly]
     first += [
         pl.col(f.name).drop_nulls().ne_missing(f.fallback).any().alias(f"{f.name}:given")
-        for f in table.fields
+        for f in dated
         if _must_last(table, f)
     ]
-    earliest = monthly.sort("period")
-    frame = join_by_subject(
-        earliest.group_by(subject).agg(first) if subject else earliest.select(first), ":any"
-    )
-    columns = []
+    if first:
+        earliest = monthly.sort("period")
+        frame = join_by_subject(
+            earliest.group_by(subject).agg(first) if subject else earliest.select(first), ":any"
+        )
+    columns, present = [], set(frame.columns)
     for field in table.fields:
         name = field.name
         choices = [name if field.monthly else f"{name}:any", f"{name}:general"]
-        layers = [pl.col(choice) for choice in choices if choice in frame]
+        layers = [pl.col(choice) for choice in choices if choice in present]
         if above is not None:
             higher = pl.col(f"{name}:above")
             is_set = higher.ne_missing(field.fallback) | (not _must_last(table, field))
             layers.append(pl.when(is_set).then(higher))
-        layers.append(pl.lit(defaults.get(name), pl.Float64))
-        if _must_last(table, field):
+        default = defaults.get(name)
+        if default is None and f"{name}:given:any" in present:
             layers.append(
                 pl.when(pl.col("listed").is_null() & pl.col(f"{name}:given:any")).then(RAN_OUT)
             )
-        columns.append(pl.coalesce(*layers, pl.lit(field.fallback, pl.Float64)).alias(name))
+        last = pl.lit(field.fallback if default is None else default, pl.Float64)
+        columns.append((pl.coalesce(*layers, last) if layers else last).alias(name))
     return frame.select(*keys.columns, *columns)
+
+
+def _filled(rows: pl.DataFrame, keys: Sequence[str]) -> pl.DataFrame:
+    """The keys, and the columns in which something was typed."""
+    return rows[[column.name for column in rows if column.name in keys or column.count()]]
 
 
 def _with_unsold_components(
