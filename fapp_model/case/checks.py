@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from itertools import pairwise
 from math import isnan
 
+import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from fapp_model.case.case import FRAMES, Case, names
 from fapp_model.case.derived import counts_heads, joining
@@ -31,9 +33,11 @@ OUT_OF_ORDER = pl.any_horizontal(
 IN_ORDER = "They must rise: pessimistic <= low <= high <= optimistic."
 
 
-def out_of_range(field: Field, value: pl.Expr) -> pl.Expr:
-    outside = ~value.is_between(field.least - 1e-9, min(field.most, MAX_NUMBER))
-    return outside | (value != value.floor()) if field.kind == "whole" else outside
+def within_range(field: Field, column: pl.Series) -> NDArray[np.bool_]:
+    """Which values the field allows. A null or NaN is not among them."""
+    values = column.to_numpy()
+    within = (values >= field.least - 1e-9) & (values <= min(field.most, MAX_NUMBER))
+    return within & (values == np.floor(values)) if field.kind == "whole" else within
 
 
 def range_remedy(field: Field, value: float) -> str:
@@ -123,11 +127,12 @@ def check_case(case: Case, inputs: Inputs, findings: Findings) -> None:
     check_settings(case.settings, findings)
     for name in (name for name in FRAMES if name != "demand"):
         frame: pl.DataFrame = getattr(case, name)
-        fields = [field for field in TABLES[name].fields if field.name in frame]
-        flags = frame.select(_is_faulty(field).any().alias(field.name) for field in fields)
-        for field in fields:
+        for field in (field for field in TABLES[name].fields if field.name in frame):
+            column = frame[field.name]
+            needed = len(column) if field.empty == "required" else column.count()
+            is_faulty = needed and within_range(field, column).sum() < needed
             # A route that only inherits a fault would tell of it a second time.
-            if flags[field.name].item() and not (name == "routes" and findings.problems):
+            if is_faulty and not (name == "routes" and findings.problems):
                 problems = list(_value_problems(inputs, name, frame, field))
                 findings.add_many(problems, len(problems))
     check_corners("demand", case.demand, findings)
@@ -148,17 +153,14 @@ def check_corners(name: str, frame: pl.DataFrame, findings: Findings) -> None:
             findings.add(name, fault, f"Check any override of {name}. {IN_ORDER}")
 
 
-def _is_faulty(field: Field) -> pl.Expr:
-    return out_of_range(field, pl.col(field.name)).fill_null(field.empty == "required")
-
-
 def _value_problems(
     inputs: Inputs, table: str, frame: pl.DataFrame, field: Field
 ) -> Iterator[Problem]:
     if table == "materials" and field.name in CORNERS[1:]:
         return  # the first corner speaks for all four
     key = frame.columns[0]
-    faulty = frame.filter(_is_faulty(field))
+    faulty = frame.filter(~within_range(field, frame[field.name]))
+    faulty = faulty if field.empty == "required" else faulty.drop_nulls(field.name)
     for rows in [faulty] if key == "period" else faulty.partition_by(key):
         subject = None if key == "period" else rows[key][0]
         name = "supply" if field.name in CORNERS else user_name(field.name, subject)

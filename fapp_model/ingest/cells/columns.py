@@ -8,7 +8,7 @@ from typing import Any
 import polars as pl
 
 from fapp_model.case.calendar import WHEN, When
-from fapp_model.case.checks import out_of_range, range_remedy
+from fapp_model.case.checks import range_remedy, within_range
 from fapp_model.case.fields import Field, Settings
 from fapp_model.errors import SHOWN, Findings, Problem, refusal
 from fapp_model.ingest.cells.dates import Dates, parse_dates, parse_when
@@ -116,6 +116,8 @@ class Reader:
         # Demand has no field.
         mark = self.settings.get("decimal_mark")
         parsed = parse_numbers({name: frame[name] for name in fields}, mark, self.sheet.plain_csv)
+        percents = frame.select(pl.col(list(fields)).str.ends_with("%").fill_null(False))
+        columns = []
         for name, field in fields.items():
             values, faults, title = (
                 parsed[name].values,
@@ -129,18 +131,18 @@ class Reader:
                     f"{self.sheet.place}: the point in '{text}' was read as a decimal point. Set "
                     "decimal_mark to point if it is one, or to comma if it marks thousands."
                 )
-            marked = frame[name].str.ends_with("%").fill_null(False)
+            marked = percents[name]
             if in_percent(title):
                 values = values.zip_with(marked, values / 100)
-            for text in frame[name].filter(marked).unique():
+            for text in frame[name].filter(marked).unique() if marked.any() else ():
                 if fault := percent_fault(text, field):
                     faults[text] = fault
             if faults:
                 bad = frame[name].is_in(list(faults)).fill_null(False)
                 self._report_numbers(frame.filter(bad), name, faults)
                 values = values.set(bad, float("nan"))
-            frame = frame.with_columns(values.alias(name))
-        return frame
+            columns.append(values.alias(name))
+        return frame.with_columns(columns)
 
     def _report_numbers(
         self, rows: pl.DataFrame, name: str, faults: Mapping[str, tuple[str, str]]
@@ -149,22 +151,21 @@ class Reader:
 
     def in_range(self, frame: pl.DataFrame, field: Field) -> pl.DataFrame:
         """Reports values out of range, and makes them 1 so that they cause no second message."""
-        value = pl.col(field.name)
-        outside = out_of_range(field, value).fill_null(False)
-        rows = frame.filter(outside)
-        if rows.is_empty():
+        value, within = pl.col(field.name), within_range(field, frame[field.name])
+        if within.sum() == frame[field.name].count():
             return frame
+        outside = value.is_not_null() & pl.Series(~within)
 
         def explain(row: Mapping[str, object]) -> tuple[str, str]:
             number = float(str(row[field.name]))
             return f"{number:g} is out of range", range_remedy(field, number)
 
-        self.report(rows.filter(value.is_not_nan()), field.name, explain)
+        self.report(frame.filter(outside, value.is_not_nan()), field.name, explain)
         return frame.with_columns(pl.when(outside).then(1.0).otherwise(value).alias(field.name))
 
     def unique(self, frame: pl.DataFrame, keys: Sequence[str], remedy: str) -> pl.DataFrame:
         keys = ["when" if key == "period" and "when" in frame else key for key in keys]
-        if frame.select(keys).hash_rows().n_unique() == frame.height:
+        if frame[keys].hash_rows().n_unique() == frame.height:
             return frame
         first = pl.struct(keys).is_first_distinct()
         repeats = frame.with_columns(earlier=pl.col("row").first().over(keys)).filter(~first)

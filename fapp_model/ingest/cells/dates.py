@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from functools import lru_cache
 from itertools import pairwise
 
 from fapp_model.case.calendar import When
@@ -120,6 +121,7 @@ def _week(text: str) -> date | None:
     return None
 
 
+@lru_cache(maxsize=4096)
 def month_number(word: str) -> int | None:
     word = fold(word).rstrip(".").replace("maerz", "marz")
     numbers = {n for name, n in _MONTH_NAMES if len(word) > 2 and name.startswith(word)}

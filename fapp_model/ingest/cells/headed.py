@@ -75,12 +75,12 @@ def cut_at_header(sheet: Sheet, is_known: Callable[[str], bool], findings: Findi
         if title or body[column].count()
     }
     captions = tuple(cell for cells in filled[:index] for cell in cells)
-    return _with_units(Headed(sheet, titles, body.select("row", *titles), header_row, captions))
+    return _with_units(Headed(sheet, titles, body[["row", *titles]], header_row, captions))
 
 
 def _with_units(table: Headed) -> Headed:
     """The table with a row of units joined to its header, to be checked like any others."""
-    first = next(table.body.drop("row").iter_rows(named=True), {})
+    first = next(table.body[list(table.titles)].iter_rows(named=True), {})
     units = {column: cell for column, cell in first.items() if cell}
     label = next(iter(first.values()), None)
     if label is None or key_of(label) in ("unit", "units", "einheit"):
@@ -104,7 +104,7 @@ def without_notes(table: Headed, findings: Findings, keep: Callable[[str], bool]
     body, columns = table.body, list(table.titles)
     if body.is_empty():
         return table
-    first = pl.coalesce(columns)
+    first = pl.coalesce(columns) if body[columns[0]].has_nulls() else pl.col(columns[0])
     dropped: list[int] = []
     captions = list(table.captions)
     if body[columns[-1]].has_nulls() and len(columns) > 1:
@@ -144,9 +144,11 @@ def total_labels(cells: pl.Series, names: Iterable[str] = ()) -> list[str]:
 
 def without_totals(table: Headed, column: str, findings: Findings) -> Headed:
     labels = table.body[column].unique()
-    total = pl.col(column).is_in(labels.filter(labels.str.contains(TOTAL)).implode())
-    if rows := table.body.filter(total)["row"].to_list():
-        findings.note(f"{table.place}: left out row {listed(rows)}, as a total.")
+    if (totals := labels.filter(labels.str.contains(TOTAL))).is_empty():
+        return table
+    total = pl.col(column).is_in(totals.implode())
+    rows = table.body.filter(total)["row"].to_list()
+    findings.note(f"{table.place}: left out row {listed(rows)}, as a total.")
     return replace(table, body=table.body.filter(~total.fill_null(False)))
 
 

@@ -68,10 +68,11 @@ def parse_numbers(
 def _maybe_thousands(columns: Mapping[str, pl.Series]) -> dict[str, pl.Series]:
     """The cells with a point, if every one in the file could mark thousands with it."""
     for most in (100, None):  # the first few usually settle it
-        heads = {name: cells[:most] for name, cells in columns.items()}
-        dotted = {n: c.filter(c.str.contains(".", literal=True)) for n, c in heads.items()}
-        if not all(c.str.contains(r"^[1-9]\d{0,2}\.\d{3}$").all() for c in dotted.values()):
-            return {}
+        dotted = {}
+        for name, cells in columns.items():
+            dotted[name] = cells[:most].filter(cells[:most].str.contains(".", literal=True))
+            if not dotted[name].str.contains(r"^[1-9]\d{0,2}\.\d{3}$").all():
+                return {}
     return {name: cells for name, cells in dotted.items() if len(cells)}
 
 

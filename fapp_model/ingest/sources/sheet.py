@@ -6,6 +6,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
+from itertools import chain
 
 import polars as pl
 
@@ -63,8 +65,8 @@ class Tab:
 
 def tidy_cells(cells: pl.DataFrame, are_trimmed: bool = False) -> pl.DataFrame:
     """Number the rows, name the columns, trim the cells, and drop empty rows."""
-    columns = (pl.nth(n) if are_trimmed else trimmed_text(pl.nth(n)) for n in range(cells.width))
-    trimmed = cells.select(column.alias(column_letter(n)) for n, column in enumerate(columns))
+    trimmed = cells if are_trimmed else cells.select(trimmed_text(pl.all()))
+    trimmed = pl.DataFrame({column_letter(n): column for n, column in enumerate(trimmed)})
     numbered = trimmed.with_row_index("row", offset=1)
     if not trimmed.width or not trimmed.to_series(0).has_nulls():
         return numbered
@@ -91,8 +93,11 @@ def cells_from_rows(place: str, rows: Sequence[Sequence[str | None]]) -> pl.Data
     width = max(map(len, rows), default=0)
     check_size(place, len(rows), width)
     padded = [[*row, *[None] * (width - len(row))] for row in rows]
-    columns = {str(n): column for n, column in enumerate(zip(*padded, strict=True))}
-    return tidy_cells(pl.DataFrame(columns, schema=dict.fromkeys(columns, pl.String)))
+    # Trimmed as one long column, since each column of a query has a fixed cost.
+    stacked = pl.Series(list(chain.from_iterable(zip(*padded, strict=True))), dtype=pl.String)
+    cells = stacked.to_frame("cell").select(trimmed_text(pl.col("cell"))).to_series()
+    columns = {str(n): cells.slice(n * len(rows), len(rows)) for n in range(width)}
+    return tidy_cells(pl.DataFrame(columns), are_trimmed=True)
 
 
 def check_size(place: str, rows: int, columns: int) -> None:
@@ -130,6 +135,7 @@ def fold(text: str) -> str:
     return "".join(c for c in letters if not unicodedata.combining(c)).casefold()
 
 
+@lru_cache(maxsize=4096)
 def key_of(title: str) -> str:
     """A header as a column name: 'Labour Hours (h)' and 'laborHours' are both labor_hours."""
     text = re.sub(r"(?<=\S)\s*[(\[].*[)\]]$", "", unicodedata.normalize("NFKC", title))
