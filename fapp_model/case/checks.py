@@ -77,6 +77,8 @@ def check_names(inputs: Inputs, findings: Findings) -> None:
         for name, source in inputs.tables.items():
             if source is home or name == "forecast" or subject not in source.rows:
                 continue
+            if inputs.listed(name, subject) <= set(known):
+                continue
             strangers = source.rows.filter(~pl.col(subject).is_in(known))
             strangers = strangers.unique(subject, keep="first", maintain_order=True)
             if name == "actuals":  # history may hold products that are no longer made

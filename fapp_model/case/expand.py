@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from functools import cache
 
 import polars as pl
 
@@ -24,6 +25,8 @@ from fapp_model.months import spans
 # Marks an input whose calendar ran out. An override may still fill it; the checks refuse the rest.
 RAN_OUT = float("nan")
 
+_no_rows = cache(no_rows)
+
 
 def expand(
     inputs: Inputs, months: Sequence[date], demand: pl.DataFrame, findings: Findings
@@ -43,13 +46,13 @@ def expand(
             return rows[[*_subject(table), "period", *table.by_name]]
         if "route" in table.optional_keys:  # a null would match no other in a join
             rows = rows.with_columns(pl.col("route").fill_null(""))
-        keys = every_month(rows.select(_subject(table)).unique(maintain_order=True))
+        keys = every_month(rows[_subject(table)].unique(maintain_order=True))
         dated = pl.col("period").is_not_null()
         general = rows.filter(~dated).drop("period")
         return _resolve(table, keys, rows.filter(dated), general, defaults, above)
 
     listed = typed("products")
-    keys = every_month(listed.select("product"))
+    keys = every_month(listed[["product"]])
     products = _resolve(TABLES["products"], keys, typed("product_periods"), listed, settings)
     periods = _resolve(TABLES["periods"], calendar, typed("periods"), None, settings)
     _note_gaps(inputs, months, products, findings)
@@ -82,9 +85,9 @@ def expand(
         products=products.drop(MACHINE_COLUMNS, strict=False),
         periods=periods.drop(MACHINE_COLUMNS, strict=False),
         resources=resources,
-        routings=routings.select("product", "resource", "period", "hours", "route", "setup_hours"),
+        routings=routings[["product", "resource", "period", "hours", "route", "setup_hours"]],
         materials=materials.drop("supply"),
-        recipes=typed("recipes").select("product", "material", "quantity", "route"),
+        recipes=typed("recipes")[["product", "material", "quantity", "route"]],
         routes=spread("routes", {}, products),
         investments=_on_offer(inputs, spread("investments", {}), typed("investments"), findings),
         demand=demand.drop("mean_ratio", strict=False),
@@ -93,7 +96,7 @@ def expand(
 
 def rows_of(inputs: Inputs, name: str, months: Sequence[date]) -> pl.DataFrame:
     """A table with all its columns, and no rows if the case lacks it."""
-    table, empty = TABLES[name], no_rows(name)
+    table, empty = TABLES[name], _no_rows(name)
     if name not in inputs.tables:
         return empty
     rows = spelled_out(inputs.tables[name].rows, _subject(table), months)

@@ -63,7 +63,7 @@ class Inputs:
 
     def listed(self, table: str, column: str) -> set[str]:
         rows = self.tables[table].rows if table in self.tables else pl.DataFrame()
-        return set(rows[column].drop_nulls().unique()) if column in rows else set()
+        return set(rows[column].unique()) - {None} if column in rows else set()
 
     @property
     def sold(self) -> set[str]:

@@ -26,6 +26,8 @@ def former_names(tables: Mapping[str, Source]) -> dict[str, str]:
 
 
 def check_lives(products: Source, findings: Findings) -> None:
+    if not {"last_period", "former_name"} & set(products.rows.columns):
+        return
     rows, former = _lives(products), pl.col("former_name")
     taken = former.is_in(rows["product"].implode()) & (former != pl.col("product"))
     for wrong, column, fault in (

@@ -63,7 +63,9 @@ def text_columns(
         without_skipped(headed, settings, findings), chosen[table.keys[0]], findings
     )
     _warn_of_units(headed, [chosen[n] for n in table.by_name if n in chosen], table, findings)
-    frame = headed.body.select("row", *(pl.col(column).alias(n) for n, column in chosen.items()))
+    frame = pl.DataFrame(
+        [headed.body["row"], *(headed.body[c].alias(n) for n, c in chosen.items())]
+    )
     titles = {name: headed.titles[column] for name, column in chosen.items()}
     return frame, Reader(sheet, settings, findings, titles)
 
@@ -106,7 +108,7 @@ def read_table(sheet: Sheet, table: Table, settings: Settings, findings: Finding
         findings.add(sheet.place, "this cost may be material or not", remedy, column=title)
     if table.name == "materials":
         _check_supply(frame, reader)
-    columns = listed(frame.drop("row", "when", strict=False).columns, 30)
+    columns = listed([name for name in frame.columns if name not in ("row", "when")], 30)
     return Source(sheet.place, frame, (f"{counted(frame.height, 'row')} of {columns}",))
 
 

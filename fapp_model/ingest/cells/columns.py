@@ -116,7 +116,6 @@ class Reader:
         # Demand has no field.
         mark = self.settings.get("decimal_mark")
         parsed = parse_numbers({name: frame[name] for name in fields}, mark, self.sheet.plain_csv)
-        percents = frame.select(pl.col(list(fields)).str.ends_with("%").fill_null(False))
         columns = []
         for name, field in fields.items():
             values, faults, title = (
@@ -131,10 +130,10 @@ class Reader:
                     f"{self.sheet.place}: the point in '{text}' was read as a decimal point. Set "
                     "decimal_mark to point if it is one, or to comma if it marks thousands."
                 )
-            marked = percents[name]
             if in_percent(title):
+                marked = frame[name].str.ends_with("%").fill_null(False)
                 values = values.zip_with(marked, values / 100)
-            for text in frame[name].filter(marked).unique() if marked.any() else ():
+            for text in parsed[name].percents:
                 if fault := percent_fault(text, field):
                     faults[text] = fault
             if faults:

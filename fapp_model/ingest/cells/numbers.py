@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
 import polars as pl
 
 from fapp_model.ingest.sources.sheet import EXACT
@@ -30,6 +31,7 @@ class Numbers:
     values: pl.Series
     faults: dict[str, tuple[str, str]]
     doubt: str | None = None  # such as 1.234, read as the convention of CSV has it
+    percents: tuple[str, ...] = ()  # the distinct texts that end in %
 
 
 def parse_numbers(
@@ -42,7 +44,7 @@ def parse_numbers(
             return {name: Numbers(values.cast(pl.Float64), {}) for name, values in whole.items()}
     quick = {name: cells.cast(pl.Float64, strict=False) for name, cells in columns.items()}
     clean = all(
-        values.null_count() == columns[name].null_count() and values.is_finite().all()
+        np.isfinite(values.to_numpy()).sum() == columns[name].count()
         for name, values in quick.items()
     )
     doubts = _maybe_thousands(columns) if plain_csv and not decimal_mark else {}
@@ -137,7 +139,8 @@ def _settle(
     values = cells.replace_strict(
         readings["text"], readings["value"], default=quick, return_dtype=pl.Float64
     )
-    return Numbers(values, faults)
+    percents = readings["text"].filter(readings["text"].str.ends_with("%"))
+    return Numbers(values, faults, percents=tuple(percents))
 
 
 def _fault(text: str, point: float | None, comma: float | None) -> tuple[str, str]:

@@ -66,7 +66,7 @@ class Tab:
 def tidy_cells(cells: pl.DataFrame, are_trimmed: bool = False) -> pl.DataFrame:
     """Number the rows, name the columns, trim the cells, and drop empty rows."""
     trimmed = cells if are_trimmed else cells.select(trimmed_text(pl.all()))
-    trimmed = pl.DataFrame({column_letter(n): column for n, column in enumerate(trimmed)})
+    trimmed = pl.DataFrame([column.alias(column_letter(n)) for n, column in enumerate(trimmed)])
     numbered = trimmed.with_row_index("row", offset=1)
     if not trimmed.width or not trimmed.to_series(0).has_nulls():
         return numbered
@@ -96,7 +96,7 @@ def cells_from_rows(place: str, rows: Sequence[Sequence[str | None]]) -> pl.Data
     # Trimmed as one long column, since each column of a query has a fixed cost.
     stacked = pl.Series(list(chain.from_iterable(zip(*padded, strict=True))), dtype=pl.String)
     cells = stacked.to_frame("cell").select(trimmed_text(pl.col("cell"))).to_series()
-    columns = {str(n): cells.slice(n * len(rows), len(rows)) for n in range(width)}
+    columns = [cells.slice(n * len(rows), len(rows)).alias(str(n)) for n in range(width)]
     return tidy_cells(pl.DataFrame(columns), are_trimmed=True)
 
 
