@@ -1,6 +1,6 @@
 """The validated case: every input of one plant, spelled out for every month of the horizon."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property, wraps
@@ -113,6 +113,17 @@ def usable_supply(case: Case) -> Array:
     return grid(case, case.materials.select(counted).to_series(), np.inf)
 
 
-def positions(case: Case, subject: str, column: pl.Series) -> Index:
+def with_grids(frame: pl.DataFrame, **grids: Array) -> pl.DataFrame:
+    """The frame with each array of names by months as one more column."""
+    return frame.hstack([pl.Series(name, values.ravel()) for name, values in grids.items()])
+
+
+def first_month(case: Case, frame: pl.DataFrame) -> pl.DataFrame:
+    """Each name's first row. `gather_every` would run a query for every column."""
+    return frame[np.arange(0, frame.height, len(case.months))]
+
+
+def positions(case: Case, subject: str, column: Iterable[str]) -> Index:
     """Where each name of the column stands among the case's products, resources or materials."""
-    return column.cast(pl.Enum(names(case, subject))).to_physical().to_numpy().astype(np.intp)
+    place = {name: n for n, name in enumerate(names(case, subject))}
+    return np.array([place[name] for name in column], np.intp)

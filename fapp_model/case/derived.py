@@ -61,11 +61,10 @@ def shortfall_price(case: Case) -> Array:
 
 def pinned_production(case: Case) -> Array:
     """Products by months: decided production, or else frozen. NaN where the plan is free."""
-    return grid(
-        case,
-        case.products["decided_production"].fill_null(case.products["frozen_production"]),
-        np.nan,
+    decided, frozen = (
+        grid(case, case.products[f"{n}_production"], np.nan) for n in ("decided", "frozen")
     )
+    return np.where(np.isnan(decided), frozen, decided)
 
 
 def fresh_opening(case: Case) -> Array:
@@ -85,11 +84,12 @@ def fresh_stock(case: Case, incoming: Array) -> Array:
 
 def joining(case: Case) -> Array:
     """By month: the workers who join whatever the plan hires, those in training included."""
-    return case.periods[["joining", "in_training"]].fill_null(0).sum_horizontal().to_numpy()
+    return (grid(case, case.periods["joining"]) + grid(case, case.periods["in_training"])).ravel()
 
 
 def trainee_wage(case: Case) -> Array:
-    return case.periods["trainee_wage"].fill_null(case.periods["wage"]).to_numpy()
+    own, usual = (case.periods[name].to_numpy() for name in ("trainee_wage", "wage"))
+    return np.where(np.isnan(own), usual, own)
 
 
 def counts_heads(case: Case) -> tuple[bool, bool]:
@@ -101,7 +101,7 @@ def counts_heads(case: Case) -> tuple[bool, bool]:
 def by_resource(case: Case, by_option: Array) -> Array:
     """Adds up an array of investment options by months into resources by months."""
     resources = positions(
-        case, "resource", case.investments["resource"].gather_every(len(case.months))
+        case, "resource", case.investments["resource"].to_list()[:: len(case.months)]
     )
     return added_up(resources, by_option, len(names(case, "resource")))
 

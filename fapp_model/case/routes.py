@@ -3,13 +3,15 @@
 The ways are every route, in the order of the products, and then the subcontracting of each product.
 """
 
+from collections import defaultdict
 from dataclasses import dataclass
 from graphlib import TopologicalSorter
+from typing import Any
 
 import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Array, Case, Index, grid, names, per_case, positions
+from fapp_model.case.case import Array, Case, Index, first_month, grid, names, per_case, positions
 from fapp_model.case.fields import ONLY_ROUTE, TABLES
 
 ROUTE_NAME = (
@@ -23,12 +25,18 @@ ROUTE_NAME = (
 def all_routes(case: Case) -> pl.DataFrame:
     """The listed routes, and the only one of each other product, for every month."""
     columns = ["product", "route", "period", *TABLES["routes"].by_name]
-    only = case.products.with_columns(route=pl.lit(ONLY_ROUTE)).select(columns)
+    only = case.products.with_columns(route=pl.lit(ONLY_ROUTE))[columns]
     if case.routes.is_empty():
         return only
     only = only.filter(~pl.col("product").is_in(case.routes["product"].implode()))
     order = pl.col("product").cast(pl.Enum(names(case, "product")))
     return pl.concat([only, case.routes.select(columns)]).sort(order, maintain_order=True)
+
+
+@per_case
+def route_names(case: Case) -> list[str]:
+    """What the user calls each route. A product's only one goes by the product's name."""
+    return first_month(case, all_routes(case)).select(ROUTE_NAME).to_series().to_list()
 
 
 @dataclass(frozen=True)
@@ -90,48 +98,47 @@ def delayed(rows: Array, months: Index) -> Array:
 
 @per_case
 def ways_of(case: Case) -> Ways:
-    routes, products = (
-        frame.gather_every(len(case.months)) for frame in (all_routes(case), case.products)
-    )
-    own = routes[["product", "route"]]
-    keys = pl.concat([own, products[["product"]]], how="diagonal").with_row_index("way")
-    routings = _by_way(
-        keys.head(own.height), case.routings.gather_every(len(case.months)), "resource"
-    )
-    recipes = _by_way(keys, case.recipes, "material")
-    is_material = pl.col("material").is_in(names(case, "material"))
+    routes, products = first_month(case, all_routes(case)), first_month(case, case.products)
+    own = routes[["product", "route"]].rows()
+    keys = [*own, *((name, None) for name in names(case, "product"))]
+    routings = _by_way(own, first_month(case, case.routings), "resource")
+    recipes, materials = _by_way(keys, case.recipes, "material"), set(names(case, "material"))
 
-    def needs(pairs: pl.DataFrame, subject: str, amounts: Array) -> Needs:
-        needed = positions(case, subject, pairs["needed"])
-        ways, rows = (pairs[name].to_numpy().astype(np.intp) for name in ("way", "row"))
+    def needs(pairs: list[tuple[int, int, str]], subject: str, amounts: Array) -> Needs:
+        needed = positions(case, subject, (name for _, _, name in pairs))
+        ways, rows = (np.array([pair[n] for pair in pairs], np.intp) for n in (0, 1))
         return Needs(ways, needed, amounts[rows], len(names(case, subject)))
 
     quantity = case.recipes["quantity"].to_numpy()[:, None]
     setup_hours = grid(case, case.routings["setup_hours"])
-    with_setup = routings.filter(setup_hours[routings["row"].to_numpy()].sum(axis=1) > 0)
+    sets_up = setup_hours.sum(axis=1) > 0
+    parts = [(way, row, n) for way, row, n in recipes if n not in materials and quantity[row] > 0]
     offered = np.isfinite(grid(case, case.products["subcontract_cost"], np.inf)).any(axis=1)
     lead_time = pl.concat([routes["lead_time"], products["subcontract_lead_time"]])
     return Ways(
-        routes=own.height,
-        product=positions(case, "product", keys["product"]),
+        routes=len(own),
+        product=positions(case, "product", (product for product, _ in keys)),
         lead_time=lead_time.to_numpy().astype(np.intp),
-        usable=np.append(np.ones(own.height), offered),
+        usable=np.append(np.ones(len(own)), offered),
         hours=needs(routings, "resource", grid(case, case.routings["hours"])),
-        setup_hours=needs(with_setup, "resource", setup_hours),
-        materials=needs(recipes.filter(is_material), "material", quantity),
-        components=needs(recipes.filter(~is_material, pl.col("quantity") > 0), "product", quantity),
+        setup_hours=needs([pair for pair in routings if sets_up[pair[1]]], "resource", setup_hours),
+        materials=needs([pair for pair in recipes if pair[2] in materials], "material", quantity),
+        components=needs(parts, "product", quantity),
     )
 
 
-def _by_way(keys: pl.DataFrame, rows: pl.DataFrame, subject: str) -> pl.DataFrame:
-    """For each way, the rows that hold for it. Its own beats one with no route."""
-    rows = rows.with_row_index("row").with_columns(needed=subject).rename({"route": "for"})
-    pairs = keys.join(rows, on="product", maintain_order="left_right")
-    if not rows["for"].count():
-        return pairs
-    pairs = pairs.filter(pl.col("for").is_null() | (pl.col("for") == pl.col("route")))
-    pairs = pairs.sort("way", "for", nulls_last=True, maintain_order=True)
-    return pairs.unique(["way", subject], keep="first", maintain_order=True)
+def _by_way(
+    keys: list[tuple[Any, ...]], rows: pl.DataFrame, subject: str
+) -> list[tuple[int, int, str]]:
+    """(way, row, name) for the rows that hold for each way. Its own beats one with no route."""
+    listed = defaultdict[tuple[str, str | None], dict[str, int]](dict)
+    for row, (product, route, name) in enumerate(rows[["product", "route", subject]].rows()):
+        listed[product, route][name] = row
+    pairs = []
+    for way, (product, route) in enumerate(keys):
+        own, shared = listed[product, route], listed[product, None]
+        pairs += [(way, row, name) for name, row in (own | shared | own).items()]  # own rows first
+    return pairs
 
 
 def by_way(case: Case, name: str) -> Array:
@@ -225,6 +232,4 @@ def most_supply(case: Case) -> Array:
 
 def receipts(case: Case) -> Array:
     """Products by months: scheduled receipts, typed or under way from earlier months."""
-    return grid(
-        case, case.products["receipts"].fill_null(0) + case.products["under_way"].fill_null(0)
-    )
+    return grid(case, case.products["receipts"]) + grid(case, case.products["under_way"])

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from fapp_model.case import derived
-from fapp_model.case.case import Array, Case, grid, names, usable_supply
+from fapp_model.case.case import Array, Case, first_month, grid, names, usable_supply
 from fapp_model.case.fields import PLANT_SETTINGS, TABLES
 from fapp_model.case.lots import largest_lot
 from fapp_model.case.routes import Needs, all_routes, has_setup, receipts, stock_value, ways_of
@@ -144,7 +144,7 @@ def data_of(case: Case) -> Data:
 
 def _sets(case: Case) -> dict[str, Any]:
     months, ways, products = len(case.months), ways_of(case), names(case, "product")
-    routes = all_routes(case)[["product", "route"]].gather_every(months).rows()
+    routes = first_month(case, all_routes(case)[["product", "route"]]).rows()
     every_way = [*routes, *((name, None) for name in products)]  # no route is subcontracting
     lead_time, life = ways.lead_time.tolist(), grid(case, case.products["shelf_life"], -1)[:, 0]
     options = case.investments.with_columns(month=np.arange(case.investments.height) % months)
