@@ -1,12 +1,14 @@
 """The limits that the field dictionary declares, and the names that users know them by."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Case
+from fapp_model.case.case import Case, names
 from fapp_model.case.fields import MACHINE, MACHINE_COLUMNS, TABLES, Limit
-from fapp_model.case.routes import ROUTE_NAME, all_routes
+from fapp_model.case.routes import all_routes, route_names
 
 _SUBJECTS = {
     "resources": "resource",
@@ -44,19 +46,18 @@ def rows_of(case: Case, limit: Limit) -> pl.DataFrame:
     return all_routes(case) if limit.subject == "route" else getattr(case, table_of(limit))
 
 
-def subject_of(limit: Limit) -> pl.Expr:
+def cells_of(case: Case, limits: Iterable[Limit]) -> pl.DataFrame:
+    """The name in use, subject and month of the rows of each limit in turn."""
+    keys = [(user_name(x.name, name), name) for x in limits for name in _subjects(case, x)]
+    key, month = np.divmod(np.arange(len(keys) * len(case.months)), len(case.months))
+    frame = pl.DataFrame(keys, {"limit_name": pl.String, "subject": pl.String}, orient="row")
+    return frame[key].hstack(case.periods[["period"]][month])
+
+
+def _subjects(case: Case, limit: Limit) -> Sequence[str | None]:
     if limit.subject == "route":
-        return ROUTE_NAME
-    return pl.col(limit.subject) if limit.subject else pl.lit(None, pl.String)
-
-
-def name_in_use(limit: Limit) -> pl.Expr:
-    is_machine = subject_of(limit) == MACHINE
-    return (
-        pl.when(is_machine)
-        .then(pl.lit(user_name(limit.name, MACHINE)))
-        .otherwise(pl.lit(limit.name))
-    )
+        return route_names(case)
+    return names(case, limit.subject) if limit.subject else [None]
 
 
 def last_month_only(limit: Limit) -> bool:

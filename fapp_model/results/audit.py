@@ -38,8 +38,8 @@ def audit(case: Case, plan: Plan) -> None:
         )
 
 
-def _unused_unless_priced(amount: pl.Series, cost: pl.Series) -> bool:
-    return not amount.filter(cost.is_null()).abs().sum()
+def _unused_unless_priced(case: Case, amount: pl.Series, cost: pl.Series) -> bool:
+    return not grid(case, amount)[np.isnan(grid(case, cost, np.nan))].any()
 
 
 def _sold(case: Case, plan: Plan) -> Array:
@@ -50,7 +50,7 @@ def _sold(case: Case, plan: Plan) -> Array:
 def _products(case: Case, plan: Plan, sizes: Sizes) -> Iterator[Check]:
     frame, given, size = plan.products, case.products, sizes.units[:, None]
     yield "product rows", frame[["product", "period"]].equals(given[["product", "period"]])
-    numbers = np.stack([grid(case, column, np.nan) for column in frame.drop("product", "period")])
+    numbers = np.stack([grid(case, column, np.nan) for column in frame.get_columns()[2:]])
     yield "signs", bool(np.isfinite(numbers).all()) and at_most(0, numbers, size)
     stock, backlog, shipped, demand = (
         grid(case, frame[name]) for name in ("stock", "backlog", "shipped", "effective_demand")
@@ -62,7 +62,7 @@ def _products(case: Case, plan: Plan, sizes: Sizes) -> Iterator[Check]:
     yield "shipments", equal(shipped + backlog, demand + backlog_before, size)
     least, most = demand_bounds(case, plan.variant)
     yield "demand", at_most(least, demand, size) and at_most(demand, most, size)
-    served = frame[["on_time", "late", "lost", "turned_away"]].sum_horizontal()
+    served = frame["on_time"] + frame["late"] + frame["lost"] + frame["turned_away"]
     wanted = orders_of(case, grid(case, case.demand["point"] + frame["above_forecast"]))
     yield "demand outcome", equal(grid(case, served), wanted, size)
     lost = (orders_of(case, demand) - _sold(case, plan)).cumsum(axis=1)
@@ -72,7 +72,7 @@ def _products(case: Case, plan: Plan, sizes: Sizes) -> Iterator[Check]:
         ("subcontracted", "subcontract_cost"),
         ("backlog", "backorder_cost"),
     ):
-        yield amount, _unused_unless_priced(frame[amount], given[cost])
+        yield amount, _unused_unless_priced(case, frame[amount], given[cost])
 
 
 def _plant(case: Case, plan: Plan, sizes: Sizes) -> Iterator[Check]:
@@ -83,16 +83,19 @@ def _plant(case: Case, plan: Plan, sizes: Sizes) -> Iterator[Check]:
     investment = grid(case, plan.resources["investment"])
     yield "signs", bool(np.isfinite(periods.drop("period").to_numpy()).all())
     yield "signs", at_most(0, np.vstack([workforce, hired, laid_off, investment]), 0)
-    yield "hired", _unused_unless_priced(periods["hired"], case.periods["hire_cost"])
-    yield "laid_off", _unused_unless_priced(periods["laid_off"], case.periods["layoff_cost"])
-    free = plan.resources["investment"].filter(case.resources["decided_investment"].is_null())
+    yield "hired", _unused_unless_priced(case, periods["hired"], case.periods["hire_cost"])
+    yield "laid_off", _unused_unless_priced(case, periods["laid_off"], case.periods["layoff_cost"])
+    free = investment[np.isnan(grid(case, case.resources["decided_investment"], np.nan))]
     allowed = invests(plan.variant) or not free.sum()
     yield "investment", allowed and equal(investment.sum(axis=0), invested, 0)
     for name, stored, again in (
         ("resources", plan.resources, resource_plan(case, plan, investment)),
         ("materials", plan.materials, material_plan(case, plan)),
     ):
-        left, right = (frame[:, 2:].fill_null(-1).to_numpy() for frame in (stored, again))
+        left, right = (
+            np.array([grid(case, column, -1) for column in frame.get_columns()[2:]])
+            for frame in (stored, again)
+        )
         yield name, equal(left, right, 1e-3 * np.abs(right).max(initial=0))
 
 

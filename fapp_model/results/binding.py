@@ -9,7 +9,9 @@ from fapp_model.results.plan import Plan
 def at_their_limit(case: Case, plan: Plan) -> pl.DataFrame:
     """The rows of `plan.limits` that are tight, but for regular hours that are full by choice."""
     # Where any share of a worker can be hired, regular hours are always full, at their wage.
-    can_hire = case.periods.drop_nulls("hire_cost")["period"].implode()
+    can_hire = [
+        month for month, cost in case.periods[["period", "hire_cost"]].rows() if cost is not None
+    ]
     by_choice = (pl.col("limit_name") == "regular_hours") & pl.col("period").is_in(can_hire)
     by_choice &= not case.settings["whole_workers"]
     usual = pl.max_horizontal("used", "available").max().over("limit_name", "subject")

@@ -9,7 +9,14 @@ import polars as pl
 
 from fapp_model.case.case import Array, Case, grid, names
 from fapp_model.case.limits import limit_named
-from fapp_model.case.routes import ROUTE_NAME, all_routes, has_setup, most_supply, parts_of, ways_of
+from fapp_model.case.routes import (
+    all_routes,
+    has_setup,
+    most_supply,
+    parts_of,
+    route_names,
+    ways_of,
+)
 from fapp_model.case.sizes import sizes_of
 from fapp_model.results.outcome import orders_of
 from fapp_model.results.plan import Plan
@@ -101,23 +108,23 @@ def _in_lots(case: Case) -> Array:
 
 def _tight(case: Case, plan: Plan) -> dict[tuple[str, str | None], list[_Tight]]:
     """The tight limits, by what they limit: labor, money, or one resource, material or product."""
-    hires_at_once = case.periods.drop_nulls("hire_cost")["period"].head(
-        0 if case.settings["training_months"] else len(case.months)
-    )
-    by_choice = (pl.col("limit_name") == "regular_hours") & pl.col("period").is_in(
-        hires_at_once.implode()
-    )
     rows = plan.limits.filter(
-        pl.col("used") >= pl.col("available") * (1 - 1e-7), pl.col("shadow_price") >= 0, ~by_choice
-    ).with_columns(worth=pl.col("shadow_price") * pl.max_horizontal("available", 1e-9))
-    owner = dict(all_routes(case).select(ROUTE_NAME.alias("name"), "product").unique().iter_rows())
+        pl.col("used") >= pl.col("available") * (1 - 1e-7), pl.col("shadow_price") >= 0
+    )
+    can_hire = np.isfinite(case.periods["hire_cost"].to_numpy())
+    hires_at_once = can_hire & (not case.settings["training_months"])
+    products = names(case, "product")
+    owner = {
+        name: products[n] for name, n in zip(route_names(case), ways_of(case).product, strict=False)
+    }
     month, found = (
         {m: t for t, m in enumerate(case.months)},
         dict[tuple[str, str | None], list[_Tight]](),
     )
-    for name, subject, period, worth in rows[
-        "limit_name", "subject", "period", "worth"
-    ].iter_rows():
+    cells = rows["limit_name", "subject", "period", "available", "shadow_price"]
+    for name, subject, period, available, price in cells.iter_rows():
+        if name == "regular_hours" and hires_at_once[month[period]]:
+            continue  # full by choice
         limit = limit_named(name)
         if name in _OF_OUTPUT:
             key = "product", owner.get(subject, subject)
@@ -127,6 +134,7 @@ def _tight(case: Case, plan: Plan) -> dict[tuple[str, str | None], list[_Tight]]
             key = limit.subject, subject
         else:
             continue
+        worth = price * max(available, 1e-9)
         found.setdefault(key, []).append(_Tight(month[period], name, subject, worth))
     return found
 

@@ -78,7 +78,7 @@ NET_PROFIT = pl.col("revenue") - pl.sum_horizontal("material_cost", *EXPENSES)
 
 
 def toc_measures(periods: pl.DataFrame) -> dict[str, float | None]:
-    total = periods.drop("period").sum().row(0, named=True)
+    total = {name: float(periods[name].sum()) for name in (*MONEY_TERMS, "inventory")}
     throughput = total["revenue"] - total["material_cost"]
     expense = sum(total[name] for name in EXPENSES)
     inventory = total["inventory"] / periods.height

@@ -13,7 +13,7 @@ def at_most(left: Array | float, right: Array | float, size: Array | float) -> b
     """Whether left <= right everywhere, within a relative tolerance. NaN is no limit."""
     # Near zero, the usual `size` of such numbers says what is small.
     slack = _TOLERANCE * (size / 10 + np.minimum(np.abs(left), np.abs(right)))
-    return not np.any(left > right + slack)
+    return not np.count_nonzero(left > right + slack)
 
 
 def equal(left: Array | float, right: Array | float, size: Array | float) -> bool:

@@ -5,18 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Array, Case, grid, usable_supply
+from fapp_model.case.case import Array, Case, grid, usable_supply, with_grids
 from fapp_model.case.derived import by_resource, in_use, is_open
-from fapp_model.case.limits import (
-    LIMITS,
-    last_month_only,
-    name_in_use,
-    rows_of,
-    subject_of,
-    table_of,
-)
+from fapp_model.case.limits import LIMITS, cells_of, last_month_only, rows_of, table_of
 from fapp_model.case.routes import all_routes, ways_of
-from fapp_model.results.plan import EXPENSES, PRODUCTION, Plan
+from fapp_model.results.plan import EXPENSES, Plan
+
+_SPENDING = pl.sum_horizontal("material_cost", *EXPENSES, "investment")
 
 
 def production(case: Case, products: pl.DataFrame) -> Array:
@@ -55,16 +50,16 @@ def resource_plan(case: Case, plan: Plan, investment: Array) -> pl.DataFrame:
     )
     bought = ((investment - spent) * grid(case, given["capacity_per_investment"])).cumsum(axis=1)
     added = (
-        given["past_capacity"] + given["ordered_capacity"].fill_null(0) + (bought + whole).ravel()
+        given["past_capacity"]
+        + grid(case, given["ordered_capacity"]).ravel()
+        + (bought + whole).ravel()
     )
     load = ways.hours.total(starts(case, plan)) + ways.setup_hours.total(
         grid(case, plan.routes["setup"])
     )
+    capacity = given["capacity"] + added * is_open(case).ravel()
     return given[["resource", "period"]].with_columns(
-        load=load.ravel(),
-        capacity=given["capacity"] + added * is_open(case).ravel(),
-        added_capacity=added,
-        investment=investment.ravel(),
+        load=load.ravel(), capacity=capacity, added_capacity=added, investment=investment.ravel()
     )
 
 
@@ -79,7 +74,10 @@ def material_plan(case: Case, plan: Plan) -> pl.DataFrame:
         carried[:, t] = left * kept[:, t]
     columns = {"available": available, "used": used, "carried": carried}
     return case.materials[["material", "period"]].hstack(
-        [pl.Series(name, values.ravel()).replace(np.inf, None) for name, values in columns.items()]
+        [
+            pl.Series(name, np.where(v == np.inf, np.nan, v).ravel(), nan_to_null=True)
+            for name, v in columns.items()
+        ]
     )
 
 
@@ -87,66 +85,60 @@ def quantities(case: Case, plan: Plan) -> dict[str, pl.DataFrame]:
     """The plan's frames, with the other quantities that a limit can name."""
     products, labor = plan.products, all_routes(case)["labor_hours"]
 
-    def total(column: pl.Series) -> pl.Series:
-        return pl.Series(grid(case, column).sum(axis=0))
+    def total(column: pl.Series) -> Array:
+        return np.asarray(grid(case, column).sum(axis=0))
 
-    periods = plan.periods.with_columns(
+    periods = with_grids(
+        plan.periods.with_columns(spending=_SPENDING),
         regular_labor=total(labor * plan.routes["regular"]),
         overtime_labor=total(labor * plan.routes["overtime"]),
-        trainee_labor=pl.col("trainees") * case.periods["trainee_hours"],
-        paid_hours=pl.col("workforce") * case.periods["hours_per_worker"],
-        workforce_change=pl.col("hired") + pl.col("laid_off"),
+        trainee_labor=total(plan.periods["trainees"] * case.periods["trainee_hours"]),
+        paid_hours=total(plan.periods["workforce"] * case.periods["hours_per_worker"]),
+        workforce_change=total(plan.periods["hired"] + plan.periods["laid_off"]),
         total_stock=total(products["stock"]),
-        spending=pl.sum_horizontal("material_cost", *EXPENSES, "investment"),
     )
+    bought = grid(case, plan.investments["count"]).cumsum(axis=1)
     return {
-        "products": products.with_columns(production=PRODUCTION),
+        "products": with_grids(products, production=production(case, products)),
         "periods": periods,
-        "resources": plan.resources.with_columns(resource_load="load"),
+        "resources": with_grids(plan.resources, resource_load=grid(case, plan.resources["load"])),
         "materials": plan.materials,
         "routes": plan.routes,
-        "investments": plan.investments.with_columns(
-            owned=pl.col("count").cum_sum().over("option") + case.investments["past_count"]
+        "investments": with_grids(
+            plan.investments, owned=bought + grid(case, case.investments["past_count"])
         ),
     }
 
 
 def usage(case: Case, plan: Plan) -> dict[str, tuple[pl.Series, pl.Series]]:
-    """Used and available for each limit, by subject and month. Null is available without limit."""
+    """Used and available for each limit that is on, by subject and month. Null is no limit."""
     frames, found = quantities(case, plan), {}
+    has_labor = all_routes(case)["labor_hours"].max()  # a plant with none has no limit on it
     for name, limit in LIMITS.items():
         frame, given = frames[table_of(limit)], rows_of(case, limit)
         available = frame[limit.available] if limit.available else given[limit.input]
+        if not available.count() or (name == "regular_hours" and not has_labor):
+            continue
         if limit.per:
             available = available * frame[limit.per]
         if limit.plus:
             available = available + frame[limit.plus]
         if last_month_only(limit):
             available = available.set(frame["period"] < case.months[-1], None)
-        if name == "regular_hours" and not all_routes(case)["labor_hours"].max():
-            available = available.clear(len(available))  # a plant with no labor has no such limit
         found[name] = frame[limit.used], available
     return found
 
 
 def limit_usage(case: Case, plan: Plan, prices: Mapping[str, Array]) -> pl.DataFrame:
     """One row for each limit that is on, subject and month."""
-    parts = []
     measured = usage(case, plan)
-    for name, limit in LIMITS.items():
-        used, available = measured[name]
-        if not available.count() and name != "budget":  # one part at least, for the schema
-            continue
-        keys, subject = rows_of(case, limit), subject_of(limit)
-        price = prices[name].ravel() if name in prices else np.zeros(len(used))
-        parts.append(
-            keys.lazy().select(
-                limit_name=name_in_use(limit),
-                subject=subject,
-                period="period",
-                used=used,
-                available=available,
-                shadow_price=pl.Series(price + 0.0),
-            )
+    parts = [np.zeros((3, 0))] + [
+        np.array(
+            [used.to_numpy(), available.to_numpy(), prices.get(name, np.zeros(len(used))).ravel()]
         )
-    return pl.concat(parts).drop_nulls("available").collect()
+        for name, (used, available) in measured.items()
+    ]
+    used, available, price = np.hstack(parts)
+    cells = cells_of(case, (LIMITS[name] for name in measured))
+    cells = with_grids(cells, used=used, available=available, shadow_price=price + 0.0)
+    return cells[np.flatnonzero(~np.isnan(available))]

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Array, Case, grid
+from fapp_model.case.case import Array, Case, grid, with_grids
 from fapp_model.case.derived import by_resource, is_repriced
 from fapp_model.case.limits import LIMITS
 from fapp_model.case.routes import all_routes, has_setup, receipts, ways_of
@@ -62,9 +62,7 @@ def to_plan(case: Case, variant: str, program: Program, optimum: Optimum) -> Pla
         "consumed": ways.components.total(started),
         "expired": expired,
     }
-    products = case.products[["product", "period"]].hstack(
-        [pl.Series(name, values.ravel()) for name, values in by_product.items()]
-    )
+    products = with_grids(case.products[["product", "period"]], **by_product)
     periods = pl.DataFrame(
         {
             "period": case.months,

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from fapp_model.case.case import Case
-from fapp_model.case.limits import LIMITS, limit_named, name_in_use, rows_of, subject_of
+from fapp_model.case.limits import LIMITS, cells_of, limit_named
 from fapp_model.case.sizes import sizes_of
 from fapp_model.results.binding import at_their_limit, binding
 from fapp_model.results.plan import Plan
@@ -82,20 +82,13 @@ def _ranked(case: Case, cells: pl.DataFrame) -> pl.DataFrame:
 def _with_rows(case: Case, program: Program, cells: pl.DataFrame) -> pl.DataFrame:
     """The cells, each with its row in the program, the most that it can move, and its size."""
     # A ceiling of 0 has no size, so a ceiling's is at least what a usual month's demand asks of it.
-    names = {limit_named(name).name for name in cells["limit_name"].unique()}
-    places = pl.concat(
-        rows_of(case, limit).select(
-            "period",
-            limit_name=name_in_use(limit),
-            subject=subject_of(limit),
-            name=pl.lit(name),
-            sense=pl.lit(limit.sense),
-            row=pl.Series(program.rows[name].ravel()),
-        )
-        for name, limit in LIMITS.items()
-        if name in names and name in program.rows
-    )
-    cells = cells.join(places, [*_KEY, "period"], nulls_equal=True, maintain_order="left")
+    names = {limit_named(name).name for name in set(cells["limit_name"])}
+    limits = [limit for name, limit in LIMITS.items() if name in names and name in program.rows]
+    places = [program.rows[limit.name].ravel() for limit in limits]
+    kinds = pl.DataFrame({"name": [x.name for x in limits], "sense": [x.sense for x in limits]})
+    kinds = kinds[np.arange(len(limits)).repeat(list(map(len, places)))]
+    known = cells_of(case, limits).hstack([*kinds, pl.Series("row", np.concatenate(places))])
+    cells = cells.join(known, [*_KEY, "period"], nulls_equal=True, maintain_order="left")
     matrix, is_wanted = program.matrix, np.zeros(len(program.row_lower), bool)
     is_wanted[cells["row"].to_numpy()] = True
     own = is_wanted[matrix.rows] & (program.column_owner[matrix.columns] >= 0)
