@@ -81,7 +81,10 @@ def _plant(case: Case, plan: Plan, sizes: Sizes) -> Iterator[Check]:
         grid(case, periods[name]) for name in ("workforce", "hired", "laid_off", "investment")
     )
     investment = grid(case, plan.resources["investment"])
-    yield "signs", bool(np.isfinite(periods.drop("period").to_numpy()).all())
+    yield (
+        "signs",
+        bool(np.isfinite([column.to_numpy() for column in periods.get_columns()[1:]]).all()),
+    )
     yield "signs", at_most(0, np.vstack([workforce, hired, laid_off, investment]), 0)
     yield "hired", _unused_unless_priced(case, periods["hired"], case.periods["hire_cost"])
     yield "laid_off", _unused_unless_priced(case, periods["laid_off"], case.periods["layoff_cost"])

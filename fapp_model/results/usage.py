@@ -58,9 +58,9 @@ def resource_plan(case: Case, plan: Plan, investment: Array) -> pl.DataFrame:
         grid(case, plan.routes["setup"])
     )
     capacity = given["capacity"] + added * is_open(case).ravel()
-    return given[["resource", "period"]].with_columns(
-        load=load.ravel(), capacity=capacity, added_capacity=added, investment=investment.ravel()
-    )
+    frame = with_grids(given[["resource", "period"]], load=load)
+    frame = frame.hstack([capacity.alias("capacity"), added.alias("added_capacity")])
+    return with_grids(frame, investment=investment)
 
 
 def material_plan(case: Case, plan: Plan) -> pl.DataFrame:
