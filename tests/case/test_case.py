@@ -97,7 +97,7 @@ def test_a_fault_is_never_passed_over(plant, tables, message):
     ("tables", "notice"),
     [
         ({"periods": "period,budget"}, "has a header but no rows"),
-        ({"products": "product,price,weight|A,1,5|B,1,6"}, "WARNING"),
+        ({"products": "product,price,weight|A,1,5|B,1,6"}, "ignored the column weight"),
         ({"settings": {"overtime_fraction": 20}}, "For 20%, write 0.2"),
         ({"settings": {"overtime_cost": 5, "layoff_cost": 1}}, "Overtime has no limit"),
         ({"product_periods": "product,period,price|A,2026-02,3"}, "2026-02 is past"),

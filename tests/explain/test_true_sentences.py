@@ -40,7 +40,8 @@ def test_advice_earns_what_it_says(tmp_path, seed):
     case = read_case(random_plant(tmp_path, seed))
     plan = solve_and_price(case, variant).plan
     found = [item for item in bottlenecks(case, plan, 10) if item.limit_name in INPUTS]
-    assert found
+    assert any(item.unit_gain for item in found)
+    assert any(item.step_gain for item in found)
 
     def gain(item, months, units):
         subject = "" if item.subject in (None, "machine") else f"{item.subject},"

@@ -139,9 +139,13 @@ def test_a_search_cut_short_is_not_called_optimal():
 def test_the_way_of_large_shops_gives_a_true_bound(tmp_path, monkeypatch):
     write_shop(tmp_path, 7)
     case = read_case(tmp_path, overrides=["horizon=6", "mip_gap=0"])
+    taken, bounds = [], search.large_bounds
+    monkeypatch.setattr(search, "large_bounds", lambda *given: taken.append(1) or bounds(*given))
     best = solve(case, "point").measures["net_profit"]
+    assert not taken
     monkeypatch.setattr(search, "LARGE_MIP_INTEGERS", 10)
     plan = solve(read_case(tmp_path, overrides=["horizon=6", "mip_gap=0.005"]), "point")
+    assert taken
     assert (
         plan.measures["net_profit"] - 0.01
         <= best

@@ -6,8 +6,10 @@ import polars as pl
 import pytest
 
 from fapp_model import read_case, solve
+from fapp_model.case.case import grid
 from fapp_model.case.limits import LIMITS
 from fapp_model.results.audit import AuditError, audit
+from fapp_model.results.usage import material_plan, resource_plan
 from tests.limits import TIGHT, tight_plant
 from tests.support import CASES
 
@@ -23,8 +25,11 @@ def test_the_audit_catches_a_broken_limit(plant, name):
     own = [change for change in TIGHT[name] if change.startswith(name)]
     others = [change for change in TIGHT[name] if change not in own]
     loose = solve(read_case(plant, overrides=others), "point")
-    with pytest.raises(AuditError, match=r"resources|materials" if name in SHOWN_AS else name):
-        audit(read_case(plant, overrides=TIGHT[name]), loose)
+    tight = read_case(plant, overrides=TIGHT[name])
+    # The plan's own frames state capacity and supply, and the audit holds the use against those.
+    resources = resource_plan(tight, loose, grid(tight, loose.resources["investment"]))
+    with pytest.raises(AuditError, match=rf"\b{name}\b"):
+        audit(tight, replace(loose, resources=resources, materials=material_plan(tight, loose)))
 
 
 @pytest.mark.parametrize(
@@ -42,9 +47,6 @@ def test_the_audit_catches_a_broken_rule_of_the_shop_floor(folder, change, named
     loose = solve(read_case(CASES / folder), "point_invest")
     with pytest.raises(AuditError, match=named):
         audit(read_case(CASES / folder, overrides=[change]), loose)
-
-
-SHOWN_AS = ("capacity", "supply")  # the plan's own frames hold these, and are checked first
 
 
 @pytest.mark.parametrize(

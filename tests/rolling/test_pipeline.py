@@ -44,6 +44,7 @@ def test_replanning_to_a_fixed_last_month_earns_what_was_promised(tmp_path, sql,
         due = open_orders(run.case, plan)
     if style:
         achieved = sql("select net_profit, planned_net_profit from toc_achieved")
+        assert len(achieved) == 4
         assert [row["net_profit"] for row in achieved] == close(
             [row["planned_net_profit"] for row in achieved]
         )

@@ -95,6 +95,7 @@ def test_a_sweep_compiles_once_and_equals_separate_solves(tmp_path, monkeypatch,
     monkeypatch.setattr(compiling, "build_model", lambda given: built.append(1) or build(given))
     _, *points = solved(Request(str(folder), variants=("fuzzy", "hedged_invest"), sweep=sweep))
     assert len(built) == builds  # the base case is the first
+    assert len(points) == int(sweep.rpartition(":")[2])
     for run in points:
         case = read_case(folder, overrides=run.overrides)
         for plan in run.plans:

@@ -56,7 +56,7 @@ def test_pyomos_own_interface_finds_the_same_optimum(tmp_path, seed, variant):
 
 
 @pytest.mark.parametrize("variant", ["fuzzy_invest", "point", "hedged"])
-def test_a_head_start_changes_no_answer(tmp_path, variant):
+def test_a_warm_start_by_sampling_changes_no_answer(tmp_path, variant):
     case = read_case(random_plant(tmp_path, 3, products=FEWEST_PRODUCTS + 20))
     program = programs_of(case, [variant])[variant]
     basis = sampled_basis(program)
@@ -64,6 +64,7 @@ def test_a_head_start_changes_no_answer(tmp_path, variant):
     cold, warm = highs.load(program), highs.load(program, basis)
     assert highs.solve_lp(cold) and highs.solve_lp(warm)
     assert warm.getObjectiveValue() == pytest.approx(cold.getObjectiveValue(), rel=1e-9)
+    assert warm.getInfo().simplex_iteration_count < cold.getInfo().simplex_iteration_count / 2
 
 
 def test_a_large_plant_with_no_plan_is_explained_and_relaxed(tmp_path):

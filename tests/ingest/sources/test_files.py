@@ -15,7 +15,7 @@ import pytest
 from fapp_model import read_case
 from fapp_model.case.case import FRAMES
 from fapp_model.errors import Findings
-from fapp_model.ingest.sources.delimited import read_delimited
+from fapp_model.ingest.sources import delimited
 from fapp_model.ingest.sources.sheet import MAX_FILE_BYTES
 from fapp_model.ingest.sources.workbook import MAX_UNPACKED_BYTES
 from tests.support import APPLIANCES, close, demand_rows, profit, write_case
@@ -166,22 +166,25 @@ def test_past_the_limits_comes_a_refusal(fapp):
 
 
 @pytest.mark.parametrize(
-    ("row", "ending", "encoding"),
+    ("row", "ending", "encoding", "is_regular"),
     [
-        ("a b,1,", "\n", "utf-8"),
-        (" a ,1, x", "\r\n", "utf-8"),
-        ('"a,b","1",""', "\r\n", "utf-8-sig"),
-        ('12" pipe,1,"x"', "\n", "utf-8"),
-        ('"two\nlines",1,x', "\n", "utf-8"),
-        ("Kühler,1,\u00a0x", "\r", "cp1252"),
+        ("a b,1,", "\n", "utf-8", True),
+        (" a ,1, x", "\r\n", "utf-8", True),
+        ('"a,b","1",""', "\r\n", "utf-8-sig", True),
+        ('12" pipe,1,"x"', "\n", "utf-8", False),
+        ('"two\nlines",1,x', "\n", "utf-8", False),
+        ("Kühler,1,\u00a0x", "\r", "cp1252", True),
     ],
 )
-def test_a_large_file_is_split_like_a_small_one(row, ending, encoding):
+def test_a_large_file_is_split_like_a_small_one(monkeypatch, row, ending, encoding, is_regular):
     def cells(count):
         data = ending.join(["item,qty,note", *[row] * count]).encode(encoding)
-        return read_delimited("file", data, "cp1252", Findings())[0]
+        return delimited.read_delimited("file", data, "cp1252", Findings())[0]
 
+    slowly, reader = [], delimited.cells_from_rows
+    monkeypatch.setattr(delimited, "cells_from_rows", lambda *a: slowly.append(1) or reader(*a))
     large = cells(200_000)
+    assert not (is_regular and slowly), "Polars did not split it"
     assert large.height == 200_001
     assert large.head(3).equals(cells(2))
     assert large.row(-1)[1:] == large.row(1)[1:]
