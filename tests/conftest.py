@@ -17,20 +17,15 @@ _HOME = os.environ["PREFECT_HOME"] = tempfile.mkdtemp(prefix="fapp-tests-")
 os.environ |= dict.fromkeys(("POLARS_MAX_THREADS", "OPENBLAS_NUM_THREADS"), "1")
 os.environ["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "CRITICAL"
 os.environ |= {"DO_NOT_TRACK": "1", "PREFECT_SERVER_ANALYTICS_ENABLED": "false"}
-os.environ["PREFECT_RUNNER_POLL_FREQUENCY"] = "1"
+os.environ["PREFECT_RUNNER_POLL_FREQUENCY"] = "2"
 os.environ["PREFECT_LOGGING_TO_API_BATCH_INTERVAL"] = "0.5"
-
-
-def pytest_xdist_auto_num_workers():
-    """One more than there are cores, since the flows' tests wait much of the time."""
-    return (os.cpu_count() or 1) + 1
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """One worker runs all tests that share the server, so only one is started."""
     for item in items:
-        if "prefect_api" in item.fixturenames:
+        if "prefect_api" in item.fixturenames and not item.get_closest_marker("xdist_group"):
             item.add_marker(pytest.mark.xdist_group("prefect"))
 
 
@@ -69,6 +64,12 @@ def fapp(tmp_path, monkeypatch, capsys):
         return result
 
     return command
+
+
+@pytest.fixture
+def without_charts(monkeypatch):
+    """Reports are written with empty charts, where drawing them is not the subject."""
+    monkeypatch.setattr("vl_convert.vegalite_to_svg", lambda _: "<svg></svg>")
 
 
 @pytest.fixture

@@ -163,10 +163,10 @@ def random_plant(folder, seed, products=None):
 
 def wait_for(condition, what):
     """The deadline only keeps a broken test from hanging."""
-    deadline = time.monotonic() + 180
+    deadline, pause = time.monotonic() + 180, 0.05
     while not (result := condition()):
         assert time.monotonic() < deadline, f"Gave up waiting for {what}"
-        time.sleep(0.1)
+        time.sleep(pause := min(1.2 * pause, 0.7))  # asking a server costs it as much as work does
     return result
 
 

@@ -11,6 +11,8 @@ from fapp_model.api.steps import recording, solving
 from fapp_model.warehouse.runs import RUN_TABLES
 from tests.support import APPLIANCES, FAPP, contents, demand_rows, started, write_case
 
+pytestmark = pytest.mark.usefixtures("without_charts")
+
 SMALL = {"products": "product,price|A,2", "forecast": demand_rows(A=[5, 7])}
 
 

@@ -8,6 +8,8 @@ from distributed import Client
 
 from tests.support import APPLIANCES, BIN, SEASONAL, close, free_port, started
 
+pytestmark = pytest.mark.usefixtures("without_charts")
+
 
 @pytest.fixture
 def cluster(tmp_path_factory, environment):

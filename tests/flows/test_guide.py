@@ -1,4 +1,8 @@
+import pytest
+
 from tests.guide import follow_the_guide
+
+pytestmark = pytest.mark.usefixtures("without_charts")
 
 
 def test_the_guide_leads_to_a_second_approved_month(fapp, sql, prefect_api, tmp_path):

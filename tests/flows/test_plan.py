@@ -25,7 +25,7 @@ from tests.support import (
     write_case,
 )
 
-pytestmark = pytest.mark.usefixtures("prefect_api")
+pytestmark = pytest.mark.usefixtures("prefect_api", "without_charts")
 
 PAPER = {"crisp": 2925823.09, "fuzzy": 3604822.81}
 

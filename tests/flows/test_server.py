@@ -18,6 +18,8 @@ from fapp_flows import monthly_plan, server
 from fapp_model.warehouse.paths import WorkspacePaths
 from tests.support import CASES, FAPP, ROOT, finish, free_port, wait_for, without_server, write_case
 
+pytestmark = pytest.mark.usefixtures("without_charts")
+
 PLAN = (FAPP, "plan", CASES / "sailboats", "--variant", "point")
 JSON = {"Content-Type": "application/json"}
 

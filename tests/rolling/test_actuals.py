@@ -7,6 +7,8 @@ import pytest
 
 from tests.support import FAULTS, record, write_case
 
+pytestmark = pytest.mark.usefixtures("without_charts")
+
 TYPO = FAULTS / "planning" / "actuals-typo-withdraws-history"
 AUTUMN = {(p, f"2026-{m:02}"): 10 * m + n for m in (9, 10, 11, 12) for n, p in enumerate("AB")}
 JANUARY = {("A", "2027-01"): 1, ("B", "2027-01"): 2}

@@ -11,6 +11,8 @@ from fapp_model.warehouse.paths import WorkspacePaths
 from fapp_model.warehouse.schema import MIGRATIONS, VERSION, dictionary
 from tests.support import APPLIANCES, CASES, close, contents, record
 
+pytestmark = pytest.mark.usefixtures("without_charts")
+
 FIXTURES = Path(__file__).with_name("fixtures")
 
 

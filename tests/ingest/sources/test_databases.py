@@ -94,7 +94,7 @@ def queries(folder):
 
 
 RIGHT = close(profit(APPLIANCES, "fuzzy_invest"))
-pytestmark = pytest.mark.xdist_group("postgres")
+pytestmark = pytest.mark.xdist_group("prefect")  # one worker has both servers
 
 
 def test_frames_and_a_workbook_give_the_plan_of_the_files(fapp):
