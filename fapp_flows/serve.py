@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any, cast
 from uuid import UUID
 
+import httpx
 from prefect import get_client
 from prefect.client.schemas.actions import VariableCreate
 from prefect.exceptions import ObjectAlreadyExists, ObjectNotFound
@@ -70,8 +71,9 @@ def serve(inboxes: Sequence[Inbox], cron: str, timezone: str) -> None:
     finally:
         stopping.set()
         watcher.join()
-    for watch in watches:  # the runs that the stop has cut short
-        watch.look()
+    with suppress(httpx.HTTPError):  # the server may be gone, and is no longer needed
+        for watch in watches:  # the runs that the stop has cut short
+            watch.look()
 
 
 def _stop_again(lost: Any) -> None:

@@ -9,6 +9,7 @@ from uuid import UUID
 from zoneinfo import ZoneInfo
 
 from prefect import get_client
+from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas import FlowRun, StateType
 from prefect.client.schemas.filters import FlowRunFilter
 from prefect.client.schemas.sorting import FlowRunSort
@@ -19,7 +20,7 @@ from fapp_model.api.steps.inbox import waiting_files
 from fapp_model.months import iso
 from fapp_model.warehouse.paths import WorkspacePaths
 
-_NEWEST = 50  # flow runs of a deployment
+_NEWEST = 100  # flow runs of a deployment
 
 log = logging.getLogger("fapp")
 
@@ -36,16 +37,24 @@ class RunWatch:
 
     def look(self) -> None:
         """Print a line for each run that has ended, and name those that the schedule has made."""
-        own = FlowRunFilter.model_validate({"deployment_id": {"any_": [self.deployment]}})
         with get_client(sync_client=True) as client:
-            order = FlowRunSort.EXPECTED_START_TIME_DESC
-            runs = client.read_flow_runs(flow_run_filter=own, sort=order, limit=_NEWEST)
-            for run in reversed(runs):
-                if run.state_type is StateType.SCHEDULED:
-                    if not run.name.startswith(self.plant):
-                        client.update_flow_run(run.id, name=self._name(run))
-                elif run.id not in self.told:
+            for run in self._newest(client, "not_any_"):
+                if run.id not in self.told:
                     self._tell_if_ended(run)
+            for run in self._newest(client, "any_"):
+                if not run.name.startswith(self.plant):
+                    client.update_flow_run(run.id, name=self._name(run))
+
+    def _newest(self, client: SyncPrefectClient, are_scheduled: str) -> list[FlowRun]:
+        """The runs that are, or are not, still scheduled; the latest last."""
+        state = {"type": {are_scheduled: [StateType.SCHEDULED]}}
+        wanted = {"deployment_id": {"any_": [self.deployment]}, "state": state}
+        runs = client.read_flow_runs(
+            flow_run_filter=FlowRunFilter.model_validate(wanted),
+            sort=FlowRunSort.EXPECTED_START_TIME_DESC,
+            limit=_NEWEST,
+        )
+        return runs[::-1]
 
     def _name(self, run: FlowRun) -> str:
         due = (run.expected_start_time or self.since).astimezone(ZoneInfo(self.timezone))

@@ -47,10 +47,15 @@ def watched(
 
 def report(step: str, message: str, done: int | None = None, total: int | None = None) -> None:
     """Tell the listeners and the `fapp` logger. Work that is to stop ends here."""
+    announce(step, message, done, total)
+    raise_if_stopped()
+
+
+def announce(step: str, message: str, done: int | None = None, total: int | None = None) -> None:
+    """Report without stopping, for what is recorded and must now be seen through."""
     logging.getLogger("fapp").info("%s", message)
     for listener in _LISTENERS.get():
         listener(Progress(step, message, done, total))
-    raise_if_stopped()
 
 
 def raise_if_stopped() -> None:

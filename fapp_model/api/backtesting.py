@@ -16,7 +16,7 @@ from fapp_model.api.steps.workers import Workers, threads
 from fapp_model.case.variants import checked_variants
 from fapp_model.errors import refusal
 from fapp_model.months import spans
-from fapp_model.progress import Listener, report, watched
+from fapp_model.progress import Listener, announce, report, watched
 from fapp_model.risk.scores import recommended
 from fapp_model.warehouse.access import writing
 from fapp_model.warehouse.backtests import record_backtest
@@ -89,5 +89,5 @@ def record_scores(request: Request, result: Backtest) -> Backtest:
             result.months,
             result.scores,
         )
-    report("record", f"Recorded backtest {number}; {result.recommended} earned most")
+    announce("record", f"Recorded backtest {number}; {result.recommended} earned most")
     return replace(result, backtest_id=number)

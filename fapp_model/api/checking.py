@@ -47,11 +47,11 @@ def check(
     workspace: str | PathLike[str] | None = None,
 ) -> Check:
     """The problems and warnings of a case and its scenarios. Bad input raises nothing."""
-    request = request_for(
-        case, overrides=overrides, forecast=forecast, decisions=decisions, as_of=as_of,
-        workspace=workspace, scenarios=None,
-    )  # fmt: skip
     try:
+        request = request_for(
+            case, overrides=overrides, forecast=forecast, decisions=decisions, as_of=as_of,
+            workspace=workspace, scenarios=None,
+        )  # fmt: skip
         job = read_newest(request)
         run = checked_job(job).runs[0]
     except InputError as error:

@@ -1,11 +1,24 @@
-"""The road of a recorded run, with no Prefect. The flow takes the same steps as its tasks."""
+"""Recording with no Prefect: by the flow's own steps, or of a solved run."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import cast
 
 from fapp_model.api.steps import recording, solving
-from fapp_model.api.steps.request import Job
+from fapp_model.api.steps.prepare import basis_of
+from fapp_model.api.steps.request import AS_IT_STANDS, Job, digest
 from fapp_model.api.steps.workers import threads
+from fapp_model.errors import refusal, warnings_among
 from fapp_model.results.run import Run
+from fapp_model.rolling.opening import History
 from fapp_model.warehouse.access import reading
+from fapp_model.warehouse.history import history_before
+from fapp_model.warehouse.paths import WorkspacePaths
 from fapp_model.warehouse.runs import load_runs, what_ifs_of
+from fapp_model.wording import named
+
+log = logging.getLogger("fapp")
 
 
 def plan_directly(job: Job) -> list[Run]:
@@ -29,3 +42,45 @@ def recorded_as(job: Job, run_id: int) -> list[Run]:
         return runs
     with reading(job.request.paths) as db:  # the flow read other inputs, so they changed meanwhile
         return load_runs(db, [run_id, *what_ifs_of(db, run_id)])
+
+
+def record_solved(paths: WorkspacePaths, runs: Sequence[Run], force: bool) -> int:
+    """Record runs that were solved apart from the road, and return the base run's number."""
+    base, *what_ifs = runs
+    if not force:
+        asked = [replace(run, run_id=None) for run in runs]
+        known, *others = recording.with_recorded(paths, asked)
+        if known.run_id and all(run.run_id for run in others):
+            for warning in warnings_among(known.case.notices):
+                if warning.fault.startswith(recording.NEWER_RUN):
+                    log.warning("WARNING: %s", warning)
+            return known.run_id
+    if base.run_id:
+        remedy = "Plan its case again, and record the new run."
+        raise refusal(f"run {base.run_id}", "it was loaded from a workspace", remedy)
+    for doubt in _doubts(paths, base):
+        log.warning("WARNING: %s", doubt)
+        # Its own hash, so that the run which is made in its place is not taken for a rerun.
+        base = replace(recording.with_warning(base, doubt), input_hash=digest(base.input_hash))
+    with threads() as workers:
+        runs = solving.assess_risk([base, *what_ifs], workers)
+    return cast(int, recording.record(paths, runs, force)[0].run_id)
+
+
+def _doubts(paths: WorkspacePaths, run: Run) -> list[str]:
+    """Why the run may be a wrong basis for later months."""
+    history, doubts = History(), []
+    if paths.exists():
+        with reading(paths) as db:
+            history = history_before(db, run.case.plant, run.case.as_of)
+    if basis_of(run.case, history) != run.basis:
+        doubts.append(
+            "this run does not build on the workspace's plan of record, so its opening values or "
+            f"frozen months may be out of date. Plan again with {named('workspace')}."
+        )
+    if AS_IT_STANDS in run.case.notices and not run.scenario:
+        doubts.append(
+            "whatever was changed in this Case now counts as the real plant. For a what-if, "
+            "withdraw this run, and plan with overrides."
+        )
+    return doubts

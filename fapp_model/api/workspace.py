@@ -1,12 +1,9 @@
 """A workspace: its recorded runs, and all that can be done with them."""
 
 import getpass
-import logging
-from dataclasses import replace
-from datetime import date
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 import polars as pl
 
@@ -15,7 +12,6 @@ from fapp_model.months import iso
 from fapp_model.warehouse import runs as stored
 from fapp_model.warehouse.access import reading, writing
 from fapp_model.warehouse.analyst import history_tables, ready_query, run_query
-from fapp_model.warehouse.history import history_before
 from fapp_model.warehouse.meeting import load_meeting, record_for
 from fapp_model.warehouse.paths import WorkspacePaths
 from fapp_model.warehouse.restore import Restored, restore
@@ -47,33 +43,10 @@ class Workspace:
 
         If the same inputs are on record, that run's number is returned, unless `force` is given.
         """
+        from fapp_model.api.direct import record_solved
         from fapp_model.api.run import runs_of
-        from fapp_model.api.steps import recording, solving
-        from fapp_model.api.steps.workers import threads
 
-        base, *what_ifs = runs_of(run)
-        if base.run_id:
-            known = recording.with_recorded(self._paths, [replace(base, run_id=None)])[0].run_id
-            if known is None or force:
-                remedy = "Plan its case again, and record the new run."
-                raise refusal(f"run {base.run_id}", "it was loaded from a workspace", remedy)
-            return known
-        if self._basis_for(base.case.plant, base.case.as_of) != base.basis:
-            warning = (
-                "this run does not build on the workspace's last plan of record, so its opening "
-                f"values may be out of date. Plan again with {named('workspace')}."
-            )
-            logging.getLogger("fapp").warning("WARNING: %s", warning)
-            base = recording.with_warning(base, warning)
-        with threads() as workers:
-            runs = solving.assess_risk([base, *what_ifs], workers)
-        return cast(int, recording.record(self._paths, runs, force)[0].run_id)
-
-    def _basis_for(self, plant: str, as_of: date) -> tuple[int, str] | None:
-        if not self._paths.exists():
-            return None
-        with reading(self._paths) as db:
-            return history_before(db, plant, as_of).basis
+        return record_solved(self._paths, runs_of(run), force)
 
     def runs(self, plant: str | None = None) -> pl.DataFrame:
         """A row for each recorded run; no rows or columns if nothing was ever recorded."""
@@ -198,6 +171,13 @@ class Workspace:
 
         kind = _one_of(format, "parquet", "csv")
         target = Path(path or self._paths.root / "reports" / f"history-{kind}")
+        # Some views have the names of a case's tables.
+        if (
+            target.is_dir()
+            and any(target.iterdir())
+            and not any(target.glob("schema_migrations.*"))
+        ):
+            raise refusal(str(target), "it holds other files", "Give a new or an empty folder.")
         with reading(self._paths) as db:
             write_tables(history_tables(db), target, kind)
         return target

@@ -19,7 +19,7 @@ class Run:
     """One case and its plans. It has no `plans` until solved, and no `run_id` until recorded.
 
     Until then it carries its `forecast`, in `reports` the actuals and the like that it adds,
-    corrects or withdraws, and in `basis` the run and variant of the plan that it builds on.
+    corrects or withdraws, and in `basis` the plans of record that it builds on.
     """
 
     case: Case
@@ -40,7 +40,7 @@ class Run:
     withdrawn: bool = False
     recommended: str | None = None
     approved_before: str | None = None  # the variant that the plant approved last
-    basis: tuple[int, str] | None = None
+    basis: tuple[object, ...] = ()
 
     @property
     def status(self) -> str:

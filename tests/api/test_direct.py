@@ -2,12 +2,14 @@
 
 import os
 import sys
+import threading
 from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
 
 from fapp_model.api.steps import recording, solving
+from fapp_model.progress import watched
 from fapp_model.warehouse.runs import RUN_TABLES
 from tests.support import APPLIANCES, FAPP, contents, demand_rows, started, write_case
 
@@ -123,3 +125,11 @@ def test_a_forecast_from_a_pipe_is_read_once(fapp, sql):
     fapp("plan", write_case(Path("c"), **SMALL), "--variant=point", f"--forecast=/dev/fd/{reading}")
     os.close(reading)
     assert sql("select demand from forecasts") == [{"demand": 9}]
+
+
+def test_a_run_that_is_recorded_gets_its_report_even_if_a_stop_comes(fapp):
+    stop = threading.Event()
+    with watched(lambda progress: progress.step == "record" and stop.set(), stop):
+        fapp("plan", write_case(Path("c"), **SMALL), "--direct", "--variant=point")
+    assert stop.is_set()
+    assert Path("workspace/reports/c-2027-01-run-1.html").exists()

@@ -7,6 +7,7 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 import pytest
 
@@ -173,6 +174,9 @@ def test_warnings_are_values_too_and_come_beside_problems(plant):
 
 def test_check_raises_nothing_for_what_is_missing(plant):
     assert "no such file or folder" in check("nowhere")[0].message
+    assert "is no case" in check(None)[0].message
+    assert "not an override" in check(plant, overrides=[("price", 1)])[0].message
+    assert check(plant, as_of=np.datetime64("2027-02")) == []
     assert [item.table for item in check({})] == ["products", "forecast"]
     (plant / "products.csv").write_bytes(b"")
     assert check(plant)[0].table == "products"

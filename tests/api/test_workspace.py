@@ -6,6 +6,8 @@ import polars as pl
 import pytest
 
 from fapp_model import InputError, Workspace, plan, read_case
+from fapp_model.api.steps.inbox import inbox_of
+from fapp_model.api.steps.request import request_for
 from tests.support import close, contents, demand_rows, write_case
 
 
@@ -78,7 +80,38 @@ def test_a_run_of_another_workspace_is_not_taken_for_recorded(plant, workspace):
     workspace.record(plan(plant, variants="point"))
     with pytest.raises(InputError, match="Plan its case again"):
         Workspace("other").record(workspace.load())
-    assert Workspace("other").record(plan(workspace.load().case, variants="point")) == 1
+    other = Workspace("other")
+    assert other.record(plan(workspace.load().case, variants="point")) == 1
+    assert "now counts as the real plant" in other.load().notices[0]
+
+
+def test_a_run_that_passed_a_freeze_by_is_recorded_with_a_warning(plant, workspace):
+    workspace.approve(workspace.record(plan(plant, variants="point")))
+    for place, is_warned in ((None, True), (workspace, False)):
+        run = plan(plant, variants="point", overrides="frozen_periods=1", workspace=place)
+        notices = workspace.load(workspace.record(run)).notices
+        assert any("does not build on" in notice for notice in notices) == is_warned
+
+
+def test_going_back_to_older_inputs_says_which_run_holds(plant, workspace, caplog):
+    runs = [plan(plant, variants="point", overrides=f"horizon={n}") for n in (1, 2, 1)]
+    assert list(map(workspace.record, runs)) == [1, 2, 1]
+    assert "the newer run 2 is this month's plan of record" in caplog.text
+
+
+def test_a_case_gives_way_to_the_forecast_that_arrived_since(plant, workspace):
+    case, inbox = read_case(plant), inbox_of(request_for(plant, workspace=workspace))
+    inbox.accept(write_case(inbox.folder, new=demand_rows(A=[7])) / "new.csv")
+    run = plan(case, variants="point", workspace=workspace)
+    assert run.plans["point"].measures["net_profit"] == close(42)
+    assert "new.csv" in " ".join(run.notices)
+
+
+def test_the_history_overwrites_no_table_of_a_case(plant, workspace):
+    workspace.record(plan(plant, variants="point"))
+    assert workspace.export_history() == workspace.export_history()
+    with pytest.raises(InputError, match="holds other files"):
+        workspace.export_history(plant, format="csv")
 
 
 def test_the_whole_history_is_exported_as_parquet(fapp, busy_workspace):

@@ -95,6 +95,7 @@ def test_serve_plans_dropped_files_and_leaves_no_process_behind(
             r"inbox/(\S*)lost.csv is in no plant's inbox.*inbox/demo", log.read_text()
         )
         assert sorted(lost) == ["", "demo/march/", "dmeo/"]
+        assert log.read_text().count("in no plant's inbox") == 3
         coming = {"flow_runs": {"state": {"type": {"any_": ["SCHEDULED"]}}}}
 
         def are_named():

@@ -120,10 +120,9 @@ def checked_inboxes(cases: Iterable[Path], workspace: Path, **options: Any) -> l
 
 def read_newest(request: Request, today: date | None = None) -> Job:
     """The job with the forecast that counts: the one given, the inbox's, or the case's own."""
-    is_given = request.forecast is not None or request.read_before is not None
     has_inbox = request.workspace is not None and (request.paths.root / "inbox").is_dir()
-    if has_inbox and not is_given and (newer := _newer_forecast(request)):
-        job = read(replace(request, forecast=newer), today)
+    if has_inbox and request.forecast is None and (newer := _newer_forecast(request)):
+        job = read(replace(request, forecast=newer, read_before=None), today)
         notice = f"The forecast is {newer}, which arrived after the case's own was last changed."
         return replace(job, inputs=replace(job.inputs, notices=(*job.inputs.notices, notice)))
     return read(request, today)

@@ -111,7 +111,7 @@ def assemble_runs(job: Job, drafts: Drafts) -> list[Run]:
             sweep_input=what_if.sweep_input,
             sweep_value=what_if.sweep_value,
             approved_before=job.history.habit,
-            basis=job.history.basis,
+            basis=basis_of(case, job.history),
         )
 
     runs = [run(base, _BASE)]
@@ -121,6 +121,13 @@ def assemble_runs(job: Job, drafts: Drafts) -> list[Run]:
             runs.append(run(case, what_if))
     findings.raise_problems()
     return runs
+
+
+def basis_of(case: Case, history: History) -> tuple[object, ...]:
+    """The plans of record that a case's opening state and its frozen or held output come from."""
+    is_held = case.settings["frozen_periods"] or case.products["change_cost"].max()
+    held = history.held["run_id", "variant"].row(0) if is_held and history.held.height else None
+    return history.basis, held
 
 
 def _staleness(inputs: Inputs, as_of: date, history: History) -> Iterator[str]:

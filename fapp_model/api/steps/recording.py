@@ -12,7 +12,7 @@ from fapp_model.explain.summary import headline, opening_lines
 from fapp_model.explain.understanding import rules_used
 from fapp_model.figures import counted
 from fapp_model.months import iso
-from fapp_model.progress import report
+from fapp_model.progress import announce, report
 from fapp_model.results.run import Run
 from fapp_model.warehouse.access import reading, writing
 from fapp_model.warehouse.forecasts import has_forecast, insert_forecast, load_forecast
@@ -20,6 +20,8 @@ from fapp_model.warehouse.meeting import load_meeting
 from fapp_model.warehouse.paths import WorkspacePaths
 from fapp_model.warehouse.runs import existing_runs, later_run, load_runs, record_runs
 from fapp_model.wording import named
+
+NEWER_RUN = "the newer run"
 
 
 def read_and_check(request: Request, today: date | None = None) -> Job:
@@ -81,7 +83,7 @@ def record(
         base, *what_ifs = runs = record_runs(db, runs, flow_run_id, force)
     others = f" and {counted(len(what_ifs), 'what-if')}" if what_ifs else ""
     advice = f"; fapp recommends {base.recommended}" if base.recommended else ""
-    report("record", f"Recorded run {base.run_id}{others}{advice}")
+    announce("record", f"Recorded run {base.run_id}{others}{advice}")
     return runs
 
 
@@ -93,7 +95,7 @@ def write_report(paths: WorkspacePaths, run: Run) -> Path:
         (run,) = load_runs(db, [run.run_id or 0])  # as `fapp report` will show it
         meeting = load_meeting(db, run)
     write_page(meeting, None, path := paths.output(run, ".html"))
-    report("report", f"Wrote {path}")
+    announce("report", f"Wrote {path}")
     return path
 
 
@@ -108,7 +110,7 @@ def with_recorded(paths: WorkspacePaths, runs: Sequence[Run]) -> list[Run]:
         if base.run_id and (later := later_run(db, base.run_id)):
             base = with_warning(
                 base,
-                f"the newer run {later} is this month's plan of record. To go back to these "
+                f"{NEWER_RUN} {later} is this month's plan of record. To go back to these "
                 f"inputs, approve run {base.run_id} or plan with {named('force')}.",
             )
         return [base, *others]

@@ -87,6 +87,7 @@ class Request:
 
 # How each case of `read_case` was read. A Case alone lacks its actuals and scenarios.
 READ_WITH: WeakKeyDictionary[Case, Request] = WeakKeyDictionary()
+AS_IT_STANDS = "The case was planned as it stands, with any earlier overrides written in."
 
 
 def request_for(case: Any, **options: Any) -> Request:
@@ -98,11 +99,16 @@ def request_for(case: Any, **options: Any) -> Request:
         elif value is None or (isinstance(value, str) and not value):
             continue
         elif name in ("variants", "overrides"):
-            given[name] = tuple(map(hidden, [value] if isinstance(value, str) else value))
-        elif isinstance(value, date):
-            given[name] = iso(value)
+            given[name] = tuple(
+                hidden(str(v)) for v in ([value] if isinstance(value, str) else value)
+            )
+        elif name == "as_of":
+            given[name] = iso(value) if isinstance(value, date) else str(value)
         else:
             given[name] = fspath(value) if isinstance(value, PathLike) else value
+    if not isinstance(case, Case | Mapping | str | PathLike):
+        remedy = "Give a folder, a workbook, or a mapping of table names to frames."
+        raise refusal("case", f"a {type(case).__name__} is no case", remedy)
     if not isinstance(case, Case):
         return Request(case if isinstance(case, Mapping) else fspath(case), **given)
     if case not in READ_WITH:
@@ -110,7 +116,7 @@ def request_for(case: Any, **options: Any) -> Request:
             case_tables,  # the workbook writer is slow to import
         )
 
-        return Request(case_tables(case), **given)
+        return Request(case_tables(case), remarks=(AS_IT_STANDS,), **given)
     first = READ_WITH[case]
     given["overrides"] = first.overrides + given.get("overrides", ())
     if "forecast" in given or "decisions" in given:
