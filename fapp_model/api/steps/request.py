@@ -99,9 +99,9 @@ def request_for(case: Any, **options: Any) -> Request:
         elif value is None or (isinstance(value, str) and not value):
             continue
         elif name in ("variants", "overrides"):
-            given[name] = tuple(
-                hidden(str(v)) for v in ([value] if isinstance(value, str) else value)
-            )
+            # A text whose password is hidden already would lose it to `str`.
+            items = [value] if isinstance(value, str) else value
+            given[name] = tuple(hidden(v if isinstance(v, str) else str(v)) for v in items)
         elif name == "as_of":
             given[name] = iso(value) if isinstance(value, date) else str(value)
         else:
