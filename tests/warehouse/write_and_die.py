@@ -46,6 +46,10 @@ def write():
     else:
         sys.settrace(trace)
     record(WorkspacePaths(Path(workspace)), runs)
+    sys.settrace(None)
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer):  # a quick write must not outrun its kill
+            thread.join()
     return " ".join(lines)
 
 
