@@ -127,7 +127,7 @@ def _damage(db: Connection, path: Path, found: Survey) -> str | None:
         return f"is damaged (it has no table {listed(absent)})"
     for table in found.rows:
         db.sql(f"SELECT bit_xor(hash(COLUMNS(*))) FROM {table}").fetchall()
-        if table in _RECORDS:  # and the index of its key
+        if table in _RECORDS:  # and its key's index. For a plain 1, statistics may answer instead.
             _, key, _ = _RECORDS[table]
-            db.sql(f"SELECT count(*) FROM {table} WHERE {key} = 1").fetchall()
+            db.sql(f"SELECT count(*) FROM {table} WHERE {key} IN (SELECT unnest([1]))").fetchall()
     return None

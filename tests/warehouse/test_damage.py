@@ -9,6 +9,7 @@ import duckdb
 import pytest
 
 from fapp_model import InputError
+from fapp_model.warehouse.health import survey
 from tests.support import CASES, FAULTS, contents, month, record, write_case
 
 WAREHOUSE, REPORTING = Path("workspace/warehouse.duckdb"), Path("workspace/reporting.duckdb")
@@ -71,6 +72,21 @@ def test_damage_stops_every_command_until_it_is_restored(fapp, good, damage, is_
     kept = [path.read_bytes() for path in Path("workspace").glob("set-aside/*/warehouse.duckdb")]
     assert kept == ([broken] if broken else [])
     fapp("approve", 1, "--variant", "crisp")
+
+
+def test_damage_to_any_one_block_is_found(tmp_path):
+    """Also in the index of a table with one row, which no ordinary query reads."""
+    record(CASES / "sailboats", tmp_path, variants=("crisp",))
+    path = tmp_path / "warehouse.duckdb"
+    with duckdb.connect(path, read_only=True) as db:
+        ((used, size),) = db.sql(
+            "select used_blocks, block_size from pragma_database_size()"
+        ).fetchall()
+    whole, found = path.read_bytes(), 0
+    for start in range(len(whole) % size, len(whole), size):
+        path.write_bytes(whole[:start] + bytes(size) + whole[start + size :])
+        found += bool(survey(path, every_page=True).damage)
+    assert found == used
 
 
 def test_a_damaged_copy_is_made_anew(fapp, sql, good):
