@@ -27,10 +27,10 @@ def insert(db: Connection, table: str, frame: pl.DataFrame, **constants: Any) ->
     if frame.is_empty():
         return
     frame = frame.with_columns(pl.lit(value).alias(name) for name, value in constants.items())
-    frame = frame.with_columns(pl.selectors.by_dtype(pl.Null).cast(pl.String))
-    db.register("incoming", _Stream(frame))
-    db.execute(f"INSERT INTO {table} BY NAME SELECT * FROM incoming")
-    db.unregister("incoming")
+    if pl.Null in frame.dtypes:
+        frame = frame.cast({pl.Null: pl.String})
+    fapp_new_rows = _Stream(frame)  # noqa: F841 (DuckDB finds it by its name)
+    db.execute(f"INSERT INTO {table} BY NAME SELECT * FROM fapp_new_rows")
 
 
 def next_id(db: Connection, table: str, column: str) -> int:

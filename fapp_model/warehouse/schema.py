@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+import duckdb
 import polars as pl
 
 from fapp_model.errors import FappError
@@ -32,12 +33,13 @@ def tables_of(version: int) -> list[str]:
 
 
 def version_of(db: Connection, path: Path) -> int:
-    tables = query(db, "SELECT table_name FROM duckdb_tables()")["table_name"]
-    if tables.is_empty():
-        return 0
-    if "schema_migrations" not in tables:
-        raise FappError(f"{path} is not a fapp warehouse. Choose another {named('workspace')}.")
-    version = int(query(db, "SELECT max(version) FROM schema_migrations").item())
+    try:
+        version = int(query(db, "SELECT max(version) FROM schema_migrations").item())
+    except duckdb.CatalogException:
+        if query(db, "SELECT table_name FROM duckdb_tables()").is_empty():
+            return 0
+        remedy = f"Choose another {named('workspace')}."
+        raise FappError(f"{path} is not a fapp warehouse. {remedy}") from None
     if version > VERSION:
         raise FappError(
             f"{path} has schema version {version}, which is newer than this fapp's {VERSION}. "
