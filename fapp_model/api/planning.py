@@ -10,7 +10,7 @@ from fapp_model.api.run import Run
 from fapp_model.api.steps import solving
 from fapp_model.api.steps.defaults import needs_risk
 from fapp_model.api.steps.inbox import read_newest
-from fapp_model.api.steps.prepare import checked_job
+from fapp_model.api.steps.prepare import checked_case, checked_job
 from fapp_model.api.steps.request import READ_WITH, read, request_for
 from fapp_model.api.steps.workers import threads
 from fapp_model.case.case import Case
@@ -40,7 +40,7 @@ def read_case(
         path, forecast=forecast, as_of=as_of, overrides=overrides, workspace=workspace
     )
     inputs = request.inputs()
-    case = checked_job(read(request, inputs=inputs)).runs[0].case
+    case = checked_case(read(request, inputs=inputs))
     READ_WITH[case] = replace(request, read_before=inputs)
     return case
 

@@ -35,6 +35,13 @@ def checked_job(job: Job) -> Job:
     return replace(job, runs=tuple(assemble_runs(job, draft_cases(job, job.inputs))))
 
 
+def checked_case(job: Job) -> Case:
+    """The case of the job's base run."""
+    job = load_history(job)
+    draft = build_case(job.inputs, job.as_of, job.history.forecasts)
+    return check_draft(roll_forward(draft, job.history))
+
+
 def load_history(job: Job) -> Job:
     """The job with what the warehouse knows of its plant, and a forecast if it had none."""
     request, inputs, history = job.request, job.inputs, History()
@@ -90,7 +97,8 @@ def assemble_runs(job: Job, drafts: Drafts) -> list[Run]:
     assert state is not None
     variants = job.variants or default_variants(base, request.recorded)
     forecast = forecast_id(inputs)
-    options = (inputs.settings, job.as_of, variants, request.relax, job.history.basis)
+    tables = digest(*(source.rows.drop("row") for source in job.as_read.values()))
+    options = (tables, inputs.settings, job.as_of, variants, request.relax, job.history.basis)
 
     def run(case: Case, what_if: WhatIf) -> Run:
         overrides = inputs.overrides + what_if.changes
@@ -100,7 +108,7 @@ def assemble_runs(job: Job, drafts: Drafts) -> list[Run]:
         return Run(
             case=case,
             variants=variants,
-            input_hash=digest(job.tables_hash, *options, *own),
+            input_hash=digest(*options, *own),
             forecast_id=forecast,
             forecast=inputs.forecast,
             source=request.name,

@@ -14,7 +14,7 @@ import polars as pl
 
 from fapp_model.case.case import Case
 from fapp_model.case.fields import READING_SETTINGS, TABLE_SETTINGS
-from fapp_model.case.inputs import BUILT_IN, Inputs
+from fapp_model.case.inputs import BUILT_IN, Inputs, Source
 from fapp_model.case.overrides import Override
 from fapp_model.case.variants import checked_variants
 from fapp_model.demand.vintage import default_as_of
@@ -136,13 +136,14 @@ class WhatIf:
 class Job:
     """A request with its files read.
 
-    `history` and `reports` come from the warehouse. `runs` are those that checking the job made:
-    the base run and its what-ifs, each fetched if it is on record, and otherwise unsolved.
+    `as_read` holds the tables without what the warehouse adds to `inputs`. `history` and `reports`
+    come from the warehouse. `runs` are those that checking the job made: the base run and its
+    what-ifs, each fetched if it is on record, and otherwise unsolved.
     """
 
     request: Request
     inputs: Inputs
-    tables_hash: str
+    as_read: Mapping[str, Source]
     as_of: date
     variants: tuple[str, ...]
     what_ifs: tuple[WhatIf, ...]
@@ -178,10 +179,8 @@ def read(request: Request, today: date | None = None, inputs: Inputs | None = No
     if as_of is None:
         raise findings.error()
     inputs = inputs.with_findings(findings)
-    tables = digest(*(source.rows.drop("row") for source in inputs.tables.values()))
-    return Job(
-        request, inputs, tables, as_of, variants, tuple(what_ifs), not (request.as_of or today)
-    )
+    follows_actuals = not (request.as_of or today)
+    return Job(request, inputs, inputs.tables, as_of, variants, tuple(what_ifs), follows_actuals)
 
 
 def plant_and_month(request: Request, today: date | None = None) -> tuple[str, str | None]:
