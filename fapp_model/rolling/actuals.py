@@ -33,13 +33,16 @@ class Reconciled:
 def reconcile(inputs: Inputs, recorded: pl.DataFrame, as_of: date) -> Reconciled:
     findings = inputs.findings()
     typed = inputs.actuals
+    is_named = _named_months(inputs.settings["withdraw_actuals"], findings)
+    if typed.is_empty() and recorded.is_empty():
+        return Reconciled(inputs.with_findings(findings), typed)
     source = inputs.tables.get("actuals", Source("actuals", typed.with_columns(row=0)))
     recorded = recorded if recorded.height else typed.clear()
     absent = recorded.join(typed, on=_KEY, how="anti")
     changed = unrecorded(typed, recorded)
     _check_years(source, changed, recorded, as_of, findings)
 
-    asked = absent.filter(_named_months(inputs.settings["withdraw_actuals"], findings))
+    asked = absent.filter(is_named)
     missed = absent.join(asked, on=_KEY, how="anti").filter(
         pl.col("period") >= (typed["period"].min() or date.max)
     )

@@ -36,12 +36,13 @@ class Past:
 
     def by(self, subject: str, frame: pl.DataFrame, *columns: str) -> list[Array]:
         """Each of these columns in the month, as an array over the subjects. NaN without a row."""
-        keys = pl.DataFrame({subject: self.subjects[subject]}, {subject: pl.String})
+        names = self.subjects[subject]
         if frame.is_empty():
-            return [np.full(keys.height, np.nan) for _ in columns]
-        own = frame.filter(period=self.month).unique(subject, keep="last")
-        rows = keys.join(own, on=subject, how="left", maintain_order="left")
-        return [rows[name].to_numpy().astype(float) for name in columns]
+            return [np.full(len(names), np.nan) for _ in columns]
+        own = np.flatnonzero(frame["period"].to_numpy() == np.datetime64(self.month))
+        last = dict(zip(frame[subject].gather(own).to_list(), own, strict=True))
+        rows = [last.get(name, -1) for name in names]
+        return [np.append(frame[name].to_numpy().astype(float), np.nan)[rows] for name in columns]
 
     def rates(self, subject: str, *columns: str) -> list[Array]:
         """The month's rates by subject, from the plan in force or, without one, from the case."""
