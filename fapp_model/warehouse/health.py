@@ -117,11 +117,10 @@ def _contents(db: Connection) -> Survey:
 def _damage(db: Connection, path: Path, found: Survey) -> str | None:
     """The damage that reading every page finds, or None."""
     # DuckDB checks a page's checksum only when it needs the page.
-    ((used, size),) = db.sql(
-        "SELECT used_blocks, block_size FROM pragma_database_size()"
-    ).fetchall()
+    sizes = "SELECT total_blocks, used_blocks, block_size FROM pragma_database_size()"
+    ((total, used, size),) = db.sql(sizes).fetchall()
     blocks, rest = divmod(path.stat().st_size - _HEADER_BYTES, size)
-    if rest or blocks < used:
+    if blocks < (total if rest else used):  # a stopped writer may leave part of one more block
         return "is damaged (its end is cut off)"
     if absent := [name for name in tables_of(version_of(db, path)) if name not in found.rows]:
         return f"is damaged (it has no table {listed(absent)})"

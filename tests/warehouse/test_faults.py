@@ -83,6 +83,15 @@ def test_killed_inside_a_commit_a_checkpoint_or_a_copy(fapp, scene, step):
     assert write_with_fault(fapp, scene, "kill-inside", at).returncode == -9
 
 
+def test_a_new_block_that_a_kill_left_half_written_is_no_damage(fapp, sql, scene):
+    shutil.copytree(scene[0] / "before", "workspace")
+    with Path("workspace/warehouse.duckdb").open("ab") as file:
+        file.write(b"x" * 100_000)
+    fapp("approve", 1, "--variant", "crisp")
+    assert record(APPLIANCES, variants=("crisp",)).run_id == 2
+    assert len(sql("from approvals")) == 1
+
+
 @pytest.mark.parametrize("room", [0, 20_000, 500_000])
 def test_no_space_to_write(fapp, scene, room):
     assert "Check free space" in write_with_fault(fapp, scene, "full", room).said
