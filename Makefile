@@ -3,6 +3,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
+# The tests start Python many times, and each start would compile fapp anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test quick snapshots lint docs bench bench-backtest
 
 demo: $(VENV)/.has-fapp

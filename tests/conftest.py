@@ -19,6 +19,19 @@ os.environ["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "CRITICAL"
 os.environ |= {"DO_NOT_TRACK": "1", "PREFECT_SERVER_ANALYTICS_ENABLED": "false"}
 os.environ["PREFECT_RUNNER_POLL_FREQUENCY"] = "2"
 os.environ["PREFECT_LOGGING_TO_API_BATCH_INTERVAL"] = "0.5"
+os.environ["PYTHONPATH"] = str(Path(__file__).with_name("children"))
+
+# For the shared server: no test looks at its UI, stored events, leases, pauses or lost workers.
+_UNUSED = ("EVENT_PERSISTER", "FOREMAN", "PAUSE_EXPIRATIONS", "REPOSSESSOR", "CLEANUP_RECONCILER")
+_LEAN_SERVER = {f"PREFECT_SERVER_SERVICES_{name}_ENABLED": "false" for name in _UNUSED} | {
+    "PREFECT_SERVER_UI_ENABLED": "false",
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "100",
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "2",
+}
+
+
+def pytest_xdist_auto_num_workers():
+    return (os.cpu_count() or 1) + 1  # the one with the server often waits
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -70,6 +83,7 @@ def fapp(tmp_path, monkeypatch, capsys):
 def without_charts(monkeypatch):
     """Reports are written with empty charts, where drawing them is not the subject."""
     monkeypatch.setattr("vl_convert.vegalite_to_svg", lambda _: "<svg></svg>")
+    monkeypatch.setenv("TESTS_EMPTY_CHART", "<svg></svg>")  # for child processes
 
 
 @pytest.fixture
@@ -111,6 +125,31 @@ def migrated_once(made_once):
         yield
 
 
+@pytest.fixture(autouse=True)
+def opened_once(monkeypatch):
+    """The backup that was read last stays open, so that DuckDB need not start for the next read."""
+    from fapp_model.warehouse import access
+
+    connect, kept = access.connect, {}
+
+    def release():
+        while kept:
+            kept.popitem()[1].close()
+
+    def connect_and_keep(path, *arguments, **options):
+        state = (path.resolve(), access._state_of(path)) if path.match("backups/write-*") else None
+        if state not in kept:
+            release()
+        db = connect(path, *arguments, **options)
+        if state and not kept:
+            kept[state] = connect(path)
+        return db
+
+    monkeypatch.setattr(access, "connect", connect_and_keep)
+    yield
+    release()
+
+
 @pytest.fixture(scope="session")
 def with_prefect_database(made_once):
     """Gives a workspace a copy of the database that a first server has migrated."""
@@ -131,11 +170,16 @@ def with_prefect_database(made_once):
 @pytest.fixture(scope="session")
 def prefect_api(tmp_path_factory, with_prefect_database):
     """A real Prefect server on loopback, which `fapp plan` in this process then uses."""
+    import prefect.main  # noqa: F401 (it reads the environment now, before the server's is set)
+
     from fapp_flows.server import prefect_server
 
     home = with_prefect_database(tmp_path_factory.mktemp("server"))
-    with prefect_server(home, lambda: None, port=0) as ui:
-        yield f"{ui}/api"
+    with pytest.MonkeyPatch.context() as patch:
+        for name, value in _LEAN_SERVER.items():
+            patch.setenv(name, value)
+        with prefect_server(home, patch.undo, port=0) as ui:
+            yield f"{ui}/api"
 
 
 @pytest.fixture

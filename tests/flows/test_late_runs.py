@@ -14,6 +14,8 @@ import pytest
 
 from tests.support import FAPP, finish, started, wait_for, write_case
 
+pytestmark = pytest.mark.usefixtures("without_charts")
+
 YEARLY = "0 0 1 1 *"
 
 

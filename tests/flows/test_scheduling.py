@@ -9,6 +9,7 @@ from pathlib import Path
 
 import httpx
 import psutil
+import pytest
 
 from tests.support import (
     APPLIANCES,
@@ -21,6 +22,8 @@ from tests.support import (
     without_server,
     write_case,
 )
+
+pytestmark = pytest.mark.usefixtures("without_charts")
 
 
 def order_run(api, deployment, **parameters):
