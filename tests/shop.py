@@ -97,6 +97,8 @@ def naive_profit(tables, invests):
     h = highspy.Highs()
     h.silent()
     h.setOptionValue("mip_rel_gap", 0)
+    for heuristic in ("rins", "rens", "feasibility_jump", "root_reduced_cost"):
+        h.setOptionValue(f"mip_heuristic_run_{heuristic}", False)  # slower than the search itself
     h.setOptionValue("mip_feasibility_tolerance", 1e-7)
     settings, periods = tables["settings"], tables["periods"]
     months, wait = range(len(periods)), settings["training_months"]

@@ -20,10 +20,11 @@ from fapp_model.solver.optimum import Optimum, optimize
 from fapp_model.solver.program import SHARED, Mask, Program
 
 _TELL_EVERY = 5  # seconds
-_FOR_THE_WHOLE_PROBLEM = (
+_HEURISTICS = (
     "mip_allow_restart", "mip_heuristic_run_rins", "mip_heuristic_run_rens",
     "mip_heuristic_run_root_reduced_cost", "mip_heuristic_run_feasibility_jump",
 )  # fmt: skip
+_TINY_MIP_INTEGERS = 60  # so few that its heuristics cost more than its whole search
 SMALL_MIP_INTEGERS = 150  # whole numbers that HiGHS settles by itself
 WARM_BRANCH_COLUMNS = 10_000  # columns
 LARGE_MIP_INTEGERS = 1500  # so many that it would spend its first try at the root
@@ -119,6 +120,8 @@ def search(case: Case, label: str, program: Program, fractional: Optimum) -> Sea
         _branch(solver, progress, until(0.15 if progress.x is not None else 0.5))
     if len(whole) > SMALL_MIP_INTEGERS:
         _improve(solver, progress, until(0.9))
+    elif len(whole) <= _TINY_MIP_INTEGERS and progress.x is not None and not is_wide(program):
+        _use_heuristics(solver, False)
     _branch(solver, progress, until(1))
     is_done, x = progress.is_done, progress.x
     if x is None:
@@ -195,8 +198,7 @@ def _improve(solver: highs.Highs, progress: _Incumbent, deadline: float) -> None
     """Fix-and-optimize: free a few months or products of the incumbent at a time, and re-solve."""
     program, whole, idle = progress.program, progress.program.integer, 0.0
     solver.setOptionValue("mip_rel_gap", min(progress.wanted, 1e-5))
-    for name in _FOR_THE_WHOLE_PROBLEM:
-        solver.setOptionValue(name, False)
+    _use_heuristics(solver, False)
     size = 60.0
     for choose in _neighbourhoods(program):
         left = deadline - time.monotonic()
@@ -215,8 +217,13 @@ def _improve(solver: highs.Highs, progress: _Incumbent, deadline: float) -> None
         size *= 0.85 if highs.timed_out(solver) else 1.07
         idle = 0 if progress.offer(x) else idle + size / len(whole)
     solver.changeColsBounds(len(whole), whole, program.lower[whole], program.upper[whole])
-    for name in _FOR_THE_WHOLE_PROBLEM:
-        solver.setOptionValue(name, True)
+    _use_heuristics(solver, True)
+
+
+def _use_heuristics(solver: highs.Highs, on: bool) -> None:
+    """Switch HiGHS's heuristics and restarts. They only speed up a long search."""
+    for name in _HEURISTICS:
+        solver.setOptionValue(name, on)
 
 
 def _neighbourhoods(program: Program) -> Iterator[Callable[[int], Mask]]:
