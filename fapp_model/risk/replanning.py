@@ -101,19 +101,20 @@ class _Users:
     """The products that use each limit, for rationing it among them in proportion."""
 
     def __init__(self, usage_per_unit: Array) -> None:
-        self.usage_per_unit, count = usage_per_unit, usage_per_unit.shape[1]
-        usage_per_unit = np.vstack(
-            [usage_per_unit, np.ones(count)]
-        )  # so that every product has a limit
-        product, self.limit = np.nonzero(usage_per_unit.T)
-        self.first = np.searchsorted(product, np.arange(count))
+        self.usage_per_unit = usage_per_unit
+        product, limit = np.nonzero(usage_per_unit.T)
+        rank = np.arange(len(product)) - np.searchsorted(product, product)
+        # Every product's first limit, then its second, and so on: `reduceat` is far slower.
+        self.layers = [(product[rank == n], limit[rank == n]) for n in np.unique(rank)]
 
     def share(self, free: Array, wanted: Array) -> Array:
         """Products by draws: the share of what each wants that its tightest limit allows."""
         asked, free = self.usage_per_unit @ wanted, free.clip(0)
         fits = np.divide(free, asked, np.ones_like(asked), where=asked > free)
-        fits = np.vstack([fits, np.ones(wanted.shape[1])])
-        return np.asarray(np.minimum.reduceat(fits[self.limit], self.first))
+        least = np.ones(wanted.shape)
+        for products, limits in self.layers:
+            least[products] = np.minimum(least[products], fits[limits])
+        return least
 
     def enough_for(self, needed: Array, units: Array) -> Array:
         """The part of each one's units that takes what is needed of every limit, or all of them."""
