@@ -59,11 +59,14 @@ def fapp(
     context.obj = workspace
 
 
+_COMMAND = typer.main.get_command(app)
+
+
 def run(arguments: list[str]) -> int:
     """Run a command. Its exit status is 0 done, 2 bad input, 3 no plan, 130 Ctrl-C, else 1."""
     try:
         with naming(FLAGS):
-            app(arguments, prog_name="fapp")
+            _COMMAND(arguments, prog_name="fapp")
     except SystemExit as stop:
         return int(stop.code or 0)
     except InputError as error:
