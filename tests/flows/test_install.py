@@ -1,6 +1,7 @@
 """fapp installed as users get it, and run from another folder with no Prefect server set."""
 
 import json
+import os
 import shutil
 import site
 import sys
@@ -66,7 +67,7 @@ def test_an_installed_copy_plans(tmp_path, source, with_prefect_database):
         own_flows_do_no_harm(python, work)
         with_prefect_database(work / "workspace")
     finish(fapp, "init", "demo", **options)
-    options["env"] |= {"PYTHONPATH": str(work)}
+    options["env"] |= {"PYTHONPATH": os.pathsep.join([str(work), os.environ["PYTHONPATH"]])}
     way = [] if source == "wheel" else ["--direct"]
     assert "2,925,823" in finish(fapp, "plan", "demo", *way, **options)
     assert (

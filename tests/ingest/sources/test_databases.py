@@ -6,6 +6,7 @@ import sqlite3
 import subprocess
 import tempfile
 from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 
 import duckdb
@@ -16,7 +17,7 @@ import pytest
 
 from fapp_model import read_case, solve
 from fapp_model.errors import UnreachableError
-from tests.support import APPLIANCES, close, free_port, profit, write_case
+from tests.support import APPLIANCES, close, free_port, profit, wait_for, write_case
 
 PASSWORD = "s3cret-Zq"
 FRAMES = {path.stem: pl.read_csv(path) for path in sorted(APPLIANCES.glob("*.csv"))}
@@ -146,7 +147,8 @@ def test_a_query_cannot_write(fapp, database, tmp_path, query):
 
 
 @pytest.mark.parametrize("place", ["--set", "settings"])
-def test_no_password_is_printed_stored_or_sent(fapp, postgres, prefect_api, tmp_path, place):
+@pytest.mark.usefixtures("without_charts")
+def test_no_password_is_printed_stored_or_sent(fapp, sql, postgres, prefect_api, tmp_path, place):
     import httpx
 
     tables = {"products": "product,price|P1,1|P2,1"}
@@ -163,6 +165,12 @@ def test_no_password_is_printed_stored_or_sent(fapp, postgres, prefect_api, tmp_
         db.execute("export database 'dump'")
     files = [p for n in ("workspace", "dump", "c") for p in Path(n).rglob("*") if p.is_file()]
     texts += [path.read_text("latin-1") for path in files]
+    last = {
+        "flow_runs": {"id": {"any_": [sql("from runs")[0]["flow_run_id"]]}},
+        "task_runs": {"name": {"any_": ["report"]}},
+    }
+    ask = partial(httpx.post, f"{prefect_api}/task_runs/count", json=last, trust_env=False)
+    wait_for(lambda: ask().raise_for_status().json(), "the server to store the tasks")
     for kind in ("flow_runs", "task_runs", "logs", "artifacts"):
         texts.append(httpx.post(f"{prefect_api}/{kind}/filter", trust_env=False).text)
     assert not [text[:200] for text in texts if PASSWORD in text]
