@@ -1,5 +1,6 @@
 """The report: one HTML file that needs no network and runs no script."""
 
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +31,13 @@ def write_page(meeting: Meeting, variant: str | None, path: Path) -> None:
 
 def render_page(meeting: Meeting, variant: str | None) -> str:
     """The report's HTML. Without a variant it shows the run's leading plan."""
+    content = _content(meeting, meeting.run.plan(variant))
+    in_units = like(max(meeting.run.case.demand["point"]))
+    return _template().render(content, named=named, in_units=in_units)
+
+
+@cache
+def _template() -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
         autoescape=True,
@@ -39,7 +47,6 @@ def render_page(meeting: Meeting, variant: str | None) -> str:
     )
     environment.filters |= {
         "amount": amount,
-        "units": like(max(meeting.run.case.demand["point"])),
         "small": small,
         "short": short,
         "percent": percent,
@@ -48,8 +55,7 @@ def render_page(meeting: Meeting, variant: str | None) -> str:
         "describe": describe,
         "treatment": treatment,
     }
-    content = _content(meeting, meeting.run.plan(variant))
-    return environment.get_template("report.html").render(content, named=named)
+    return environment.get_template("report.html")
 
 
 def _content(meeting: Meeting, plan: Plan) -> dict[str, Any]:
