@@ -100,16 +100,16 @@ def survey_copy(path: Path, every_page: bool = False) -> Survey:
 
 
 def _contents(db: Connection) -> Survey:
-    present = {name for (name,) in db.sql("SELECT table_name FROM duckdb_tables()").fetchall()}
+    present = {name for (name,) in db.execute("SELECT table_name FROM duckdb_tables()").fetchall()}
     if "schema_migrations" not in present:
         return Survey()
     tables = [name for name in tables_of(VERSION) if name in present]
-    rows = {name: db.sql(f"SELECT count(*) FROM {name}").fetchall()[0][0] for name in tables}
+    rows = {name: db.execute(f"SELECT count(*) FROM {name}").fetchall()[0][0] for name in tables}
     records = frozenset(
         (kind, number, time)
         for table, (kind, key, stamp) in _RECORDS.items()
         if table in rows
-        for number, time in db.sql(f"SELECT {key}, {stamp}::VARCHAR FROM {table}").fetchall()
+        for number, time in db.execute(f"SELECT {key}, {stamp}::VARCHAR FROM {table}").fetchall()
     )
     return Survey(rows | {"schema_migrations": 0}, records)  # an older schema has lost nothing
 
@@ -118,15 +118,17 @@ def _damage(db: Connection, path: Path, found: Survey) -> str | None:
     """The damage that reading every page finds, or None."""
     # DuckDB checks a page's checksum only when it needs the page.
     sizes = "SELECT total_blocks, used_blocks, block_size FROM pragma_database_size()"
-    ((total, used, size),) = db.sql(sizes).fetchall()
+    ((total, used, size),) = db.execute(sizes).fetchall()
     blocks, rest = divmod(path.stat().st_size - _HEADER_BYTES, size)
     if blocks < (total if rest else used):  # a stopped writer may leave part of one more block
         return "is damaged (its end is cut off)"
     if absent := [name for name in tables_of(version_of(db, path)) if name not in found.rows]:
         return f"is damaged (it has no table {listed(absent)})"
     for table in found.rows:
-        db.sql(f"SELECT bit_xor(hash(COLUMNS(*))) FROM {table}").fetchall()
+        db.execute(f"SELECT bit_xor(hash(COLUMNS(*))) FROM {table}").fetchall()
         if table in _RECORDS:  # and its key's index. For a plain 1, statistics may answer instead.
             _, key, _ = _RECORDS[table]
-            db.sql(f"SELECT count(*) FROM {table} WHERE {key} IN (SELECT unnest([1]))").fetchall()
+            db.execute(
+                f"SELECT count(*) FROM {table} WHERE {key} IN (SELECT unnest([1]))"
+            ).fetchall()
     return None
