@@ -43,6 +43,10 @@ def pytest_collection_modifyitems(items):
 
 
 def pytest_collection_finish():
+    from fapp_model.warehouse import connections
+
+    for settings in (connections._READER, connections._WRITER):
+        settings["threads"] = "1"  # as for Polars
     gc.freeze()  # all that is imported by now stays, so no collection need look at it
     gc.set_threshold(50_000, 20, 100)
 

@@ -32,6 +32,8 @@ CASES = ROOT / "tests" / "cases"
 FAULTS = ROOT / "tests" / "faults"
 BIN = Path(sys.executable).parent
 FAPP = str(BIN / "fapp")
+# For a process whose files cannot grow. Python 3.11 would keep a half-written .pyc file.
+NO_BYTECODE = {"PYTHONDONTWRITEBYTECODE": "1"}
 
 
 def month(number):
@@ -196,7 +198,7 @@ def contents(path):
     """Every row of every table, read without fapp."""
     with duckdb.connect(path, read_only=True) as db:
         tables = [name for (name,) in db.sql("select table_name from duckdb_tables()").fetchall()]
-        return {name: db.sql(f"from {name} order by rowid").fetchall() for name in tables}
+        return {name: db.execute(f"from {name} order by rowid").fetchall() for name in tables}
 
 
 @contextmanager

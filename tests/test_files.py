@@ -13,7 +13,7 @@ import pytest
 from fapp_flows.cli import run
 from fapp_model.api.steps.inbox import Inbox
 from fapp_model.api.steps.request import Request
-from tests.support import APPLIANCES, CASES, FAPP, contents, record, write_case
+from tests.support import APPLIANCES, CASES, FAPP, NO_BYTECODE, contents, record, write_case
 
 
 def files():
@@ -42,6 +42,7 @@ def test_a_full_disk_is_named_and_leaves_what_was_there(fapp, command):
     result = subprocess.run(
         [FAPP, *command.split()],
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (300, 300)),
+        env=os.environ | NO_BYTECODE,
         capture_output=True,
         text=True,
     )

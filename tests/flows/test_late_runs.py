@@ -58,7 +58,7 @@ def states(api, plant):
 
 
 def test_a_run_that_fell_due_during_a_stop_is_made_once(serving, api, sql):
-    lead = 8
+    lead = 12
     while True:  # until the machine is quick enough to stop before the due time
         plant, due = f"missed{lead}", datetime.now(UTC) + timedelta(seconds=lead)
         cron = f"{due.minute} {due.hour} {due.day} {due.month} * {due.second}"

@@ -7,13 +7,15 @@ import pyomo.environ as pyo
 import pytest
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 
+import fapp_model
 from benchmarks.plants import write_sparse_plant
-from fapp_model import read_case, solve
-from fapp_model.api.steps.request import Request
+from fapp_model import read_case
+from fapp_model.api.run import runs_of
 from fapp_model.solver import compiling
 from fapp_model.solver.matrix import compile_model
 from fapp_model.solver.optimum import optimize
-from tests.support import close, pyomo_model, pyomo_optimum, random_plant, solved
+from fapp_model.solver.solve import solve_variant
+from tests.support import close, pyomo_model, pyomo_optimum, random_plant
 
 STEERED = ["previous_production[P0]=90", "change_cost=3", "closing_stock[P0]=5", "min_stock=1"]
 
@@ -93,13 +95,15 @@ def test_a_rule_that_is_not_linear_is_refused(tmp_path):
 def test_a_sweep_compiles_once_and_equals_separate_solves(tmp_path, monkeypatch, sweep, builds):
     folder, built, build = random_plant(tmp_path, 4), [], compiling.build_model
     monkeypatch.setattr(compiling, "build_model", lambda given: built.append(1) or build(given))
-    _, *points = solved(Request(str(folder), variants=("fuzzy", "hedged_invest"), sweep=sweep))
+    both = ("fuzzy", "hedged_invest")
+    _, *points = runs_of(fapp_model.plan(folder, variants=both, sweep=sweep, risk=False))
     assert len(built) == builds  # the base case is the first
     assert len(points) == int(sweep.rpartition(":")[2])
+    plant = read_case(folder)
     for run in points:
-        case = read_case(folder, overrides=run.overrides)
+        case = read_case(plant, overrides=run.overrides)
         for plan in run.plans:
-            alone = solve(case, plan.variant)
+            alone = solve_variant(case, plan.variant).plan
             assert plan.status == alone.status
             if alone.exists:
                 assert plan.measures["net_profit"] == close(alone.measures["net_profit"])

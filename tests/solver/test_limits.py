@@ -8,6 +8,8 @@ from fapp_model import read_case, solve
 from fapp_model.case.limits import LIMITS, limit_named
 from fapp_model.case.overrides import resolving
 from fapp_model.months import iso
+from fapp_model.solver.compiling import programs_of
+from fapp_model.solver.solve import solve_and_price, solve_variant
 from tests.limits import TIGHT, tight_plant
 from tests.support import (
     CASES,
@@ -136,14 +138,16 @@ def test_the_reported_changes_give_a_plan(plants, name, seed):
     changes = [*FIRM, *UNLIMITED, "hire_cost=50", "layoff_cost=50", "overtime_cost=20"]
     changes += ["demand+=50", *(change.format(small) for change in BLOCKED[name])]
     case = read_case(plant, overrides=changes)
-    blocked = solve(case, "crisp")
+    program = programs_of(case, ["crisp"])["crisp"]
+    blocked = solve_and_price(case, "crisp", program).plan
     assert blocked.status == "infeasible"
     named = {item.limit for item in blocked.conflicts} - {"hours_per_worker", "demand"}
     assert {limit_named(limit).name for limit in named} == {BROKEN.get(name, name)} - {
         "regular_hours"
     }
-    mended = solve(read_case(plant, overrides=changes + applied(blocked.conflicts)), "crisp")
-    relaxed = solve(case, "crisp", relax=True)
+    mended = read_case(plant, overrides=changes + applied(blocked.conflicts))
+    mended = solve_variant(mended, "crisp").plan
+    relaxed = solve_and_price(case, "crisp", program, "limits").plan
     assert (mended.status, relaxed.status) == ("optimal", "relaxed")
     assert relaxed.measures["net_profit"] == close(mended.measures["net_profit"])
 

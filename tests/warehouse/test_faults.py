@@ -25,14 +25,15 @@ from tests.support import (
 
 pytestmark = pytest.mark.xdist_group("faults")
 
-SCRIPT = (sys.executable, Path(__file__).with_name("write_and_die.py"))
+# With -B, since Python 3.11 would keep a .pyc file that a full disk has cut short.
+SCRIPT = (sys.executable, "-B", Path(__file__).with_name("write_and_die.py"))
 POINTS = 22
 Ending = namedtuple("Ending", ["returncode", "said"])
 
 
 def sizes(workspace):
     with duckdb.connect(Path(workspace) / "reporting.duckdb", read_only=True) as db:
-        return {name: db.sql(f"select count(*) from {name}").fetchall() for name in RUN_TABLES}
+        return {name: db.execute(f"select count(*) from {name}").fetchall() for name in RUN_TABLES}
 
 
 @pytest.fixture(scope="module")
