@@ -34,7 +34,7 @@ def reconcile(inputs: Inputs, recorded: pl.DataFrame, as_of: date) -> Reconciled
     findings = inputs.findings()
     typed = inputs.actuals
     is_named = _named_months(inputs.settings["withdraw_actuals"], findings)
-    if typed.is_empty() and recorded.is_empty():
+    if typed.is_empty() and recorded.is_empty():  # spares a dozen queries that can find nothing
         return Reconciled(inputs.with_findings(findings), typed)
     source = inputs.tables.get("actuals", Source("actuals", typed.with_columns(row=0)))
     recorded = recorded if recorded.height else typed.clear()

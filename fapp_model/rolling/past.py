@@ -41,7 +41,7 @@ class Past:
             return [np.full(len(names), np.nan) for _ in columns]
         own = np.flatnonzero(frame["period"].to_numpy() == np.datetime64(self.month))
         last = dict(zip(frame[subject].gather(own).to_list(), own.tolist(), strict=True))
-        rows = [last.get(name, -1) for name in names]
+        rows = [last.get(name, -1) for name in names]  # -1 finds the NaN that is appended
         return [np.append(frame[name].to_numpy().astype(float), np.nan)[rows] for name in columns]
 
     def rates(self, subject: str, *columns: str) -> list[Array]:
