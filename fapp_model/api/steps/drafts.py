@@ -62,12 +62,17 @@ def roll_forward(draft: Draft, history: History) -> Draft:
     case, frozen = opened_with(case, state.values), case.settings["frozen_periods"]
     case = with_pipeline(case, state.pipeline) if state.pipeline else case
     if history.held.height:
-        if frozen or case.products["change_cost"].max():
+        if is_held(case):
             findings.note(f"Output is held to {basis_words(history.held.row(0, named=True))}.")
         case = held_to(case, history.held)
     elif frozen:
         findings.note("No plan of record covers these months yet, so none is frozen.")
     return Draft(inputs.with_findings(findings), case, state)
+
+
+def is_held(case: Case) -> bool:
+    """Whether output is tied to the plan of record, by a freeze or by a cost of change."""
+    return bool(case.settings["frozen_periods"] or case.products["change_cost"].max())
 
 
 def check_draft(draft: Draft) -> Case:

@@ -8,7 +8,14 @@ from typing import Any
 import polars as pl
 
 from fapp_model.api.steps.defaults import default_variants
-from fapp_model.api.steps.drafts import Draft, apply_what_if, build_case, check_draft, roll_forward
+from fapp_model.api.steps.drafts import (
+    Draft,
+    apply_what_if,
+    build_case,
+    check_draft,
+    is_held,
+    roll_forward,
+)
 from fapp_model.api.steps.request import Job, WhatIf, digest, forecast_id
 from fapp_model.case.case import Case
 from fapp_model.case.fields import FACTS
@@ -133,9 +140,9 @@ def assemble_runs(job: Job, drafts: Drafts) -> list[Run]:
 
 def basis_of(case: Case, history: History) -> tuple[object, ...]:
     """The plans of record that a case's opening state and its frozen or held output come from."""
-    is_held = case.settings["frozen_periods"] or case.products["change_cost"].max()
-    held = history.held["run_id", "variant"].row(0) if is_held and history.held.height else None
-    return history.basis, held
+    if is_held(case) and history.held.height:
+        return history.basis, history.held["run_id", "variant"].row(0)
+    return history.basis, None
 
 
 def _staleness(inputs: Inputs, as_of: date, history: History) -> Iterator[str]:
