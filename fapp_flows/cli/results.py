@@ -16,7 +16,7 @@ from fapp_flows.cli.screen import (
 )
 from fapp_model.api.json_form import plan_rows, runs_json
 from fapp_model.case.sizes import sizes_of
-from fapp_model.explain import constraint, floor, summary
+from fapp_model.explain import constraint, floor, risk, summary
 from fapp_model.explain.notices import notices_of
 from fapp_model.figures import amount, like, small
 from fapp_model.months import iso
@@ -63,7 +63,7 @@ def _show_run(run: Run) -> None:
     rows = [[label, *map(show, values)] for label, values, show in summary.side_by_side(run)]
     status = ["Status", *(summary.STATUS[plan.status] for plan in run.plans)]
     show_table(["", *run.variants], [status, *rows] if run.has_plan else [status])
-    lead, lines = run.plan(), summary.what_separates(run) + summary.risk_note(run)
+    lead, lines = run.plan(), summary.what_separates(run) + risk.notes(run)
     if any(plan.gap is not None for plan in run.plans):
         lines.append(
             "Whole numbers: searched to a gap of {mip_gap:g}, for at most {time_limit:g} s.".format(

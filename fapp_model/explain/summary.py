@@ -6,10 +6,10 @@ from collections.abc import Callable
 import polars as pl
 
 from fapp_model.case.sizes import sizes_of
-from fapp_model.figures import amount, counted, percent, ratio, small
+from fapp_model.explain import risk
+from fapp_model.figures import amount, counted, ratio, small
 from fapp_model.months import spans
 from fapp_model.results.plan import MEASURES, PRODUCTION, RATIOS, Plan
-from fapp_model.results.ranking import most_promising
 from fapp_model.results.run import Run
 from fapp_model.rolling.opening import SOURCES
 
@@ -19,24 +19,8 @@ STATUS = {
     "time_limit": "time limit",
     "infeasible": "no plan",
 }
-RISK_LABELS = {
-    "expected_net_profit": "Expected net profit",
-    "net_profit_p05": "  in a bad case (5%)",
-    "net_profit_p95": "  in a good case (95%)",
-    "fill_rate": "Fill rate",
-}
-_RISK_NOTES = {
-    "replanned": "Expected figures draw demand from the forecast's ranges, and adjust each month's "
-    "output to what came, by one rule for all variants.",
-    "fixed": "These expected figures are on the old basis, with no replanning and all closing "
-    "stock credited. Do not compare them with those of newer runs.",
-}
 
 Row = tuple[str, list[float | None], Callable[[float | None], str]]
-
-
-def risk_note(run: Run) -> list[str]:
-    return [_RISK_NOTES[basis] for basis in {plan.risk_basis for plan in run.plans} if basis]
 
 
 def what_follows(run: Run) -> list[str]:
@@ -72,10 +56,7 @@ def side_by_side(run: Run) -> list[Row]:
         ("Change cost, outside OE", total("periods", pl.col("change_cost")), amount),
         ("Below target, outside OE", total("periods", pl.col("shortfall_cost")), amount),
         ("Cost of the decisions", [p.decision_cost for p in run.plans], amount),
-        *(
-            (label, [p.risk[name] for p in run.plans], percent if name == "fill_rate" else amount)
-            for name, label in RISK_LABELS.items()
-        ),
+        *risk.rows(run),
     ]
     sizes = sizes_of(run.case)
     for row in extras:
@@ -122,13 +103,7 @@ def what_separates(run: Run) -> list[str]:
         )
     if paying and not run.case.settings["investment_charge"]:
         lines[-1] += " Net profit is not charged for it; investment_charge sets a price."
-    best = most_promising(plans.values()) if len(plans) > 1 else None
-    if best and best.risk["net_profit_p05"] != best.risk["net_profit_p95"]:
-        expected = amount(best.risk["expected_net_profit"])
-        lines.append(
-            f"When demand comes as it likes, {best.variant} earns most on average: {expected}."
-        )
-    return lines
+    return lines + risk.best_on_average(run)
 
 
 def by_month(plan: Plan) -> pl.DataFrame:

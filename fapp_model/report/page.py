@@ -10,7 +10,7 @@ import polars as pl
 from fapp_model.case.case import Case
 from fapp_model.case.sizes import sizes_of
 from fapp_model.case.variants import describe, treatment
-from fapp_model.explain import brief, constraint, floor, summary
+from fapp_model.explain import brief, constraint, floor, risk, summary
 from fapp_model.explain.compare import since
 from fapp_model.explain.notices import notices_of
 from fapp_model.figures import amount, like, percent, ratio, small
@@ -90,7 +90,7 @@ def _content(meeting: Meeting, plan: Plan) -> dict[str, Any]:
         ],
         "comparison": summary.side_by_side(run),
         "differences": summary.what_separates(run),
-        "risk_note": " ".join(summary.risk_note(run)),
+        "risk_note": " ".join(risk.notes(run)),
         "charts": {name: [chart for chart in group if chart] for name, group in charts.items()},
         "product_count": case.demand.height // len(case.months),
         "largest": plan_charts.LARGEST,

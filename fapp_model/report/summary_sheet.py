@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from fapp_model.explain import brief, summary
+from fapp_model.explain import brief, risk, summary
 from fapp_model.explain.constraint import caveats, conflict_lines, constraint_lines
 from fapp_model.explain.notices import notices_of
 from fapp_model.figures import amount, ratio
@@ -52,4 +52,4 @@ def write_summary(book: Book, run: Run, lead: Plan, record: Mapping[str, Any] | 
         book.row(sheet, number, [label, *values], style)
         number += 1
     section("What separates the variants", summary.what_separates(run))
-    section("Notes", [*summary.risk_note(run), *summary.opening_lines(run), *notices_of(run, lead)])
+    section("Notes", [*risk.notes(run), *summary.opening_lines(run), *notices_of(run, lead)])
