@@ -1,0 +1,82 @@
+"""The plant between two months. The last axis of each array is for draws of demand.
+
+That axis may have the length 1 where all draws agree. A schedule is an array whose first axis is
+the months ahead: its first row is for the month to come.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fapp_model.case.case import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Queue:
+    """Each product's units in layers, which leave oldest first.
+
+    `units` is layers by products by draws. `labels` is layers by products: an age, or a price.
+    """
+
+    units: Array
+    labels: Array
+
+    @cached_property
+    def total(self) -> Array:
+        return np.asarray(self.units.sum(axis=0))
+
+    @property
+    def value(self) -> Array:
+        """Products by draws: the units times their labels."""
+        return np.asarray(np.einsum("lpd,lp->pd", self.units, self.labels))
+
+    def plus(self, units: Array, labels: Array) -> "Queue":
+        """The queue with a newest layer."""
+        older, names = list(self.units), list(self.labels)
+        if older and np.array_equal(names[-1], labels):
+            units = older.pop() + units
+            names.pop()
+        return Queue(np.stack(np.broadcast_arrays(*older, units)), np.stack([*names, labels]))
+
+    def newest(self, total: Array) -> "Queue":
+        """What is left once the oldest have gone, down to `total`. Any excess joins the newest."""
+        newer = self.units[::-1].cumsum(axis=0)[::-1] - self.units
+        left = np.clip(total - newer, 0, self.units)
+        left[-1] += np.maximum(total - self.total, 0)
+        first = min(int(np.append(left.any(axis=(1, 2)), True).argmax()), len(left) - 1)
+        return Queue(left[first:], self.labels[first:])
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """What a month opens with.
+
+    The first row of `capacity`, `capacity_share` and `running_cost` holds all that has arrived, and
+    each later row what arrives then.
+    """
+
+    stock: Queue  # labelled with the months since it arrived: 1 is last month's
+    owed: Queue  # labelled with the price at which it was ordered
+    under_way: Array  # a schedule by products
+    workforce: Array
+    in_training: Array  # a schedule
+    invested: Array
+    machines: Array  # by options: all that were ordered
+    capacity: Array  # a schedule by resources, of hours that were bought
+    capacity_share: Array  # the same, as a share of the resource's own
+    running_cost: Array  # a schedule
+    material: Array  # by materials
+
+
+def added(*schedules: Array) -> Array:
+    """The sum of schedules, which may reach ahead by different numbers of months."""
+    months = max(map(len, schedules))
+    return np.asarray(sum(over(months, schedule) for schedule in schedules))
+
+
+def over(months: int, schedule: Array) -> Array:
+    """The schedule cut, or filled up with zeros, to so many months."""
+    if len(schedule) >= months:
+        return schedule[:months]
+    return np.concatenate([schedule, np.zeros((months - len(schedule), *schedule.shape[1:]))])
