@@ -68,6 +68,11 @@ class State:
     running_cost: Array  # a schedule
     material: Array  # by materials
 
+    @property
+    def goods(self) -> Array:
+        """Products by draws: the units in stock or under way."""
+        return np.asarray(self.stock.total + self.under_way.sum(axis=0))
+
 
 def added(*schedules: Array) -> Array:
     """The sum of schedules, which may reach ahead by different numbers of months."""

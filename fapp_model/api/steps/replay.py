@@ -1,19 +1,18 @@
 """Replays past months: plan with what was known, carry out one month, settle it, and roll on."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any, cast
 
-import numpy as np
 import polars as pl
 
 from fapp_model.api.steps.drafts import build_case, check_draft
 from fapp_model.api.steps.workers import Workers
-from fapp_model.case.case import FRAMES, Array, Case, grid, names
+from fapp_model.case.case import FRAMES, Case, grid
 from fapp_model.case.fields import CORNERS
 from fapp_model.case.inputs import Inputs, Source
-from fapp_model.case.routes import stock_value, ways_of
+from fapp_model.case.routes import stock_value
 from fapp_model.demand.built_in import DEFAULT_HORIZON, forecasts_as_of, past_origins
 from fapp_model.demand.methods import LEAST_HISTORY
 from fapp_model.errors import FappError, refusal
@@ -21,17 +20,12 @@ from fapp_model.figures import amount
 from fapp_model.months import add_months, iso, spans
 from fapp_model.progress import report
 from fapp_model.results.plan import PRODUCTION, Plan
-from fapp_model.results.usage import starts
 from fapp_model.risk.scores import HINDSIGHT, scores
-from fapp_model.risk.settlement import committed_cost, settle
-from fapp_model.rolling.opening import held_to, opened_with
-from fapp_model.rolling.pipeline import (
-    Pipeline,
-    empty_pipeline,
-    orders_of,
-    with_case_receipts,
-    with_pipeline,
-)
+from fapp_model.rolling.opening import held_to
+from fapp_model.simulation.month import advance
+from fapp_model.simulation.opening import opened, opening_state
+from fapp_model.simulation.planned import choices_of, decisions_of, terms_of
+from fapp_model.simulation.state import State
 from fapp_model.solver.solve import solve_variant
 from fapp_model.wording import named
 
@@ -61,10 +55,9 @@ class Replay:
     """One variant's way through the months so far."""
 
     variant: str
-    opening: Mapping[str, Array] = field(default_factory=dict)
+    state: State | None = None
     last_plan: pl.DataFrame | None = None
     rows: tuple[dict[str, Any], ...] = ()
-    pipeline: Pipeline | None = None
     solved: tuple[Case, Plan] | None = None  # of the last month
 
 
@@ -175,25 +168,21 @@ def _earned(replay: Replay) -> str:
 
 
 def carry_out(month: Month, replay: Replay, is_last: bool) -> Replay:
+    """The replay after one more month: planned on what was known, and settled on what came."""
     knows_all = replay.variant == HINDSIGHT
-    case = opened_with(month.actual if knows_all else month.known, replay.opening)
-    pipeline = replay.pipeline or empty_pipeline(grid(case, case.products["opening_stock"])[:, 0])
-    case = with_pipeline(case, pipeline)
+    case = month.actual if knows_all else month.known
+    before = replay.state or opening_state(case)
+    case = opened(case, before)
     if replay.last_plan is not None and not knows_all:
         case = held_to(case, replay.last_plan)
     # A limit that is broken on paper would earn real money here, so demand gives way first.
-    solved = solve_variant(case, "point" if knows_all else replay.variant, relax="demand")
-    plan = solved.plan
+    plan = solve_variant(case, "point" if knows_all else replay.variant, relax="demand").plan
     if not plan.exists:
         raise FappError(f"{replay.variant} found no plan for {iso(case.as_of)}. Raise time_limit.")
-    demand = grid(month.actual, month.actual.demand["point"])[:, 0]
-    settled = settle(case, plan, demand[None, :, None])
-    first, after = (
-        plan.periods.row(0, named=True),
-        _moved_on(with_case_receipts(pipeline, case), case, plan),
-    )
-    later = (after.units.unreported(m) for m in after.units.started if m > case.as_of)
-    credit = settled.credit.item() + float(np.sum(sum(later) * stock_value(case)[:, 0]))
+    demand = grid(month.actual, month.actual.demand["point"])[:, :1]
+    decisions = decisions_of(case, 0, choices_of(case, plan), before)
+    state, ledger = advance(terms_of(case, 0), before, decisions, demand)
+    credit = stock_value(case)[:, 0] @ state.goods if is_last else 0
     output = plan.products.select("product", "period", production=PRODUCTION)
     shared = output.join(
         output.clear() if replay.last_plan is None else replay.last_plan, on=["product", "period"]
@@ -203,47 +192,15 @@ def carry_out(month: Month, replay: Replay, is_last: bool) -> Replay:
         "period": case.as_of,
         "status": plan.status,
         "demand": demand.sum(),
-        "produced": grid(case, output["production"])[:, 0].sum(),
-        "on_time": settled.on_time.item(),
-        "stock": settled.stock.sum(),
-        "backlog": settled.backlog.sum(),
-        "workforce": first["workforce"],
-        "investment": first["investment"],
-        "net_profit": settled.margin.item() + is_last * credit - committed_cost(plan)[0],
+        "produced": decisions.started.sum(),
+        "on_time": ledger.on_time.sum(),
+        "stock": state.stock.total.sum(),
+        "backlog": state.owed.total.sum(),
+        "workforce": plan.periods["workforce"][0],
+        "investment": decisions.investment.item(),
+        "net_profit": (ledger.net_profit + credit).item(),
         "planned": float(shared["production_right"].sum()),
         "moved": float((shared["production"] - shared["production_right"]).abs().sum()),
     }
-    opening = _next_opening(case, plan, after) | {
-        "opening_stock": settled.stock[:, 0],
-        "opening_backlog": settled.backlog[:, 0],
-    }
     held = output.join(plan.periods[["period", "workforce"]], on="period", maintain_order="left")
-    return Replay(replay.variant, opening, held, (*replay.rows, row), after, (case, plan))
-
-
-def _moved_on(pipeline: Pipeline, case: Case, plan: Plan) -> Pipeline:
-    ways, started, units = ways_of(case), starts(case, plan)[:, 0], pipeline.units
-    for wait in np.unique(ways.lead_time).tolist():
-        units = units.plus(
-            add_months(case.as_of, wait), ways.by_product(started * (ways.lead_time == wait))
-        )
-    joins = add_months(case.as_of, int(case.settings["training_months"]))
-    ordered = case.investments.with_columns(plan.investments["count"]).filter(period=case.as_of)
-    return Pipeline(
-        units,
-        (*pipeline.arrivals, units.total(case.as_of)),
-        pipeline.people.plus(joins, plan.periods["hired"].to_numpy()[:1]),
-        pipeline.orders + orders_of(ordered),
-    )
-
-
-def _next_opening(case: Case, plan: Plan, after: Pipeline) -> dict[str, Array]:
-    first, resources = plan.periods.row(0, named=True), names(case, "resource")
-    now, then = (after.delivered(add_months(case.as_of, n), resources) for n in (0, 1))
-    typed = grid(case, case.resources["ordered_capacity"])[:, 0]
-    return {
-        "opening_workforce": np.array([first["workforce"] * (1 - case.periods["attrition"][0])]),
-        "past_investment": np.array([case.settings["past_investment"] + first["investment"]]),
-        "past_capacity": grid(case, plan.resources["added_capacity"])[:, 0] - typed + then - now,
-        "opening_material": grid(case, plan.materials["carried"])[:, 0],
-    }
+    return Replay(replay.variant, state, held, (*replay.rows, row), (case, plan))
