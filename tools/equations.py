@@ -12,12 +12,14 @@ import sys
 from dataclasses import dataclass
 from importlib import import_module
 
+import numpy as np
 import polars as pl
 import pyomo.core as pyo
 
 from fapp_model import formulation, read_case
 from fapp_model.case.fields import TABLES, Limit
 from fapp_model.case.limits import LIMITS, last_month_only, table_of
+from fapp_model.case.owed import with_owed
 from fapp_model.formulation.given import Model
 from fapp_model.formulation.model import build_model, data_for
 
@@ -33,6 +35,7 @@ VARIABLES = {
     "setup": ("setup[i,j,t]", "1 if the route is set up in the month, or else 0."),
     "lots": ("lots[i,j,t]", "The whole number of lots started."),
     "lost": ("lost[i,t]", "The month's orders of a repriced product that are never shipped."),
+    "lost_owed": ("lost_owed[i,a]", "Orders owed at an old price that are never shipped."),
     "workforce": ("W[t]", "The trained workforce."),
     "hired": ("H[t]", "Hires."),
     "laid_off": ("L[t]", "Layoffs."),
@@ -77,6 +80,7 @@ def full_model() -> Model:
     changes += ["subcontract_cost=1", "previous_production=1", "change_cost=1"]
     changes += ["price[2027-02]=8", "support_spread=0.2"]
     case = read_case({name: pl.DataFrame(rows) for name, rows in tables.items()}, overrides=changes)
+    case = with_owed(case, units=np.ones((1, 1)), price=np.ones((1, 1)))
     return build_model(data_for(case, ["hedged", "buffered"]).given())
 
 

@@ -31,13 +31,20 @@ def no_rows(name: str) -> pl.DataFrame:
     return pl.DataFrame(schema=keys | texts | dict.fromkeys(table.by_name, pl.Float64))
 
 
+def nothing_owed() -> pl.DataFrame:
+    return pl.DataFrame(
+        schema={"product": pl.String, "layer": pl.Int32, "units": pl.Float64, "price": pl.Float64}
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class Case:
     """One plant over one horizon. A null is a limit that is off, or an option not available.
 
     `products`, `demand`, `resources` and `materials` hold every month of their first name, then
     every month of the next, so a column reshapes into a name-by-month array. `routes` holds those
-    that are listed, and in `investments` an option has no cost while it is not on offer.
+    that are listed, and in `investments` an option has no cost while it is not on offer. `owed`
+    is not typed: it holds the prices of the opening backlog, for `case/owed.py` alone to read.
     """
 
     settings: Settings
@@ -51,6 +58,7 @@ class Case:
     notices: tuple[str, ...] = ()
     routes: pl.DataFrame = field(default_factory=lambda: no_rows("routes"))
     investments: pl.DataFrame = field(default_factory=lambda: no_rows("investments"))
+    owed: pl.DataFrame = field(default_factory=nothing_owed)
 
     @property
     def plant(self) -> str:

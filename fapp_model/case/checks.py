@@ -21,6 +21,7 @@ from fapp_model.case.fields import (
     Settings,
 )
 from fapp_model.case.inputs import Inputs
+from fapp_model.case.investment_checks import check_investments
 from fapp_model.case.limits import user_name
 from fapp_model.case.routes import all_routes
 from fapp_model.errors import Findings, Problem, did_you_mean, listed, nearest, refusal
@@ -139,6 +140,7 @@ def check_case(case: Case, inputs: Inputs, findings: Findings) -> None:
                 findings.add_many(problems, len(problems))
     check_corners("demand", case.demand, findings)
     check_corners("supply", case.materials, findings)
+    check_investments(case, inputs, findings)
     if findings.problems and case.routes.height:
         return  # a route may belong to no product
     _check_workforce(case, inputs, findings)

@@ -4,7 +4,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from fapp_model.case.case import Array, Case, grid, names, positions
+from fapp_model.case.case import Array, Case, Index, grid, names, positions
+from fapp_model.case.owed import owed_of
 from fapp_model.case.routes import added_up, delayed, stock_value
 
 # Of a product's margin: what the default shortfall cost adds to holding, over all months but the
@@ -18,11 +19,19 @@ def is_open(case: Case) -> NDArray[np.bool_]:
     return np.asarray((capacity > 0) | ~capacity.any(axis=1, keepdims=True))
 
 
+def owes_at_old_prices(case: Case) -> NDArray[np.bool_]:
+    """For each product, whether orders owed at the start have a price other than the first."""
+    units, price = owed_of(case)
+    first_price = grid(case, case.products["price"])[:, 0]
+    return np.asarray(((units > 0) & (price != first_price)).any(axis=0))
+
+
 def is_repriced(case: Case) -> NDArray[np.bool_]:
-    """For each product, whether it allows backorders and its price changes over the horizon."""
+    """For each product, whether an order may be shipped in a month that has another price."""
     price = grid(case, case.products["price"])
     can_wait = np.isfinite(grid(case, case.products["backorder_cost"], np.inf))
-    return np.asarray((price != price[:, :1]).any(axis=1) & can_wait.any(axis=1))
+    changes = (price != price[:, :1]).any(axis=1) & can_wait.any(axis=1)
+    return np.asarray(changes | owes_at_old_prices(case))
 
 
 def stock_target(case: Case) -> Array:
@@ -98,12 +107,14 @@ def counts_heads(case: Case) -> tuple[bool, bool]:
     return whole and not leaves, whole and (leaves or case.settings["training_months"] > 0)
 
 
+def adds_to(case: Case) -> Index:
+    """For each investment option, the position of its resource."""
+    return positions(case, "resource", case.investments["resource"].to_list()[:: len(case.months)])
+
+
 def by_resource(case: Case, by_option: Array) -> Array:
     """Adds up an array of investment options by months into resources by months."""
-    resources = positions(
-        case, "resource", case.investments["resource"].to_list()[:: len(case.months)]
-    )
-    return added_up(resources, by_option, len(names(case, "resource")))
+    return added_up(adds_to(case), by_option, len(names(case, "resource")))
 
 
 def in_use(case: Case, ordered: Array) -> Array:

@@ -369,7 +369,8 @@ TABLES = {table.name: table for table in (
           "terms are those of the month of the order. An option that has only dated rows is on "
           "offer in those months.", ("option",), (
         Field("cost", "money", "Invested for one, in the month of the order."),
-        Field("capacity", "hours a month", "What one adds to the resource.", "required"),
+        Field("capacity", "hours a month", "What one adds to the resource, unless "
+              "capacity_share is given.", "not set"),
         Field("lead_time", "months", "From the order to the first month of use.", kind="whole",
               most=MAX_MONTHS),
         Field("running_cost", "money a month", "Operating expense for one, once it is in use."),
@@ -379,6 +380,8 @@ TABLES = {table.name: table for table in (
                           "No more of {} may be bought")),
         Field("past_count", "", "Ordered in earlier months.", monthly=False,
               filled_in="from the warehouse"),
+        Field("capacity_share", "share", "In place of capacity: one adds this share of the "
+              "resource's own capacity in each month, as a shift does.", "not set"),
     ), ("period",), (_text("resource", "The resource that it adds to."),)),
     Table("routings", "The resources that each product needs. A row with no route holds for every "
           "route.", ("product", "resource"), (

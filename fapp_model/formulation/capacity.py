@@ -23,7 +23,8 @@ def add(m: Model) -> None:
 def most_tooling(case: Case, variant: str) -> Array:
     useful = grid(case, case.resources["capacity_per_investment"]) > 0
     decided = np.isfinite(grid(case, case.resources["decided_investment"], np.nan))
-    whole_only = ~useful & (by_resource(case, grid(case, case.investments["capacity"])) > 0)
+    adds = sum(grid(case, case.investments[name]) for name in ("capacity", "capacity_share"))
+    whole_only = ~useful & (by_resource(case, np.asarray(adds)) > 0)
     return np.where((useful & invests(variant)) | (decided & ~whole_only), np.inf, 0.0)
 
 
@@ -66,7 +67,8 @@ def invested(m: Model, t: int) -> Expr:
 def capacity(m: Model, r: str, t: int) -> Expr:
     """The load on a resource fits its capacity and what investment has added so far.
 
-    resource_load[r,t] <= capacity[r,t] + is_open[r,t] * (past_capacity[r] + ordered_capacity[r,t]
+    resource_load[r,t] <= capacity[r,t] * (1 + Σ_o in_use(capacity_share)[o,t])
+    + is_open[r,t] * (past_capacity[r] + ordered_capacity[r,t]
     + Σ_(s<=t) capacity_per_investment[r,s] * tooling[r,s] + Σ_o in_use(capacity)[o,t])
     Paper: (12) to (14)
     """
@@ -76,4 +78,5 @@ def capacity(m: Model, r: str, t: int) -> Expr:
     bought = sum(given.capacity_per_investment[r, s] * m.tooling[r, s] for s in range(t + 1))
     bought += sum(in_use(m, given.option_capacity, o, t) for o in m.options_of[r])
     added = given.is_open[r, t] * (given.past_capacity[r, t] + bought)
-    return m.resource_load[r, t] <= given.capacity[r, t] + added
+    shifts = sum(in_use(m, given.capacity_share, o, t) for o in m.options_of[r])
+    return m.resource_load[r, t] <= given.capacity[r, t] * (1 + shifts) + added

@@ -12,6 +12,7 @@ from fapp_model.case import derived
 from fapp_model.case.case import Array, Case, first_month, grid, names, usable_supply
 from fapp_model.case.fields import PLANT_SETTINGS, TABLES
 from fapp_model.case.lots import largest_lot
+from fapp_model.case.owed import owed_of
 from fapp_model.case.routes import Needs, all_routes, has_setup, receipts, stock_value, ways_of
 
 Model: TypeAlias = Any  # Pyomo has no type annotations
@@ -105,6 +106,10 @@ def data_of(case: Case) -> Data:
         stock_target=np.where(target > 0, target, np.nan),
         **({"shortfall_price": derived.shortfall_price(case)} if target.any() else {}),
     )
+    if sets["owing"]:
+        # As shares, so that `opening_backlog` alone says how much is owed.
+        units, price = (layers.T[derived.owes_at_old_prices(case)] for layers in owed_of(case))
+        add("owing", "ages", owed_share=units / units.sum(axis=1, keepdims=True), owed_price=price)
     if sets["set_up"]:
         add("routes", "months", largest_lot=largest_lot(case))
     add(
@@ -133,7 +138,10 @@ def data_of(case: Case) -> Data:
         option_cost=column("investments", "cost"),
         option_capacity=column("investments", "capacity"),
         max_count=column("investments", "max_count", np.nan),
-        **{name: column("investments", name) for name in ("running_cost", "past_count")},
+        **{
+            name: column("investments", name)
+            for name in ("capacity_share", "running_cost", "past_count")
+        },
     )
     add("routings", "months", hours=ways.hours.amounts)
     add("setups", "months", setup_hours=ways.setup_hours.amounts)
@@ -169,6 +177,8 @@ def _sets(case: Case) -> dict[str, Any]:
         "recipes": pairs(ways.materials, "material"),
         "parts": pairs(ways.components, "product"),
         "repriced": list(compress(products, derived.is_repriced(case))),
+        "owing": list(compress(products, derived.owes_at_old_prices(case))),
+        "ages": list(range(len(owed_of(case)[0]))),
         "set_up": list(compress(routes, has_setup(case))),
         "with_unit_cost": list(compress(routes, costs)),
         "in_multiples": list(compress(routes, multiples)),

@@ -3,7 +3,8 @@
 import numpy as np
 import pyomo.core as pyo
 
-from fapp_model.case.case import Array, Case, grid, positions
+from fapp_model.case.case import Array, Case, grid
+from fapp_model.case.derived import adds_to
 from fapp_model.case.variants import invests
 from fapp_model.formulation.given import Expr, Model
 
@@ -21,8 +22,7 @@ def most_bought(case: Case, variant: str) -> Array:
     A decision to invest lets any variant buy.
     """
     terms, months = case.investments, len(case.months)
-    resource = positions(case, "resource", terms["resource"].gather_every(months))
-    decided = grid(case, case.resources["decided_investment"])[resource] > 0
+    decided = grid(case, case.resources["decided_investment"])[adds_to(case)] > 0
     in_time = np.arange(months) + grid(case, terms["lead_time"]) < months
     offered = np.isfinite(grid(case, terms["cost"], np.inf))
     return np.where(offered & (decided | (in_time & invests(variant))), np.inf, 0.0)

@@ -13,7 +13,7 @@ from fapp_model.case.sizes import Sizes, sizes_of
 from fapp_model.case.variants import invests
 from fapp_model.demand.bounds import demand_bounds
 from fapp_model.errors import FappError, listed
-from fapp_model.results.outcome import billed, orders_of
+from fapp_model.results.outcome import billed, orders_of, sales
 from fapp_model.results.plan import Plan, toc_measures
 from fapp_model.results.shop_audit import shop_checks
 from fapp_model.results.tolerance import Check, at_most, before, equal
@@ -42,9 +42,10 @@ def _unused_unless_priced(case: Case, amount: pl.Series, cost: pl.Series) -> boo
     return not grid(case, amount)[np.isnan(grid(case, cost, np.nan))].any()
 
 
-def _sold(case: Case, plan: Plan) -> Array:
-    """Each month's orders that are shipped, sooner or later."""
-    return grid(case, plan.products["on_time"] + plan.products["late"])
+def _lost(case: Case, plan: Plan) -> Array:
+    """Each month's orders that are taken, and never shipped."""
+    orders = orders_of(case, grid(case, plan.products["effective_demand"]))
+    return orders - grid(case, plan.products["on_time"] + plan.products["late"])
 
 
 def _products(case: Case, plan: Plan, sizes: Sizes) -> Iterator[Check]:
@@ -65,7 +66,7 @@ def _products(case: Case, plan: Plan, sizes: Sizes) -> Iterator[Check]:
     served = frame["on_time"] + frame["late"] + frame["lost"] + frame["turned_away"]
     wanted = orders_of(case, grid(case, case.demand["point"] + frame["above_forecast"]))
     yield "demand outcome", equal(grid(case, served), wanted, size)
-    lost = (orders_of(case, demand) - _sold(case, plan)).cumsum(axis=1)
+    lost = _lost(case, plan).cumsum(axis=1)
     yield "lost", at_most(lost, backlog, size) and equal(lost[:, -1:], backlog[:, -1:], size)
     for amount, cost in (
         ("overtime", "overtime_cost"),
@@ -142,9 +143,8 @@ def _money(case: Case, plan: Plan, sizes: Sizes) -> Iterator[Check]:
     added = settings["past_investment"] + amount("investment").cumsum(axis=1)
     stocked = (stock_value(case) * amount("stock")).sum(axis=0)
     revenue, repriced = rate("price") * amount("shipped"), is_repriced(case)
-    revenue[repriced] = billed(
-        *(v[repriced] for v in (rate("price"), _sold(case, plan), amount("shipped")))
-    )
+    sold, price = sales(case, amount("effective_demand"), _lost(case, plan))
+    revenue[repriced] = billed(price[repriced], sold[repriced], amount("shipped")[repriced])
     terms = {
         "revenue": revenue,
         "shortfall_cost": shortfall_price(case)

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fapp_model.case.case import Array, Case, corners, grid
+from fapp_model.case.owed import owed_of
 from fapp_model.case.variants import treatment
 from fapp_model.demand.bounds import unserved
 from fapp_model.demand.distribution import possibility
@@ -33,6 +34,24 @@ def newest_lost(orders: Array, backlog: Array) -> Array:
     return np.asarray(np.clip(backlog[:, -1:] - later, 0, orders))
 
 
+def sales(case: Case, demand: Array, lost: Array) -> tuple[Array, Array]:
+    """The orders that are shipped sooner or later, and their prices, oldest first.
+
+    Both are products by the layers of the opening backlog and then the months. The first month's
+    `lost` covers those layers too: it takes the cheapest orders, and among equals the newest.
+    """
+    owed, owed_price = owed_of(case)
+    orders = np.hstack([owed.T, demand])
+    price = np.hstack([owed_price.T, grid(case, case.products["price"])])
+    newest = len(owed)  # the column of the first month's own orders
+    turn = newest - np.argsort(price[:, newest::-1], axis=1, kind="stable")
+    queue = np.take_along_axis(orders, turn, axis=1)
+    kept = np.clip(queue.cumsum(axis=1) - lost[:, :1], 0, queue)
+    np.put_along_axis(orders, turn, kept, axis=1)
+    orders[:, newest + 1 :] -= lost[:, 1:]
+    return orders, price
+
+
 def demand_outcome(
     case: Case, variant: str, demand: Array, backlog: Array, lost: Array
 ) -> dict[str, Array]:
@@ -42,7 +61,8 @@ def demand_outcome(
     """
     forecast = grid(case, case.demand["point"])
     waiting = np.maximum(backlog - lost.cumsum(axis=1), 0)
-    on_time = np.maximum(demand - lost - waiting, 0)
+    sold, _ = sales(case, demand, lost)
+    on_time = np.maximum(sold[:, -len(case.months) :] - waiting, 0)
     below = np.maximum(forecast - demand, 0)
     forced = np.minimum(unserved(case, variant), below)  # no choice of the plan's
     return {
@@ -59,7 +79,7 @@ def billed(price: Array, orders: Array, shipped: Array) -> Array:
     start = np.zeros((len(price), 1))
     units, money = (np.hstack([start, v.cumsum(axis=1)]) for v in (orders, orders * price))
     so_far = [np.interp(*row) for row in zip(shipped.cumsum(axis=1), units, money, strict=True)]
-    return np.diff(np.reshape(so_far, price.shape), prepend=0)
+    return np.diff(np.reshape(so_far, shipped.shape), prepend=0)
 
 
 def serve(

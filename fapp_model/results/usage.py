@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from fapp_model.case.case import Array, Case, grid, usable_supply, with_grids
-from fapp_model.case.derived import by_resource, in_use, is_open
+from fapp_model.case.derived import adds_to, by_resource, in_use, is_open
 from fapp_model.case.limits import LIMITS, cells_of, last_month_only, rows_of, table_of
 from fapp_model.case.routes import all_routes, ways_of
 from fapp_model.results.plan import EXPENSES, Plan
@@ -27,12 +27,17 @@ def starts(case: Case, plan: Plan) -> Array:
 
 def investment_plan(case: Case, count: Array) -> pl.DataFrame:
     terms = case.investments
+    hours, share, running_cost = (
+        in_use(case, count * grid(case, terms[name]))
+        for name in ("capacity", "capacity_share", "running_cost")
+    )
+    own_hours = grid(case, case.resources["capacity"])[adds_to(case)]
     return terms[["option", "resource", "period"]].with_columns(
         count=count.ravel(),
         arrives=months_later(terms["lead_time"]),
         investment=(count * grid(case, terms["cost"])).ravel(),
-        added_capacity=in_use(case, count * grid(case, terms["capacity"])).ravel(),
-        running_cost=in_use(case, count * grid(case, terms["running_cost"])).ravel(),
+        added_capacity=(hours + share * own_hours).ravel(),
+        running_cost=running_cost.ravel(),
     )
 
 

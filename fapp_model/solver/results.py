@@ -6,11 +6,18 @@ import numpy as np
 import polars as pl
 
 from fapp_model.case.case import Array, Case, grid, with_grids
-from fapp_model.case.derived import by_resource, is_repriced
+from fapp_model.case.derived import by_resource, is_repriced, owes_at_old_prices
 from fapp_model.case.limits import LIMITS
 from fapp_model.case.routes import all_routes, has_setup, receipts, ways_of
 from fapp_model.results.delays import delays
-from fapp_model.results.outcome import billed, demand_outcome, newest_lost, orders_of, target_demand
+from fapp_model.results.outcome import (
+    billed,
+    demand_outcome,
+    newest_lost,
+    orders_of,
+    sales,
+    target_demand,
+)
 from fapp_model.results.plan import Plan, toc_measures
 from fapp_model.results.usage import (
     investment_plan,
@@ -36,6 +43,8 @@ def to_plan(case: Case, variant: str, program: Program, optimum: Optimum) -> Pla
     lost = newest_lost(orders, backlog)
     if repriced.any():
         lost[repriced] = value("lost")[repriced]
+    if (owing := owes_at_old_prices(case)).any():
+        lost[owing, 0] += value("lost_owed").sum(axis=1)
     ways, given = ways_of(case), all_routes(case)
     made = value("regular") + value("overtime")
     started, setup, expired = np.vstack([made, value("subcontracted")]), 0 * made, 0 * demand
@@ -75,8 +84,10 @@ def to_plan(case: Case, variant: str, program: Program, optimum: Optimum) -> Pla
         }
     )
     if repriced.any():  # the model books these orders as they come; a plan, as they are shipped
-        price, sold = grid(case, case.products["price"])[repriced], (orders - lost)[repriced]
-        moved = billed(price, sold, shipped[repriced]) - price * sold
+        sold, price = (values[repriced] for values in sales(case, demand, lost))
+        by_order, later = price * sold, 1 - len(case.months) + sold.shape[1]
+        booked = np.column_stack([by_order[:, :later].sum(axis=1), by_order[:, later:]])
+        moved = billed(price, sold, shipped[repriced]) - booked
         periods = periods.with_columns(periods["revenue"] + moved.sum(axis=0))
     plan = Plan(
         variant,

@@ -28,6 +28,7 @@ _CASE_TABLES = {
     "demand": "fuzzy_demand",
     "routes": "case_routes",
     "investments": "case_investments",
+    "owed": "case_owed",
 }
 PLAN_TABLES = {
     "products": "product_plan",

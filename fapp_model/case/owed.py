@@ -1,0 +1,53 @@
+"""The orders owed at the start, in layers that keep the prices at which they came."""
+
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from fapp_model.case.case import Array, Case, grid, names, nothing_owed, positions
+
+
+def with_owed(case: Case, units: Array, price: Array) -> Case:
+    """The case with this opening backlog. Both arrays are layers by products, oldest first.
+
+    If every order has the first month's price, `opening_backlog` says it all and no layer is kept.
+    """
+    backlog = pl.Series("opening_backlog", units.sum(axis=0).repeat(len(case.months)), pl.Float64)
+    case = replace(case, products=case.products.with_columns(backlog), owed=nothing_owed())
+    layer, product = np.nonzero(units > 0)
+    first_price = grid(case, case.products["price"])[:, 0]
+    if np.allclose(price[layer, product], first_price[product], rtol=1e-12, atol=0):
+        return case
+    rows = {
+        "product": pl.Series(names(case, "product")).gather(product),
+        "layer": np.unique(layer, return_inverse=True)[1],
+        "units": units[layer, product],
+        "price": price[layer, product],
+    }
+    return replace(case, owed=pl.DataFrame(rows).cast(case.owed.schema))
+
+
+def owed_of(case: Case) -> tuple[Array, Array]:
+    """The units and the price of the opening backlog, each as layers by products, oldest first.
+
+    The layers add up to `opening_backlog`. If that was lowered, the oldest orders are gone, as they
+    ship first. What it has beyond the record is a last layer, at the first month's price.
+    """
+    backlog, first_price = (
+        grid(case, case.products[name])[:, 0] for name in ("opening_backlog", "price")
+    )
+    if case.owed.is_empty():
+        return backlog[None].copy(), first_price[None].copy()
+    layer, product = case.owed["layer"].to_numpy(), positions(case, "product", case.owed["product"])
+    units = np.zeros((layer.max() + 1, len(backlog)))
+    price = units + first_price
+    units[layer, product], price[layer, product] = case.owed["units"], case.owed["price"]
+
+    added = backlog - units.sum(axis=0)
+    added[np.abs(added) <= 1e-12 * backlog] = 0
+    older = units.cumsum(axis=0) - units
+    units -= np.clip(-added - older, 0, units)
+    if (added > 0).any():
+        return np.vstack([units, np.maximum(added, 0)]), np.vstack([price, first_price])
+    return units, price
