@@ -20,7 +20,7 @@ from fapp_model.case.fields import (
     Field,
     Settings,
 )
-from fapp_model.case.inputs import Inputs
+from fapp_model.case.inputs import Inputs, Source
 from fapp_model.case.investment_checks import check_investments
 from fapp_model.case.limits import user_name
 from fapp_model.case.routes import all_routes
@@ -82,9 +82,26 @@ def check_names(inputs: Inputs, findings: Findings) -> None:
                 continue
             strangers = source.rows.filter(~pl.col(subject).is_in(known))
             strangers = strangers.unique(subject, keep="first", maintain_order=True)
-            if name == "actuals":  # history may hold products that are no longer made
+            if name == "actuals":
+                _check_material_counts(source, inputs.countable, findings)
+                strangers = strangers.filter(~pl.col(subject).is_in(inputs.countable))
+                # History may hold products that are no longer made.
                 strangers = _note_retired(source.place, strangers, known, inputs, findings)
-            report_strangers(source.place, strangers, subject, known, findings)
+            meant = known + sorted(inputs.countable) if name == "actuals" else known
+            report_strangers(source.place, strangers, subject, meant, findings)
+
+
+def _check_material_counts(actuals: Source, materials: set[str], findings: Findings) -> None:
+    """A material's row in actuals holds a count and nothing else. A 0 says nothing else."""
+    rows = actuals.rows.filter(pl.col("product").is_in(materials))
+    for column in ("demand", "produced", "backlog"):
+        wrong = rows.filter(pl.col(column) > 0)
+        remedy = f"Empty {column}: of a material only the stock is counted."
+        problems = (
+            Problem(actuals.place, f"'{name}' is a material, not a product", remedy, row, column)
+            for name, row in wrong["product", "row"].iter_rows()
+        )
+        findings.add_many(problems, wrong.height)
 
 
 def _note_retired(
@@ -94,14 +111,16 @@ def _note_retired(
         return strangers
 
     def is_typo(name: str) -> bool:
-        """Whether it is spelled nearly like a product that lacks a row in one of its months."""
-        months = inputs.actuals.filter(product=name)["period"]
+        """Whether it is spelled nearly like a name that lacks a row in one of its months."""
+        own = inputs.actuals.filter(product=name)
+        is_count = own.filter(pl.max_horizontal("demand", "produced") > 0).is_empty()
+        months, alike = own["period"], set(known) | (inputs.countable if is_count else set())
         rows = (
-            inputs.actuals.filter(pl.col("period").is_in(months.implode()))
+            inputs.all_actuals.filter(pl.col("period").is_in(months.implode()))
             .group_by("product")
             .len()
         )
-        return bool(nearest(name, set(known) - set(rows.filter(len=len(months))["product"])))
+        return bool(nearest(name, alike - set(rows.filter(len=len(months))["product"])))
 
     typos = list(filter(is_typo, strangers["product"].head(50)))
     if retired := [name for name in strangers["product"] if name not in typos]:

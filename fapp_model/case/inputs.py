@@ -56,6 +56,26 @@ class Inputs:
 
     @property
     def actuals(self) -> pl.DataFrame:
+        """The actuals of products."""
+        materials = self.countable
+        return (
+            self.all_actuals.filter(~pl.col("product").is_in(materials))
+            if materials
+            else self.all_actuals
+        )
+
+    @property
+    def material_counts(self) -> pl.DataFrame:
+        counts = self.all_actuals.filter(pl.col("product").is_in(self.countable))
+        return counts.select("period", "stock", material="product")
+
+    @property
+    def countable(self) -> set[str]:
+        """The materials that actuals may name. A name that is also in products is the product."""
+        return self.listed("materials", "material") - self.listed("products", "product")
+
+    @property
+    def all_actuals(self) -> pl.DataFrame:
         if "actuals" in self.tables:
             return self.tables["actuals"].rows.drop("row")
         values = dict.fromkeys(("demand", "produced", "stock", "backlog"), pl.Float64)

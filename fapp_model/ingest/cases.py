@@ -84,7 +84,7 @@ def read_inputs(
                 tables[name] = read_families(sheet, own, findings)
             elif name == "scenarios":
                 scenarios = read_scenarios(sheet, findings)
-            elif (source := read_series(sheet, own, _known(tables), findings)).rows.height:
+            elif (source := read_series(sheet, own, _known(name, tables), findings)).rows.height:
                 tables[name] = source
             unread.discard(name)
     if unread:
@@ -169,12 +169,15 @@ def _how_to_add(name: str, case: Path | Mapping[str, Any], found: Contents) -> s
     return f"Add {home}; `fapp init` writes one."
 
 
-def _known(tables: Mapping[str, Source]) -> Known:
+def _known(name: str, tables: Mapping[str, Source]) -> Known:
     products = frozenset(tables["products"].rows["product"] if "products" in tables else ())
     products |= frozenset(former_names(tables))
     families = tables["families"].rows if "families" in tables else None
+    has_counts = name == "actuals" and "materials" in tables
+    materials = frozenset(tables["materials"].rows["material"] if has_counts else ())
     if "forecast" not in tables:
-        return Known(products, families)
+        return Known(products, families, materials=materials)
     rows = tables["forecast"].rows
     undated = rows.filter(rows["as_of"].is_null())
-    return Known(products, families, cast(date, undated["period"].min() or rows["as_of"].max()))
+    first = cast(date, undated["period"].min() or rows["as_of"].max())
+    return Known(products, families, first, materials)

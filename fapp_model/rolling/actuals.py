@@ -32,7 +32,7 @@ class Reconciled:
 
 def reconcile(inputs: Inputs, recorded: pl.DataFrame, as_of: date) -> Reconciled:
     findings = inputs.findings()
-    typed = inputs.actuals
+    typed = inputs.all_actuals
     is_named = _named_months(inputs.settings["withdraw_actuals"], findings)
     if typed.is_empty() and recorded.is_empty():  # spares a dozen queries that can find nothing
         return Reconciled(inputs.with_findings(findings), typed)

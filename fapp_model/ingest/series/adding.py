@@ -141,7 +141,7 @@ def into_families(
     if known.families is None:
         return frame
     place, first = reader.sheet.place, pl.col(values[0])
-    own = pl.DataFrame({"item": sorted(known.products - known.items)}, {"item": pl.String})
+    own = pl.DataFrame({"item": sorted(known.names - known.items)}, {"item": pl.String})
     links = pl.concat([
         known.families.select("item", "product", "factor"),
         own.with_columns(product="item", factor=1.0),

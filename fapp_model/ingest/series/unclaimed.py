@@ -22,6 +22,7 @@ class Known:
     products: frozenset[str] = frozenset()
     families: pl.DataFrame | None = None
     first_forecast_month: date | None = None
+    materials: frozenset[str] = frozenset()  # only for actuals, which may count them
 
     @property
     def items(self) -> frozenset[str]:
@@ -29,7 +30,7 @@ class Known:
 
     @property
     def names(self) -> frozenset[str]:
-        return self.products | self.items
+        return self.products | self.items | self.materials
 
 
 class Unclaimed:
