@@ -18,6 +18,7 @@ def estimate(
     plant: Plant,
     work: Work,
     running_cost: float,
+    under_way: tuple[Array, Array],
     owed_price: Array,
 ) -> tuple[dict[str, Any], Array]:
     """A past month's estimated revenue, costs and inventory, and `owed_price` at its end.
@@ -37,7 +38,10 @@ def estimate(
     planned = np.nansum(past.by("product", past.history.products, "production")[0])
     extra = rates.get("extra_output_cost", 0) * min(shelf.made.sum() / (planned or np.inf), 1)
     extra += work.route_cost + running_cost
+    value = material + past.padded(in_parts[:, 0], "product")
     row = {
+        "opening_goods": (before.stock + under_way[0]) @ value,
+        "closing_goods": (shelf.stock + under_way[1]) @ value,
         "revenue": old @ owed_price + (shelf.shipped - old) @ price,
         "material_cost": work.material_cost.sum(),
         "workforce_cost": plant.workforce_cost,

@@ -72,12 +72,17 @@ def rolled_state(case: Case, inputs: Inputs, history: History, findings: Finding
             break
         shelf, plant = _as_recorded(past, shelf, plant, only_overrides=month >= start)
         facts = past.by("product", actuals, "demand", "produced", "stock", "backlog")
+        earlier = sum(v for m, v in pipeline.units.started.items() if m >= month)
         next_shelf, work, pipeline = _worked(
             shelf, past, facts, with_reported_receipts(pipeline, past, receipts, joining)
         )
         plant, pipeline = plants.close_plant(plant, past, work, pipeline)
         running = pipeline.running_cost(month)
-        row, owed_price = estimate(past, (shelf, next_shelf), plant, work, running, owed_price)
+        later = sum(v for m, v in pipeline.units.started.items() if m > month)
+        goods = (earlier + 0 * shelf.stock, later + 0 * shelf.stock)
+        row, owed_price = estimate(
+            past, (shelf, next_shelf), plant, work, running, goods, owed_price
+        )
         shelf = next_shelf
         rows.append(row)
         # Once is enough: an earlier month's run has told of the months before it.
