@@ -13,8 +13,6 @@ from fapp_model.api.steps.drafts import (
     apply_what_if,
     build_case,
     check_draft,
-    is_held,
-    roll_forward,
 )
 from fapp_model.api.steps.request import Job, WhatIf, digest, forecast_id
 from fapp_model.case.case import Case
@@ -27,8 +25,16 @@ from fapp_model.ingest.settings import with_run_overrides
 from fapp_model.months import iso
 from fapp_model.results.run import Run
 from fapp_model.rolling.actuals import reconcile, typed_facts, with_recorded_facts
-from fapp_model.rolling.opening import History, opening_table, with_names
-from fapp_model.rolling.pipeline import carried
+from fapp_model.rolling.opening import (
+    History,
+    State,
+    held_to,
+    opened_with,
+    opening_table,
+    with_names,
+)
+from fapp_model.rolling.pipeline import carried, with_pipeline
+from fapp_model.rolling.replay import basis_words, rolled_state
 
 # A draft for the base run, and for each what-if that cannot be made from the base run's case.
 Drafts = list[Draft | None]
@@ -46,7 +52,7 @@ def checked_case(job: Job) -> Case:
     """The case of the job's base run."""
     job = load_history(job)
     draft = build_case(job.inputs, job.as_of, job.history.forecasts)
-    return check_draft(roll_forward(draft, job.history))
+    return check_draft(roll_forward(draft, job.history)[0])
 
 
 def load_history(job: Job) -> Job:
@@ -98,9 +104,10 @@ def draft_cases(job: Job, inputs: Inputs) -> Drafts:
 def assemble_runs(job: Job, drafts: Drafts) -> list[Run]:
     """The base run and then each what-if: rolled forward, overridden and checked."""
     request, inputs = job.request, job.inputs
-    first, *others = (draft and roll_forward(draft, job.history) for draft in drafts)
-    assert first is not None
-    base, state, findings = check_draft(first), first.state, Findings()
+    assert drafts[0] is not None
+    first, state = roll_forward(drafts[0], job.history)
+    others = [draft and roll_forward(draft, job.history)[0] for draft in drafts[1:]]
+    base, findings = check_draft(first), Findings()
     assert state is not None
     variants = job.variants or default_variants(base, request.recorded)
     forecast = forecast_id(inputs)
@@ -136,6 +143,28 @@ def assemble_runs(job: Job, drafts: Drafts) -> list[Run]:
             runs.append(run(case, what_if))
     findings.raise_problems()
     return runs
+
+
+def roll_forward(draft: Draft, history: History) -> tuple[Draft, State | None]:
+    """The draft with the opening state that earlier months left, and held to their plan."""
+    inputs, case, findings = draft.inputs, draft.case, draft.inputs.findings()
+    if case is None or inputs.problems:
+        return draft, None
+    state = rolled_state(case, inputs, history, findings)
+    case, frozen = opened_with(case, state.values), case.settings["frozen_periods"]
+    case = with_pipeline(case, state.pipeline) if state.pipeline else case
+    if history.held.height:
+        if is_held(case):
+            findings.note(f"Output is held to {basis_words(history.held.row(0, named=True))}.")
+        case = held_to(case, history.held)
+    elif frozen:
+        findings.note("No plan of record covers these months yet, so none is frozen.")
+    return Draft(inputs.with_findings(findings), case), state
+
+
+def is_held(case: Case) -> bool:
+    """Whether output is tied to the plan of record, by a freeze or by a cost of change."""
+    return bool(case.settings["frozen_periods"] or case.products["change_cost"].max())
 
 
 def basis_of(case: Case, history: History) -> tuple[object, ...]:
