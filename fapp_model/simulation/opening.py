@@ -1,13 +1,26 @@
 """A case's opening values as a `State`, and a state as the opening values of a case."""
 
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Array, Case, grid
+from fapp_model.case.case import FRAMES, Array, Case, grid
 from fapp_model.case.derived import fresh_opening
+from fapp_model.case.owed import owed_of, with_owed
 from fapp_model.simulation.state import Queue, State, over
+
+
+def between(case: Case, first: date, last: date) -> Case:
+    """The case with only the months from `first` to `last`."""
+    frames = {name: getattr(case, name) for name in FRAMES}
+    cut = {
+        name: frame.filter(frame["period"].is_between(first, last))
+        for name, frame in frames.items()
+        if "period" in frame
+    }
+    return replace(case, **cut)
 
 
 def opening_state(case: Case) -> State:
@@ -23,10 +36,10 @@ def opening_state(case: Case) -> State:
 
     resources, periods = case.resources, case.periods
     capacity = rises(resources["past_capacity"] + resources["ordered_capacity"].fill_null(0))
-    price = grid(case, case.products["price"])[:, 0]
+    owed, price = owed_of(case)
     return State(
         stock=_stock_by_age(case),
-        owed=Queue(first(case.products["opening_backlog"])[None], price[None]),
+        owed=Queue(owed[:, :, None], price),
         under_way=schedule(case.products["under_way"]),
         workforce=np.array([case.settings["opening_workforce"]], float),
         in_training=schedule(periods["in_training"])[:, 0],
@@ -99,4 +112,4 @@ def opened(case: Case, state: State) -> Case:
             values = values.repeat(months, axis=1)
         column = pl.Series(name, over(months, values.T).T.ravel(), pl.Float64)
         case = replace(case, **{table: getattr(case, table).with_columns(column)})
-    return case
+    return with_owed(case, state.owed.units[:, :, 0], state.owed.labels)

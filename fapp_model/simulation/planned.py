@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Array, Case, Index, grid, positions, usable_supply
-from fapp_model.case.derived import by_resource, trainee_wage
+from fapp_model.case.case import Array, Case, Index, grid, usable_supply
+from fapp_model.case.derived import adds_to, by_resource, trainee_wage
 from fapp_model.case.routes import Needs, added_up, all_routes, by_way, ways_of
 from fapp_model.results.plan import Plan
 from fapp_model.results.usage import starts
@@ -82,8 +82,7 @@ def decisions_of(case: Case, t: int, choices: Choices, state: State) -> Decision
         + (overtime_rate * rate(routes["labor_hours"])) @ choices.overtime[:, 0]
         + rate(routes["setup_cost"]) @ choices.setup[:, 0]
     )
-    resource = positions(case, "resource", options["resource"].to_list()[:: len(case.months)])
-    delivery = rate(options["lead_time"]).astype(np.intp)
+    resource, delivery = adds_to(case), rate(options["lead_time"]).astype(np.intp)
 
     def with_machines(name: str, groups: Index, count: int) -> Array:
         return _schedule(delivery, groups, rate(options[name])[:, None] * bought, count)
@@ -102,7 +101,7 @@ def decisions_of(case: Case, t: int, choices: Choices, state: State) -> Decision
         investment=tooling.sum(axis=0) + rate(options["cost"]) @ bought,
         machines=bought,
         capacity=capacity,
-        capacity_share=0 * capacity,
+        capacity_share=with_machines("capacity_share", resource, len(tooling)),
         running_cost=with_machines("running_cost", 0 * resource, 1)[:, 0],
     )
 

@@ -9,7 +9,7 @@ import polars as pl
 
 from fapp_model.api.steps.drafts import build_case, check_draft
 from fapp_model.api.steps.workers import Workers
-from fapp_model.case.case import FRAMES, Case, grid
+from fapp_model.case.case import Case, grid
 from fapp_model.case.fields import CORNERS
 from fapp_model.case.inputs import Inputs, Source
 from fapp_model.case.routes import stock_value
@@ -23,7 +23,7 @@ from fapp_model.results.plan import PRODUCTION, Plan
 from fapp_model.risk.scores import HINDSIGHT, scores
 from fapp_model.rolling.opening import held_to
 from fapp_model.simulation.month import advance
-from fapp_model.simulation.opening import opened, opening_state
+from fapp_model.simulation.opening import between, opened, opening_state
 from fapp_model.simulation.planned import choices_of, decisions_of, terms_of
 from fapp_model.simulation.state import State
 from fapp_model.solver.solve import solve_variant
@@ -133,10 +133,10 @@ def _ending(case: Case, last: date) -> Case:
     """The case up to its `last` month, so that hindsight builds no stock for later ones."""
     if case.months[-1] <= last:
         return case
-    monthly = [name for name in FRAMES if "period" in getattr(case, name)]
-    cut = {name: getattr(case, name).filter(pl.col("period") <= last) for name in monthly}
-    cut["products"] = cut["products"].with_columns(closing_stock=pl.lit(None, pl.Float64))
-    return replace(case, **cut)
+    case = between(case, case.as_of, last)
+    return replace(
+        case, products=case.products.with_columns(closing_stock=pl.lit(None, pl.Float64))
+    )
 
 
 def _with_actual_demand(case: Case, actuals: pl.DataFrame) -> Case:
