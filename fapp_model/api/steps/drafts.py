@@ -1,4 +1,4 @@
-"""One case on its way: spelled out with its demand, rolled on, and then overridden and checked."""
+"""One case on its way: spelled out with its demand, and then overridden and checked."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -19,9 +19,6 @@ from fapp_model.case.shop_checks import check_shop
 from fapp_model.demand.vintage import current_rows, default_as_of, demand_for, with_built_in
 from fapp_model.errors import Findings, Problem, refusal
 from fapp_model.months import add_months, iso, month_range, months_between, spans
-from fapp_model.rolling.opening import History, State, held_to, opened_with
-from fapp_model.rolling.pipeline import with_pipeline
-from fapp_model.rolling.replay import basis_words, rolled_state
 from fapp_model.wording import named
 
 
@@ -31,7 +28,6 @@ class Draft:
 
     inputs: Inputs
     case: Case | None
-    state: State | None = None
 
 
 def build_case(inputs: Inputs, as_of: date | None, recorded: pl.DataFrame | None = None) -> Draft:
@@ -51,28 +47,6 @@ def build_case(inputs: Inputs, as_of: date | None, recorded: pl.DataFrame | None
         case = with_decisions(within_lives(case, inputs, findings), inputs, findings)
         _check_coverage(case, inputs, rows, findings)
     return Draft(inputs.with_findings(findings), case)
-
-
-def roll_forward(draft: Draft, history: History) -> Draft:
-    """The draft with the opening state that earlier months left, and held to their plan."""
-    inputs, case, findings = draft.inputs, draft.case, draft.inputs.findings()
-    if case is None or inputs.problems:
-        return draft
-    state = rolled_state(case, inputs, history, findings)
-    case, frozen = opened_with(case, state.values), case.settings["frozen_periods"]
-    case = with_pipeline(case, state.pipeline) if state.pipeline else case
-    if history.held.height:
-        if is_held(case):
-            findings.note(f"Output is held to {basis_words(history.held.row(0, named=True))}.")
-        case = held_to(case, history.held)
-    elif frozen:
-        findings.note("No plan of record covers these months yet, so none is frozen.")
-    return Draft(inputs.with_findings(findings), case, state)
-
-
-def is_held(case: Case) -> bool:
-    """Whether output is tied to the plan of record, by a freeze or by a cost of change."""
-    return bool(case.settings["frozen_periods"] or case.products["change_cost"].max())
 
 
 def check_draft(draft: Draft) -> Case:
