@@ -5,14 +5,15 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Array, Case, names
+from fapp_model.case.case import Case, names
 from fapp_model.errors import Findings, listed
 from fapp_model.figures import amount
 from fapp_model.months import add_months, iso
-from fapp_model.rolling.opening import History, opening_table, state_of
+from fapp_model.rolling.opening import History, opening_table
 from fapp_model.rolling.past import Past
 from fapp_model.rolling.pipeline import Pipeline, with_case_receipts
-from fapp_model.rolling.plant import Plant
+from fapp_model.rolling.standing import Standing
+from fapp_model.simulation.state import State
 
 
 def note_gaps(case: Case, actuals: pl.DataFrame, history: History, findings: Findings) -> None:
@@ -27,8 +28,7 @@ def _warn_if_unchanged(case: Case, history: History, findings: Findings) -> None
         return
     columns = ["item", "subject", "value"]
     now, before = (
-        set(frame[columns].iter_rows())
-        for frame in (opening_table(case, state_of(case)), history.last_openings)
+        set(frame[columns].iter_rows()) for frame in (opening_table(case), history.last_openings)
     )
     if now == before:
         findings.warn(
@@ -37,11 +37,12 @@ def _warn_if_unchanged(case: Case, history: History, findings: Findings) -> None
         )
 
 
-def warn_of_assumptions(case: Case, history: History, plant: Plant, findings: Findings) -> None:
+def warn_of_assumptions(case: Case, history: History, plant: Standing, findings: Findings) -> None:
     """Warn of hires and purchases that only a plan vouches for, and of a misplaced headcount."""
+    workforce = amount(plant.state.workforce.item())
     if hires := [f"{amount(n, signed=True)} in {iso(month)}" for month, n in plant.assumed_hires]:
         findings.warn(
-            f"the workforce of {amount(plant.workforce)} assumes that planned hires and layoffs "
+            f"the workforce of {workforce} assumes that planned hires and layoffs "
             f"happened: {listed(hires, 4)}. Report the headcount in period_actuals."
         )
     if bought := [
@@ -57,18 +58,19 @@ def warn_of_assumptions(case: Case, history: History, plant: Plant, findings: Fi
     if first.height and first["value"][0] != typed:
         findings.warn(
             f"opening_workforce was changed from {amount(first['value'][0])} to {amount(typed)}, "
-            f"but it describes {iso(start)}; this month opens with {amount(plant.workforce)}. "
+            f"but it describes {iso(start)}; this month opens with {workforce}. "
             "Today's headcount belongs in period_actuals."
         )
 
 
-def warn_of_vanished(past: Past, stock: Array, backlog: Array, findings: Findings) -> None:
+def warn_of_vanished(past: Past, state: State, findings: Findings) -> None:
     """Warn of a dropped product's stock or backlog, once: in the first month without it."""
     count, before = (
         len(names(past.case, "product")),
         replace(past, month=add_months(past.month, -1)),
     )
-    (planned,) = before.by("product", past.history.products, "stock")
+    planned = before.planned("product", "stock")
+    stock, backlog = state.stock.total[:, 0], state.owed.total[:, 0]
     left = [
         f"{name} ({amount(stock[n])} in stock, {amount(backlog[n])} owed)"
         for n, name in enumerate(past.subjects["product"])

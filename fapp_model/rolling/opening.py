@@ -9,7 +9,6 @@ import polars as pl
 
 from fapp_model.case.case import Array, Case, grid, names
 from fapp_model.months import add_months
-from fapp_model.rolling.pipeline import Pipeline
 
 SOURCES = {
     "case": "as typed in the case",
@@ -38,18 +37,19 @@ _SCHEMA = {
 }
 
 
-@dataclass(frozen=True)
-class State:
-    """Opening values by item, each an array over its subjects, and where each came from.
+@dataclass(frozen=True, eq=False)
+class Opening:
+    """A case as earlier months leave it, and by item where each of its opening values came from.
 
-    `estimates` holds what the months on the way there earned, to judge by their volumes.
+    `estimates` holds what those months earned, to judge by their volumes. `shifts` is resources by
+    months: the capacity that they bought as a share of the resource's own.
     """
 
-    values: Mapping[str, Array]
+    case: Case
     sources: Mapping[str, list[str]]
     basis_run_id: int | None = None
     estimates: pl.DataFrame = field(default_factory=pl.DataFrame)
-    pipeline: Pipeline | None = None
+    shifts: Array = field(default_factory=lambda: np.zeros(0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,43 +96,52 @@ def with_names(history: History, names: Mapping[str, str]) -> History:
     return replace(history, **changes)
 
 
-def state_of(case: Case) -> State:
-    values = {
+def values_of(case: Case) -> dict[str, Array]:
+    """The case's opening values by item, each an array over its subjects."""
+    return {
         item: grid(case, getattr(case, f"{subject}s")[name])[:, 0]
         if subject
         else np.array([case.settings[name]], float)
         for item, (name, subject) in ITEMS.items()
     }
-    return State(values, {item: ["case"] * len(value) for item, value in values.items()})
 
 
-def opened_with(case: Case, values: Mapping[str, Array]) -> Case:
-    for item, value in values.items():
-        name, subject = ITEMS[item]
-        if subject:
-            column = pl.Series(name, np.repeat(value, len(case.months)), pl.Float64)
-            frames = {f"{subject}s": getattr(case, f"{subject}s").with_columns(column)}
-            case = replace(case, **frames)
-        else:
-            case = replace(case, settings={**case.settings, name: float(value[0])})
-    return case
-
-
-def opening_table(case: Case, state: State) -> pl.DataFrame:
-    """The case's opening values. Any that differs from `state` was overridden after rolling."""
-    rows = []
-    for item, values in state_of(case).values.items():
+def opening_table(case: Case, opening: Opening | None = None) -> pl.DataFrame:
+    """The case's opening values. Any that differs from `opening` was overridden after rolling."""
+    rows, rolled = [], values_of(opening.case if opening else case)
+    for item, values in values_of(case).items():
         _, kind = ITEMS[item]
         subjects: list[str] | list[None] = names(case, kind) if kind else [None]
-        for subject, value, rolled, source in zip(
-            subjects, values, state.values[item], state.sources[item], strict=True
-        ):
-            source = source if value == rolled else "override"
-            basis = state.basis_run_id if source in ("worked out", "projected") else None
+        for n, (subject, value) in enumerate(zip(subjects, values, strict=True)):
+            source = opening.sources[item][n] if opening else "case"
+            source = source if value == rolled[item][n] else "override"
+            is_rolled = source in ("worked out", "projected")
+            basis = opening.basis_run_id if opening and is_rolled else None
             is_stale = source == "case" and case.settings["start"] not in (None, case.as_of)
             certainty = _CERTAINTY.get(source, "assumed" if is_stale else "given")
             rows.append((item, subject, value, source, basis, certainty))
     return pl.DataFrame(rows, _SCHEMA, orient="row")
+
+
+def carried(case: Case) -> list[pl.DataFrame]:
+    """What rolling fills in besides the opening values."""
+    frames = [
+        case.products[["under_way", "aged_stock"]].filter(pl.any_horizontal(pl.all() > 0).any()),
+        case.periods[["in_training", "past_running_cost"]],
+        case.resources[["ordered_capacity"]],
+        case.investments[["past_count"]],
+    ]
+    return [*frames, case.owed] if case.owed.height else frames
+
+
+def with_shifts_following(case: Case, opening: Opening) -> Case:
+    """The case in which earlier months' shifts follow a calendar that was overridden since."""
+    if not opening.shifts.any():
+        return case
+    now, before = (grid(case, own.resources["capacity"]) for own in (case, opening.case))
+    hours = grid(case, case.resources["ordered_capacity"]) + opening.shifts * (now - before)
+    column = pl.Series("ordered_capacity", np.maximum(hours, 0).ravel())
+    return replace(case, resources=case.resources.with_columns(column))
 
 
 def held_to(case: Case, held: pl.DataFrame) -> Case:

@@ -27,12 +27,18 @@ def subjects_of(case: Case, history: History) -> dict[str, list[str]]:
 
 @dataclass(frozen=True)
 class Past:
-    """A view of the history at one month, as arrays over `subjects`."""
+    """A view of the history at one month, as arrays over `subjects`.
+
+    `actuals`, `material_counts` and `prices` are what the case says of past months.
+    """
 
     case: Case
     history: History
     subjects: Mapping[str, list[str]]
     month: date
+    actuals: pl.DataFrame
+    material_counts: pl.DataFrame
+    prices: pl.DataFrame
 
     def by(self, subject: str, frame: pl.DataFrame, *columns: str) -> list[Array]:
         """Each of these columns in the month, as an array over the subjects. NaN without a row."""
@@ -55,6 +61,40 @@ class Past:
             )
             values[unplanned] = now[unplanned]
         return planned
+
+    def planned(self, subject: str, column: str) -> Array:
+        return self.by(subject, getattr(self.history, f"{subject}s"), column)[0]
+
+    def price(self) -> Array:
+        """What the month's orders earn: as the plan in force had it, or else as the case does."""
+        (typed,) = self.by("product", self.prices, "price")
+        (latest,) = self.rates("product", "price")
+        return known_or(self.planned("product", "price"), known_or(typed, latest))
+
+    def flows(self) -> tuple[Array, Array]:
+        """Demand and output, as reported or else as planned."""
+        came, produced = self.by("product", self.actuals, "demand", "produced")
+        sales, output = self.by("product", self.history.products, "effective_demand", "production")
+        return known_or(came, sales), known_or(produced, output)
+
+    def headcount(self) -> float | None:
+        return self.row(self.history.period_actuals).get("workforce")
+
+    def counts(self) -> dict[str, Array]:
+        """What was counted at the month's end, as the next month's opening values."""
+        stock, backlog = self.by("product", self.actuals, "stock", "backlog")
+        return {
+            "opening_stock": stock,
+            "opening_backlog": backlog,
+            "opening_workforce": np.array([self.headcount()], float),
+            "opening_material": self.by("material", self.material_counts, "stock")[0],
+        }
+
+    @property
+    def has_shelf_life(self) -> bool:
+        """Whether the age of stock matters in any month."""
+        frames = (self.case.products, self.history.products)
+        return any(frame.height and frame["shelf_life"].count() for frame in frames)
 
     def padded(self, values: Array, subject: str) -> Array:
         """An array over the case's own subjects, padded with zeros to cover all subjects."""

@@ -1,90 +1,68 @@
-"""Closes one month's workforce, purchases and materials. A reported fact beats the plan."""
+"""One past month's hires, layoffs and purchases. A reported fact beats the plan."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Array, usable_supply
-from fapp_model.case.routes import ways_of
-from fapp_model.errors import listed
-from fapp_model.figures import amount
-from fapp_model.months import add_months, iso
+from fapp_model.case.case import Array, names
+from fapp_model.months import add_months
 from fapp_model.rolling.past import Past, known_or
-from fapp_model.rolling.pipeline import Pipeline, orders_of
-from fapp_model.rolling.work import Work
+from fapp_model.rolling.pipeline import Order
+from fapp_model.rolling.standing import Standing
 
 
-@dataclass(frozen=True)
-class Plant:
-    """Workforce, investment, capacity and materials at the end of a month, with their sources.
+@dataclass(frozen=True, eq=False)
+class Staffing:
+    """A month's hires and layoffs. `joining` is a schedule of who else comes, or goes."""
 
-    The assumed changes are those since the last report.
-    """
+    hired: float
+    laid_off: float
+    training_months: int
+    joining: Array
+    source: str
 
-    workforce: float
-    invested: float
+
+@dataclass(frozen=True, eq=False)
+class Purchases:
+    """A month's investment, as in `Decisions`. `assumed` is all that only a plan vouches for."""
+
+    investment: float
+    machines: Array
     capacity: Array
-    material: Array
-    workforce_source: str = "case"
-    purchase_source: str = "case"
-    material_source: str = "case"
-    assumed_hires: tuple[tuple[date, float], ...] = ()
-    assumed_purchases: tuple[tuple[date, str, float], ...] = ()
-    doubts: tuple[str, ...] = ()
-    workforce_cost: float = 0.0  # of the month
+    capacity_share: Array
+    running_cost: Array
+    orders: tuple[Order, ...]
+    source: str
+    assumed: tuple[tuple[date, str, float], ...]
 
 
-def close_plant(plant: Plant, past: Past, work: Work, pipeline: Pipeline) -> tuple[Plant, Pipeline]:
-    plant, pipeline = _with_workforce(replace(plant, doubts=()), past, pipeline)
-    plant, pipeline = _with_purchases(plant, past, pipeline)
-    return _with_materials(plant, past, work), pipeline
-
-
-def _with_workforce(plant: Plant, past: Past, pipeline: Pipeline) -> tuple[Plant, Pipeline]:
-    plan, rates = past.row(past.history.periods), past.period_rates()
+def staffing_of(before: Standing, past: Past) -> Staffing:
+    # The plan's change and not its level, since it may have begun from a wrong headcount.
+    plan, rates, people = (
+        past.row(past.history.periods),
+        past.period_rates(),
+        before.pipeline.people,
+    )
     hired, laid_off = plan.get("hired", 0), plan.get("laid_off", 0)
     wait, stay = int(rates["training_months"] or 0), 1 - rates["attrition"]
-    people = pipeline.people.plus(
-        add_months(past.month, wait), np.array([hired if wait else 0], float)
+    joining = np.concatenate(
+        [people.correction(add_months(past.month, n)) for n in range(wait + 1)]
     )
-    there = plant.workforce + people.total(past.month).item()
-    counted = past.row(past.history.period_actuals).get("workforce")
-    if counted is not None:
-        at_work, source = counted / stay if stay else there, "counted"
-        assumed: tuple[tuple[date, float], ...] = ()
-        hired = hired if wait else max(at_work - there, 0)
-        laid_off = min(max(there - at_work, 0), laid_off if wait or stay < 1 else np.inf)
-    else:
-        # The plan's change and not its level, since it may have begun from a wrong headcount.
-        at_work = max(there + (0 if wait else hired) - laid_off, 0)
-        is_stale = plan or plant.workforce_source == "counted" or at_work * stay != plant.workforce
-        source, change = (
-            "projected" if is_stale else plant.workforce_source,
-            at_work - plant.workforce,
-        )
-        assumed = plant.assumed_hires
-        if abs(change) > 1e-6 * plant.workforce:
-            assumed += ((past.month, change),)
-    trainees = sum(people.total(add_months(past.month, n + 1)).item() for n in range(wait))
-    trainee_wage = rates["wage"] if rates["trainee_wage"] is None else rates["trainee_wage"]
-    cost = at_work * rates["wage"] + trainees * trainee_wage
-    cost += hired * (rates["hire_cost"] or 0) + laid_off * (rates["layoff_cost"] or 0)
-    closing = at_work * stay if counted is None else counted
-    return (
-        replace(
-            plant,
-            workforce=closing,
-            workforce_source=source,
-            assumed_hires=assumed,
-            workforce_cost=cost,
-        ),
-        replace(pipeline, people=people),
-    )
+    joiners, workforce = people.total(past.month).item(), before.state.workforce.item()
+    if (counted := past.headcount()) is not None:
+        more = counted / stay - (workforce + joiners) if stay else 0
+        hired = hired if wait else max(more, 0)
+        laid_off = min(max(-more, 0), laid_off if wait or stay < 1 else np.inf)
+        # The rest came or went at no cost: more or fewer trainees passed, or workers quit.
+        joining[0] += more + laid_off - (0 if wait else hired)
+    (source,) = before.sources["opening_workforce"]
+    is_stale = plan or source == "counted" or (workforce + joiners) * stay != workforce
+    return Staffing(hired, laid_off, wait, joining, "projected" if is_stale else source)
 
 
-def _with_purchases(plant: Plant, past: Past, pipeline: Pipeline) -> tuple[Plant, Pipeline]:
+def purchases_of(before: Standing, past: Past) -> Purchases:
     resources, facts = past.subjects["resource"], past.history.resource_actuals
     in_all = facts.filter(pl.col("option").is_null()) if facts.height else facts
     (reported,) = past.by("resource", in_all, "investment")
@@ -106,23 +84,42 @@ def _with_purchases(plant: Plant, past: Past, pipeline: Pipeline) -> tuple[Plant
     is_guess = np.isnan(reported) & (
         (guessed > 1e-9 * spent) | (~is_told & (total(pl.col("count")) > 0))
     )
-    assumed = plant.assumed_purchases + tuple(
+    assumed = before.assumed_purchases + tuple(
         (past.month, resources[n], float(guessed[n])) for n in np.flatnonzero(is_guess)
     )
-    is_counted = plant.purchase_source == "counted" or not np.isnan(reported).all() or is_told.any()
-    source = "projected" if not np.isnan(planned).all() else plant.purchase_source
-    after = replace(pipeline, orders=pipeline.orders + orders_of(machines))
-    delivered = after.delivered(add_months(past.month, 1), resources) - pipeline.delivered(
-        past.month, resources
+    (source,) = before.sources["past_investment"]
+    is_counted = source == "counted" or not np.isnan(reported).all() or is_told.any()
+    if is_counted and not assumed:
+        source = "counted"
+    elif not np.isnan(planned).all():
+        source = "projected"
+
+    ordered = machines.filter(pl.col("count") > 0)
+    waits = ordered["lead_time"].cast(int).to_list()
+
+    def delivered(column: str) -> Array:
+        """A schedule by resources. Its last column is for those that the case no longer has."""
+        schedule = np.zeros((max(waits, default=0) + 1, len(resources) + 1))
+        amounts = ordered["count"] * ordered[column].fill_null(0)
+        for wait, name, value in zip(waits, ordered["resource"], amounts, strict=True):
+            schedule[wait, resources.index(name) if name in resources else -1] += value
+        return schedule
+
+    capacity, counts = delivered("capacity")[:, :-1], dict(ordered["option", "count"].rows())
+    capacity[0] += tooling * rate
+    return Purchases(
+        investment=float(spent.sum()) + _on_dropped_resources(past),
+        machines=np.array([counts.get(name, 0) for name in names(past.case, "option")], float),
+        capacity=capacity,
+        capacity_share=delivered("capacity_share")[:, :-1],
+        running_cost=delivered("running_cost").sum(axis=1),
+        orders=tuple(
+            Order(option, count, add_months(past.month, wait))
+            for (option, count), wait in zip(counts.items(), waits, strict=True)
+        ),
+        source=source,
+        assumed=assumed,
     )
-    plant = replace(
-        plant,
-        invested=plant.invested + float(spent.sum()) + _on_dropped_resources(past),
-        capacity=plant.capacity + tooling * rate + delivered,
-        purchase_source="counted" if is_counted and not assumed else source,
-        assumed_purchases=assumed,
-    )
-    return plant, after
 
 
 def _machines(past: Past, cancelled: list[str]) -> pl.DataFrame:
@@ -158,31 +155,3 @@ def _on_dropped_resources(past: Past) -> float:
     if reported.height:
         rows = rows.update(reported.filter(pl.col("option").is_null()), on=["resource", "period"])
     return float(rows["investment"].sum())
-
-
-def _with_materials(plant: Plant, past: Past, work: Work) -> Plant:
-    case = past.case
-    if not len(plant.material):
-        return plant
-    used, supply = past.by("material", past.history.materials, "used", "supply")
-    extra = ways_of(case).materials.total(work.more[:, None])[:, 0]
-    if np.isnan(used).all() and not extra.any():
-        return plant
-    (spoilage,) = past.rates("material", "spoilage")
-    supply = np.where(np.isnan(used), usable_supply(case)[:, 0], supply)
-    is_limited = np.isfinite(supply)
-    left = plant.material + np.where(is_limited, supply, 0) - known_or(used, 0) - extra
-    lacking = [
-        f"{past.subjects['material'][n]} by {amount(-left[n])}"
-        for n in np.flatnonzero(is_limited & (left < -1e-6 * (known_or(used, 0) + np.abs(extra))))
-    ]
-    doubt = (
-        f"the output of {iso(past.month)} needs more material than there was: {listed(lacking)}."
-    )
-    is_derived = extra.any() or plant.material_source == "worked out"
-    return replace(
-        plant,
-        material=np.where(is_limited, np.maximum(left, 0) * (1 - spoilage), plant.material),
-        material_source="worked out" if is_derived else "projected",
-        doubts=(doubt,) if lacking else (),
-    )

@@ -5,17 +5,14 @@ from dataclasses import replace
 from datetime import date
 from itertools import compress
 
-import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Array, Case, names
+from fapp_model.case.case import Case, names
 from fapp_model.case.expand import rows_of
 from fapp_model.case.inputs import Inputs
 from fapp_model.errors import Findings, listed
 from fapp_model.figures import amount
 from fapp_model.months import add_months, iso, month_range, spans
-from fapp_model.rolling import plant as plants
-from fapp_model.rolling import shelf as shelves
 from fapp_model.rolling.carry_over import (
     note_gaps,
     tell_of_pipeline,
@@ -23,29 +20,26 @@ from fapp_model.rolling.carry_over import (
     warn_of_dropped_work,
     warn_of_vanished,
 )
-from fapp_model.rolling.estimates import estimate
-from fapp_model.rolling.opening import ITEMS, History, State, state_of
+from fapp_model.rolling.month import close_month
+from fapp_model.rolling.opening import ITEMS, History, Opening, values_of
 from fapp_model.rolling.past import Past, known_or, subjects_of
-from fapp_model.rolling.pipeline import Pipeline, empty_pipeline
-from fapp_model.rolling.plant import Plant
-from fapp_model.rolling.shelf import Shelf
-from fapp_model.rolling.work import Work, with_reported_receipts, with_work, work_of
-
-Values = Mapping[str, Array]
+from fapp_model.rolling.pipeline import with_reported_receipts
+from fapp_model.rolling.standing import Standing, Values, begun, opened_by, with_counts, with_values
+from fapp_model.simulation.state import over
 
 
-def rolled_state(case: Case, inputs: Inputs, history: History, findings: Findings) -> State:
-    """The opening state, from a replay of every past month, so that late actuals still count.
+def rolled_on(case: Case, inputs: Inputs, history: History, findings: Findings) -> Opening:
+    """The case after a replay of every past month, so that late actuals still count.
 
     The months before `start` open as their own runs did. They are replayed for their estimates.
     """
-    start, subjects = case.settings["start"] or case.as_of, subjects_of(case, history)
+    start = case.settings["start"] or case.as_of
     planned = history.periods["period"].to_list() if history.periods.height else []
     news = max(history.openings["period"]) if history.openings.height else start
-    actuals, months = (
-        inputs.actuals_before(case.as_of),
-        month_range(min([start, *planned]), case.as_of),
-    )
+    months = month_range(min([start, *planned]), case.as_of)
+    actuals, prices = inputs.actuals_before(case.as_of), _prices(inputs, months[:-1])
+    subjects = subjects_of(case, history)
+    now = Past(case, history, subjects, case.as_of, actuals, inputs.material_counts, prices)
     note_gaps(case, actuals, history, findings)
     receipts, joining = (
         rows_of(inputs, table, months + case.months)
@@ -54,130 +48,69 @@ def rolled_state(case: Case, inputs: Inputs, history: History, findings: Finding
         for table, column in (("receipts", "quantity"), ("periods", "joining"))
     )
 
-    now = Past(case, history, subjects, case.as_of)
-    typed = {item: _padded(now, item, value) for item, value in state_of(case).values.items()}
-    shelf, plant = _opened(typed)
-    owed_price, rows = np.full(len(shelf.stock), np.nan), []
-    pipeline = empty_pipeline(shelf.stock)
+    typed = values_of(case)
+    for item in ("opening_stock", "opening_backlog"):
+        typed[item] = now.padded(typed[item], "product")
+    plant, estimates = begun(replace(now, month=months[0]), typed), []
     for month in months:
         past = replace(now, month=month)
         if month == case.as_of:
-            warn_of_vanished(past, shelf.stock, shelf.backlog, findings)
+            warn_of_vanished(past, plant.state, findings)
         if month == start:
-            shelf, plant = _as_counted(past, typed, actuals, month >= news, findings)
+            counts = replace(past, month=add_months(month, -1)).counts()
             if month >= news:
-                warn_of_dropped_work(past, pipeline, findings)
-            pipeline = empty_pipeline(shelf.stock)
+                _warn_if_counted_otherwise(past, typed, counts, findings)
+                warn_of_dropped_work(past, plant.pipeline, findings)
+            values = typed | {item: known_or(counts[item], typed[item]) for item in counts}
+            plant = with_counts(begun(past, values, plant.state.owed), past, counts)
         if month == case.as_of:
             break
-        shelf, plant = _as_recorded(past, shelf, plant, only_overrides=month >= start)
-        facts = past.by("product", actuals, "demand", "produced", "stock", "backlog")
-        earlier = sum(v for m, v in pipeline.units.started.items() if m >= month)
-        next_shelf, work, pipeline = _worked(
-            shelf, past, facts, with_reported_receipts(pipeline, past, receipts, joining)
-        )
-        plant, pipeline = plants.close_plant(plant, past, work, pipeline)
-        running = pipeline.running_cost(month)
-        later = sum(v for m, v in pipeline.units.started.items() if m > month)
-        goods = (earlier + 0 * shelf.stock, later + 0 * shelf.stock)
-        row, owed_price = estimate(
-            past, (shelf, next_shelf), plant, work, running, goods, owed_price
-        )
-        shelf = next_shelf
-        rows.append(row)
+        plant = _as_recorded(plant, past, only_overrides=month >= start)
+        pipeline = with_reported_receipts(plant.pipeline, past, receipts, joining)
+        closed = close_month(replace(plant, pipeline=pipeline), past)
+        plant = closed.standing
+        estimates.append(closed.estimate)
         # Once is enough: an earlier month's run has told of the months before it.
-        for doubt in shelf.doubts + plant.doubts if month >= max(news, start) else ():
+        for doubt in closed.doubts if month >= max(news, start) else ():
             findings.warn(doubt)
 
-    basis = _note_basis(now, start, shelf, plant, findings) if start < case.as_of else None
-    tell_of_pipeline(now, pipeline, findings)
-    return replace(_state(case, shelf, plant, basis, pl.DataFrame(rows)), pipeline=pipeline)
+    basis = _note_basis(now, start, plant, findings) if start < case.as_of else None
+    tell_of_pipeline(now, plant.pipeline, findings)
+    sources = {item: values.tolist() for item, values in plant.sources.items()}
+    shifts = over(len(case.months), plant.state.capacity_share).cumsum(axis=0)[:, :, 0].T
+    return Opening(opened_by(case, plant), sources, basis, pl.DataFrame(estimates), shifts)
 
 
-def _worked(
-    shelf: Shelf, past: Past, facts: list[Array], pipeline: Pipeline
-) -> tuple[Shelf, Work, Pipeline]:
-    """One month's closing stock, its work, and the pipeline after it."""
-    # A count may tell that other amounts were made, which then took other components too.
-    (planned,) = past.by("product", past.history.products, "production")
-    _, produced, _, _ = facts
-    made = known_or(known_or(produced, planned), 0)
-    work = work_of(past, made)
-    closed = shelves.close_stock(shelf, past, facts, work, with_work(pipeline, past, work))
-    if (closed.made != made).any():
-        work = work_of(past, closed.made)
-        if work.consumed.any():  # the products' own output must stay a guess, as it was
-            again = replace(work_of(past, made), consumed=work.consumed)
-            closed = shelves.close_stock(
-                shelf, past, facts, again, with_work(pipeline, past, again)
-            )
-            work = work_of(past, closed.made)
-    return closed, work, with_work(pipeline, past, work)
+def _prices(inputs: Inputs, months: list[date]) -> pl.DataFrame:
+    """The prices that the case gives for past months. A dated one stands last, and so wins."""
+    if not months:
+        return pl.DataFrame()
+    usual = rows_of(inputs, "products", months)[["product", "price"]]
+    every_month = usual.join(pl.DataFrame({"period": months}), how="cross")
+    dated = rows_of(inputs, "product_periods", months)[every_month.columns]
+    return pl.concat([every_month, dated]).drop_nulls()
 
 
-def _padded(past: Past, item: str, values: Array) -> Array:
-    _, subject = ITEMS[item]
-    return past.padded(values, subject) if subject else values
-
-
-def _opened(values: Values) -> tuple[Shelf, Plant]:
-    shelf = shelves.opened(values["opening_stock"], values["opening_backlog"])
-    workforce, invested = (
-        float(values[item][0]) for item in ("opening_workforce", "past_investment")
-    )
-    return shelf, Plant(workforce, invested, values["past_capacity"], values["opening_material"])
-
-
-def _values(shelf: Shelf, plant: Plant) -> Values:
-    return {
-        "opening_stock": shelf.stock,
-        "opening_backlog": shelf.backlog,
-        "opening_workforce": np.array([plant.workforce]),
-        "past_investment": np.array([plant.invested]),
-        "past_capacity": plant.capacity,
-        "opening_material": plant.material,
-    }
-
-
-def _as_counted(
-    past: Past, typed: Values, actuals: pl.DataFrame, is_news: bool, findings: Findings
-) -> tuple[Shelf, Plant]:
-    """The typed opening values, but for those that were counted at the end of the month before."""
-    before, (shelf, plant) = replace(past, month=add_months(past.month, -1)), _opened(typed)
-    stock, backlog = before.by("product", actuals, "stock", "backlog")
-    headcount = np.array([before.row(past.history.period_actuals).get("workforce")], float)
-    products = names(past.case, "product")
-    for item, counts, subjects in (
-        ("opening_stock", stock, products),
-        ("opening_backlog", backlog, products),
-        ("opening_workforce", headcount, ["the plant"]),
-    ):
+def _warn_if_counted_otherwise(
+    past: Past, typed: Values, counts: Values, findings: Findings
+) -> None:
+    for item, counted in counts.items():
+        name, kind = ITEMS[item]
+        subjects = names(past.case, kind) if kind else ["the plant"]
         differences = [
-            f"{name} {amount(count)} and not {amount(value)}"
-            for name, count, value in zip(subjects, counts, typed[item], strict=False)
+            f"{subject} {amount(count)} and not {amount(value)}"
+            for subject, count, value in zip(subjects, counted, typed[item], strict=False)
             if abs(count - value) > 1e-9 * value
         ]
-        if differences and is_news:
+        if differences:
             findings.warn(
-                f"{item} differs from the count at the end of {iso(before.month)}, which is used: "
-                f"{listed(differences)}."
+                f"{name} differs from the count at the end of {iso(add_months(past.month, -1))}, "
+                f"which is used: {listed(differences)}."
             )
-    shelf = replace(
-        shelf,
-        stock=known_or(stock, shelf.stock),
-        backlog=known_or(backlog, shelf.backlog),
-        stock_source=np.where(np.isnan(stock), "case", "counted"),
-        backlog_source=np.where(np.isnan(backlog), "case", "counted"),
-    )
-    if not np.isnan(headcount[0]):
-        plant = replace(plant, workforce=float(headcount[0]), workforce_source="counted")
-    return shelf, plant
 
 
-def _as_recorded(
-    past: Past, shelf: Shelf, plant: Plant, only_overrides: bool
-) -> tuple[Shelf, Plant]:
-    """The month's opening state, as its plan of record began."""
+def _as_recorded(plant: Standing, past: Past, only_overrides: bool) -> Standing:
+    """The plant as the month's plan of record began."""
     # An approved override corrects all later months too.
     rows = past.history.openings
     if rows.height:
@@ -185,36 +118,26 @@ def _as_recorded(
             (pl.col("source") == "override") | (not only_overrides), period=past.month
         )
     if rows.is_empty():
-        return shelf, plant
-    values = dict(_values(shelf, plant))
+        return plant
+    values = {}
     for item, (_, subject) in ITEMS.items():
         own = rows.filter(item=item)
         if subject:
-            (given,) = past.by(subject, own.rename({"subject": subject}), "value")
-            values[item] = known_or(given, values[item])
+            (values[item],) = past.by(subject, own.rename({"subject": subject}), "value")
         elif own.height:
             values[item] = own["value"].to_numpy()
-    new_shelf, new = _opened(values)
-    return (
-        replace(shelf, stock=new_shelf.stock, backlog=new_shelf.backlog),
-        replace(
-            plant,
-            workforce=new.workforce,
-            invested=new.invested,
-            capacity=new.capacity,
-            material=new.material,
-            assumed_hires=() if "opening_workforce" in rows["item"] else plant.assumed_hires,
-            assumed_purchases=() if "past_investment" in rows["item"] else plant.assumed_purchases,
-        ),
+    return replace(
+        plant,
+        state=with_values(plant.state, past, values),
+        assumed_hires=() if "opening_workforce" in values else plant.assumed_hires,
+        assumed_purchases=() if "past_investment" in values else plant.assumed_purchases,
     )
 
 
-def _note_basis(
-    now: Past, start: date, shelf: Shelf, plant: Plant, findings: Findings
-) -> int | None:
+def _note_basis(now: Past, start: date, plant: Standing, findings: Findings) -> int | None:
     """Says what the opening values rest on, and returns that run."""
     months, periods = month_range(start, add_months(now.month, -1)), now.history.periods
-    if unknown := list(compress(names(now.case, "product"), shelf.unknown)):
+    if unknown := list(compress(names(now.case, "product"), plant.unknown)):
         findings.note(
             f"Nothing tells the stock of {listed(unknown)} at the end of {iso(months[-1])}, so the "
             "last known stock is used. Count it in actuals, or move start."
@@ -238,24 +161,4 @@ def basis_words(row: Mapping[str, object]) -> str:
     plan = f"the {row['variant']} plan of run {row['run_id']}"
     return (
         f"{plan}, as approved" if row["approved"] else f"{plan}, the default as none was approved"
-    )
-
-
-def _state(
-    case: Case, shelf: Shelf, plant: Plant, basis: int | None, estimates: pl.DataFrame
-) -> State:
-    sizes = {item: len(values) for item, values in state_of(case).values.items()}
-    sources = {
-        "opening_stock": shelf.stock_source.tolist(),
-        "opening_backlog": shelf.backlog_source.tolist(),
-        "opening_workforce": [plant.workforce_source],
-        "past_investment": [plant.purchase_source],
-        "past_capacity": [plant.purchase_source] * len(plant.capacity),
-        "opening_material": [plant.material_source] * len(plant.material),
-    }
-    return State(
-        {item: values[: sizes[item]] for item, values in _values(shelf, plant).items()},
-        {item: values[: sizes[item]] for item, values in sources.items()},
-        basis,
-        estimates,
     )

@@ -1,7 +1,7 @@
-"""Closes one month's stock and backlog from any mix of facts. The plan fills in for the rest."""
+"""Reconciles one month's stock and backlog with any mix of facts."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import compress
 
 import numpy as np
@@ -11,68 +11,55 @@ from fapp_model.case.case import Array
 from fapp_model.errors import listed
 from fapp_model.figures import amount
 from fapp_model.months import iso
-from fapp_model.results.outcome import serve
 from fapp_model.rolling.past import Past, known_or
-from fapp_model.rolling.pipeline import Pipeline
+from fapp_model.rolling.standing import Standing
 from fapp_model.rolling.work import Work
+from fapp_model.simulation.month import Counts, Ledger
+from fapp_model.simulation.state import State
 
 Mask = NDArray[np.bool_]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Shelf:
-    """Each product's stock and backlog at a month's end, and what it made and shipped in it."""
+    """What each product's facts come to. `source` is that of a figure that was not counted."""
 
-    stock: Array
-    backlog: Array
-    stock_source: NDArray[np.str_]
-    backlog_source: NDArray[np.str_]
-    unknown: Mask
+    counts: Counts
+    demand: Array
     made: Array
-    shipped: Array
-    doubts: tuple[str, ...] = ()
+    source: NDArray[np.str_]
+    unknown: Mask
+    doubts: tuple[str, ...]
 
 
-def opened(stock: Array, backlog: Array) -> Shelf:
-    none, source = np.zeros(len(stock), bool), np.full(len(stock), "case")
-    return Shelf(stock, backlog, source, source, none, stock * 0, stock * 0)
-
-
-def close_stock(
-    shelf: Shelf, past: Past, actuals: list[Array], work: Work, after: Pipeline
-) -> Shelf:
-    """Each product's closing stock and backlog, from the month's actuals or else its plan.
-
-    `actuals` are the month's demand, output, stock and backlog. `after` includes the `work`.
-    """
-    came, produced, counted, owed = actuals
-    columns = ("effective_demand", "production", "stock", "backlog")
-    sales, output, plan_stock, plan_backlog = past.by("product", past.history.products, *columns)
-    made, demand = known_or(produced, output), known_or(came, sales)
+def reconciled(before: Standing, past: Past, work: Work, after: State, ledger: Ledger) -> Shelf:
+    """The month's counts, made whole. `after` and `ledger` are what its flows alone would give."""
+    facts = past.by("product", past.actuals, "demand", "produced", "stock", "backlog")
+    came, produced, counted, owed = facts
+    plan_stock, plan_backlog = past.by("product", past.history.products, "stock", "backlog")
+    demand, made = past.flows()
     has_count, has_owed = ~np.isnan(counted), ~np.isnan(owed)
     known, has_flow = ~np.isnan(made + demand), ~np.isnan(came) | ~np.isnan(produced)
     _, backorder_cost, life = past.rates("product", "price", "backorder_cost", "shelf_life")
     can_wait = ~np.isnan(backorder_cost)
-    flow = after.arrivals[-1] + work.consumed + known_or(made + demand, 0)
-    noise = 1e-6 * np.nan_to_num(shelf.stock + shelf.backlog + flow)
-
-    # From here on, all that is started counts as arriving. The opening stock makes up for that.
-    there = shelf.stock + after.arrivals[-1] - work.consumed
-    shelf = replace(shelf, stock=np.maximum(there, 0) - sum(work.by_lead_time.values()))
-    _, left, short = serve(shelf.stock, shelf.backlog, made, demand, can_wait)
-    (expired,) = past.by("product", past.history.products, "expired")
-    spared = np.maximum(left - expired, np.minimum(left, plan_stock))
-    left = np.where(np.isnan(life), left, np.minimum(known_or(spared, left), after.young(life)))
+    old_stock, old_backlog, left, short = (
+        queue.total[:, 0]
+        for queue in (before.state.stock, before.state.owed, after.stock, after.owed)
+    )
+    arrived = ledger.arrived[:, 0]
+    noise = 1e-6 * (old_stock + old_backlog + arrived + work.consumed + known_or(made + demand, 0))
+    there = old_stock + arrived - work.consumed
+    besides_output = np.maximum(there, 0) - work.started.sum(axis=0)
 
     # A plan may keep stock while it owes orders, which serving them would undo.
     agrees = np.abs(left - short - plan_stock + plan_backlog) <= noise
     on_plan = known & ~has_flow & agrees
     left = np.select([on_plan, known], [plan_stock, left], np.maximum(there, 0))
-    short = np.select([on_plan, known], [plan_backlog, short], shelf.backlog)
+    short = np.select([on_plan, known], [plan_backlog, short], old_backlog)
 
     # With both flows reported, one count leaves the other figure as the flows have it. Otherwise
     # the count corrects the plan: stock means that nothing is owed, as far as the facts allow.
-    net, sure = shelf.stock - shelf.backlog, ~np.isnan(came + produced)
+    net, sure = besides_output - old_backlog, ~np.isnan(came + produced)
     most, least = net + known_or(produced, np.inf), net - known_or(came, np.inf)
     backlog = np.where(sure | ~(counted > 0), short, np.clip(counted - most, 0, short))
     stock = np.where(owed > 0, np.clip(least + owed, 0, left + owed), left)
@@ -86,12 +73,14 @@ def close_stock(
     demand = np.where(
         tells & np.isnan(came) & ~np.isnan(produced), np.maximum(made - moved, 0), demand
     )
-    shipped = np.clip(shelf.backlog + demand - backlog, 0, shelf.stock + made)
+    shipped = np.clip(old_backlog + demand - backlog, 0, besides_output + made)
 
+    source = before.sources["opening_stock"]
+    rests_on_facts = np.isin(source, ("counted", "worked out")) | (~np.isnan(facts)).any()
     source = np.select(
-        [on_plan & ~has_count & ~has_owed, known | has_count | has_owed],
-        ["projected", "worked out"],
-        np.where(shelf.stock_source == "counted", "projected", shelf.stock_source),
+        [has_count | has_owed | (known & ~on_plan & rests_on_facts), known | (source == "counted")],
+        ["worked out", "projected"],
+        source,
     )
     gap = (stock - backlog) - (left - short)
     doubts = _doubts(
@@ -110,13 +99,11 @@ def close_stock(
         f"the output of {iso(past.month)} needs more components than there were: {listed(lacking)}."
     )
     return Shelf(
-        stock=stock,
-        backlog=backlog,
-        stock_source=np.where(has_count, "counted", source),
-        backlog_source=np.where(has_owed, "counted", source),
-        unknown=~known & ~has_count,
+        counts=Counts(known_or(shipped, 0)[:, None], stock[:, None], backlog[:, None]),
+        demand=np.where(np.isnan(shipped), 0, demand),
         made=known_or(made, 0),
-        shipped=known_or(shipped, 0),
+        source=source,
+        unknown=~known & ~has_count,
         doubts=(*doubts, doubt) if lacking else tuple(doubts),
     )
 

@@ -29,7 +29,7 @@ _HELD = f"""
     WHERE period >= $as_of
 """
 _PRODUCTS = f"""
-    SELECT period, {_PRODUCT}, {_OUTPUT}, effective_demand, stock, backlog, consumed, expired,
+    SELECT period, {_PRODUCT}, {_OUTPUT}, effective_demand, stock, backlog, consumed,
            price, material_cost, holding_cost, backorder_cost, shelf_life
     FROM past JOIN product_plan USING (run_id, variant, period)
     JOIN case_products USING (run_id, product, period) {_NAMED}
@@ -79,8 +79,8 @@ _STARTS = f"""
     WHERE started > 0
 """
 _MACHINES = """
-    SELECT period, option, resource, cost, capacity, lead_time, terms.running_cost,
-           count AS planned
+    SELECT period, option, resource, cost, capacity, capacity_share, lead_time,
+           terms.running_cost, count AS planned
     FROM past JOIN investment_plan USING (run_id, variant, period)
     JOIN case_investments AS terms USING (run_id, option, resource, period)
 """

@@ -27,14 +27,14 @@ from fapp_model.results.run import Run
 from fapp_model.rolling.actuals import reconcile, typed_facts, with_recorded_facts
 from fapp_model.rolling.opening import (
     History,
-    State,
+    Opening,
+    carried,
     held_to,
-    opened_with,
     opening_table,
     with_names,
+    with_shifts_following,
 )
-from fapp_model.rolling.pipeline import carried, with_pipeline
-from fapp_model.rolling.replay import basis_words, rolled_state
+from fapp_model.rolling.replay import basis_words, rolled_on
 
 # A draft for the base run, and for each what-if that cannot be made from the base run's case.
 Drafts = list[Draft | None]
@@ -52,7 +52,9 @@ def checked_case(job: Job) -> Case:
     """The case of the job's base run."""
     job = load_history(job)
     draft = build_case(job.inputs, job.as_of, job.history.forecasts)
-    return check_draft(roll_forward(draft, job.history)[0])
+    draft, opening = roll_forward(draft, job.history)
+    case = check_draft(draft)
+    return with_shifts_following(case, opening) if opening else case
 
 
 def load_history(job: Job) -> Job:
@@ -105,18 +107,19 @@ def assemble_runs(job: Job, drafts: Drafts) -> list[Run]:
     """The base run and then each what-if: rolled forward, overridden and checked."""
     request, inputs = job.request, job.inputs
     assert drafts[0] is not None
-    first, state = roll_forward(drafts[0], job.history)
+    first, opening = roll_forward(drafts[0], job.history)
     others = [draft and roll_forward(draft, job.history)[0] for draft in drafts[1:]]
     base, findings = check_draft(first), Findings()
-    assert state is not None
+    assert opening is not None
     variants = job.variants or default_variants(base, request.recorded)
     forecast = forecast_id(inputs)
     tables = digest(*(source.rows.drop("row") for source in job.as_read.values()))
     options = (tables, inputs.settings, job.as_of, variants, request.relax, job.history.basis)
 
     def run(case: Case, what_if: WhatIf) -> Run:
+        case = with_shifts_following(case, opening)
         overrides = inputs.overrides + what_if.changes
-        texts, openings = tuple(map(str, overrides)), opening_table(case, state)
+        texts, openings = tuple(map(str, overrides)), opening_table(case, opening)
         changed = " ".join(str(override) for override in overrides if override.is_what_if)
         own = (texts, what_if.name, case.demand, openings["value"].to_frame(), *carried(case))
         return Run(
@@ -128,7 +131,7 @@ def assemble_runs(job: Job, drafts: Drafts) -> list[Run]:
             source=request.name,
             overrides=texts,
             openings=openings,
-            reports=job.reports | {"estimates": state.estimates},
+            reports=job.reports | {"estimates": opening.estimates},
             scenario=what_if.name or changed or None,
             sweep_input=what_if.sweep_input,
             sweep_value=what_if.sweep_value,
@@ -145,21 +148,20 @@ def assemble_runs(job: Job, drafts: Drafts) -> list[Run]:
     return runs
 
 
-def roll_forward(draft: Draft, history: History) -> tuple[Draft, State | None]:
+def roll_forward(draft: Draft, history: History) -> tuple[Draft, Opening | None]:
     """The draft with the opening state that earlier months left, and held to their plan."""
     inputs, case, findings = draft.inputs, draft.case, draft.inputs.findings()
     if case is None or inputs.problems:
         return draft, None
-    state = rolled_state(case, inputs, history, findings)
-    case, frozen = opened_with(case, state.values), case.settings["frozen_periods"]
-    case = with_pipeline(case, state.pipeline) if state.pipeline else case
+    opening = rolled_on(case, inputs, history, findings)
+    case, frozen = opening.case, case.settings["frozen_periods"]
     if history.held.height:
         if is_held(case):
             findings.note(f"Output is held to {basis_words(history.held.row(0, named=True))}.")
         case = held_to(case, history.held)
     elif frozen:
         findings.note("No plan of record covers these months yet, so none is frozen.")
-    return Draft(inputs.with_findings(findings), case), state
+    return Draft(inputs.with_findings(findings), case), opening
 
 
 def is_held(case: Case) -> bool:
