@@ -10,6 +10,7 @@ import polars as pl
 from fapp_model.case.inputs import BUILT_IN, Inputs, Source
 from fapp_model.demand.blending import blended
 from fapp_model.demand.built_in import DEFAULT_HORIZON, forecasts_as_of, past_origins
+from fapp_model.demand.closed import closed_months, reports_of
 from fapp_model.demand.learning import moving_together, with_learned_ratios
 from fapp_model.demand.methods import LEAST_HISTORY, METHODS
 from fapp_model.demand.trapezoids import derive, point_value
@@ -24,22 +25,25 @@ _MOST_ORIGINS = 60  # past forecasts that spreads are learned from
 def default_as_of(inputs: Inputs, recorded: Iterable[date] = ()) -> date:
     """The month to plan, where the user names none.
 
-    The forecast's latest as_of, or else its first month from `start` that has no actuals.
-    Months on record count up to the file's last, since a file may hold the newest month alone.
+    The forecast's latest as_of, or else its first month from `start` that no fact has closed.
+    Months closed on record count up to the files' last, since those may hold that month alone.
     """
     rows, start = inputs.forecast.rows, inputs.settings["start"]
+    past = closed_months(reports_of(inputs))
+    past |= {month for month in recorded if month < max(past, default=date.max)}
     if inputs.forecast.place == BUILT_IN:
         last = inputs.actuals.drop_nulls("demand")["period"].max()
         if last is None:
             raise refusal(
                 "actuals", "there is no demand to forecast from", "Add it, or a forecast."
             )
-        return max(add_months(cast(date, last), 1), start or date.min)
+        month = max(add_months(cast(date, last), 1), start or date.min)
+        while month in past:
+            month = add_months(month, 1)
+        return month
     if not rows["as_of"].has_nulls():
         return cast(date, rows["as_of"].max())
     months = rows.filter(pl.col("as_of").is_null())["period"].unique().sort()
-    past = set(inputs.actuals.drop_nulls("demand")["period"].unique())
-    past |= {month for month in recorded if month < max(past, default=date.min)}
     for month in months:
         if month not in past and (start is None or month >= start):
             return cast(date, month)

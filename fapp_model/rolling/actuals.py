@@ -1,14 +1,16 @@
 """Joins the case's actuals to those on record. What a file lacks never wipes out history."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import cast
 
 import polars as pl
 
-from fapp_model.case.fields import Table
+from fapp_model.case.fields import FACTS, Table
 from fapp_model.case.inputs import Inputs, Source
+from fapp_model.demand.closed import REPORTS, closed_months, reports_of
 from fapp_model.errors import Findings, Problem, listed
 from fapp_model.figures import counted
 from fapp_model.months import add_months, iso, months_between, spans
@@ -69,6 +71,43 @@ def reconcile(inputs: Inputs, recorded: pl.DataFrame, as_of: date) -> Reconciled
     return Reconciled(joined, pl.concat([changed, withdrawn[_KEY]], how="diagonal"))
 
 
+def closed_on_record(inputs: Inputs, recorded: Mapping[str, pl.DataFrame]) -> set[date]:
+    """The months that recorded facts close, but for those that the case replaces or withdraws."""
+    typed = {name: typed_facts(inputs, table) for name, table in REPORTS.items()}
+    kept = {name: _kept(recorded[name], typed[name], table) for name, table in REPORTS.items()}
+    is_named = _named_months(inputs.settings["withdraw_actuals"], Findings())
+    return closed_months(kept | {"actuals": kept["actuals"].filter(~is_named)})
+
+
+def tell_of_month(inputs: Inputs, as_of: date, findings: Findings) -> None:
+    """Say where the reported facts leave room for doubt about the month to plan."""
+    reports, before = reports_of(inputs), add_months(as_of, -1)
+    closed = closed_months(reports)
+    if later := [month for month in closed if month >= as_of]:
+        findings.warn(
+            f"the plan begins in {iso(as_of)}, so what is reported of {spans(later)} is not used. "
+            f"To plan on from there, give {named('as_of')} {iso(add_months(max(later), 1))}."
+        )
+    elif "resource_actuals" in reports:
+        orders = typed_facts(inputs, FACTS["resource_actuals"]).filter(
+            pl.col("period") >= as_of, pl.col("count") > 0
+        )
+        if orders.height:
+            findings.warn(
+                f"the order of {listed(orders['option'].unique().sort().to_list())} in "
+                f"{spans(orders['period'])} counts only once its month is over. To plan with it "
+                "now, pin that investment in decisions.",
+                "resource_actuals",
+            )
+    flows = inputs.actuals.filter(period=before).select(pl.coalesce("demand", "produced"))
+    is_planned = before >= (inputs.settings["start"] or date.max)
+    if is_planned and before in closed and not flows.to_series().count():
+        findings.note(
+            f"{iso(before)} counts as over, though it has no demand or output. A count from its "
+            f"first day belongs to {iso(add_months(before, -1))}."
+        )
+
+
 def unrecorded(rows: pl.DataFrame, recorded: pl.DataFrame) -> pl.DataFrame:
     """The rows that would change the record."""
     keys = [name for name, kind in rows.schema.items() if kind != pl.Float64]
@@ -79,7 +118,7 @@ def unrecorded(rows: pl.DataFrame, recorded: pl.DataFrame) -> pl.DataFrame:
 
 
 def typed_facts(inputs: Inputs, table: Table) -> pl.DataFrame:
-    """The case's period_actuals or resource_actuals, with all their columns."""
+    """One of the case's tables of facts, with all its columns."""
     schema = {
         key: pl.Date if key == "period" else pl.String for key in table.keys + table.optional_keys
     }
@@ -92,8 +131,11 @@ def with_recorded_facts(typed: pl.DataFrame, recorded: pl.DataFrame, table: Tabl
     """The typed facts over the recorded: a row replaces its record, an empty one withdraws it."""
     if recorded.is_empty():
         return typed
-    kept = recorded.join(typed, on=table.keys + table.optional_keys, how="anti", nulls_equal=True)
-    return pl.concat([typed, kept], how="diagonal")
+    return pl.concat([typed, _kept(recorded, typed, table)], how="diagonal")
+
+
+def _kept(recorded: pl.DataFrame, typed: pl.DataFrame, table: Table) -> pl.DataFrame:
+    return recorded.join(typed, on=table.keys + table.optional_keys, how="anti", nulls_equal=True)
 
 
 def _deleted(

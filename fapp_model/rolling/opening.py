@@ -42,7 +42,8 @@ class Opening:
     """A case as earlier months leave it, and by item where each of its opening values came from.
 
     `estimates` holds what those months earned, to judge by their volumes. `shifts` is resources by
-    months: the capacity that they bought as a share of the resource's own.
+    months: the capacity that they bought as a share of the resource's own. `agreed` holds the
+    decisions that were taken over from an approved plan.
     """
 
     case: Case
@@ -50,6 +51,7 @@ class Opening:
     basis_run_id: int | None = None
     estimates: pl.DataFrame = field(default_factory=pl.DataFrame)
     shifts: Array = field(default_factory=lambda: np.zeros(0))
+    agreed: pl.DataFrame = field(default_factory=pl.DataFrame)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +61,8 @@ class History:
     The first four frames hold, for each earlier month, the plan that was then in force and its
     rates; `openings`, what each plan of record began with; the next four, what the plan started
     and ordered, and which arrivals were typed for it. `held` is the plan of record for the
-    months ahead. The three tables of actuals hold every month on record.
+    months ahead, and `agreed` what the last approved plan pinned in them. The three tables of
+    actuals hold every month on record.
     """
 
     products: pl.DataFrame = field(default_factory=pl.DataFrame)
@@ -72,6 +75,7 @@ class History:
     receipts: pl.DataFrame = field(default_factory=pl.DataFrame)
     joining: pl.DataFrame = field(default_factory=pl.DataFrame)
     held: pl.DataFrame = field(default_factory=pl.DataFrame)
+    agreed: pl.DataFrame = field(default_factory=pl.DataFrame)
     last_openings: pl.DataFrame = field(default_factory=pl.DataFrame)
     actuals: pl.DataFrame = field(default_factory=pl.DataFrame)
     period_actuals: pl.DataFrame = field(default_factory=pl.DataFrame)
@@ -89,10 +93,13 @@ def with_names(history: History, names: Mapping[str, str]) -> History:
         for name, frame in vars(history).items()
         if names and isinstance(frame, pl.DataFrame) and "product" in frame
     }
-    if names and history.openings.height:
-        is_product = pl.col("item").is_in(["opening_stock", "opening_backlog"])
-        subject = pl.when(is_product).then(pl.col("subject").replace(names)).otherwise("subject")
-        changes["openings"] = history.openings.with_columns(subject)
+    for name, is_product in (
+        ("openings", pl.col("item").is_in(["opening_stock", "opening_backlog"])),
+        ("agreed", pl.col("decision") == "production"),
+    ):
+        if names and (frame := getattr(history, name)).height:
+            renamed = pl.when(is_product).then(pl.col("subject").replace(names))
+            changes[name] = frame.with_columns(renamed.otherwise("subject"))
     return replace(history, **changes)
 
 
@@ -123,7 +130,7 @@ def opening_table(case: Case, opening: Opening | None = None) -> pl.DataFrame:
     return pl.DataFrame(rows, _SCHEMA, orient="row")
 
 
-def carried(case: Case) -> list[pl.DataFrame]:
+def carried(case: Case, opening: Opening) -> list[pl.DataFrame]:
     """What rolling fills in besides the opening values."""
     frames = [
         case.products[["under_way", "aged_stock"]].filter(pl.any_horizontal(pl.all() > 0).any()),
@@ -131,7 +138,7 @@ def carried(case: Case) -> list[pl.DataFrame]:
         case.resources[["ordered_capacity"]],
         case.investments[["past_count"]],
     ]
-    return [*frames, case.owed] if case.owed.height else frames
+    return frames + [frame for frame in (case.owed, opening.agreed) if frame.height]
 
 
 def with_shifts_following(case: Case, opening: Opening) -> Case:

@@ -5,7 +5,7 @@ from typing import Any
 
 import polars as pl
 
-from fapp_model.case.fields import FACTS
+from fapp_model.demand.closed import REPORTS
 from fapp_model.rolling.opening import History
 from fapp_model.warehouse.actuals import on_record
 from fapp_model.warehouse.frames import Connection, query
@@ -27,6 +27,24 @@ _HELD = f"""
     JOIN period_plan USING (run_id, variant, period)
     {_NAMED}
     WHERE period >= $as_of
+"""
+_AGREED = f"""
+    WITH record AS (
+        FROM records WHERE approved AND as_of <= $as_of AND plant = $plant
+        ORDER BY as_of DESC LIMIT 1
+    )
+    FROM (
+        SELECT run_id, 'production' AS decision, coalesce(current_name, product) AS subject,
+               period, decided_production AS value
+        FROM record JOIN case_products USING (run_id) {_NAMED}
+        UNION ALL
+        SELECT run_id, 'workforce', NULL, period, decided_workforce
+        FROM record JOIN case_periods USING (run_id)
+        UNION ALL
+        SELECT run_id, 'investment', resource, period, decided_investment
+        FROM record JOIN case_resources USING (run_id)
+    )
+    WHERE value IS NOT NULL AND period >= $as_of
 """
 _PRODUCTS = f"""
     SELECT period, {_PRODUCT}, {_OUTPUT}, effective_demand, stock, backlog, consumed,
@@ -104,9 +122,8 @@ _OPENINGS = f"""
 """
 
 
-def months_on_record(db: Connection, plant: str) -> list[date]:
-    sql = "SELECT DISTINCT period FROM actuals WHERE plant = $plant AND demand IS NOT NULL"
-    return query(db, sql, plant=plant)["period"].to_list()
+def facts_on_record(db: Connection, plant: str) -> dict[str, pl.DataFrame]:
+    return {name: on_record(db, name, plant) for name in REPORTS}
 
 
 def history_before(db: Connection, plant: str, as_of: date) -> History:
@@ -124,9 +141,9 @@ def history_before(db: Connection, plant: str, as_of: date) -> History:
 
     sql = "FROM history_runs JOIN (SELECT run_id, forecast_id FROM runs) USING (run_id)"
     runs = rows(f"{sql} WHERE {_BEFORE} ORDER BY as_of, approved_what_if, run_id")
-    facts: dict[str, Any] = {kind: on_record(db, kind, plant) for kind in ("actuals", *FACTS)}
+    facts: dict[str, Any] = facts_on_record(db, plant)
     if runs.is_empty():
-        return History(held=rows(_HELD), **facts)
+        return History(held=rows(_HELD), agreed=rows(_AGREED), **facts)
     in_force = f"FROM plan_in_force WHERE {_BEFORE} AND period < $as_of"
     keep("past", in_force, plant=plant, as_of=as_of)
     basis = rows(
@@ -143,6 +160,7 @@ def history_before(db: Connection, plant: str, as_of: date) -> History:
         joining=past(_JOINING),
         openings=rows(_OPENINGS),
         held=rows(_HELD),
+        agreed=rows(_AGREED),
         last_openings=query(db, "FROM opening_values WHERE run_id = $run", run=runs["run_id"][-1]),
         forecasts=rows(f"FROM forecast_history WHERE {_BEFORE} AND period < $as_of"),
         forecast_ids=tuple(runs["forecast_id"]),

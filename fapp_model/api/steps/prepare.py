@@ -24,7 +24,14 @@ from fapp_model.errors import Findings
 from fapp_model.ingest.settings import with_run_overrides
 from fapp_model.months import iso
 from fapp_model.results.run import Run
-from fapp_model.rolling.actuals import reconcile, typed_facts, with_recorded_facts
+from fapp_model.rolling.actuals import (
+    closed_on_record,
+    reconcile,
+    tell_of_month,
+    typed_facts,
+    with_recorded_facts,
+)
+from fapp_model.rolling.agreed import with_agreed
 from fapp_model.rolling.opening import (
     History,
     Opening,
@@ -62,12 +69,13 @@ def load_history(job: Job) -> Job:
     request, inputs, history = job.request, job.inputs, History()
     if request.has_history:
         from fapp_model.warehouse.access import reading  # DuckDB is slow to import
-        from fapp_model.warehouse.history import history_before, months_on_record
+        from fapp_model.warehouse.history import facts_on_record, history_before
 
         with reading(request.paths) as db:
             plant = inputs.settings["plant"]
             if job.follows_actuals:
-                job = replace(job, as_of=default_as_of(inputs, months_on_record(db, plant)))
+                closed = closed_on_record(inputs, facts_on_record(db, plant))
+                job = replace(job, as_of=default_as_of(inputs, closed))
             history = history_before(db, plant, job.as_of)
     if request.unattended and inputs.forecast.place != BUILT_IN:
         first = (*_staleness(inputs, job.as_of, history), *inputs.notices)
@@ -84,6 +92,8 @@ def load_history(job: Job) -> Job:
     renames = pl.DataFrame({"former_name": list(names), "product": list(names.values())})
     reports = {"renames": renames, "actuals": actuals.changes, **typed}
     inputs, findings = actuals.inputs, actuals.inputs.findings()
+    if job.follows_actuals:
+        tell_of_month(job.inputs, job.as_of, findings)
     with findings.carry_on():
         inputs = with_built_in(inputs, job.as_of, findings)
     inputs = inputs.with_findings(findings)
@@ -121,11 +131,11 @@ def assemble_runs(job: Job, drafts: Drafts) -> list[Run]:
         overrides = inputs.overrides + what_if.changes
         texts, openings = tuple(map(str, overrides)), opening_table(case, opening)
         changed = " ".join(str(override) for override in overrides if override.is_what_if)
-        own = (texts, what_if.name, case.demand, openings["value"].to_frame(), *carried(case))
+        rolled = (openings["value"].to_frame(), *carried(case, opening))
         return Run(
             case=case,
             variants=variants,
-            input_hash=digest(*options, *own),
+            input_hash=digest(*options, texts, what_if.name, case.demand, *rolled),
             forecast_id=forecast,
             forecast=inputs.forecast,
             source=request.name,
@@ -154,14 +164,14 @@ def roll_forward(draft: Draft, history: History) -> tuple[Draft, Opening | None]
     if case is None or inputs.problems:
         return draft, None
     opening = rolled_on(case, inputs, history, findings)
-    case, frozen = opening.case, case.settings["frozen_periods"]
+    case, agreed = with_agreed(opening.case, inputs, history.agreed, findings)
     if history.held.height:
         if is_held(case):
             findings.note(f"Output is held to {basis_words(history.held.row(0, named=True))}.")
         case = held_to(case, history.held)
-    elif frozen:
+    elif case.settings["frozen_periods"]:
         findings.note("No plan of record covers these months yet, so none is frozen.")
-    return Draft(inputs.with_findings(findings), case), opening
+    return Draft(inputs.with_findings(findings), case), replace(opening, agreed=agreed)
 
 
 def is_held(case: Case) -> bool:

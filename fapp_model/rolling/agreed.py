@@ -1,0 +1,66 @@
+"""Keeps the decisions of the last approved plan in force until a meeting replaces them."""
+
+from dataclasses import replace
+from typing import Any
+
+import polars as pl
+
+from fapp_model.case.case import Case
+from fapp_model.case.fields import DECIDED
+from fapp_model.case.inputs import Inputs
+from fapp_model.errors import Findings, listed
+from fapp_model.months import spans
+from fapp_model.wording import named
+
+_CELL = ["decision", "subject", "period"]
+
+
+def with_agreed(
+    case: Case, inputs: Inputs, agreed: pl.DataFrame, findings: Findings
+) -> tuple[Case, pl.DataFrame]:
+    """The case with the approved decisions pinned, and those that it took over.
+
+    A table of decisions replaces them all, so that leaving one out is a way to drop it.
+    """
+    if agreed.is_empty() or (lacking := _lacking(case, agreed)).is_empty():
+        return case, pl.DataFrame()
+    whose = f"approved with run {agreed['run_id'][0]}"
+    if "decisions" in inputs.tables:
+        findings.warn(
+            f"{inputs.tables['decisions'].place} leaves out decisions that were {whose}, so they "
+            f"no longer hold: {_described(lacking)}. To keep them, add them to it.",
+            "decisions",
+        )
+        return case, pl.DataFrame()
+    findings.note(
+        f"The decisions {whose} still hold: {_described(lacking)}. To change them, give "
+        f"{named('decisions')} a new table; one with no rows drops them."
+    )
+    changes: dict[str, Any] = {}
+    for kind, (table, column, subject) in DECIDED.items():
+        own = lacking.filter(decision=kind).rename({"subject": subject or "none", "value": column})
+        keys = [subject, "period"] if subject else ["period"]
+        changes[table] = getattr(case, table).update(own[[*keys, column]], on=keys)
+    return replace(case, **changes), lacking
+
+
+def _lacking(case: Case, agreed: pl.DataFrame) -> pl.DataFrame:
+    """The agreed cells that the case has, and leaves free."""
+    free = pl.concat(
+        getattr(case, table)
+        .filter(pl.col(column).is_null())
+        .select(decision=pl.lit(kind), subject=subject or pl.lit(None, pl.String), period="period")
+        for kind, (table, column, subject) in DECIDED.items()
+    )
+    return free.join(agreed[[*_CELL, "value"]], on=_CELL, nulls_equal=True, maintain_order="left")
+
+
+def _described(decisions: pl.DataFrame) -> str:
+    groups = decisions.group_by("decision", "subject", maintain_order=True).agg("period")
+    return listed(
+        [
+            f"{kind}{f' of {subject}' if subject else ''} in {spans(months)}"
+            for kind, subject, months in groups.iter_rows()
+        ],
+        4,
+    )
