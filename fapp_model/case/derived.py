@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from fapp_model.case.case import Array, Case, Index, grid, names, positions
 from fapp_model.case.owed import owed_of
-from fapp_model.case.routes import added_up, delayed, stock_value
+from fapp_model.case.routes import added_up, delayed, stock_value, with_dependent_demand, with_parts
 
 # Of a product's margin: what the default shortfall cost adds to holding, over all months but the
 # last, and in the last. Together they stay below the margin, so a customer always comes first.
@@ -39,6 +39,7 @@ def stock_target(case: Case) -> Array:
     # Past the horizon, demand is taken to stay as in its last month.
     target, cover = (grid(case, case.products[n]) for n in ("target_stock", "target_cover"))
     demand, months = grid(case, case.demand["point"]), np.arange(len(case.months))
+    demand = with_dependent_demand(case, demand) if cover.any() else demand
     covered = np.zeros_like(target)
     for ahead in range(int(np.ceil(cover.max()))):
         covered += (
@@ -49,6 +50,12 @@ def stock_target(case: Case) -> Array:
 
 def shortfall_price(case: Case) -> Array:
     """Products by months: the cost of a unit below the stock target, as typed or by default."""
+    typed = grid(case, case.products["shortfall_cost"], np.nan)
+    return np.where(np.isnan(typed), default_shortfall_price(case), typed)
+
+
+def default_shortfall_price(case: Case) -> Array:
+    """Products by months: a price at which a unit is worth keeping, but not from a customer."""
     # Stock is worth nothing after the last month, so there the default also makes up for material.
     price, holding = (grid(case, case.products[name]) for name in ("price", "holding_cost"))
     material = stock_value(case)
@@ -64,8 +71,13 @@ def shortfall_price(case: Case) -> Array:
             np.full(len(case.months) - 1, _ON_THE_WAY / len(case.months)), 1
         )
         extra = np.where(grid(case, unsold.cast(pl.Float64)), as_part, extra)
-    typed = grid(case, case.products["shortfall_cost"], np.nan)
-    return np.where(np.isnan(typed), holding + extra, typed)
+    return holding + extra
+
+
+def parts_value(case: Case) -> Array:
+    """For each product, the worth of its components, which counts again at each level below it."""
+    worth = (stock_value(case) + grid(case, case.products["holding_cost"])).max(axis=1)
+    return np.asarray(with_parts(case, worth) - worth)
 
 
 def pinned_production(case: Case) -> Array:
@@ -79,7 +91,8 @@ def pinned_production(case: Case) -> Array:
 def fresh_opening(case: Case) -> Array:
     """Products by months: the opening stock that may still be kept. NaN if it never expires."""
     life = grid(case, case.products["shelf_life"], np.nan)
-    young = grid(case, case.products["opening_stock"]) - grid(case, case.products["aged_stock"])
+    aged = np.maximum.accumulate(grid(case, case.products["aged_stock"]), axis=1)
+    young = grid(case, case.products["opening_stock"]) - aged
     return np.where(np.arange(len(case.months)) < life - 1, np.maximum(young, 0), life * 0)
 
 

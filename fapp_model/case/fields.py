@@ -149,8 +149,8 @@ PRODUCT_FIELDS = (
                       "Stock of {} is at its maximum")),
     Field("target_stock", "units", "Safety stock: kept, but used before a customer waits.",
           "not set"),
-    Field("target_cover", "months", "The same, in months of the coming forecast. The larger holds.",
-          "not set", most=MAX_MONTHS),
+    Field("target_cover", "months", "The same, in months of coming demand: the forecast, and what "
+          "other products take as a component. The larger holds.", "not set", most=MAX_MONTHS),
     Field("shortfall_cost", "money a unit a month",
           "Price of a unit below the target; no operating expense. If empty, it lies between the "
           "cost of holding a unit and that of a late or lost sale.", "not set"),

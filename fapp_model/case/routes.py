@@ -175,6 +175,27 @@ def exploded(case: Case, units: Array) -> Array:
     return units
 
 
+def with_dependent_demand(case: Case, demand: Array) -> Array:
+    """Products by months: `demand`, and what is taken as a component in order to meet it.
+
+    Where a product's ways differ, the one counts that takes most, and among those the quickest. A
+    subcontractor counts only for a component that no route takes. Past the horizon, demand is taken
+    to stay as in its last month.
+    """
+    ways, needs = ways_of(case), ways_of(case).components
+    wait, amount = ways.lead_time[needs.ways], needs.amounts[:, 0]
+    taking = defaultdict[int, dict[int, int]](dict)
+    for pair in np.lexsort((wait, -amount, needs.ways >= ways.routes)):
+        if ways.usable[way := needs.ways[pair]]:
+            taking[ways.product[way]].setdefault(needs.needed[pair], pair)
+    demand, months = demand.copy(), np.arange(len(case.months))
+    for product in reversed(parts_of(case)):
+        for part, pair in taking[product].items():
+            due = np.minimum(months + wait[pair], months[-1])
+            demand[part] += amount[pair] * demand[product, due]
+    return demand
+
+
 def with_parts(case: Case, amounts: Array) -> Array:
     """Adds to what a unit of each product takes that which its components take."""
     amounts = amounts.copy()
