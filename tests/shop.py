@@ -1,6 +1,6 @@
 """Small random plants that mix every rule of the shop floor, and a naive model of them.
 
-The model shares no code with fapp. It tracks stock by age, and has one large M for set-ups.
+The model shares no code with fapp. It tracks stock by age, and has one large M for each yes or no.
 """
 
 import random
@@ -92,8 +92,74 @@ def random_shop(seed, months=None):
     } | {name: rows for name, rows in tables.items() if rows}
 
 
+def glutted_shop(seed):
+    """A random shop with more stock than it can use, and with targets, pins and a calendar."""
+    tables, rng = random_shop(seed, months=4), random.Random(-seed - 1)
+    tables["product_periods"] = []
+    for product in tables["products"]:
+        product |= {"opening_stock": rng.choice([60, 150, 500]), "max_stock": None}
+        product |= {"shelf_life": rng.choice([None, 1, 2, 2, 3, 9]), "shortfall_cost": 9}
+        product |= {"target_cover": rng.choice([None, None, 0.5, 1.5]), "setup_cost": None}
+        product |= {"min_output": rng.choice([None, None, None, 10])}
+        if product["subcontract_cost"]:
+            product |= {"subcontract_cost": 1, "min_subcontract": rng.choice([None, 10])}
+        name, frozen = product["product"], rng.choice([None, None, None, 120])
+        tables["product_periods"].append(
+            {"product": name, "period": month(3), "frozen_production": frozen}
+        )
+        tables["receipts"] = [
+            *(row for row in tables.get("receipts", []) if row["product"] != name),
+            {"product": name, "period": month(rng.randint(1, 3)), "quantity": rng.choice([0, 300])},
+        ]
+    for row in tables["periods"]:
+        row["budget"] = None
+    tables["resources"].append({"resource": "oven", "period": month(1), "capacity": 45})
+    tables["investments"][1] |= {"capacity": None, "capacity_share": 0.5, "running_cost": 30}
+    return tables
+
+
+def _holding(tables, table, name, route, key):
+    """The product's rows that hold for a route."""
+    own = [row for row in tables[table] if row["product"] == name]
+    return {row[key]: row for r in (None, route) for row in own if row["route"] == r}.values()
+
+
+def _routes(tables, product):
+    listed = [row for row in tables.get("routes", []) if row["product"] == product["product"]]
+    for row in listed or [{}]:
+        yield {"route": None} | product | {k: v for k, v in row.items() if v is not None}
+
+
+def _wanted(tables, name, t):
+    """The forecast of month t, and what other products then take of this one for theirs."""
+    own = [row["demand"] for row in tables["forecast"] if row["product"] == name]
+    units = own[min(t, len(own) - 1)] if own else 0
+    for user in tables["products"]:
+        ways = [(route["route"], route["lead_time"]) for route in _routes(tables, user)]
+        bought = [(None, user["subcontract_lead_time"])] if user["subcontract_cost"] else []
+        for group in (ways, bought):
+            takes = [
+                (-row["quantity"], lead_time or 0)
+                for route, lead_time in group
+                for row in _holding(tables, "recipes", user["product"], route, "material")
+                if row["material"] == name
+            ]
+            if takes:
+                less, lead_time = min(takes)
+                units -= less * _wanted(tables, user["product"], t + lead_time)
+                break
+    return units
+
+
+def _least_lot(route):
+    units = route["min_output"] or 0
+    while units and (units < (route["min_lot"] or 0) or units % (route["lot_multiple"] or 1)):
+        units += 1
+    return units
+
+
 def naive_profit(tables, invests):
-    """None if there is no plan."""
+    """The most net profit, less the price of missed targets. None if there is no plan."""
     h = highspy.Highs()
     h.silent()
     h.setOptionValue("mip_rel_gap", 0)
@@ -113,40 +179,48 @@ def naive_profit(tables, invests):
     names = [row["product"] for row in tables["products"]]
     comes, goes = ({(n, t): zero + 0 for n in [*names, "steel"] for t in months} for _ in "cg")
 
-    def holding(table, name, route, key):
-        own = [row for row in tables[table] if row["product"] == name]
-        return {row[key]: row for r in (None, route) for row in own if row["route"] == r}.values()
+    frozen = {
+        (row["product"], int(row["period"][-2:]) - 1): row["frozen_production"]
+        for row in tables.get("product_periods", [])
+        if row.get("frozen_production") is not None
+    }
+    output = dict.fromkeys(frozen, zero)
 
-    def start(name, route, t, units, lead_time):
+    def start(name, route, t, units, lead_time, least):
+        h.addConstr(units >= least)
+        if (name, t) in frozen:
+            output[name, t] = output[name, t] + units
         if t + (lead_time or 0) in months:
             comes[name, t + (lead_time or 0)] += units
-        for row in holding("recipes", name, route, "material"):
+        elif (name, t) not in frozen:
+            h.addConstr(units <= least)
+        for row in _holding(tables, "recipes", name, route, "material"):
             goes[row["material"], t] += row["quantity"] * units
 
     for product in tables["products"]:
         name = product["product"]
-        for row in [r for r in tables.get("routes", []) if r["product"] == name] or [{}]:
-            route = product | {key: value for key, value in row.items() if value is not None}
+        for route in _routes(tables, product):
             labor = route["labor_hours"] or 0
             for t in months:
                 usual, overtime = new(), new(None if labor and product["overtime_cost"] else 0)
                 units, yes = usual + overtime, new(1, True)
                 h.addConstrs(units <= M * yes, units >= (route["min_lot"] or 0) * yes)
-                h.addConstrs(
-                    units >= (route["min_output"] or 0), units <= (route["max_output"] or M)
-                )
+                h.addConstr(units <= (route["max_output"] or M))
                 if route["lot_multiple"]:
                     h.addConstr(units == route["lot_multiple"] * new(None, True))
-                start(name, row.get("route"), t, units, route["lead_time"])
+                start(name, route["route"], t, units, route["lead_time"], _least_lot(route))
                 hours[t] += labor * usual
                 extra[t] += labor * overtime
                 cost[t] += ((route["material_cost"] or 0) + (route["unit_cost"] or 0)) * units
                 cost[t] += (route["setup_cost"] or 0) * yes + 18 * labor * overtime
-                for need in holding("routings", name, row.get("route"), "resource"):
+                for need in _holding(tables, "routings", name, route["route"], "resource"):
                     load[need["resource"], t] += need["hours"] * units + need["setup_hours"] * yes
         for t in months if product["subcontract_cost"] else ():
-            start(name, None, t, units := new(30), product["subcontract_lead_time"])
+            units, least = new(30), product.get("min_subcontract") or 0
+            start(name, None, t, units, product["subcontract_lead_time"], least)
             cost[t] += (product["subcontract_cost"] + (product["material_cost"] or 0)) * units
+    for at, units in frozen.items():
+        h.addConstr(output[at] == units)
     for row in tables.get("receipts", []):
         comes[row["product"], int(row["period"][-2:]) - 1] += row["quantity"]
 
@@ -155,34 +229,44 @@ def naive_profit(tables, invests):
         name, life = product["product"], product["shelf_life"]
         demand = [row["demand"] for row in tables["forecast"] if row["product"] == name]
         layers, owed = {-1: zero + product["opening_stock"]}, zero
+        taken = {}
         for t in months:
             before = layers | {t: comes[name, t]}
-            layers = {
-                born: new(0 if life is not None and t - born >= life else None) for born in before
-            }
-            h.addConstrs(layers[born] <= before[born] for born in before)
-            stock, shipped, expired, waiting = (
-                h.qsum(layers.values()),
-                new(),
-                new(0 if life is None else None),
-                new(),
-            )
-            h.addConstr(h.qsum(before.values()) == stock + shipped + expired + goes[name, t])
+            layers = {born: new() for born in before}
+            taken |= {(born, t): before[born] - layers[born] for born in before}
+            h.addConstrs(taken[born, t] >= 0 for born in before)
+            shipped, waiting = new(), new()
+            h.addConstr(h.qsum(taken[born, t] for born in before) == shipped + goes[name, t])
+            for old in [born for born in before if life is not None and t - born >= life]:
+                rots = new(1, True)  # only if nothing newer has left
+                newer = h.qsum([zero, *(units for (born, _), units in taken.items() if born > old)])
+                h.addConstrs(layers.pop(old) <= M * rots, newer + M * rots <= M)
+            stock = h.qsum([zero, *layers.values()])
+            if cover := product.get("target_cover"):
+                ahead = [min(cover - n, 1) for n in range(3) if n < cover]
+                target = sum(x * _wanted(tables, name, t + 1 + n) for n, x in enumerate(ahead))
+                h.addConstr(stock + (missing := new()) >= target)
+                revenue = revenue - product["shortfall_cost"] * missing
             h.addConstr(owed + (demand[t] if demand else 0) == shipped + waiting)
             h.addConstrs(stock >= (product["min_stock"] or 0), stock <= (product["max_stock"] or M))
             cost[t] += product["holding_cost"] * stock + product["backorder_cost"] * waiting
             revenue, owed = revenue + (product["price"] or 0) * shipped, waiting
 
-    room = {
-        (row["resource"], t): zero + row["capacity"] for row in tables["resources"] for t in months
+    calendar = {
+        (row["resource"], t): row["capacity"]
+        for row in tables["resources"]
+        for t in months
+        if row.get("period") in (None, month(t))
     }
+    room = {at: zero + capacity for at, capacity in calendar.items()}
     for option in tables["investments"]:
         counts = [new(None if invests else 0, True) for _ in months]
         h.addConstr(h.qsum(counts) <= (option["max_count"] or 99))
         for s, number in enumerate(counts):
             invested[s] += (option["cost"] or 0) * number
             for t in months[s + option["lead_time"] :]:
-                room[option["resource"], t] += option["capacity"] * number
+                at = option["resource"], t
+                room[at] += (option["capacity"] or option["capacity_share"] * calendar[at]) * number
                 cost[t] += option["running_cost"] * number
 
     hired = [new(row["max_hires"], settings["whole_workers"]) for row in periods]

@@ -48,6 +48,10 @@ VARIABLES = {
     "cover": ("cover[i,t,n]", "Planned stock in layer n, at most the layer's width."),
     "relief": ("relief[i,t,n]", "Planned shortage in layer n, at most the layer's width."),
     "buffer": ("buffer[i,t]", "Safety stock, at most what `buffered` aims for."),
+    "shared_buffer": (
+        "shared_buffer[i,t]",
+        "Stock that is both safety stock and the user's target.",
+    ),
 }
 _RELATIONS = {"ceiling": "<=", "floor": ">=", "fixed": "="}
 
@@ -78,7 +82,7 @@ def full_model() -> Model:
     }
     changes = [f"{limit.input}=1" for limit in LIMITS.values()]
     changes += ["subcontract_cost=1", "previous_production=1", "change_cost=1"]
-    changes += ["price[2027-02]=8", "support_spread=0.2"]
+    changes += ["price[2027-02]=8", "support_spread=0.2", "lead_time=1"]
     case = read_case({name: pl.DataFrame(rows) for name, rows in tables.items()}, overrides=changes)
     case = with_owed(case, units=np.ones((1, 1)), price=np.ones((1, 1)))
     return build_model(data_for(case, ["hedged", "buffered"]).given())

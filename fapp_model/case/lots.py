@@ -1,4 +1,4 @@
-"""How large a lot can usefully be. Any plan that starts more can be trimmed at no loss."""
+"""How small a lot may be, and how large it can usefully be."""
 
 import numpy as np
 
@@ -7,8 +7,18 @@ from fapp_model.case.derived import stock_target
 from fapp_model.case.routes import all_routes, exploded, parts_of, receipts, ways_of
 
 
+def least_start(case: Case) -> Array:
+    """Routes by months: the smallest lot that meets `min_output`."""
+    floor, least, size = (
+        grid(case, all_routes(case)[name]) for name in ("min_output", "min_lot", "lot_multiple")
+    )
+    units = np.maximum(floor, least) * (floor > 0)
+    lots = np.ceil(units / np.where(size > 0, size, 1) - 1e-9)
+    return np.where(size > 0, lots * size, units)
+
+
 def largest_lot(case: Case) -> Array:
-    """Routes by months: an upper bound on a useful lot."""
+    """Routes by months: a bound on a useful lot. A larger one can be trimmed at no loss."""
     # It rests on demand and not on capacity, which a conflict may raise.
     ways, products, routes = ways_of(case), case.products, all_routes(case)
 

@@ -11,7 +11,7 @@ import numpy as np
 from fapp_model.case import derived
 from fapp_model.case.case import Array, Case, first_month, grid, names, usable_supply
 from fapp_model.case.fields import PLANT_SETTINGS, TABLES
-from fapp_model.case.lots import largest_lot
+from fapp_model.case.lots import largest_lot, least_start
 from fapp_model.case.owed import owed_of
 from fapp_model.case.routes import Needs, all_routes, has_setup, receipts, stock_value, ways_of
 
@@ -110,6 +110,10 @@ def data_of(case: Case) -> Data:
         # As shares, so that `opening_backlog` alone says how much is owed.
         units, price = (layers.T[derived.owes_at_old_prices(case)] for layers in owed_of(case))
         add("owing", "ages", owed_share=units / units.sum(axis=1, keepdims=True), owed_price=price)
+    if sets["parts"]:
+        add("products", parts_value=derived.parts_value(case))
+    if ways.lead_time.any():
+        add("routes", "months", least_start=least_start(case))
     if sets["set_up"]:
         add("routes", "months", largest_lot=largest_lot(case))
     add(

@@ -2,6 +2,7 @@
 
 import pyomo.core as pyo
 
+from fapp_model.formulation import horizon
 from fapp_model.formulation.given import Expr, Model
 from fapp_model.formulation.routes import started
 
@@ -14,6 +15,7 @@ def add(m: Model) -> None:
     m.needs_setup = pyo.Constraint(m.set_up, m.months, rule=needs_setup)
     m.min_lot = pyo.Constraint(m.set_up, m.months, rule=min_lot)
     m.lot_multiple = pyo.Constraint(m.in_multiples, m.months, rule=lot_multiple)
+    horizon.add(m)
 
 
 def needs_setup(m: Model, i: str, j: str, t: int) -> Expr:

@@ -3,11 +3,13 @@
 import pyomo.core as pyo
 
 from fapp_model.formulation.given import Expr, Model
+from fapp_model.formulation.horizon import tied_up
 from fapp_model.formulation.routes import incoming
 
 
 def add(m: Model) -> None:
     m.shelf_life = pyo.Constraint(m.perishable, m.months, rule=shelf_life)
+    m.expiry = pyo.Constraint(m.perishable, m.months, rule=expiry)
 
 
 def shelf_life(m: Model, i: str, t: int) -> Expr:
@@ -19,13 +21,24 @@ def shelf_life(m: Model, i: str, t: int) -> Expr:
     return m.stock[i, t] <= sum(incoming(m, i, s) for s in months) + m.given.fresh_opening[i, t]
 
 
-def reluctance(m: Model) -> Expr:
-    """The tie-break's penalty on write-offs, which must not count as a way to less inventory.
+def expiry(m: Model, i: str, t: int) -> Expr:
+    """No more is written off than gets too old in the month.
 
-    reluctance = Σ_it (2 * stock_value[i,t] + price[i,t]) * (T - t + 1) / N * expired[i,t]
+    expired[i,t] <= incoming[i,t - shelf_life[i]] + fresh_opening[i,t-1] - fresh_opening[i,t]
+    """
+    given, arrival = m.given, t - m.given.shelf_life[i]
+    fresh_before = given.fresh_opening[i, t - 1] if t else given.opening_stock[i, t]
+    old = incoming(m, i, arrival) if arrival >= 0 else 0
+    return m.expired[i, t] <= old + fresh_before - given.fresh_opening[i, t]
+
+
+def reluctance(m: Model) -> Expr:
+    """The tie-break's penalty on write-offs and needless output, which are no way to less IN.
+
+    reluctance = tied_up + Σ_it (2 * stock_value[i,t] + price[i,t]) * (T - t + 1) / N * expired[i,t]
     """
     count = len(m.months)
-    return sum(
+    return tied_up(m) + sum(
         (2 * m.given.stock_value[i, t] + m.given.price[i, t])
         * (count - t)
         / count

@@ -5,7 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from fapp_model.case.case import Case, grid
-from fapp_model.case.derived import by_resource, counts_heads, fresh_stock, joining
+from fapp_model.case.derived import (
+    by_resource,
+    counts_heads,
+    fresh_stock,
+    joining,
+    pinned_production,
+)
+from fapp_model.case.lots import least_start
 from fapp_model.case.routes import all_routes, has_setup, receipts, ways_of
 from fapp_model.case.sizes import Sizes
 from fapp_model.case.variants import invests
@@ -15,7 +22,7 @@ from fapp_model.results.usage import investment_plan, starts
 
 
 def shop_checks(case: Case, plan: Plan, sizes: Sizes) -> Iterator[Check]:
-    for part in (_flow, _lots, _machines, _people):
+    for part in (_flow, _expiry, _horizon, _lots, _machines, _people):
         yield from part(case, plan, sizes)
 
 
@@ -32,8 +39,26 @@ def _flow(case: Case, plan: Plan, sizes: Sizes) -> Iterator[Check]:
         "components",
         equal(ways.components.total(started), grid(case, products["consumed"]), size),
     )
-    yield "shelf_life", at_most(grid(case, products["stock"]), fresh_stock(case, arrived), size)
-    yield "expired", not products["expired"].filter(case.products["shelf_life"].is_null()).sum()
+
+
+def _expiry(case: Case, plan: Plan, sizes: Sizes) -> Iterator[Check]:
+    stock, arrived, expired = (
+        grid(case, plan.products[n]) for n in ("stock", "arrived", "expired")
+    )
+    fresh, size = fresh_stock(case, arrived), sizes.units[:, None]
+    yield "shelf_life", at_most(stock, fresh, size)
+    yield "expired", not expired[np.isinf(fresh)].any()
+    came = grid(case, case.products["opening_stock"]) + arrived.cumsum(axis=1)
+    yield "expired", at_most(expired.cumsum(axis=1) + np.minimum(fresh, came), came, size)
+
+
+def _horizon(case: Case, plan: Plan, sizes: Sizes) -> Iterator[Check]:
+    ways, months = ways_of(case), len(case.months)
+    is_late = np.arange(months) + ways.lead_time[:, None] >= months
+    is_free = np.isnan(pinned_production(case))[ways.product]
+    least = np.vstack([least_start(case), grid(case, case.products["min_subcontract"])])
+    late = starts(case, plan) * is_late * is_free
+    yield "late_starts", at_most(late, least, sizes.units[ways.product, None])
 
 
 def _lots(case: Case, plan: Plan, sizes: Sizes) -> Iterator[Check]:

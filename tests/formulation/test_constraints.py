@@ -8,10 +8,11 @@ import pytest
 
 from fapp_model import read_case
 from fapp_model.case.limits import LIMITS
+from fapp_model.case.owed import with_owed
 from fapp_model.solver.compiling import programs_of
 from fapp_model.solver.optimum import optimize
 from tests.limits import TIGHT, tight_plant
-from tests.support import CASES, ROOT, pyomo_model, pyomo_optimum
+from tests.support import CASES, ROOT, demand_rows, pyomo_model, pyomo_optimum, write_case
 
 
 @pytest.fixture
@@ -19,13 +20,37 @@ def plant(tmp_path):
     return tight_plant(tmp_path)
 
 
-def matters(case, row):
-    whole, without = (pyomo_model(case, "point_invest") for _ in range(2))
+def matters(case, row, variant="point_invest"):
+    whole, without = (pyomo_model(case, variant) for _ in range(2))
     without.component(row).deactivate()
     return pyomo_optimum(without) > pyomo_optimum(whole) + 1
 
 
-def test_every_constraint_of_the_model_binds_in_some_case(plant):
+def rules_against_free_gains(folder):
+    """The rules without which a plant would shed its surplus, or be rewarded for nothing."""
+    write_case(
+        folder,
+        settings={"support_spread": 0.3},
+        products="product,price,holding_cost,backorder_cost,opening_stock,lead_time"
+        "|A,80,9,1,40,1|B,,2,,900,0",
+        recipes="product,material,quantity|A,B,1",
+        forecast=demand_rows(A=[40] * 3),
+    )
+    for row, variant, changes in (
+        ("expiry", "point", ["shelf_life=9"]),
+        ("late_starts", "point", []),
+        ("late_subcontracts", "point", ["subcontract_cost[A]=0", "subcontract_lead_time=2"]),
+        ("shared_with_target", "buffered", ["target_stock[A]=1", "shortfall_cost=0"]),
+        ("shared_with_safety", "buffered", ["target_stock[A]=99", "shortfall_cost=0"]),
+    ):
+        if matters(read_case(folder, overrides=changes), row, variant):
+            yield row
+    full = read_case(folder, overrides=["max_output[A]=0"])
+    if matters(with_owed(full, np.array([[5.0, 0]]), np.array([[10.0, 0]])), "lost_owed_orders"):
+        yield "lost_owed_orders"
+
+
+def test_every_constraint_of_the_model_binds_in_some_case(plant, tmp_path):
     spread = ["pessimistic*=0.7", "optimistic*=1.3"]
     steered = ["previous_production=100", "change_cost=2"]
     # It would be cheaper to meet the floor with invented backlog, and make the units later.
@@ -58,6 +83,7 @@ def test_every_constraint_of_the_model_binds_in_some_case(plant):
         ("max_count", "generators", "max_count[size 100]=0"),
     ):
         binding |= {row} if matters(read_case(CASES / name, overrides=[change]), row) else set()
+    binding |= set(rules_against_free_gains(tmp_path / "surplus"))
     # Also those that none of these cases switches on.
     source = "".join(path.read_text() for path in (ROOT / "fapp_model/formulation").glob("*.py"))
     declared |= {*re.findall(r"m\.(\w+) = pyo\.Constraint", source), *LIMITS}

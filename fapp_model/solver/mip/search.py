@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import count, islice
 
@@ -15,11 +15,18 @@ from fapp_model.progress import report
 from fapp_model.solver import highs
 from fapp_model.solver.mip.branching import branches
 from fapp_model.solver.mip.diving import dive, large_bounds, months_of, tighten
+from fapp_model.solver.mip.expiry import (
+    oldest_first,
+    scraps_good_stock,
+    with_months_of_expiry,
+    with_switches,
+)
 from fapp_model.solver.mip.lot_merging import merged_setups
 from fapp_model.solver.optimum import Optimum, optimize
-from fapp_model.solver.program import SHARED, Mask, Program
+from fapp_model.solver.program import AT_LOWER, BASIC, SHARED, Basis, Mask, Program
 
 _TELL_EVERY = 5  # seconds
+_ANOTHER_TRY = 0.1  # of the time limit: the least that a search with more switches gets
 _HEURISTICS = (
     "mip_allow_restart", "mip_heuristic_run_rins", "mip_heuristic_run_rens",
     "mip_heuristic_run_root_reduced_cost", "mip_heuristic_run_feasibility_jump",
@@ -32,11 +39,16 @@ LARGE_MIP_INTEGERS = 1500  # so many that it would spend its first try at the ro
 
 @dataclass(frozen=True)
 class Search:
-    """A MIP search's result. `best` is the LP with the integers fixed, for its shadow prices."""
+    """A MIP search's result. `best` is the LP with the integers fixed, for its shadow prices.
 
+    `program` is the one that was given, with any months of expiry that the search chose fixed.
+    """
+
+    program: Program
     best: Optimum | None
     gap: float | None = None
     timed_out: bool = False
+    bound: float = np.inf  # on profit, in the solver's units
 
 
 @dataclass
@@ -83,25 +95,74 @@ def gap_of(reached: float, bound: float) -> float:
 
 
 def search(case: Case, label: str, program: Program, fractional: Optimum) -> Search:
-    seconds, whole = case.settings["time_limit"], program.integer
-    progress = _Incumbent(program, label, case.settings["mip_gap"], np.inf)
+    """The best plan in whole numbers that writes off no good stock."""
+    seconds, started = case.settings["time_limit"], time.monotonic()
+    found = Search(program, fractional)
+    if len(program.integer):
+        found = _search(case, label, program, fractional, seconds)
+    switched = np.zeros(len(program.columns["expired"]), bool)
+    while found.best and (more := scraps_good_stock(case, program, found.best.x) & ~switched).any():
+        switched |= more
+        left = max(started + seconds - time.monotonic(), _ANOTHER_TRY * seconds)
+        found = _with_switches(case, label, replace(found, program=program), switched, left)
+    return found
+
+
+def _with_switches(case: Case, label: str, loose: Search, chosen: Mask, seconds: float) -> Search:
+    """Search again from a plan that scraps good stock, with switches for the chosen products."""
+    assert loose.best is not None
+    program, basis = loose.program, loose.best.basis
+    strict, x = with_switches(case, program, chosen), oldest_first(case, program, loose.best.x)
+    expires = x[program.columns["expired"][chosen].ravel()] > 0
+    start = Basis(
+        np.pad(basis.columns, (0, len(expires)), constant_values=AT_LOWER),
+        np.pad(basis.rows, (0, 2 * len(expires)), constant_values=BASIC),
+    )
+    if (fractional := optimize(strict, start)) is None:
+        return Search(program, None)
+    guess = np.append(x[program.integer], expires)
+    found = _search(case, label, strict, fractional, seconds, guess, loose.bound)
+    if found.best is None:
+        return replace(found, program=program)
+    x, switches = np.split(found.best.x, [len(x)])
+    held = with_months_of_expiry(program, chosen, switches)
+    return replace(found, program=held, best=_with_whole(case, held, x[program.integer], basis))
+
+
+def _with_whole(case: Case, program: Program, numbers: Array, start: Basis) -> Optimum | None:
+    """The best plan that has these whole numbers."""
+    whole = program.integer
+    fixed = program.fixed(whole, np.clip(numbers, program.lower[whole], program.upper[whole]))
+    # The row that ties output to its set-up has a tolerance, which bounds have not.
+    is_off = fixed.upper[program.columns["setup"]] == 0
+    for name in ("regular", "overtime") if is_off.any() else ():
+        fixed.upper[program.columns[name][has_setup(case) > 0][is_off]] = 0
+    return optimize(fixed, start)
+
+
+def _search(
+    case: Case,
+    label: str,
+    program: Program,
+    fractional: Optimum,
+    seconds: float,
+    guess: Array | None = None,
+    bound: float = np.inf,
+) -> Search:
+    """One search. An earlier one may give a `guess` at the whole numbers, and a `bound`."""
+    whole = program.integer
+    progress = _Incumbent(program, label, case.settings["mip_gap"], bound)
+    with_whole = partial(_with_whole, case, program, start=fractional.basis)
 
     def until(share: float) -> float:
         return float(progress.started + share * seconds)
 
-    def with_whole(numbers: Array) -> Optimum | None:
-        fixed = program.fixed(whole, np.clip(numbers, program.lower[whole], program.upper[whole]))
-        # The row that ties output to its set-up has a tolerance, which bounds have not.
-        is_off = fixed.upper[program.columns["setup"]] == 0
-        for name in ("regular", "overtime") if is_off.any() else ():
-            fixed.upper[program.columns[name][has_setup(case) > 0][is_off]] = 0
-        return optimize(fixed, fractional.basis)
-
     # A rounded plan is something to show if the search is cut short before it finds its own.
-    ideal, progress.bound = fractional.x[whole], progress.profit(fractional.x)
-    roundings = (np.ceil(ideal - 1e-6), np.round(ideal), np.floor(ideal + 1e-6))
-    has_setups = bool(program.columns["setup"].size)
-    rounded = next(filter(None, map(with_whole, roundings[:1] if has_setups else roundings)), None)
+    ideal, progress.bound = fractional.x[whole], min(bound, progress.profit(fractional.x))
+    roundings = [np.ceil(ideal - 1e-6)] if guess is None else [guess, np.ceil(ideal - 1e-6)]
+    if not program.columns["setup"].size:
+        roundings += [np.round(ideal), np.floor(ideal + 1e-6)]
+    rounded = next(filter(None, map(with_whole, roundings)), None)
     progress.offer(rounded.x if rounded else None)
 
     solver = highs.load(program, fractional.basis)
@@ -125,7 +186,7 @@ def search(case: Case, label: str, program: Program, fractional: Optimum) -> Sea
     _branch(solver, progress, until(1))
     is_done, x = progress.is_done, progress.x
     if x is None:
-        return Search(None, None, not is_done)
+        return Search(program, None, None, not is_done)
     is_best = gap_of(progress.profit(x), progress.bound) <= min(progress.wanted, 1e-5) + 1e-8
     if is_best and not is_wide(program):
         x = _leanest(solver, progress, x, until(1))
@@ -133,7 +194,7 @@ def search(case: Case, label: str, program: Program, fractional: Optimum) -> Sea
     tries = (np.round(x[whole]), np.ceil(x[whole] - 1e-9))
     best = next(filter(None, map(with_whole, tries)), rounded)
     gap = gap_of(progress.profit(best.x if best else None), progress.bound)
-    return Search(best, gap, not is_done or gap > progress.wanted + 1e-6)
+    return Search(program, best, gap, not is_done or gap > progress.wanted + 1e-6, progress.bound)
 
 
 def is_wide(program: Program) -> bool:
