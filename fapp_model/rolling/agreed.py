@@ -33,8 +33,8 @@ def with_agreed(
         )
         return case, pl.DataFrame()
     findings.note(
-        f"The decisions {whose} still hold: {_described(lacking)}. To change them, give "
-        f"{named('decisions')} a new table; one with no rows drops them."
+        f"The decisions {whose} still hold: {_described(lacking)}. To change them, plan with "
+        f"other {named('decisions')}; a table with no rows drops them."
     )
     changes: dict[str, Any] = {}
     for kind, (table, column, subject) in DECIDED.items():
@@ -46,7 +46,7 @@ def with_agreed(
 
 def _lacking(case: Case, agreed: pl.DataFrame) -> pl.DataFrame:
     """The agreed cells that the case has, and leaves free."""
-    free = pl.concat(
+    free: pl.DataFrame = pl.concat(
         getattr(case, table)
         .filter(pl.col(column).is_null())
         .select(decision=pl.lit(kind), subject=subject or pl.lit(None, pl.String), period="period")
