@@ -5,13 +5,13 @@ from collections import Counter
 import pytest
 
 from fapp_flows import monthly_plan
-from fapp_model.api.steps import drafts, request
+from fapp_model.api.steps import drafts, prepare, request
 from fapp_model.solver import compiling
 from tests.support import APPLIANCES
 
 pytestmark = pytest.mark.usefixtures("without_charts")
 
-CHECKS = {"demand_for": drafts, "rolled_state": drafts, "check_case": drafts}
+CHECKS = {"demand_for": drafts, "rolled_on": prepare, "check_case": drafts}
 STEPS = {"read_inputs": request, "build_model": compiling, **CHECKS}
 
 

@@ -46,6 +46,7 @@ def test_a_false_write_off_in_an_older_plan_is_no_fact():
     assert opening(unrecorded(CASE, as_of="2027-02"), "opening_stock") == (400, "projected")
     run = unrecorded(write_case(CASE, actuals="product,period,demand,produced|A,2027-01,100,0"))
     assert opening(run, "opening_stock") == (400, "worked out")
+    assert profit(run.case) == close(30_000 - 300 - 200 - 100)
 
 
 TAPS = {
