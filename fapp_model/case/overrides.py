@@ -180,38 +180,55 @@ def demand_with_overrides(
 
 def _apply(case: Case, override: Override, findings: Findings) -> Case:
     name = MACHINE_COLUMNS.get(override.name, override.name)
+    old: list[pl.Series] = []  # the values that the override reaches
+    new: list[pl.Series] = []
     if name in OWN_SETTINGS and not (override.subject or override.when):
         value = override.applied_to(case.settings[name])
         value = OWN_SETTINGS[name].fallback if value is None else value
+        old.append(pl.Series([case.settings[name]], dtype=pl.Float64))
+        new.append(pl.Series([value], dtype=pl.Float64))
         case = replace(case, settings={**case.settings, name: value})
-    tables = [table for table, fields in _TARGETS.items() if name in fields]
-    if not tables:
-        return case
-    override = _with_name_restored(case, override)
-    table, chosen = _rows_named(case, tables, override)
-    if table == "products" and "routes" in tables:  # its routes have values of their own
-        case = _changed(case, "routes", chosen, name, override, Findings())
-    return _changed(case, table, chosen, name, override, findings)
+    if tables := [table for table, fields in _TARGETS.items() if name in fields]:
+        override = _with_name_restored(case, override)
+        table, chosen = _rows_named(case, tables, override)
+        if override.when:
+            _check_period(case, _TARGETS[table][name], override)
+            chosen &= pl.col("period").is_in(list(filter(override.when.covers, case.months)))
+        has_routes = table == "products" and "routes" in tables  # with values of their own
+        for reached in ("routes", table) if has_routes else (table,):
+            old += _values(case, reached, chosen, name)
+            case = _changed(case, reached, chosen, name, override)
+            new += _values(case, reached, chosen, name)
+    if old and (values := pl.concat(old)).equals(pl.concat(new)):
+        findings.note(f"{override.cited} changes nothing: {_why_idle(case, override, values)}.")
+    return case
 
 
-def _changed(
-    case: Case, table: str, chosen: pl.Expr, name: str, override: Override, findings: Findings
-) -> Case:
-    field = _TARGETS[table][name]
-    if override.when:
-        _check_period(case, field, override, findings)
-        chosen &= pl.col("period").is_in(list(filter(override.when.covers, case.months)))
-    columns = _columns(name)
-    frame: pl.DataFrame = getattr(case, table)
+def _values(case: Case, table: str, chosen: pl.Expr, name: str) -> list[pl.Series]:
+    """The input's columns in the chosen rows, with whatever earlier months carried over."""
+    rows: pl.DataFrame = getattr(case, table).filter(chosen)
+    columns = pl.sum_horizontal(name, _CARRIED[name]) if name in _CARRIED else _columns(name)
+    return rows.select(columns).cast(pl.Float64).get_columns()
+
+
+def _why_idle(case: Case, override: Override, values: pl.Series) -> str:
+    """Why an override leaves these values as they were."""
+    if override.when and override.when.last < case.as_of:
+        return "that month is past"
+    if not values.count():
+        return "that input is empty"
+    if override.operator == "*=" and not values.abs().max():
+        return "that input is empty or 0"
+    return "that input has that value already"
+
+
+def _changed(case: Case, table: str, chosen: pl.Expr, name: str, override: Override) -> Case:
+    field, frame = _TARGETS[table][name], getattr(case, table)
     if table == "investments":
         chosen &= pl.col("cost").is_not_null() | (name != "cost")  # only what is on offer
     if carried := _CARRIED.get(name):  # the change is to all that arrives, typed or carried over
         whole = pl.when(chosen).then(pl.sum_horizontal(name, carried)).otherwise(name)
         frame = frame.with_columns(whole.alias(name), pl.when(~chosen).then(carried))
-    has_routes = table == "products" and name in case.routes and case.routes[name].count()
-    is_empty = frame.filter(chosen)[columns[0]].is_null().all() and not has_routes
-    if override.operator != "=" and is_empty:
-        findings.note(f"{override.cited} changes nothing: that input is empty.")
 
     def changed(column: str) -> pl.Expr:
         new = override.applied_to(pl.col(column))
@@ -219,7 +236,7 @@ def _changed(
             new = pl.lit(field.fallback if new is None else new, pl.Float64)
         return pl.when(chosen).then(new).otherwise(column).alias(column)
 
-    return _with_frame(case, table, frame.with_columns(map(changed, columns)))
+    return _with_frame(case, table, frame.with_columns(map(changed, _columns(name))))
 
 
 def _with_name_restored(case: Case, override: Override) -> Override:
@@ -231,14 +248,12 @@ def _with_name_restored(case: Case, override: Override) -> Override:
     return override
 
 
-def _check_period(case: Case, field: Field, override: Override, findings: Findings) -> None:
+def _check_period(case: Case, field: Field, override: Override) -> None:
     assert override.when is not None
     if not field.monthly:
         raise override.refused(f"{field.name} does not vary by month", "Leave the month out.")
     if override.when.first > case.months[-1]:
         raise override.refused("that month is not planned", f"Choose from {spans(case.months)}.")
-    if override.when.last < case.as_of:
-        findings.note(f"{override.cited} changes nothing: that month is past.")
 
 
 def _rows_named(case: Case, tables: list[str], override: Override) -> tuple[str, pl.Expr]:
