@@ -21,7 +21,7 @@ estimates AS (
 )
 
 SELECT
-    plant, period, planned.run_id, variant,
+    plant, period, planned.run_id, planned.variant,
     planned.revenue - planned.material_cost AS planned_throughput,
     planned.workforce_cost + planned.stock_cost + planned.other_cost AS planned_operating_expense,
     planned_throughput - planned_operating_expense AS planned_net_profit,
@@ -38,9 +38,15 @@ SELECT
     planned.workforce_cost - estimates.workforce_cost AS workforce_effect,
     planned.stock_cost - estimates.stock_cost AS stock_effect,
     planned_operating_expense - achieved.expense - workforce_effect - stock_effect
-        AS other_expense_effect
+        AS other_expense_effect,
+    goods.stock_change AS planned_stock_change,
+    planned_net_profit + goods.stock_change AS planned_net_profit_with_stock,
+    achieved.stock_change,
+    net_profit + achieved.stock_change AS net_profit_with_stock,
+    net_profit_with_stock - planned_net_profit_with_stock AS net_profit_with_stock_gap
 FROM months
 LEFT JOIN planned USING (plant, period)
+LEFT JOIN goods_in_force AS goods USING (plant, period)
 LEFT JOIN estimates USING (plant, period)
 LEFT JOIN period_actuals AS reported USING (plant, period),
 LATERAL (
@@ -50,7 +56,10 @@ LATERAL (
         coalesce(
             reported.operating_expense,
             estimates.workforce_cost + estimates.stock_cost + estimates.other_cost
-        ) AS expense
+        ) AS expense,
+        -- The estimates value both ends at the month's own cost, so the plan's revaluation is added.
+        estimates.closing_goods - estimates.opening_goods + coalesce(goods.revaluation, 0)
+            AS stock_change
 ) AS achieved
 ORDER BY plant, period;
 
@@ -73,3 +82,8 @@ COMMENT ON COLUMN toc_achieved.material_price_effect IS 'Of material cost that t
 COMMENT ON COLUMN toc_achieved.workforce_effect IS 'Of wages, hiring and layoffs (money).';
 COMMENT ON COLUMN toc_achieved.stock_effect IS 'Of holding stock and backorders (money).';
 COMMENT ON COLUMN toc_achieved.other_expense_effect IS 'Of all other operating expense (money).';
+COMMENT ON COLUMN toc_achieved.planned_stock_change IS 'The planned rise in stock and work under way, at material cost (money).';
+COMMENT ON COLUMN toc_achieved.planned_net_profit_with_stock IS 'Planned net profit plus that rise (money).';
+COMMENT ON COLUMN toc_achieved.stock_change IS 'The rise in stock and work under way, at material cost (money). Null where no estimate has it.';
+COMMENT ON COLUMN toc_achieved.net_profit_with_stock IS 'Net profit plus that rise, so that making less is no gain (money).';
+COMMENT ON COLUMN toc_achieved.net_profit_with_stock_gap IS 'That less the planned one (money).';
