@@ -10,7 +10,7 @@ from prefect.runtime import flow_run
 
 from fapp_flows import tasks, ui
 from fapp_flows.timetable import LATE
-from fapp_model.api.steps import solving
+from fapp_model.api.steps import comparing, solving
 from fapp_model.api.steps.request import request_for
 from fapp_model.errors import FappError
 from fapp_model.explain.constraint import conflict_lines
@@ -87,9 +87,10 @@ def monthly_plan(
         forecast_id = tasks.ingest_forecast.with_options(**writing)(job)
         drafts = tasks.derive_demand.with_options(**writing)(job, forecast_id)
         runs = tasks.roll_forward(job, drafts)
+        compiled, base = tasks.compile_model(runs), comparing.base_to_solve(job)
         with tasks.workers() as workers:  # a task for each variant, and for each what-if
-            runs = solving.solve(runs, tasks.compile_model(runs), relax, workers)
-            runs = solving.assess_risk(runs, workers)
+            runs = solving.solve([*runs, *base], compiled, relax, workers)
+            runs = comparing.compared(job, solving.assess_risk(runs, workers))
         runs = tasks.record.with_options(**writing)(request.paths, runs, force, flow_run.get_id())
         tasks.write_report(request.paths, runs[0])
 

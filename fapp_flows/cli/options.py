@@ -84,6 +84,9 @@ SweepOption = Annotated[
     str | None,
     Option(metavar="INPUT=FIRST:LAST:POINTS", help="Also solve over a range of one input."),
 ]
+DetailsOption = Annotated[
+    bool, Option("--details", help="Print every step, measure and finding, not one screen of them.")
+]
 DaskOption = Annotated[
     str | None, Option(metavar="ADDRESS", help="Solve on the Dask cluster with this scheduler.")
 ]

@@ -27,6 +27,7 @@ from fapp_model.passwords import hidden
 if TYPE_CHECKING:
     from fapp_model.api.steps.request import Request
     from fapp_model.results.run import Run
+    from fapp_model.warehouse.paths import WorkspacePaths
 
 NO_PLAN = 3
 _PREFECT_PORT = 4200
@@ -43,6 +44,7 @@ def solve(
     relax: options.RelaxOption = False,
     scenarios: options.ScenariosOption = False,
     sweep: options.SweepOption = None,
+    details: options.DetailsOption = False,
     form: options.FormatOption = Format.table,
     workspace: options.WorkspaceOption = None,
 ) -> None:
@@ -55,7 +57,7 @@ def solve(
         overrides=overrides or (), relax=relax, scenarios=scenarios, sweep=sweep,
         workspace=options.workspace_of(context, workspace),
     )  # fmt: skip
-    _finish(runs_of(run), form)
+    _finish(runs_of(run), form, details)
 
 
 def plan(
@@ -74,6 +76,7 @@ def plan(
     ] = False,
     dask: options.DaskOption = None,
     direct: options.DirectOption = False,
+    details: options.DetailsOption = False,
     form: options.FormatOption = Format.table,
     workspace: options.WorkspaceOption = None,
 ) -> None:
@@ -89,14 +92,14 @@ def plan(
         scenarios=scenarios, sweep=sweep, force=force,
     )  # fmt: skip
     job = read_and_check(request_for(**parameters, recorded=True))
-    runs = list(job.runs)
+    runs, every_step = list(job.runs), details or form is not Format.table
     if job.is_on_record:
         tell(f"Run {runs[0].run_id} has the same inputs; nothing was added. --force runs again.")
     elif direct or _has_pipe(forecast, decisions):
-        with showing_progress():
+        with showing_progress(every_step):
             runs = plan_directly(job)
     else:
-        with _prefect(job.request, dask, _warm_up):
+        with _prefect(job.request, dask, _warm_up, every_step):
             from fapp_flows.plan import NoPlanError, monthly_plan
 
             flow = on_cluster(monthly_plan, dask)
@@ -105,14 +108,17 @@ def plan(
                 runs = recorded_as(job, number or 0)
             except NoPlanError as error:
                 runs = error.runs
-    _finish(runs, form, job.request.paths.output(runs[0], ".html"))
+    _finish(runs, form, details, job.request.paths)
 
 
-def _finish(runs: "Sequence[Run]", form: Format, report: Path | None = None) -> None:
+def _finish(
+    runs: "Sequence[Run]", form: Format, details: bool, paths: "WorkspacePaths | None" = None
+) -> None:
     from fapp_flows.cli.results import show_runs
+    from fapp_model.api.steps.comparing import with_bases
 
-    show_runs(runs, form)
-    if report and report.exists():
+    show_runs(with_bases(paths, runs), form, details)
+    if paths and (report := paths.output(runs[0], ".html")).exists():
         tell(f"\nReport: {report}")
     raise typer.Exit(0 if any(run.has_plan for run in runs) else NO_PLAN)
 
@@ -138,14 +144,14 @@ def _has_pipe(*files: Path | None) -> bool:
 
 @contextmanager
 def _prefect(
-    request: "Request", dask: str | None, meanwhile: Callable[[], object]
+    request: "Request", dask: str | None, meanwhile: Callable[[], object], every_step: bool = True
 ) -> Iterator[None]:
     """A server for a flow whose input has been found valid."""
     from fapp_flows.server import prefect_server
 
     check_cluster(dask)
     tell("The case is valid; starting Prefect")
-    with showing_progress(), prefect_server(request.paths, meanwhile):
+    with showing_progress(every_step), prefect_server(request.paths, meanwhile):
         yield
 
 

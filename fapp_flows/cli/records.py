@@ -1,8 +1,9 @@
 """Commands that work with recorded runs."""
 
+from collections.abc import Iterator
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Argument, Option
@@ -12,6 +13,9 @@ from fapp_flows.cli import options
 from fapp_flows.cli.options import Format
 from fapp_flows.cli.screen import show_frame, show_json, show_line, show_table, tell
 from fapp_model.errors import refusal
+
+if TYPE_CHECKING:
+    from fapp_model.api.compare import Comparison
 
 OutputOption = Annotated[
     Path | None,
@@ -110,21 +114,40 @@ def compare(
         show_line("The inputs are the same.")
     else:
         show_frame(found.inputs, form)
-    before, after = found.a["net_profit"], found.b["net_profit"]
-    rows = [(label, a, b, effect) for _, label, a, b, effect in found.bridge.rows() if a or b]
-    rows.append(("Net profit", before, after, after - before))
     show_line("")
+    sides = (f"{side['run_id']}:{side['variant']}" for side in (found.a, found.b))
     show_table(
-        [
-            "",
-            *(f"{side['run_id']}:{side['variant']}" for side in (found.a, found.b)),
-            "Effect on profit",
-        ],
+        ["", *sides, "Effect on profit"],
         [
             [label, amount(a), amount(b), amount(effect, signed=True)]
-            for label, a, b, effect in rows
+            for label, a, b, effect in _bridge_rows(found)
         ],
     )
+
+
+def _bridge_rows(found: "Comparison") -> Iterator[tuple[str, float, float, float]]:
+    """The bridge with its sums: of the months that both plans cover, and then of all."""
+    from fapp_model.explain.months_across import WITH_STOCK
+    from fapp_model.figures import amount
+    from fapp_model.results.plan import MONEY_TERMS
+
+    def shared(label: str, name: str) -> tuple[str, float, float, float]:
+        return label, same["a"][name], same["b"][name], same["change"][name]
+
+    same, steps = found.like_for_like, found.bridge.rows()
+    apart = [step[1:] for step in steps if step[0] not in MONEY_TERMS]
+    yield from (step[1:] for step in steps if step[0] in MONEY_TERMS and any(step[2:]))
+    if months := same["months"]:
+        span = " to ".join(dict.fromkeys([months[0], months[-1]]))
+        yield shared(
+            f"Net profit in both plans' months, {span}" if apart else "Net profit", "net_profit"
+        )
+        if amount(same["change"]["stock_change"]) != "0":
+            yield shared(f"  {WITH_STOCK.lower()}", "net_profit_with_stock")
+    if apart:
+        yield from apart
+        before, after = found.a["net_profit"], found.b["net_profit"]
+        yield "Net profit, each over its own months", before, after, after - before
 
 
 def report(

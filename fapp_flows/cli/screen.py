@@ -7,6 +7,7 @@ import re
 import shutil
 import sys
 import textwrap
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
 
 _MOST_ROWS = 2000
 _GAP = 3
+_TEXT_COLUMNS = 120
+_PAUSE_SECONDS = 5
 
 
 def _inert(text: str) -> str:
@@ -42,17 +45,25 @@ def tell_notices(notices: Iterable[str]) -> None:
 
 
 class _Progress(logging.Handler):
+    """Prints every warning, and a line of progress once `pause` seconds have passed in silence."""
+
+    def __init__(self, pause: float) -> None:
+        super().__init__()
+        self.pause, self.due = pause, 0.0
+
     def emit(self, record: logging.LogRecord) -> None:
-        tell(record.getMessage())
+        if record.levelno > logging.INFO or time.monotonic() >= self.due:
+            self.due = time.monotonic() + self.pause
+            tell(record.getMessage())
 
 
 @contextmanager
-def showing_progress() -> Iterator[None]:
+def showing_progress(every_step: bool = True) -> Iterator[None]:
     """Prints fapp's progress in place of Prefect's log. Enter it before Prefect is imported."""
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     logger = logging.getLogger("fapp")
     before = logger.handlers, logger.propagate, logger.level
-    logger.handlers, logger.propagate = [_Progress()], False
+    logger.handlers, logger.propagate = [_Progress(0 if every_step else _PAUSE_SECONDS)], False
     logger.setLevel(logging.INFO)
     try:
         yield
@@ -70,15 +81,19 @@ def show_lines(title: str, lines: Sequence[str]) -> None:
     if lines:
         show_line(f"\n{title}")
     for line in lines:
-        print(
-            textwrap.fill(
-                _inert(line),
-                _width() - 1,
-                initial_indent="  - ",
-                subsequent_indent="    ",
-                break_on_hyphens=False,
-            )
-        )
+        print(*bullet(line), sep="\n")
+
+
+def bullet(text: str) -> list[str]:
+    """The lines of one item of a list. They break between sentences or clauses, where they can."""
+    room, lines = min(_width() - 1, _TEXT_COLUMNS) - 4, [""]
+    for clause in re.split(r"(?<=[.;]) ", _inert(text)):
+        longer = f"{lines[-1]} {clause}" if lines[-1] else clause
+        if len(longer) <= room:
+            lines[-1] = longer
+        else:
+            lines += textwrap.wrap(clause, max(room, 20), break_on_hyphens=False)
+    return [f"{'    ' if n else '  - '}{line}" for n, line in enumerate(filter(None, lines))]
 
 
 def show_table(

@@ -7,6 +7,7 @@ from typing import Any
 
 from fapp_model.case.overrides import resolving
 from fapp_model.explain.constraint import bottlenecks
+from fapp_model.explain.what_if import answer_of
 from fapp_model.months import iso
 from fapp_model.results.plan import Plan
 from fapp_model.results.run import Run
@@ -63,7 +64,9 @@ def _figures(plan: Plan) -> dict[str, Any]:
 
 def _run(run: Run) -> dict[str, Any]:
     def details(plan: Plan) -> dict[str, Any]:
+        answer = answer_of(run, plan.variant)
         return {
+            **({"against_base": answer.to_dict()} if answer else {}),
             "conflicts": [
                 vars(item) | {"period": iso(item.period), "set": str(resolving(item))}
                 for item in plan.conflicts

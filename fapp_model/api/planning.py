@@ -7,7 +7,7 @@ from os import PathLike
 from typing import Any
 
 from fapp_model.api.run import Run
-from fapp_model.api.steps import solving
+from fapp_model.api.steps import comparing, solving
 from fapp_model.api.steps.defaults import needs_risk
 from fapp_model.api.steps.inbox import read_newest
 from fapp_model.api.steps.prepare import checked_case, checked_job
@@ -84,10 +84,11 @@ def plan(
         as_of=as_of, workspace=workspace, relax=relax, scenarios=scenarios, sweep=sweep,
     )  # fmt: skip
     with watched(progress, stop), threads() as workers:
-        runs = list(checked_job(read_newest(request)).runs)
+        job = checked_job(read_newest(request))
+        runs = [*job.runs, *comparing.base_to_solve(job)]
         report("read", f"Read {runs[0].case.plant}: {headline(runs[0])}")
         runs = solving.solve(runs, solving.compile_runs(runs), relax, workers)
         wants_risk = needs_risk(runs[0].variants) if risk is None else risk
         if wants_risk:
             runs = solving.assess_risk(runs, workers)
-    return Run(runs, None if request.workspace is None else request.paths)
+    return Run(comparing.compared(job, runs), None if request.workspace is None else request.paths)

@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from html import escape
 from typing import Any
 
 import polars as pl
 
 from fapp_model.api.json_form import plan_rows, runs_json
+from fapp_model.api.steps.comparing import with_bases
 from fapp_model.case.case import Case
-from fapp_model.explain import summary
+from fapp_model.explain import summary, what_if
 from fapp_model.explain.constraint import conflict_lines
 from fapp_model.explain.notices import notices_of
 from fapp_model.results import run as results
@@ -24,13 +26,22 @@ _WHAT_IF = {
     "status": pl.String,
     "net_profit": pl.Float64,
 }
+_CHANGE = (
+    dict.fromkeys(("scenario", "variant", "figure"), pl.String)
+    | dict.fromkeys(("base", "what_if", "change"), pl.Float64)
+    | {"remarks": pl.List(pl.String)}
+)
 
 
 class Run:
     """One case with its plan in each variant, from `plan` or `Workspace.load`."""
 
     def __init__(self, runs: Sequence[results.Run], paths: WorkspacePaths | None) -> None:
-        self._runs, self._base, self._paths = tuple(runs), runs[0], paths
+        self._solved, self._base, self._paths = tuple(runs), runs[0], paths
+
+    @cached_property
+    def _runs(self) -> list[results.Run]:
+        return with_bases(self._paths, self._solved)
 
     @property
     def case(self) -> Case:
@@ -52,18 +63,33 @@ class Run:
         return {str(run.scenario): Run([run], self._paths) for run in self._runs[1:]}
 
     @property
+    def changes(self) -> pl.DataFrame:
+        """Each figure of each what-if and variant beside that of its base. Sweeps are left out."""
+        rows = [
+            (
+                found.scenario,
+                variant,
+                name,
+                found.base[name],
+                found.what_if[name],
+                change,
+                found.remarks,
+            )
+            for variant in self._base.variants
+            for found in what_if.answers_of(self._runs, variant)
+            for name, change in found.change.items()
+        ]
+        return pl.DataFrame(rows, _CHANGE, orient="row")
+
+    @property
     def notices(self) -> list[str]:
         """What fapp assumed. Those that start with WARNING could change the numbers."""
-        return notices_of(self._base, self._base.plan(self._leading))
+        return notices_of(self._base, summary.leading(self._base))
 
     @property
     def run_id(self) -> int | None:
         """Its number, if it was loaded from a workspace."""
         return self._base.run_id
-
-    @property
-    def _leading(self) -> str | None:
-        return self._base.approved or self.recommended
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON of `fapp solve`, or for a recorded run that of `fapp plan`."""
@@ -93,11 +119,14 @@ class Run:
         ]
         what_ifs = pl.DataFrame(rows, _WHAT_IF, orient="row")
         what_ifs = what_ifs.sort("sweep_input", "sweep_value", maintain_order=True)
-        meeting = Meeting(self._base, what_ifs)
+        run, *others = self._runs
+        meeting = Meeting(run, what_ifs, [other for other in others if not other.sweep_input])
         if self._paths and self._paths.exists():
             with reading(self._paths) as db:
-                meeting = replace(load_meeting(db, self._base), what_ifs=what_ifs)
-        return render_page(meeting, variant or (None if self.run_id else self.recommended))
+                meeting = replace(
+                    load_meeting(db, run), what_ifs=what_ifs, scenarios=meeting.scenarios
+                )
+        return render_page(meeting, variant)
 
     def __repr__(self) -> str:
         plans = ", ".join(f"{plan.variant} {plan.status}" for plan in self._base.plans)
@@ -105,16 +134,26 @@ class Run:
 
     def _repr_html_(self) -> str:
         """The summary that a notebook shows."""
-        run = self._base
+        run, lead = self._base, summary.leading(self._base)
         rows = [["", *run.variants], ["Status", *(summary.STATUS[p.status] for p in run.plans)]]
         if run.has_plan:
             rows += [[label, *map(show, cells)] for label, cells, show in summary.side_by_side(run)]
         lines = [f"Recommended: {self.recommended}." if run.has_plan else "No variant has a plan."]
-        lines += conflict_lines(run.plan(self._leading)) + summary.what_separates(run)
+        lines += conflict_lines(lead) + summary.what_separates(run)
         lines += [notice for notice in self.notices if notice.startswith("WARNING")]
-        table = "".join(f"<tr>{_tags('td', row)}</tr>" for row in rows)
+        tables = [rows]
+        for found in what_if.answers_of(self._runs, lead.variant):
+            labels = what_if.worth_showing([found])
+            header = [f"{lead.variant}, if {found.scenario}", "Base", "What-if", "Change"]
+            tables.append([header, *([label, *found.texts(n)] for n, label in labels.items())])
+            lines += [f"{found.scenario}: {remark}" for remark in found.remarks]
         title = _tags("h4", [f"{self.case.plant}: {summary.headline(run)}"])
-        return f"{title}<table>{table}</table><ul>{_tags('li', lines)}</ul>"
+        return f"{title}{''.join(map(_table, tables))}<ul>{_tags('li', lines)}</ul>"
+
+
+def _table(rows: Sequence[Sequence[str]]) -> str:
+    cells = "".join(f"<tr>{_tags('td', row)}</tr>" for row in rows)
+    return f"<table>{cells}</table>"
 
 
 def _tags(name: str, texts: Sequence[str]) -> str:
@@ -123,4 +162,4 @@ def _tags(name: str, texts: Sequence[str]) -> str:
 
 def runs_of(run: Run) -> tuple[results.Run, ...]:
     """The base run and its what-ifs, as the steps take them."""
-    return run._runs
+    return run._solved

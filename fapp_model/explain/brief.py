@@ -9,27 +9,16 @@ from fapp_model.case.case import Case
 from fapp_model.case.fields import MACHINE
 from fapp_model.case.routes import all_routes
 from fapp_model.case.sizes import sizes_of
-from fapp_model.case.variants import invests, treatment
-from fapp_model.explain.summary import by_month
+from fapp_model.case.variants import treatment
+from fapp_model.explain.differences import EXPECTED, PLANNED, has_range
+from fapp_model.explain.summary import FEW_PEOPLE, by_month, investing_gains, is_part
+from fapp_model.explain.what_if import Answer
 from fapp_model.figures import amount, counted, like, percent
 from fapp_model.months import spans, spoken
 from fapp_model.results.plan import Plan
 from fapp_model.results.run import Run
 
 _NAMED = 5
-_FEW_PEOPLE = 0.05
-
-
-def has_range(plan: Plan) -> bool:
-    return plan.risk["net_profit_p05"] != plan.risk["net_profit_p95"]
-
-
-def profit_to_believe(plan: Plan) -> float:
-    return (
-        (plan.risk["expected_net_profit"] if has_range(plan) else None)
-        or plan.measures["net_profit"]
-        or 0
-    )
 
 
 def standing(run: Run, plan: Plan, record: Mapping[str, Any] | None) -> str:
@@ -59,9 +48,9 @@ def _largest(rows: pl.DataFrame, name: str, value: str, few: float) -> str:
 
 
 def to_do(case: Case, plan: Plan) -> Iterator[str]:
-    few, now = sizes_of(case).few_units, by_month(plan).row(0, named=True)
+    few, now = sizes_of(case).few_units, by_month(case, plan).row(0, named=True)
     products, units = _this_month(case, plan), like(now["production"])
-    sold, parts = (products.filter(is_part=is_part) for is_part in (False, True))
+    sold, parts = products.filter(is_part=False), products.filter(is_part=True)
     if made := _largest(sold, "product", "own", few):
         late = float(sold["overtime"].sum())
         overtime = f", {units(late)} of them in overtime" if late > few else ""
@@ -71,8 +60,10 @@ def to_do(case: Case, plan: Plan) -> Iterator[str]:
     for verb, is_worked in (("Make parts", True), ("Order parts", False)):
         if started := _largest(parts.filter(is_worked=is_worked), "product", "own", few):
             yield f"{verb}: {started}."
-    if bought := _largest(products, "product", "subcontracted", few):
+    if bought := _largest(sold, "product", "subcontracted", few):
         yield f"Subcontract {units(now['subcontracted'])} units: {bought}."
+    if bought := _largest(parts, "product", "subcontracted", few):
+        yield f"Subcontract parts: {bought}."
     if used := _largest(plan.materials.filter(period=case.as_of), "material", "used", 0):
         yield f"Material to use, in its own units: {used}."
     if case.settings["opening_workforce"] or plan.periods["workforce"].max():
@@ -83,10 +74,9 @@ def to_do(case: Case, plan: Plan) -> Iterator[str]:
 def _this_month(case: Case, plan: Plan) -> pl.DataFrame:
     """The first month's rows by product, with the parts that are made or bought marked.
 
-    A part is used and not sold. One that takes no hours and no other part is bought.
+    A part that takes no hours and no other part is bought.
     """
     product, routes = pl.col("product"), all_routes(case)
-    sold = case.demand.filter(pl.col("optimistic") > 0)["product"]
     worked = pl.concat(
         f["product"]
         for f in (
@@ -97,7 +87,7 @@ def _this_month(case: Case, plan: Plan) -> pl.DataFrame:
     )
     return plan.products.filter(period=case.as_of).with_columns(
         own=pl.col("regular") + pl.col("overtime"),
-        is_part=product.is_in(case.recipes["material"].implode()) & ~product.is_in(sold.implode()),
+        is_part=is_part(case),
         is_worked=product.is_in(worked.implode()),
     )
 
@@ -107,7 +97,7 @@ def _people(case: Case, plan: Plan) -> str:
         (row["period"], f"{verb} {amount(round(row[name], 1))}")
         for row in plan.periods.iter_rows(named=True)
         for name, verb in (("hired", "hire"), ("laid_off", "lay off"))
-        if row[name] >= _FEW_PEOPLE
+        if row[name] >= FEW_PEOPLE
     ]
     now = " and ".join(step for month, step in steps if month == case.as_of) or "hire nobody"
     later = [f" Next: {step} in {spoken(month)}." for month, step in steps if month > case.as_of]
@@ -142,7 +132,7 @@ def _purchases(case: Case, plan: Plan) -> str:
     return f"Buy {', '.join(now[:_NAMED]) or 'no equipment'}{more}.{''.join(later[:1])}"
 
 
-def at_risk(case: Case, plan: Plan, scenarios: Iterable[Mapping[str, Any]] = ()) -> Iterator[str]:
+def at_risk(case: Case, plan: Plan, scenarios: Iterable[Answer] = ()) -> Iterator[str]:
     few = sizes_of(case).few_units
     totals = plan.products.group_by("product", maintain_order=True).agg(
         pl.sum("late", "lost", "turned_away")
@@ -160,21 +150,19 @@ def at_risk(case: Case, plan: Plan, scenarios: Iterable[Mapping[str, Any]] = ())
             f"As demand varies, expect {percent(plan.risk['fill_rate'])} of it to ship in its own "
             f"month. One time in twenty, profit is below {amount(plan.risk['net_profit_p05'])}."
         )
-    own = plan.measures["net_profit"] or 0
-    known = [row for row in scenarios if row["net_profit"] is not None and row["net_profit"] < own]
-    if worst := min(known, key=lambda row: row["net_profit"], default=None):
-        loss = amount(own - worst["net_profit"])
-        yield f"Besides, the scenario {worst['scenario']} would cost {loss}, even if foreseen."
+    name, basis = ("expected_net_profit", EXPECTED) if has_range(plan) else ("net_profit", PLANNED)
+    change, worst = min(((a.change[name] or 0, a.scenario) for a in scenarios), default=(0, ""))
+    if -change > sizes_of(case).little_money:
+        cost = f"{amount(-change)} in {basis}"
+        yield f"Besides, the scenario {worst} would cost {cost}, even if foreseen."
 
 
 def to_decide(run: Run, plan: Plan, record: Mapping[str, Any] | None) -> Iterator[str]:
     if plan.conflicts:
         yield "Whether to accept the changes above, without which there is no plan."
-    pair = [p for p in run.plans if treatment(p.variant) == treatment(plan.variant) and p.exists]
-    if len(pair) == 2 and not any(p.conflicts for p in pair):
-        plain, buying = sorted(pair, key=lambda p: invests(p.variant))
-        gain = profit_to_believe(buying) - profit_to_believe(plain)
-        if (items := _investments(run.case, buying)) and gain > sizes_of(run.case).little_money:
+    if twin := investing_gains(run).get(treatment(plan.variant)):
+        buying, gain = twin
+        if (items := _investments(run.case, buying)) and gain.is_found:
             total = float(buying.periods["investment"].sum())
             steps = [f"{what} in {spoken(month)}" for month, what in items[:3]]
             if len(items) > 3:
@@ -182,7 +170,7 @@ def to_decide(run: Run, plan: Plan, record: Mapping[str, Any] | None) -> Iterato
             charge = "after the charge for" if run.case.settings["investment_charge"] else "before"
             yield (
                 f"Whether to {f'invest {amount(total)}' if total else 'add capacity'}: "
-                f"{'; '.join(steps)}. In all that adds {amount(gain)} to profit"
+                f"{'; '.join(steps)}. In all that adds {amount(gain.money)} to {gain.basis}"
                 f"{f', {charge} the money invested' if total else ''}. "
                 f"This plan {'includes it' if plan is buying else 'leaves it out'}."
             )

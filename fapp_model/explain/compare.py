@@ -1,6 +1,7 @@
 """Two plans side by side: which inputs differ, and where the difference in profit comes from."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from datetime import date
 
 import polars as pl
 
@@ -8,9 +9,10 @@ from fapp_model.case.case import FRAMES, Case
 from fapp_model.case.fields import TABLES
 from fapp_model.case.limits import user_name
 from fapp_model.errors import listed
+from fapp_model.explain.summary import by_month
 from fapp_model.figures import amount
 from fapp_model.months import iso, spans, spoken
-from fapp_model.results.plan import MONEY_TERMS, NET_PROFIT, PRODUCTION, Plan
+from fapp_model.results.plan import MONEY_TERMS, NET_PROFIT, Plan
 
 _KEYS = ("product", "route", "option", "resource", "material", "period")
 _NOT_MONTHLY = {f.name for table in TABLES.values() for f in table.fields if not f.monthly}
@@ -23,12 +25,29 @@ _CHANGE = {
 }
 
 
+def shared_months(before: Plan, after: Plan) -> list[date]:
+    return sorted(set(before.periods["period"]) & set(after.periods["period"]))
+
+
+def total_in(months: Sequence[date], frame: pl.DataFrame, value: pl.Expr) -> float:
+    return float(frame.filter(pl.col("period").is_in(months)).select(value.sum()).item())
+
+
 def bridge(before: Plan, after: Plan) -> pl.DataFrame:
-    """The profit bridge: each money term's `effect`, which add up to the change in net profit."""
-    rows = []
+    """The profit bridge, whose `effect`s add up to the change in net profit.
+
+    Each money term is taken over the months that both plans cover. Other months have a row apart.
+    """
+    rows, shared = [], shared_months(before, after)
     for term, label in MONEY_TERMS.items():
-        old, new = float(before.periods[term].sum()), float(after.periods[term].sum())
+        old, new = (total_in(shared, plan.periods, pl.col(term)) for plan in (before, after))
         rows.append((term, label, old, new, new - old if term == "revenue" else old - new))
+    if gone := [month for month in before.periods["period"] if month not in shared]:
+        old = total_in(gone, before.periods, NET_PROFIT)
+        rows.append(("months_dropped", f"Months that drop out: {spans(gone)}", old, 0.0, -old))
+    if come := [month for month in after.periods["period"] if month not in shared]:
+        new = total_in(come, after.periods, NET_PROFIT)
+        rows.append(("months_added", f"Months that come in: {spans(come)}", 0.0, new, new))
     return pl.DataFrame(rows, ["term", "label", "before", "after", "effect"], orient="row")
 
 
@@ -95,21 +114,20 @@ def _text(value: object) -> str:
 
 def since(old_case: Case, old: Plan, case: Case, plan: Plan) -> Iterator[str]:
     """Lines that compare a plan with an earlier one, over the months that both cover."""
-    shared = sorted(set(old_case.months) & set(case.months))
+    shared = shared_months(old, plan)
     if not shared:
         yield f"The plan of {spoken(old_case.as_of)} covers none of these months."
         return
     yield f"Against the plan of {spoken(old_case.as_of)}, over {spans(shared)}:"
-    for label, before, after, value in (
-        ("Forecast", old_case.demand, case.demand, pl.col("point")),
-        ("Production", old.products, plan.products, PRODUCTION),
-        ("Planned revenue", old.periods, plan.periods, pl.col("revenue")),
-        ("Planned net profit", old.periods, plan.periods, NET_PROFIT),
+    months = by_month(old_case, old), by_month(case, plan)
+    for label, frames, column in (
+        ("Forecast", (old_case.demand, case.demand), "point"),
+        ("Production", months, "production"),
+        ("Planned revenue", months, "revenue"),
+        ("Planned net profit", months, "net_profit"),
+        ("With the change in stock", months, "net_profit_with_stock"),
     ):
-        then, now = (
-            frame.filter(pl.col("period").is_in(shared)).select(value.sum()).item()
-            for frame in (before, after)
-        )
+        then, now = (total_in(shared, frame, pl.col(column)) for frame in frames)
         share = f" ({now / then - 1:+.1%})" if then > 0 else ""
         yield (
             f"{label} {amount(now - then, signed=True)}{share}"

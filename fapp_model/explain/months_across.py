@@ -3,10 +3,14 @@
 import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Array, Case, grid, names
-from fapp_model.results.plan import EXPENSES, NET_PROFIT, PRODUCTION, Plan
+from fapp_model.case.case import Array, Case, first_month, grid, names
+from fapp_model.explain.summary import is_part
+from fapp_model.results.goods import profits
+from fapp_model.results.plan import EXPENSES, PRODUCTION, Plan
 
 COVER = "Cover (months)"
+STOCK_CHANGE = "Change in stock and work under way"
+WITH_STOCK = "Profit with stock change"
 LEVELS = ("Closing stock", COVER, "Backlog", "Workforce")  # which have no total over the months
 
 
@@ -25,10 +29,11 @@ def product_rows(case: Case, plan: Plan) -> dict[str, Array]:
     return _with_cover(rows | {"Closing stock": planned("stock"), "Backlog": planned("backlog")})
 
 
-def total_rows(rows: dict[str, Array]) -> dict[str, Array]:
-    """Each measure summed over the products that are sold, as 1 by months."""
-    sold = (rows["Forecast"] + rows["Sales"]).any(axis=1)
-    return _with_cover({k: v[sold].sum(axis=0)[None] for k, v in rows.items() if k != COVER})
+def total_rows(case: Case, rows: dict[str, Array]) -> tuple[str, dict[str, Array]]:
+    """A title, and each measure summed over the products that are sold, as 1 by months."""
+    sold = first_month(case, case.products).select(~is_part(case)).to_series().to_numpy()
+    totals = {k: v[sold].sum(axis=0)[None] for k, v in rows.items() if k != COVER}
+    return "All products" if sold.all() else "All products that are sold", _with_cover(totals)
 
 
 def _with_cover(rows: dict[str, Array]) -> dict[str, Array]:
@@ -54,17 +59,19 @@ def largest_products(case: Case, most: int) -> list[tuple[int, str]]:
     return [(n, products[n]) for n in sorted(chosen.tolist())]
 
 
-def profit_rows(plan: Plan) -> dict[str, Array]:
+def profit_rows(case: Case, plan: Plan) -> dict[str, Array]:
     columns = {
         "Revenue": pl.col("revenue"),
         "Material": pl.col("material_cost"),
         "Throughput": pl.col("revenue") - pl.col("material_cost"),
         "Operating expense": pl.sum_horizontal(*EXPENSES),
-        "Net profit": NET_PROFIT,
+        "Net profit": pl.col("net_profit"),
+        STOCK_CHANGE: pl.col("stock_change"),
+        WITH_STOCK: pl.col("net_profit_with_stock"),
     }
     columns |= {
         label: pl.col(name)
         for label, name in (("Invested", "investment"), ("Workforce", "workforce"))
         if plan.periods[name].max()
     }
-    return {column.name: column.to_numpy() for column in plan.periods.select(**columns)}
+    return {column.name: column.to_numpy() for column in profits(case, plan).select(**columns)}

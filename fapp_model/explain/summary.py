@@ -5,10 +5,13 @@ from collections.abc import Callable
 
 import polars as pl
 
+from fapp_model.case.case import Case, has_spread
 from fapp_model.case.sizes import sizes_of
 from fapp_model.explain import risk
+from fapp_model.explain.differences import PLANNED, Gain, gain_to_believe, planned_gain
 from fapp_model.figures import amount, counted, ratio, small
 from fapp_model.months import spans
+from fapp_model.results.goods import profits
 from fapp_model.results.plan import MEASURES, PRODUCTION, RATIOS, Plan
 from fapp_model.results.run import Run
 from fapp_model.rolling.opening import SOURCES
@@ -19,6 +22,7 @@ STATUS = {
     "time_limit": "time limit",
     "infeasible": "no plan",
 }
+FEW_PEOPLE = 0.05
 
 Row = tuple[str, list[float | None], Callable[[float | None], str]]
 
@@ -27,13 +31,10 @@ def what_follows(run: Run) -> list[str]:
     """Which plan next month builds on, and how to change that."""
     if not (run.run_id and run.recommended) or run.approved or run.withdrawn:
         return []
-    approve = f"fapp approve {run.run_id} --variant"
+    approve = f"fapp approve {run.run_id} --variant NAME"
     if run.scenario:
-        return [f"A what-if counts only if it is approved: {approve} NAME."]
-    return [
-        f"Recommended: {run.recommended}. Unless a plan is approved for this month, next month "
-        f"builds on it. To choose one: {approve} NAME."
-    ]
+        return [f"A what-if counts only if it is approved: {approve}."]
+    return [f"Next month builds on it, unless a plan is approved for this month: {approve}."]
 
 
 def side_by_side(run: Run) -> list[Row]:
@@ -74,49 +75,103 @@ def side_by_side(run: Run) -> list[Row]:
     return rows
 
 
+def leading(run: Run) -> Plan:
+    """The plan to show first: the approved one, or else the recommended one."""
+    return run.plan(run.approved or run.recommended)
+
+
 def what_separates(run: Run) -> list[str]:
-    plans = {plan.variant: plan for plan in run.plans if plan.exists and not plan.conflicts}
+    return [*steering(run), *investing(run), *risk.best_on_average(run)]
 
-    def gain(variant: str, over: str) -> float:
-        return (plans[variant].measures["net_profit"] or 0) - (
-            plans[over].measures["net_profit"] or 0
-        )
 
-    lines, least = [], sizes_of(run.case).little_money
-    if {"crisp", "fuzzy"} <= plans.keys():
-        lines.append(
-            f"Steering sales is worth {small(gain('fuzzy', 'crisp'))} (fuzzy over crisp). The "
+def _comparable(run: Run) -> dict[str, Plan]:
+    return {plan.variant: plan for plan in run.plans if plan.exists and not plan.conflicts}
+
+
+def steering(run: Run) -> list[str]:
+    """What it would be worth to choose which demand to serve."""
+    plans = _comparable(run)
+    if not {"crisp", "fuzzy"} <= plans.keys():
+        return []
+    gain = planned_gain(run.case, plans["fuzzy"], plans["crisp"])
+    if gain.is_found:
+        return [
+            f"Steering sales is worth {small(gain.money)} in net profit (fuzzy over crisp). The "
             "fuzzy plan turns demand away at no penalty, so that gain does not arrive by itself."
-            if gain("fuzzy", "crisp") > least
-            else "Fuzzy and crisp earn the same: turning demand away gains nothing."
-        )
-    pairs = [name for name in plans if f"{name}_invest" in plans and name != "hedged"]
-    paying = [
-        f"{small(gain(f'{name}_invest', name))} to {name} for "
-        f"{amount(float(plans[f'{name}_invest'].periods['investment'].sum()))} invested"
-        for name in pairs
-        if gain(f"{name}_invest", name) > least
-    ]
-    if pairs:
-        lines.append(
-            f"Investing adds {', and '.join(paying)}." if paying else "Investing gains nothing."
-        )
-    if paying and not run.case.settings["investment_charge"]:
-        lines[-1] += " Net profit is not charged for it; investment_charge sets a price."
-    return lines + risk.best_on_average(run)
+        ]
+    if abs(gain.money) <= sizes_of(run.case).little_money:
+        return ["Fuzzy and crisp earn the same: turning demand away gains nothing."]
+    if abs(gain.money) <= gain.doubt:
+        return ["Fuzzy and crisp differ by less than their gaps to the best possible."]
+    return []  # fuzzy gave up net profit to keep a stock target or last month's output
 
 
-def by_month(plan: Plan) -> pl.DataFrame:
-    """The plan's totals over all products, beside the workforce and investment."""
+def buys(case: Case, plan: Plan) -> bool:
+    """Whether the plan adds capacity. A shift may cost nothing to start."""
+    invested = plan.periods["investment"].sum() > sizes_of(case).little_money
+    return bool(invested or plan.investments["count"].sum())
+
+
+def investing_gains(run: Run) -> dict[str, tuple[Plan, Gain]]:
+    """For each plain variant whose twin may invest: that twin, and what it gains."""
+    plans, gains = _comparable(run), {}
+    for name, plain in plans.items():
+        if twin := plans.get(f"{name}_invest"):
+            gain = gain_to_believe(run.case, twin, plain)
+            # Net profit is not what a hedged plan seeks, unless demand is certain.
+            if name != "hedged" or gain.basis != PLANNED or not has_spread(run.case):
+                gains[name] = twin, gain
+    return gains
+
+
+def investing(run: Run, only: str | None = None) -> list[str]:
+    """What investing adds to each variant, or to `only` that one if it has a twin."""
+    gains = investing_gains(run)
+    gains = {only: gains[only]} if only in gains else gains
+    buying = {name: pair for name, pair in gains.items() if buys(run.case, pair[0])}
+    if not buying:
+        return ["Investing gains nothing."] if gains else []
+    paying, basis, invested = [], PLANNED, 0.0
+    for name, (plan, gain) in buying.items():
+        if gain.is_found:
+            cost = float(plan.periods["investment"].sum())
+            price = f"for {amount(cost)} invested" if cost else "with no outlay"
+            paying.append(f"{small(gain.money)} to {name} {price}")
+            basis, invested = gain.basis, invested + cost
+    if not paying:
+        return ["Investing brings no gain in profit that fapp can be sure of."]
+    line = f"Investing adds {', and '.join(paying)}"
+    line += "." if basis == PLANNED else f", in {basis}."
+    if invested and not run.case.settings["investment_charge"]:
+        line += " Net profit is not charged for it; investment_charge sets a price."
+    return [line]
+
+
+def is_part(case: Case) -> pl.Expr:
+    """Whether a row's product only goes into others: it is a component that nobody orders."""
+    ordered = (case.demand["optimistic"] > 0) | (case.products["opening_backlog"] > 0)
+    sold, product = case.demand["product"].filter(ordered), pl.col("product")
+    return product.is_in(case.recipes["material"].implode()) & ~product.is_in(sold.implode())
+
+
+def by_month(case: Case, plan: Plan) -> pl.DataFrame:
+    """Each month's totals over the products that are sold, beside its people and money.
+
+    Parts are in those products already, and so have totals of their own.
+    """
+    part = is_part(case)
     totals = plan.products.group_by("period", maintain_order=True).agg(
-        pl.exclude("product", "possibility").sum(), production=PRODUCTION.sum()
+        pl.exclude("product", "possibility").filter(~part).sum(),
+        production=PRODUCTION.filter(~part).sum(),
+        parts_started=PRODUCTION.filter(part).sum(),
+        parts_expired=pl.col("expired").filter(part).sum(),
     )
-    return totals.hstack(plan.periods.drop("period"))
+    return totals.hstack(profits(case, plan).drop("period"))
 
 
 def opening_lines(run: Run) -> list[str]:
     """Each opening value, added up over its subjects, and where it came from."""
-    lines = []
+    lines, parts = [], run.case.products.filter(is_part(run.case))["product"].implode()
     for (item,), rows in run.openings.group_by("item", maintain_order=True):
         sources = Counter(rows["source"])
         if rows["value"].max() or item in ("opening_stock", "opening_backlog"):
@@ -125,7 +180,10 @@ def opening_lines(run: Run) -> list[str]:
                 for source, count in sources.most_common()
             ]
             label = str(item).replace("_", " ").capitalize()
-            lines.append(f"{label} {amount(float(rows['value'].sum()))}: {'; '.join(origins)}.")
+            in_parts = float(rows.filter(pl.col("subject").is_in(parts))["value"].sum())
+            total = amount(float(rows["value"].sum()) - in_parts)
+            total += f", and {amount(in_parts)} of parts" if in_parts else ""
+            lines.append(f"{label} {total}: {'; '.join(origins)}.")
     return lines
 
 

@@ -37,14 +37,14 @@ class MonthTable:
 def product_tables(case: Case, plan: Plan) -> Iterator[MonthTable]:
     rows, chosen = product_rows(case, plan), largest_products(case, MOST_PRODUCTS)
     if len(chosen) > 1:
-        title = "All products that are sold" if "Used as parts" in rows else "All products"
-        yield _table(title, case, {label: row[0] for label, row in total_rows(rows).items()})
+        title, totals = total_rows(case, rows)
+        yield _table(title, case, {label: row[0] for label, row in totals.items()})
     for n, name in chosen:
         yield _table(name, case, {label: values[n] for label, values in rows.items()})
 
 
 def profit_table(case: Case, plan: Plan) -> MonthTable:
-    return _table("", case, profit_rows(plan))
+    return _table("", case, profit_rows(case, plan))
 
 
 def _table(title: str, case: Case, rows: Mapping[str, Array]) -> MonthTable:

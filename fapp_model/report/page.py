@@ -10,8 +10,10 @@ import polars as pl
 from fapp_model.case.case import Case
 from fapp_model.case.sizes import sizes_of
 from fapp_model.case.variants import describe, treatment
-from fapp_model.explain import brief, constraint, floor, risk, summary
+from fapp_model.explain import brief, constraint, floor, risk, summary, what_if
 from fapp_model.explain.compare import since
+from fapp_model.explain.differences import has_range
+from fapp_model.explain.months_across import STOCK_CHANGE, WITH_STOCK
 from fapp_model.explain.notices import notices_of
 from fapp_model.figures import amount, like, percent, ratio, small
 from fapp_model.files import write_file
@@ -31,7 +33,8 @@ def write_page(meeting: Meeting, variant: str | None, path: Path) -> None:
 
 def render_page(meeting: Meeting, variant: str | None) -> str:
     """The report's HTML. Without a variant it shows the run's leading plan."""
-    content = _content(meeting, meeting.run.plan(variant))
+    plan = meeting.run.plan(variant) if variant else summary.leading(meeting.run)
+    content = _content(meeting, plan)
     in_units = like(max(meeting.run.case.demand["point"]))
     return _template().render(content, named=named, in_units=in_units)
 
@@ -72,7 +75,7 @@ def _content(meeting: Meeting, plan: Plan) -> dict[str, Any]:
         "actuals": plan_charts.actual_charts(meeting.actuals),
         "sweeps": plan_charts.sweep_charts(meeting.what_ifs, money),
     }
-    scenarios = meeting.what_ifs.filter(pl.col("sweep_input").is_null(), variant=plan.variant)
+    scenarios = what_if.answers_of(meeting.scenarios, plan.variant)
     notices = notices_of(run, plan)
     content: dict[str, Any] = {
         "run": run,
@@ -95,7 +98,9 @@ def _content(meeting: Meeting, plan: Plan) -> dict[str, Any]:
         "product_count": case.demand.height // len(case.months),
         "largest": plan_charts.LARGEST,
         "accuracy": next(meeting.accuracy.iter_rows(named=True), None),
-        "scenarios": scenarios.to_dicts(),
+        "scenarios": scenarios,
+        "against_base": what_if.answer_of(run, plan.variant),
+        "worth_showing": what_if.worth_showing,
         "achieved": meeting.achieved.tail(12).to_dicts(),
         "causes": _causes(meeting.achieved.tail(12)),
         "backtest": meeting.backtest.to_dicts(),
@@ -109,9 +114,9 @@ def _content(meeting: Meeting, plan: Plan) -> dict[str, Any]:
         "delays": floor.delay_lines(case, plan),
         "actions": _actions(case, plan),
         "to_do": list(brief.to_do(case, plan)),
-        "at_risk": list(brief.at_risk(case, plan, content["scenarios"])),
+        "at_risk": list(brief.at_risk(case, plan, scenarios)),
         "to_decide": list(brief.to_decide(run, plan, meeting.record)),
-        "has_range": brief.has_range(plan),
+        "has_range": has_range(plan),
         "changes": list(since(old.case, old.plan(meeting.previous_variant), case, plan))
         if old
         else [],
@@ -126,7 +131,7 @@ def _content(meeting: Meeting, plan: Plan) -> dict[str, Any]:
     }
 
 
-def _causes(achieved: pl.DataFrame) -> list[tuple[str, float, float]]:
+def _causes(achieved: pl.DataFrame) -> list[tuple[str, float | None, float | None]]:
     """Each cause's share of the gap in net profit: in the last month, and in all that are shown."""
     labels = {
         "sales_effect": "Units shipped",
@@ -138,8 +143,18 @@ def _causes(achieved: pl.DataFrame) -> list[tuple[str, float, float]]:
         "other_expense_effect": "Other expense",
         "net_profit_gap": "Net profit, against the plan",
     }
-    rows = [(label, achieved[name]) for name, label in labels.items() if achieved.height]
-    return [(label, each[-1], float(each.sum())) for label, each in rows if each.abs().sum() > 1e-6]
+    if achieved.is_empty():
+        return []
+    rows = [(label, achieved[name]) for name, label in labels.items()]
+    rows = [(label, each) for label, each in rows if each.abs().sum() > 1e-6]
+    gap, with_stock = achieved["net_profit_gap"], achieved["net_profit_with_stock_gap"]
+    if (rows or with_stock.abs().sum() > 1e-6) and with_stock.count():
+        # A month that an earlier release estimated has no such figure, and so the sum has none.
+        rows += [(STOCK_CHANGE, with_stock - gap), (f"{WITH_STOCK}, against the plan", with_stock)]
+    return [
+        (label, each[-1], float(each.sum()) if each.count() == gap.count() else None)
+        for label, each in rows
+    ]
 
 
 def _actions(case: Case, plan: Plan) -> list[dict[str, Any]]:

@@ -9,7 +9,7 @@ import polars as pl
 from fapp_model.case.case import Case
 from fapp_model.case.fields import CORNERS, MACHINE
 from fapp_model.case.variants import invests, treatment
-from fapp_model.explain.summary import by_month
+from fapp_model.explain.summary import by_month, is_part
 from fapp_model.months import month_range
 from fapp_model.report.charts import (
     BLUE,
@@ -79,10 +79,11 @@ def _demand_chart(title: str, case: Case, rows: pl.DataFrame) -> Chart | None:
 
 
 def supply_charts(case: Case, plan: Plan) -> Charts:
-    rows, months, at_once = by_month(plan), case.months, not case.settings["training_months"]
+    rows, months, at_once = by_month(case, plan), case.months, not case.settings["training_months"]
+    units = "units, without parts" if case.products.select(is_part(case).any()).item() else "units"
     yield month_chart(
         "Production by source",
-        "units",
+        units,
         months,
         Series("Regular", "bar", BLUE, rows["regular"]),
         Series("Overtime", "bar", ORANGE, rows["overtime"]),
@@ -90,7 +91,7 @@ def supply_charts(case: Case, plan: Plan) -> Charts:
     )
     yield month_chart(
         "Stock and backlog at the month's end",
-        "units",
+        units,
         months,
         Series("Stock", "bar", GREEN, rows["stock"]),
         Series("Backlog", "below", RED, rows["backlog"]),

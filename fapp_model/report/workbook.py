@@ -87,18 +87,17 @@ def _meeting_tables(book: Book, case: Case, plan: Plan) -> None:
         return [label, None if label in LEVELS else float(values.sum()), *cells], style
 
     rows, products = product_rows(case, plan), names(case, "product")
-    blocks = [
-        ("All products", total_rows(rows), 0),
-        *((p, rows, n) for n, p in enumerate(products)),
-    ]
+    title, totals = total_rows(case, rows)
+    blocks = [(title, totals, 0), *((p, rows, n) for n, p in enumerate(products))]
     lines = (
         ([name, *cells], style)
         for name, own, n in blocks
         for cells, style in (line(label, values[n]) for label, values in own.items())
     )
     header: list[str | date] = ["Measure", "Total", *case.months]
-    book.table("Plan", ["Product", *header], lines, [width_of(["All products", *products]), 16])
-    book.table("Profit by month", header, (line(*row) for row in profit_rows(plan).items()), [20])
+    book.table("Plan", ["Product", *header], lines, [width_of([title, *products]), 16])
+    money = profit_rows(case, plan)
+    book.table("Profit by month", header, (line(*row) for row in money.items()), [width_of(money)])
 
 
 def _lists(book: Book, run: Run, plan: Plan) -> None:

@@ -1,21 +1,24 @@
 """Everything that the report says about a run and its surroundings."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import polars as pl
 
+from fapp_model.explain.what_if import BASE, with_base
 from fapp_model.results.run import Run
-from fapp_model.warehouse.frames import Connection, query
-from fapp_model.warehouse.runs import load_run
+from fapp_model.warehouse.frames import Connection, insert, query
+from fapp_model.warehouse.runs import load_run, load_runs, run_rows
 
 
 @dataclass(frozen=True)
 class Meeting:
-    """A run, its what-ifs' profits, and what the warehouse knows of its plant, if anything."""
+    """A run, its what-ifs' profits, its `scenarios`, and what the warehouse knows of its plant."""
 
     run: Run
     what_ifs: pl.DataFrame
+    scenarios: Sequence[Run] = ()
     previous: Run | None = None
     previous_variant: str | None = None
     record: dict[str, Any] | None = None
@@ -40,6 +43,7 @@ _ACTUALS = """
            sum(actual_production) AS actual_production
     FROM plan_vs_actual
     WHERE plant = $plant AND period < $as_of AND actual_demand IS NOT NULL
+        AND (run_id, product) NOT IN (SELECT run_id, product FROM product_kinds WHERE NOT sold)
     GROUP BY period ORDER BY period
 """
 _ACHIEVED = """
@@ -68,12 +72,32 @@ def record_for(db: Connection, run: Run) -> dict[str, Any] | None:
     )
 
 
+def record_base(db: Connection, run: Run) -> None:
+    """Keep the figures of a recorded what-if's base, unless a twin has done so."""
+    assert run.run_id is not None
+    if run_rows(db, "what_if_bases", run.run_id).is_empty():
+        insert(db, "what_if_bases", run.reports[BASE], run_id=run.run_id)
+
+
+def with_recorded_base(db: Connection, run: Run) -> Run:
+    """The run with the figures of its base, if it is a what-if and the warehouse has them."""
+    if not (run.run_id and run.scenario):
+        return run
+    if (rows := run_rows(db, "what_if_bases", run.run_id)).height:
+        return replace(run, reports={**run.reports, BASE: rows.drop("run_id")})
+    base = query(db, "SELECT base_run_id FROM runs WHERE run_id = $run", run=run.run_id).item()
+    return with_base(run, load_run(db, base)) if base else run
+
+
 def load_meeting(db: Connection, run: Run) -> Meeting:
     plant, as_of = run.case.plant, run.case.as_of
     records = query(db, "FROM plan_of_record WHERE plant = $plant ORDER BY as_of", plant=plant)
     earlier = records.filter(pl.col("as_of") < as_of)
+    what_ifs = query(db, _WHAT_IFS, run=run.run_id)
+    numbers = what_ifs.filter(pl.col("sweep_input").is_null())["run_id"].unique(maintain_order=True)
     return Meeting(
-        run=run,
+        run=with_recorded_base(db, run),
+        scenarios=[with_base(scenario, run) for scenario in load_runs(db, numbers.to_list())],
         previous=load_run(db, earlier["run_id"][-1]) if earlier.height else None,
         previous_variant=earlier["variant"][-1] if earlier.height else None,
         record=record_for(db, run),
@@ -82,7 +106,7 @@ def load_meeting(db: Connection, run: Run) -> Meeting:
         accuracy=query(
             db, "FROM forecast_accuracy WHERE plant = $plant AND lead_months = 0", plant=plant
         ),
-        what_ifs=query(db, _WHAT_IFS, run=run.run_id),
+        what_ifs=what_ifs,
         achieved=query(db, _ACHIEVED, plant=plant, as_of=as_of),
         backtest=query(db, _BACKTEST, plant=plant),
     )
