@@ -6,18 +6,22 @@ of a surplus too soon. Few plans gain by that, so only a product that does it ge
 
     expired[t] <= most x switch[t]        fresh[t] - stock[t] <= most x (1 - switch[t])
 
-Masks and arrays here are by the products that have a shelf life.
+A mask here is by the products that have a shelf life.
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fapp_model.case.case import Array, Case, grid
+from fapp_model.case.derived import fresh_stock
 from fapp_model.case.lots import largest_lot
 from fapp_model.case.routes import receipts, ways_of
 from fapp_model.case.sizes import sizes_of
-from fapp_model.solver.program import SHARED, Entries, Mask, Program
+from fapp_model.solver.program import SHARED, Entries, Index, Mask, Program
 
 _NOISE = 1e-8  # of a product's usual month
 
@@ -52,46 +56,82 @@ def scraps_good_stock(case: Case, program: Program, x: Array) -> Mask:
 
 
 def with_switches(case: Case, program: Program, chosen: Mask) -> Program:
-    """The program with a last column for each chosen product and month, and two rows for each."""
-    rows, expired = (
+    """The program with a last column for each chosen product and month, and the rows for them."""
+    fresh, expired = (
         at[chosen].ravel() for at in (program.rows["shelf_life"], program.columns["expired"])
     )
-    most = _most_units(case)[_perishes(case)][chosen].repeat(len(case.months))
-    matrix, count = program.matrix, len(rows)
-    width, height = len(program.lower), len(program.row_lower)
-    switches, allows, fills = (
-        first + np.arange(count, dtype=np.int32) for first in (width, height, height + count)
-    )
-    most_expired, most_room = most / program.column_unit[expired], most / program.row_unit[rows]
-    copy_of = np.full(height, -1, np.int32)
-    copy_of[rows] = fills
+    products, count = np.flatnonzero(_perishes(case))[chosen], len(fresh)
+    most = _most_units(case)[products].repeat(len(case.months))
+    own = np.arange(count, dtype=np.int32)
+    switches = len(program.lower) + own
+    new = {"lower": 0, "upper": 1, "profit": 0, "tie_break": 0}
+    new |= {"column_unit": 1, "column_owner": SHARED}
+    program = replace(_padded(program, count, new), integer=np.append(program.integer, switches))
+
+    most_expired = most / program.column_unit[expired]
+    parts = [(own, expired, np.ones(count)), (own, switches, -most_expired)]
+    program = _with_rows(program, parts, np.zeros(count))
+
+    # A row of shelf_life has the slack fresh - stock, so its negative copy can limit that.
+    matrix, most_room = program.matrix, most / program.row_unit[fresh]
+    copy_of = np.full(len(program.row_upper), -1, np.int32)
+    copy_of[fresh] = own
     copied = copy_of[matrix.rows] >= 0
-    parts = (
-        (matrix.rows, matrix.columns, matrix.values),
-        (allows, expired, np.ones(count)),
-        (allows, switches, -most_expired),
-        (copy_of[matrix.rows[copied]], matrix.columns[copied], -matrix.values[copied]),
-        (fills, switches, most_room),
+    parts = [(copy_of[matrix.rows[copied]], matrix.columns[copied], -matrix.values[copied])]
+    parts += [(own, switches, most_room)]
+    program = _with_rows(program, parts, most_room - program.row_upper[fresh])
+    return _with_unsold_stock(case, program, products)
+
+
+def _with_unsold_stock(case: Case, program: Program, products: NDArray[np.intp]) -> Program:
+    """The program with cuts that spare most of the search where receipts are beyond all demand.
+
+    What the most demand leaves of the opening stock and the receipts is still there, but for what
+    expired while orders waited:  stock[t] + sum over s < t of backlog[s] >= unsold[t]
+    """
+    unit, columns = program.column_unit, program.columns
+    arriving, demand = receipts(case), (program.upper * unit)[columns["effective_demand"]]
+    demand[ways_of(case).components.needed] = np.inf  # other products may take any amount
+    opening = grid(case, case.products["opening_stock"] - case.products["opening_backlog"])[:, 0]
+    unsold = fresh_stock(case, arriving)
+    for t in range(len(case.months)):
+        left = (unsold[:, t - 1] if t else opening) + arriving[:, t] - demand[:, t]
+        unsold[:, t] = np.clip(left, 0, unsold[:, t])
+
+    stock, backlog = columns["stock"][products], columns["backlog"][products]
+    own = np.arange(stock.size, dtype=np.int32).reshape(stock.shape)
+    later, earlier = np.tril_indices(len(case.months), -1)
+    waited = backlog[:, earlier]
+    parts = [
+        (own, stock, -np.ones(stock.shape)),
+        (own[:, later], waited, -unit[waited] / unit[stock[:, later]]),
+    ]
+    return _with_rows(program, parts, -(unsold[products] / unit[stock]).ravel())
+
+
+def _with_rows(program: Program, parts: list[tuple[Index, Index, Array]], tops: Array) -> Program:
+    """The program with more rows, each at most its top. A part is rows from 0, columns, values."""
+    matrix, height = program.matrix, len(program.row_upper)
+    rows, columns, values = (
+        np.concatenate(arrays, axis=None) for arrays in zip(*parts, strict=True)
     )
-    at_rows, at_columns, values = map(np.concatenate, zip(*parts, strict=True))
-    order = np.argsort(at_columns, kind="stable")
-    columns = {"lower": 0, "upper": 1, "profit": 0, "tie_break": 0, "column_unit": 1}
-    padded = {
-        name: np.pad(getattr(program, name), (0, more), constant_values=value)
-        for more, values_of in (
-            (count, columns | {"column_owner": SHARED}),
-            (2 * count, {"row_lower": -np.inf, "row_unit": 1, "row_owner": SHARED}),
-        )
-        for name, value in values_of.items()
-    }
-    tops = (program.row_upper, np.zeros(count), most_room - program.row_upper[rows])
+    columns = np.append(matrix.columns, columns)
+    order = np.argsort(columns, kind="stable")
+    rows, values = np.append(matrix.rows, height + rows), np.append(matrix.values, values)
     return replace(
-        program,
-        matrix=Entries(at_rows[order], at_columns[order], values[order]),
-        row_upper=np.concatenate(tops),
-        integer=np.append(program.integer, switches),
-        **padded,
+        _padded(program, len(tops), {"row_lower": -np.inf, "row_unit": 1, "row_owner": SHARED}),
+        matrix=Entries(rows[order], columns[order], values[order]),
+        row_upper=np.append(program.row_upper, tops),
     )
+
+
+def _padded(program: Program, count: int, values: Mapping[str, float]) -> Program:
+    """The program with each named array made longer by `count` times its value."""
+    arrays: dict[str, Any] = {
+        name: np.pad(getattr(program, name), (0, count), constant_values=value)
+        for name, value in values.items()
+    }
+    return replace(program, **arrays)
 
 
 def _most_units(case: Case) -> Array:

@@ -112,19 +112,20 @@ def _with_switches(case: Case, label: str, loose: Search, chosen: Mask, seconds:
     """Search again from a plan that scraps good stock, with switches for the chosen products."""
     assert loose.best is not None
     program, basis = loose.program, loose.best.basis
-    strict, x = with_switches(case, program, chosen), oldest_first(case, program, loose.best.x)
-    expires = x[program.columns["expired"][chosen].ravel()] > 0
+    strict, width = with_switches(case, program, chosen), len(program.lower)
     start = Basis(
-        np.pad(basis.columns, (0, len(expires)), constant_values=AT_LOWER),
-        np.pad(basis.rows, (0, 2 * len(expires)), constant_values=BASIC),
+        np.pad(basis.columns, (0, len(strict.lower) - width), constant_values=AT_LOWER),
+        np.pad(basis.rows, (0, len(strict.row_upper) - len(basis.rows)), constant_values=BASIC),
     )
     if (fractional := optimize(strict, start)) is None:
         return Search(program, None)
-    guess = np.append(x[program.integer], expires)
+    # The earlier plan has whole numbers that fit, and the cuts give a better one where it has none.
+    x = oldest_first(case, program, loose.best.x if len(program.integer) else fractional.x[:width])
+    guess = np.append(x[program.integer], x[program.columns["expired"][chosen]] > 0)
     found = _search(case, label, strict, fractional, seconds, guess, loose.bound)
     if found.best is None:
         return replace(found, program=program)
-    x, switches = np.split(found.best.x, [len(x)])
+    x, switches = np.split(found.best.x, [width])
     held = with_months_of_expiry(program, chosen, switches)
     return replace(found, program=held, best=_with_whole(case, held, x[program.integer], basis))
 
