@@ -121,7 +121,7 @@ def _with_switches(case: Case, label: str, loose: Search, chosen: Mask, seconds:
         return Search(program, None)
     # The earlier plan has whole numbers that fit, and the cuts give a better one where it has none.
     x = oldest_first(case, program, loose.best.x if len(program.integer) else fractional.x[:width])
-    guess = np.append(x[program.integer], x[program.columns["expired"][chosen]] > 0)
+    guess = np.append(x[program.integer], x[program.columns["expired"][chosen]] > 0).astype(float)
     found = _search(case, label, strict, fractional, seconds, guess, loose.bound)
     if found.best is None:
         return replace(found, program=program)
