@@ -9,6 +9,7 @@ from fapp_model.case.routes import has_setup, parts_of, ways_of
 from fapp_model.case.sizes import sizes_of
 from fapp_model.figures import amount
 from fapp_model.months import add_months, spans
+from fapp_model.results.delays import UNKNOWN
 from fapp_model.results.plan import Plan
 from fapp_model.results.usage import months_later
 
@@ -68,21 +69,32 @@ def actions(case: Case, plan: Plan) -> pl.DataFrame:
     return pl.concat(parts).sort("period", maintain_order=True)
 
 
+_REASONS = {
+    UNKNOWN: "no cause could be shown",
+    "opening_backlog": "they were owed at the start",
+    "lead_time": "the lead time of {} holds them up",
+    "lot_size": "waiting for the next lot of {} costs less than an extra one",
+    "shelf_life": "the shelf life of {} limits what can be made ahead",
+    "several": "several limits are full together",
+    "cost": "serving them on time would cost more than it earns",
+}
+
+
 def reason(cause: str, subject: str | None, component: str | None) -> str:
-    if cause == "lead_time":
-        return f"nothing more can arrive sooner, because of the lead time of {subject}"
-    if cause == "lot_size":
-        return f"waiting for the next lot of {subject} costs less than an extra one"
-    if cause == "cost":
-        return "serving it on time would cost more than it earns"
+    """A cause of `delays` in words."""
+    if cause in _REASONS:
+        return _REASONS[cause].format(subject or "several parts")
     tight = phrase(limit_named(cause).when_tight, subject)
     tight = tight if limit_named(cause).when_tight.startswith("{") else tight[0].lower() + tight[1:]
     return f"{tight}, which holds up {component}" if component else tight
 
 
 def delay_lines(case: Case, plan: Plan, most: int = 5) -> list[str]:
-    """Sentences on what is late or lost and why, the largest by selling price first."""
-    rows = plan.delays.join(
+    """Sentences on what is late or lost and why, the largest by selling price first.
+
+    Orders whose cause is not known are left out: they are counted elsewhere.
+    """
+    rows = plan.delays.filter(pl.col("cause") != UNKNOWN).join(
         case.products[["product", "period", "price"]],
         on=["product", "period"],
         maintain_order="left",

@@ -5,18 +5,25 @@ import polars as pl
 from fapp_model.case.case import Case
 from fapp_model.results.plan import Plan
 
+CLOSED_GAP = 1e-6  # a gap this small moves no figure that is shown
+
 
 def at_their_limit(case: Case, plan: Plan) -> pl.DataFrame:
     """The rows of `plan.limits` that are tight, but for regular hours that are full by choice."""
     # Where any share of a worker can be hired, regular hours are always full, at their wage.
-    can_hire = [
-        month for month, cost in case.periods[["period", "hire_cost"]].rows() if cost is not None
-    ]
+    wait = int(case.settings["training_months"])
+    can_hire = case.periods.filter(pl.col("hire_cost").shift(wait).is_not_null())[
+        "period"
+    ].to_list()
     by_choice = (pl.col("limit_name") == "regular_hours") & pl.col("period").is_in(can_hire)
     by_choice &= not case.settings["whole_workers"]
+    # With no workers, a share of their hours or of their number is 0 whatever it is.
+    nobody = plan.periods.filter(pl.col("workforce") <= 0)["period"].to_list()
+    shares = pl.col("limit_name").is_in(["overtime_fraction", "workforce_change_limit"])
+    is_void = shares & pl.col("period").is_in(nobody)
     usual = pl.max_horizontal("used", "available").max().over("limit_name", "subject")
     is_full = (pl.col("used") - pl.col("available")).abs() <= 1e-6 * usual + 1e-9
-    return plan.limits.filter(is_full, ~by_choice)
+    return plan.limits.filter(is_full, ~by_choice, ~is_void)
 
 
 def binding(case: Case, plan: Plan) -> pl.DataFrame:

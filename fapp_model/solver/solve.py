@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from fapp_model.case.case import Case
-from fapp_model.case.decisions import decisions_of, without_decisions
+from fapp_model.case.decisions import decisions_of
 from fapp_model.case.overrides import Conflict, relaxed
+from fapp_model.case.overruling import undecided
 from fapp_model.case.routes import parts_of, total_lead_time, ways_of
 from fapp_model.months import add_months
 from fapp_model.results.audit import audit
@@ -14,6 +15,8 @@ from fapp_model.solver.compiling import programs_of
 from fapp_model.solver.diagnosis.advice import advice_for
 from fapp_model.solver.diagnosis.causes import with_causes
 from fapp_model.solver.diagnosis.conflicts import find_conflicts
+from fapp_model.solver.diagnosis.lateness import delays_with_causes
+from fapp_model.solver.diagnosis.sensitivity import Sensitivity, gap_money
 from fapp_model.solver.mip.branching import with_whole_bounds
 from fapp_model.solver.mip.search import is_wide, search
 from fapp_model.solver.optimum import optimize
@@ -80,10 +83,22 @@ def solve_and_price(
     solved = solve_variant(case, variant, program, relax, advise=True)
     if not solved.plan.exists or decisions_of(case).is_empty():
         return solved
-    free = solve_variant(without_decisions(case), variant, relax=relax).plan
-    own, other = (plan.measures["net_profit"] for plan in (solved.plan, free))
-    cost = None if own is None or other is None else other - own
+    free = solve_variant(undecided(case), variant, relax=relax).plan
+    cost = _decision_cost(solved.plan, free)
     return replace(solved, plan=replace(solved.plan, decision_cost=cost))
+
+
+def _decision_cost(pinned: Plan, free: Plan) -> float | None:
+    """The fall in net profit: 0 within the plans' gaps, and None if their limits differ."""
+    own, other = pinned.measures["net_profit"], free.measures["net_profit"]
+    if own is None or other is None or _relaxed_limits(pinned) != _relaxed_limits(free):
+        return None
+    return other - own if abs(other - own) > max(gap_money(pinned), gap_money(free)) else 0.0
+
+
+def _relaxed_limits(plan: Plan) -> set[tuple[object, ...]]:
+    limits = (item for item in plan.conflicts if item.limit != "demand")
+    return {(item.limit, item.subject, item.period, f"{item.change:.6g}") for item in limits}
 
 
 def _attempt(
@@ -108,5 +123,7 @@ def _attempt(
         plan = replace(plan, status="time_limit" if found.timed_out else "optimal", gap=found.gap)
     audit(case, plan)
     if advise:
-        plan = replace(plan, advice=advice_for(case, program, best, plan))
+        trials = Sensitivity(case, program, best, plan)
+        advice, delays = advice_for(case, plan, trials), delays_with_causes(case, plan, trials)
+        plan = replace(plan, advice=advice, delays=delays)
     return Solved(plan, optimum.basis)

@@ -3,6 +3,7 @@
 A shadow price is only an upper bound: where limits meet, moving one may earn nothing, or lose.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,6 @@ from fapp_model.case.sizes import sizes_of
 from fapp_model.results.binding import at_their_limit, binding
 from fapp_model.results.plan import Plan
 from fapp_model.solver.diagnosis.sensitivity import Sensitivity
-from fapp_model.solver.optimum import Optimum
 from fapp_model.solver.program import Program
 
 _KEY = ["limit_name", "subject"]
@@ -24,12 +24,12 @@ _A_MONTH_LATER = 0.9  # what is far off counts for less, as it is planned again 
 _CHECKS = {"pays": pl.Boolean, "unit_gain": pl.Float64, "step_gain": pl.Float64}
 
 
-def advice_for(case: Case, program: Program, optimum: Optimum, plan: Plan) -> pl.DataFrame:
+def advice_for(case: Case, plan: Plan, sensitivity: Sensitivity) -> pl.DataFrame:
     """The table `advice`: the binding limits in rank order, and what easing each would earn."""
     if (cells := binding(case, plan)).is_empty():
         return pl.DataFrame()
-    cells = _with_rows(case, program, cells)
-    ranked, sensitivity = _ranked(case, cells), Sensitivity(program, optimum, plan)
+    cells = _with_rows(case, sensitivity.program, cells)
+    ranked = _ranked(case, cells)
     wanted = _WANTED + 2 if sensitivity.is_small else _WANTED
     checks: list[dict[str, Any]] = []
     for number, limit in enumerate(ranked.head(_MOST_TRIED).iter_rows(named=True)):
@@ -38,9 +38,10 @@ def advice_for(case: Case, program: Program, optimum: Optimum, plan: Plan) -> pl
                 pl.col("subject").eq_missing(limit["subject"]), limit_name=limit["limit_name"]
             )
             checks.append({"number": number, **_checked(sensitivity, own, limit["step"])})
-    if not any(check["pays"] for check in checks) and _pay_together(case, plan, sensitivity):
-        for check, name in zip(checks, ranked["limit_name"], strict=False):
-            check["pays"] = limit_named(name).sense != "fixed"
+    if not any(check["pays"] for check in checks):
+        together = _pay_together(case, plan, sensitivity, ranked.head(len(checks)))
+        for check, pays in zip(checks, together, strict=False):
+            check["pays"] = pays
     schema = {"number": pl.UInt32, "period": pl.Date, "shadow_price": pl.Float64, **_CHECKS}
     found = pl.DataFrame(checks, schema)
     ranked = ranked.with_row_index("number").with_columns(
@@ -140,11 +141,21 @@ def _checked(sensitivity: Sensitivity, cells: pl.DataFrame, step: float) -> dict
     return found | {"pays": bool(found)}
 
 
-def _pay_together(case: Case, plan: Plan, sensitivity: Sensitivity) -> bool:
-    full = at_their_limit(case, plan)
-    is_ceiling = [n for n in full["limit_name"].unique() if limit_named(n).sense == "ceiling"]
-    full = full.filter(pl.col("limit_name").is_in(is_ceiling))
-    if full.is_empty():
-        return False
-    cells = _with_rows(case, sensitivity.program, full)
-    return bool(sensitivity.gain(cells["row"].to_numpy(), cells["size"].to_numpy() / 1000))
+def _pay_together(
+    case: Case, plan: Plan, sensitivity: Sensitivity, limits: pl.DataFrame
+) -> Iterator[bool]:
+    """For the first few limits: whether easing all that are full earns less without this one."""
+    cells = _with_rows(case, sensitivity.program, at_their_limit(case, plan))
+    # On a large plant only a small step is quick.
+    share = _STEP if sensitivity.is_small else _STEP / 100
+
+    def gain(eased: pl.DataFrame) -> float:
+        return sensitivity.gain_of_widening(
+            eased["row"].to_numpy(), eased["size"].to_numpy() * share
+        )
+
+    if not (whole := gain(cells)):
+        return
+    for name, subject in limits[_KEY].head(_MOST_TRIED if sensitivity.is_small else 2).rows():
+        is_own = (pl.col("limit_name") == name) & pl.col("subject").eq_missing(subject)
+        yield gain(cells.filter(~is_own)) < whole - sensitivity.noise

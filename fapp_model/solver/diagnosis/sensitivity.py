@@ -1,41 +1,139 @@
-"""Sensitivity analysis by re-solving: what a plan would gain if some row bounds moved."""
+"""Sensitivity analysis by re-solving: the plan that would follow if some limits moved."""
 
 import time
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
-from fapp_model.case.case import Array
-from fapp_model.case.variants import treatment
+from fapp_model.case.case import Array, Case
+from fapp_model.case.limits import LIMITS
+from fapp_model.results.binding import CLOSED_GAP
 from fapp_model.results.plan import MONEY_TERMS, Plan
 from fapp_model.solver import highs
-from fapp_model.solver.optimum import Optimum
+from fapp_model.solver.optimum import Optimum, optimize
 from fapp_model.solver.program import Index, Program
 
 _SMALL = 20_000  # columns. Beyond, a large step is as slow as the solve itself.
+_FEW_INTEGERS, _FEW_COLUMNS = 60, 2_500  # up to here a trial chooses the whole numbers anew
+_MOST_NODES = 1_000  # of such a search. Unlike a time limit, this gives the same on any machine.
 _PATIENCE_SECONDS = 30  # advice is not worth holding up a plan for
 _NOISE = 1e-5
 
 
-class Sensitivity:
-    """A plan's LP with its integers fixed, kept warm to be re-solved with other row bounds."""
+def gap_money(plan: Plan) -> float:
+    """How much more than the plan the best one may earn, as the search stopped short of proof."""
+    return (plan.gap or 0) * abs(plan.measures["net_profit"] or 0)
 
-    def __init__(self, program: Program, optimum: Optimum, plan: Plan) -> None:
-        self.program = program.fixed(program.integer, optimum.x[program.integer])
-        self.solver = highs.load(self.program, optimum.basis)
-        self.x, self.is_small = optimum.x, len(program.lower) <= _SMALL
-        # The other objectives hold prices that only steer the plan.
-        self.profit = program.profit if treatment(plan.variant) == "hedged" else _net(program)
+
+class Sensitivity:
+    """A solved program, to be solved again from its optimum with some rows changed.
+
+    `is_exact` says that a trial finds the best plan. If not, it keeps the plan's whole numbers.
+    """
+
+    def __init__(self, case: Case, program: Program, optimum: Optimum, plan: Plan) -> None:
+        self.program, self.optimum, self.mip_gap = program, optimum, case.settings["mip_gap"]
+        whole, width = len(program.integer), len(program.lower)
+        self.is_small = width <= _SMALL
+        self.is_exact = not whole or (whole <= _FEW_INTEGERS and width <= _FEW_COLUMNS)
+        self.is_closed = (plan.gap or 0) <= CLOSED_GAP
+        self.noise = max(_NOISE * program.money_unit, gap_money(plan))
+        self._net = _net(program)
+
+    def solved(self, changed: Program) -> Optimum | None:
+        """The best plan that a trial finds for a changed program. None if it finds none."""
+        if not self.is_exact or not len(changed.integer):
+            return self._with_whole(changed, self.optimum.x)
+        solver = highs.load(changed)
+        highs.set_integer(solver, changed.integer)
+        solver.setOptionValue("mip_rel_gap", self.mip_gap)
+        solver.setOptionValue("mip_max_nodes", _MOST_NODES)
+        for name in ("rins", "rens", "feasibility_jump", "root_reduced_cost"):
+            solver.setOptionValue(f"mip_heuristic_run_{name}", False)  # slower than the search
+        x = highs.solve_mip(solver, self.optimum.x, _PATIENCE_SECONDS)
+        return self._with_whole(changed, x) if x is not None and highs.is_optimal(solver) else None
+
+    def is_better(self, changed: Program, found: Optimum) -> bool:
+        """Whether what `solved` found beats the plan, by more than a longer search might."""
+        rise = _objective(changed, found.x) - _objective(self.program, self.optimum.x)
+        return rise > (self.noise if self.is_exact else _NOISE * self.program.money_unit)
 
     def gain(self, rows: Index, steps: Array) -> float:
-        """The profit, in the user's units, from moving rows. 0 unless it and the objective rise."""
-        program, solver = self.program, self.solver
-        edges, moved = (program.row_lower, program.row_upper), steps / program.row_unit[rows]
+        """The net profit from moving rows by steps, both in the user's units.
+
+        It is 0 unless both it and the objective rise by more than the plan's gap.
+        """
+        moved = steps / self.program.row_unit[rows]
+        if not self.is_small:
+            return self._gain_of(self._warm_values(rows, moved))
+        changed = _moved(self.program, rows, moved, self.optimum.x)
+        kept = self._with_whole(changed, self.optimum.x)
+        gain = self._gain_of(kept.x) if kept else 0.0
+        if gain and len(changed.integer) and self.is_exact and self.is_closed:
+            return self._gain_of(found.x) if (found := self.solved(changed)) else gain
+        return gain
+
+    def gain_of_widening(self, rows: Index, steps: Array) -> float:
+        """The net profit from moving the floors of rows down and their ceilings up."""
+        lower, upper = self.program.row_lower.copy(), self.program.row_upper.copy()
+        lower[rows] -= steps / self.program.row_unit[rows]
+        upper[rows] += steps / self.program.row_unit[rows]
+        found = self._with_whole(
+            replace(self.program, row_lower=lower, row_upper=upper), self.optimum.x
+        )
+        return self._gain_of(found.x) if found else 0.0
+
+    def _gain_of(self, x: Array) -> float:
+        change = (x - self.optimum.x) * self.program.money_unit
+        gain, objective = float(self._net @ change), float(self.program.profit @ change)
+        return gain if min(gain, objective) > self.noise else 0.0
+
+    def _with_whole(self, changed: Program, x: Array) -> Optimum | None:
+        fixed = changed.fixed(changed.integer, x[changed.integer].round())
+        return optimize(fixed, self.optimum.basis)
+
+    @cached_property
+    def _warm(self) -> highs.Highs:
+        whole = self.program.integer
+        return highs.load(self.program.fixed(whole, self.optimum.x[whole]), self.optimum.basis)
+
+    def _warm_values(self, rows: Index, moved: Array) -> Array:
+        """A large program's solution with rows moved, from a solver that stays loaded."""
+        solver, edges = self._warm, (self.program.row_lower, self.program.row_upper)
         solver.changeRowsBounds(len(rows), rows, *(edge[rows] + moved for edge in edges))
         is_solved = highs.solve_lp_until(solver, time.monotonic() + _PATIENCE_SECONDS)
-        change = highs.values(solver) - self.x if is_solved else 0 * self.x
+        x = highs.values(solver) if is_solved else self.optimum.x
         solver.changeRowsBounds(len(rows), rows, *(edge[rows] for edge in edges))
-        gain, objective = float(self.profit @ change), float(program.profit @ change)
-        return gain * program.money_unit if min(gain, objective) > _NOISE else 0.0
+        return x
+
+
+def _objective(program: Program, x: Array) -> float:
+    return float(program.profit @ x + program.profit_offset) * program.money_unit
+
+
+def _moved(program: Program, rows: Index, moved: Array, x: Array) -> Program:
+    """The program with rows moved, as a change of their inputs would move them.
+
+    Where the input is an amount for each worker, the step is shared among the planned workforce.
+    """
+    shift, matrix = np.zeros(len(program.row_lower)), program.matrix
+    shift[rows] = moved
+    per_worker = np.zeros(len(shift) + 1, bool)  # the last stands for the rows that are off
+    for name, limit in LIMITS.items():
+        if limit.per and name in program.rows:
+            per_worker[program.rows[name]] = True
+    staffed = program.columns["workforce"][x[program.columns["workforce"]] > _NOISE]
+    at = np.flatnonzero(per_worker[matrix.rows] & np.isin(matrix.columns, staffed))
+    values = matrix.values.copy()
+    values[at] -= shift[matrix.rows[at]] / x[matrix.columns[at]]
+    shift[matrix.rows[at]] = 0
+    return replace(
+        program,
+        matrix=replace(matrix, values=values),
+        row_lower=program.row_lower + shift,
+        row_upper=program.row_upper + shift,
+    )
 
 
 def _net(program: Program) -> Array:
