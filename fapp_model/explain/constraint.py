@@ -4,19 +4,25 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import groupby
 
+import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Case, grid, has_spread
+from fapp_model.case.case import Array, Case, grid, has_spread, names, with_grids
+from fapp_model.case.derived import stock_target
+from fapp_model.case.horizon import PLAN_ENDS
 from fapp_model.case.limits import limit_named, phrase
-from fapp_model.case.routes import all_routes, stock_value, with_parts
+from fapp_model.case.routes import all_routes, stock_value, ways_of, with_parts
+from fapp_model.case.sizes import sizes_of
 from fapp_model.case.variants import treatment
+from fapp_model.demand.bounds import demand_bounds
+from fapp_model.errors import listed
+from fapp_model.explain.store import counted_on
 from fapp_model.figures import counted, small
-from fapp_model.months import spans, spoken
-from fapp_model.results.binding import binding
+from fapp_model.months import iso, spans, spoken
+from fapp_model.results.binding import CLOSED_GAP, binding
 from fapp_model.results.plan import PRODUCTION, Plan
 
-WHOLE_NUMBERS = "They keep every set-up, lot, machine and whole worker as planned."
-HEDGED = "They are in expected profit, as demand varies, not in net profit at the mean demand."
+WHOLE_NUMBERS = "Other lots, machines or people may earn more."
 NOT_TRIED = "They are shadow prices, not tried by solving again, and may promise too much."
 
 
@@ -38,20 +44,20 @@ class Bottleneck:
         return phrase(limit_named(self.limit_name).label, self.subject)
 
     def __str__(self) -> str:
-        limit, others = limit_named(self.limit_name), len(self.months) - 1
-        when = spoken(self.period) + (f" and {counted(others, 'other month')}" if others else "")
-        fact, goes_up = f"{phrase(limit.when_tight, self.subject)} in {when}", self.shadow_price > 0
-        gains = []
+        limit, is_many = limit_named(self.limit_name), len(self.months) > 1
+        when = spans(self.months) if is_many else spoken(self.period)
+        goes_up, gains = self.shadow_price > 0, []
         if self.unit_gain:
             move = f"one more {limit.unit}" if goes_up else f"one {limit.unit} less"
-            then = f" in {spoken(self.period).split()[0]}" if others else ""
+            then = f" in {iso(self.period)}" if is_many else ""
             gains.append(f"{move}{then} is worth {small(self.unit_gain)}")
-        if self.step and self.step_gain and (others or self.step != 1 or not gains):
+        if self.step and self.step_gain and (is_many or self.step != 1 or not gains):
             move = f"{small(self.step)} {'more' if goes_up else 'less'}"
-            each = " in each of those months" if others else ""
-            gains.append(f"{move}{each} would earn {small(self.step_gain)}")
+            gains.append(
+                f"{move}{' a month' if is_many else ''} would earn {small(self.step_gain)}"
+            )
         worth = ". And ".join(gains) or "easing it pays only with another limit that is full too"
-        return f"{fact}; {worth}."
+        return f"{phrase(limit.when_tight, self.subject)} in {when}; {worth}."
 
 
 def bottlenecks(case: Case, plan: Plan, most: int = 4) -> list[Bottleneck]:
@@ -75,23 +81,45 @@ def bottlenecks(case: Case, plan: Plan, most: int = 4) -> list[Bottleneck]:
     return [Bottleneck(**row) for row in rows.to_dicts()]
 
 
-def constraint_lines(case: Case, plan: Plan) -> list[str]:
-    lines = [str(item) for item in bottlenecks(case, plan)]
-    if not lines:
-        whole = "With the lots, machines and people as planned, no limit holds profit back."
-        free = "Nothing in the plant holds profit back: the constraint is demand."
-        slow = "Lead times hold profit back, and no limit of the plant does."
-        is_slow = plan.delays.height and "lead_time" in plan.delays["cause"]
-        return [slow if is_slow else free if plan.gap is None else whole]
-    return lines
+def constraint_lines(case: Case, plan: Plan, most: int = 4) -> list[str]:
+    """A sentence on each of the leading limits, or one that says how far there is none."""
+    return [str(item) for item in bottlenecks(case, plan, most)] or [_no_constraint(case, plan)]
+
+
+def _no_constraint(case: Case, plan: Plan) -> str:
+    """The most that can be said of a plan in which no limit was found to cost profit."""
+    if plan.delays.height and "lead_time" in plan.delays["cause"]:
+        return "Lead times hold orders up. No limit of the plant was found to hold profit back."
+    if plan.gap is not None:
+        beyond = " by more than the gap" if plan.gap > CLOSED_GAP else ""
+        return f"With the lots, machines and people as planned, no limit costs profit{beyond}."
+    if plan.advice.height and (plan.advice["pays"].has_nulls() or _is_steered(case, plan)):
+        return "No limit was found whose easing raises net profit."
+    if any(notice.startswith(f"WARNING: {PLAN_ENDS}") for notice in case.notices):
+        return f"No limit holds profit back up to {iso(case.months[-1])}, but see the warning."
+    if stored := list(counted_on(case, plan)):
+        return f"No limit holds profit back, as long as {listed(stored, 4)} is in store."
+    wanted = demand_bounds(case, plan.variant)[1]
+    unsold = wanted - grid(case, plan.products["effective_demand"] - plan.products["lost"])
+    if (unsold > sizes_of(case).few_units).any():
+        return "No limit holds profit back, though the plan leaves some demand unserved."
+    has_rules = ways_of(case).lead_time.any() or case.products["shelf_life"].count()
+    if has_rules or case.settings["training_months"]:
+        return "No limit on capacity, people, material or money holds profit back."
+    return "Nothing in the plant holds profit back: the constraint is demand."
+
+
+def _is_steered(case: Case, plan: Plan) -> bool:
+    """Whether the plan aims at more than net profit, so that easing a limit may go to that."""
+    is_guarded = treatment(plan.variant) in ("hedged", "buffered") and has_spread(case)
+    return bool(is_guarded or stock_target(case).any() or case.products["change_cost"].max())
 
 
 def caveats(case: Case, plan: Plan) -> list[str]:
     """What the figures of `constraint_lines` measure."""
     notes = {
-        "Gains are before the cost of easing the limit.": True,
+        "Gains are in net profit, before the cost of easing the limit.": True,
         NOT_TRIED: plan.advice.is_empty(),
-        HEDGED: treatment(plan.variant) == "hedged" and has_spread(case),
         WHOLE_NUMBERS: plan.gap is not None,
     }
     return [" ".join(note for note in notes if notes[note])] if bottlenecks(case, plan) else []
@@ -99,44 +127,46 @@ def caveats(case: Case, plan: Plan) -> list[str]:
 
 def throughput_per_hour(case: Case, plan: Plan) -> tuple[str, pl.DataFrame] | None:
     """What each product earns from an hour or a unit of the tightest thing that they share."""
-    for item in bottlenecks(case, plan, most=20):
-        limit = limit_named(item.limit_name)
-        if limit.subject == "resource":
-            per = phrase("hour of {}", item.subject).replace("of Machine", "of machine time")
-            needs = (
-                case.routings.filter(resource=item.subject)
-                .group_by("product", "period", maintain_order=True)
-                .agg(need=pl.mean("hours"))
-            )
-        elif limit.subject == "material":
-            per = f"unit of {item.subject}"
-            needs = (
-                case.recipes.filter(material=item.subject)
-                .group_by("product", maintain_order=True)
-                .agg(need=pl.mean("quantity"))
-            )
-        elif limit.name in ("regular_hours", "overtime_fraction", "max_workforce"):
-            per, needs = (
-                "hour of labor",
-                all_routes(case)
-                .group_by("product", "period", maintain_order=True)
-                .agg(need=pl.max("labor_hours")),
-            )
-        else:
-            continue
-        made = plan.products.select(made=PRODUCTION, value=stock_value(case).ravel())
-        frame = case.products.hstack(made).join(
-            needs, on=needs.columns[:-1], how="left", maintain_order="left"
-        )
-        frame = frame.with_columns(need=with_parts(case, grid(case, frame["need"])).ravel())
-        earned = (pl.col("price") - pl.col("value")) / pl.col("need")
-        is_sold = (pl.col("price") > 0) | ~pl.col("product").is_in(
-            case.recipes["material"].implode()
-        )
-        rates = frame.filter(pl.col("need") > 0, is_sold).group_by("product", maintain_order=True)
-        table = rates.agg(throughput=earned.mean(), made=pl.col("made").sum())
-        return per, table.sort("throughput", descending=True, maintain_order=True)
-    return None
+    shared = (_need_of(case, item) for item in bottlenecks(case, plan, most=20))
+    if not (found := next(filter(None, shared), None)):
+        return None
+    per, by_route = found
+    return per, _throughput(case, plan, by_route)
+
+
+def _throughput(case: Case, plan: Plan, by_route: Array) -> pl.DataFrame:
+    """Each sold product's throughput for one of what its routes, and its components', take.
+
+    A product takes the mean over those of its routes that take any. The ready query
+    `throughput_per_hour` does the same in SQL.
+    """
+    ways = ways_of(case)
+    own = ways.by_product(by_route) / np.maximum(ways.by_product(np.sign(by_route)), 1)
+    frame = with_grids(case.products, need=with_parts(case, own), value=stock_value(case))
+    frame = frame.hstack(plan.products.select(made=PRODUCTION))
+    earned = (pl.col("price") - pl.col("value")) / pl.col("need")
+    is_sold = (pl.col("price") > 0) | ~pl.col("product").is_in(case.recipes["material"].implode())
+    rates = frame.filter(pl.col("need") > 0, is_sold).group_by("product", maintain_order=True)
+    table = rates.agg(throughput=earned.mean(), made=pl.col("made").sum())
+    return table.sort("throughput", descending=True, maintain_order=True)
+
+
+def _need_of(case: Case, item: Bottleneck) -> tuple[str, Array] | None:
+    """The unit of a limit that products share, and what each route takes, as routes by months."""
+    limit, ways = limit_named(item.limit_name), ways_of(case)
+    if limit.name in ("regular_hours", "overtime_fraction", "max_workforce"):
+        return "hour of labor", grid(case, all_routes(case)["labor_hours"])
+    if limit.subject == "resource":
+        per = phrase("hour of {}", item.subject).replace("of Machine", "of machine time")
+        needs = ways.hours
+    elif limit.subject == "material":
+        per, needs = f"unit of {item.subject}", ways.materials
+    else:
+        return None
+    by_way = np.zeros((len(ways.product), len(case.months)))
+    own = needs.needed == names(case, limit.subject).index(str(item.subject))
+    by_way[needs.ways[own]] = needs.amounts[own]
+    return per, by_way[: ways.routes]
 
 
 _FATES = {

@@ -1,16 +1,18 @@
-"""Notices that only a solved plan can give: the cost of decisions, and unexpected shortages."""
+"""Notices that only a solved plan can give: the cost of decisions, shortages, and stores."""
 
 from collections.abc import Iterator
 
 import polars as pl
 
-from fapp_model.case.case import Case, grid
+from fapp_model.case.case import Case, grid, has_spread
 from fapp_model.case.decisions import decisions_of
 from fapp_model.case.sizes import sizes_of
 from fapp_model.demand.bounds import unserved
 from fapp_model.errors import listed
+from fapp_model.explain.store import store_lines
 from fapp_model.figures import amount, counted
 from fapp_model.months import iso, spans
+from fapp_model.results.binding import CLOSED_GAP
 from fapp_model.results.plan import Plan
 from fapp_model.results.run import Run
 
@@ -19,7 +21,11 @@ def notices_of(run: Run, plan: Plan | None = None) -> list[str]:
     """The case's notices, and those of one plan; by default the leading one."""
     plan = plan or run.plan()
     found = [*run.case.notices, *_decisions(run.case, plan)]
-    return [*found, *_shortages(run.case, plan)] if plan.exists else found
+    return (
+        [*found, *_shortages(run.case, plan), *store_lines(run.case, plan)]
+        if plan.exists
+        else found
+    )
 
 
 def _decisions(case: Case, plan: Plan) -> Iterator[str]:
@@ -37,8 +43,14 @@ def _decisions(case: Case, plan: Plan) -> Iterator[str]:
         limits = listed(list(dict.fromkeys(item.limit for item in plan.conflicts)))
         yield f"WARNING: the conflict with {limits} may come from the decisions: {pinned}."
     elif (cost := plan.decision_cost) is not None:
-        effect = f"cost {amount(cost)}" if cost > 0 else f"gain {amount(-cost)}"
-        effect = effect if abs(cost) > sizes_of(case).little_money else "cost nothing"
+        own = plan.measures["net_profit"] or 0
+        effect = "cost nothing" + " beyond the solver's gap" * ((plan.gap or 0) > CLOSED_GAP)
+        if abs(cost) > sizes_of(case).little_money:
+            effect = (
+                f"{'cost' if cost > 0 else 'gain'} {amount(abs(cost))} in net profit as planned, "
+                f"from {amount(own + cost)} to {amount(own)}"
+            )
+            effect += "; expected profit may move by more or less" * has_spread(case)
         yield (
             f"{counted(pins.height, 'decision')} pinned: {pinned}. Against the free "
             f"{plan.variant} plan they {effect}."

@@ -12,14 +12,19 @@ from fapp_model.case.checks import check_case, check_settings, report_strangers
 from fapp_model.case.decisions import with_decisions
 from fapp_model.case.expand import expand
 from fapp_model.case.fields import MAX_MONTHS
+from fapp_model.case.horizon import stock_run_down
 from fapp_model.case.inputs import Inputs
 from fapp_model.case.lifecycle import within_lives
 from fapp_model.case.overrides import Override, apply_overrides
+from fapp_model.case.overruling import with_freeze_overruled
 from fapp_model.case.shop_checks import check_shop
+from fapp_model.demand.trapezoids import derive
 from fapp_model.demand.vintage import current_rows, default_as_of, demand_for, with_built_in
 from fapp_model.errors import Findings, Problem, refusal
 from fapp_model.months import add_months, iso, month_range, months_between, spans
 from fapp_model.wording import named
+
+_LOOK_AHEAD = 12  # months beyond the horizon in which a peak may call for stock
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,16 +49,25 @@ def build_case(inputs: Inputs, as_of: date | None, recorded: pl.DataFrame | None
         case = expand(inputs, months, demand, findings)
         if case.settings["error_correlation"] is None:
             case = replace(case, settings={**case.settings, "error_correlation": together})
-        case = with_decisions(within_lives(case, inputs, findings), inputs, findings)
+        case = within_lives(case, inputs, findings)
         _check_coverage(case, inputs, rows, findings)
     return Draft(inputs.with_findings(findings), case)
 
 
 def check_draft(draft: Draft) -> Case:
-    """The case after its overrides. Raises every problem found since the files were opened."""
+    """The case with its decisions and overrides. Raises every problem since the files were read."""
     inputs, case, findings = draft.inputs, draft.case, draft.inputs.findings()
     if case is None:
         raise findings.error()
+    with findings.carry_on():
+        case = with_freeze_overruled(with_decisions(case, inputs, findings))
+    case = _overridden(case, inputs, findings)
+    if (after := _months_after(case, inputs)) and (warning := stock_run_down(case, after)):
+        findings.warn(warning, "products", column="closing_stock")
+    return replace(case, notices=tuple(findings.notices))
+
+
+def _overridden(case: Case, inputs: Inputs, findings: Findings) -> Case:
     with findings.carry_on():
         case = apply_overrides(case, inputs.overrides, findings)
         check_case(case, inputs, findings)
@@ -66,7 +80,23 @@ def check_draft(draft: Draft) -> Case:
 def apply_what_if(case: Case, inputs: Inputs, overrides: Iterable[Override]) -> Case:
     """A what-if on a case that is already assembled."""
     changed = replace(inputs, overrides=tuple(overrides), notices=case.notices)
-    return check_draft(Draft(changed, case))
+    return _overridden(case, changed, changed.findings())
+
+
+def _months_after(case: Case, inputs: Inputs) -> Case | None:
+    """The months that the forecast has beyond the horizon, as a case. It is never checked."""
+    if not case.settings["horizon"]:
+        return None
+    first = add_months(case.months[-1], 1)
+    rows = current_rows(inputs, case.as_of)
+    rows = rows.filter(pl.col("period").is_between(first, add_months(first, _LOOK_AHEAD - 1)))
+    if rows.is_empty():
+        return None
+    months, unheard = month_range(first, cast(date, rows["period"].max())), Findings()
+    with unheard.carry_on():
+        after = expand(inputs, months, derive(rows, inputs.settings, unheard), unheard)
+        return apply_overrides(within_lives(after, inputs, unheard), inputs.overrides, unheard)
+    return None
 
 
 def _horizon(inputs: Inputs, rows: pl.DataFrame, as_of: date) -> list[date]:
