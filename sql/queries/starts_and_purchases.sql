@@ -5,6 +5,11 @@ WITH actions AS (
     UNION ALL
     SELECT plant, period, if(is_subcontracted, 'subcontract', 'buy'), product, kind, route, quantity, arrives
     FROM purchases_in_force
+    UNION ALL
+    -- A machine or shift stands where a product would, and its resource where a route would.
+    SELECT plant, period, 'order', option, 'machine', resource, count, arrives
+    FROM investments_in_force
+    WHERE option IS NOT NULL
 )
 
 FROM actions

@@ -1,5 +1,6 @@
 -- What must each plant make this month?
-SELECT plant, as_of, variant, approved, product, regular, overtime, subcontracted, stock, backlog
+SELECT
+    plant, as_of, variant, approved, product, regular, overtime, subcontracted, stock, backlog, kind
 FROM current_plan
 WHERE period = as_of
-ORDER BY plant, production DESC, product;
+ORDER BY plant, kind DESC, production DESC, product;
