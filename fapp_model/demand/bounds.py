@@ -1,8 +1,9 @@
 """The demand that each variant may commit to."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fapp_model.case.case import Array, Case, corners, grid
+from fapp_model.case.case import Array, Case, corners, grid, has_spread
 from fapp_model.case.derived import pinned_production
 from fapp_model.case.routes import delayed, receipts, ways_of
 from fapp_model.case.variants import treatment
@@ -12,7 +13,27 @@ from fapp_model.demand.distribution import density, mean
 def demand_bounds(case: Case, variant: str) -> tuple[Array, Array]:
     """The least and the most effective demand, as products by months."""
     least, most = _asked(case, variant)
-    return least - unserved(case, variant), most
+    least = least - unserved(case, variant)
+    owed = grid(case, case.products["opening_backlog"])[:, :1]
+    least[:, :1] = with_refusals(case, variant, least[:, :1], owed)
+    return least, most
+
+
+def with_refusals(case: Case, variant: str, least: Array, owed: Array) -> Array:
+    """The first month's `least` demand, less the orders that a plant which is behind may refuse.
+
+    The cost of waiting orders comes out of the budget, so they could halt the output that serves
+    them. A hedged plan may refuse as many new ones as it owes. Arrays are products by draws.
+    """
+    if treatment(variant) != "hedged" or not has_spread(case):
+        return least
+    return np.maximum(least - owed * eats_budget(case)[:, None], 0)
+
+
+def eats_budget(case: Case) -> NDArray[np.bool_]:
+    """For each product, whether orders that wait in the first month take from a budget."""
+    costs = grid(case, case.products["backorder_cost"])[:, 0] > 0
+    return np.asarray(costs & (case.periods["budget"][0] is not None))
 
 
 def unserved(case: Case, variant: str) -> Array:

@@ -11,8 +11,9 @@ from dataclasses import replace
 import numpy as np
 import pyomo.core as pyo
 
-from fapp_model.case.case import Array, Case, grid
+from fapp_model.case.case import Array, Case, grid, names
 from fapp_model.case.routes import stock_value, total_lead_time
+from fapp_model.demand.bounds import eats_budget
 from fapp_model.demand.distribution import (
     density,
     deviation,
@@ -23,7 +24,8 @@ from fapp_model.demand.distribution import (
 )
 from fapp_model.formulation.given import Data, Expr, Model
 
-PARTS = ("cover", "relief", "stock_layers", "shortage_layers")  # which other variants leave out
+_REWARDED = ("cover", "relief", "spare_money")
+PARTS = (*_REWARDED, "refused", "stock_layers", "shortage_layers", "refusals")  # others leave out
 
 # The edges of the layers, as shares of the probability on that side of the mean. Shortage usually
 # costs far more than stock, so the upper tail is sliced finely.
@@ -35,6 +37,11 @@ _BELOW = np.array([1, 0.8, 0.58, 0.35, 0.13, 0])
 # the tuning half of benchmarks/m3.py.
 UNCORRECTED, UNCORRECTED_IF_LEARNED = 0.35, 0.15
 
+# Money is kept spare for up to one standard deviation of the error. This is the mean probability,
+# under a normal curve, that a unit of it is needed.
+_NEEDED = 0.316
+_MORE_THAN_WAITING = 1.001
+
 
 def add(m: Model) -> Expr:
     """Add the layers, and return what they add to expected profit."""
@@ -43,13 +50,17 @@ def add(m: Model) -> Expr:
     m.below = pyo.Set(initialize=given.below)
     m.cover = pyo.Var(m.products, m.months, m.above)  # `widths` gives the bounds of both
     m.relief = pyo.Var(m.products, m.months, m.below)
+    m.spare_money = pyo.Var(m.months)  # it takes up budget
+    m.refused = pyo.Var(m.products, bounds=(0, None))
+    m.refusals = pyo.Constraint(m.products, rule=refusals)
     m.stock_layers = pyo.Constraint(m.products, m.months, rule=stock_layers)
     m.shortage_layers = pyo.Constraint(m.products, m.months, rule=shortage_layers)
-    return pyo.quicksum(
-        value * layers[at]
-        for layers, values in ((m.cover, given.cover_value), (m.relief, given.relief_value))
-        for at, value in values.items()
+    gains = pyo.quicksum(
+        value * m.component(name)[at]
+        for name in _REWARDED
+        for at, value in getattr(given, f"{name}_value").items()
     )
+    return gains - sum(given.refusal_cost[i] * m.refused[i] for i in m.products)
 
 
 def stock_layers(m: Model, i: str, t: int) -> Expr:
@@ -69,6 +80,16 @@ def shortage_layers(m: Model, i: str, t: int) -> Expr:
     return relieved - m.backlog[i, t] + m.effective_demand[i, t] <= m.given.mean_demand[i, t]
 
 
+def refusals(m: Model, i: str) -> Expr:
+    """Orders of the first month that could wait and are not taken count as refused, in `hedged`.
+
+    mean_demand[i,1] - d[i,1] <= refused[i]
+    """
+    if not m.given.may_refuse[i]:
+        return pyo.Constraint.Skip
+    return m.given.mean_demand[i, 0] - m.effective_demand[i, 0] <= m.refused[i]
+
+
 def with_layers(data: Data, case: Case) -> Data:
     """The data with the layers, and what a unit in each is expected to save."""
     at_stake, salvage = (values[..., None] for values in _stakes(case))
@@ -76,22 +97,51 @@ def with_layers(data: Data, case: Case) -> Data:
     cover, relief = (at_stake * (tail[..., 1:] + tail[..., :-1]) / 2 for tail in (above, below))
     cells = ("products", "months")
     sets = {"above": list(range(cover.shape[2])), "below": list(range(relief.shape[2]))}
+    may_refuse = dict(zip(names(case, "product"), eats_budget(case).tolist(), strict=True))
     numbers = {
         "mean_demand": (cells, mean(density(case)).ravel()),
         "cover_value": ((*cells, "above"), (cover + salvage).ravel()),
         "relief_value": ((*cells, "below"), relief.ravel()),
+        "refusal_cost": (("products",), _refusal_cost(case)),
+        "spare_money_value": (("months",), _NEEDED * _return_on_spending(case)),
     }
-    return replace(data, sets=data.sets | sets, numbers=data.numbers | numbers)
+    return replace(
+        data, sets=data.sets | sets | {"may_refuse": may_refuse}, numbers=data.numbers | numbers
+    )
 
 
 def widths(case: Case) -> dict[str, Array]:
     """The units that each layer holds, as products by months by layers."""
     error = _open_error(case)
     above, below = _tails(error)
-    return {
+    return {"spare_money": _to_catch_up(case, error)} | {
         name: np.abs(np.diff(quantile(error[..., None], probability)))
         for name, probability in (("cover", 1 - above), ("relief", below))
     }
+
+
+def _to_catch_up(case: Case, error: Array) -> Array:
+    """By month: a standard deviation of the money that making up for the month before takes."""
+    money, together = deviation(error) * stock_value(case), case.settings["error_correlation"] or 0
+    variance = (1 - together) * (money**2).sum(axis=0) + together * money.sum(axis=0) ** 2
+    has_budget = np.isfinite(grid(case, case.periods["budget"], np.inf)[0])
+    return np.asarray(np.append(0, np.sqrt(variance[:-1])) * has_budget)
+
+
+def _return_on_spending(case: Case) -> Array:
+    """By month: the margin that a unit of money earns if it buys the material that demand lacks."""
+    demand, material = mean(density(case)), stock_value(case)
+    margin = np.maximum(grid(case, case.products["price"]) - material, 0)
+    spent = (demand * material).sum(axis=0)
+    return np.asarray(np.minimum((demand * margin).sum(axis=0) / np.where(spent, spent, np.inf), 1))
+
+
+def _refusal_cost(case: Case) -> Array:
+    """By products: the price of refusing an order in the first month, besides its margin.
+
+    It is just above that of waiting to the end, so that only a lack of money makes it pay.
+    """
+    return np.asarray(_MORE_THAN_WAITING * grid(case, case.products["backorder_cost"]).sum(axis=1))
 
 
 def _tails(error: Array) -> tuple[Array, Array]:

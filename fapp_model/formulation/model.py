@@ -56,11 +56,11 @@ def build_model(given: SimpleNamespace) -> Model:
 
     for subject in _SUBJECTS:
         subject.add(m)
+    hedge = hedging.add(m) if hasattr(given, "cover_value") else 0
+    hedge += buffering.add(m) if hasattr(given, "buffer_value") else 0
     for limit in LIMITS.values():
         if not limit.available and any_given(getattr(given, limit.input)):
             _add_limit(m, limit)
-    hedge = hedging.add(m) if hasattr(given, "cover_value") else 0
-    hedge += buffering.add(m) if hasattr(given, "buffer_value") else 0
 
     steering = sum(m.price_of_change[t] + m.price_of_shortfall[t] for t in m.months)
     m.profit = pyo.Objective(expr=money.net_profit(m) - steering + hedge, sense=pyo.maximize)
@@ -71,6 +71,7 @@ def build_model(given: SimpleNamespace) -> Model:
 def _add_limit(m: Model, limit: Limit) -> None:
     given, used = getattr(m.given, limit.input), m.component(limit.used)
     first = m.months.last() if last_month_only(limit) else 0
+    spare = m.component("spare_money") if limit.name == "budget" else None
 
     def rule(m: Model, *index: Any) -> Expr:
         """A limit that the field dictionary declares.
@@ -81,9 +82,8 @@ def _add_limit(m: Model, limit: Limit) -> None:
         if given[at] is None or index[-1] < first:
             return pyo.Constraint.Skip
         bound = given[at] * m.component(limit.per)[at] if limit.per else given[at]
-        return _SENSES[limit.sense](
-            used[at], bound + (m.component(limit.plus)[at] if limit.plus else 0)
-        )
+        bound += m.component(limit.plus)[at] if limit.plus else 0
+        return _SENSES[limit.sense](used[at] + (0 if spare is None else spare[at]), bound)
 
     m.add_component(limit.name, pyo.Constraint(used.index_set(), rule=rule))
 

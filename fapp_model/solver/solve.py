@@ -22,6 +22,7 @@ from fapp_model.solver.mip.search import is_wide, search
 from fapp_model.solver.optimum import optimize
 from fapp_model.solver.program import Basis, Program
 from fapp_model.solver.results import to_plan
+from fapp_model.solver.sales_first import sales_first
 
 # What gives way first when there is no plan; None only reports the conflicts.
 Relax = Literal["limits", "demand"] | None
@@ -114,12 +115,14 @@ def _attempt(
     if optimum is None:
         return None
     if not len(program.integer):
-        plan = to_plan(case, variant, program, best := optimum)
+        program, best = sales_first(program, optimum)
+        plan = to_plan(case, variant, program, best)
     else:
         found = search(case, variant, program, optimum)
         if found.best is None:
             return Solved(Plan(variant, "time_limit")) if found.timed_out else None
-        plan = to_plan(case, variant, program, best := found.best)
+        program, best = sales_first(program, found.best)
+        plan = to_plan(case, variant, program, best)
         plan = replace(plan, status="time_limit" if found.timed_out else "optimal", gap=found.gap)
     audit(case, plan)
     if advise:

@@ -1,0 +1,57 @@
+"""Keeps a hedged plan from turning customers away for the sake of safety stock or spare money.
+
+That is no linear rule. So a plan that sells less than the mean demand is solved with no reward for
+either reserve, and then with it again, held to those sales.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fapp_model.case.case import Array
+from fapp_model.solver.optimum import Optimum, optimize
+from fapp_model.solver.program import Mask, Program
+
+_NEAR = 1e-6
+
+
+def sales_first(program: Program, optimum: Optimum) -> tuple[Program, Optimum]:
+    """The program held to what is sold with no reserves, and its optimum. Whole numbers stay."""
+    if not turns_away(program, optimum.x):
+        return program, optimum
+    whole = program.fixed(program.integer, optimum.x[program.integer])
+    plain = optimize(without_reserves(whole), optimum.basis)
+    if plain is None:
+        return program, optimum
+    lower, upper = with_sales_of(whole, whole.lower, whole.upper, plain.x)
+    held = replace(whole, lower=lower, upper=upper)
+    return held, optimize(held, optimum.basis) or plain
+
+
+def turns_away(program: Program, x: Array) -> bool:
+    """Whether the program is hedged, and `x` sells less than the mean demand."""
+    if "cover" not in program.columns or program.columns["cover"].flat[0] < 0:
+        return False
+    return bool(_is_short(program, x).any())
+
+
+def without_reserves(program: Program) -> Program:
+    upper = program.upper.copy()
+    for name in ("cover", "spare_money"):
+        upper[program.columns[name]] = 0
+    return replace(program, upper=upper)
+
+
+def with_sales_of(program: Program, lower: Array, upper: Array, x: Array) -> tuple[Array, Array]:
+    """Column bounds under which no less is sold than in `x`, nor more kept where that is short."""
+    lower, upper = lower.copy(), upper.copy()
+    demand, stock = program.columns["effective_demand"], program.columns["stock"]
+    lower[demand] = np.minimum(x[demand], upper[demand])
+    short = stock[_is_short(program, x)]
+    upper[short] = np.maximum(x[short], 0)
+    return lower, upper
+
+
+def _is_short(program: Program, x: Array) -> Mask:
+    demand = program.columns["effective_demand"]
+    return x[demand] < program.upper[demand] - _NEAR
