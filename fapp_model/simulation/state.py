@@ -43,7 +43,7 @@ class Queue:
         """What is left once the oldest have gone, down to `total`. Any excess joins the newest."""
         newer = self.units[::-1].cumsum(axis=0)[::-1] - self.units
         left = np.clip(total - newer, 0, self.units)
-        left[-1] += np.maximum(total - self.total, 0)
+        left[-1] = np.where(total > self.total, total - left[:-1].sum(axis=0), left[-1])
         first = min(int(np.append(left.any(axis=(1, 2)), True).argmax()), len(left) - 1)
         return Queue(left[first:], self.labels[first:])
 
