@@ -90,6 +90,23 @@ def without_charts(monkeypatch):
     monkeypatch.setenv("TESTS_EMPTY_CHART", "<svg></svg>")  # for child processes
 
 
+@pytest.fixture(scope="session", autouse=True)
+def few_draws():
+    """Risk figures rest on 8 draws, also in child processes, unless a test asks for `all_draws`."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("fapp_model.risk.draws.draws_for", lambda *_: 8)
+        patch.setenv("TESTS_DRAWS", "8")
+        yield
+
+
+@pytest.fixture
+def all_draws(monkeypatch):
+    from fapp_model.risk.sampling import draws_for
+
+    monkeypatch.setattr("fapp_model.risk.draws.draws_for", draws_for)
+    monkeypatch.delenv("TESTS_DRAWS")
+
+
 @pytest.fixture
 def sql(fapp):
     return lambda query: fapp("sql", query, "--format", "json").data

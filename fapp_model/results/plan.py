@@ -20,7 +20,15 @@ MEASURES = {
     "inventory_turnover": "Inventory turnover",
 }
 RATIOS = ("return_on_investment", "productivity", "inventory_turnover")
-RISKS = ("expected_net_profit", "net_profit_p05", "net_profit_p95", "fill_rate")
+RISKS = (
+    "expected_net_profit",
+    "net_profit_p05",
+    "net_profit_p95",
+    "fill_rate",
+    "standard_error",
+    "draws",
+    "net_profit_p05_together",
+)
 
 # The columns of `Plan.periods` that add up to operating expense.
 EXPENSES = {

@@ -9,6 +9,7 @@ import polars as pl
 
 from fapp_model.case.case import Array, Case, grid, names
 from fapp_model.months import add_months
+from fapp_model.results.plan import PRODUCTION, Plan
 
 SOURCES = {
     "case": "as typed in the case",
@@ -149,6 +150,17 @@ def with_shifts_following(case: Case, opening: Opening) -> Case:
     hours = grid(case, case.resources["ordered_capacity"]) + opening.shifts * (now - before)
     column = pl.Series("ordered_capacity", np.maximum(hours, 0).ravel())
     return replace(case, resources=case.resources.with_columns(column))
+
+
+def is_held(case: Case) -> bool:
+    """Whether output is tied to the plan of record, by a freeze or by a cost of change."""
+    return bool(case.settings["frozen_periods"] or case.products["change_cost"].max())
+
+
+def held_output(plan: Plan) -> pl.DataFrame:
+    """The plan's production and workforce, as `held_to` takes them."""
+    output = plan.products.select("product", "period", production=PRODUCTION)
+    return output.join(plan.periods[["period", "workforce"]], on="period", maintain_order="left")
 
 
 def held_to(case: Case, held: pl.DataFrame) -> Case:

@@ -1,7 +1,8 @@
 """Builds and compiles the model: once for all variants of a case, and once for a whole sweep."""
 
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -20,8 +21,15 @@ from fapp_model.solver.scaling import scaled
 _PYOMO = threading.Lock()  # its pauses of the garbage collector must not overlap
 
 
-def compile_case(case: Case, variants: Iterable[str]) -> Matrix:
+@contextmanager
+def compiling() -> Iterator[None]:
+    """The block in which a model may be built and compiled."""
     with _PYOMO, PauseGC():
+        yield
+
+
+def compile_case(case: Case, variants: Iterable[str]) -> Matrix:
+    with compiling():
         return compile_model(build_model(data_for(case, variants).given()))[0]
 
 
@@ -54,7 +62,7 @@ def compile_sweep(cases: Sequence[Case], variants: Sequence[str]) -> list[Matrix
             else:
                 setattr(given, name, stand_in)
     try:
-        with _PYOMO, PauseGC():
+        with compiling():
             matrix, expressions = compile_model(build_model(given), stand_ins)
     except PyomoException:  # a rule asked about the size of a number that varies
         return None
@@ -77,7 +85,12 @@ def programs_of(
     case: Case, variants: Iterable[str], matrix: Matrix | None = None
 ) -> dict[str, Program]:
     """Each variant's program, in the solver's units. Those that differ in bounds share the rest."""
-    hedged = {variant: protection(case, variant) for variant in variants}
-    whole, sizes = (matrix or compile_case(case, hedged)).program(), sizes_of(case)
+    variants = list(variants)
+    return programs_from(case, variants, (matrix or compile_case(case, variants)).program())
+
+
+def programs_from(case: Case, variants: Iterable[str], whole: Program) -> dict[str, Program]:
+    """As `programs_of`, from the program that has the rules of all these variants."""
+    hedged, sizes = {variant: protection(case, variant) for variant in variants}, sizes_of(case)
     shared = {kind: scaled(whole.without(left_out(kind)), sizes) for kind in set(hedged.values())}
     return {name: shared[kind].bounded(variant_bounds(case, name)) for name, kind in hedged.items()}

@@ -59,6 +59,23 @@ def load_small(program: Program) -> Highs:
     return highs
 
 
+def load_for_resolving(program: Program) -> Highs:
+    """A HiGHS instance for very many solves of a few pivots each."""
+    highs = load(program)
+    highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
+    highs.setOptionValue("simplex_iteration_limit", 20 * len(program.lower))
+    return highs
+
+
+def solve_here(highs: Highs) -> bool:
+    """Solve a small LP in this thread, as starting one would cost more. Say if it is feasible."""
+    highs.run()
+    if is_optimal(highs) or is_infeasible(highs):
+        return is_optimal(highs)
+    use_interior_point(highs)  # simplex stalled
+    return solve_lp(highs)
+
+
 def solve_lp(highs: Highs) -> bool:
     """Solve an LP, and say whether it is feasible. Profit is bounded, because demand is."""
     # Simplex can stall for minutes, above all where backlog snowballs against a budget.

@@ -12,3 +12,6 @@ atexit.register(gc.freeze)
 
 if svg := os.environ.get("TESTS_EMPTY_CHART"):
     sys.modules["vl_convert"] = SimpleNamespace(vegalite_to_svg=lambda _: svg)
+
+if draws := os.environ.get("TESTS_DRAWS"):
+    sys.modules["fapp_model.risk.sampling"] = SimpleNamespace(draws_for=lambda *_: int(draws))

@@ -2,16 +2,17 @@
 
 import random
 
-import numpy as np
 import pytest
 
 from fapp_model import read_case, solve
 from fapp_model.case.case import grid
 from fapp_model.case.variants import TREATMENTS
 from fapp_model.results.plan import RISKS
-from fapp_model.risk.draws import with_risk
-from fapp_model.risk.settlement import committed_cost, settle
-from tests.support import APPLIANCES, CASES, close, demand_rows, random_plant, write_case
+from fapp_model.risk.draws import simulated, with_risk
+from fapp_model.simulation.month import advance
+from fapp_model.simulation.opening import opening_state
+from fapp_model.simulation.planned import choices_of, decisions_of, terms_of
+from tests.support import APPLIANCES, CASES, close, demand_rows, plans, random_plant, write_case
 
 FLAT = (100, 100, 200, 200)  # every demand from 100 to 200 is as likely
 PEAKED = (100, 150, 150, 200)
@@ -49,16 +50,17 @@ def test_with_no_spread_hedged_is_point(case, invest):
 def test_a_plan_settled_against_its_own_demand_earns_its_planned_profit(tmp_path, seed):
     case = read_case(random_plant(tmp_path, seed))
     for variant in ("point", "fuzzy_invest", "hedged"):
-        plan = solve(case, variant)
-        settled = settle(case, plan, grid(case, plan.products["effective_demand"]).T[:, :, None])
-        assert settled.margin.item() - committed_cost(plan).sum() == close(
-            plan.measures["net_profit"]
-        )
-        left = grid(case, plan.products["stock"] * case.products["material_cost"])[:, -1]
-        assert settled.credit.item() == close(left.sum())
+        plan = solve(case, variant, risk=False)
+        state, earned = opening_state(case), 0
+        for t, demand in enumerate(grid(case, plan.products["effective_demand"]).T):
+            decisions = decisions_of(case, t, choices_of(case, plan).since(t), state)
+            state, ledger = advance(terms_of(case, t), state, decisions, demand[:, None])
+            earned += ledger.net_profit.item()
+        assert earned == close(plan.measures["net_profit"])
+        assert state.stock.total[:, 0] == close(grid(case, plan.products["stock"])[:, -1])
 
 
-def test_risk_figures_match_the_closed_form(tmp_path):
+def test_risk_figures_match_the_closed_form(tmp_path, all_draws):
     # Makes 150. Profit is 6 x sales less 2 for each unit left, and sales are min(demand, 150).
     products = "product,price,material_cost,holding_cost|A,10,4,2"
     case = read_case(write_case(tmp_path, products=products, forecast=demand_rows(A=[FLAT])))
@@ -69,15 +71,20 @@ def test_risk_figures_match_the_closed_form(tmp_path):
         "net_profit_p95": 6 * 150,
         "fill_rate": 137.5 / 150,
     }
-    assert plan.risk == pytest.approx(expected, rel=0.01)
+    assert {name: plan.risk[name] for name in expected} == pytest.approx(expected, rel=0.01)
     assert with_risk(case, [plan])[0].risk == plan.risk
+
+
+def expected_profits(case, variants, draws):
+    found = simulated(case, list(plans(case, variants).values()), "resolved", draws)
+    return {plan.variant: figures["expected_net_profit"] for plan, figures in found.items()}
 
 
 @pytest.mark.parametrize("overrides", [[], ["budget="]])
 def test_hedged_expects_most_with_and_without_a_budget(overrides):
     case = read_case(APPLIANCES, overrides=overrides)
-    plans = with_risk(case, [solve(case, name) for name in ("point", "crisp", "fuzzy", "hedged")])
-    assert np.argmax([plan.risk["expected_net_profit"] for plan in plans]) == 3
+    expected = expected_profits(case, ("point", "crisp", "fuzzy", "hedged"), 100)
+    assert max(expected, key=expected.get) == "hedged"
 
 
 @pytest.mark.parametrize("case", ["garden-tools", "tires", "brewery", "assembly", "cabin-crew"])
@@ -111,12 +118,11 @@ def plain_plant(folder, seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_no_variant_expects_much_more_than_hedged(tmp_path, seed):
     case = read_case(plain_plant(tmp_path, seed))
-    plans = with_risk(case, [solve(case, name) for name in TREATMENTS])
-    expected = {plan.variant: plan.risk["expected_net_profit"] for plan in plans}
+    expected = expected_profits(case, TREATMENTS, 30)
     assert max(expected.values()) <= 1.005 * expected["hedged"]
 
 
-def test_replanning_is_counted_as_on_paper(tmp_path):
+def test_replanning_is_counted_as_on_paper(tmp_path, all_draws):
     # Month 2 makes up for month 1: 12.5 units are late or held on average, and all are sold.
     products = "product,price,material_cost,holding_cost,backorder_cost|A,10,4,1,3"
     forecast = demand_rows(A=[FLAT, (100, 100, 100, 100)])
@@ -126,9 +132,10 @@ def test_replanning_is_counted_as_on_paper(tmp_path):
 
 
 @pytest.mark.parametrize(("spare", "made_up"), [(0, 0), (10, 4.5)])
-def test_replanning_uses_spare_material_only_once(tmp_path, spare, made_up):
-    # On average month 1 leaves 12.5 units over, which cost 6 + 1, and 12.5 late for three months.
-    # A unit that is made up earns 6 and saves two of those. Subcontractors need the material too.
+def test_replanning_uses_spare_material_only_once(tmp_path, all_draws, spare, made_up):
+    # On average month 1 leaves 12.5 units over, which cost 6 + 1, and 12.5 late. Month 2 serves
+    # those with month 3's material, so they wait in two months. A unit that is made up earns 6 and
+    # saves one of those. Subcontractors need the material too.
     case = write_case(
         tmp_path,
         products="product,price,material_cost,holding_cost,backorder_cost,subcontract_cost"
@@ -138,11 +145,11 @@ def test_replanning_uses_spare_material_only_once(tmp_path, spare, made_up):
         recipes="product,material,quantity|A,resin,1",
     )
     (plan,) = with_risk(case := read_case(case), [solve(case, "point")])
-    expected = 6 * 350 - 12.5 * (7 + 3 * 3) + made_up * (6 + 2 * 3)
+    expected = 6 * 350 - 12.5 * (7 + 2 * 3) + made_up * (6 + 3)
     assert plan.risk["expected_net_profit"] == pytest.approx(expected, rel=0.003)
 
 
-def test_products_that_missed_together_widen_the_range(tmp_path):
+def test_products_that_missed_together_widen_the_range(tmp_path, all_draws):
     rng, names = random.Random(0), "ABCDEF"
     shared = [rng.gauss(100, 15) for _ in range(24)]
     write_case(
@@ -152,8 +159,8 @@ def test_products_that_missed_together_widen_the_range(tmp_path):
     )
     widths = []
     for overrides in ([], ["error_correlation=0"]):
-        case = read_case(tmp_path, overrides=overrides)
-        risk = with_risk(case, [solve(case, "hedged")])[0].risk
+        case = read_case(tmp_path, overrides=["horizon=2", *overrides])
+        risk = solve(case, "hedged").risk
         widths.append(risk["net_profit_p95"] - risk["net_profit_p05"])
     assert widths[0] / widths[1] == pytest.approx(len(names) ** 0.5, rel=0.15)
 
@@ -177,7 +184,7 @@ def test_a_hedged_price_says_what_it_measures(fapp):
     )
 
 
-def test_a_full_machine_serves_late_orders_before_it_builds_stock(tmp_path):
+def test_a_full_machine_serves_late_orders_before_it_builds_stock(tmp_path, all_draws):
     # Month 1 leaves A 12.5 units over or short, on average. Month 2 is full, and builds 100 of B
     # for month 3, when the machine stands. B gives way, and is then late in place of A, at 1 a
     # month where A's cost 3 for two months, and is not held.

@@ -37,6 +37,7 @@ from fapp_model.rolling.opening import (
     Opening,
     carried,
     held_to,
+    is_held,
     opening_table,
     with_names,
     with_shifts_following,
@@ -172,11 +173,6 @@ def roll_forward(draft: Draft, history: History) -> tuple[Draft, Opening | None]
     elif case.settings["frozen_periods"]:
         findings.note("No plan of record covers these months yet, so none is frozen.")
     return Draft(inputs.with_findings(findings), case), replace(opening, agreed=agreed)
-
-
-def is_held(case: Case) -> bool:
-    """Whether output is tied to the plan of record, by a freeze or by a cost of change."""
-    return bool(case.settings["frozen_periods"] or case.products["change_cost"].max())
 
 
 def basis_of(case: Case, history: History) -> tuple[object, ...]:

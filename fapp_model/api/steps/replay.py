@@ -19,9 +19,9 @@ from fapp_model.errors import FappError, refusal
 from fapp_model.figures import amount
 from fapp_model.months import add_months, iso, spans
 from fapp_model.progress import report
-from fapp_model.results.plan import PRODUCTION, Plan
+from fapp_model.results.plan import Plan
 from fapp_model.risk.scores import HINDSIGHT, scores
-from fapp_model.rolling.opening import held_to
+from fapp_model.rolling.opening import held_output, held_to
 from fapp_model.simulation.month import advance
 from fapp_model.simulation.opening import between, opened, opening_state
 from fapp_model.simulation.planned import choices_of, decisions_of, terms_of
@@ -126,7 +126,14 @@ def _baseline(inputs: Inputs, actuals: pl.DataFrame) -> pl.DataFrame:
 def _opened_as_counted(case: Case, inputs: Inputs) -> Case:
     before = inputs.actuals.filter(period=add_months(case.as_of, -1))
     counted = before.select("product", opening_stock="stock", opening_backlog="backlog")
-    return replace(case, products=case.products.update(counted, on="product"))
+    materials = inputs.material_counts.filter(period=add_months(case.as_of, -1))
+    return replace(
+        case,
+        products=case.products.update(counted, on="product"),
+        materials=case.materials.update(
+            materials.select("material", opening_stock="stock"), on="material"
+        ),
+    )
 
 
 def _ending(case: Case, last: date) -> Case:
@@ -183,7 +190,7 @@ def carry_out(month: Month, replay: Replay, is_last: bool) -> Replay:
     decisions = decisions_of(case, 0, choices_of(case, plan), before)
     state, ledger = advance(terms_of(case, 0), before, decisions, demand)
     credit = stock_value(case)[:, 0] @ state.goods if is_last else 0
-    output = plan.products.select("product", "period", production=PRODUCTION)
+    output = held_output(plan)
     shared = output.join(
         output.clear() if replay.last_plan is None else replay.last_plan, on=["product", "period"]
     )
@@ -202,5 +209,4 @@ def carry_out(month: Month, replay: Replay, is_last: bool) -> Replay:
         "planned": float(shared["production_right"].sum()),
         "moved": float((shared["production"] - shared["production_right"]).abs().sum()),
     }
-    held = output.join(plan.periods[["period", "workforce"]], on="period", maintain_order="left")
-    return Replay(replay.variant, state, held, (*replay.rows, row), (case, plan))
+    return Replay(replay.variant, state, output, (*replay.rows, row), (case, plan))

@@ -71,6 +71,22 @@ def find_conflicts(
     return (), None
 
 
+def with_priced_slack(case: Case, program: Program) -> Program:
+    """The program made elastic: at a steep price demand gives way, and at a steeper one a limit.
+
+    One solve of it gives nearly what `demand_first` and a solve of the relaxed case give.
+    """
+    slacks = [slack for limit in LIMITS.values() for slack in _slacks(case, program, limit)]
+    demand = _less_demand(program)
+    elastic = _elastic(program, [demand, *slacks], max(case.settings["opening_workforce"], 1))
+    width, cuts = len(program.lower), len(demand.rows)
+    month = np.abs(program.profit).max() * np.median(demand.most) if cuts else 1e4
+    price = elastic.profit[width:] * month * _DEARER
+    price[cuts:] *= _DEARER
+    upper = np.append(elastic.upper[: width + cuts], np.full(len(price) - cuts, np.inf))
+    return replace(elastic, profit=np.append(program.profit, price), upper=upper)
+
+
 def _slacks(case: Case, program: Program, limit: Limit) -> Iterator[ElasticSlack]:
     if limit.name not in program.rows:
         return

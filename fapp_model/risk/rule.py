@@ -1,4 +1,4 @@
-"""A fast stand-in for the monthly replanning, which is the same for every variant.
+"""A rule that stands in for solving again, in plants that are too large for that.
 
 Each month, output moves by what it takes to get back to the plan's own stock, as far as that was
 known a lead time ago. A surplus first serves planned backlog. More output uses what the plan leaves
@@ -9,28 +9,55 @@ overtime and subcontracting, and then the wage less the cost of a short layoff. 
 stock must fit its space, and its cost the budget. Pinned months do not move.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
-from fapp_model.case.case import Array
-from fapp_model.risk.headroom import LABOR, MONEY, Headroom
+from fapp_model.case.case import Array, Case
+from fapp_model.progress import raise_if_stopped
+from fapp_model.results.plan import Plan
+from fapp_model.risk.headroom import LABOR, MONEY, Headroom, headroom_of
+from fapp_model.risk.outcome import Outcome
+from fapp_model.simulation.month import advance
+from fapp_model.simulation.opening import opening_state
+from fapp_model.simulation.planned import choices_of, decisions_of, terms_of
+from fapp_model.simulation.state import added
 
 # Hours that are left unused are gone, so where they are scarce later only this share of a surplus
 # is worked off at once. Chosen on the tuning half of benchmarks/m3.py.
 _CUT = 0.5
 
 
-class Replanner:
+def by_rule(case: Case, plan: Plan, demand: Array) -> Outcome:
+    """The plan's outcome. `demand` is months by products by draws."""
+    rule, choices = _Rule(headroom_of(case, plan), demand.shape[2]), choices_of(case, plan)
+    outcome = Outcome(opening_state(case))
+    for t in range(len(case.months)):
+        raise_if_stopped()
+        planned = decisions_of(case, t, choices.since(t), outcome.state)
+        change, cost = rule.change(t)
+        decisions = replace(
+            planned,
+            started=added(planned.started, change[None]),
+            making_cost=planned.making_cost + cost,
+        )
+        outcome = outcome.then(*advance(terms_of(case, t), outcome.state, decisions, demand[t]))
+        rule.learn(t, outcome.state.stock.total - outcome.state.owed.total)
+    return outcome
+
+
+class _Rule:
     """Follows one plan through the months, for many draws at once. Arrays are products by draws."""
 
     def __init__(self, room: Headroom, draws: int) -> None:
         self.room, count = room, len(room.wait)
         self.moved = np.zeros((count, draws))
         self.errors = np.zeros((int(room.wait.max()) + 1, count, draws))  # uncorrected; a ring
-        self.spent, self.drawn = np.zeros(draws), np.zeros((len(room.usage_per_unit), draws))
+        self.drawn = np.zeros((len(room.usage_per_unit), draws))
         self.making, self.buying = _Users(room.usage_per_unit), _Users(room.usage_per_unit_bought)
 
-    def change(self, t: int) -> Array:
-        """Products by draws: the units more than planned that arrive in month t."""
+    def change(self, t: int) -> tuple[Array, Array]:
+        """The units more than planned that arrive in month t, and by draws what they cost."""
         room, products = self.room, np.arange(len(self.moved))
         surplus = self.errors[(t - 1 - room.wait) % len(self.errors), products] + self.moved
         served, coming = np.clip(surplus, 0, room.short[:, [t]]), room.coming[:, [t]] + surplus
@@ -81,20 +108,20 @@ class Replanner:
         """Record month t's deviation from the planned net stock, less what replanning moved."""
         self.errors[t % len(self.errors)] = net - self.room.net[:, [t]] - self.moved
 
-    def _paid(self, t: int, made: Array, bought: Array) -> Array:
+    def _paid(self, t: int, made: Array, bought: Array) -> tuple[Array, Array]:
         room, change = self.room, made + bought
         hours, (amounts, rates) = room.usage_per_unit[LABOR] @ made, room.labor[:, :, t]
         idle, most_overtime, _, most_shed = amounts
         _, overtime_rate, hired_rate, shed_rate = rates
         paid = np.maximum(hours - idle, 0)
         overtime = np.minimum(paid, most_overtime) + np.clip(hours, -room.overtime[t], 0)
-        self.spent += overtime * overtime_rate + np.maximum(paid - most_overtime, 0) * hired_rate
-        self.spent -= np.clip(-hours - room.overtime[t], 0, most_shed) * shed_rate
-        self.spent += room.cost[:, t] @ change + room.charge[:, t] @ bought
+        cost = overtime * overtime_rate + np.maximum(paid - most_overtime, 0) * hired_rate
+        cost -= np.clip(-hours - room.overtime[t], 0, most_shed) * shed_rate
+        cost += room.cost[:, t] @ change + room.charge[:, t] @ bought
         self.moved += change
         self.drawn += room.usage_per_unit @ made + room.usage_per_unit_bought @ bought
         self.drawn *= room.lasts[:, [t]]
-        return change
+        return change, cost
 
 
 class _Users:

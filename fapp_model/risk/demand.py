@@ -1,0 +1,46 @@
+"""Draws of demand from the trapezoids, correlated over months and products."""
+
+from functools import cache
+from statistics import NormalDist
+
+import numpy as np
+
+from fapp_model.case.case import Array, Case
+from fapp_model.demand.distribution import density, is_learned, quantile
+
+# A range that is learned from a few years may itself be off, in all months alike. This share of its
+# variance lasts; chosen on the tuning half of benchmarks/m3.py.
+_UNLEARNED = 0.06
+_STEPS, _REACH = 2**14, 4.5  # of the table that turns a normal score into a probability
+
+
+def draw(case: Case, pairs: int, together: float, generator: np.random.Generator) -> Array:
+    """Demand as months by products by draws, with the correlation `together` between products.
+
+    The second half of the draws mirrors the first, which steadies the mean.
+    """
+    trapezoids = density(case)
+    _, count, months = trapezoids.shape
+    demand, passing = np.empty((months, count, 2 * pairs)), np.zeros((count, pairs))
+
+    def news() -> Array:
+        own = np.sqrt(1 - together) * generator.standard_normal(passing.shape)
+        return np.asarray(own + np.sqrt(together) * generator.standard_normal(pairs))
+
+    share = _UNLEARNED * is_learned(case).any(axis=1, keepdims=True)
+    lasting = np.sqrt(share) * news()
+    for t in range(months):
+        kept = case.settings["error_persistence"] if t else 0
+        passing = kept * passing + np.sqrt(1 - kept**2) * news()
+        score = lasting + np.sqrt(1 - share) * passing
+        step = np.clip((score + _REACH) * (_STEPS / (2 * _REACH)), 0, _STEPS - 1).astype(np.intp)
+        probability = _probabilities()[step]
+        mirrored = np.hstack([probability, 1 - probability])
+        demand[t] = quantile(trapezoids[:, :, t, None], mirrored)
+    return demand
+
+
+@cache
+def _probabilities() -> Array:
+    middles = (np.arange(_STEPS) + 0.5) * (2 * _REACH / _STEPS) - _REACH
+    return np.array(list(map(NormalDist().cdf, middles.tolist())))

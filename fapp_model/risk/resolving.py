@@ -1,0 +1,83 @@
+"""Lives a case's months through for each draw of demand, and plans each month anew."""
+
+import time
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from fapp_model.api.steps.workers import Workers
+from fapp_model.case.case import Array, Case, grid
+from fapp_model.case.lots import largest_lot
+from fapp_model.case.owed import with_owed
+from fapp_model.demand.bounds import demand_bounds, with_refusals
+from fapp_model.months import iso
+from fapp_model.progress import report
+from fapp_model.results.plan import Plan
+from fapp_model.risk.outcome import Outcome
+from fapp_model.rolling.opening import held_output, held_to, is_held
+from fapp_model.simulation.month import advance
+from fapp_model.simulation.opening import between, opening_state
+from fapp_model.simulation.planned import Choices, choices_of, decisions_of, terms_of
+from fapp_model.solver.resolving.programs import drawn_programs, opening_of
+from fapp_model.solver.resolving.solving import replanned
+
+_TELL_EVERY = 10  # seconds
+
+
+def resolved(case: Case, plans: Sequence[Plan], demand: Array, workers: Workers) -> list[Outcome]:
+    """Each plan's outcome. `demand` is months by products by draws.
+
+    The first month is carried out as planned. Each later one is planned for the months that are
+    left, by the variant's own model and with the same forecast, as a backtest would.
+    """
+    planned = {plan.variant: choices_of(case, plan) for plan in plans}
+    outcomes = dict.fromkeys(planned, Outcome(opening_state(case)))
+    choices, told = planned, time.monotonic()
+    for t, month in enumerate(case.months):
+        if t:
+            rest, lots = _from_month(case, t, plans[0]), largest_lot(case)[:, t:]
+            planned, last = (
+                {v: c.since(1) for v, c in both.items()} for both in (planned, choices)
+            )
+            choices = _replanned(rest, lots, outcomes, planned, last, workers)
+        terms = terms_of(case, t)
+        for variant, outcome in outcomes.items():
+            decisions = decisions_of(case, t, choices[variant], outcome.state)
+            outcomes[variant] = outcome.then(*advance(terms, outcome.state, decisions, demand[t]))
+        if time.monotonic() > told + _TELL_EVERY:
+            told = time.monotonic()
+            report("assess risk", f"Replanned every draw up to {iso(month)}")
+    return list(outcomes.values())
+
+
+def _replanned(
+    rest: Case,
+    lots: Array,
+    outcomes: Mapping[str, Outcome],
+    planned: Mapping[str, Choices],
+    last: Mapping[str, Choices],
+    workers: Workers,
+) -> dict[str, Choices]:
+    """Each variant's plans for the `rest` of the months, after its first and its `last` plans."""
+    openings = {
+        variant: opening_of(rest, outcome.state, last[variant] if is_held(rest) else None)
+        for variant, outcome in outcomes.items()
+    }
+    draws = len(next(iter(outcomes.values())).profit)
+    programs = drawn_programs(rest, openings, draws, lots)
+    parts = {}
+    for variant, program in programs.items():
+        least, owed = demand_bounds(rest, variant)[0][:, :1], outcomes[variant].state.owed.total
+        least = np.broadcast_to(with_refusals(rest, variant, least, owed), owed.shape)
+        parts[variant] = rest, program, least, planned[variant]
+    return dict(zip(parts, workers.map("replan", replanned, parts, str), strict=True))
+
+
+def _from_month(case: Case, t: int, plan: Plan) -> Case:
+    """The case from month t on, with nothing owed, and with the cells that hold it to a plan."""
+    rest = between(case, case.months[t], case.months[-1])
+    price = grid(rest, rest.products["price"])[:, :1].T
+    rest = with_owed(rest, 0 * price, price)
+    if not is_held(case):
+        return rest
+    return held_to(rest, held_output(plan))

@@ -1,0 +1,1 @@
+"""Solves one month's model many times, from opening states that differ."""

@@ -1,0 +1,127 @@
+"""Solves a month's program for each draw in turn, warm from the draw before."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fapp_model.case.case import Array, Case
+from fapp_model.case.routes import has_setup
+from fapp_model.errors import FappError
+from fapp_model.progress import raise_if_stopped
+from fapp_model.simulation.planned import Choices
+from fapp_model.solver import highs
+from fapp_model.solver.diagnosis.conflicts import with_priced_slack
+from fapp_model.solver.mip.diving import months_of
+from fapp_model.solver.program import Index, Program
+from fapp_model.solver.resolving.programs import DrawnProgram
+from fapp_model.solver.sales_first import turns_away, with_sales_of, without_reserves
+
+_TIE = 1e-6  # the weight of the tie-break beside profit; both are scaled to about 100
+_NEAR = 1e-6
+
+
+def replanned(case: Case, drawn: DrawnProgram, least_demand: Array, planned: Choices) -> Choices:
+    """The best plan for each draw. `least_demand` is the first month's, as products by draws.
+
+    The first month's whole numbers are rounded in turn, each the way that earns more. In later
+    months set-ups and machines stay as `planned`, and lots and people may be fractions.
+    """
+    program = _with_later_lumps(case, drawn.program, planned)
+    width, first = len(program.lower), program.columns["effective_demand"][:, 0]
+    least = least_demand / program.column_unit[first, None]
+    elastic = with_priced_slack(case, program)
+    hedged = _Solver(elastic, drawn.shift)
+    plain = None
+    whole = program.integer[months_of(program)[program.integer] == 0]
+    x = np.zeros((drawn.shift.shape[1], width))
+    for draw in np.argsort(drawn.shift.sum(axis=0), kind="stable"):  # neighbours need few pivots
+        raise_if_stopped()
+        lower, upper = elastic.lower.copy(), elastic.upper.copy()
+        lower[first] = least[:, draw]
+        found = hedged.in_whole_numbers(draw, lower, upper, whole)
+        if turns_away(program, found):
+            plain = plain or _Solver(without_reserves(elastic), drawn.shift)
+            sales = plain.best(draw, lower, np.minimum(upper, plain.program.upper))
+            found = hedged.best(draw, *with_sales_of(program, lower, upper, sales))
+        x[draw] = found[:width]
+    return _choices(case, program, np.maximum(x * program.column_unit, 0).T)
+
+
+class _Solver:
+    """One LP in HiGHS, of which only the bounds that differ are changed between solves."""
+
+    def __init__(self, program: Program, shift: Array) -> None:
+        self.rows = np.flatnonzero(np.ptp(shift, axis=1)).astype(np.int32)
+        shift = np.pad(shift, ((0, len(program.row_lower) - len(shift)), (0, 0)))
+        self.row_bounds = [
+            (edge[self.rows, None] - shift[self.rows]).T.copy()
+            for edge in (program.row_lower, program.row_upper)
+        ]
+        ties = np.pad(program.tie_break, (0, len(program.profit) - len(program.tie_break)))
+        self.program = replace(
+            program,
+            profit=program.profit - _TIE * ties,
+            row_lower=program.row_lower - shift[:, 0],
+            row_upper=program.row_upper - shift[:, 0],
+        )
+        self.highs = highs.load_for_resolving(self.program)
+        self.draw, self.lower, self.upper = 0, program.lower, program.upper
+
+    def tried(self, draw: int, lower: Array, upper: Array) -> Array | None:
+        """The optimum of a draw within these column bounds, or None if there is none."""
+        if draw != self.draw:
+            row_lower, row_upper = self.row_bounds
+            self.highs.changeRowsBounds(len(self.rows), self.rows, row_lower[draw], row_upper[draw])
+        moved = np.flatnonzero((lower != self.lower) | (upper != self.upper)).astype(np.int32)
+        if len(moved):
+            self.highs.changeColsBounds(len(moved), moved, lower[moved], upper[moved])
+        self.draw, self.lower, self.upper = draw, lower.copy(), upper.copy()
+        return highs.values(self.highs) if highs.solve_here(self.highs) else None
+
+    def best(self, draw: int, lower: Array, upper: Array) -> Array:
+        """As `tried`, but whole numbers that leave no plan are let go."""
+        found = self.tried(draw, lower, upper)
+        if found is None:
+            lower[self.program.integer] = 0
+            found = self.tried(draw, lower, upper)
+        if found is None:
+            raise FappError("The solver found no plan for a draw of demand. Please report this.")
+        return found
+
+    def in_whole_numbers(self, draw: int, lower: Array, upper: Array, whole: Index) -> Array:
+        """The optimum with the columns `whole` rounded. They are left fixed in the bounds."""
+        x = self.best(draw, lower, upper)
+        for column in whole:
+            if abs(x[column] - round(x[column])) > _NEAR:
+                plans = []
+                for value in (np.floor(x[column]), np.ceil(x[column])):
+                    lower[column] = upper[column] = value
+                    if (found := self.tried(draw, lower, upper)) is not None:
+                        plans.append(found)
+                x = max(plans, key=lambda plan: float(self.program.profit @ plan), default=x)
+            lower[column] = upper[column] = x[column]
+        return x
+
+
+def _with_later_lumps(case: Case, program: Program, planned: Choices) -> Program:
+    """The program with the set-ups and machine orders of all months but the first fixed."""
+    for name, values in (("setup", planned.setup[has_setup(case) > 0]), ("bought", planned.bought)):
+        program = program.fixed(program.columns[name][:, 1:].ravel(), values[:, 1:].ravel())
+    return program
+
+
+def _choices(case: Case, program: Program, x: Array) -> Choices:
+    """`x` is columns by draws, in the user's units."""
+
+    def value(name: str) -> Array:
+        return x[program.columns[name]]
+
+    made = value("regular") + value("overtime")
+    setup = np.zeros_like(made)
+    setup[has_setup(case) > 0] = value("setup")
+    return Choices(
+        started=np.vstack([made, value("subcontracted")]),
+        setup=setup,
+        **{name: value(name) for name in ("overtime", "tooling", "bought")},
+        **{name: value(name)[None] for name in ("workforce", "hired", "laid_off")},
+    )
