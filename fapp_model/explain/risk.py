@@ -2,22 +2,29 @@
 
 from collections.abc import Callable
 
+from fapp_model.case.variants import invests
 from fapp_model.figures import amount, percent
-from fapp_model.results.ranking import most_promising
+from fapp_model.results.plan import Plan
+from fapp_model.results.ranking import expected, is_noise, most_promising
 from fapp_model.results.run import Run
 
 LABELS = {
     "expected_net_profit": "Expected net profit",
+    "standard_error": "  its standard error",
     "net_profit_p05": "  in a bad case (5%)",
     "net_profit_p95": "  in a good case (95%)",
     "fill_rate": "Fill rate",
 }
-_NOTES = {
-    "replanned": "Expected figures draw demand from the forecast's ranges, and adjust each month's "
-    "output to what came, by one rule for all variants.",
+_METHODS = {
+    "resolved": "Expected figures: {draws} draws of demand, with each month solved again{whole}.",
+    "rule": "Expected figures: {draws} draws of demand. At this size a rule adjusts each month's "
+    "output, in place of solving again.",
+    "replanned": "These expected figures are from an earlier release, whose rule for replanning "
+    "can be far too low in a small plant. Plan again with --force for new ones.",
     "fixed": "These expected figures are on the old basis, with no replanning and all closing "
     "stock credited. Do not compare them with those of newer runs.",
 }
+_WHOLE = " in whole numbers, looking ahead in fractions and with the planned set-ups and machines"
 
 
 def rows(run: Run) -> list[tuple[str, list[float | None], Callable[[float | None], str]]]:
@@ -29,14 +36,37 @@ def rows(run: Run) -> list[tuple[str, list[float | None], Callable[[float | None
 
 
 def notes(run: Run) -> list[str]:
-    """How the figures were worked out."""
-    return [_NOTES[basis] for basis in {plan.risk_basis for plan in run.plans} if basis]
+    """How the figures were worked out, and what the leading plan's bad case assumes."""
+    plan = run.plan(run.approved or run.recommended)
+    if not plan.risk_basis or (plan.risk_basis == "resolved" and not plan.risk["draws"]):
+        return []
+    whole = _WHOLE if any(other.gap is not None for other in run.plans) else ""
+    method = _METHODS[plan.risk_basis].format(draws=amount(plan.risk["draws"]), whole=whole)
+    return [method, *together(run, plan)]
+
+
+def together(run: Run, plan: Plan) -> list[str]:
+    """Whether the bad case takes products to miss their forecasts together, and if they did."""
+    if (figure := plan.risk["net_profit_p05_together"]) is None:
+        return []
+    correlation = run.case.settings["error_correlation"] or 0
+    if correlation == 1:
+        return ["The bad case has all products miss their forecasts together."]
+    how = f"partly together (correlation {correlation:.2f})" if correlation else "independently"
+    return [
+        f"The bad case has products miss {how}. If all missed together, {plan.variant}'s would be "
+        f"{amount(figure)}."
+    ]
 
 
 def best_on_average(run: Run) -> list[str]:
-    plans = [plan for plan in run.plans if plan.exists and not plan.conflicts]
-    best = most_promising(plans) if len(plans) > 1 else None
-    if not best or best.risk["net_profit_p05"] == best.risk["net_profit_p95"]:
+    """Which plan that does not invest expects most, and whether that is a finding."""
+    plans = [p for p in run.plans if p.exists and not p.conflicts and not invests(p.variant)]
+    if len(plans) < 2 or not plans[0].risk["standard_error"]:
         return []
-    expected = amount(best.risk["expected_net_profit"])
-    return [f"When demand comes as it likes, {best.variant} earns most on average: {expected}."]
+    best = most_promising(plans)
+    rivals = [plan for plan in plans if plan is not best]
+    second = next((p for p in rivals if p.variant == run.recommended), most_promising(rivals))
+    lead = f"{amount(expected(best) - expected(second))} more than {second.variant}"
+    doubt = ", which is too little to tell them apart" if is_noise(best, second) else ""
+    return [f"Without investing, {best.variant} expects most: {lead}{doubt}."]

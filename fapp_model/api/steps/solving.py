@@ -70,6 +70,10 @@ def solve(runs: Sequence[Run], compiled: Compiled, relax: bool, workers: Workers
         plans[run] = result
         news = f"Solved {done} of {counted(len(others), 'what-if')}: {run.scenario}"
         report("solve what-ifs", news, done, len(others))
+    return _with_plans(runs, plans)
+
+
+def _with_plans(runs: Sequence[Run], plans: Mapping[Run, Plans]) -> list[Run]:
     return [
         replace(run, plans=plans[run], recommended=recommendation(plans[run], run.approved_before))
         if run in plans
@@ -79,7 +83,10 @@ def solve(runs: Sequence[Run], compiled: Compiled, relax: bool, workers: Workers
 
 
 def assess_risk(runs: Sequence[Run], workers: Workers) -> list[Run]:
-    """The runs with risk figures. Those that have them, or are on record, stay as they are."""
+    """The runs with risk figures, and the recommendation that follows from them.
+
+    Those that have figures, or are on record, stay as they are.
+    """
     batches = _batches(
         [run for run in runs if not run.run_id and not any(plan.risk_basis for plan in run.plans)]
     )
@@ -89,7 +96,7 @@ def assess_risk(runs: Sequence[Run], workers: Workers) -> list[Run]:
         assessed += result
         report("assess risk", f"Assessed risk ({done} of {len(parts)})", done, len(parts))
     plans = dict(zip(chain(*batches.values()), assessed, strict=True))
-    return [replace(run, plans=plans.get(run, run.plans)) for run in runs]
+    return _with_plans(runs, plans)
 
 
 def _outcome(solved: Solved) -> str:
