@@ -19,6 +19,7 @@ from fapp_model.case.fields import DECIDED
 from fapp_model.case.variants import invests
 from fapp_model.errors import refusal
 from fapp_model.explain.constraint import conflict_lines
+from fapp_model.explain.differences import planned_gain
 from fapp_model.months import iso
 from fapp_model.progress import Listener, report, watched
 from fapp_model.results.plan import PRODUCTION, Plan
@@ -117,12 +118,14 @@ def _outcome(case: Case, plan: Plan, months: int) -> dict[str, Any]:
         kinds.remove("production")
         kept = solve_variant(_held(case, plan, months, kinds), plan.variant).plan
         held = "all but output" if kept.exists else "no plan"
-    own, free = (p.measures["net_profit"] for p in (kept, solve_variant(case, plan.variant).plan))
+    foreseen = solve_variant(case, plan.variant).plan
+    own, free = (p.measures["net_profit"] for p in (kept, foreseen))
+    gain = planned_gain(case, foreseen, kept)
     return {
         "held": held,
         "net_profit": own,
         "net_profit_if_foreseen": free,
-        "cost_of_holding": _less(free, own),
+        "cost_of_holding": None if None in (own, free) else gain.beyond_doubt,
         "conflict": next(iter(conflicts), None),
     }
 

@@ -23,6 +23,11 @@ class Gain:
     def is_found(self) -> bool:
         return self.money > self.doubt
 
+    @property
+    def beyond_doubt(self) -> float:
+        """The gain or the loss, or 0 if it is too small to tell."""
+        return self.money if abs(self.money) > self.doubt else 0.0
+
 
 def has_range(plan: Plan) -> bool:
     return plan.risk["net_profit_p05"] != plan.risk["net_profit_p95"]

@@ -56,7 +56,7 @@ def side_by_side(run: Run) -> list[Row]:
         ("Units lost", total("products", pl.col("lost")), amount),
         ("Change cost, outside OE", total("periods", pl.col("change_cost")), amount),
         ("Below target, outside OE", total("periods", pl.col("shortfall_cost")), amount),
-        ("Cost of the decisions", [p.decision_cost for p in run.plans], amount),
+        ("Cost of the decisions, as planned", [p.decision_cost for p in run.plans], amount),
         *risk.rows(run),
     ]
     sizes = sizes_of(run.case)

@@ -12,6 +12,7 @@ from fapp_model import Workspace, read_case
 from fapp_model.api.run import runs_of
 from fapp_model.explain import brief, summary
 from fapp_model.explain.compare import since
+from fapp_model.explain.differences import planned_gain
 from fapp_model.results.goods import profits, stock_change
 from tests.support import close, demand_rows, month, plans, record, write_case
 
@@ -208,6 +209,8 @@ def test_a_difference_within_the_gaps_is_no_finding(chairs, gain, is_found):
     text = said(chairs, posed(chairs, "crisp", 100_000), *better)
     for finding in ("Investing adds", "Steering sales is worth", "Whether to invest"):
         assert (finding in text) == is_found
+    pair = (posed(chairs, "crisp", profit) for profit in (100_000, 100_000 + gain))
+    assert planned_gain(chairs.case, *pair).beyond_doubt == -gain * is_found
 
 
 @pytest.mark.parametrize(("error", "count"), [(10, 2), (400, 0)])
