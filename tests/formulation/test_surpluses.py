@@ -100,8 +100,8 @@ def test_nothing_starts_that_arrives_after_the_horizon(fans):
 )
 def test_a_late_start_is_no_more_than_a_floor_or_a_pin_demands(fans, changes, made, bought):
     plan = planned(fans, "unit_cost[Fan]=0.1", *changes)  # so that a subcontractor is cheaper
-    last = [column(plan, name, "Fan")[-1] for name in ("regular", "subcontracted")]
-    assert last == close([made, bought])
+    assert column(plan, "regular", "Fan")[-1] == close(made)
+    assert column(plan, "subcontracted", "Fan")[-2:] == close([bought] * 2)
 
 
 def test_a_ceiling_on_components_is_a_conflict_and_no_reason_to_start(fans):
