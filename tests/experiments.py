@@ -20,7 +20,8 @@ def cell(name, subject, month=None):
 def lifted(case, plan, product, cause, subject):
     """The overrides that take a cause of late orders away."""
     if cause == "several":
-        full = plan.limits.filter((pl.col("used") - pl.col("available")).abs() < 1e-4)
+        is_full = (pl.col("used") - pl.col("available")).abs() < 1e-4
+        full = plan.limits.filter(is_full | (pl.col("shadow_price") != 0))
         limits = full["limit_name", "subject"].unique().rows()
         return [change for limit in limits for change in lifted(case, plan, product, *limit)]
     if cause == "cost":  # waiting counts in the budget, which must not forbid the dearer plan

@@ -23,6 +23,8 @@ def at_their_limit(case: Case, plan: Plan) -> pl.DataFrame:
     is_void = shares & pl.col("period").is_in(nobody)
     usual = pl.max_horizontal("used", "available").max().over("limit_name", "subject")
     is_full = (pl.col("used") - pl.col("available")).abs() <= 1e-6 * usual + 1e-9
+    # What a hedged plan leaves of a budget that has a price, it keeps spare on purpose.
+    is_full |= (pl.col("limit_name") == "budget") & (pl.col("shadow_price") > 0)
     return plan.limits.filter(is_full, ~by_choice, ~is_void)
 
 

@@ -114,19 +114,15 @@ def _attempt(
     optimum = optimize(program, start, hasty and not len(program.integer))
     if optimum is None:
         return None
-    if not len(program.integer):
-        program, best = sales_first(program, optimum)
-        plan = to_plan(case, variant, program, best)
-    else:
-        found = search(case, variant, program, optimum)
-        if found.best is None:
-            return Solved(Plan(variant, "time_limit")) if found.timed_out else None
-        program, best = sales_first(program, found.best)
-        plan = to_plan(case, variant, program, best)
-        plan = replace(plan, status="time_limit" if found.timed_out else "optimal", gap=found.gap)
+    found = search(case, variant, program, optimum)
+    if found.best is None:
+        return Solved(Plan(variant, "time_limit")) if found.timed_out else None
+    held, best = sales_first(found.program, found.best)
+    plan = to_plan(case, variant, held, best)
+    plan = replace(plan, status="time_limit" if found.timed_out else "optimal", gap=found.gap)
     audit(case, plan)
     if advise:
-        trials = Sensitivity(case, program, best, plan)
+        trials = Sensitivity(case, found.program, best, plan)
         advice, delays = advice_for(case, plan, trials), delays_with_causes(case, plan, trials)
         plan = replace(plan, advice=advice, delays=delays)
     return Solved(plan, optimum.basis)

@@ -23,7 +23,9 @@ binding AS (
     FROM plans JOIN limit_usage USING (run_id, variant) JOIN period_plan USING (run_id, variant, period)
     WINDOW one_limit AS (PARTITION BY run_id, limit_name, subject)
     QUALIFY shadow_price != 0
-        AND abs(used - available) <= 1e-9 + 1e-6 * max(greatest(used, available)) OVER one_limit
+        -- What a hedged plan leaves of a budget that has a price, it keeps spare on purpose.
+        AND (limit_name = 'budget'
+            OR abs(used - available) <= 1e-9 + 1e-6 * max(greatest(used, available)) OVER one_limit)
         AND NOT (limit_name = 'regular_hours' AND (run_id, period) IN (FROM by_choice))
         AND NOT (limit_name IN ('overtime_fraction', 'workforce_change_limit') AND workforce <= 0)
 ),

@@ -141,6 +141,10 @@ class _Inquiry:
                 rows = _own_rows(self.program, rules, member)
                 if rows.size and (using := self._using(member)).any():
                     lifted = _lifted(self.program, rows)
+                    if cause == "shelf_life":  # what keeps for ever is never written off
+                        expired = lifted.columns["expired"]
+                        own = expired[lifted.column_owner[expired] == member]
+                        lifted = lifted.fixed(own, np.zeros(len(own)))
                     yield _Suspect(cause, self.names[member], lifted, using, (member,))
 
     def _using(self, member: int) -> Mask:

@@ -11,8 +11,10 @@ from fapp_model.case.limits import LIMITS
 from fapp_model.results.binding import CLOSED_GAP
 from fapp_model.results.plan import MONEY_TERMS, Plan
 from fapp_model.solver import highs
+from fapp_model.solver.mip.expiry import scraps_good_stock
 from fapp_model.solver.optimum import Optimum, optimize
 from fapp_model.solver.program import Index, Program
+from fapp_model.solver.sales_first import sales_first, turns_away, with_sales_of
 
 _SMALL = 20_000  # columns. Beyond, a large step is as slow as the solve itself.
 _FEW_INTEGERS, _FEW_COLUMNS = 60, 2_500  # up to here a trial chooses the whole numbers anew
@@ -33,7 +35,7 @@ class Sensitivity:
     """
 
     def __init__(self, case: Case, program: Program, optimum: Optimum, plan: Plan) -> None:
-        self.program, self.optimum, self.mip_gap = program, optimum, case.settings["mip_gap"]
+        self.case, self.program, self.optimum = case, program, optimum
         whole, width = len(program.integer), len(program.lower)
         self.is_small = width <= _SMALL
         self.is_exact = not whole or (whole <= _FEW_INTEGERS and width <= _FEW_COLUMNS)
@@ -47,7 +49,7 @@ class Sensitivity:
             return self._with_whole(changed, self.optimum.x)
         solver = highs.load(changed)
         highs.set_integer(solver, changed.integer)
-        solver.setOptionValue("mip_rel_gap", self.mip_gap)
+        solver.setOptionValue("mip_rel_gap", self.case.settings["mip_gap"])
         solver.setOptionValue("mip_max_nodes", _MOST_NODES)
         for name in ("rins", "rens", "feasibility_jump", "root_reduced_cost"):
             solver.setOptionValue(f"mip_heuristic_run_{name}", False)  # slower than the search
@@ -90,13 +92,21 @@ class Sensitivity:
         return gain if min(gain, objective) > self.noise else 0.0
 
     def _with_whole(self, changed: Program, x: Array) -> Optimum | None:
+        """The plan with the whole numbers of `x`. None if it breaks a rule that takes a search."""
         fixed = changed.fixed(changed.integer, x[changed.integer].round())
-        return optimize(fixed, self.optimum.basis)
+        found = optimize(fixed, self.optimum.basis)
+        if found is None or scraps_good_stock(self.case, changed, found.x).any():
+            return None
+        return sales_first(fixed, found)[1]
 
     @cached_property
     def _warm(self) -> highs.Highs:
-        whole = self.program.integer
-        return highs.load(self.program.fixed(whole, self.optimum.x[whole]), self.optimum.basis)
+        x = self.optimum.x
+        kept = self.program.fixed(self.program.integer, x[self.program.integer])
+        if turns_away(kept, x):
+            lower, upper = with_sales_of(kept, kept.lower, kept.upper, x)
+            kept = replace(kept, lower=lower, upper=upper)
+        return highs.load(kept, self.optimum.basis)
 
     def _warm_values(self, rows: Index, moved: Array) -> Array:
         """A large program's solution with rows moved, from a solver that stays loaded."""
