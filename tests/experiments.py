@@ -29,7 +29,10 @@ def lifted(case, plan, product, cause, subject):
     if cause == "opening_backlog":
         return [f"opening_backlog[{product}]=0"]
     if cause == "regular_hours":
-        return ["hours_per_worker*=1000", "opening_workforce+=0.001"]
+        some = (
+            0 if plan.periods["workforce"].min() else 1 if case.settings["whole_workers"] else 1e-3
+        )
+        return ["hours_per_worker*=1000", f"opening_workforce+={some}"]
     names = {
         "lead_time": ["lead_time", "subcontract_lead_time"],
         "lot_size": ["setup_cost", "min_lot", "lot_multiple"]
