@@ -1,4 +1,4 @@
-"""The months in which a limit is reached, and those in which that costs profit."""
+"""The months in which a limit is reached or costs profit, and the least gain that counts."""
 
 import polars as pl
 
@@ -6,6 +6,14 @@ from fapp_model.case.case import Case
 from fapp_model.results.plan import Plan
 
 CLOSED_GAP = 1e-6  # a gap this small moves no figure that is shown
+
+
+def gap_money(plan: Plan) -> float:
+    """The plan's gap as money: its share of net profit less the prices that steer the plan."""
+    if not plan.gap:
+        return 0
+    steering = plan.periods.select(pl.sum_horizontal("change_cost", "shortfall_cost").sum()).item()
+    return float(plan.gap * abs(plan.measures["net_profit"] - steering))
 
 
 def at_their_limit(case: Case, plan: Plan) -> pl.DataFrame:

@@ -10,13 +10,14 @@ from fapp_model.case.overruling import undecided
 from fapp_model.case.routes import parts_of, total_lead_time, ways_of
 from fapp_model.months import add_months
 from fapp_model.results.audit import audit
+from fapp_model.results.binding import gap_money
 from fapp_model.results.plan import Plan
 from fapp_model.solver.compiling import programs_of
 from fapp_model.solver.diagnosis.advice import advice_for
 from fapp_model.solver.diagnosis.causes import with_causes
 from fapp_model.solver.diagnosis.conflicts import find_conflicts
 from fapp_model.solver.diagnosis.lateness import delays_with_causes
-from fapp_model.solver.diagnosis.sensitivity import Sensitivity, gap_money
+from fapp_model.solver.diagnosis.sensitivity import Sensitivity
 from fapp_model.solver.mip.branching import with_whole_bounds
 from fapp_model.solver.mip.search import is_wide, search
 from fapp_model.solver.optimum import optimize

@@ -8,7 +8,7 @@ import numpy as np
 
 from fapp_model.case.case import Array, Case
 from fapp_model.case.limits import LIMITS
-from fapp_model.results.binding import CLOSED_GAP
+from fapp_model.results.binding import CLOSED_GAP, gap_money
 from fapp_model.results.plan import MONEY_TERMS, Plan
 from fapp_model.solver import highs
 from fapp_model.solver.mip.expiry import scraps_good_stock
@@ -21,11 +21,6 @@ _FEW_INTEGERS, _FEW_COLUMNS = 60, 2_500  # up to here a trial chooses the whole 
 _MOST_NODES = 1_000  # of such a search. Unlike a time limit, this gives the same on any machine.
 _PATIENCE_SECONDS = 30  # advice is not worth holding up a plan for
 _NOISE = 1e-5
-
-
-def gap_money(plan: Plan) -> float:
-    """How much more than the plan the best one may earn, as the search stopped short of proof."""
-    return (plan.gap or 0) * abs(plan.measures["net_profit"] or 0)
 
 
 class Sensitivity:
