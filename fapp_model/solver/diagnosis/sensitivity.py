@@ -18,6 +18,7 @@ from fapp_model.solver.sales_first import sales_first, turns_away, with_sales_of
 
 _SMALL = 20_000  # columns. Beyond, a large step is as slow as the solve itself.
 _FEW_INTEGERS, _FEW_COLUMNS = 60, 2_500  # up to here a trial chooses the whole numbers anew
+_WARM_COLUMNS = 5_000  # beyond, the old basis slows down a solve after a large change
 _MOST_NODES = 1_000  # of such a search. Unlike a time limit, this gives the same on any machine.
 _PATIENCE_SECONDS = 30  # advice is not worth holding up a plan for
 _NOISE = 1e-5
@@ -41,7 +42,7 @@ class Sensitivity:
     def solved(self, changed: Program) -> Optimum | None:
         """The best plan that a trial finds for a changed program. None if it finds none."""
         if not self.is_exact or not len(changed.integer):
-            return self._with_whole(changed, self.optimum.x)
+            return self._with_whole(changed, self.optimum.x, len(changed.lower) <= _WARM_COLUMNS)
         solver = highs.load(changed)
         highs.set_integer(solver, changed.integer)
         solver.setOptionValue("mip_rel_gap", self.case.settings["mip_gap"])
@@ -86,10 +87,10 @@ class Sensitivity:
         gain, objective = float(self._net @ change), float(self.program.profit @ change)
         return gain if min(gain, objective) > self.noise else 0.0
 
-    def _with_whole(self, changed: Program, x: Array) -> Optimum | None:
+    def _with_whole(self, changed: Program, x: Array, is_near: bool = True) -> Optimum | None:
         """The plan with the whole numbers of `x`. None if it breaks a rule that takes a search."""
         fixed = changed.fixed(changed.integer, x[changed.integer].round())
-        found = optimize(fixed, self.optimum.basis)
+        found = optimize(fixed, self.optimum.basis if is_near else None)
         if found is None or scraps_good_stock(self.case, changed, found.x).any():
             return None
         return sales_first(fixed, found)[1]
