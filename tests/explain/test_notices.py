@@ -137,3 +137,13 @@ def test_decisions_that_need_other_limits_have_no_cost(tmp_path):
     )
     plan = solve(read_case(tmp_path), "point", relax=True)
     assert (plan.status, plan.decision_cost) == ("relaxed", None)
+
+
+def test_a_table_that_repeats_the_approved_decisions_leaves_none_out(tmp_path):
+    decisions = "decision,subject,period,value|production,A,2027-03,90"
+    case = write_case(tmp_path / "plant", **PLANT, decisions=decisions)
+    fapp_model.Workspace(tmp_path).approve(
+        record(case, tmp_path, variants=("point",)).run_id, "point"
+    )
+    later = read_case(case, as_of="2027-02", workspace=tmp_path)
+    assert not [notice for notice in later.notices if "leaves out" in notice]

@@ -49,19 +49,17 @@ def build_case(inputs: Inputs, as_of: date | None, recorded: pl.DataFrame | None
         case = expand(inputs, months, demand, findings)
         if case.settings["error_correlation"] is None:
             case = replace(case, settings={**case.settings, "error_correlation": together})
-        case = within_lives(case, inputs, findings)
+        case = with_decisions(within_lives(case, inputs, findings), inputs, findings)
         _check_coverage(case, inputs, rows, findings)
     return Draft(inputs.with_findings(findings), case)
 
 
 def check_draft(draft: Draft) -> Case:
-    """The case with its decisions and overrides. Raises every problem since the files were read."""
+    """The case after its overrides. Raises every problem found since the files were opened."""
     inputs, case, findings = draft.inputs, draft.case, draft.inputs.findings()
     if case is None:
         raise findings.error()
-    with findings.carry_on():
-        case = with_freeze_overruled(with_decisions(case, inputs, findings))
-    case = _overridden(case, inputs, findings)
+    case = _overridden(with_freeze_overruled(case), inputs, findings)
     if (after := _months_after(case, inputs)) and (warning := stock_run_down(case, after)):
         findings.warn(warning, "products", column="closing_stock")
     return replace(case, notices=tuple(findings.notices))
