@@ -18,6 +18,7 @@ from fapp_model.solver.sales_first import turns_away, with_sales_of, without_res
 
 _TIE = 1e-6  # the weight of the tie-break beside profit; both are scaled to about 100
 _NEAR = 1e-6
+_MOST_BRANCHES = 60
 
 
 def replanned(case: Case, drawn: DrawnProgram, least_demand: Array, planned: Choices) -> Choices:
@@ -26,19 +27,20 @@ def replanned(case: Case, drawn: DrawnProgram, least_demand: Array, planned: Cho
     The first month's whole numbers are rounded in turn, each the way that earns more. In later
     months set-ups and machines stay as `planned`, and lots and people may be fractions.
     """
-    program = _with_later_lumps(case, drawn.program, planned)
+    import os; searches = os.environ.get("X") != "none"
+    program = _with_planned_lumps(case, drawn.program, planned, int(searches))
     width, first = len(program.lower), program.columns["effective_demand"][:, 0]
     least = least_demand / program.column_unit[first, None]
     elastic = with_priced_slack(case, program)
     hedged = _Solver(elastic, drawn.shift)
     plain = None
-    whole = program.integer[months_of(program)[program.integer] == 0]
+    whole = _searched(program) if searches else program.integer[:0]
     x = np.zeros((drawn.shift.shape[1], width))
     for draw in np.argsort(drawn.shift.sum(axis=0), kind="stable"):  # neighbours need few pivots
         raise_if_stopped()
         lower, upper = elastic.lower.copy(), elastic.upper.copy()
         lower[first] = least[:, draw]
-        found = hedged.in_whole_numbers(draw, lower, upper, whole)
+        found = hedged.in_whole_numbers(draw, lower, upper, whole, case.settings["mip_gap"])
         if turns_away(program, found):
             plain = plain or _Solver(without_reserves(elastic), drawn.shift)
             sales = plain.best(draw, lower, np.minimum(upper, plain.program.upper))
@@ -88,26 +90,48 @@ class _Solver:
             raise FappError("The solver found no plan for a draw of demand. Please report this.")
         return found
 
-    def in_whole_numbers(self, draw: int, lower: Array, upper: Array, whole: Index) -> Array:
-        """The optimum with the columns `whole` rounded. They are left fixed in the bounds."""
-        x = self.best(draw, lower, upper)
-        for column in whole:
-            if abs(x[column] - round(x[column])) > _NEAR:
-                plans = []
-                for value in (np.floor(x[column]), np.ceil(x[column])):
-                    lower[column] = upper[column] = value
-                    if (found := self.tried(draw, lower, upper)) is not None:
-                        plans.append(found)
-                x = max(plans, key=lambda plan: float(self.program.profit @ plan), default=x)
-            lower[column] = upper[column] = x[column]
-        return x
+    def in_whole_numbers(
+        self, draw: int, lower: Array, upper: Array, whole: Index, gap: float
+    ) -> Array:
+        """The best plan that a short branch and bound finds. It fixes `whole` in the bounds."""
+
+        def profit(x: Array) -> float:
+            return float(self.program.profit @ x + self.program.profit_offset)
+
+        found = self.best(draw, lower, upper)
+        waiting, enough = [(found, lower, upper)], -np.inf
+        for _ in range(_MOST_BRANCHES if len(whole) else 0):
+            if not (waiting := [node for node in waiting if profit(node[0]) > enough]):
+                break
+            x, least, most = waiting.pop()
+            broken = whole[np.abs(x[whole] - x[whole].round()) > _NEAR]
+            if not len(broken):
+                found, enough = x, profit(x) + (gap + 1e-9) * abs(profit(x))
+                continue
+            raised, lowered, column = least.copy(), most.copy(), broken[0]
+            raised[column], lowered[column] = np.ceil(x[column]), np.floor(x[column])
+            sides = [(raised, most), (least, lowered)]
+            nodes = [(y, *side) for side in sides if (y := self.tried(draw, *side)) is not None]
+            waiting += sorted(nodes, key=lambda node: profit(node[0]))
+        lower[whole] = upper[whole] = found[whole]
+        return found
 
 
-def _with_later_lumps(case: Case, program: Program, planned: Choices) -> Program:
-    """The program with the set-ups and machine orders of all months but the first fixed."""
+def _with_planned_lumps(case: Case, program: Program, planned: Choices, first: int) -> Program:
+    """The program with the set-ups and machine orders fixed as planned, from month `first` on."""
     for name, values in (("setup", planned.setup[has_setup(case) > 0]), ("bought", planned.bought)):
-        program = program.fixed(program.columns[name][:, 1:].ravel(), values[:, 1:].ravel())
+        at = program.columns[name]
+        program = program.fixed(at[:, first:].ravel(), values[:, first:].ravel())
     return program
+
+
+def _searched(program: Program) -> Index:
+    """The whole numbers of the first month, and then those of people in the later ones."""
+    import os
+    whole, month = program.integer, months_of(program)
+    people = np.concatenate([program.columns[name] for name in ("workforce", "hired", "laid_off")])
+    whole = whole[(month[whole] == 0) | (np.isin(whole, people) & (os.environ.get("X") != "first"))]
+    return whole[np.argsort(month[whole], kind="stable")]
 
 
 def _choices(case: Case, program: Program, x: Array) -> Choices:
