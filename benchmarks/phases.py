@@ -19,7 +19,6 @@ from fapp_model import read_case
 from fapp_model.api.steps.prepare import checked_job
 from fapp_model.api.steps.request import Request, read
 from fapp_model.api.steps.solving import assess_risk, compile_runs, solve
-from fapp_model.api.steps.workers import threads
 from fapp_model.api.trapezoids import read_trapezoids
 from fapp_model.case.variants import PAPER_VARIANTS
 from fapp_model.formulation.model import build_model, data_for
@@ -36,6 +35,7 @@ from fapp_model.warehouse.access import reading, writing
 from fapp_model.warehouse.meeting import load_meeting
 from fapp_model.warehouse.paths import WorkspacePaths
 from fapp_model.warehouse.runs import load_run, record_runs
+from fapp_model.workers import threads
 
 seconds: dict[str, float] = {}
 

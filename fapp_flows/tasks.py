@@ -12,10 +12,10 @@ from prefect.states import Failed
 from fapp_flows.ui import log
 from fapp_model.api import backtesting, direct
 from fapp_model.api.steps import recording, solving
-from fapp_model.api.steps.workers import Parts, Workers
 from fapp_model.errors import FappError, UnreachableError
 from fapp_model.progress import watched
 from fapp_model.warehouse.connections import WarehouseBusyError
+from fapp_model.workers import Parts, Workers
 
 P = ParamSpec("P")
 T = TypeVar("T")

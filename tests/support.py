@@ -19,11 +19,11 @@ from fapp_model import read_case
 from fapp_model.api.steps import recording, solving
 from fapp_model.api.steps.prepare import checked_job
 from fapp_model.api.steps.request import read, request_for
-from fapp_model.api.steps.workers import threads
 from fapp_model.formulation.model import build_model, data_for, variant_bounds
 from fapp_model.months import add_months, iso
 from fapp_model.solver.compiling import programs_of
 from fapp_model.solver.solve import solve_variant
+from fapp_model.workers import threads
 
 ROOT = Path(__file__).parent.parent
 APPLIANCES = ROOT / "data" / "appliances"

@@ -12,7 +12,6 @@ from fapp_model.api.json_form import plain
 from fapp_model.api.steps.defaults import BACKTEST_VARIANTS
 from fapp_model.api.steps.replay import PastMonths, prepare_backtest, replay_all
 from fapp_model.api.steps.request import Request, request_for
-from fapp_model.api.steps.workers import Workers, threads
 from fapp_model.case.variants import checked_variants
 from fapp_model.errors import refusal
 from fapp_model.months import spans
@@ -21,6 +20,7 @@ from fapp_model.risk.scores import recommended
 from fapp_model.warehouse.access import writing
 from fapp_model.warehouse.backtests import record_backtest
 from fapp_model.wording import named
+from fapp_model.workers import Workers, threads
 
 
 @dataclass(frozen=True)

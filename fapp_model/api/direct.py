@@ -8,7 +8,6 @@ from typing import cast
 from fapp_model.api.steps import comparing, recording, solving
 from fapp_model.api.steps.prepare import basis_of
 from fapp_model.api.steps.request import AS_IT_STANDS, Job, digest
-from fapp_model.api.steps.workers import threads
 from fapp_model.errors import refusal, warnings_among
 from fapp_model.explain.what_if import BASE
 from fapp_model.results.run import Run
@@ -19,6 +18,7 @@ from fapp_model.warehouse.meeting import record_base
 from fapp_model.warehouse.paths import WorkspacePaths
 from fapp_model.warehouse.runs import load_runs, what_ifs_of
 from fapp_model.wording import named
+from fapp_model.workers import threads
 
 log = logging.getLogger("fapp")
 

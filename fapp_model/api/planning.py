@@ -12,7 +12,6 @@ from fapp_model.api.steps.defaults import needs_risk
 from fapp_model.api.steps.inbox import read_newest
 from fapp_model.api.steps.prepare import checked_case, checked_job
 from fapp_model.api.steps.request import READ_WITH, read, request_for
-from fapp_model.api.steps.workers import threads
 from fapp_model.case.case import Case
 from fapp_model.case.variants import checked_variants
 from fapp_model.explain.summary import headline
@@ -20,6 +19,7 @@ from fapp_model.progress import Listener, report, watched
 from fapp_model.results.plan import Plan
 from fapp_model.risk.draws import with_risk
 from fapp_model.solver.solve import solve_and_price
+from fapp_model.workers import threads
 
 
 def read_case(

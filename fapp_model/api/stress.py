@@ -13,7 +13,6 @@ from fapp_model.api.steps.defaults import STRESS_VARIANT
 from fapp_model.api.steps.inbox import read_newest
 from fapp_model.api.steps.prepare import checked_job
 from fapp_model.api.steps.request import request_for
-from fapp_model.api.steps.workers import Workers, threads
 from fapp_model.case.case import Case
 from fapp_model.case.fields import DECIDED
 from fapp_model.case.variants import invests
@@ -29,6 +28,7 @@ from fapp_model.warehouse.access import reading
 from fapp_model.warehouse.paths import WorkspacePaths
 from fapp_model.warehouse.runs import find_run, load_run
 from fapp_model.wording import named
+from fapp_model.workers import Workers, threads
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,6 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
-from fapp_model.api.steps.workers import threads
 from fapp_model.case.case import Array, Case, grid, names
 from fapp_model.case.derived import stock_target
 from fapp_model.case.overrides import Conflict, relaxed
@@ -22,6 +21,7 @@ from fapp_model.risk.outcome import Outcome
 from fapp_model.risk.resolving import resolved
 from fapp_model.risk.rule import by_rule
 from fapp_model.risk.sampling import draws_for
+from fapp_model.workers import threads
 
 Figures = dict[str, float | None]
 

@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from fapp_model.api.steps.workers import Workers
 from fapp_model.case.case import Array, Case, grid
 from fapp_model.case.lots import largest_lot
 from fapp_model.case.owed import with_owed
@@ -20,6 +19,7 @@ from fapp_model.simulation.opening import between, opening_state
 from fapp_model.simulation.planned import Choices, choices_of, decisions_of, terms_of
 from fapp_model.solver.resolving.programs import drawn_programs, opening_of
 from fapp_model.solver.resolving.solving import replanned
+from fapp_model.workers import Workers
 
 _TELL_EVERY = 10  # seconds
 

@@ -8,7 +8,6 @@ from typing import Any, cast
 import polars as pl
 
 from fapp_model.api.steps.drafts import build_case, check_draft
-from fapp_model.api.steps.workers import Workers
 from fapp_model.case.case import Case, grid
 from fapp_model.case.fields import CORNERS
 from fapp_model.case.inputs import Inputs, Source
@@ -28,6 +27,7 @@ from fapp_model.simulation.planned import choices_of, decisions_of, terms_of
 from fapp_model.simulation.state import State
 from fapp_model.solver.solve import solve_variant
 from fapp_model.wording import named
+from fapp_model.workers import Workers
 
 _DEFAULT_MONTHS = 24
 

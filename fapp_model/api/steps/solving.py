@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 
-from fapp_model.api.steps.workers import Workers
 from fapp_model.case.case import Case
 from fapp_model.explain.summary import STATUS
 from fapp_model.figures import amount, counted
@@ -17,6 +16,7 @@ from fapp_model.solver.compiling import compile_sweep, programs_of
 from fapp_model.solver.matrix import Matrix
 from fapp_model.solver.program import Basis, Program
 from fapp_model.solver.solve import Relax, Solved, solve_and_price, solve_variant
+from fapp_model.workers import Workers
 
 Plans = tuple[Plan, ...]
 

@@ -27,7 +27,9 @@ def replanned(case: Case, drawn: DrawnProgram, least_demand: Array, planned: Cho
     The first month's whole numbers are rounded in turn, each the way that earns more. In later
     months set-ups and machines stay as `planned`, and lots and people may be fractions.
     """
-    import os; searches = os.environ.get("X") != "none"
+    import os
+
+    searches = os.environ.get("X") != "none"
     program = _with_planned_lumps(case, drawn.program, planned, int(searches))
     width, first = len(program.lower), program.columns["effective_demand"][:, 0]
     least = least_demand / program.column_unit[first, None]
@@ -128,6 +130,7 @@ def _with_planned_lumps(case: Case, program: Program, planned: Choices, first: i
 def _searched(program: Program) -> Index:
     """The whole numbers of the first month, and then those of people in the later ones."""
     import os
+
     whole, month = program.integer, months_of(program)
     people = np.concatenate([program.columns[name] for name in ("workforce", "hired", "laid_off")])
     whole = whole[(month[whole] == 0) | (np.isin(whole, people) & (os.environ.get("X") != "first"))]
