@@ -18,9 +18,9 @@ from fapp_model.case.fields import DECIDED
 from fapp_model.case.variants import invests
 from fapp_model.errors import refusal
 from fapp_model.explain.constraint import conflict_lines
-from fapp_model.explain.differences import planned_gain
 from fapp_model.months import iso
 from fapp_model.progress import Listener, report, watched
+from fapp_model.results.differences import planned_gain
 from fapp_model.results.plan import PRODUCTION, Plan
 from fapp_model.results.run import Run
 from fapp_model.solver.solve import solve_variant

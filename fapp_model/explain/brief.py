@@ -10,11 +10,11 @@ from fapp_model.case.fields import MACHINE
 from fapp_model.case.routes import all_routes
 from fapp_model.case.sizes import sizes_of
 from fapp_model.case.variants import treatment
-from fapp_model.explain.differences import EXPECTED, PLANNED, has_range
 from fapp_model.explain.summary import FEW_PEOPLE, by_month, investing_gains, is_part
 from fapp_model.explain.what_if import Answer
 from fapp_model.figures import amount, counted, like, percent
 from fapp_model.months import spans, spoken
+from fapp_model.results.differences import EXPECTED, PLANNED, has_range
 from fapp_model.results.plan import Plan
 from fapp_model.results.run import Run
 

@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 from fapp_model.case.variants import invests
 from fapp_model.figures import amount, percent
+from fapp_model.results.differences import gain_to_believe
 from fapp_model.results.plan import Plan
-from fapp_model.results.ranking import expected, is_noise, most_promising
+from fapp_model.results.ranking import most_promising
 from fapp_model.results.run import Run
 
 LABELS = {
@@ -67,6 +68,7 @@ def best_on_average(run: Run) -> list[str]:
     best = most_promising(plans)
     rivals = [plan for plan in plans if plan is not best]
     second = next((p for p in rivals if p.variant == run.recommended), most_promising(rivals))
-    lead = f"{amount(expected(best) - expected(second))} more than {second.variant}"
-    doubt = ", which is too little to tell them apart" if is_noise(best, second) else ""
-    return [f"Without investing, {best.variant} expects most: {lead}{doubt}."]
+    if not (lead := gain_to_believe(run.case, best, second)).is_found:
+        return [f"Without investing, {best.variant} and {second.variant} are too close to call."]
+    more = f"{amount(lead.money)} more than {second.variant}"
+    return [f"Without investing, {best.variant} expects most: {more}."]

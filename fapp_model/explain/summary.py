@@ -8,9 +8,9 @@ import polars as pl
 from fapp_model.case.case import Case, has_spread
 from fapp_model.case.sizes import sizes_of
 from fapp_model.explain import risk
-from fapp_model.explain.differences import PLANNED, Gain, gain_to_believe, planned_gain
 from fapp_model.figures import amount, counted, ratio, small
 from fapp_model.months import spans
+from fapp_model.results.differences import PLANNED, Gain, gain_to_believe, planned_gain
 from fapp_model.results.goods import profits
 from fapp_model.results.plan import MEASURES, PRODUCTION, RATIOS, Plan
 from fapp_model.results.run import Run

@@ -11,10 +11,10 @@ from fapp_model.case.fields import CORNERS
 from fapp_model.case.sizes import sizes_of
 from fapp_model.errors import listed
 from fapp_model.explain.compare import shared_months, total_in
-from fapp_model.explain.differences import gain_to_believe, planned_gain
 from fapp_model.explain.summary import FEW_PEOPLE, by_month
 from fapp_model.figures import amount, percent
 from fapp_model.months import spans
+from fapp_model.results.differences import gain_to_believe, planned_gain
 from fapp_model.results.plan import NET_PROFIT, Plan
 from fapp_model.results.run import Run
 

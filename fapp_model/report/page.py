@@ -12,7 +12,6 @@ from fapp_model.case.sizes import sizes_of
 from fapp_model.case.variants import describe, treatment
 from fapp_model.explain import brief, constraint, floor, risk, summary, what_if
 from fapp_model.explain.compare import since
-from fapp_model.explain.differences import has_range
 from fapp_model.explain.months_across import STOCK_CHANGE, WITH_STOCK
 from fapp_model.explain.notices import notices_of
 from fapp_model.figures import amount, like, percent, ratio, small
@@ -20,6 +19,7 @@ from fapp_model.files import write_file
 from fapp_model.months import add_months, spoken
 from fapp_model.report import month_tables, plan_charts
 from fapp_model.report.charts import short
+from fapp_model.results.differences import has_range
 from fapp_model.results.plan import Plan
 from fapp_model.warehouse.meeting import Meeting
 from fapp_model.wording import named

@@ -1,15 +1,16 @@
 """Which plan is best: the one to build on, and the one that promises most."""
 
 from collections.abc import Iterable
-from math import hypot
 
+from fapp_model.case.case import Case
 from fapp_model.case.variants import invests, treatment
+from fapp_model.results.differences import gain_to_believe, has_range
 from fapp_model.results.plan import Plan
 
 _TRUSTED_FIRST = ("hedged", "buffered", "crisp", "point", "fuzzy")
 
 
-def recommendation(plans: Iterable[Plan], approved_before: str | None) -> str | None:
+def recommendation(case: Case, plans: Iterable[Plan], approved_before: str | None) -> str | None:
     """The variant that next month builds on, unless another is approved.
 
     It is the one approved last. Else it expects most among those that break no limit and do not
@@ -28,28 +29,17 @@ def recommendation(plans: Iterable[Plan], approved_before: str | None) -> str | 
     if not trusted.risk_basis:
         return trusted.variant
     best = most_promising(rivals)
-    is_safe = treatment(trusted.variant) == "hedged" or not best.risk["standard_error"]
-    return (trusted if is_safe and is_noise(best, trusted) else best).variant
-
-
-def expected(plan: Plan) -> float:
-    """The plan's expected net profit, or without risk figures its planned one."""
-    profit = plan.risk["expected_net_profit"]
-    return (plan.measures["net_profit"] or 0) if profit is None else profit
-
-
-def is_noise(one: Plan, other: Plan) -> bool:
-    """Whether their expected profits differ by at most two standard errors and the search's gap."""
-    error = hypot(*(plan.risk["standard_error"] or 0 for plan in (one, other)))
-    gap = max(one.gap or 0, other.gap or 0)
-    return abs(expected(one) - expected(other)) <= 2 * error + (gap + 1e-9) * abs(expected(one))
+    wins_ties = treatment(trusted.variant) == "hedged" or not has_range(best)
+    is_tie = not gain_to_believe(case, best, trusted).is_found
+    return (trusted if wins_ties and is_tie else best).variant
 
 
 def most_promising(plans: Iterable[Plan]) -> Plan:
     """The plan that breaks its limits least and then earns most: expected, or else planned."""
 
     def promise(plan: Plan) -> tuple[bool, bool, float, float]:
+        profit = plan.risk["expected_net_profit"] or plan.measures["net_profit"] or 0
         breakage = sum(abs(item.change) / (item.value or 1) for item in plan.conflicts)
-        return plan.exists, not plan.conflicts, -round(breakage, 6), float(f"{expected(plan):.9g}")
+        return plan.exists, not plan.conflicts, -round(breakage, 6), float(f"{profit:.9g}")
 
     return max(plans, key=promise)

@@ -12,7 +12,7 @@ from fapp_model import Workspace, read_case
 from fapp_model.api.run import runs_of
 from fapp_model.explain import brief, summary
 from fapp_model.explain.compare import since
-from fapp_model.explain.differences import planned_gain
+from fapp_model.results.differences import planned_gain
 from fapp_model.results.goods import profits, stock_change
 from tests.support import close, demand_rows, month, plans, record, write_case
 

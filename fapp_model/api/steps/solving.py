@@ -75,7 +75,11 @@ def solve(runs: Sequence[Run], compiled: Compiled, relax: bool, workers: Workers
 
 def _with_plans(runs: Sequence[Run], plans: Mapping[Run, Plans]) -> list[Run]:
     return [
-        replace(run, plans=plans[run], recommended=recommendation(plans[run], run.approved_before))
+        replace(
+            run,
+            plans=plans[run],
+            recommended=recommendation(run.case, plans[run], run.approved_before),
+        )
         if run in plans
         else run
         for run in runs

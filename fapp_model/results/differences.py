@@ -46,7 +46,7 @@ def gain_to_believe(case: Case, plan: Plan, over: Plan) -> Gain:
     own, other = (p.risk["expected_net_profit"] for p in pair)
     if own is None or other is None or not any(map(has_range, pair)):
         return planned
-    error = hypot(*(p.risk.get("standard_error") or 0 for p in pair))
+    error = hypot(*(p.risk["standard_error"] or 0 for p in pair))
     return Gain(own - other, EXPECTED, max(planned.doubt, _STANDARD_ERRORS * error))
 
 
