@@ -10,7 +10,7 @@ from prefect.cache_policies import NO_CACHE
 from prefect.states import Failed
 
 from fapp_flows.ui import log
-from fapp_model.api import backtesting, direct
+from fapp_model.api import backtesting
 from fapp_model.api.steps import recording, solving
 from fapp_model.errors import FappError, UnreachableError
 from fapp_model.progress import watched
@@ -40,7 +40,7 @@ ingest_forecast = _task("ingest forecast", recording.ingest_forecast)
 derive_demand = _task("derive demand", recording.derive_demand)
 roll_forward = _task("roll forward", recording.roll_runs_forward)
 compile_model = _task("compile", solving.compile_runs)
-record = _task("record", direct.record)
+record = _task("record", recording.record)
 write_report = _task("report", recording.write_report)
 
 read_past = _task("read and check", backtesting.read_past)

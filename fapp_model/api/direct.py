@@ -9,12 +9,10 @@ from fapp_model.api.steps import comparing, recording, solving
 from fapp_model.api.steps.prepare import basis_of
 from fapp_model.api.steps.request import AS_IT_STANDS, Job, digest
 from fapp_model.errors import refusal, warnings_among
-from fapp_model.explain.what_if import BASE
 from fapp_model.results.run import Run
 from fapp_model.rolling.opening import History
-from fapp_model.warehouse.access import reading, writing
+from fapp_model.warehouse.access import reading
 from fapp_model.warehouse.history import history_before
-from fapp_model.warehouse.meeting import record_base
 from fapp_model.warehouse.paths import WorkspacePaths
 from fapp_model.warehouse.runs import load_runs, what_ifs_of
 from fapp_model.wording import named
@@ -33,19 +31,8 @@ def plan_directly(job: Job) -> list[Run]:
         compiled, base = solving.compile_runs(runs), comparing.base_to_solve(job)
         runs = solving.solve([*runs, *base], compiled, request.relax, workers)
         runs = comparing.compared(job, solving.assess_risk(runs, workers))
-    runs = record(request.paths, runs, request.force)
+    runs = recording.record(request.paths, runs, request.force)
     recording.write_report(request.paths, runs[0])
-    return runs
-
-
-def record(
-    paths: WorkspacePaths, runs: Sequence[Run], force: bool = False, flow_run_id: str | None = None
-) -> list[Run]:
-    """Record the runs, and with a what-if the figures of its base, for its report."""
-    runs = recording.record(paths, runs, force, flow_run_id)
-    if BASE in runs[0].reports:
-        with writing(paths) as db:
-            record_base(db, runs[0])
     return runs
 
 
@@ -78,7 +65,7 @@ def record_solved(paths: WorkspacePaths, runs: Sequence[Run], force: bool) -> in
         base = replace(recording.with_warning(base, doubt), input_hash=digest(base.input_hash))
     with threads() as workers:
         runs = solving.assess_risk([base, *what_ifs], workers)
-    return cast(int, record(paths, runs, force)[0].run_id)
+    return cast(int, recording.record(paths, runs, force)[0].run_id)
 
 
 def _doubts(paths: WorkspacePaths, run: Run) -> list[str]:

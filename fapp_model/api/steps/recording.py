@@ -10,13 +10,14 @@ from fapp_model.api.steps.prepare import Drafts, assemble_runs, checked_job, dra
 from fapp_model.api.steps.request import Job, Request, forecast_id
 from fapp_model.explain.summary import headline, opening_lines
 from fapp_model.explain.understanding import rules_used
+from fapp_model.explain.what_if import BASE
 from fapp_model.figures import counted
 from fapp_model.months import iso
 from fapp_model.progress import announce, report
 from fapp_model.results.run import Run
 from fapp_model.warehouse.access import reading, writing
 from fapp_model.warehouse.forecasts import has_forecast, insert_forecast, load_forecast
-from fapp_model.warehouse.meeting import load_meeting
+from fapp_model.warehouse.meeting import load_meeting, record_base
 from fapp_model.warehouse.paths import WorkspacePaths
 from fapp_model.warehouse.runs import existing_runs, later_run, load_runs, record_runs
 from fapp_model.wording import named
@@ -81,6 +82,8 @@ def record(
         if forecast := runs[0].forecast:
             insert_forecast(db, runs[0].forecast_id, runs[0].case.plant, forecast)
         base, *what_ifs = runs = record_runs(db, runs, flow_run_id, force)
+        if BASE in base.reports:
+            record_base(db, base)
     others = f" and {counted(len(what_ifs), 'what-if')}" if what_ifs else ""
     advice = f"; fapp recommends {base.recommended}" if base.recommended else ""
     announce("record", f"Recorded run {base.run_id}{others}{advice}")
