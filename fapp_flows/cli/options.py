@@ -9,7 +9,9 @@ import typer
 from typer import Argument, Option
 
 # What the commands call the things that messages name.
-_ALIKE = "example force forecast format months query relax scenarios sweep variant workspace"
+_ALIKE = (
+    "decisions example force forecast format months query relax scenarios sweep variant workspace"
+)
 FLAGS = {name: f"--{name}" for name in _ALIKE.split()} | {
     "as_of": "--as-of",
     "variants": "--variant",

@@ -73,7 +73,7 @@ def close_month(before: Standing, past: Past) -> Closed:
     after = Standing(state, sources, pipeline, shelf.unknown, hires, purchases.assumed)
     return Closed(
         with_counts(after, past, past.counts()),
-        _estimate(past, before.state, state, ledger),
+        _estimate(past, terms, before.state, state, ledger),
         shelf.doubts + _lacking_material(past, before.state, terms, work),
     )
 
@@ -143,7 +143,9 @@ def _lacking_material(past: Past, state: State, terms: Terms, work: Work) -> tup
     return (f"{doubt}: {listed(lacking)}.",) if lacking else ()
 
 
-def _estimate(past: Past, before: State, after: State, ledger: Ledger) -> dict[str, Any]:
+def _estimate(
+    past: Past, terms: Terms, before: State, after: State, ledger: Ledger
+) -> dict[str, Any]:
     case, (_, material) = past.case, past.rates("product", "price", "material_cost")
     in_parts = stock_value(case) - grid(case, case.products["material_cost"])
     value = known_or(material, 0) + past.padded(in_parts[:, 0], "product")
@@ -155,7 +157,7 @@ def _estimate(past: Past, before: State, after: State, ledger: Ledger) -> dict[s
         "stock_cost": ledger.stock_cost,
         "other_cost": ledger.other_cost,
         "inventory": value @ after.stock.total + equipment,
-        "opening_goods": value @ before.goods,
+        "opening_goods": value @ (before.goods + terms.receipts[:, None]),  # those were under way
         "closing_goods": value @ after.goods,
     }
     # Rounded, so that noise in the last digits is not recorded as a new estimate.

@@ -223,3 +223,17 @@ def test_investing_has_one_gain_and_it_is_the_expected_one(chairs, error, count)
     )
     assert (text.count("adds 700 to"), text.count("expected profit")) == (count, count)
     assert "3,000" not in text
+
+
+def test_a_receipt_that_arrives_is_no_gain(tmp_path, sql):
+    tables = {
+        "settings": {"start": "2027-01"},
+        "products": "product,price,material_cost|A,100,60",
+        "receipts": "product,period,quantity|A,2027-01,300",
+        "forecast": demand_rows(A=[1000] * 3),
+    }
+    record(write_case(tmp_path / "case", **tables), variants=["point"])
+    write_case(tmp_path / "case", actuals="product,period,demand,produced|A,2027-01,1000,700")
+    record(tmp_path / "case", variants=["point"])
+    (row,) = sql("select planned_net_profit_with_stock, net_profit_with_stock from toc_achieved")
+    assert list(row.values()) == close([40_000, 40_000])
