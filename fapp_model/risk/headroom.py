@@ -21,7 +21,7 @@ from fapp_model.demand.distribution import density, mean
 from fapp_model.results.plan import Plan
 from fapp_model.results.usage import quantities, starts
 
-LABOR, MONEY = 0, 1  # the first two limits
+LABOR = 0  # the first limit
 _PLENTY = 1e30
 _STAY = 3  # months over which a short-term hire is paid for
 
@@ -33,9 +33,6 @@ class Headroom:
     wait: Index
     net: Array  # planned stock less backlog
     short: Array  # planned backlog that a surplus would serve
-    is_held: Array  # by a limit that is full
-    cushion: Array  # planned stock that could be done without
-    is_scarce_later: Array  # hours of which some later month has none idle
     max_cut: Array
     max_increase: Array
     cost: Array
@@ -50,9 +47,6 @@ class Headroom:
     charge: Array
     coming: Array  # net stock if demand is its mean, and the month starts as planned
     most: Array  # that can be stored
-    holding: Array
-    late: Array
-    stock_cost: Array
 
 
 def headroom_of(case: Case, plan: Plan) -> Headroom:
@@ -109,7 +103,6 @@ def headroom_of(case: Case, plan: Plan) -> Headroom:
     to_buy = np.minimum(given("max_subcontract", np.inf), _PLENTY) - planned("subcontracted")
     is_scarce = np.isfinite(material).any(axis=1)
     labor_hours, _ = labor
-    idle, *_ = labor_hours
     spare = [labor_hours.sum(axis=0)[None], given("budget", np.inf) - planned("spending")]
     spare += [left[np.isfinite(left).any(axis=1)] for left in (hours, material)]
     work = by_route("labor_hours").mean(axis=1)
@@ -124,8 +117,6 @@ def headroom_of(case: Case, plan: Plan) -> Headroom:
     lasts = np.vstack([np.zeros_like(left[is_scarce.sum() :]), kept[is_scarce]])
     is_full = left <= 1e-6 * usage_per_unit.max(axis=1, keepdims=True)
     is_held = (usage_per_unit > 0).T @ is_full
-    is_lacking, paid = is_full & (lasts == 0), planned("paid_hours")[0]
-    is_lacking[LABOR], is_lacking[MONEY] = (idle <= 1e-6 * paid) & (paid > 0), False
     short, carries = planned("backlog").copy(), is_held | (planned("stock") > 0)
     shelves = given("warehouse_capacity", np.inf) - planned("stock").sum(axis=0)
     space = np.minimum(given("max_stock", np.inf) - planned("stock"), shelves).clip(0)
@@ -134,18 +125,12 @@ def headroom_of(case: Case, plan: Plan) -> Headroom:
         short[:, t] = np.maximum(short[:, t], later * carries[:, t])
     net = planned("stock") - planned("backlog")
     coming = net + planned("effective_demand") - mean(density(case))
-    is_part = planned("consumed").any(axis=1, keepdims=True)
     return Headroom(
-        cushion=np.maximum(coming - given("min_stock"), 0) * ~is_part,
-        is_scarce_later=is_lacking[:, ::-1].cumsum(axis=1)[:, ::-1] > is_lacking,
         short=short,
-        is_held=is_held,
         wait=total_lead_time(case),
         net=net,
         coming=coming,
         most=planned("stock") + space,
-        holding=given("holding_cost"),
-        late=given("backorder_cost"),
         max_cut=arriving(np.maximum(started - floor, 0) * running),
         max_increase=arriving(np.maximum(ceiling - started, 0) * running),
         cost=cost,
@@ -158,7 +143,6 @@ def headroom_of(case: Case, plan: Plan) -> Headroom:
         bought=np.maximum(planned("subcontracted") - given("min_subcontract"), 0) * at_once,
         to_buy=np.maximum(to_buy, 0) * at_once * (charge < margin),
         charge=given("subcontract_cost"),
-        stock_cost=(planned("holding_cost") + planned("backorder_cost"))[0],
     )
 
 

@@ -3,10 +3,9 @@
 Each month, output moves by what it takes to get back to the plan's own stock, as far as that was
 known a lead time ago. A surplus first serves planned backlog. More output uses what the plan leaves
 spare, shared out in proportion: idle hours, then overtime, then short-term hires; subcontractors
-take the rest. Where that is too little, all products give up the same share of their planned stock.
-Material that is used up is gone in later months too. Less output saves its material, planned
-overtime and subcontracting, and then the wage less the cost of a short layoff. At mean demand,
-stock must fit its space, and its cost the budget. Pinned months do not move.
+take the rest. Material that is used up is gone in later months too. Less output saves its material,
+planned overtime and subcontracting, and then the wage less the cost of a short layoff. At mean
+demand, stock must fit its space. Pinned months do not move.
 """
 
 from dataclasses import replace
@@ -16,16 +15,12 @@ import numpy as np
 from fapp_model.case.case import Array, Case
 from fapp_model.progress import raise_if_stopped
 from fapp_model.results.plan import Plan
-from fapp_model.risk.headroom import LABOR, MONEY, Headroom, headroom_of
+from fapp_model.risk.headroom import LABOR, Headroom, headroom_of
 from fapp_model.risk.outcome import Outcome
 from fapp_model.simulation.month import advance
 from fapp_model.simulation.opening import opening_state
 from fapp_model.simulation.planned import choices_of, decisions_of, terms_of
 from fapp_model.simulation.state import added
-
-# Hours that are left unused are gone, so where they are scarce later only this share of a surplus
-# is worked off at once. Chosen on the tuning half of benchmarks/m3.py.
-_CUT = 0.5
 
 
 def by_rule(case: Case, plan: Plan, demand: Array) -> Outcome:
@@ -61,8 +56,7 @@ class _Rule:
         room, products = self.room, np.arange(len(self.moved))
         surplus = self.errors[(t - 1 - room.wait) % len(self.errors), products] + self.moved
         served, coming = np.clip(surplus, 0, room.short[:, [t]]), room.coming[:, [t]] + surplus
-        wanted = self._evened(t, served - surplus)
-        wanted = np.minimum(wanted, room.most[:, [t]] - coming)
+        wanted = np.minimum(served - surplus, room.most[:, [t]] - coming)
         unbought = np.clip(-wanted, 0, room.bought[:, [t]])
         unmade = np.clip(-wanted - unbought, 0, room.max_cut[:, [t]])
         made = np.clip(wanted, 0, room.max_increase[:, [t]])
@@ -73,36 +67,10 @@ class _Rule:
             + room.usage_per_unit @ unmade
             + room.usage_per_unit_bought @ unbought
         )
-        coming -= unmade + unbought
-        free[MONEY] += room.stock_cost[t] - room.holding[:, t] @ coming.clip(0)
-        free[MONEY] += room.late[:, t] @ coming.clip(None, 0)
         made *= self.making.share(free, made)
-        # What one product gives up of a full limit goes to those that it held back.
-        extra = np.minimum(room.short[:, [t]] - served, room.max_increase[:, [t]] - made)
-        if (extra := extra * room.is_held[:, [t]]).any():
-            made += extra * self.making.share(free - room.usage_per_unit @ made, extra)
-        if (lacking := np.maximum(-free[MONEY], 0)).any():
-            # A cut that adds to the backlog costs money too, and may save none.
-            saves = room.usage_per_unit[MONEY][:, None] - room.late[:, [t]] * (coming <= 0)
-            rest = (room.max_cut[:, [t]] - unmade) * (saves > 0)
-            unmade += rest * (lacking / np.maximum((saves * rest).sum(axis=0), lacking + 1e-300))
         if (bought := np.clip(wanted - made, 0, room.to_buy[:, [t]])).any():
             bought *= self.buying.share(free - room.usage_per_unit @ made, bought)
         return self._paid(t, made - unmade, bought - unbought)
-
-    def _evened(self, t: int, wanted: Array) -> Array:
-        """Products by draws: the change that each asks for, once the others' needs are known."""
-        room, max_cut = self.room, self.room.max_cut[:, [t]]
-        cut = np.clip(-wanted - room.bought[:, [t]], 0, max_cut)
-        own = np.clip(wanted - room.to_buy[:, [t]], 0, room.max_increase[:, [t]]) - cut
-        asked = room.usage_per_unit @ own
-        unused = np.maximum(-asked, 0) * room.is_scarce_later[:, [t]]
-        replaceable = np.minimum(cut, room.max_cut[:, t + 1 :].sum(axis=1, keepdims=True))
-        kept = self.making.enough_for((1 - _CUT) * unused, replaceable)
-        lacking = np.maximum(asked - room.spare[:, [t]] + self.drawn, 0)
-        lacking[MONEY] = 0
-        given_up = self.making.enough_for(lacking, np.minimum(room.cushion[:, [t]], own + max_cut))
-        return np.asarray(wanted + kept - given_up)
 
     def learn(self, t: int, net: Array) -> None:
         """Record month t's deviation from the planned net stock, less what replanning moved."""
@@ -142,9 +110,3 @@ class _Users:
         for products, limits in self.layers:
             least[products] = np.minimum(least[products], fits[limits])
         return least
-
-    def enough_for(self, needed: Array, units: Array) -> Array:
-        """The part of each one's units that takes what is needed of every limit, or all of them."""
-        if not needed.any():
-            return np.zeros_like(units)
-        return units * (1 - self.share(self.usage_per_unit @ units - needed, units))
