@@ -13,7 +13,12 @@ real_runs AS (
     FROM runs
     LEFT JOIN (
         SELECT plant, (period + INTERVAL 1 MONTH)::DATE AS as_of, min(run_id) AS first_told
-        FROM reported_actuals GROUP BY ALL
+        FROM (
+            SELECT plant, period, run_id FROM reported_actuals
+            UNION ALL SELECT plant, period, run_id FROM reported_period_actuals
+            UNION ALL SELECT plant, period, run_id FROM reported_resource_actuals WHERE option IS NULL
+        )
+        GROUP BY ALL
     ) USING (plant, as_of)
     WHERE scenario IS NULL AND withdrawal_id IS NULL
 ),
