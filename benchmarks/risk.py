@@ -138,6 +138,7 @@ def lead_of_hedged(seed: int) -> tuple[float, str]:
 
 def large_plants() -> Iterator[tuple[str, tuple[str, ...]]]:
     yield "tight", ()
+    yield "tight, no budget", ("budget=",)
     yield "loose", ("machine_capacity*=1.5", "max_workforce=", "budget=")
     yield "loose, no backorders", ("machine_capacity*=1.5", "budget=", "backorder_cost=")
 

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fapp_model.case.case import Array, Case, grid, per_case
+from fapp_model.case.case import Array, Case, grid, names, per_case
 from fapp_model.case.routes import all_routes, exploded, ways_of
 
 _AMOUNTS = (
     "opening_stock", "opening_backlog", "min_stock", "closing_stock", "frozen_production",
     "previous_production", "decided_production", "target_stock", "receipts", "min_output",
 )  # fmt: skip
+_MOST_SEARCHED = 8  # products
 _RATES = ("price", "material_cost", "holding_cost", "backorder_cost", "subcontract_cost")
 
 
@@ -70,6 +71,11 @@ def sizes_of(case: Case) -> Sizes:
         workers=max(case.settings["opening_workforce"], labor.sum() / hours if hours else 0) or 1,
         money=float(value.sum()) + wage * case.settings["opening_workforce"] + overhead,
     )
+
+
+def searches_whole_numbers(case: Case) -> bool:
+    """Whether the plant is small enough for each draw of risk to search for whole numbers."""
+    return len(names(case, "product")) <= _MOST_SEARCHED
 
 
 def _or_usual(values: Array) -> Array:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from fapp_model.case.sizes import searches_whole_numbers
 from fapp_model.case.variants import invests
 from fapp_model.figures import amount, percent
 from fapp_model.results.differences import gain_to_believe
@@ -25,7 +26,8 @@ _METHODS = {
     "fixed": "These expected figures are on the old basis, with no replanning and all closing "
     "stock credited. Do not compare them with those of newer runs.",
 }
-_WHOLE = " in whole numbers, looking ahead in fractions and with the planned set-ups and machines"
+_SEARCHED = " in whole numbers"
+_NOT_SEARCHED = "; set-ups and machines stay as planned, and lots and people may be fractions"
 
 
 def rows(run: Run) -> list[tuple[str, list[float | None], Callable[[float | None], str]]]:
@@ -41,7 +43,9 @@ def notes(run: Run) -> list[str]:
     plan = run.plan(run.approved or run.recommended)
     if not plan.risk_basis or (plan.risk_basis == "resolved" and not plan.risk["draws"]):
         return []
-    whole = _WHOLE if any(other.gap is not None for other in run.plans) else ""
+    whole = ""
+    if any(other.gap is not None for other in run.plans):
+        whole = _SEARCHED if searches_whole_numbers(run.case) else _NOT_SEARCHED
     method = _METHODS[plan.risk_basis].format(draws=amount(plan.risk["draws"]), whole=whole)
     return [method, *together(run, plan)]
 

@@ -3,6 +3,7 @@
 from fapp_model.case.case import Case, has_spread, names
 from fapp_model.case.derived import counts_heads
 from fapp_model.case.routes import all_routes, has_setup
+from fapp_model.case.sizes import searches_whole_numbers
 
 _MOST, _FEWEST = 4000, 60
 _WORK = 300_000  # draws x products x months x months, which the time of solving again follows
@@ -18,11 +19,12 @@ def draws_for(case: Case, basis: str) -> int:
     if basis == "rule":
         draws = max(_VALUES // (products * months), _FEWEST_BY_RULE)
     else:
-        work = max(products, 3) * months**2 * (_IN_WHOLE_NUMBERS if _has_whole_numbers(case) else 1)
+        work = max(products, 3) * months**2 * (_IN_WHOLE_NUMBERS if _is_searched(case) else 1)
         draws = max(_WORK // work, _FEWEST)
     return min(draws, _MOST) // 2 * 2
 
 
-def _has_whole_numbers(case: Case) -> bool:
+def _is_searched(case: Case) -> bool:
     in_lots = has_setup(case).any() or all_routes(case)["lot_multiple"].max()
-    return bool(in_lots or any(counts_heads(case)) or case.investments.height)
+    has_whole_numbers = in_lots or any(counts_heads(case)) or case.investments.height
+    return bool(has_whole_numbers) and searches_whole_numbers(case)

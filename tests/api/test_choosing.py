@@ -14,7 +14,7 @@ def test_the_recommended_plan_leads_and_is_built_on_until_another_is_approved(fa
     first = plan("2027-01")
     assert (first.recommended, first.plan().variant) == ("hedged", "hedged")
     assert [row["variant"] for row in sql("from plan_of_record")] == ["hedged"]
-    assert {row["risk_basis"] for row in sql("from toc_metrics")} == {"replanned"}
+    assert {row["risk_basis"] for row in sql("from toc_metrics")} == {"resolved"}
     assert "fapp recommends hedged" in fapp("approve", 1, expect=2).err
     fapp("approve", 1, "--variant", "crisp_invest")
     assert plan("2027-02").recommended == "crisp_invest"

@@ -6,6 +6,7 @@ import numpy as np
 
 from fapp_model.case.case import Array, Case
 from fapp_model.case.routes import has_setup
+from fapp_model.case.sizes import searches_whole_numbers
 from fapp_model.errors import FappError
 from fapp_model.progress import raise_if_stopped
 from fapp_model.simulation.planned import Choices
@@ -20,33 +21,36 @@ _TIE = 1e-6  # the weight of the tie-break beside profit; both are scaled to abo
 _NEAR = 1e-6
 _MOST_BRANCHES = 60
 
+_FEW_SETUPS = 12  # so few in the months that are left that all can be searched
+
 
 def replanned(case: Case, drawn: DrawnProgram, least_demand: Array, planned: Choices) -> Choices:
     """The best plan for each draw. `least_demand` is the first month's, as products by draws.
 
-    The first month's whole numbers are rounded in turn, each the way that earns more. In later
-    months set-ups and machines stay as `planned`, and lots and people may be fractions.
+    People, and all else that is whole in the first month, are searched for. In later months, unless
+    they have few set-ups, set-ups and machines stay as `planned` and lots may be fractions. In a
+    plant too large to search, that holds from the first month, and people are fractions too.
     """
-    import os
-
-    searches = os.environ.get("X") != "none"
-    program = _with_planned_lumps(case, drawn.program, planned, int(searches))
+    is_searched = searches_whole_numbers(case)
+    free = int(is_searched)  # months
+    if is_searched and drawn.program.columns["setup"].size <= _FEW_SETUPS:
+        free = len(case.months)
+    program = _with_planned_lumps(case, drawn.program, planned, free)
+    whole = _to_search(program, free) if is_searched else program.integer[:0]
     width, first = len(program.lower), program.columns["effective_demand"][:, 0]
-    least = least_demand / program.column_unit[first, None]
+    least, gap = least_demand / program.column_unit[first, None], case.settings["mip_gap"]
     elastic = with_priced_slack(case, program)
-    hedged = _Solver(elastic, drawn.shift)
-    plain = None
-    whole = _searched(program) if searches else program.integer[:0]
+    solver, plain = _Solver(elastic, drawn.shift, whole, gap), None
     x = np.zeros((drawn.shift.shape[1], width))
     for draw in np.argsort(drawn.shift.sum(axis=0), kind="stable"):  # neighbours need few pivots
         raise_if_stopped()
-        lower, upper = elastic.lower.copy(), elastic.upper.copy()
+        lower, upper = elastic.lower.copy(), elastic.upper
         lower[first] = least[:, draw]
-        found = hedged.in_whole_numbers(draw, lower, upper, whole, case.settings["mip_gap"])
+        found = solver.best(draw, lower, upper)
         if turns_away(program, found):
-            plain = plain or _Solver(without_reserves(elastic), drawn.shift)
-            sales = plain.best(draw, lower, np.minimum(upper, plain.program.upper))
-            found = hedged.best(draw, *with_sales_of(program, lower, upper, sales))
+            plain = plain or _Solver(without_reserves(elastic), drawn.shift, whole, gap)
+            sales = plain.best(draw, lower, plain.program.upper)
+            found = solver.best(draw, *with_sales_of(program, lower, upper, sales))
         x[draw] = found[:width]
     return _choices(case, program, np.maximum(x * program.column_unit, 0).T)
 
@@ -54,7 +58,8 @@ def replanned(case: Case, drawn: DrawnProgram, least_demand: Array, planned: Cho
 class _Solver:
     """One LP in HiGHS, of which only the bounds that differ are changed between solves."""
 
-    def __init__(self, program: Program, shift: Array) -> None:
+    def __init__(self, program: Program, shift: Array, whole: Index, gap: float) -> None:
+        self.whole, self.gap = whole, gap
         self.rows = np.flatnonzero(np.ptp(shift, axis=1)).astype(np.int32)
         shift = np.pad(shift, ((0, len(program.row_lower) - len(shift)), (0, 0)))
         self.row_bounds = [
@@ -71,7 +76,7 @@ class _Solver:
         self.highs = highs.load_for_resolving(self.program)
         self.draw, self.lower, self.upper = 0, program.lower, program.upper
 
-    def tried(self, draw: int, lower: Array, upper: Array) -> Array | None:
+    def _optimum(self, draw: int, lower: Array, upper: Array) -> Array | None:
         """The optimum of a draw within these column bounds, or None if there is none."""
         if draw != self.draw:
             row_lower, row_upper = self.row_bounds
@@ -79,28 +84,22 @@ class _Solver:
         moved = np.flatnonzero((lower != self.lower) | (upper != self.upper)).astype(np.int32)
         if len(moved):
             self.highs.changeColsBounds(len(moved), moved, lower[moved], upper[moved])
-        self.draw, self.lower, self.upper = draw, lower.copy(), upper.copy()
+        self.draw, self.lower, self.upper = draw, lower, upper
         return highs.values(self.highs) if highs.solve_here(self.highs) else None
 
     def best(self, draw: int, lower: Array, upper: Array) -> Array:
-        """As `tried`, but whole numbers that leave no plan are let go."""
-        found = self.tried(draw, lower, upper)
-        if found is None:
-            lower[self.program.integer] = 0
-            found = self.tried(draw, lower, upper)
-        if found is None:
-            raise FappError("The solver found no plan for a draw of demand. Please report this.")
-        return found
-
-    def in_whole_numbers(
-        self, draw: int, lower: Array, upper: Array, whole: Index, gap: float
-    ) -> Array:
-        """The best plan that a short branch and bound finds. It fixes `whole` in the bounds."""
+        """The best plan that a short branch and bound finds, or else the one in fractions."""
 
         def profit(x: Array) -> float:
             return float(self.program.profit @ x + self.program.profit_offset)
 
-        found = self.best(draw, lower, upper)
+        found, whole = self._optimum(draw, lower, upper), self.whole
+        if found is None:  # a planned set-up may lack the components for its least lot
+            lower = lower.copy()
+            lower[self.program.integer] = 0
+            found = self._optimum(draw, lower, upper)
+        if found is None:
+            raise FappError("The solver found no plan for a draw of demand. Please report this.")
         waiting, enough = [(found, lower, upper)], -np.inf
         for _ in range(_MOST_BRANCHES if len(whole) else 0):
             if not (waiting := [node for node in waiting if profit(node[0]) > enough]):
@@ -108,14 +107,13 @@ class _Solver:
             x, least, most = waiting.pop()
             broken = whole[np.abs(x[whole] - x[whole].round()) > _NEAR]
             if not len(broken):
-                found, enough = x, profit(x) + (gap + 1e-9) * abs(profit(x))
+                found, enough = x, profit(x) + (self.gap + 1e-9) * abs(profit(x))
                 continue
             raised, lowered, column = least.copy(), most.copy(), broken[0]
             raised[column], lowered[column] = np.ceil(x[column]), np.floor(x[column])
             sides = [(raised, most), (least, lowered)]
-            nodes = [(y, *side) for side in sides if (y := self.tried(draw, *side)) is not None]
+            nodes = [(y, *side) for side in sides if (y := self._optimum(draw, *side)) is not None]
             waiting += sorted(nodes, key=lambda node: profit(node[0]))
-        lower[whole] = upper[whole] = found[whole]
         return found
 
 
@@ -127,13 +125,12 @@ def _with_planned_lumps(case: Case, program: Program, planned: Choices, first: i
     return program
 
 
-def _searched(program: Program) -> Index:
-    """The whole numbers of the first month, and then those of people in the later ones."""
-    import os
+def _to_search(program: Program, free: int) -> Index:
+    """The whole numbers of the first `free` months and those of people, by month."""
 
     whole, month = program.integer, months_of(program)
     people = np.concatenate([program.columns[name] for name in ("workforce", "hired", "laid_off")])
-    whole = whole[(month[whole] == 0) | (np.isin(whole, people) & (os.environ.get("X") != "first"))]
+    whole = whole[(month[whole] < free) | np.isin(whole, people)]
     return whole[np.argsort(month[whole], kind="stable")]
 
 
