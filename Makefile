@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 # The tests start Python many times, and each start would compile fapp anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test quick snapshots lint docs bench bench-backtest
+.PHONY: demo test quick snapshots lint docs bench bench-backtest bench-risk
 
 demo: $(VENV)/.has-fapp
 	$(BIN)/fapp plan data/appliances
@@ -40,6 +40,9 @@ bench: $(VENV)/.has-bench
 
 bench-backtest: $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks.m3
+
+bench-risk: $(VENV)/.has-fapp
+	$(BIN)/python -m benchmarks.risk
 
 $(BIN)/uv:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "fapp needs Python 3.11 or later. Name one: make PYTHON=python3.12")'

@@ -47,6 +47,8 @@ VARIABLES = {
     "shortfall": ("shortfall[i,t]", "Stock that is missing from the target; 0 without one."),
     "cover": ("cover[i,t,n]", "Planned stock in layer n, at most the layer's width."),
     "relief": ("relief[i,t,n]", "Planned shortage in layer n, at most the layer's width."),
+    "spare_money": ("spare_money[t]", "Money that `hedged` keeps free within the budget."),
+    "refused": ("refused[i]", "New orders of the first month that `hedged` does not take."),
     "buffer": ("buffer[i,t]", "Safety stock, at most what `buffered` aims for."),
     "shared_buffer": (
         "shared_buffer[i,t]",

@@ -414,7 +414,8 @@ FORECAST = Table("forecast", "Expected demand, as a point, a trapezoid or both."
       for corner, word in zip(CORNERS, _SUPPLY, strict=True)),
 ), ("as_of",))
 
-ACTUALS = Table("actuals", "What really happened.", ("product", "period"), (
+ACTUALS = Table("actuals", "What really happened. `product` may name a material, to count it.",
+                ("product", "period"), (
     Field("demand", "units", "Demand that came, served or not.", "not set"),
     Field("produced", "units", "Units started, subcontracted ones included.", "not set"),
     Field("stock", "units", "Stock counted at the month's end.", "not set"),
