@@ -7,6 +7,7 @@ import numpy as np
 
 from fapp_model.case.case import Array, Case, grid
 from fapp_model.case.lots import largest_lot
+from fapp_model.case.overruling import with_freeze_overruled
 from fapp_model.case.owed import with_owed
 from fapp_model.demand.bounds import demand_bounds, with_refusals
 from fapp_model.months import iso
@@ -80,4 +81,4 @@ def _from_month(case: Case, t: int, plan: Plan) -> Case:
     rest = with_owed(rest, 0 * price, price)
     if not is_held(case):
         return rest
-    return held_to(rest, held_output(plan))
+    return with_freeze_overruled(held_to(rest, held_output(plan)))

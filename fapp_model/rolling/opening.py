@@ -181,11 +181,7 @@ def held_to(case: Case, held: pl.DataFrame) -> Case:
         joined = frame.join(values, on=keys, how="left", suffix=":held", maintain_order="left")
         held_names = [name for name in values.columns if name not in keys]
         typed_first = (pl.coalesce(name, f"{name}:held") for name in held_names)
-        joined = joined.with_columns(typed_first).select(frame.columns)
-        name = held_names[0]  # a decision beats the freeze
-        return joined.with_columns(
-            pl.when(pl.col(name.replace("frozen", "decided")).is_null()).then(name)
-        )
+        return joined.with_columns(typed_first).select(frame.columns)
 
     return replace(
         case,
