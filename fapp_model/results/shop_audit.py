@@ -48,8 +48,8 @@ def _expiry(case: Case, plan: Plan, sizes: Sizes) -> Iterator[Check]:
     fresh, size = fresh_stock(case, arrived), sizes.units[:, None]
     yield "shelf_life", at_most(stock, fresh, size)
     yield "expired", not expired[np.isinf(fresh)].any()
-    came = grid(case, case.products["opening_stock"]) + arrived.cumsum(axis=1)
-    yield "expired", at_most(expired.cumsum(axis=1) + np.minimum(fresh, came), came, size)
+    # The oldest units leave first, so none expires unless all the fresh ones are still there.
+    yield "expired", at_most(np.minimum(fresh, stock + expired), stock, size)
 
 
 def _horizon(case: Case, plan: Plan, sizes: Sizes) -> Iterator[Check]:

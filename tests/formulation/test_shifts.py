@@ -89,5 +89,8 @@ def test_a_decision_to_invest_buys_a_whole_shift(heaters):
 
 
 def test_the_conflicts_of_a_plant_with_shifts_give_a_plan(heaters):
-    case = read_case(heaters, overrides=[*AS_SHARE, "demand[2027-06]=2100", "max_count=1"])
-    assert solve_variant(case, "point_invest", relax="limits").plan.status == "relaxed"
+    case = read_case(heaters, overrides=[*AS_SHARE, "demand[2027-06]=2100"])
+    plan = solve_variant(case, "point_invest", relax="limits").plan
+    assert plan.status == "relaxed"
+    first = plan.conflicts[0]
+    assert (first.limit, first.change) == ("machine_capacity", close(50))  # on each of two shifts

@@ -56,7 +56,7 @@ def test_stock_that_outlasts_the_plan_is_kept(honey):
     ],
 )
 def test_stock_expires_when_it_is_too_old_and_no_sooner(honey, changes, expired):
-    plan = planned(honey, "setup_cost=1", *changes)
+    plan = planned(honey, *changes)
     assert column(plan, "expired", "Honey") == close(expired)
 
 
@@ -66,6 +66,22 @@ def test_good_stock_is_not_written_off_to_meet_a_ceiling(honey):
         ("max_stock", close(150)),
         ("max_stock", close(50)),
     ]
+
+
+NEWS = ["shelf_life=2", "opening_stock=200", "receipts[2027-02]=300"]
+
+
+def test_newer_units_are_not_shipped_so_that_older_ones_expire(honey):
+    plan = planned(honey, *NEWS)
+    assert column(plan, "stock", "Honey") == close([100, 300, 200, 0])
+    assert column(plan, "expired", "Honey") == close([0, 0, 0, 100])
+
+
+@pytest.mark.parametrize("lots", [[], ["setup_cost=1"]])
+def test_a_ceiling_that_only_a_false_write_off_meets_is_a_conflict(honey, lots):
+    plan = planned(honey, *NEWS, "max_stock=250", *lots, relax="limits")
+    assert plan.status == "relaxed"
+    assert [(item.limit, item.change) for item in plan.conflicts] == [("max_stock", close(50))]
 
 
 def test_components_are_not_scrapped_inside_what_is_made_of_them(fans):

@@ -10,10 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fapp_model.case.case import Array, Case, grid
+from fapp_model.case.derived import by_resource, in_use
 from fapp_model.case.fields import DECIDED, ONLY_ROUTE, Limit
 from fapp_model.case.limits import LIMITS, rows_of, user_name
 from fapp_model.case.overrides import Conflict
 from fapp_model.solver import highs
+from fapp_model.solver.mip.expiry import must_scrap, with_switches
 from fapp_model.solver.program import SHARED, Basis, Entries, Index, Program
 from fapp_model.solver.warm_start.sampling import is_worth_sampling, sampled_basis
 
@@ -52,11 +54,12 @@ _DEMAND = Limit("", "floor", "unit", "", "", name="demand", input="demand", subj
 
 
 def find_conflicts(
-    case: Case, program: Program, *, demand_first: bool = False
+    case: Case, program: Program, *, demand_first: bool = False, is_switched: bool = False
 ) -> tuple[tuple[Conflict, ...], Basis | None]:
     """The least changes of inputs that give a plan, and for a large plant a basis to start it.
 
-    With `demand_first`, demand is cut before any limit is broken.
+    With `demand_first`, demand is cut before any limit is broken. `is_switched` says that the
+    program cannot write off good stock.
     """
     slacks = [slack for limit in LIMITS.values() for slack in _slacks(case, program, limit)]
     slacks.append(_less_demand(program))
@@ -66,6 +69,9 @@ def find_conflicts(
         first = [slack for slack in slacks if slack.limit.name not in _LAST_RESORT]
     for allowed in (first, slacks):
         x, start = _least_change(case, program, allowed)
+        if x is not None and not is_switched and must_scrap(case, program, x[: len(program.lower)]):
+            strict = with_switches(case, program, np.ones(len(program.columns["expired"]), bool))
+            return find_conflicts(case, strict, demand_first=demand_first, is_switched=True)
         if x is not None:
             return tuple(_conflicts(case, program, allowed, x)), start
     return (), None
@@ -247,6 +253,8 @@ def _conflicts(
 ) -> Iterator[Conflict]:
     workers, first = program.columns["workforce"], len(program.lower)
     workforce = x[workers] * program.column_unit[workers]
+    shares = x[program.columns["bought"]].round() * grid(case, case.investments["capacity_share"])
+    shifts = 1 + by_resource(case, in_use(case, shares))  # each gains from an hour of capacity
     for slack in slacks:
         limit, amounts = slack.limit, x[first : first + len(slack.rows)]
         first += len(amounts)
@@ -258,6 +266,8 @@ def _conflicts(
         for n in np.flatnonzero(amounts > _NOISE):
             row, month = rows[n], months[n]
             amount = amounts[n] * slack.unit[n] / (workforce[month] if slack.per_worker else 1)
+            if limit.name == "capacity":
+                amount /= shifts[row, month]
             if limit.name == "max_count":
                 amount = np.ceil(amount - 1e-6)
             elif limit.sense != "fixed" and limit is not _DEMAND:

@@ -24,6 +24,7 @@ from fapp_model.case.sizes import sizes_of
 from fapp_model.solver.program import SHARED, Entries, Index, Mask, Program
 
 _NOISE = 1e-8  # of a product's usual month
+_ROW_TOLERANCE = 1e-6
 
 
 def _perishes(case: Case) -> Mask:
@@ -53,6 +54,13 @@ def scraps_good_stock(case: Case, program: Program, x: Array) -> Mask:
     """Whether the solution writes off units of each product that it could have kept."""
     stock = program.columns["stock"][_perishes(case)]
     return np.asarray((oldest_first(case, program, x)[stock] > x[stock]).any(axis=1))
+
+
+def must_scrap(case: Case, program: Program, x: Array) -> bool:
+    """Whether keeping the good stock that the solution writes off would take it past a limit."""
+    height, kept = len(program.row_upper), oldest_first(case, program, x)
+    before, after = (program.matrix.times(values, height) for values in (x, kept))
+    return bool((after > np.maximum(before, program.row_upper) + _ROW_TOLERANCE).any())
 
 
 def with_switches(case: Case, program: Program, chosen: Mask) -> Program:
