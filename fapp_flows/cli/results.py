@@ -113,7 +113,7 @@ def _verdict(run: Run, lead: Plan) -> Block:
         *ranked(ALWAYS, risk.notes(run)),
     ]
     if any(plan.gap is not None for plan in run.plans):
-        search = "Whole numbers: searched to a gap of {mip_gap:g}, for at most {time_limit:g} s."
+        search = "Whole numbers: a search ends at a gap of {mip_gap:g}, or after {time_limit:g} s."
         lines.append((_ASIDE, search.format(**run.case.settings)))
     return Block(f"{'Approved' if run.approved else 'Recommended'}: {lead.variant}", lines)
 

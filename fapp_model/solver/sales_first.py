@@ -4,28 +4,26 @@ That is no linear rule. So a plan that sells less than the mean demand is solved
 either reserve, and then with it again, held to those sales.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from fapp_model.case.case import Array
-from fapp_model.solver.optimum import Optimum, optimize
+from fapp_model.solver.optimum import Optimum
 from fapp_model.solver.program import Mask, Program
 
 _NEAR = 1e-6
 
 
-def sales_first(program: Program, optimum: Optimum) -> tuple[Program, Optimum]:
-    """The program held to what is sold with no reserves, and its optimum. Whole numbers stay."""
-    if not turns_away(program, optimum.x):
-        return program, optimum
-    whole = program.fixed(program.integer, optimum.x[program.integer])
-    plain = optimize(without_reserves(whole), optimum.basis)
-    if plain is None:
-        return program, optimum
-    lower, upper = with_sales_of(whole, whole.lower, whole.upper, plain.x)
-    held = replace(whole, lower=lower, upper=upper)
-    return held, optimize(held, optimum.basis) or plain
+def sales_first(
+    program: Program, optimum: Optimum, solve: Callable[[Program], Optimum | None]
+) -> Optimum:
+    """The best plan that sells what one with no reserves would. `solve` gives a program's best."""
+    if not turns_away(program, optimum.x) or not (plain := solve(without_reserves(program))):
+        return optimum
+    lower, upper = with_sales_of(program, program.lower, program.upper, plain.x)
+    return solve(replace(program, lower=lower, upper=upper)) or plain
 
 
 def turns_away(program: Program, x: Array) -> bool:

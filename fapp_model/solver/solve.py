@@ -11,7 +11,7 @@ from fapp_model.case.routes import parts_of, total_lead_time, ways_of
 from fapp_model.months import add_months
 from fapp_model.results.audit import audit
 from fapp_model.results.binding import gap_money
-from fapp_model.results.plan import Plan
+from fapp_model.results.plan import Plan, Status
 from fapp_model.solver.compiling import programs_of
 from fapp_model.solver.diagnosis.advice import advice_for
 from fapp_model.solver.diagnosis.causes import with_causes
@@ -20,7 +20,7 @@ from fapp_model.solver.diagnosis.lateness import delays_with_causes
 from fapp_model.solver.diagnosis.sensitivity import Sensitivity
 from fapp_model.solver.mip.branching import with_whole_bounds
 from fapp_model.solver.mip.search import is_wide, search
-from fapp_model.solver.optimum import optimize
+from fapp_model.solver.optimum import Optimum, optimize
 from fapp_model.solver.program import Basis, Program
 from fapp_model.solver.results import to_plan
 from fapp_model.solver.sales_first import sales_first
@@ -115,15 +115,23 @@ def _attempt(
     optimum = optimize(program, start, hasty and not len(program.integer))
     if optimum is None:
         return None
-    found = search(case, variant, program, optimum)
-    if found.best is None:
-        return Solved(Plan(variant, "time_limit")) if found.timed_out else None
-    held, best = sales_first(found.program, found.best)
-    plan = to_plan(case, variant, held, best)
-    plan = replace(plan, status="time_limit" if found.timed_out else "optimal", gap=found.gap)
+    searches = [search(case, variant, program, optimum)]
+    if (best := searches[0].best) is None:
+        return Solved(Plan(variant, "time_limit")) if searches[0].timed_out else None
+
+    def solve_again(changed: Program) -> Optimum | None:
+        if (fractional := optimize(changed, optimum.basis)) is None:
+            return None
+        searches.append(search(case, variant, changed, fractional))
+        return searches[-1].best
+
+    best = sales_first(program, best, solve_again)
+    found = next(item for item in reversed(searches) if item.best is best)
+    status: Status = "time_limit" if found.timed_out else "optimal"
+    plan = replace(to_plan(case, variant, program, best), status=status, gap=found.gap)
     audit(case, plan)
     if advise:
-        trials = Sensitivity(case, found.program, best, plan)
+        trials = Sensitivity(case, found.program if len(searches) == 1 else program, best, plan)
         advice, delays = advice_for(case, plan, trials), delays_with_causes(case, plan, trials)
         plan = replace(plan, advice=advice, delays=delays)
     return Solved(plan, optimum.basis)

@@ -2,7 +2,7 @@
 
 import time
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -93,7 +93,7 @@ class Sensitivity:
         found = optimize(fixed, self.optimum.basis if is_near else None)
         if found is None or scraps_good_stock(self.case, changed, found.x).any():
             return None
-        return sales_first(fixed, found)[1]
+        return sales_first(fixed, found, partial(optimize, start=found.basis))
 
     @cached_property
     def _warm(self) -> highs.Highs:
