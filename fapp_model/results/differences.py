@@ -5,6 +5,7 @@ from math import hypot
 
 from fapp_model.case.case import Case
 from fapp_model.case.sizes import sizes_of
+from fapp_model.results.binding import gap_money
 from fapp_model.results.plan import Plan
 
 PLANNED, EXPECTED = "net profit", "expected profit"
@@ -36,7 +37,7 @@ def has_range(plan: Plan) -> bool:
 def planned_gain(case: Case, plan: Plan, over: Plan) -> Gain:
     """The gain in net profit, if sales go as each plans."""
     money = (plan.measures["net_profit"] or 0) - (over.measures["net_profit"] or 0)
-    doubt = max(sizes_of(case).little_money, _gap_in_money(plan), _gap_in_money(over))
+    doubt = max(sizes_of(case).little_money, gap_money(plan), gap_money(over))
     return Gain(money, PLANNED, doubt)
 
 
@@ -48,11 +49,3 @@ def gain_to_believe(case: Case, plan: Plan, over: Plan) -> Gain:
         return planned
     error = hypot(*(p.risk["standard_error"] or 0 for p in pair))
     return Gain(own - other, EXPECTED, max(planned.doubt, _STANDARD_ERRORS * error))
-
-
-def _gap_in_money(plan: Plan) -> float:
-    """How far the best plan may lie above this one. A gap is a share of the whole objective."""
-    if not plan.gap:
-        return 0
-    penalties = float((plan.periods["change_cost"] + plan.periods["shortfall_cost"]).sum())
-    return plan.gap * abs((plan.measures["net_profit"] or 0) - penalties)
