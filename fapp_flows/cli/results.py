@@ -11,7 +11,7 @@ from fapp_model.api.json_form import plan_rows, runs_json
 from fapp_model.case.case import Case
 from fapp_model.case.sizes import sizes_of
 from fapp_model.case.variants import treatment
-from fapp_model.explain import constraint, floor, risk, summary, what_if
+from fapp_model.explain import constraint, floor, risk, store, summary, what_if
 from fapp_model.explain.notices import notices_of
 from fapp_model.figures import amount, like, small
 from fapp_model.months import iso
@@ -21,7 +21,7 @@ from fapp_model.results.run import Run
 # The ranks of lines that may be cut. The last is the first to go.
 _SECOND, _UNITS, _TOC, _THIRD, _ASIDE, _TABLES, _RATIOS = range(1, 8)
 _MONTHS_ALWAYS = 12
-_MOST_ACTIONS = 20
+_MOST_ACTIONS, _MOST_MATERIALS = 20, 2
 _RANKS = {
     **{label: _RATIOS if name in RATIOS else _TOC for name, label in MEASURES.items()},
     **dict.fromkeys(("Units turned away", "Units late", "Units lost"), _UNITS),
@@ -161,9 +161,12 @@ def _months(case: Case, plan: Plan) -> Block:
     units = like(max(months["shipped"]))
     not_units = ("workforce", "trainees", "investment", "net_profit", "net_profit_with_stock")
     columns = [map(amount if name in not_units else units, months[name]) for name in used]
+    stored = dict(list(store.in_store(case, plan).items())[:_MOST_MATERIALS])
+    columns += [map(amount, values) for values in stored.values()]
     rows = zip(map(iso, months["period"]), *columns, strict=True)
     lines = [(ALWAYS if n < _MONTHS_ALWAYS else _TABLES, row) for n, row in enumerate(rows)]
-    return Block([plan.variant, *(_MONTHLY[name] for name in used)], lines)
+    header = [*(_MONTHLY[name] for name in used), *(f"{name} in store" for name in stored)]
+    return Block([plan.variant, *header], lines)
 
 
 def _what_ifs(runs: Sequence[Run], variant: str) -> Iterator[Block]:
