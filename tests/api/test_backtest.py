@@ -74,3 +74,15 @@ def test_hindsight_builds_nothing_for_months_after_the_replay(tmp_path):
         actuals=demand_rows(A=[700, 700]),
     )
     assert replayed(tmp_path, None, "point")[1]["net_profit"][-1] == close(1400 * 18)
+
+
+def test_totals_leave_out_the_parts_that_go_into_what_is_sold(tmp_path):
+    write_case(
+        tmp_path,
+        products="product,price,material_cost,opening_stock|Cart,100,10,0|Wheel,,5,500",
+        recipes="product,material,quantity|Cart,Wheel,4",
+        forecast=[row | {"as_of": "2027-01"} for row in demand_rows(Cart=[100, 100])],
+        actuals=demand_rows(Cart=[90, 110]),
+    )
+    months = replayed(tmp_path, None, "point")[0].filter(variant="point")
+    assert months["produced", "stock"].rows() == [(100, 10), (90, 0)]
