@@ -1,7 +1,6 @@
 """What becomes of demand under a plan."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fapp_model.case.case import Array, Case, corners, grid
 from fapp_model.case.owed import owed_of
@@ -80,12 +79,3 @@ def billed(price: Array, orders: Array, shipped: Array) -> Array:
     units, money = (np.hstack([start, v.cumsum(axis=1)]) for v in (orders, orders * price))
     so_far = [np.interp(*row) for row in zip(shipped.cumsum(axis=1), units, money, strict=True)]
     return np.diff(np.reshape(so_far, shipped.shape), prepend=0)
-
-
-def serve(
-    stock: Array, backlog: Array, made: Array, demand: Array, can_wait: NDArray[np.bool_]
-) -> tuple[Array, Array, Array]:
-    """Serve one month's orders. Returns the units shipped, and the closing stock and backlog."""
-    supply, owed = stock + made, backlog + demand
-    shipped = np.minimum(supply, owed)
-    return shipped, supply - shipped, (owed - shipped) * can_wait
