@@ -10,6 +10,7 @@ from fapp_model.case.fields import MACHINE
 from fapp_model.case.routes import all_routes
 from fapp_model.case.sizes import sizes_of
 from fapp_model.case.variants import treatment
+from fapp_model.explain import risk
 from fapp_model.explain.summary import FEW_PEOPLE, by_month, investing_gains, is_part
 from fapp_model.explain.what_if import Answer
 from fapp_model.figures import amount, counted, like, percent
@@ -150,6 +151,7 @@ def at_risk(case: Case, plan: Plan, scenarios: Iterable[Answer] = ()) -> Iterato
             f"As demand varies, expect {percent(plan.risk['fill_rate'])} of it to ship in its own "
             f"month. One time in twenty, profit is below {amount(plan.risk['net_profit_p05'])}."
         )
+        yield from risk.together(case, plan)
     name, basis = ("expected_net_profit", EXPECTED) if has_range(plan) else ("net_profit", PLANNED)
     change, worst = min(((a.change[name] or 0, a.scenario) for a in scenarios), default=(0, ""))
     if -change > sizes_of(case).little_money:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from fapp_model.case.case import Case
 from fapp_model.case.sizes import searches_whole_numbers
 from fapp_model.case.variants import invests
 from fapp_model.figures import amount, percent
@@ -47,14 +48,14 @@ def notes(run: Run) -> list[str]:
     if any(other.gap is not None for other in run.plans):
         whole = _SEARCHED if searches_whole_numbers(run.case) else _NOT_SEARCHED
     method = _METHODS[plan.risk_basis].format(draws=amount(plan.risk["draws"]), whole=whole)
-    return [method, *together(run, plan)]
+    return [method, *together(run.case, plan)]
 
 
-def together(run: Run, plan: Plan) -> list[str]:
+def together(case: Case, plan: Plan) -> list[str]:
     """Whether the bad case takes products to miss their forecasts together, and if they did."""
     if (figure := plan.risk["net_profit_p05_together"]) is None:
         return []
-    correlation = run.case.settings["error_correlation"] or 0
+    correlation = case.settings["error_correlation"] or 0
     if correlation == 1:
         return ["The bad case has all products miss their forecasts together."]
     how = f"partly together (correlation {correlation:.2f})" if correlation else "independently"
