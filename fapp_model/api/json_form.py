@@ -9,7 +9,7 @@ from fapp_model.case.overrides import resolving
 from fapp_model.explain.constraint import bottlenecks
 from fapp_model.explain.what_if import answer_of
 from fapp_model.months import iso
-from fapp_model.results.plan import Plan
+from fapp_model.results.plan import RISKS, Plan
 from fapp_model.results.run import Run
 
 
@@ -56,9 +56,11 @@ def _figures(plan: Plan) -> dict[str, Any]:
         "variant": plan.variant,
         "status": plan.status,
         **plan.measures,
-        **plan.risk,
+        **{name: plan.risk[name] for name in RISKS[:4]},  # newer columns of the CSV come last
         "gap": plan.gap,
         "decision_cost": plan.decision_cost,
+        **plan.risk,
+        "risk_basis": plan.risk_basis,
     }
 
 
