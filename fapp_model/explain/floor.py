@@ -92,8 +92,14 @@ def reason(cause: str, subject: str | None, component: str | None) -> str:
 def delay_lines(case: Case, plan: Plan, most: int = 5) -> list[str]:
     """Sentences on what is late or lost and why, the largest by selling price first.
 
-    Orders whose cause is not known are left out: they are counted elsewhere.
+    Orders whose cause is not known get none, but count in their product's total.
     """
+    totals = dict(plan.delays.group_by("product").agg(pl.sum("units")).rows())
+    unexplained = set(plan.delays.filter(cause=UNKNOWN)["product"])
+
+    def of_all(product: str) -> str:
+        return f" of {amount(totals[product])}" if product in unexplained else ""
+
     rows = plan.delays.filter(pl.col("cause") != UNKNOWN).join(
         case.products[["product", "period", "price"]],
         on=["product", "period"],
@@ -106,6 +112,7 @@ def delay_lines(case: Case, plan: Plan, most: int = 5) -> list[str]:
         "value", descending=True, maintain_order=True
     )
     return [
-        f"{product}: {amount(units)} late or lost in {spans(months)}; {reason(*why)}."
+        f"{product}: {amount(units)}{of_all(product)} late or lost in {spans(months)}; "
+        f"{reason(*why)}."
         for product, *why, months, units, _ in groups.head(most).iter_rows()
     ]
