@@ -57,8 +57,9 @@ def test_every_constraint_of_the_model_binds_in_some_case(plant, tmp_path):
     owing = ["min_stock[A,2027-01]=150", "material_cost[2027-01]=500"]
     losing = ["capacity=90", "subcontract_cost=", "price[2027-02]=50", "price[2027-03]=200"]
     safety = ["target_stock=20"]
+    behind = [*spread, "opening_backlog=50", "budget=1e9", "capacity=10", "subcontract_cost="]
     declared, binding = set(), set()
-    for changes in [*TIGHT.values(), spread, steered, owing, losing, safety]:
+    for changes in [*TIGHT.values(), spread, steered, owing, losing, safety, behind]:
         case = read_case(plant, overrides=changes)
         model = pyomo_model(case, "hedged_invest")
         declared |= {row.local_name for row in model.component_objects(pyo.Constraint)}

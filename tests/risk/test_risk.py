@@ -179,7 +179,7 @@ def test_buffered_keeps_the_textbook_safety_stock(tmp_path, level, lead_time, z)
 
 
 def test_a_hedged_price_says_what_it_measures(fapp):
-    assert "expected profit" in " ".join(
+    assert "Gains are in net profit" in " ".join(
         fapp("solve", APPLIANCES, "--variant", "hedged").out.split()
     )
 
