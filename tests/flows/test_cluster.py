@@ -58,6 +58,7 @@ def test_results_equal_the_local_ones_also_when_a_worker_is_killed(fapp, cluster
         "plan",
         APPLIANCES,
         "--variant=fuzzy",
+        "--set=horizon=3",
         "--sweep",
         "budget=2.9e6:3.6e6:40",
         "--format",

@@ -8,6 +8,7 @@ import pytest
 from benchmarks.plants import write_shop
 from fapp_model import InputError, read_case, solve
 from fapp_model.solver.mip import search
+from fapp_model.solver.solve import solve_variant
 from tests.shop import naive_profit, random_shop
 from tests.support import CASES, close, demand_rows, profit, record, write_case
 
@@ -16,10 +17,10 @@ from tests.support import CASES, close, demand_rows, profit, record, write_case
 def test_a_random_plant_earns_what_the_naive_model_says(tmp_path, seed):
     tables, variant = random_shop(seed), "point_invest" if seed % 3 else "point"
     case = read_case(write_case(tmp_path, **tables))
-    plan, right = solve(case, variant), naive_profit(tables, variant != "point")
+    plan, right = solve_variant(case, variant).plan, naive_profit(tables, variant != "point")
     if right is None:
         assert plan.status == "infeasible"
-        assert solve(case, variant, relax=True).status == "relaxed"
+        assert solve_variant(case, variant, relax="limits").plan.status == "relaxed"
     else:
         assert (plan.status, plan.measures["net_profit"]) == ("optimal", close(right))
 

@@ -147,7 +147,7 @@ def test_the_reported_changes_give_a_plan(plants, name, seed):
     }
     mended = read_case(plant, overrides=changes + applied(blocked.conflicts))
     mended = solve_variant(mended, "crisp").plan
-    relaxed = solve_and_price(case, "crisp", program, "limits").plan
+    relaxed = solve_variant(case, "crisp", program, "limits").plan
     assert (mended.status, relaxed.status) == ("optimal", "relaxed")
     assert relaxed.measures["net_profit"] == close(mended.measures["net_profit"])
 
