@@ -118,7 +118,7 @@ def _is_steered(case: Case, plan: Plan) -> bool:
 def caveats(case: Case, plan: Plan) -> list[str]:
     """What the figures of `constraint_lines` measure."""
     notes = {
-        "Gains are in net profit, before the cost of easing the limit.": True,
+        "Gains are in net profit as planned, before the cost of easing the limit.": True,
         NOT_TRIED: plan.advice.is_empty(),
         WHOLE_NUMBERS: plan.gap is not None,
     }

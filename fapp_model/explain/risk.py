@@ -57,11 +57,11 @@ def together(case: Case, plan: Plan) -> list[str]:
         return []
     correlation = case.settings["error_correlation"] or 0
     if correlation == 1:
-        return ["The bad case has all products miss their forecasts together."]
+        return ["The bad case assumes that all products miss their forecasts together."]
     how = f"partly together (correlation {correlation:.2f})" if correlation else "independently"
     return [
-        f"The bad case has products miss {how}. If all missed together, {plan.variant}'s would be "
-        f"{amount(figure)}."
+        f"The bad case assumes that products miss {how}. If all missed together, "
+        f"{plan.variant}'s would be {amount(figure)}."
     ]
 
 

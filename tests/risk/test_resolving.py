@@ -76,7 +76,7 @@ def test_the_bad_case_says_what_it_would_be_if_products_missed_together(tmp_path
         risk.notes(run)
     )
     both = record(tmp_path, variants=["point"], overrides=["error_correlation=1"])
-    assert "has all products miss" in risk.notes(both)[1]
+    assert "that all products miss" in risk.notes(both)[1]
 
 
 def test_a_large_plant_names_its_rule_which_comes_near_to_solving_again(tmp_path):
