@@ -4,53 +4,32 @@ Each limit gets an elastic slack column, which costs the change over the input's
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fapp_model.case.case import Array, Case, grid
 from fapp_model.case.derived import by_resource, in_use
-from fapp_model.case.fields import DECIDED, ONLY_ROUTE, Limit
+from fapp_model.case.fields import DECIDED, ONLY_ROUTE
 from fapp_model.case.limits import LIMITS, rows_of, user_name
 from fapp_model.case.overrides import Conflict
 from fapp_model.solver import highs
+from fapp_model.solver.diagnosis.elastic import (
+    DEARER,
+    DEMAND,
+    ElasticSlack,
+    less_demand,
+    slacks_of,
+    with_slacks,
+)
 from fapp_model.solver.mip.expiry import must_scrap, with_switches
-from fapp_model.solver.program import SHARED, Basis, Entries, Index, Program
+from fapp_model.solver.program import Basis, Program
 from fapp_model.solver.warm_start.sampling import is_worth_sampling, sampled_basis
 
 # Hours and demand are facts more than choices, and a decision is meant. They give way last.
 _LAST_RESORT = ("regular_hours", "demand", *(column for _, column, _ in DECIDED.values()))
 _NOISE = 1e-7
 _WORTH_A_SHORTER_LIST = 1.1  # changes may be this much larger in all, if they touch fewer inputs
-_DEARER = 100  # than a month's revenue, for doubling an input in one month
-_MOST_SHARE = 10  # the most that is added to a share of the workforce or of its hours
-
-
-@dataclass(frozen=True)
-class ElasticSlack:
-    """The slack columns that move one input one way, at cells `where` of its name-by-month grid."""
-
-    limit: Limit
-    where: tuple[NDArray[np.intp], ...]
-    rows: Index
-    value: Array
-    sign: int  # +1 raises the input
-    direction: int  # in which that moves the row
-    unit: Array  # the change that moves the row by 1; for a share, times the workers
-    size: Array  # against which a change is weighed
-
-    @property
-    def per_worker(self) -> bool:
-        return self.limit.per is not None
-
-    @property
-    def most(self) -> Array:
-        """Each slack's upper bound, in `unit`: no input falls below 0."""
-        return self.value / self.unit if self.sign < 0 else np.full(len(self.rows), np.inf)
-
-
-_DEMAND = Limit("", "floor", "unit", "", "", name="demand", input="demand", subject="product")
 
 
 def find_conflicts(
@@ -61,8 +40,8 @@ def find_conflicts(
     With `demand_first`, demand is cut before any limit is broken. `is_switched` says that the
     program cannot write off good stock.
     """
-    slacks = [slack for limit in LIMITS.values() for slack in _slacks(case, program, limit)]
-    slacks.append(_less_demand(program))
+    slacks = [slack for limit in LIMITS.values() for slack in slacks_of(case, program, limit)]
+    slacks.append(less_demand(program))
     if demand_first:
         first = slacks[-1:]
     else:
@@ -77,57 +56,10 @@ def find_conflicts(
     return (), None
 
 
-def with_priced_slack(case: Case, program: Program) -> Program:
-    """The program made elastic: at a steep price demand gives way, and at a steeper one a limit.
-
-    One solve of it gives nearly what `demand_first` and a solve of the relaxed case give.
-    """
-    slacks = [slack for limit in LIMITS.values() for slack in _slacks(case, program, limit)]
-    demand = _less_demand(program)
-    elastic = _elastic(program, [demand, *slacks], max(case.settings["opening_workforce"], 1))
-    width, cuts = len(program.lower), len(demand.rows)
-    month = np.abs(program.profit).max() * np.median(demand.most) if cuts else 1e4
-    price = elastic.profit[width:] * month * _DEARER
-    price[cuts:] *= _DEARER
-    upper = np.append(elastic.upper[: width + cuts], np.full(len(price) - cuts, np.inf))
-    return replace(elastic, profit=np.append(program.profit, price), upper=upper)
-
-
-def _slacks(case: Case, program: Program, limit: Limit) -> Iterator[ElasticSlack]:
-    if limit.name not in program.rows:
-        return
-    rows = program.rows[limit.name].reshape(-1, len(case.months))
-    frame = rows_of(case, limit)
-    value = grid(case, frame["low" if limit.name == "supply" else limit.input])
-    effect = np.ones_like(value)
-    if limit.name == "supply":
-        effect = grid(case, frame["yield"])
-    elif limit.per == "paid_hours":
-        effect = grid(case, frame["hours_per_worker"])
-    where = np.nonzero((rows >= 0) & (effect > 0))
-    unit = program.row_unit[rows[where]] / effect[where]
-    # A zero has no size and is usually meant, as in a shutdown, so it counts as a small value.
-    typical = (value.sum(axis=1) / np.maximum((value > 0).sum(axis=1), 1))[where[0]]
-    small = np.where(typical > 0, typical, 1 if limit.per else unit) / 10
-    size = np.where(value[where] > 0, value[where], small)
-    for sign in {"ceiling": [1], "floor": [-1], "fixed": [1, -1]}[limit.sense]:
-        direction = -1 if limit.sense == "floor" else -sign
-        yield ElasticSlack(limit, where, rows[where], value[where], sign, direction, unit, size)
-
-
-def _less_demand(program: Program) -> ElasticSlack:
-    """The slack that lowers demand. Its `rows` are demand's columns, which it copies negated."""
-    where = np.nonzero(program.lower[program.columns["effective_demand"]] > 0)
-    columns = program.columns["effective_demand"][where]
-    unit = program.column_unit[columns]
-    least = program.lower[columns] * unit
-    return ElasticSlack(_DEMAND, where, columns, least, -1, -1, unit, least)
-
-
 def _least_change(
     case: Case, program: Program, slacks: list[ElasticSlack]
 ) -> tuple[Array | None, Basis | None]:
-    elastic = _elastic(program, slacks, max(case.settings["opening_workforce"], 1))
+    elastic = with_slacks(program, slacks, max(case.settings["opening_workforce"], 1))
     # Costs near the solver's tolerance would count as free.
     cost = np.minimum(elastic.profit / max(elastic.profit[elastic.profit < 0], default=-1), 1e12)
     solver = _steered(program, elastic) if is_worth_sampling(program) else None
@@ -164,7 +96,7 @@ def _steered(program: Program, elastic: Program) -> highs.Highs | None:
     demand = program.columns["effective_demand"]
     profit = (
         elastic.profit
-        * _DEARER
+        * DEARER
         * (program.upper[demand] * np.abs(program.profit[demand])).sum(axis=0).mean()
     )
     profit[: len(program.profit)] = program.profit
@@ -173,44 +105,6 @@ def _steered(program: Program, elastic: Program) -> highs.Highs | None:
     start = sampled_basis(in_order)
     return (
         highs.load(steered, Basis(start.columns[column_at], start.rows[row_at])) if start else None
-    )
-
-
-def _elastic(program: Program, slacks: list[ElasticSlack], usual_workforce: float) -> Program:
-    """The elastic program: `program` with the slack columns, whose cost is the whole objective."""
-    parts, width, height = [program.matrix], len(program.lower), len(program.row_lower)
-    costs, owners = [np.zeros(width)], [program.column_owner]
-    for slack in slacks:
-        added, own = _entries(program, slack), np.arange(len(slack.rows), dtype=np.int32)
-        parts.append(replace(added, columns=added.columns + width))
-        if slack.per_worker:  # a share of nobody is nothing, however far it is raised
-            _, months = slack.where
-            workers = program.columns["workforce"][months]
-            parts.append(Entries(height + own, width + own, np.ones(len(own))))
-            most = _MOST_SHARE * np.maximum(slack.value, 1) * program.column_unit[workers]
-            parts.append(Entries(height + own, workers, -most / slack.unit))
-            height += len(own)
-        costs.append(slack.unit / slack.size / (usual_workforce if slack.per_worker else 1))
-        owners.append(
-            (program.column_owner if slack.limit is _DEMAND else program.row_owner)[slack.rows]
-        )
-        width += len(own)
-    rows, columns, values = map(
-        np.concatenate, zip(*(vars(p).values() for p in parts), strict=True)
-    )
-    order, cost = np.argsort(columns, kind="stable"), np.concatenate(costs)
-    more = (0, height - len(program.row_lower))
-    return replace(
-        program,
-        matrix=Entries(rows[order], columns[order], values[order]),
-        lower=np.pad(program.lower, (0, width - len(program.lower))),
-        upper=np.concatenate([program.upper, *(slack.most for slack in slacks)]),
-        row_lower=np.pad(program.row_lower, more, constant_values=-np.inf),
-        row_upper=np.pad(program.row_upper, more),
-        column_owner=np.concatenate(owners),
-        row_owner=np.pad(program.row_owner, more, constant_values=SHARED),
-        profit=-cost,
-        profit_offset=0,
     )
 
 
@@ -238,16 +132,6 @@ def _with_fewest_inputs(solver: highs.Highs, cost: Array, slacks: list[ElasticSl
     return x
 
 
-def _entries(program: Program, slack: ElasticSlack) -> Entries:
-    if slack.limit is not _DEMAND:
-        own = np.arange(len(slack.rows), dtype=np.int32)
-        return Entries(slack.rows, own, np.full(len(own), float(slack.direction)))
-    matrix = program.matrix
-    copied = np.isin(matrix.columns, slack.rows)
-    columns = np.searchsorted(slack.rows, matrix.columns[copied]).astype(np.int32)
-    return Entries(matrix.rows[copied], columns, -matrix.values[copied])
-
-
 def _conflicts(
     case: Case, program: Program, slacks: list[ElasticSlack], x: Array
 ) -> Iterator[Conflict]:
@@ -270,7 +154,7 @@ def _conflicts(
                 amount /= shifts[row, month]
             if limit.name == "max_count":
                 amount = np.ceil(amount - 1e-6)
-            elif limit.sense != "fixed" and limit is not _DEMAND:
+            elif limit.sense != "fixed" and limit is not DEMAND:
                 amount = _rounded_up(amount)
             named = {key: subjects[key][int(row)] for key in keys if key}
             if named.get("route") == ONLY_ROUTE and named["product"] not in case.routes["product"]:

@@ -11,7 +11,7 @@ from fapp_model.errors import FappError
 from fapp_model.progress import raise_if_stopped
 from fapp_model.simulation.planned import Choices
 from fapp_model.solver import highs
-from fapp_model.solver.diagnosis.conflicts import with_priced_slack
+from fapp_model.solver.diagnosis.elastic import with_priced_slack
 from fapp_model.solver.mip.diving import months_of
 from fapp_model.solver.program import Index, Program
 from fapp_model.solver.resolving.programs import DrawnProgram

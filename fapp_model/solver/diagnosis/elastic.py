@@ -1,0 +1,136 @@
+"""Elastic programs, in which a slack column lets each limit, and demand, give way."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fapp_model.case.case import Array, Case, grid
+from fapp_model.case.fields import Limit
+from fapp_model.case.limits import LIMITS, rows_of
+from fapp_model.solver.program import SHARED, Entries, Index, Program
+
+DEARER = 100  # than a month's revenue, for doubling an input in one month
+_MOST_SHARE = 10  # the most that is added to a share of the workforce or of its hours
+
+
+@dataclass(frozen=True)
+class ElasticSlack:
+    """The slack columns that move one input one way, at cells `where` of its name-by-month grid."""
+
+    limit: Limit
+    where: tuple[NDArray[np.intp], ...]
+    rows: Index
+    value: Array
+    sign: int  # +1 raises the input
+    direction: int  # in which that moves the row
+    unit: Array  # the change that moves the row by 1; for a share, times the workers
+    size: Array  # against which a change is weighed
+
+    @property
+    def per_worker(self) -> bool:
+        return self.limit.per is not None
+
+    @property
+    def most(self) -> Array:
+        """Each slack's upper bound, in `unit`: no input falls below 0."""
+        return self.value / self.unit if self.sign < 0 else np.full(len(self.rows), np.inf)
+
+
+DEMAND = Limit("", "floor", "unit", "", "", name="demand", input="demand", subject="product")
+
+
+def with_priced_slack(case: Case, program: Program) -> Program:
+    """The program made elastic: at a steep price demand gives way, and at a steeper one a limit.
+
+    One solve of it gives nearly what `demand_first` and a solve of the relaxed case give.
+    """
+    slacks = [slack for limit in LIMITS.values() for slack in slacks_of(case, program, limit)]
+    demand = less_demand(program)
+    elastic = with_slacks(program, [demand, *slacks], max(case.settings["opening_workforce"], 1))
+    width, cuts = len(program.lower), len(demand.rows)
+    month = np.abs(program.profit).max() * np.median(demand.most) if cuts else 1e4
+    price = elastic.profit[width:] * month * DEARER
+    price[cuts:] *= DEARER
+    upper = np.append(elastic.upper[: width + cuts], np.full(len(price) - cuts, np.inf))
+    return replace(elastic, profit=np.append(program.profit, price), upper=upper)
+
+
+def slacks_of(case: Case, program: Program, limit: Limit) -> Iterator[ElasticSlack]:
+    if limit.name not in program.rows:
+        return
+    rows = program.rows[limit.name].reshape(-1, len(case.months))
+    frame = rows_of(case, limit)
+    value = grid(case, frame["low" if limit.name == "supply" else limit.input])
+    effect = np.ones_like(value)
+    if limit.name == "supply":
+        effect = grid(case, frame["yield"])
+    elif limit.per == "paid_hours":
+        effect = grid(case, frame["hours_per_worker"])
+    where = np.nonzero((rows >= 0) & (effect > 0))
+    unit = program.row_unit[rows[where]] / effect[where]
+    # A zero has no size and is usually meant, as in a shutdown, so it counts as a small value.
+    typical = (value.sum(axis=1) / np.maximum((value > 0).sum(axis=1), 1))[where[0]]
+    small = np.where(typical > 0, typical, 1 if limit.per else unit) / 10
+    size = np.where(value[where] > 0, value[where], small)
+    for sign in {"ceiling": [1], "floor": [-1], "fixed": [1, -1]}[limit.sense]:
+        direction = -1 if limit.sense == "floor" else -sign
+        yield ElasticSlack(limit, where, rows[where], value[where], sign, direction, unit, size)
+
+
+def less_demand(program: Program) -> ElasticSlack:
+    """The slack that lowers demand. Its `rows` are demand's columns, which it copies negated."""
+    where = np.nonzero(program.lower[program.columns["effective_demand"]] > 0)
+    columns = program.columns["effective_demand"][where]
+    unit = program.column_unit[columns]
+    least = program.lower[columns] * unit
+    return ElasticSlack(DEMAND, where, columns, least, -1, -1, unit, least)
+
+
+def with_slacks(program: Program, slacks: list[ElasticSlack], usual_workforce: float) -> Program:
+    """The elastic program: `program` with the slack columns, whose cost is the whole objective."""
+    parts, width, height = [program.matrix], len(program.lower), len(program.row_lower)
+    costs, owners = [np.zeros(width)], [program.column_owner]
+    for slack in slacks:
+        added, own = _entries(program, slack), np.arange(len(slack.rows), dtype=np.int32)
+        parts.append(replace(added, columns=added.columns + width))
+        if slack.per_worker:  # a share of nobody is nothing, however far it is raised
+            _, months = slack.where
+            workers = program.columns["workforce"][months]
+            parts.append(Entries(height + own, width + own, np.ones(len(own))))
+            most = _MOST_SHARE * np.maximum(slack.value, 1) * program.column_unit[workers]
+            parts.append(Entries(height + own, workers, -most / slack.unit))
+            height += len(own)
+        costs.append(slack.unit / slack.size / (usual_workforce if slack.per_worker else 1))
+        owners.append(
+            (program.column_owner if slack.limit is DEMAND else program.row_owner)[slack.rows]
+        )
+        width += len(own)
+    rows, columns, values = map(
+        np.concatenate, zip(*(vars(p).values() for p in parts), strict=True)
+    )
+    order, cost = np.argsort(columns, kind="stable"), np.concatenate(costs)
+    more = (0, height - len(program.row_lower))
+    return replace(
+        program,
+        matrix=Entries(rows[order], columns[order], values[order]),
+        lower=np.pad(program.lower, (0, width - len(program.lower))),
+        upper=np.concatenate([program.upper, *(slack.most for slack in slacks)]),
+        row_lower=np.pad(program.row_lower, more, constant_values=-np.inf),
+        row_upper=np.pad(program.row_upper, more),
+        column_owner=np.concatenate(owners),
+        row_owner=np.pad(program.row_owner, more, constant_values=SHARED),
+        profit=-cost,
+        profit_offset=0,
+    )
+
+
+def _entries(program: Program, slack: ElasticSlack) -> Entries:
+    if slack.limit is not DEMAND:
+        own = np.arange(len(slack.rows), dtype=np.int32)
+        return Entries(slack.rows, own, np.full(len(own), float(slack.direction)))
+    matrix = program.matrix
+    copied = np.isin(matrix.columns, slack.rows)
+    columns = np.searchsorted(slack.rows, matrix.columns[copied]).astype(np.int32)
+    return Entries(matrix.rows[copied], columns, -matrix.values[copied])
