@@ -9,20 +9,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fapp_model.case.case import Array, Case, grid, names
+from fapp_model.case.case import Array, Case, Index, grid, names, usable_supply
 from fapp_model.case.derived import is_open, joining, stock_target
 from fapp_model.case.limits import phrase
-from fapp_model.case.routes import all_routes, parts_of, receipts, ways_of
+from fapp_model.case.routes import all_routes, exploded, parts_of, receipts, ways_of
 from fapp_model.figures import amount
 from fapp_model.months import iso
 
 PLAN_ENDS = "stock is worth nothing after the plan's last month"
 _MATTERS = 0.02  # of a month's load
+_MOST_CAPPED = 20  # products that are looked at, as each takes a pass over all
 
 
 @dataclass(frozen=True)
 class _Work:
-    """A resource or labor: what a unit takes, as products by months, and what each month has."""
+    """A limit on output: what a unit takes, as products by months, and what each month has."""
 
     label: str
     hours: Array
@@ -40,7 +41,8 @@ def stock_run_down(case: Case, after: Case) -> str | None:
     left = opening - owed + (receipts(case) - grid(case, case.demand["point"])).sum(axis=1)
     closing = np.maximum(closing, left)
     coming = _to_make(after, closing)
-    for now, later in zip(_works(case, case), _works(after, case), strict=True):
+    capped = _capped(after)
+    for now, later in zip(_works(case, case, capped), _works(after, case, capped), strict=True):
         load = _load(after, later.hours, coming)
         # NaN is an input that the calendar does not give that far.
         short = np.nan_to_num((load - later.capacity).cumsum(), nan=0, neginf=0)
@@ -88,8 +90,8 @@ def _load_by_product(case: Case, hours: Array, units: Array) -> Array:
     return np.asarray(least * units)
 
 
-def _works(case: Case, planned: Case) -> Iterator[_Work]:
-    """Each resource and labor, in `case`, with what the `planned` months have bought already."""
+def _works(case: Case, planned: Case, capped: Index) -> Iterator[_Work]:
+    """Each limit on output in `case`, with what the `planned` months have bought already."""
     ways = ways_of(case)
     given, shape = planned.resources, (len(ways.product), len(case.months))
     bought = grid(planned, given["past_capacity"]) + grid(planned, given["ordered_capacity"])
@@ -102,6 +104,24 @@ def _works(case: Case, planned: Case) -> Iterator[_Work]:
     hours = np.zeros(shape)
     hours[: ways.routes] = grid(case, all_routes(case)["labor_hours"])
     yield _Work("labor hours", hours, _most_labor(case, planned))
+    for n in capped.tolist():
+        units = np.broadcast_to((ways.product == n)[:, None], shape).astype(float)
+        yield _Work(f"units of {names(case, 'product')[n]}", units, _most_output(case)[n])
+    # A material that keeps needs no stock of products, as what is not used waits in store.
+    for n in np.flatnonzero(grid(planned, planned.materials["spoilage"])[:, -1] == 1).tolist():
+        amounts, own = np.zeros(shape), ways.materials.needed == n
+        amounts[ways.materials.ways[own]] = ways.materials.amounts[own]
+        yield _Work(f"units of {names(case, 'material')[n]}", amounts, usable_supply(case)[n])
+
+
+def _most_output(case: Case) -> Array:
+    return ways_of(case).by_product(grid(case, all_routes(case)["max_output"], np.inf))
+
+
+def _capped(case: Case) -> Index:
+    """The first products whose forecast passes their `max_output` in some month."""
+    asked = exploded(case, grid(case, case.demand["point"]))
+    return np.flatnonzero((asked > _most_output(case)).any(axis=1))[:_MOST_CAPPED]
 
 
 def _most_labor(case: Case, planned: Case) -> Array:

@@ -147,3 +147,18 @@ def test_a_table_that_repeats_the_approved_decisions_leaves_none_out(tmp_path):
     )
     later = read_case(case, as_of="2027-02", workspace=tmp_path)
     assert not [notice for notice in later.notices if "leaves out" in notice]
+
+
+@pytest.mark.parametrize(("spoilage", "most", "warned"), [(0, 1000, 1), (1, "", 1), (0, "", 0)])
+def test_a_cap_on_output_or_a_material_that_does_not_keep_counts_too(
+    tmp_path, spoilage, most, warned
+):
+    steel = {
+        "materials": f"material,supply,spoilage|Steel,2000,{spoilage}",
+        "recipes": "product,material,quantity|Heater,Steel,2",
+    }
+    folder = write_case(tmp_path, **HEATER | steel)
+    case = read_case(folder, overrides=["machine_capacity=", f"max_output={most}"])
+    assert [text[-27:] for text in about_closing_stock(case)] == [
+        "closing_stock of about 500."
+    ] * warned
