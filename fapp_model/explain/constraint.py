@@ -11,6 +11,7 @@ from fapp_model.case.case import Array, Case, grid, has_spread, names, with_grid
 from fapp_model.case.derived import stock_target
 from fapp_model.case.horizon import PLAN_ENDS
 from fapp_model.case.limits import limit_named, phrase
+from fapp_model.case.owed import owed_of
 from fapp_model.case.routes import all_routes, stock_value, ways_of, with_parts
 from fapp_model.case.sizes import sizes_of
 from fapp_model.case.variants import treatment
@@ -169,6 +170,7 @@ def _need_of(case: Case, item: Bottleneck) -> tuple[str, Array] | None:
     return per, by_way[: ways.routes]
 
 
+_OWED = "Less orders owed at the start"
 _FATES = {
     "on_time": "Delivered on time",
     "late": "Delivered late",
@@ -185,16 +187,26 @@ def demand_account(case: Case, plan: Plan) -> list[tuple[str, float, float]]:
         label: plan.products[name] * (-1 if name == "above_forecast" else 1)
         for name, label in _FATES.items()
     }
-    units["Less orders owed at the start"] = -case.products["opening_backlog"] * (
-        case.products["period"] == case.as_of
-    )
+    units[_OWED] = -case.products["opening_backlog"] * (case.products["period"] == case.as_of)
+    more = _beyond_first_price(case, plan)
     rows = [
-        (label, float(column.sum()), float((column * price).sum()))
+        (label, float(column.sum()), float((column * price).sum()) + more.get(label, 0))
         for label, column in (units | {"Forecast": case.demand["point"]}).items()
     ]
     least = 1e-9 * max(abs(count) for _, count, _ in rows)
     *parts, total = rows
     return [(label, count, value) for label, count, value in parts if abs(count) > least] + [total]
+
+
+def _beyond_first_price(case: Case, plan: Plan) -> dict[str, float]:
+    """What the orders owed at the start add to the account's rows by their own, older prices."""
+    if case.owed.is_empty():
+        return {}
+    (units, price), first = owed_of(case), grid(case, case.products["price"])[:, 0]
+    owed = float((units * (price - first)).sum())
+    shipped = (plan.products["on_time"] + plan.products["late"]) * case.products["price"]
+    late = float(plan.periods["revenue"].sum()) - float(shipped.sum())
+    return {_FATES["late"]: late, _FATES["lost"]: owed - late, _OWED: -owed}
 
 
 def conflict_lines(plan: Plan, most: int = 6) -> list[str]:

@@ -7,6 +7,7 @@ import pytest
 
 from fapp_model import Workspace, check, read_case, solve
 from fapp_model.case.decisions import decisions_of
+from fapp_model.explain.constraint import demand_account
 from tests.support import close, demand_rows, record, unrecorded, write_case
 
 pytestmark = pytest.mark.usefixtures("fapp")
@@ -156,7 +157,8 @@ def test_an_order_keeps_its_price_in_the_next_plan_and_in_what_was_achieved(sql)
 
 def test_an_order_keeps_its_price_where_no_plan_was_recorded():
     case = read_case(write_case(CASE, **OWED), as_of="2027-02")
-    assert solve(case, "point").periods["revenue"][0] == close(30 * 100 + 70 * 120)
+    assert (plan := solve(case, "point")).periods["revenue"][0] == close(30 * 100 + 70 * 120)
+    assert ("Delivered late", close(30), close(30 * 100)) in demand_account(case, plan)
 
 
 def test_a_shift_goes_on_following_the_calendar():
