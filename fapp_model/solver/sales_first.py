@@ -1,7 +1,7 @@
 """Keeps a hedged plan from turning customers away for the sake of safety stock or spare money.
 
 That is no linear rule. So a plan that sells less than the mean demand is solved with no reward for
-either reserve, and then with it again, held to those sales.
+any reserve, and then with it again, held to those sales.
 """
 
 from collections.abc import Callable
@@ -34,10 +34,13 @@ def turns_away(program: Program, x: Array) -> bool:
 
 
 def without_reserves(program: Program) -> Program:
-    upper = program.upper.copy()
+    """The program with no reward for safety stock, spare money or a stock target."""
+    upper, profit = program.upper.copy(), program.profit.copy()
+    if "shortfall" in program.columns:
+        profit[program.columns["shortfall"]] = 0
     for name in ("cover", "spare_money"):
         upper[program.columns[name]] = 0
-    return replace(program, upper=upper)
+    return replace(program, upper=upper, profit=profit)
 
 
 def with_sales_of(program: Program, lower: Array, upper: Array, x: Array) -> tuple[Array, Array]:

@@ -22,12 +22,12 @@ def hedged(case):
     ("products", "profit"),
     [("Heater,100,50,1,1", 150_000), ("Heater,100,50,1,0.5|Fan,30,25,1,0.5", 165_000)],
 )
-@pytest.mark.parametrize("whole", [{}, {"lot_multiple": 10}])
-def test_a_full_machine_turns_nobody_away_for_safety_stock(tmp_path, products, profit, whole):
+@pytest.mark.parametrize("more", [{}, {"lot_multiple": 10}, {"target_stock": 500}])
+def test_a_full_machine_turns_nobody_away_for_safety_stock(tmp_path, products, profit, more):
     names = [row.split(",")[0] for row in products.split("|")]
     write_case(
         tmp_path,
-        settings={"machine_capacity": 1000, **SPREAD, **whole},
+        settings={"machine_capacity": 1000, **SPREAD, **more},
         products=f"product,price,material_cost,holding_cost,machine_hours|{products}",
         forecast=demand_rows(**{name: [1000] * 3 for name in names}),
     )
