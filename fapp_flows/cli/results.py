@@ -158,6 +158,7 @@ def _months(case: Case, plan: Plan) -> Block:
         "net_profit_with_stock": months["stock_change"],
     }
     used = [n for n in _MONTHLY if (says_more.get(n, months[n]).abs() > least).any()]
+    used = used or ["production", "shipped"]
     units = like(max(months["shipped"]))
     not_units = ("workforce", "trainees", "investment", "net_profit", "net_profit_with_stock")
     columns = [map(amount if name in not_units else units, months[name]) for name in used]

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from fapp_model.case.case import Case
 from fapp_model.case.sizes import searches_whole_numbers
 from fapp_model.case.variants import invests
-from fapp_model.figures import amount, percent
+from fapp_model.figures import amount, percent, small
 from fapp_model.results.differences import gain_to_believe
 from fapp_model.results.plan import Plan
 from fapp_model.results.ranking import most_promising
@@ -75,5 +75,5 @@ def best_on_average(run: Run) -> list[str]:
     second = next((p for p in rivals if p.variant == run.recommended), most_promising(rivals))
     if not (lead := gain_to_believe(run.case, best, second)).is_found:
         return [f"Without investing, {best.variant} and {second.variant} are too close to call."]
-    more = f"{amount(lead.money)} more than {second.variant}"
+    more = f"{small(lead.money)} more than {second.variant}"
     return [f"Without investing, {best.variant} expects most: {more}."]
