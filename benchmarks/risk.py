@@ -23,7 +23,7 @@ from benchmarks.speed import row, table
 from fapp_model import Case, Plan, read_case
 from fapp_model.api.steps.replay import Month, Replay, carry_out
 from fapp_model.case.case import Array
-from fapp_model.case.routes import stock_value
+from fapp_model.case.derived import leftover_value
 from fapp_model.case.variants import TREATMENTS
 from fapp_model.risk.demand import draw
 from fapp_model.risk.draws import outcomes, with_risk
@@ -57,7 +57,7 @@ def replayed(case: Case, variant: str, demand: Array) -> Array:
 def simulated(case: Case, plan: Plan, demand: Array, basis: str = "resolved") -> Array:
     """The same, as the risk figures work it out."""
     outcome = outcomes(case, [plan], basis, demand)[plan]
-    return np.asarray(outcome.profit + stock_value(case)[:, -1] @ outcome.state.goods)
+    return np.asarray(outcome.profit + leftover_value(case)[:, -1] @ outcome.state.goods)
 
 
 def first_plan(case: Case, variant: str) -> Plan:

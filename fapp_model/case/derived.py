@@ -80,6 +80,18 @@ def parts_value(case: Case) -> Array:
     return np.asarray(with_parts(case, worth) - worth)
 
 
+def leftover_value(case: Case) -> Array:
+    """Products by months: the worth of a unit that demand leaves over. It is 0 once discontinued.
+
+    In the last month it is the cheapest way to have the unit then, so that none is worth making
+    early only to be valued at a later, higher cost.
+    """
+    value, holding = stock_value(case).copy(), grid(case, case.products["holding_cost"])
+    until_last = holding[:, -2::-1].cumsum(axis=1)[:, ::-1]
+    value[:, -1] = np.hstack([value[:, :-1] + until_last, value[:, -1:]]).min(axis=1)
+    return np.asarray(value * (1 - grid(case, case.products["discontinued"])))
+
+
 def pinned_production(case: Case) -> Array:
     """Products by months: decided production, or else frozen. NaN where the plan is free."""
     decided, frozen = (

@@ -187,6 +187,8 @@ PRODUCT_FIELDS = (
           filled_in="from the warehouse"),
     Field("aged_stock", "units", "Opening stock that is too old by the month's end.", "not set",
           filled_in="from the warehouse"),
+    Field("discontinued", "share", "1 if what is left at the month's end can never be sold.",
+          "not set", most=1, filled_in="from last_period"),
 )
 
 PRODUCT_LIFE = (

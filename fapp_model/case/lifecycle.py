@@ -74,5 +74,8 @@ def within_lives(case: Case, inputs: Inputs, findings: Findings) -> Case:
         pl.when(~(early | late)).then(pl.col("point", *CORNERS)).otherwise(0.0),
         pl.when(~(early | late)).then("rule").otherwise(pl.lit("given", case.demand["rule"].dtype)),
     )
-    products = case.products.with_columns(pl.when(~(early | ending)).then(pl.col(_KEPT_WHILE_SOLD)))
+    products = case.products.with_columns(
+        pl.when(~(early | ending)).then(pl.col(_KEPT_WHILE_SOLD)),
+        discontinued=pl.when(ending).then(1.0).otherwise("discontinued"),
+    )
     return replace(case, demand=demand, products=products)

@@ -12,6 +12,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from fapp_model.case.case import Array, Case, grid, names
+from fapp_model.case.derived import leftover_value
 from fapp_model.case.routes import stock_value, total_lead_time
 from fapp_model.demand.bounds import eats_budget
 from fapp_model.demand.distribution import (
@@ -153,11 +154,10 @@ def _tails(error: Array) -> tuple[Array, Array]:
 def _stakes(case: Case) -> tuple[Array, Array]:
     """The cost of a unit short plus a unit over, and the credit for stock left at the end."""
     price, holding = (grid(case, case.products[name]) for name in ("price", "holding_cost"))
-    material = stock_value(case)
-    late = grid(case, case.products["backorder_cost"], np.nan)
+    worth, late = leftover_value(case), grid(case, case.products["backorder_cost"], np.nan)
     last = np.arange(len(case.months)) == len(case.months) - 1
-    lost = np.isnan(late) | last
-    return np.maximum(holding + np.nan_to_num(late) + lost * (price - material), 0), material * last
+    lost = np.where(np.isnan(late), grid(case, case.demand["optimistic"]) > 0, last)
+    return np.maximum(holding + np.nan_to_num(late) + lost * (price - worth), 0), worth * last
 
 
 def _open_error(case: Case) -> Array:

@@ -5,12 +5,13 @@ from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
+import polars as pl
 from numpy.typing import NDArray
 
 from fapp_model.case.case import Array, Case, grid, names
-from fapp_model.case.derived import stock_target
+from fapp_model.case.derived import leftover_value
+from fapp_model.case.fields import CORNERS
 from fapp_model.case.overrides import Conflict, relaxed
-from fapp_model.case.routes import receipts, stock_value
 from fapp_model.case.variants import treatment
 from fapp_model.demand.distribution import density, mean
 from fapp_model.formulation.capacity import most_tooling
@@ -21,6 +22,7 @@ from fapp_model.risk.outcome import Outcome
 from fapp_model.risk.resolving import resolved
 from fapp_model.risk.rule import by_rule
 from fapp_model.risk.sampling import draws_for
+from fapp_model.solver.solve import solve_variant
 from fapp_model.workers import threads
 
 Figures = dict[str, float | None]
@@ -60,9 +62,12 @@ def simulated(case: Case, plans: Sequence[Plan], basis: str, draws: int) -> dict
     if has_rivals and together < 1:
         demand = np.dstack([demand, draw(case, max(draws // 4, 1), 1, generator)])
     wanted = demand[:, :, :draws].sum() / draws + _owed(case)
-    figures = {}
+    figures, anyway = {}, {}
     for plan, outcome in outcomes(case, plans, basis, demand).items():
-        profit, if_together = np.split(earned(case, plan, outcome), [draws])
+        if (eased := _eased(plan)) not in anyway:
+            anyway[eased] = _left_anyway(relaxed(case, eased), plan)
+        credit = leftover_value(case)[:, -1] @ (outcome.state.stock.total - anyway[eased][:, None])
+        profit, if_together = np.split(outcome.profit + credit, [draws])
         pairs = profit.reshape(2, -1).mean(axis=0)
         figures[plan] = {
             "expected_net_profit": float(profit.mean()),
@@ -80,13 +85,9 @@ def simulated(case: Case, plans: Sequence[Plan], basis: str, draws: int) -> dict
 
 def outcomes(case: Case, plans: Sequence[Plan], basis: str, demand: Array) -> dict[Plan, Outcome]:
     """Each plan's outcome. A relaxed plan keeps the limits that were eased for it."""
-
-    def eased(plan: Plan) -> tuple[Conflict, ...]:
-        return tuple(item for item in plan.conflicts if item.limit != "demand")
-
     found: dict[Plan, Outcome] = {}
     with threads() as workers:
-        for conflicts, group in groupby(plans, eased):
+        for conflicts, group in groupby(plans, _eased):
             own, alike = relaxed(case, conflicts), list(group)
             if basis == "resolved":
                 found |= zip(alike, resolved(own, alike, demand, workers), strict=True)
@@ -95,20 +96,20 @@ def outcomes(case: Case, plans: Sequence[Plan], basis: str, demand: Array) -> di
     return found
 
 
-def earned(case: Case, plan: Plan, outcome: Outcome) -> Array:
-    """Net profit by draws, with a credit for the stock that uncertainty leaves at the end.
+def _eased(plan: Plan) -> tuple[Conflict, ...]:
+    return tuple(item for item in plan.conflicts if item.limit != "demand")
 
-    Planned profit credits no closing stock, so neither is what would be left anyway credited here.
+
+def _left_anyway(case: Case, plan: Plan) -> Array:
+    """By products: the closing stock of a plan for mean demand, were that certain.
+
+    Planned profit credits no closing stock, so the draws are credited only with what differs from
+    this. It is the same for all variants, which keeps their comparison fair.
     """
-    opening = grid(case, case.products["opening_stock"] - case.products["opening_backlog"])[:, 0]
-    floors = [grid(case, case.products[name])[:, -1] for name in ("min_stock", "closing_stock")]
-    gone = mean(density(case)) + grid(case, plan.products["consumed"] + plan.products["expired"])
-    unsold = opening + (receipts(case) - gone).sum(axis=1)
-    left = grid(case, plan.products["stock"])[:, -1]
-    anyway = np.max([*floors, np.minimum(stock_target(case)[:, -1], left), unsold], axis=0)
-    anyway = np.where(_is_uncertain(case), anyway, left)
-    credit = stock_value(case)[:, -1] @ (outcome.state.stock.total - anyway[:, None])
-    return np.asarray(outcome.profit + credit)
+    expected = pl.Series(mean(density(case)).ravel())
+    certain = replace(case, demand=case.demand.with_columns(map(expected.alias, CORNERS)))
+    found = solve_variant(certain, "hedged", relax="demand").plan
+    return grid(case, (found if found.exists else plan).products["stock"])[:, -1]
 
 
 def _as_planned(case: Case, plan: Plan) -> Figures:

@@ -15,6 +15,9 @@ COMMENT ON COLUMN case_owed.price IS 'The price at which the orders came (money 
 ALTER TABLE case_investments ADD COLUMN capacity_share DOUBLE;
 COMMENT ON COLUMN case_investments.capacity_share IS 'What one adds, in place of capacity: this share of the resource''s own capacity in each month.';
 
+ALTER TABLE case_products ADD COLUMN discontinued DOUBLE;
+COMMENT ON COLUMN case_products.discontinued IS '1 from the product''s last_period on: what is left can never be sold.';
+
 ALTER TABLE month_estimates ADD COLUMN opening_goods DOUBLE;
 COMMENT ON COLUMN month_estimates.opening_goods IS 'Stock and work under way at the month''s start, at material cost (money).';
 ALTER TABLE month_estimates ADD COLUMN closing_goods DOUBLE;

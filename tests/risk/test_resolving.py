@@ -106,3 +106,35 @@ def test_figures_do_not_depend_on_the_other_variants_or_on_their_order():
     together = [each.risk["expected_net_profit"] for each in with_risk(case, plans)]
     alone = [with_risk(case, [each])[0].risk["expected_net_profit"] for each in plans]
     assert np.allclose(together, alone, rtol=1e-9)
+
+
+@pytest.mark.parametrize("variant", ["point", "hedged"])
+@pytest.mark.parametrize(
+    ("change", "made"),
+    [("min_lot=1000", 1000), ("min_output=200", 600), ("decided_production[2027-03]=400", 600)],
+)
+def test_a_surplus_that_is_forced_on_the_plan_is_not_credited(tmp_path, variant, change, made):
+    forecast = demand_rows(A=[(99.9, 100, 100, 100.1)] * 3)
+    write_case(tmp_path, products="product,price,material_cost|A,100,40", forecast=forecast)
+    figures = solve(read_case(tmp_path, overrides=[change]), variant, risk=True).risk
+    assert figures["expected_net_profit"] == pytest.approx(300 * 100 - made * 40, abs=20)
+
+
+def test_what_a_discontinued_product_leaves_is_worth_nothing(tmp_path, all_draws):
+    # A unit short loses 2 and a unit over 8, so the best is 120: it sells 118 on average.
+    products = "product,price,material_cost,last_period|A,10,8,2027-01"
+    case = read_case(write_case(tmp_path, products=products, forecast=demand_rows(A=[FLAT])))
+    point, hedged = (solve(case, name, risk=True) for name in ("point", "hedged"))
+    assert point.risk["expected_net_profit"] == pytest.approx(10 * 137.5 - 8 * 150, rel=0.02)
+    assert hedged.products["regular"].item() == pytest.approx(120, abs=6.25)
+    assert hedged.risk["expected_net_profit"] == pytest.approx(10 * 118 - 8 * 120, rel=0.02)
+
+
+def test_stock_is_not_credited_at_a_cost_that_was_never_paid(tmp_path):
+    write_case(
+        tmp_path,
+        products="product,price,material_cost,holding_cost|A,100,40,1",
+        product_periods="product,period,material_cost|A,2027-03,90",
+        forecast=demand_rows(A=[(70, 90, 110, 130)] * 3),
+    )
+    assert solve(read_case(tmp_path), "hedged").risk["expected_net_profit"] < 300 * (100 - 40)

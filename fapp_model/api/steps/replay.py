@@ -9,9 +9,9 @@ import polars as pl
 
 from fapp_model.api.steps.drafts import build_case, check_draft
 from fapp_model.case.case import Case, first_month, grid
+from fapp_model.case.derived import leftover_value
 from fapp_model.case.fields import CORNERS
 from fapp_model.case.inputs import Inputs, Source
-from fapp_model.case.routes import stock_value
 from fapp_model.demand.built_in import DEFAULT_HORIZON, forecasts_as_of, past_origins
 from fapp_model.demand.methods import LEAST_HISTORY
 from fapp_model.errors import FappError, refusal
@@ -190,7 +190,7 @@ def carry_out(month: Month, replay: Replay, is_last: bool) -> Replay:
     demand = grid(month.actual, month.actual.demand["point"])[:, :1]
     decisions = decisions_of(case, 0, choices_of(case, plan), before)
     state, ledger = advance(terms_of(case, 0), before, decisions, demand)
-    credit = stock_value(case)[:, 0] @ state.goods if is_last else 0
+    credit = leftover_value(case)[:, 0] @ state.goods if is_last else 0
     output = held_output(plan)
     shared = output.filter(~is_part(case)).join(
         output.clear() if replay.last_plan is None else replay.last_plan, on=["product", "period"]
