@@ -9,7 +9,7 @@ import pytest
 from fapp_model.warehouse.access import reading
 from fapp_model.warehouse.paths import WorkspacePaths
 from fapp_model.warehouse.schema import MIGRATIONS, VERSION, dictionary
-from tests.support import APPLIANCES, CASES, close, contents, record
+from tests.support import APPLIANCES, CASES, close, contents, record, unrecorded
 
 pytestmark = pytest.mark.usefixtures("without_charts")
 
@@ -37,6 +37,14 @@ def test_a_warehouse_of_each_released_schema_opens_whole(fapp, sql, version):
     run = record(APPLIANCES, as_of="2027-02", overrides=("start=2027-01",), variants=("fuzzy",))
     assert run.run_id == 2
     assert 1 in run.openings["basis_run_id"]
+
+
+def test_a_run_of_the_last_release_is_known_by_its_inputs(fapp, sql):
+    path = Path("workspace/warehouse.duckdb")
+    path.parent.mkdir()
+    path.write_bytes(gzip.decompress((FIXTURES / "schema-8.duckdb.gz").read_bytes()))
+    again = unrecorded(APPLIANCES, variants=("crisp", "fuzzy_invest"))
+    assert [row["input_hash"] for row in sql("from runs")] == [again.input_hash]
 
 
 def test_released_migrations_are_unchanged():

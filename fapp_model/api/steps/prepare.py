@@ -48,6 +48,8 @@ from fapp_model.rolling.replay import basis_words, rolled_on
 Drafts = list[Draft | None]
 
 _BASE = WhatIf("", ())
+# Settings that schema 8 did not know. While empty they stay out of the hash, so old runs are found.
+_NEWER = ("discontinued",)
 
 
 def checked_job(job: Job) -> Job:
@@ -125,7 +127,8 @@ def assemble_runs(job: Job, drafts: Drafts) -> list[Run]:
     variants = job.variants or default_variants(base, request.recorded)
     forecast = forecast_id(inputs)
     tables = digest(*(source.rows.drop("row") for source in job.as_read.values()))
-    options = (tables, inputs.settings, job.as_of, variants, request.relax, job.history.basis)
+    settings = {n: v for n, v in inputs.settings.items() if v is not None or n not in _NEWER}
+    options = (tables, settings, job.as_of, variants, request.relax, job.history.basis)
 
     def run(case: Case, what_if: WhatIf) -> Run:
         case = with_shifts_following(case, opening)
