@@ -21,7 +21,7 @@ LABELS = {
 _METHODS = {
     "resolved": "Expected figures: {draws} draws of demand, with each month solved again{whole}.",
     "rule": "Expected figures: {draws} draws of demand. At this size a rule adjusts each month's "
-    "output, in place of solving again.",
+    "output in place of solving again, which is a few percent low where limits are tight.",
     "replanned": "These expected figures are from an earlier release, whose rule for replanning "
     "can be far too low in a small plant. Plan again with --force for new ones.",
     "fixed": "These expected figures are on the old basis, with no replanning and all closing "
