@@ -27,13 +27,14 @@ def taken(monkeypatch):
     return counts
 
 
-def times(reads, checks):
-    return {"read_inputs": reads, "build_model": 1, **dict.fromkeys(CHECKS, checks)}
+def times(reads, checks, builds=2):
+    """Risk builds a second model, for certain demand. Those of its later months are not counted."""
+    return {"read_inputs": reads, "build_model": builds, **dict.fromkeys(CHECKS, checks)}
 
 
 def test_solve_takes_each_step_once(fapp, taken):
     fapp("solve", APPLIANCES)
-    assert taken == times(1, 1)
+    assert taken == times(1, 1, builds=1)
 
 
 def test_a_recorded_run_rehearses_once_before_it_writes(fapp, taken):
