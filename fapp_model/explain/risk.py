@@ -48,10 +48,10 @@ def notes(run: Run) -> list[str]:
     if any(other.gap is not None for other in run.plans):
         whole = _SEARCHED if searches_whole_numbers(run.case) else _NOT_SEARCHED
     method = _METHODS[plan.risk_basis].format(draws=amount(plan.risk["draws"]), whole=whole)
-    return [method, *together(run.case, plan)]
+    return [method, *together(run.case, plan, f"{plan.variant}'s")]
 
 
-def together(case: Case, plan: Plan) -> list[str]:
+def together(case: Case, plan: Plan, whose: str = "it") -> list[str]:
     """Whether the bad case takes products to miss their forecasts together, and if they did."""
     if (figure := plan.risk["net_profit_p05_together"]) is None:
         return []
@@ -61,7 +61,7 @@ def together(case: Case, plan: Plan) -> list[str]:
     how = f"partly together (correlation {correlation:.2f})" if correlation else "independently"
     return [
         f"The bad case assumes that products miss {how}. If all missed together, "
-        f"{plan.variant}'s would be {amount(figure)}."
+        f"{whose} would be {amount(figure)}."
     ]
 
 
