@@ -4,7 +4,6 @@ import asyncio
 import hashlib
 import logging
 import signal
-import sys
 import tempfile
 import threading
 import time
@@ -34,19 +33,49 @@ from fapp_model.progress import watched
 
 _INBOX_SECONDS, _WATCH_SECONDS, _TIMETABLE_SECONDS = 1, 3, 10
 _AFTER_A_FAULT_SECONDS = 300
+_STOP_SECONDS = 0.2
 
 log = logging.getLogger("fapp")
+
+
+class _PatientRunner(Runner):
+    """A runner that takes a signal as a request to stop, and meets it once it has started.
+
+    Until then Prefect's own handler raises SystemExit in whatever code is at work, where a library
+    may wrap it in another error, or a finalizer drop it.
+    """
+
+    is_asked_to_stop = False
+
+    def handle_sigterm(self, *_: Any, **__: Any) -> None:
+        self.is_asked_to_stop = True
+
+    def stop_on_signals(self) -> None:
+        """Stop in good order on SIGTERM or Ctrl-C. A second Ctrl-C acts as in any command."""
+
+        def ask_once(*_: Any) -> None:
+            self.handle_sigterm()
+            signal.signal(signal.SIGINT, usual)
+
+        usual = signal.getsignal(signal.SIGINT)
+        signal.signal(signal.SIGINT, ask_once)
+        signal.signal(signal.SIGTERM, self.handle_sigterm)
+
+    async def serve(self) -> None:
+        serving = asyncio.create_task(self.start())
+        while not serving.done():
+            if self.is_asked_to_stop and self.started:
+                await self.astop()
+            await asyncio.wait([serving], timeout=_STOP_SECONDS)
+        await serving
 
 
 def serve(inboxes: Sequence[Inbox], cron: str, timezone: str) -> None:
     """Plan until SIGINT or SIGTERM. What that cuts short is done at the next start."""
     paths = inboxes[0].request.paths
     usual, tempfile.tempdir = tempfile.tempdir, str(paths.root / ".prefect")  # for its scratch
-    runner = Runner(name="fapp", pause_on_shutdown=False)
+    runner = _PatientRunner(name="fapp", pause_on_shutdown=False)
     tempfile.tempdir = usual
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, runner.handle_sigterm)
-    sys.unraisablehook = _stop_again
     stopping = threading.Event()
     watches = []
     chores: list[tuple[Callable[[], None], float]] = [
@@ -64,24 +93,17 @@ def serve(inboxes: Sequence[Inbox], cron: str, timezone: str) -> None:
         chores.append((watches[-1].look, _WATCH_SECONDS))
         chores.append((partial(_keep_up, timetable, runner), _TIMETABLE_SECONDS))
     watcher = threading.Thread(target=copy_context().run, args=(_repeat, chores, stopping))
+    runner.stop_on_signals()
     try:
         watcher.start()
         log.info("Planning on the schedule '%s' (%s). Ctrl-C stops.", cron, timezone)
-        asyncio.run(runner.start())
+        asyncio.run(runner.serve())
     finally:
         stopping.set()
         watcher.join()
     with suppress(httpx.HTTPError):  # the server may be gone, and is no longer needed
         for watch in watches:  # the runs that the stop has cut short
             watch.look()
-
-
-def _stop_again(lost: Any) -> None:
-    """Repeat a stop whose exit Python has dropped, because it landed in a finalizer."""
-    if lost.exc_type is SystemExit:
-        threading.Timer(0.1, signal.raise_signal, [signal.SIGTERM]).start()
-    else:
-        sys.__unraisablehook__(lost)
 
 
 def _deploy(runner: Runner, inbox: Inbox, cron: str, timezone: str) -> UUID:
@@ -139,8 +161,8 @@ def _repeat(chores: Sequence[tuple[Callable[[], None], float]], stopping: thread
                 due[n] = time.monotonic() + seconds
 
 
-def _keep_up(timetable: Timetable, runner: Runner) -> None:
-    if not runner.stopping:  # which cancels the runs under way
+def _keep_up(timetable: Timetable, runner: _PatientRunner) -> None:
+    if not runner.is_asked_to_stop:  # which cancels the runs under way
         timetable.keep_up()
 
 

@@ -110,20 +110,25 @@ def test_two_workspaces_keep_their_own_schedules(serving, api, fapp):
     assert not Path("one/warehouse.duckdb").exists()
 
 
-def test_a_stop_that_lands_in_a_finalizer_still_stops():
+def test_a_stop_while_the_runner_starts_raises_nothing_in_the_code_at_work(serving, environment):
+    """A library may wrap an exception in its own, and a finalizer drops it."""
     script = """
-import signal, sys, time
-from fapp_flows.serve import _stop_again
+import signal, sys
+from fapp_flows.cli import main
 
-class Finalized:
-    def __del__(self):
-        signal.raise_signal(signal.SIGTERM)
+class Library:
+    def find_spec(self, name, *_):
+        if name == "prefect.runner.server":
+            try:
+                signal.raise_signal(signal.SIGTERM)
+            except BaseException as error:
+                raise RuntimeError("wrapped") from error
+            print("went on")
 
-signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-sys.unraisablehook = _stop_again
-Finalized()
-for _ in range(600):
-    time.sleep(0.1)
-print("still serving")
+sys.meta_path.insert(0, Library())
+main()
 """
-    assert finish(sys.executable, "-c", script) == ""
+    options = ("--variant", "point", "--set", "plant=early", "--cron", YEARLY)
+    assert "went on" in finish(
+        sys.executable, "-c", script, "serve", "c", *options, env=environment
+    )
