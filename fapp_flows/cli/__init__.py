@@ -6,6 +6,8 @@ import os
 import signal
 import sys
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -19,6 +21,8 @@ from fapp_model.wording import naming
 
 _INTERRUPTED = 130
 _PATIENCE_SECONDS = 2
+
+_ctrl_c = threading.Event()
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -65,7 +69,7 @@ _COMMAND = typer.main.get_command(app)
 def run(arguments: list[str]) -> int:
     """Run a command. Its exit status is 0 done, 2 bad input, 3 no plan, 130 Ctrl-C, else 1."""
     try:
-        with naming(FLAGS):
+        with naming(FLAGS), _ctrl_c_unwrapped():
             _COMMAND(arguments, prog_name="fapp")
     except SystemExit as stop:
         return int(stop.code or 0)
@@ -82,11 +86,23 @@ def run(arguments: list[str]) -> int:
     return 0
 
 
+@contextmanager
+def _ctrl_c_unwrapped() -> Iterator[None]:
+    """Take any error after Ctrl-C for the interrupt, which a library has wrapped in its own."""
+    try:
+        yield
+    except Exception:
+        if _ctrl_c.is_set():
+            raise SystemExit(_INTERRUPTED) from None
+        raise
+
+
 def _interrupt(_signal: int, _frame: object) -> None:
     """Handle Ctrl-C: clean up, but briefly, since every write is safe against a kill."""
     watchdog = threading.Timer(_PATIENCE_SECONDS, os._exit, [_INTERRUPTED])
     watchdog.daemon = True
     watchdog.start()
+    _ctrl_c.set()
     raise KeyboardInterrupt
 
 

@@ -79,3 +79,26 @@ sys.argv = ["fapp", "solve", {str(APPLIANCES)!r}, "--variant", "crisp"]
 main()
 """
     assert subprocess.run([sys.executable, "-c", script], timeout=120).returncode == 130
+
+
+@pytest.mark.parametrize("wrapper", ["RuntimeError", "OSError"])
+def test_ctrl_c_is_no_error_when_a_library_wraps_it_in_its_own(wrapper):
+    script = f"""
+import signal, sys
+from fapp_flows.cli import main
+
+class Library:
+    def find_spec(self, name, *_):
+        if name == "polars":
+            try:
+                signal.raise_signal(signal.SIGINT)
+            except KeyboardInterrupt:
+                raise {wrapper}("wrapped") from None
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.meta_path.insert(0, Library())
+main()
+"""
+    command = [sys.executable, "-c", script, "check", APPLIANCES]
+    ended = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert (ended.returncode, ended.stderr) == (130, "")
