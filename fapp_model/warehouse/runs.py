@@ -250,7 +250,9 @@ def list_runs(db: Connection, plant: str | None) -> pl.DataFrame:
         db,
         """
         WITH best AS (
-            SELECT run_id, if(net_profit IS NULL, NULL, variant) AS best_variant, net_profit
+            SELECT
+                run_id, if(net_profit IS NULL, NULL, variant) AS best_variant, net_profit,
+                expected_net_profit
             FROM toc_metrics
             QUALIFY row_number() OVER (
                 PARTITION BY run_id
@@ -261,7 +263,7 @@ def list_runs(db: Connection, plant: str | None) -> pl.DataFrame:
             run_id, runs.plant, runs.as_of, scenario,
             date_trunc('second', created_at) AS created_at, status,
             best_variant, net_profit, record.variant AS plan_of_record, approved_by, created_at_utc,
-            withdrawal_id IS NOT NULL AS withdrawn
+            withdrawal_id IS NOT NULL AS withdrawn, expected_net_profit
         FROM runs JOIN best USING (run_id) LEFT JOIN plan_of_record AS record USING (run_id)
         WHERE coalesce(runs.plant = $plant, true)
         ORDER BY run_id
