@@ -12,7 +12,12 @@ from fapp_model.months import iso
 from fapp_model.warehouse import runs as stored
 from fapp_model.warehouse.access import reading, writing
 from fapp_model.warehouse.analyst import history_tables, ready_query, run_query
-from fapp_model.warehouse.meeting import load_meeting, record_for
+from fapp_model.warehouse.meeting import (
+    load_meeting,
+    load_scenarios,
+    record_for,
+    with_recorded_base,
+)
 from fapp_model.warehouse.paths import WorkspacePaths
 from fapp_model.warehouse.restore import Restored, restore
 from fapp_model.warehouse.withdrawals import withdraw_run
@@ -160,7 +165,8 @@ class Workspace:
             if case:
                 write_case(run.case, target, kind)
             elif kind == "xlsx":
-                write_workbook(run, variant, record_for(db, run), target)
+                run, scenarios = with_recorded_base(db, run), load_scenarios(db, run)
+                write_workbook(run, scenarios, variant, record_for(db, run), target)
             else:
                 write_tables(stored.run_tables(db, run, variant), target, kind)
         return target

@@ -1,9 +1,9 @@
 """The workbook's first sheet: the approval, the plan in words, and the variants' totals."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from fapp_model.explain import brief, risk, summary
+from fapp_model.explain import brief, risk, summary, what_if
 from fapp_model.explain.constraint import caveats, conflict_lines, constraint_lines
 from fapp_model.explain.notices import notices_of
 from fapp_model.figures import amount, ratio
@@ -12,16 +12,27 @@ from fapp_model.report.sheets import Book
 from fapp_model.results.plan import Plan
 from fapp_model.results.run import Run
 
+_WHAT_IF_STYLES = {"fill_rate": "percent", "planned_fill_rate": "percent", "mean_workforce": "fine"}
 
-def write_summary(book: Book, run: Run, lead: Plan, record: Mapping[str, Any] | None) -> None:
+
+def write_summary(
+    book: Book, run: Run, scenarios: Sequence[Run], lead: Plan, record: Mapping[str, Any] | None
+) -> None:
     columns, case, number = max(len(run.plans), 4), run.case, 3
     sheet = book.sheet("Summary", [30, *[17] * columns])
     sheet.hide_gridlines(2)
     sheet.set_portrait()
-    what_if = f", what-if {run.scenario}" if run.scenario else ""
+    scenario = f", what-if {run.scenario}" if run.scenario else ""
     book.row(sheet, 0, [case.plant], text="title")
-    book.row(sheet, 1, [f"Run {run.run_id}{what_if}, {lead.variant}: {summary.headline(run)}"])
+    book.row(sheet, 1, [f"Run {run.run_id}{scenario}, {lead.variant}: {summary.headline(run)}"])
     book.row(sheet, 2, [brief.standing(run, lead, record)], text="bold")
+
+    def sentence(line: str) -> None:
+        nonlocal number
+        sheet.merge_range(number, 0, number, columns, "", book.styles["wrapped"])
+        book.row(sheet, number, [line], text="wrapped")
+        sheet.set_row(number, 15 * (len(line) // (25 + 17 * columns) + 1))
+        number += 1
 
     def section(title: str, lines: Iterable[str]) -> None:
         nonlocal number
@@ -29,11 +40,22 @@ def write_summary(book: Book, run: Run, lead: Plan, record: Mapping[str, Any] | 
             if n == 0:
                 book.row(sheet, number + 1, [title], text="bold")
                 number += 2
-            sheet.merge_range(number, 0, number, columns, "", book.styles["wrapped"])
-            book.row(sheet, number, [line], text="wrapped")
-            sheet.set_row(number, 15 * (len(line) // (25 + 17 * columns) + 1))
-            number += 1
+            sentence(line)
 
+    def beside_base(title: str, answer: what_if.Answer) -> None:
+        nonlocal number
+        book.row(sheet, number + 1, [title], text="bold")
+        book.header(sheet, number + 2, ["Measure", "Base", "What-if", "Change"], 1)
+        number += 3
+        for name, label in what_if.worth_showing([answer]).items():
+            figures = (side[name] for side in (answer.base, answer.what_if, answer.change))
+            book.row(sheet, number, [label, *figures], _WHAT_IF_STYLES.get(name, "whole"))
+            number += 1
+        for remark in answer.remarks:
+            sentence(remark)
+
+    if own := what_if.answer_of(run, lead.variant):
+        beside_base("This what-if beside its base", own)
     section(f"Changes that {lead.variant} needs", conflict_lines(lead))
     if lead.exists:
         section(f"Do in {spoken(case.as_of)}", brief.to_do(case, lead))
@@ -52,4 +74,6 @@ def write_summary(book: Book, run: Run, lead: Plan, record: Mapping[str, Any] | 
         book.row(sheet, number, [label, *values], style)
         number += 1
     section("What separates the variants", summary.what_separates(run))
+    for answer in what_if.answers_of(scenarios, lead.variant):
+        beside_base(f"What if {answer.scenario}, under {lead.variant}", answer)
     section("Notes", [*risk.notes(run), *summary.opening_lines(run), *notices_of(run, lead)])

@@ -51,13 +51,17 @@ _OF_THE_FLOOR = ("arrived", "consumed", "expired", "trainees")
 
 
 def write_workbook(
-    run: Run, variant: str | None, record: Mapping[str, Any] | None, path: Path
+    run: Run,
+    scenarios: Sequence[Run],
+    variant: str | None,
+    record: Mapping[str, Any] | None,
+    path: Path,
 ) -> None:
     lead = run.plan(variant)
     others = [] if variant else [plan for plan in run.plans if plan is not lead]
     plans = [plan for plan in (lead, *others) if plan.exists]
     with new_book(path) as book:
-        write_summary(book, run, lead, record)
+        write_summary(book, run, scenarios, lead, record)
         if lead.exists:
             _meeting_tables(book, run.case, lead)
             write_decisions(book, run.case, lead)

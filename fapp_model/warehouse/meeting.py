@@ -89,15 +89,20 @@ def with_recorded_base(db: Connection, run: Run) -> Run:
     return with_base(run, load_run(db, base)) if base else run
 
 
+def load_scenarios(db: Connection, run: Run) -> list[Run]:
+    """The scenarios that were recorded with the run, each with that run as its base."""
+    what_ifs = query(db, _WHAT_IFS, run=run.run_id)
+    numbers = what_ifs.filter(pl.col("sweep_input").is_null())["run_id"].unique(maintain_order=True)
+    return [with_base(scenario, run) for scenario in load_runs(db, numbers.to_list())]
+
+
 def load_meeting(db: Connection, run: Run) -> Meeting:
     plant, as_of = run.case.plant, run.case.as_of
     records = query(db, "FROM plan_of_record WHERE plant = $plant ORDER BY as_of", plant=plant)
     earlier = records.filter(pl.col("as_of") < as_of)
-    what_ifs = query(db, _WHAT_IFS, run=run.run_id)
-    numbers = what_ifs.filter(pl.col("sweep_input").is_null())["run_id"].unique(maintain_order=True)
     return Meeting(
         run=with_recorded_base(db, run),
-        scenarios=[with_base(scenario, run) for scenario in load_runs(db, numbers.to_list())],
+        scenarios=load_scenarios(db, run),
         previous=load_run(db, earlier["run_id"][-1]) if earlier.height else None,
         previous_variant=earlier["variant"][-1] if earlier.height else None,
         record=record_for(db, run),
@@ -106,7 +111,7 @@ def load_meeting(db: Connection, run: Run) -> Meeting:
         accuracy=query(
             db, "FROM forecast_accuracy WHERE plant = $plant AND lead_months = 0", plant=plant
         ),
-        what_ifs=what_ifs,
+        what_ifs=query(db, _WHAT_IFS, run=run.run_id),
         achieved=query(db, _ACHIEVED, plant=plant, as_of=as_of),
         backtest=query(db, _BACKTEST, plant=plant),
     )

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 from fapp_model import Workspace, plan, read_case
@@ -67,6 +68,33 @@ def test_scenarios_stand_beside_the_case_as_given(fapp, full):
         changes = run.changes.filter(figure="net_profit")["scenario", "change"]
         assert dict(changes.rows()) == close({"boom": 80, "fire": -80})
         assert lost in run._repr_html_()
+
+
+def test_the_workbook_shows_a_what_if_beside_its_base(fapp, full):
+    def rows(number, sheet):
+        book = openpyxl.load_workbook(Workspace().export(number))
+        return [[cell for cell in row if cell is not None] for row in book[sheet].values]
+
+    fapp("plan", full, "--direct", "--variant=point", "--scenarios")
+    boom = rows(2, "Summary")
+    assert ["Net profit", 400, 480, 80] in boom
+    assert ["Fill rate", 1, close(5 / 6), close(-1 / 6)] in boom
+    assert [DISPLACED] in boom
+    # With 60 hours, all 50 of A are made and 10 of B.
+    assert [row for row in rows(1, "Summary") if row[:1] == ["Net profit"]] == [
+        ["Net profit", 400],
+        ["Net profit", 400, 480, 80],
+        ["Net profit", 400, 320, -80],
+    ]
+
+
+def test_the_list_of_runs_shows_the_profit_by_which_it_chose_the_best(fapp, full):
+    spread = ("--set=core_spread=0.1", "--set=support_spread=0.4")
+    fapp("plan", full, "--direct", "--variant=point", "--variant=fuzzy", *spread)
+    run = Workspace().load()
+    (listed,) = Workspace().runs().to_dicts()
+    expected = [made.risk["expected_net_profit"] for made in run.plans.values()]
+    assert listed["expected_net_profit"] == max(expected) != listed["net_profit"]
 
 
 def test_less_demand_is_no_lost_sale_and_other_settings_stay_in_the_base(tmp_path):
