@@ -156,6 +156,8 @@ PRODUCT_FIELDS = (
           "cost of holding a unit and that of a late or lost sale.", "not set"),
     Field("opening_stock", "units", "Stock at the start.", monthly=False),
     Field("opening_backlog", "units", "Orders owed at the start.", monthly=False),
+    Field("opening_backlog_price", "money a unit",
+          "What those orders earn. If empty, the first month's price.", "not set", monthly=False),
     Field("closing_stock", "units", "Least stock at the end of the last month.", "no limit",
           monthly=False,
           limit=Limit("stock", "floor", "unit", "{} closing stock",

@@ -14,7 +14,8 @@ def with_owed(case: Case, units: Array, price: Array) -> Case:
     If every order has the first month's price, `opening_backlog` says it all and no layer is kept.
     """
     backlog = pl.Series("opening_backlog", units.sum(axis=0).repeat(len(case.months)), pl.Float64)
-    case = replace(case, products=case.products.with_columns(backlog), owed=nothing_owed())
+    products = case.products.with_columns(backlog, opening_backlog_price=pl.lit(None, pl.Float64))
+    case = replace(case, products=products, owed=nothing_owed())
     layer, product = np.nonzero(units > 0)
     first_price = grid(case, case.products["price"])[:, 0]
     if np.allclose(price[layer, product], first_price[product], rtol=1e-12, atol=0):
@@ -28,12 +29,41 @@ def with_owed(case: Case, units: Array, price: Array) -> Case:
     return replace(case, owed=pl.DataFrame(rows).cast(case.owed.schema))
 
 
+def with_owed_at(case: Case, price: Array) -> Case:
+    """The case with this `opening_backlog_price`, or NaN, for each product that owes orders."""
+    column = pl.Series(price.repeat(len(case.months))).fill_nan(None)
+    kept = pl.when(pl.col("opening_backlog") > 0).then(column)
+    return replace(case, products=case.products.with_columns(opening_backlog_price=kept))
+
+
 def owed_of(case: Case) -> tuple[Array, Array]:
     """The units and the price of the opening backlog, each as layers by products, oldest first.
 
     The layers add up to `opening_backlog`. If that was lowered, the oldest orders are gone, as they
-    ship first. What it has beyond the record is a last layer, at the first month's price.
+    ship first. What it has beyond the record is a last layer, at the first month's price. An
+    `opening_backlog_price` holds for all layers.
     """
+    units, price = _layers(case)
+    typed = typed_owed_price(case)
+    return units, np.where(np.isnan(typed), price, typed)
+
+
+def typed_owed_price(case: Case) -> Array:
+    """Each product's `opening_backlog_price`, or NaN."""
+    return grid(case, case.products["opening_backlog_price"], np.nan)[:, 0]
+
+
+def without_layers(case: Case) -> Case:
+    """The case with each product's orders owed at their mean price, as they can be typed."""
+    if case.owed.is_empty():
+        return case
+    units, price = owed_of(case)
+    total = units.sum(axis=0)
+    mean = (units * price).sum(axis=0) / np.where(total > 0, total, np.nan)
+    return with_owed_at(replace(case, owed=nothing_owed()), mean)
+
+
+def _layers(case: Case) -> tuple[Array, Array]:
     backlog, first_price = (
         grid(case, case.products[name])[:, 0] for name in ("opening_backlog", "price")
     )

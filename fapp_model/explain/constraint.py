@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from fapp_model.case.case import Array, Case, grid, has_spread, names, with_grids
-from fapp_model.case.derived import stock_target
+from fapp_model.case.derived import owes_at_old_prices, stock_target
 from fapp_model.case.horizon import PLAN_ENDS
 from fapp_model.case.limits import limit_named, phrase
 from fapp_model.case.owed import owed_of
@@ -200,7 +200,7 @@ def demand_account(case: Case, plan: Plan) -> list[tuple[str, float, float]]:
 
 def _beyond_first_price(case: Case, plan: Plan) -> dict[str, float]:
     """What the orders owed at the start add to the account's rows by their own, older prices."""
-    if case.owed.is_empty():
+    if not owes_at_old_prices(case).any():
         return {}
     (units, price), first = owed_of(case), grid(case, case.products["price"])[:, 0]
     owed = float((units * (price - first)).sum())

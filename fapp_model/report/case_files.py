@@ -7,6 +7,7 @@ import polars as pl
 
 from fapp_model.case.case import Case
 from fapp_model.case.fields import ALL_TABLES, CORNERS, OWN_SETTINGS, READING_SETTINGS
+from fapp_model.case.owed import without_layers
 from fapp_model.errors import did_you_mean, refusal
 from fapp_model.files import EXAMPLES, write_folder
 from fapp_model.report.case_book import write_case_book
@@ -63,7 +64,7 @@ def case_tables(case: Case) -> dict[str, pl.DataFrame]:
         for name, value in (values | {"start": case.as_of}).items()
         if value != OWN_SETTINGS[name].fallback
     ]
-    case = _as_typed(case)
+    case = _as_typed(without_layers(case))
     varying = [
         name
         for name in case.products.columns[2:]
@@ -100,7 +101,6 @@ def case_tables(case: Case) -> dict[str, pl.DataFrame]:
 
 def _as_typed(case: Case) -> Case:
     """The case as a user would type it: what is under way becomes receipts and joining."""
-    # A route that has no limit inherits none.
 
     def whole(typed: str, carried: str) -> list[pl.Expr]:
         total = pl.when(pl.coalesce(typed, carried).is_not_null()).then(
@@ -108,6 +108,7 @@ def _as_typed(case: Case) -> Case:
         )
         return [total.alias(typed), pl.lit(None, pl.Float64).alias(carried)]
 
+    # A route that has no limit inherits none.
     is_routed = pl.col("product").is_in(case.routes["product"].implode())
     inherited = pl.when(~is_routed).then(pl.col("lot_multiple", "min_output", "max_output"))
     return replace(

@@ -96,9 +96,9 @@ class Past:
         frames = (self.case.products, self.history.products)
         return any(frame.height and frame["shelf_life"].count() for frame in frames)
 
-    def padded(self, values: Array, subject: str) -> Array:
-        """An array over the case's own subjects, padded with zeros to cover all subjects."""
-        return np.pad(values, (0, len(self.subjects[subject]) - len(values)))
+    def padded(self, values: Array, subject: str, fill: float = 0) -> Array:
+        """An array over the case's own subjects, padded to cover all subjects."""
+        return np.pad(values, (0, len(self.subjects[subject]) - len(values)), constant_values=fill)
 
     def row(self, frame: pl.DataFrame) -> dict[str, Any]:
         rows = frame.filter(period=self.month) if frame.height else frame

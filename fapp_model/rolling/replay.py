@@ -5,11 +5,13 @@ from dataclasses import replace
 from datetime import date
 from itertools import compress
 
+import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Case, names
+from fapp_model.case.case import Case, grid, names
 from fapp_model.case.expand import rows_of
 from fapp_model.case.inputs import Inputs
+from fapp_model.case.owed import typed_owed_price, with_owed_at
 from fapp_model.errors import Findings, listed
 from fapp_model.figures import amount
 from fapp_model.months import add_months, iso, month_range, spans
@@ -24,7 +26,15 @@ from fapp_model.rolling.month import close_month
 from fapp_model.rolling.opening import ITEMS, History, Opening, values_of
 from fapp_model.rolling.past import Past, known_or, subjects_of
 from fapp_model.rolling.pipeline import with_reported_receipts
-from fapp_model.rolling.standing import Standing, Values, begun, opened_by, with_counts, with_values
+from fapp_model.rolling.standing import (
+    Standing,
+    Values,
+    begun,
+    opened_by,
+    with_counts,
+    with_owed_price,
+    with_values,
+)
 from fapp_model.simulation.state import over
 
 
@@ -63,6 +73,7 @@ def rolled_on(case: Case, inputs: Inputs, history: History, findings: Findings) 
                 warn_of_dropped_work(past, plant.pipeline, findings)
             values = typed | {item: known_or(counts[item], typed[item]) for item in counts}
             plant = with_counts(begun(past, values, plant.state.owed), past, counts)
+            plant = with_owed_price(plant, now.padded(typed_owed_price(case), "product", np.nan))
         if month == case.as_of:
             break
         plant = _as_recorded(plant, past, only_overrides=month >= start)
@@ -78,7 +89,12 @@ def rolled_on(case: Case, inputs: Inputs, history: History, findings: Findings) 
     tell_of_pipeline(now, plant.pipeline, findings)
     sources = {item: values.tolist() for item, values in plant.sources.items()}
     shifts = over(len(case.months), plant.state.capacity_share).cumsum(axis=0)[:, :, 0].T
-    return Opening(opened_by(case, plant), sources, basis, pl.DataFrame(estimates), shifts)
+    rolled = opened_by(case, plant)
+    if rolled.owed.is_empty():
+        # All is owed at the first month's price, but a what-if on that must not reach it.
+        first = grid(case, case.products["price"], np.nan)[:, 0]
+        rolled = with_owed_at(rolled, first if len(months) > 1 else typed_owed_price(case))
+    return Opening(rolled, sources, basis, pl.DataFrame(estimates), shifts)
 
 
 def _prices(inputs: Inputs, months: list[date]) -> pl.DataFrame:

@@ -95,6 +95,13 @@ def with_counts(standing: Standing, past: Past, counts: Values) -> Standing:
     return replace(standing, state=state, sources={**standing.sources, **sources})
 
 
+def with_owed_price(standing: Standing, price: Array) -> Standing:
+    """The plant with its orders owed at these prices. Where one is NaN, they keep their own."""
+    owed = standing.state.owed
+    priced = Queue(owed.units, known_or(price, owed.labels))
+    return replace(standing, state=replace(standing.state, owed=priced))
+
+
 def opened_by(case: Case, standing: Standing) -> Case:
     """The case that opens as the plant stands."""
     state, count = standing.state, len(names(case, "product"))

@@ -15,6 +15,8 @@ COMMENT ON COLUMN case_owed.price IS 'The price at which the orders came (money 
 ALTER TABLE case_investments ADD COLUMN capacity_share DOUBLE;
 COMMENT ON COLUMN case_investments.capacity_share IS 'What one adds, in place of capacity: this share of the resource''s own capacity in each month.';
 
+ALTER TABLE case_products ADD COLUMN opening_backlog_price DOUBLE;
+COMMENT ON COLUMN case_products.opening_backlog_price IS 'What the orders owed at the start earn. If null, see case_owed, or else the price of the first month (money a unit).';
 ALTER TABLE case_products ADD COLUMN discontinued DOUBLE;
 COMMENT ON COLUMN case_products.discontinued IS '1 from the product''s last_period on: what is left can never be sold.';
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import duckdb
 import pytest
 
-from fapp_model import Workspace, check, read_case, solve
+from fapp_model import Workspace, check, plan, read_case, solve
 from fapp_model.case.decisions import decisions_of
 from fapp_model.explain.constraint import demand_account
 from tests.support import close, demand_rows, record, unrecorded, write_case
@@ -157,8 +157,45 @@ def test_an_order_keeps_its_price_in_the_next_plan_and_in_what_was_achieved(sql)
 
 def test_an_order_keeps_its_price_where_no_plan_was_recorded():
     case = read_case(write_case(CASE, **OWED), as_of="2027-02")
-    assert (plan := solve(case, "point")).periods["revenue"][0] == close(30 * 100 + 70 * 120)
-    assert ("Delivered late", close(30), close(30 * 100)) in demand_account(case, plan)
+    assert (made := solve(case, "point")).periods["revenue"][0] == close(30 * 100 + 70 * 120)
+    assert ("Delivered late", close(30), close(30 * 100)) in demand_account(case, made)
+
+
+def test_an_order_keeps_its_price_when_a_recorded_run_is_planned_again():
+    write_case(CASE, **OWED)
+    planned(as_of="2027-02")
+    workspace = Workspace("workspace")
+    for again in (workspace.load().case, workspace.export(case=True)):
+        revenue = plan(again, variants="point").plans["point"].periods["revenue"]
+        assert revenue.to_list() == close([30 * 100 + 70 * 120, 100 * 120])
+
+
+@pytest.mark.parametrize(
+    ("as_of", "overrides", "revenue"),
+    [
+        ("2027-01", [], 100 * 80),
+        ("2027-02", [], 20 * 80 + 80 * 100),
+        ("2027-02", ["opening_backlog_price=90"], 100 * 90),
+    ],
+)
+def test_orders_owed_at_the_start_keep_the_price_that_was_typed(as_of, overrides, revenue):
+    products = (
+        "product,price,material_cost,backorder_cost,max_output,opening_backlog,"
+        "opening_backlog_price|A,100,40,1,100,120,80"
+    )
+    forecast = demand_rows(A=[130, 0, 0])
+    write_case(CASE, **OWED | {"products": products, "forecast": forecast})
+    case = read_case(CASE, as_of=as_of, overrides=overrides)
+    assert solve(case, "point").periods["revenue"][0] == close(revenue)
+
+
+def test_a_what_if_on_the_price_does_not_reach_orders_that_are_owed():
+    write_case(CASE, **{name: rows for name, rows in OWED.items() if name != "product_periods"})
+    case = read_case(CASE, as_of="2027-02", overrides=["price=120"])
+    assert solve(case, "point").periods["revenue"][0] == close(30 * 100 + 70 * 120)
+    swept = plan(CASE, as_of="2027-02", variants="point", sweep="price=100:120:3")
+    profits = [run.plans["point"].measures["net_profit"] for run in swept.what_ifs.values()]
+    assert profits == close([30 * 100 + 170 * price - 200 * 40 for price in (100, 110, 120)])
 
 
 def test_a_shift_goes_on_following_the_calendar():

@@ -49,7 +49,7 @@ Drafts = list[Draft | None]
 
 _BASE = WhatIf("", ())
 # Settings that schema 8 did not know. While empty they stay out of the hash, so old runs are found.
-_NEWER = ("discontinued",)
+_NEWER = ("discontinued", "opening_backlog_price")
 
 
 def checked_job(job: Job) -> Job:
