@@ -53,7 +53,7 @@ def show_runs(runs: Sequence[Run], form: Format, details: bool) -> None:
     if (base.openings["source"] != "case").any():
         tell(*summary.opening_lines(base))
     others = (notice for run in what_ifs for notice in run.case.notices)
-    tell_notices(dict.fromkeys([*notices_of(base, summary.leading(base)), *others]))
+    tell_notices(dict.fromkeys([*notices_of(base), *others]))
     if form is Format.table:
         _show_screen(runs, details)
         return
@@ -66,7 +66,7 @@ def show_runs(runs: Sequence[Run], form: Format, details: bool) -> None:
 
 
 def _show_screen(runs: Sequence[Run], details: bool) -> None:
-    run, lead = runs[0], summary.leading(runs[0])
+    run, lead = runs[0], runs[0].plan()
     blocks = [_variants(run), *_conflicts(run)]
     if lead.exists:
         blocks += [_verdict(run, lead), *_findings(run.case, lead), _months(run.case, lead)]

@@ -84,7 +84,7 @@ class Run:
     @property
     def notices(self) -> list[str]:
         """What fapp assumed. Those that start with WARNING could change the numbers."""
-        return notices_of(self._base, summary.leading(self._base))
+        return notices_of(self._base)
 
     @property
     def run_id(self) -> int | None:
@@ -134,7 +134,7 @@ class Run:
 
     def _repr_html_(self) -> str:
         """The summary that a notebook shows."""
-        run, lead = self._base, summary.leading(self._base)
+        run, lead = self._base, self._base.plan()
         rows = [["", *run.variants], ["Status", *(summary.STATUS[p.status] for p in run.plans)]]
         if run.has_plan:
             rows += [[label, *map(show, cells)] for label, cells, show in summary.side_by_side(run)]

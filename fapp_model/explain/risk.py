@@ -41,7 +41,7 @@ def rows(run: Run) -> list[tuple[str, list[float | None], Callable[[float | None
 
 def notes(run: Run) -> list[str]:
     """How the figures were worked out, and what the leading plan's bad case assumes."""
-    plan = run.plan(run.approved or run.recommended)
+    plan = run.plan()
     if not plan.risk_basis or (plan.risk_basis == "resolved" and not plan.risk["draws"]):
         return []
     whole = ""

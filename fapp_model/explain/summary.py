@@ -75,11 +75,6 @@ def side_by_side(run: Run) -> list[Row]:
     return rows
 
 
-def leading(run: Run) -> Plan:
-    """The plan to show first: the approved one, or else the recommended one."""
-    return run.plan(run.approved or run.recommended)
-
-
 def what_separates(run: Run) -> list[str]:
     return [*steering(run), *investing(run), *risk.best_on_average(run)]
 

@@ -33,7 +33,7 @@ def write_page(meeting: Meeting, variant: str | None, path: Path) -> None:
 
 def render_page(meeting: Meeting, variant: str | None) -> str:
     """The report's HTML. Without a variant it shows the run's leading plan."""
-    plan = meeting.run.plan(variant) if variant else summary.leading(meeting.run)
+    plan = meeting.run.plan(variant)
     content = _content(meeting, plan)
     in_units = like(max(meeting.run.case.demand["point"]))
     return _template().render(content, named=named, in_units=in_units)

@@ -52,7 +52,7 @@ class Run:
 
     def plan(self, variant: str | None = None) -> Plan:
         """A variant's plan; by default the approved, the recommended or the most promising one."""
-        variant = variant or self.approved or (self.recommended if self.run_id else None)
+        variant = variant or self.approved or self.recommended
         if variant is None:
             return most_promising(self.plans)
         if variant not in self.variants:
