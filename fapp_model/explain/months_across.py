@@ -3,8 +3,8 @@
 import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Array, Case, first_month, grid, names
-from fapp_model.explain.summary import is_part
+from fapp_model.case.case import Array, Case, grid, names
+from fapp_model.explain.summary import is_sold
 from fapp_model.results.goods import profits
 from fapp_model.results.plan import EXPENSES, PRODUCTION, Plan
 
@@ -31,7 +31,7 @@ def product_rows(case: Case, plan: Plan) -> dict[str, Array]:
 
 def total_rows(case: Case, rows: dict[str, Array]) -> tuple[str, dict[str, Array]]:
     """A title, and each measure summed over the products that are sold, as 1 by months."""
-    sold = first_month(case, case.products).select(~is_part(case)).to_series().to_numpy()
+    sold = is_sold(case)
     totals = {k: v[sold].sum(axis=0)[None] for k, v in rows.items() if k != COVER}
     return "All products" if sold.all() else "All products that are sold", _with_cover(totals)
 

@@ -3,9 +3,11 @@
 from collections import Counter
 from collections.abc import Callable
 
+import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
-from fapp_model.case.case import Case, has_spread
+from fapp_model.case.case import Case, first_month, has_spread
 from fapp_model.case.sizes import sizes_of
 from fapp_model.explain import risk
 from fapp_model.figures import amount, counted, ratio, small
@@ -147,6 +149,11 @@ def is_part(case: Case) -> pl.Expr:
     ordered = (case.demand["optimistic"] > 0) | (case.products["opening_backlog"] > 0)
     sold, product = case.demand["product"].filter(ordered), pl.col("product")
     return product.is_in(case.recipes["material"].implode()) & ~product.is_in(sold.implode())
+
+
+def is_sold(case: Case) -> NDArray[np.bool_]:
+    """For each product, whether it is no mere part."""
+    return first_month(case, case.products).select(~is_part(case)).to_series().to_numpy()
 
 
 def by_month(case: Case, plan: Plan) -> pl.DataFrame:

@@ -8,14 +8,14 @@ from typing import Any, cast
 import polars as pl
 
 from fapp_model.api.steps.drafts import build_case, check_draft
-from fapp_model.case.case import Case, first_month, grid
+from fapp_model.case.case import Case, grid
 from fapp_model.case.derived import leftover_value
 from fapp_model.case.fields import CORNERS
 from fapp_model.case.inputs import Inputs, Source
 from fapp_model.demand.built_in import DEFAULT_HORIZON, forecasts_as_of, past_origins
 from fapp_model.demand.methods import LEAST_HISTORY
 from fapp_model.errors import FappError, refusal
-from fapp_model.explain.summary import is_part
+from fapp_model.explain.summary import is_part, is_sold
 from fapp_model.figures import amount
 from fapp_model.months import add_months, iso, spans
 from fapp_model.progress import report
@@ -195,15 +195,15 @@ def carry_out(month: Month, replay: Replay, is_last: bool) -> Replay:
     shared = output.filter(~is_part(case)).join(
         output.clear() if replay.last_plan is None else replay.last_plan, on=["product", "period"]
     )
-    is_sold = first_month(case, case.products).select(~is_part(case)).to_series().to_numpy()
+    sold = is_sold(case)
     row = {
         "variant": replay.variant,
         "period": case.as_of,
         "status": plan.status,
         "demand": demand.sum(),
-        "produced": decisions.started[:, is_sold].sum(),
+        "produced": decisions.started[:, sold].sum(),
         "on_time": ledger.on_time.sum(),
-        "stock": state.stock.total[is_sold].sum(),
+        "stock": state.stock.total[sold].sum(),
         "backlog": state.owed.total.sum(),
         "workforce": plan.periods["workforce"][0],
         "investment": decisions.investment.item(),
