@@ -30,7 +30,12 @@ def with_owed(case: Case, units: Array, price: Array) -> Case:
 
 
 def with_owed_at(case: Case, price: Array) -> Case:
-    """The case with this `opening_backlog_price`, or NaN, for each product that owes orders."""
+    """The case with this `opening_backlog_price`, or NaN, for each product that owes orders.
+
+    Orders that are in layers have their prices already.
+    """
+    if case.owed.height:
+        return case
     column = pl.Series(price.repeat(len(case.months))).fill_nan(None)
     kept = pl.when(pl.col("opening_backlog") > 0).then(column)
     return replace(case, products=case.products.with_columns(opening_backlog_price=kept))

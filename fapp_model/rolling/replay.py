@@ -89,11 +89,10 @@ def rolled_on(case: Case, inputs: Inputs, history: History, findings: Findings) 
     tell_of_pipeline(now, plant.pipeline, findings)
     sources = {item: values.tolist() for item, values in plant.sources.items()}
     shifts = over(len(case.months), plant.state.capacity_share).cumsum(axis=0)[:, :, 0].T
-    rolled = opened_by(case, plant)
-    if rolled.owed.is_empty():
-        # All is owed at the first month's price, but a what-if on that must not reach it.
-        first = grid(case, case.products["price"], np.nan)[:, 0]
-        rolled = with_owed_at(rolled, first if len(months) > 1 else typed_owed_price(case))
+    # Orders from earlier months may have the first month's price, but no what-if must reach them.
+    first = grid(case, case.products["price"], np.nan)[:, 0]
+    kept = first if len(months) > 1 else typed_owed_price(case)
+    rolled = with_owed_at(opened_by(case, plant), kept)
     return Opening(rolled, sources, basis, pl.DataFrame(estimates), shifts)
 
 
