@@ -54,12 +54,13 @@ def write_summary(
         for remark in answer.remarks:
             sentence(remark)
 
+    answers = what_if.answers_of(scenarios, lead.variant)
     if own := what_if.answer_of(run, lead.variant):
         beside_base("This what-if beside its base", own)
     section(f"Changes that {lead.variant} needs", conflict_lines(lead))
     if lead.exists:
         section(f"Do in {spoken(case.as_of)}", brief.to_do(case, lead))
-        section("What is at risk", brief.at_risk(case, lead))
+        section("What is at risk", brief.at_risk(case, lead, answers))
         section(
             f"What holds {lead.variant} back", constraint_lines(case, lead) + caveats(case, lead)
         )
@@ -74,6 +75,6 @@ def write_summary(
         book.row(sheet, number, [label, *values], style)
         number += 1
     section("What separates the variants", summary.what_separates(run))
-    for answer in what_if.answers_of(scenarios, lead.variant):
+    for answer in answers:
         beside_base(f"What if {answer.scenario}, under {lead.variant}", answer)
     section("Notes", [*risk.notes(run), *summary.opening_lines(run), *notices_of(run, lead)])

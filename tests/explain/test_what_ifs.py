@@ -80,6 +80,9 @@ def test_the_workbook_shows_a_what_if_beside_its_base(fapp, full):
     assert ["Net profit", 400, 480, 80] in boom
     assert ["Fill rate", 1, close(5 / 6), close(-1 / 6)] in boom
     assert [DISPLACED] in boom
+    assert ["Besides, the scenario fire would cost 80 in net profit, even if foreseen."] in rows(
+        1, "Summary"
+    )
     # With 60 hours, all 50 of A are made and 10 of B.
     assert [row for row in rows(1, "Summary") if row[:1] == ["Net profit"]] == [
         ["Net profit", 400],
