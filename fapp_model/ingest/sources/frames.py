@@ -1,7 +1,11 @@
 """Tables whose columns have types already: Parquet, Polars, pandas and the rows of a query."""
 
 import io
+import json
+import re
+from base64 import b64decode
 from collections.abc import Mapping, Sequence
+from datetime import datetime, time
 from typing import Any
 
 import polars as pl
@@ -9,17 +13,32 @@ import polars as pl
 from fapp_model.errors import refusal
 from fapp_model.ingest.sources.sheet import EXACT, Sheet, as_text, check_size, tidy_cells
 
-_POLARS_ERRORS = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError)
+_POLARS_ERRORS = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, ValueError)
+_ARROW, _OFFSET = "ARROW:schema", r"[+-]\d\d:\d\d"
 
 
 def read_parquet(place: str, name: str, data: bytes) -> Sheet:
     try:
+        data, offsets = _without_offset_zones(data)
         table = pl.scan_parquet(io.BytesIO(data))
         check_size(place, table.select(pl.len()).collect().item(), len(table.collect_schema()))
-        return read_frame(place, name, table.collect())
+        frame = table.collect()
     except _POLARS_ERRORS as error:
         fault = f"it is not a readable Parquet table ({type(error).__name__})"
         raise refusal(place, fault, "Export it again.") from None
+    return _sheet(place, name, frame.columns, [_texts(c, offsets.get(c.name)) for c in frame])
+
+
+def _without_offset_zones(data: bytes) -> tuple[bytes, dict[str, str]]:
+    """A Parquet file that Polars can read, and the zones such as +05:30 that were in its way."""
+    # Such zones stand in the optional Arrow schema. Without it, the same instants come in UTC.
+    metadata = pl.read_parquet_metadata(io.BytesIO(data))
+    if not re.search(rb"\x06\0\0\0" + _OFFSET.encode(), b64decode(metadata.get(_ARROW, ""))):
+        return data, {}
+    columns = json.loads(metadata.get("pandas", "{}")).get("columns", ())
+    zones = {c["field_name"]: (c["metadata"] or {}).get("timezone") or "" for c in columns}
+    renamed = _ARROW.lower().encode().join(data.rsplit(_ARROW.encode(), 1))
+    return renamed, {name: zone for name, zone in zones.items() if re.fullmatch(_OFFSET, zone)}
 
 
 def read_frame(place: str, name: str, frame: Any) -> Sheet:
@@ -27,7 +46,7 @@ def read_frame(place: str, name: str, frame: Any) -> Sheet:
     if isinstance(frame, pl.LazyFrame):
         frame = frame.collect()
     if isinstance(frame, pl.DataFrame):
-        return _sheet(place, name, frame.columns, [_texts(place, column) for column in frame])
+        return _sheet(place, name, frame.columns, [_texts(column) for column in frame])
     if name == "settings" and isinstance(frame, Mapping):
         return read_rows(place, name, ["setting", "value"], list(frame.items()))
     if not hasattr(frame, "iloc") or not hasattr(frame, "reset_index"):
@@ -80,15 +99,39 @@ def _sheet(place: str, name: str, titles: Sequence[str], columns: Sequence[pl.Se
     return Sheet(place, name, tidy_cells(pl.DataFrame(headed)))
 
 
-def _texts(place: str, column: pl.Series) -> pl.Series:
+def _texts(column: pl.Series, offset: str | None = None) -> pl.Series:
+    """A column of any type as text. What is no number or date matters only if it is used."""
     kind = column.dtype
+    if isinstance(kind, pl.BaseExtension):
+        if kind.ext_name() == "pandas.period":
+            return _periods(column.ext.storage(), json.loads(kind.ext_metadata() or "{}")["freq"])
+        return _texts(column.ext.storage())
     if kind.is_nested() or kind in (pl.Binary, pl.Object, pl.Duration):
-        fault = f"the column '{column.name}' holds {kind.base_type()} values"
-        raise refusal(place, fault, "Leave it out, or make it text, numbers or dates.")
-    if kind == pl.Datetime:
-        column = column.dt.date()
+        return pl.Series([as_text(value) for value in column.to_list()], dtype=pl.String)
+    if isinstance(kind, pl.Datetime):
+        return _stamps(column, offset or ("%:z" if kind.time_zone else ""))
     if not (kind.is_float() or kind.is_decimal()):
         return column.cast(pl.String)
     column = column.fill_nan(None) if kind.is_float() else column
     text = column.cast(pl.String).str.replace(r"\.0+$", "")
     return (text + EXACT).zip_with(text.str.contains(".", literal=True), text)
+
+
+def _stamps(column: pl.Series, zone: str) -> pl.Series:
+    """Timestamps as text, and those at midnight as dates. `zone` is an offset, or its format."""
+    if re.fullmatch(_OFFSET, zone):
+        column = column + datetime.strptime(zone, "%z").utcoffset()
+    days, is_date = column.dt.date().cast(pl.String), column.dt.time() == time()
+    if is_date.all():
+        return days
+    return days.zip_with(is_date, column.dt.to_string(f"%Y-%m-%d %H:%M:%S{zone}"))
+
+
+def _periods(counts: pl.Series, frequency: str) -> pl.Series:
+    """pandas' periods, which count from 1970. Only months and days can be read as dates."""
+    if frequency == "M":
+        months = (counts % 12 + 1).cast(pl.String).str.zfill(2)
+        return (counts // 12 + 1970).cast(pl.String) + "-" + months
+    if frequency == "D":
+        return counts.cast(pl.Date).cast(pl.String)
+    return f"period[{frequency}] no. " + counts.cast(pl.String)
