@@ -33,6 +33,7 @@ from fapp_model.ingest.settings import (
     settings_for,
     with_run_overrides,
 )
+from fapp_model.ingest.sources.files import WORKBOOKS
 from fapp_model.ingest.sources.sheet import Sheet
 from fapp_model.ingest.tables import read_families, read_table
 
@@ -123,7 +124,7 @@ def read_plant(case: Path | Mapping[str, Any], sets: Iterable[str] = ()) -> str:
 
 def is_case(path: Path) -> bool:
     """Whether the path is a folder, or a workbook with products and a forecast or actuals."""
-    if path.suffix.lower() != ".xlsx":
+    if path.suffix.lower() not in WORKBOOKS:
         return path.is_dir()
     tables = contents_of(path, Findings()).tables
     return "products" in tables and ("forecast" in tables or "actuals" in tables)

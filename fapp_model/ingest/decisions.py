@@ -14,7 +14,7 @@ from fapp_model.ingest.cells.columns import Reader
 from fapp_model.ingest.cells.dates import parse_dates, parse_when
 from fapp_model.ingest.cells.headed import cut_at_header
 from fapp_model.ingest.finding import sheet_for
-from fapp_model.ingest.sources.files import open_file
+from fapp_model.ingest.sources.files import WORKBOOKS, open_file
 from fapp_model.ingest.sources.sheet import Sheet, as_names, key_of
 from fapp_model.ingest.tables import text_columns
 
@@ -24,7 +24,7 @@ _KEYS = ["decision", "subject", "period"]
 
 
 def read_decisions(item: Any, home: Path, settings: Settings, findings: Findings) -> Source:
-    is_book = isinstance(item, Path) and item.suffix.lower() in (".xlsx", ".xlsm")
+    is_book = isinstance(item, Path) and item.suffix.lower() in WORKBOOKS
     tabs = {key_of(tab.name): tab for tab in open_file(item, None, findings)} if is_book else {}
     if key_of(AS_EXPORTED) not in tabs or "decisions" not in tabs:
         sheet = sheet_for(item, home, settings, lambda sheet: len(sheet.columns) > 2, findings)

@@ -11,18 +11,26 @@ from fapp_model.errors import Findings, InputError, did_you_mean, listed, neares
 from fapp_model.ingest.cells.headed import is_ignored, own_name
 from fapp_model.ingest.sources.databases import run_query
 from fapp_model.ingest.sources.decoding import decode
-from fapp_model.ingest.sources.files import open_file, read_bytes
+from fapp_model.ingest.sources.files import WORKBOOKS, open_file, read_bytes
 from fapp_model.ingest.sources.frames import read_frame
 from fapp_model.ingest.sources.sheet import NUMERIC, Sheet, Tab, key_of
 from fapp_model.ingest.vocabulary import is_money
 from fapp_model.passwords import hidden
 from fapp_model.wording import named
 
-_OPENED = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".parquet", ".xls", ".ods", ".sql")
+_OPENED = (".csv", ".tsv", ".txt", ".parquet", ".sql", *WORKBOOKS)
 _PACKED = (".gz", ".zip")
 _OTHER_DATA = (
-    ".xlsb", ".json", ".jsonl", ".xml", ".numbers", ".feather", ".arrow", ".dat", ".tab", *_PACKED,
-)  # fmt: skip
+    ".json",
+    ".jsonl",
+    ".xml",
+    ".numbers",
+    ".feather",
+    ".arrow",
+    ".dat",
+    ".tab",
+    *_PACKED,
+)
 _GUIDES = ("readme", "guide", "about", "notes")
 
 
@@ -52,6 +60,7 @@ def contents_of(case: Path | Mapping[str, Any], findings: Findings) -> Contents:
         found = Contents(str(case), case.resolve().name, case)
         items = paths = [path for path in sorted(case.iterdir()) if path.name[0] not in ".~"]
         books = [path for path in paths if path.suffix.lower() == ".xlsx"]
+        books = books or [path for path in paths if path.suffix.lower() in WORKBOOKS]
         if len(books) == 1 and not {"products", "settings"} & set(map(_table_name, paths)):
             items = open_file(books[0], None, findings)
             found.others += [path for path in paths if path not in books]
@@ -60,10 +69,9 @@ def contents_of(case: Path | Mapping[str, Any], findings: Findings) -> Contents:
         if not any(isinstance(tab, Tab) and tab.in_workbook for tab in items):
             remedy = f"Give the case's folder or workbook, and a forecast as {named('forecast')}."
             raise refusal(str(case), "this is one table, not a case", remedy)
-    # What is packed gives way to a plain file, of which it is usually an older copy.
-    for item in sorted(items, key=_is_packed):
+    for item in sorted(items, key=_gives_way):
         name = _table_name(item)
-        if name in found.tables and not _is_packed(item):
+        if name in found.tables and not _gives_way(item):
             findings.add(
                 _place(item), f"the case already has a {name} table", "Keep one of the two."
             )
@@ -85,8 +93,9 @@ def _source_place(name: str, item: Any) -> str:
     return f"{name}.sql" if isinstance(item, Query) else f"the frame {name}"
 
 
-def _is_packed(item: Path | Tab) -> bool:
-    return isinstance(item, Path) and item.suffix.lower() in _PACKED
+def _gives_way(item: Path | Tab) -> bool:
+    """Whether a file is of a kind that, beside another of its name, is usually the older copy."""
+    return isinstance(item, Path) and item.suffix.lower() in (*_PACKED, ".xlsb")
 
 
 def _place(item: Path | Tab | str) -> str:
@@ -139,7 +148,7 @@ def warn_of_others(found: Contents, settings: Settings, findings: Findings) -> N
         ):
             findings.warn(
                 f"{place} is named like a table, but was not read. If it counts, it must be the "
-                "table's one source, as CSV, .xlsx or Parquet."
+                "table's one source, as CSV, a workbook or Parquet."
             )
         elif name not in _GUIDES and (name or Path(item.name).suffix.lower() in _OTHER_DATA):
             findings.warn(f"{place} is not one of a case's tables, and was ignored.")

@@ -19,8 +19,6 @@ _SAVE_AGAIN = "Save the table as .xlsx, CSV or Parquet."
 _QUERY = "Name it in the setting database, and give a query such as forecast.sql."
 # What is not read, by how it begins.
 _BINARY = {
-    rb"\xd0\xcf\x11\xe0": ("an old .xls workbook, or has a password",
-                          "Save it as .xlsx with no password."),
     rb"%PDF-": ("a PDF document", _SAVE_AGAIN),
     rb"SQLite format 3": ("a SQLite database", _QUERY),
     rb".{8}DUCK\W": ("a DuckDB database", _QUERY),
@@ -34,11 +32,11 @@ _MARKUP = {
     r"""\s*(\[\s*)*\{\s*"|\s*\[\s*\[""": "a JSON document",
 }
 _PACKAGES = {
-    "xl/workbook.bin": "a binary .xlsb workbook",
-    "content.xml": "an OpenDocument file, such as .ods",
     "Index/Document.iwa": "an Apple Numbers file",
     "word/document.xml": "a Word document",
 }
+WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+_OLE, _ZIP = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
 
 
 def open_file(path: Path, code_page: str | None, findings: Findings) -> list[Tab]:
@@ -48,13 +46,11 @@ def open_file(path: Path, code_page: str | None, findings: Findings) -> list[Tab
     for start, (kind, remedy) in _BINARY.items():
         if re.match(start, data, re.DOTALL):
             raise refusal(place, f"it is {kind}", remedy)
-    is_text = not data.startswith((b"PK\x03\x04", b"PAR1"))
+    is_text = not data.startswith((_OLE, _ZIP, b"PAR1"))
     if is_text:
         _refuse_markup(place, data[:5000].replace(b"\0", b"").decode("ascii", "ignore"))
-    if data.startswith(b"PK\x03\x04") or path.suffix.lower() in (".xlsx", ".xlsm"):
-        from fapp_model.ingest.sources.workbook import open_workbook  # slow to import
-
-        tabs = open_workbook(place, data, findings)
+    if data.startswith((_OLE, _ZIP)) or path.suffix.lower() in (".xlsx", ".xlsm"):
+        tabs = _open_workbook(place, data, findings)
         if not tabs:
             raise refusal(place, "there is nothing in it", "Add a header and at least one row.")
         return [replace(tab, read=partial(_with_hash, tab, digest)) for tab in tabs]
@@ -64,6 +60,34 @@ def open_file(path: Path, code_page: str | None, findings: Findings) -> list[Tab
         cells, separator = read_delimited(place, data, code_page, findings)
         sheet = Sheet(place, path.stem, cells, plain_csv=separator == ",")
     return [Tab(place, path.stem, lambda: replace(sheet, file_hash=digest))]
+
+
+def _open_workbook(place: str, data: bytes, findings: Findings) -> list[Tab]:
+    """The sheets that are not empty. Each format's library is slow to import."""
+    if data.startswith(_OLE):
+        from fapp_model.ingest.sources.workbooks.xls import open_xls
+
+        return open_xls(place, data, findings)
+    parts = _parts(data)
+    if "xl/workbook.bin" in parts:
+        from fapp_model.ingest.sources.workbooks.xlsb import open_xlsb
+
+        return open_xlsb(place, data, findings)
+    if "content.xml" in parts:
+        from fapp_model.ingest.sources.workbooks.ods import open_ods
+
+        return open_ods(place, data, findings)
+    from fapp_model.ingest.sources.workbooks.xlsx import open_xlsx
+
+    return open_xlsx(place, data, findings)
+
+
+def _parts(data: bytes) -> list[str]:
+    """The names in a zip archive. A damaged one has none."""
+    try:
+        return zipfile.ZipFile(io.BytesIO(data)).namelist()
+    except (zipfile.BadZipFile, OSError, ValueError, RuntimeError):
+        return []
 
 
 def _with_hash(tab: Tab, digest: str) -> Sheet:
@@ -94,12 +118,13 @@ def _unpacked(place: str, data: bytes) -> bytes:
     try:
         if data.startswith(b"\x1f\x8b"):
             data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_FILE_BYTES + 1)
-        elif data.startswith(b"PK\x03\x04") and zipfile.is_zipfile(io.BytesIO(data)):
+        elif data.startswith(_ZIP) and zipfile.is_zipfile(io.BytesIO(data)):
             archive = zipfile.ZipFile(io.BytesIO(data))
             names = [n for n in archive.namelist() if not re.search(r"^__MACOSX/|/$", n)]
             for name in _PACKAGES.keys() & names:
                 raise refusal(place, f"it is {_PACKAGES[name]}", _SAVE_AGAIN)
-            if "[Content_Types].xml" in names or place.lower().endswith((".xlsx", ".xlsm")):
+            is_package = {"[Content_Types].xml", "content.xml"} & set(names)
+            if is_package or place.lower().endswith((".xlsx", ".xlsm")):
                 return data
             if len(names) != 1:
                 raise refusal(place, f"it is a zip archive of {listed(names)}", "Unpack it.")

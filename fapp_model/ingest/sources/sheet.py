@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime, time
 from decimal import Decimal
 from functools import lru_cache
 from itertools import chain
@@ -16,6 +16,7 @@ from fapp_model.errors import refusal
 MAX_FILE_BYTES = 200_000_000
 MAX_CELLS = 50_000_000
 MAX_COLUMNS = 25_000
+DAY_ZERO = date(1899, 12, 30)  # from which most spreadsheets count their days
 
 # Ends a number that the file held as a number, so that 1.234 is never taken for a thousand.
 EXACT = "\ue000"
@@ -46,6 +47,7 @@ class Sheet:
     merges: tuple[Merge, ...] = ()
     header_row: int | None = None  # where it is known
     measures: Mapping[str, str] = field(default_factory=dict)  # of columns under a row of months
+    day_zero: date = DAY_ZERO
 
     @property
     def columns(self) -> list[str]:
@@ -84,8 +86,13 @@ def as_text(value: object) -> str | None:
         if value != value:
             return None
         return f"{value:.0f}" if float(value).is_integer() else f"{float(value)!r}{EXACT}"
+    if isinstance(value, datetime) and value.time() != time():
+        return value.isoformat(" ", "seconds")
     if isinstance(value, date):
         return value.isoformat()[:10]
+    if isinstance(value, bytes):
+        text = value.decode(errors="surrogateescape")
+        return text if text.isprintable() else value.hex()
     return None if value is None else str(value)
 
 

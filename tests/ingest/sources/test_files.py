@@ -17,7 +17,7 @@ from fapp_model.case.case import FRAMES
 from fapp_model.errors import Findings
 from fapp_model.ingest.sources import delimited
 from fapp_model.ingest.sources.sheet import MAX_FILE_BYTES
-from fapp_model.ingest.sources.workbook import MAX_UNPACKED_BYTES
+from fapp_model.ingest.sources.workbooks.grid import MAX_UNPACKED_BYTES
 from tests.support import APPLIANCES, close, demand_rows, profit, write_case
 
 NAME = "Kühler"

@@ -1,0 +1,1 @@
+"""Workbooks of each format, as text cells."""
