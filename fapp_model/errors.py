@@ -87,6 +87,7 @@ class Notice(str):
     table: str | None = None
     row: int | None = None
     column: str | None = None
+    is_doubt = False  # a run that nobody watches then stops
 
 
 def warnings_among(notices: Iterable[str]) -> Iterator[Problem]:
@@ -144,12 +145,19 @@ class Findings:
 
     def warn(
         self, text: str, table: str | None = None, row: int | None = None, column: str | None = None
-    ) -> None:
+    ) -> Notice:
         """Add a notice of something that could change the numbers."""
         notice = Notice(_fit_to_show(_WARNING + text))
         notice.table, notice.row, notice.column = table or self._table_in(text), row, column
         if notice not in self.notices:
             self.notices.append(notice)
+        return notice
+
+    def doubt(
+        self, text: str, table: str | None = None, row: int | None = None, column: str | None = None
+    ) -> None:
+        """Add a warning that the input may have been misread. It names the setting that ends it."""
+        self.warn(text, table, row, column).is_doubt = True
 
     def _table_in(self, text: str) -> str | None:
         places = (place for place in self.tables if place in text)

@@ -124,7 +124,10 @@ def _note_retired(
 
     typos = list(filter(is_typo, strangers["product"].head(50)))
     if retired := [name for name in strangers["product"] if name not in typos]:
-        findings.note(f"{place}: left out {listed(retired)}, not listed in products.")
+        demand = inputs.actuals["demand"]
+        is_most = 2 * demand.filter(inputs.actuals["product"].is_in(retired)).sum() > demand.sum()
+        say = findings.warn if is_most else findings.note
+        say(f"{place}: left out {listed(retired)}, not listed in products.")
     return strangers.filter(pl.col("product").is_in(typos))
 
 

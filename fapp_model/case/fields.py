@@ -333,6 +333,9 @@ READING_SETTINGS = (
     _text("database", "A DuckDB or SQLite file, or a postgresql:// URL, for the tables that are "
           "queries. FAPP_DATABASE overrides it."),
     _text("encoding", "Code page of files that are not Unicode, such as cp1250."),
+    _text("timezone", "The plant's zone, such as Europe/Berlin, for stamps stored in another."),
+    _text("accept", "What looks wrong but is right: horizon, months, names, repeats, size, table "
+          "or totals."),
 )
 
 _SUPPLY = ("Least possible", "Lowest likely", "Highest likely", "Greatest possible")

@@ -24,6 +24,7 @@ class Source:
     rows: pl.DataFrame
     understood: tuple[str, ...] = ()
     file_hash: str = ""
+    are_lines: bool = False  # of a list of open orders, and not totals that somebody typed
 
 
 _KEYS = {"product": pl.String, "period": pl.Date, "as_of": pl.Date}

@@ -5,6 +5,7 @@ from collections.abc import Container, Iterable
 from dataclasses import replace
 from datetime import date
 from typing import Any
+from zoneinfo import available_timezones
 
 import numpy as np
 import polars as pl
@@ -23,6 +24,7 @@ from fapp_model.case.fields import (
     Settings,
 )
 from fapp_model.case.overrides import OVERRIDABLE, Override, override_problem
+from fapp_model.doubts import KINDS, accepted_in
 from fapp_model.errors import Findings, did_you_mean, refusal
 from fapp_model.ingest.cells.dates import parse_dates, parse_when
 from fapp_model.ingest.cells.numbers import parse_number, parse_numbers
@@ -71,7 +73,7 @@ def read_settings(sheet: Sheet, given: Settings, findings: Findings) -> dict[str
                 values[name] = (
                     _checked(field, *number)
                     if number
-                    else _typed(field, text, values | dict(given))
+                    else _typed(field, text, values | dict(reader.for_dates))
                 )
             except _BadValue as error:
                 fault, remedy = error.args
@@ -219,12 +221,24 @@ def _typed(field: Field, text: str, settings: Settings) -> Any:
         if text.lower() not in _FLAGS:
             raise _BadValue(f"'{text}' is neither true nor false", "Write true or false.")
         return _FLAGS[text.lower()]
+    if field.name.endswith("timezone"):
+        return _zone(text)
+    if field.name.endswith("accept") and (odd := set(accepted_in(text)) - set(KINDS)):
+        raise _BadValue(f"'{min(odd)}' is not a choice", f"Choose from {', '.join(KINDS)}.")
     if not field.choices:
         return hidden(text) if field.name.endswith("database") else as_name(text)
     choice = _CHOICES.get(text) or _CHOICES.get(key_of(text), text.lower())
     if choice not in field.choices:
         raise _BadValue(f"'{text}' is not a choice", f"Choose from {field.allowed}.")
     return choice
+
+
+def _zone(text: str) -> str:
+    zones = {name.lower(): name for name in available_timezones()}
+    if text.lower() not in zones:
+        remedy = did_you_mean(text, zones.values(), "Use a name such as Europe/Berlin.")
+        raise _BadValue(f"there is no time zone '{text}'", remedy)
+    return zones[text.lower()]
 
 
 def _checked(field: Field, value: float | None, fault: tuple[str, str] | None) -> float:

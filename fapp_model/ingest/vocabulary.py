@@ -1,7 +1,7 @@
 """The names that people and forecasting tools give to columns."""
 
 import re
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 
 from fapp_model.case.fields import ACTUALS
@@ -86,7 +86,7 @@ SYNONYMS = {
 }
 REMARKS = ("note", "notes", "comment", "comments", "remark", "description", "unit", "meaning")
 
-BY_PERCENTILE, BY_SERIES = "Amazon Forecast", "Darts or sktime"
+BY_PERCENTILE, BY_SERIES, BY_WORDS = "Amazon Forecast", "Darts or sktime", "lower and upper bounds"
 
 # A bound of a forecast: the tool, its pattern, and the level that it leaves unsaid.
 _BOUNDS = (
@@ -109,31 +109,63 @@ _KNOWN = {
 # fmt: on
 
 
-def _any_word(words: str) -> re.Pattern[str]:
+def any_word(words: str) -> re.Pattern[str]:
     return re.compile(rf"(?<![a-z])({words})(?![a-z])")
 
 
 _CURRENCY = r"usd|eur|gbp|chf|jpy|cny|inr|sek|nok|dkk|pln|cad|aud|dollars?|euros?"
-_MONEY = _any_word(
+_MONEY = any_word(
     rf"revenues?|turnover|prices?|costs?|margins?|profit|untaxed|{_CURRENCY}|umsatz|erlose?|preise?"
     r"|betrag|prix|montant|chiffre|precios?|importe|ingresos|prezz[oi]|fatturato|omzet"
 )
-_OTHER = _any_word(
+_OTHER = any_word(
     r"production|produced|output|inventory|stock|backlog|supply|receipts?|capacity|returns?|error"
     r"|accuracy|bias|pct|percent|share|id|no|number|code|prior|previous|last|ly|py|bestand|produktion"
 )
-_FORECAST = _any_word(
+_FORECAST = any_word(
     r"forecasts?|forecasted|fcst|fcast|fc|plan|planned|budget|consensus|predicted|projected"
-    r"|prognose|prevision|previsione|previsao|pronostico"
+    r"|\w*prognose|previsions?|previsione|previsao|pronostico|yhat|pred"
 )
-_ACTUAL = _any_word(r"actuals?|sold|shipped|shipments|history|ist|reel|real|ventes|ventas|absatz")
-_QUANTITY = _any_word(
+_ACTUAL = any_word(r"actuals?|sold|shipped|shipments|history|ist|reel|real|ventes|ventas|absatz")
+_QUANTITY = any_word(
     r"qty|quantity|quantities|units|volume|pcs|pieces|demand|\w*menge|stuck|bedarf|quantite|qte"
-    r"|cantidad|unidades|quantita|quantidade|aantal|antal|demanda"
+    r"|cantidad|unidades|quantita|quantidade|aantal|antal|demanda|[a-z]*(qty|quantity)[a-z]*"
 )
-_VAGUE = _any_word(r"sales|value|amount|wert|valeur|valor|valore")
+_VAGUE = any_word(r"sales|value|amount|wert|valeur|valor|valore")
+# The measures of a sheet of sales, production and stock, and the words that go with them.
+_DEMAND = any_word(
+    r"sales|sold|shipments?|shipped|deliveries|dispatch(es|ed)|orders?|bookings|billings|invoiced"
+    r"|demande?|demanda|domanda|offtake|consumption|\w*absatz\w*|verkauf\w*|bedarf|nachfrage|versand"
+    r"|auftrags\w+|lieferungen|ventes?|ventas?|vendite|vendas|expeditions|livraisons|commandes"
+    r"|pedidos|despachos|envios|ordini|verkoop|afzet"
+)
+_SUPPLY = any_word(
+    r"production|produced|output|build|inventory|inventories|stocks?|hand|backlog|backorders?|supply"
+    r"|receipts?|purchases|capacity|cover|coverage|wip|\w*bestand|produktion\w*|fertigung\w*|lager"
+    r"|kapazitat|zugang|fabrication|inventaire|produccion|inventario|existencias|produzione|scorte"
+    r"|giacenz[ae]|producao|estoque|productie|voorraad"
+)
+_MODIFIERS = any_word(
+    r"opening|closing|ending|beginning|end|start|initial|final|total|net|gross|on|of|in|de|du|di|to"
+    r"|safety|target|open|customer|finished|goods|fg|projected|available|stat|statistical|baseline"
+    r"|monthly|month|prior|last|year|days|balance|level|geplante?|prevue?s?|finale?|inicial|mean"
+    r"|median|std|se|sd|error|trend|fitted|residuals?|returns|point|expected|estimate|y"
+)
+_LOWER = r"lower|low|lo|lwr|lb|lcl|min|minimum|unter\w*|inferi\w+|inf|basse?|worst|pessimist\w*"
+_UPPER = r"upper|high|hi|upr|ub|ucl|max|maximum|ober\w*|superi\w+|sup|haute?|best|optimist\w*"
+_OF_BOUNDS = any_word(
+    r"bounds?|band|limite?|ci|pi|conf|confidence|prediction|interval|int|obs|case|grenze|borne|pct"
+)
+_KEY = any_word(r"id|no|nr|nro|num|number|nummer|numero|code|cod|codigo|codice|key|ref|ean|upc")
+_OF_ITEMS = re.compile(
+    r"art[ií]?[ck]|(?<![a-z])(art|mat|ean|upc)(?![a-z])|item|sku|prod[uo]|materia|matnr"
+)
+_REPORTED = any_word(
+    r"actuals?|sold|shipped|shipments|invoiced|invoices|history|historical|ist|ist(daten|werte|zahlen)"
+    r"|reel(les|s)?|reales|realise|historique|historico|consuntivo"
+)
 # What an ignored column may be, that could change the numbers.
-TELLING = _any_word(
+TELLING = any_word(
     r"status|state|statut|estado|stato|cancell?ed|deleted|active|storno|currency|curr|ccy|wahrung"
     r"|devise|moneda|valuta|scale|factor|multiplier|pack|per|uom"
 )
@@ -142,7 +174,7 @@ ORDER_ID = re.compile(
     r"|auftrags|beleg|rechnung|rechnungs|bestellung|commande|facture|pedido|factura|ordine)"
     r"_?(id|no|nr|num|number|nummer|ref|reference|line)?"
 )
-ORDER_DATE = _any_word(
+ORDER_DATE = any_word(
     r"due|order|ordered|invoice|delivery|ship|shipment|shipping|posting|billing|document|requested"
     r"|transaction|promised|(liefer|auftrags|beleg|rechnungs|bestell)(datum|termin)|livraison"
     r"|commande|facture|echeance|entrega|pedido|consegna"
@@ -174,6 +206,59 @@ def is_vague(title: str) -> bool:
     """Whether a title may be money or units: Forecast Value is money beside Forecast Qty."""
     key = key_of(title)
     return bool(_VAGUE.search(key.replace("sales", ""))) and not _QUANTITY.search(key)
+
+
+def is_counted(title: str) -> bool:
+    return bool(_QUANTITY.search(key_of(title)))
+
+
+def says_forecast(text: str) -> bool:
+    return bool(_FORECAST.search(key_of(text)))
+
+
+def says_actual(text: str) -> bool:
+    return bool(_REPORTED.search(key_of(text)))
+
+
+def is_key(title: str) -> bool:
+    """Whether a title says that its numbers name things, as ID_Articulo does."""
+    key = re.sub(r"^(number|no|nr)_of_.*", "", key_of(title))
+    return bool(_KEY.search(key) or "#" in title or key in PRODUCT + ITEM + PARTS)
+
+
+def is_item(title: str) -> bool:
+    return bool(_OF_ITEMS.search(key_of(title))) and kind_of(title) in ("unknown", "other")
+
+
+def _besides_measures(key: str) -> tuple[str, bool]:
+    """What is left of a name without the words of measures, and whether it had any."""
+    count = 0
+    for pattern in (_DEMAND, _SUPPLY, _FORECAST, _ACTUAL, _QUANTITY, _MONEY, _VAGUE):
+        key, found = pattern.subn("", key)
+        count += found
+    return re.sub(r"[\d_]+", "", _MODIFIERS.sub("", key)), count > 0
+
+
+def is_measure(name: str) -> bool:
+    """Whether a name is a measure's and nothing more: Closing Stock, but not Chicken Stock."""
+    rest, has_measure = _besides_measures(key_of(name))
+    return has_measure and not rest
+
+
+def are_measures(names: Sequence[str]) -> bool:
+    """Whether the names are those of several measures, and not of products or their parts."""
+    keys = list(map(key_of, names))
+    sold = {key for key in keys if _DEMAND.search(key) or _FORECAST.search(key)}
+    held = {key for key in keys if _SUPPLY.search(key)}
+    is_mixed = bool(sold - held and held) and 3 * len(sold | held) >= 2 * len(keys)
+    return is_mixed or sum(map(is_measure, names)) >= max(len(names) / 2, 2)
+
+
+def is_bound(name: str) -> bool:
+    """Whether a name is that of a bound or a quantile and nothing more: not Lower Arm."""
+    key, sides = any_word(rf"{_LOWER}|{_UPPER}|q\d\d|quantile|percentile").subn("", key_of(name))
+    is_share = re.fullmatch(r"\d\d?([.,]\d+)? ?%", name)
+    return bool(sides or is_share) and not _besides_measures(_OF_BOUNDS.sub("", key))[0]
 
 
 def currencies(text: str) -> set[str]:
@@ -214,6 +299,23 @@ def bound_of(title: str) -> Bound | None:
             if level:
                 return Bound(tool, found.get("series", ""), side, level, default is not None)
     return None
+
+
+def worded_bound(title: str) -> Bound | None:
+    """The bound that a title may name in any order of words, as `lower y` or `Sales_hi_80` do."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z\d])", " ", title).replace("_", " ")
+    if match := re.fullmatch(r"(?i)(.*?)\W*\b[pq] ?(\d\d?)\b\W*(.*)", text):
+        name = f"{match[1]} {match[3]}".strip()
+        return Bound(BY_WORDS, name, 0, int(match[2]) / 100, False) if int(match[2]) else None
+    side, level, series = 0, 0.0, []
+    for word in re.findall(r"\d+(?:\.\d+)?|[^\W\d]+", text):
+        if not side and re.fullmatch(f"{_LOWER}|{_UPPER}", fold(word)):
+            side = -1 if re.fullmatch(_LOWER, fold(word)) else 1
+        elif re.fullmatch(r"[5-9]\d(\.\d+)?|0\.[5-9]\d*", word):
+            level = float(word) / (100 if float(word) > 1 else 1)
+        elif not _OF_BOUNDS.fullmatch(fold(word)):
+            series.append(word)
+    return Bound(BY_WORDS, " ".join(series), side, level or 0.95, not level) if side else None
 
 
 def canonical(title: str, known: Container[str]) -> str:

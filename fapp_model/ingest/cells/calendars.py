@@ -1,7 +1,7 @@
 """The periods of a forecast or of actuals. Their header and their order can change their sense."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 from itertools import pairwise
 
@@ -35,6 +35,7 @@ _FISCAL = (
 )
 _ISO_DAY = r"\d{4}-\d\d-\d\d"
 _LIKE = "Write months as 2027-01."
+Follows = Callable[[str, str], bool]
 
 
 def says_week(title: str) -> bool:
@@ -45,9 +46,10 @@ def is_fiscal(text: str) -> bool:
     return _first_match(_FISCAL, text) is not None
 
 
-def parse_periods(texts: Sequence[str], title: str, settings: Settings) -> Dates:
+def parse_periods(texts: Sequence[str], settings: Settings, title: str, follows: Follows) -> Dates:
     """Reads a column of periods: months, days, weeks or fiscal periods."""
     # `texts` are distinct, and in the file's order. `title` is what heads them.
+    # `follows` says whether the second text comes right after the first in one series.
     span = settings.get("row_span")
     if span == "week" or (says_week(title) and span is None):
         return _weeks(texts, settings)
@@ -64,9 +66,11 @@ def parse_periods(texts: Sequence[str], title: str, settings: Settings) -> Dates
         if (match := _first_match(_NUMBERED, text)) and 12 < int(match["n"]) < 54:
             remedy = f"Correct it. If these are weeks, set {own_name('row_span', settings)}=week."
             dates.faults[text] = dates.faults[text][0], remedy
-    for check in (_check_counted, _check_days_as_years, _check_swapped, _check_wrap):
+    if not dates.faults and len(texts) > 1:
+        _check_swapped(texts, dates, settings)
+    for check in (_check_counted, _check_wrap):
         if not dates.faults and len(texts) > 1:
-            check(texts, dates, settings)
+            check(texts, dates, settings, follows)
     return dates
 
 
@@ -93,8 +97,6 @@ def _weeks(texts: Sequence[str], settings: Settings) -> Dates:
     dates = parse_dates(labels.values(), settings)
     dates.values = {t: dates.values[label] for t, label in labels.items() if label in dates.values}
     dates.faults = {t: dates.faults[label] for t, label in labels.items() if label in dates.faults}
-    if len(texts) > 1 and not dates.faults:
-        _check_days_as_years(texts, dates, settings)
     return dates
 
 
@@ -155,37 +157,34 @@ def _without_years(texts: Sequence[str], settings: Settings) -> Dates:
     return dates
 
 
-def _check_wrap(texts: Sequence[str], dates: Dates, settings: Settings) -> None:
+def _check_wrap(texts: Sequence[str], dates: Dates, settings: Settings, follows: Follows) -> None:
     """Reads months such as October to September of one year as fiscal, or refuses them."""
     days = [dates.values[text] for text in texts]
     steps = [months_between(*pair) for pair in pairwise(days)]
     if len(days) < 3 or -11 not in steps or any(step % 12 != 1 for step in steps):
         return
+    if not any(follows(*texts[n : n + 2]) for n, step in enumerate(steps) if step == -11):
+        return  # the next product's history begins earlier
     if first := settings.get("fiscal_year_start"):
         for text, day in zip(texts, days, strict=True):
             _set_fiscal(dates, text, day.year, (day.month - first) % 12, settings)
         dates.days = False
     else:
-        remedy = f"Correct the years, or set fiscal_year_start={days[0].month} for a fiscal year."
+        name = own_name("fiscal_year_start", settings)
+        remedy = f"Correct the years, or set {name}={days[0].month} for a fiscal year."
         _refuse(dates, texts[steps.index(-11) + 1], "follows December of the same year", remedy)
 
 
-def _check_counted(texts: Sequence[str], dates: Dates, settings: Settings) -> None:
+def _check_counted(
+    texts: Sequence[str], dates: Dates, settings: Settings, follows: Follows
+) -> None:
     """Refuses plain numbers that may be months of the year, and not a count from start."""
     if all(text.isdecimal() and int(text) <= 12 for text in texts):
         numbers = list(map(int, texts))
-        if (12, 1) in pairwise(numbers) or min(numbers) == settings["start"].month > 1:
+        turns = (follows(*pair) for pair in pairwise(texts) if tuple(map(int, pair)) == (12, 1))
+        if any(turns) or min(numbers) == settings["start"].month > 1:
             fault = "can be a month of the year, or count months from start"
             _refuse(dates, texts[0], fault, _LIKE)
-
-
-def _check_days_as_years(texts: Sequence[str], dates: Dates, settings: Settings) -> None:
-    """Refuses Jan 04, Jan 11, Jan 18: weeks of some year, not months of 2004, 2011 and 2018."""
-    if all(re.fullmatch(r"[a-z]+\W*\d\d", plain_text(text)) for text in texts):
-        as_days = parse_dates([f"{text} 2001" for text in texts], {})
-        days = as_days.values.values()
-        if not as_days.faults and regularity(days) == 1 and regularity(dates.values.values()) < 2:
-            _refuse(dates, texts[0], "has no sure year", "Write days as 2027-01-04.")
 
 
 def _check_swapped(texts: Sequence[str], dates: Dates, settings: Settings) -> None:

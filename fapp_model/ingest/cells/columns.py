@@ -1,5 +1,6 @@
 """Types whole columns, and reports each bad cell by its row and column."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -12,13 +13,13 @@ from fapp_model.case.checks import range_remedy, within_range
 from fapp_model.case.fields import Field, Settings
 from fapp_model.errors import SHOWN, Findings, Problem, refusal
 from fapp_model.ingest.cells.dates import Dates, parse_dates, parse_when
-from fapp_model.ingest.cells.numbers import parse_numbers
+from fapp_model.ingest.cells.numbers import DASH, parse_numbers
+from fapp_model.ingest.cells.stamps import TIME_OF_DAY, Parser, parse_stamped
 from fapp_model.ingest.cells.units import in_percent, percent_fault, unit_fault
 from fapp_model.ingest.sources.sheet import Sheet, as_names
 from fapp_model.months import iso
 
 _MANY_DATES, _MAX_DATES = 5_000, 50_000
-Parser = Callable[[Sequence[str], Settings], Dates]
 
 
 @dataclass(frozen=True)
@@ -33,11 +34,16 @@ class Reader:
     findings: Findings
     titles: Mapping[str, str]
 
+    @property
+    def for_dates(self) -> Settings:
+        """The settings, with the day from which this sheet's serial numbers count."""
+        return {**self.settings, "day_zero": self.sheet.day_zero}
+
     def report(
         self,
         rows: pl.DataFrame,
         name: str,
-        explain: Callable[[Mapping[str, object]], tuple[str, str]],
+        explain: Callable[[Mapping[str, Any]], tuple[str, str]],
     ) -> None:
         """Reports one problem for each of `rows`, in the column that became `name`."""
         problems = (
@@ -66,15 +72,15 @@ class Reader:
     ) -> tuple[pl.DataFrame, Dates]:
         """Parses a column as dates. Rows whose date cannot be read are reported and dropped."""
         texts = frame[name].unique(maintain_order=True).drop_nulls()
-        if len(texts) > _MANY_DATES:
-            frame = frame.with_columns(pl.col(name).str.replace(r"(?:T|,? +)\d\d?:\d\d.*$", ""))
-            texts = frame[name].unique(maintain_order=True).drop_nulls()
-        if len(texts) > _MAX_DATES:
-            fault = f"the {name} column holds {len(texts):,} different values"
+        days = texts.str.replace(TIME_OF_DAY, "").unique(maintain_order=True)
+        if len(days) > _MAX_DATES:
+            fault = f"the {name} column holds {len(days):,} different values"
             raise refusal(self.sheet.place, fault, "Add the rows up by day or by month.")
-        dates = parse(texts.to_list(), self.settings)
+        if len(texts) > _MANY_DATES and not self.settings.get("timezone"):
+            frame, texts = frame.with_columns(pl.col(name).str.replace(TIME_OF_DAY, "")), days
+        dates = parse_stamped(texts.to_list(), parse, self.for_dates)
         if dates.warning:
-            self.findings.warn(f"{self.sheet.place}: {dates.warning}.")
+            self.findings.doubt(f"{self.sheet.place}: {dates.warning}.")
         if dates.assumption:
             self.findings.note(f"{self.sheet.place}: {dates.assumption}.")
         if dates.faults:
@@ -89,7 +95,7 @@ class Reader:
     def months(self, frame: pl.DataFrame, name: str) -> pl.DataFrame:
         return self.dates(frame, name)[0].with_columns(pl.col(name).dt.month_start())
 
-    def calendar(self, frame: pl.DataFrame) -> pl.DataFrame:
+    def calendar(self, frame: pl.DataFrame, to_months: bool = True) -> pl.DataFrame:
         """Reads `period`. If any is a range or a month's name, adds `when` for all of them."""
         found = {t: parse_when(t, self.settings) for t in frame["period"].unique().drop_nulls()}
         faults = {text: fault for text, fault in found.items() if isinstance(fault, tuple)}
@@ -98,7 +104,7 @@ class Reader:
         self.report(frame.filter(bad), "period", lambda row: faults[str(row["period"])])
         frame = frame.filter(~bad)
         if not spans:
-            return self.months(frame, "period")
+            return self.months(frame, "period") if to_months else self.dates(frame, "period")[0]
         is_span = frame["period"].is_in(list(spans)).fill_null(False)
         single = self.months(frame.filter(~is_span), "period")
         whens = [month and vars(When(month, month)) for month in single["period"]]
@@ -126,7 +132,7 @@ class Reader:
             if field and (fault := unit_fault(title, field)):
                 self.findings.add(self.sheet.place, *fault, column=title)
             if field is None and (text := parsed[name].doubt):
-                self.findings.warn(
+                self.findings.doubt(
                     f"{self.sheet.place}: the point in '{text}' was read as a decimal point. Set "
                     "decimal_mark to point if it is one, or to comma if it marks thousands."
                 )
@@ -136,6 +142,17 @@ class Reader:
             for text in parsed[name].percents:
                 if fault := percent_fault(text, field):
                     faults[text] = fault
+            if field and (
+                field.fallback == 0 or field.empty == "required" or field.name == "quantity"
+            ):
+                # Elsewhere a dash may as well mean no limit, or not known.
+                dashes = [text for text in faults if re.match(DASH, text)]
+                values = (
+                    values.set(frame[name].is_in(dashes).fill_null(False), 0.0)
+                    if dashes
+                    else values
+                )
+                faults = {text: fault for text, fault in faults.items() if text not in dashes}
             if faults:
                 bad = frame[name].is_in(list(faults)).fill_null(False)
                 self._report_numbers(frame.filter(bad), name, faults)

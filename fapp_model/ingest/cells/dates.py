@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from fapp_model.case.calendar import When
 from fapp_model.case.fields import Settings
-from fapp_model.ingest.sources.sheet import EXACT, fold
+from fapp_model.ingest.sources.sheet import DAY_ZERO, EXACT, fold
 from fapp_model.ingest.vocabulary import WEEK
 from fapp_model.months import add_months, iso, months_between
 
@@ -39,7 +39,23 @@ _WEEKS = (
     rf"(?P<y>\d{{4}})[-/. ]*{WEEK_WORD}[-. ]*(?P<w>\d\d?)",
     rf"{WEEK_WORD}[-. ]*(?P<w>\d\d?)[-/.,' ]+(?P<y>\d{{4}}|\d\d)",
 )
-_EXCEL_ZERO = date(1899, 12, 30)
+# Codes of a month that have lost a zero, or that begin with the month: 32028, 102028, 20283.
+_CODES = (r"(?P<m>0?[1-9]|1[0-2])(?P<y>(19|20)\d\d)", r"(?P<y>(19|20)\d\d)(?P<m>0?[1-9]|1[0-2])")
+_YEAR_WORD = fold(r"(?:year|yr|y|jahr|annee|an|ano|anno|jaar|ar|nam|rok|год|года|г|年|년)")
+_MONTH_WORD = fold(
+    r"(?:month|mth|mon|mo|m|monat|mois|mes|mese|maand|manad|maned|miesiac|thang|bulan|ay"
+    r"|месяц|мес|月份?|월)"
+)
+# Any words may stand between a year and its month, unless they name another part of the year.
+_BETWEEN = (
+    rf"(?:{_YEAR_WORD}\W*)?(?P<y>\d{{4}})(?P<gap>\D+)(?P<m>\d\d?)(?:\W*{_MONTH_WORD})?\.?",
+    rf"(?:{_MONTH_WORD}\W*)?(?P<m>\d\d?)(?P<gap>\D+)(?P<y>\d{{4}})(?:\W*{_YEAR_WORD})?\.?",
+)
+_OTHER_PART = re.compile(
+    rf"(?<![^\W\d_])({WEEK_WORD}|[qthpdk]|fp|fy|per|period\w*|q[tu]\w*|k[vw]\w*|trim\w*|sem\w*"
+    r"|hal[bf]\w*|hj|h[ye]|weeks|days?|tag|jour|dia|dekade|fisc\w*|кв\w*|нед\w*|полу\w*)(?![^\W\d_])"
+    r"|[季期周週半日]|" + "|".join(map(fold, ("분기", "주", "반기")))
+)
 UNORDERED = r"\d\d?[-/. ]+\d\d?[-/. ]+(\d\d|\d{4})|\d\d[-/.]\d\d"
 _LIKE = "Write months as 2027-01."
 
@@ -65,8 +81,9 @@ def parse_dates(texts: Iterable[str], settings: Settings) -> Dates:
     result = Dates()
     unordered: dict[str, list[str]] = {}
     order = settings.get("date_order")
-    for text in texts:
-        plain = plain_text(text)
+    plains = {text: plain_text(text) for text in texts}
+    codes = _month_codes(set(plains.values()))
+    for text, plain in plains.items():
         try:
             if re.fullmatch(UNORDERED, plain):
                 if len((numbers := re.findall(r"\d+", plain))[-1]) == 4:
@@ -76,7 +93,7 @@ def parse_dates(texts: Iterable[str], settings: Settings) -> Dates:
             if monday := _week(plain):
                 result.values[text], result.weeks = monday, True
                 continue
-            year, month, day = _parts(plain, settings.get("start"))
+            year, month, day = codes.get(plain) or _parts(plain, settings)
             if order == "ydm" and day and day <= 12 and not re.search(r"[a-z]{3}", plain):
                 month, day = day, month
             result.values[text] = _date(year, month, day or 1)
@@ -106,6 +123,22 @@ def parse_when(text: str, settings: Settings) -> When | tuple[str, str] | None:
 
 def plain_text(text: str) -> str:
     return _TIME.sub("", fold(text.removesuffix(EXACT))).strip("' ")
+
+
+def _month_codes(texts: set[str]) -> dict[str, tuple[int, int, None]]:
+    """The year and month of each number such as 32028, if that reads the column better."""
+    numbers = [text for text in texts if re.fullmatch(r"\d{5,6}", text, re.ASCII)]
+    for pattern in _CODES if numbers else ():
+        found = {
+            n: (int(m["y"]), int(m["m"]), None) for n in numbers if (m := re.fullmatch(pattern, n))
+        }
+        if len(found) == len(numbers):
+            # A spreadsheet's days of early 2015 look alike, but would be years apart as months.
+            months, days = [12 * y + m for y, m, _ in found.values()], list(map(int, numbers))
+            is_first = (DAY_ZERO + timedelta(days[0])).day == 1 and len(days) == 1
+            if 30 * (max(months) - min(months)) <= max(days) - min(days) and not is_first:
+                return found
+    return {}
 
 
 def _week(text: str) -> date | None:
@@ -145,7 +178,7 @@ def full_year(digits: str) -> int:
     return number + (2000 if number < 50 else 1900) if len(digits) == 2 else number
 
 
-def _parts(text: str, start: date | None) -> tuple[int, int, int | None]:
+def _parts(text: str, settings: Settings) -> tuple[int, int, int | None]:
     for pattern in (
         r"(?P<y>\d{4})[-/. 年]+(?P<m>\d\d?)[-/. 月]+(?P<d>\d\d?)[日.z]?",
         r"(?P<y>\d{4})(?:[-/_ 年]+|[- ]?m|\.(?=\d\d))(?P<m>\d\d?)月?",
@@ -156,10 +189,10 @@ def _parts(text: str, start: date | None) -> tuple[int, int, int | None]:
             day = match.groupdict().get("d")
             return int(match["y"]), int(match["m"]), int(day) if day else None
     if match := re.fullmatch(r"(\d{5})(?:[.,]\d+)?", text):
-        found = _EXCEL_ZERO + timedelta(int(match[1]))
+        found = settings.get("day_zero", DAY_ZERO) + timedelta(int(match[1]))
         return found.year, found.month, found.day
     if match := re.fullmatch(r"([1-9]\d{0,2}|0[1-9])(?:\.0)?", text):
-        if start is None:
+        if (start := settings.get("start")) is None:
             raise _Unreadable(
                 "counts months from a start that is not set", "Set start, as in 2027-01."
             )
@@ -170,6 +203,10 @@ def _parts(text: str, start: date | None) -> tuple[int, int, int | None]:
 
 def _named_parts(text: str) -> tuple[int, int, int | None]:
     tokens = re.findall(r"\d+|[^\W\d_]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b|\b(de|of)\b", "", text))
+    if len(tokens) > 2 and not _OTHER_PART.search(text) and not re.search(r"\d\D+\d", text):
+        tokens = [token for token in tokens if not re.fullmatch(_YEAR_WORD, token)]
+        if tokens[1:] and not any(t.isdecimal() or month_number(t) for t in tokens[1:-1]):
+            tokens = [tokens[0], tokens[-1]]
     months = [month_number(token) for token in tokens if not token.isdecimal()]
     if len(months) == 1 and months[0]:
         numbers = [token for token in tokens if token.isdecimal()]
@@ -181,6 +218,10 @@ def _named_parts(text: str) -> tuple[int, int, int | None]:
         if re.fullmatch(r"nnnn M nn?", shape):
             return int(numbers[0]), months[0], int(numbers[1])
         raise _Unreadable("has no sure year", _LIKE)
+    for pattern in _BETWEEN:
+        match = re.fullmatch(pattern, text)
+        if match and re.search(r"[^\W_]", match["gap"]) and not _OTHER_PART.search(match["gap"]):
+            return int(match["y"]), int(match["m"]), None
     if _FISCAL.search(text):
         raise _Unreadable(
             "is a quarter, a year or a fiscal period", "Give calendar months, such as 2027-01."

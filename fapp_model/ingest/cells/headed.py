@@ -8,7 +8,7 @@ import polars as pl
 
 from fapp_model.case.fields import Settings
 from fapp_model.errors import Findings, did_you_mean, listed, refusal
-from fapp_model.ingest.sources.sheet import Sheet, as_name, fold, key_of
+from fapp_model.ingest.sources.sheet import EXACT, Sheet, as_name, fold, key_of
 
 _TOTAL_WORD = (
     r"(?:(?:grand|sub|sous|overall)[ -]?)?(?:totals?|sum|result|totale|totaal|totalt|summa|suma"
@@ -30,6 +30,7 @@ NO_HEADER = (
 _UNIT = r"[(\[].*[^\d.,].*[)\]]|-"  # as in [h]; (3) is a negative number
 _UNIT_WORD = r"(?i)(?:[$€£¥%/ ]|\b(?:units?|pcs|h|hrs?|hours?|months?|per|eur|usd|gbp|kg|min)\b)+"
 _SEARCHED_ROWS = 60
+_ONE_A_RULE = "Write Status=cancelled, Status=draft."
 
 
 @dataclass(frozen=True)
@@ -167,16 +168,27 @@ def own_name(setting: str, settings: Settings) -> str:
     return f"{settings['table']}.{setting}" if "table" in settings else setting
 
 
+def with_item(setting: str, item: str, settings: Settings) -> str:
+    """Advice to add an item to a setting that lists several. It keeps those that are there."""
+    items = ", ".join(filter(None, [settings.get(setting), item.removesuffix(EXACT)]))
+    return f"{own_name(setting, settings)}={items}"
+
+
 def without_skipped(table: Headed, settings: Settings, findings: Findings) -> Headed:
     """Drops the rows that `skip_rows` names. A general rule holds wherever its column stands."""
     columns = {key_of(title): column for column, title in table.titles.items()}
     body, name = table.body, own_name("skip_rows", settings)
-    for rule in items_of(settings.get("skip_rows")):
+    # A value may hold a comma, so a new rule begins only where a column is named.
+    rules = re.split(r"[,;](?=[^,;=]*=)", (settings.get("skip_rows") or "").strip(",; "))
+    for rule in filter(None, map(str.strip, rules)):
         title, equals, value = (part.strip() for part in rule.partition("="))
         if not equals:
-            raise refusal("skip_rows", f"'{rule}' names no value", "Write Status=cancelled.")
+            raise refusal("skip_rows", f"'{rule}' names no value", _ONE_A_RULE)
         if column := columns.get(key_of(title)):
-            kept = body.filter(pl.col(column).fill_null("").str.to_lowercase() != value.lower())
+            cells = pl.col(column).fill_null("").str.strip_suffix(EXACT).str.to_lowercase()
+            if re.search("[,;]", value) and body.filter(cells == value.lower()).is_empty():
+                raise refusal("skip_rows", f"no row has '{value}'", _ONE_A_RULE)
+            kept = body.filter(cells != value.lower())
             findings.note(f"{table.place}: left out {body.height - kept.height:,} with {rule}.")
             body = kept
         elif settings.get(name):

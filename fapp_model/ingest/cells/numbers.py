@@ -14,6 +14,9 @@ MISSING = r"(?i)^(#?n/?a|nan|null|none|[-–—*?.]+)$"
 _CURRENCY = (
     r"(?:US|R|A|C)?\p{Sc}|\b(?i:usd|eur|gbp|chf|jpy|cny|inr|sek|nok|dkk|pln|cad|aud|kr|zł)\b"
 )
+# A zero as accounting formats show it: a dash of any length, perhaps with a currency.
+_UNIT = r"\s*(?:[A-Z]{0,2}[$€£¥₹]|[A-Z]{3}|kr\.?|zł)?\s*"
+DASH = rf"^{_UNIT}[-‐‑‒–—―−－]+(?:[.,][-–—]*|\?\?)?{_UNIT}$"
 _AS_POINT = (
     r"^(?:(?:\d+|[1-9]\d{0,2}(?:,\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3}|[1-9]\d{0,2}(?:[ '’]\d{3})+)"
     r"(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?$"
@@ -151,6 +154,8 @@ def _fault(text: str, point: float | None, comma: float | None) -> tuple[str, st
         )
     if point is not None or comma is not None:
         return f"'{text}' has another decimal mark than the rest", "Use one mark in the column."
+    if re.match(DASH, text):
+        return f"'{text}' is not a number", "Write 0 for none, or empty the cell if it is not set."
     if re.match(MISSING, text):
         return f"'{text}' is not a number", "Give a number. Only an optional cell may be empty."
     return f"'{text[:60]}' is not a number", "Write the number alone, with no unit or remark."

@@ -16,8 +16,10 @@ _SCALED = (
 _SAYS_SCALED = (
     rf"(?i)\b(in|en|em|i|w) ({_MANY}|1?[ ,.']?000s?|k)\b|(?<!\d)['’`]000|(?<![\d,.])000'?s\b"
     rf"|[x×] ?1[ ,.']?000\b|\b({_MANY}|k|1[ ,.']?000|100)\.? ?(of |de |d')?(unit|pcs|pieces|st|ea)"
-    r"|千[個个件台]"
+    r"|千[個个件台]|\b(k|t|tsd|m|mio)[-.]?(units|pcs|stk|stück|ea)\b"
+    r"|[a-z] 000$|(qty|quantity|units|volume|demand|forecast|sales) k$|\btsd\b"
 )
+_ONLY_SCALE = r"(?i)(in |x ?1?)?[ ,.'’`]?(000'?s?|thousands?|millions?|tsd|tausend|mio)\.?( units)?"
 _PACKS = r"(?i)\b(pallets?|box(es)?|cases?|packs?|cartons?|batch(es)?|lots?|shifts?)\b"
 _TIMES = {
     "second": r"s|secs?|seconds?",
@@ -40,11 +42,18 @@ def in_percent(title: str) -> bool:
 
 
 def says_scaled(text: str) -> bool:
-    return bool(re.search(_SCALED, _stated(text)) or re.search(_SAYS_SCALED, text))
+    return bool(
+        re.search(_SCALED, _stated(text)) or re.search(_SAYS_SCALED, text.replace("_", " "))
+    )
+
+
+def is_only_scale(label: str) -> bool:
+    """Whether a label, or what it has in brackets, states a scale and nothing else."""
+    return bool(re.fullmatch(_ONLY_SCALE, _stated(label) or label)) and not label.isdecimal()
 
 
 def hints_at_scale(text: str) -> bool:
-    return bool(re.search(rf"(?i)\b({_MANY})\b", text)) or in_packs(text)
+    return bool(re.search(rf"(?i)\b({_MANY})\b", text.replace("_", " "))) or in_packs(text)
 
 
 def in_packs(title: str) -> bool:

@@ -8,11 +8,7 @@ from fapp_model.case.checks import IN_ORDER, OUT_OF_ORDER
 from fapp_model.case.fields import ACTUALS, CORNERS, MAX_NUMBER
 from fapp_model.case.inputs import FORECAST_VALUES, SPREADS, quantile_columns
 from fapp_model.demand.trapezoids import given_corners
-from fapp_model.errors import refusal
 from fapp_model.ingest.cells.columns import Reader
-from fapp_model.months import spans
-
-_FAR_DAYS = 550
 
 
 def checked_forecast(frame: pl.DataFrame, values: Sequence[str], reader: Reader) -> pl.DataFrame:
@@ -65,26 +61,3 @@ def checked_actuals(frame: pl.DataFrame, reader: Reader) -> pl.DataFrame:
         frame = reader.in_range(frame, field)
     frame = reader.unique(frame, ["product", "period"], "Keep one of the rows.")
     return frame.select("row", "product", "period", *ACTUALS.by_name)
-
-
-def check_months(frame: pl.DataFrame, reader: Reader) -> None:
-    """Refuses quarters, and a forecast month years from all the others: a slip of the hand."""
-    months = frame["period"].unique().sort()
-    gaps = months.diff().dt.total_days()
-    if len(months) > 2 and gaps.is_between(89, 92).all():
-        raise refusal(reader.sheet.place, "its dates are quarters", "Give calendar months.")
-    runs = pl.DataFrame({"period": months, "run": (gaps > _FAR_DAYS).fill_null(False).cum_sum()})
-    size = pl.len().over("run")
-    strays = runs.filter(size <= 2, size < size.max())["period"]
-    if len(strays) and reader.settings["table"] == "forecast":
-        others = spans(months.filter(~months.is_in(strays.implode())))
-        rows = frame.filter(pl.col("period").is_in(strays.implode())).unique("period", keep="first")
-        reader.report(
-            rows.sort("row"),
-            "period",
-            lambda row: (
-                f"{str(row['period'])[:7]} is far from the other months, {others}",
-                "Correct its year, or remove it.",
-            ),
-        )
-        reader.findings.raise_problems()

@@ -8,7 +8,7 @@ import polars as pl
 from fapp_model.errors import listed
 from fapp_model.figures import counted
 from fapp_model.ingest.cells.columns import Reader
-from fapp_model.ingest.cells.numbers import MISSING
+from fapp_model.ingest.cells.numbers import DASH, MISSING
 from fapp_model.months import month_range
 
 _ZERO = "Give a number, 0 if no demand is expected, or set blank_is_zero=true."
@@ -22,8 +22,7 @@ def without_gaps(frame: pl.DataFrame, values: Sequence[str], reader: Reader) -> 
     for name in values:
         cells = frame[name]
         if cells.count() and not (str(cells.min())[0] + str(cells.max())[0]).isdecimal():
-            if as_zero:  # as the accounting format shows a zero
-                cells = cells.str.replace(r"^[-–—]$", "0")
+            cells = _with_dashes_as_zeros(frame, name, values, reader)
             marked = cells.str.contains(MISSING).fill_null(False)
             if is_forecast:  # a row of marks alone is a gap only in the history ahead of a forecast
                 others = [pl.col(other).str.contains(MISSING).not_() for other in values]
@@ -48,6 +47,29 @@ def without_gaps(frame: pl.DataFrame, values: Sequence[str], reader: Reader) -> 
         say = reader.findings.note if is_forecast or "column" in frame else reader.findings.warn
         say(f"{reader.sheet.place}: row {listed(rows)} has an empty cell, which is no number.")
     return frame.filter(~empty)
+
+
+def _with_dashes_as_zeros(
+    frame: pl.DataFrame, name: str, values: Sequence[str], reader: Reader
+) -> pl.Series:
+    """A column with 0 for each dash, as accounting formats show a zero, unless it is a gap."""
+    cells, place = frame[name], reader.sheet.place
+    is_dash = cells.str.contains(DASH).fill_null(False)
+    if not is_dash.any():
+        return cells
+    if reader.settings["table"] == "forecast":
+        if name != "demand" and "demand" in values:  # a point may have no range at all
+            bounds = pl.col([other for other in values if other != "demand"])
+            is_bare = pl.all_horizontal(bounds.str.contains(MISSING).fill_null(True))
+            has_point = pl.col("demand").str.contains("[1-9]").fill_null(False)
+            is_dash &= ~frame.select(is_bare & has_point).to_series()
+    elif not reader.settings.get("blank_is_zero") and cells.str.contains(r"^0([.,]0*)?$").any():
+        return cells  # where a zero is written as 0, a dash is something else
+    if is_dash.any() and name in ("produced", "stock", "backlog"):
+        reader.findings.warn(f"{place}: a dash under {name} is 0. Empty it if it is not known.")
+    elif is_dash.any():
+        reader.findings.note(f"{place}: a dash is 0, as an accounting format shows it.")
+    return cells.set(is_dash, "0")
 
 
 def every_month(frame: pl.DataFrame) -> list[date]:

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 from datetime import date
 
+from fapp_model.doubts import accepts
 from fapp_model.errors import listed
 from fapp_model.ingest import vocabulary as words
 from fapp_model.ingest.cells.calendars import is_fiscal
@@ -22,6 +23,7 @@ _ROLES = {
 }
 _ANY_START = date(2000, 1, 1)  # lets 1, 2, 3 pass as months here; a missing start is reported later
 _SUBTOTAL = r"(?i)^((q|qtr ?)[1-4]\b|h[12]\b|fy ?\d|ytd|\d{4}[- ]?q[1-4]$|(19|20)\d\d$|total|sum\b)"
+_MOST_MEASURES = 60
 NO_MONTHS = "no column holds months"
 
 
@@ -35,6 +37,7 @@ class Layout:
     values: Values = field(default_factory=lambda: Values("months across", {}))
     totals: list[str] = field(default_factory=list)
     order: str | None = None  # names an order or invoice, so that rows are lines of them
+    is_product_named: bool = False  # by its header or a setting, and so no guess
 
     @property
     def numbers(self) -> list[str]:
@@ -67,7 +70,10 @@ def find_layout(free: Unclaimed) -> Layout:
         _find_months(free, layout)
     layout.order = next((c for c in free.titles if _names_orders(free, c)), None)
     free.claim(filter(None, [layout.order]))
-    if not has_product:
+    if "measure" not in layout.keys and not layout.order:
+        _find_measures(free, layout)
+    layout.is_product_named = "product" in layout.keys
+    if not layout.is_product_named:
         _guess_product(free, layout)
     if "product" in layout.keys:
         _claim_labels(free, layout)
@@ -77,7 +83,8 @@ def find_layout(free: Unclaimed) -> Layout:
 
 
 def _named_parts(free: Unclaimed) -> list[str]:
-    wanted = items_of(free.settings.get("part_columns"))
+    text = free.settings.get("part_columns")
+    wanted = [text] if text and text in free.titles.values() else items_of(text)
     columns = free.called([key_of(title) for title in wanted])
     if len(columns) < len(wanted):
         free.insist_on("part_columns", list(free.titles.values()))
@@ -89,8 +96,8 @@ def _fits(free: Unclaimed, column: str, role: str) -> bool:
     # Some names have a second use: Values holds numbers, and Time the hour of a sale.
     if role == "period":
         cells = free.sample(column)
-        if free.keys[column] in words.BUCKET and any(_holds_months(free, c) for c in free.titles):
-            return _holds_months(free, column)
+        if free.keys[column] in words.BUCKET and any(holds_months(free, c) for c in free.titles):
+            return holds_months(free, column)
         return not cells or not all(re.fullmatch(r"\d\d?:\d\d.*", cell) for cell in cells)
     return free.keys[column] != "values" or not free.is_numeric(column)
 
@@ -148,6 +155,34 @@ def _claim_labels(free: Unclaimed, layout: Layout) -> None:
             layout.parts += free.claim([column])
 
 
+def _find_measures(free: Unclaimed, layout: Layout) -> None:
+    """Finds a column whose cells name measures, such as Shipments and Stock, under any header."""
+    body, wanted = free.table.body, (free.settings.get("demand_column") or "").casefold()
+    texts = [c for c in free.titles if free.keys[c] not in words.REMARKS and not free.is_numeric(c)]
+    product = layout.keys.get("product")
+    is_dated_as_orders = words.ORDER_DATE.search(free.keys.get(layout.keys.get("period", ""), ""))
+    if is_dated_as_orders or accepts("names", free.settings):
+        return
+    is_chosen = product and free.settings.get("product_column")
+    for column in texts + ([product] if product and not is_chosen else []):
+        if body[column].head(2000).n_unique() > _MOST_MEASURES or free.holds(column, free.products):
+            continue
+        names = body[column].unique().drop_nulls().head(_MOST_MEASURES).to_list()
+        if not words.are_measures(names) and wanted not in map(str.casefold, names):
+            continue
+        labels = [
+            *layout.keys.values(),
+            *layout.parts,
+            *(texts if product in (None, column) else ()),
+        ]
+        others = [label for label in labels if label != column]
+        if body.height > (body.n_unique(others) if others else 1):  # it tells rows apart
+            layout.keys["measure"] = (
+                layout.keys.pop("product") if column == product else free.claim([column])[0]
+            )
+            return
+
+
 def _find_months(free: Unclaimed, layout: Layout) -> None:
     """Finds the months, either in the header or in a column with an unusual name."""
     settings = {**free.settings, "start": free.settings.get("start") or _ANY_START}
@@ -161,7 +196,7 @@ def _find_months(free: Unclaimed, layout: Layout) -> None:
     columns = list(free.titles)
     # Under a header of months only the first column can overrule it, as beside products 1, 2, 3.
     candidates = columns[:1] if len(dates.values) > 1 else columns
-    if dated := [c for c in candidates if c not in across and _holds_months(free, c)]:
+    if dated := [c for c in candidates if c not in across and holds_months(free, c)]:
         layout.keys["period"] = free.claim([_one_date(free, dated)])[0]
         return
     if not across:
@@ -189,7 +224,7 @@ def _one_date(free: Unclaimed, columns: list[str]) -> str:
     return next((c for c in columns if words.ORDER_DATE.search(free.keys[c])), columns[0])
 
 
-def _holds_months(free: Unclaimed, column: str) -> bool:
+def holds_months(free: Unclaimed, column: str) -> bool:
     """Whether most cells are dates. Not plain numbers, which are more often demand or codes."""
     cells = set(free.sample(column))
     spelled = {cell for cell in cells if not re.fullmatch(r"\d{1,5}([.,]\d{1,3})?", cell)}
@@ -224,7 +259,8 @@ def _guess_product(free: Unclaimed, layout: Layout) -> None:
         months_repeat = (
             free.table.body.select(*layout.keys.values(), *layout.parts).is_duplicated().any()
         )
-        options = [c for c in texts if names_products(c)] or (texts if months_repeat else [])
+        options = [c for c in texts if names_products(c)] or _codes(free, texts, months_repeat)
+        options = options or (texts if months_repeat else [])
     if len(options) > 1:
         titles = listed([free.titles[column] for column in options])
         raise free.refusal(
@@ -235,3 +271,24 @@ def _guess_product(free: Unclaimed, layout: Layout) -> None:
         title = free.titles[column] or column
         free.findings.note(f"{free.table.place}: took the column {title} as the product.")
         layout.keys["product"] = free.claim([column])[0]
+
+
+def _codes(free: Unclaimed, texts: list[str], months_repeat: bool) -> list[str]:
+    """The columns of numbers that name products: by the case's names, or else by their header."""
+    body = free.table.body
+    numbers = [c for c, title in free.titles.items() if free.is_numeric(c) and title]
+    codes = [c for c in numbers if free.holds_codes(c) and free.titles[c] not in free.products]
+    if len(numbers) < 2 or any(title in free.products for title in free.titles.values()):
+        return []
+    if free.products:
+        return [c for c in codes if 2 * body[c].is_in(list(free.products)).sum() > body.height]
+    codes = [c for c in codes if months_repeat and words.is_item(free.titles[c])]
+    # A text that goes with each code is its name, which says more.
+    return [
+        c
+        for c in codes
+        if all(
+            body.n_unique([c, t]) > body[t].n_unique() or body.n_unique([c, t]) > body[c].n_unique()
+            for t in texts
+        )
+    ]

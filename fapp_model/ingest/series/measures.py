@@ -43,10 +43,10 @@ def wanted_name(settings: Settings) -> str | None:
     return wanted if wanted and (is_own or could_be_demand(wanted, settings)) else None
 
 
-def one_measure(frame: pl.DataFrame, reader: Reader) -> pl.DataFrame:
-    """The rows of one key figure. They are views of the same demand, so only one may be read."""
+def one_measure(frame: pl.DataFrame, reader: Reader) -> tuple[pl.DataFrame, str | None]:
+    """The rows of one key figure, and its name. Key figures are never added up."""
     if "measure" not in frame:
-        return frame
+        return frame, None
     settings, place = reader.settings, reader.sheet.place
     measures = frame["measure"].drop_nulls().unique(maintain_order=True).to_list()
     is_forecast, wanted = settings["table"] == "forecast", wanted_name(settings)
@@ -63,13 +63,17 @@ def one_measure(frame: pl.DataFrame, reader: Reader) -> pl.DataFrame:
         if len(chosen) == 1 and others:
             reader.findings.warn(f"{place}: read {chosen[0]}, and ignored {listed(others, 30)}.")
     if not measures:
-        return frame.drop("measure")
+        return frame.drop("measure"), None
     if len(chosen) != 1:
         remedy = f"Choose one with the setting {setting}."
         if key_of(title := reader.titles.get("measure", "")) == "model":
             remedy += f" If they are products, set product_column or part_columns to {title}."
         remedy = did_you_mean(wanted or "", measures, remedy)
-        raise refusal(place, f"it holds the measures {listed(measures)}", remedy)
+        raise refusal(
+            place,
+            f"it holds the measures {listed(measures)}{f', in {title}' * bool(title)}",
+            remedy,
+        )
     if len(measures) > 1:
         frame = reader.filled(frame, "measure").filter(pl.col("measure") == chosen[0])
-    return frame.drop("measure")
+    return frame.drop("measure"), chosen[0]

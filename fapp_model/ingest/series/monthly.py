@@ -1,6 +1,7 @@
 """Stacked rows with their numbers read, as one row for each product and month."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import polars as pl
 
@@ -8,12 +9,13 @@ from fapp_model.errors import listed, refusal
 from fapp_model.ingest.cells.calendars import parse_periods, says_week
 from fapp_model.ingest.cells.columns import Reader
 from fapp_model.ingest.cells.dates import Dates
-from fapp_model.ingest.cells.headed import Headed, own_name
+from fapp_model.ingest.cells.headed import Headed, own_name, with_item
+from fapp_model.ingest.cells.stamps import TIME_OF_DAY
+from fapp_model.ingest.lines import doubt_repeats
 from fapp_model.ingest.series.adding import added, into_families, into_months, whole_months
-from fapp_model.ingest.series.checks import check_months
 from fapp_model.ingest.series.gaps import every_month, with_zeros
 from fapp_model.ingest.series.layouts import Layout
-from fapp_model.ingest.series.spacing import spacing_of
+from fapp_model.ingest.series.spacing import are_months, spacing_of
 from fapp_model.ingest.series.subtotals import (
     GRAND,
     may_hold_totals,
@@ -22,11 +24,12 @@ from fapp_model.ingest.series.subtotals import (
 )
 from fapp_model.ingest.series.unclaimed import Known
 from fapp_model.ingest.sources.sheet import NUMERIC, key_of
-from fapp_model.ingest.vocabulary import FISCAL_YEAR
+from fapp_model.ingest.vocabulary import FISCAL_YEAR, is_key
 
 
 def monthly(
     frame: pl.DataFrame,
+    dates: Dates,
     table: Headed,
     layout: Layout,
     values: Sequence[str],
@@ -34,27 +37,30 @@ def monthly(
     reader: Reader,
 ) -> pl.DataFrame:
     place, title = table.place, _period_title(table, layout)
-    frame, dates = _dated(frame, title, reader)
     if frame.is_empty():
         return frame
+    days = sorted(set(dates.values.values()))
     keys = ["product", *(["as_of"] if "as_of" in frame else [])]
     parts = [column for column in table.titles if column in layout.parts]
-    spacing = spacing_of(frame, [*keys, *parts], dates, title, bool(layout.order), reader)
+    kinds = ["mark"] if "mark" in frame else []  # a month's returns stand beside its sales
+    has_lines = layout.order or (kinds and dates.days and not are_months(days))
+    spacing = spacing_of(frame, [*keys, *parts], dates, title, bool(has_lines), reader)
     are_orders = "order" in spacing.kind
     if spacing.kind == "month" and any(day.day != 1 for day in dates.values.values()):
         frame = frame.with_columns(pl.col("period").dt.month_start())
     if are_orders:
         reader.findings.note(f"{place}: the rows are orders, and were added into months.")
-        _warn_of_repeats(table, layout, reader)
+        if layout.order:
+            doubt_repeats(table, reader.settings, reader.findings)
         parts = [part for part in parts if may_hold_totals(frame[part], reader)]
     else:
-        frame = _once_each(frame, [*keys, "period", *parts], table, layout, reader)
+        frame = _once_each(frame, [*keys, "period", *parts, *kinds], table, layout, reader)
+        frame = added(frame, [*keys, "period", *parts], values) if kinds else frame
     if spacing.kind == "day":
         reader.findings.note(f"{place}: daily rows were added into months, a day with none as 0.")
     if spacing.kind != "month":
         frame = into_months(frame, spacing, [*keys, *parts], values)
-        frame = whole_months(frame, spacing, sorted(set(dates.values.values())), known, reader)
-    check_months(frame, reader)
+        frame = whole_months(frame, spacing, days, known, reader)
     if parts:
         frame = without_subtotals(frame, [*keys, "period"], parts, values[0], reader)
         count, frame = frame.height, added(frame, [*keys, "period"], values)
@@ -81,7 +87,17 @@ def _period_title(table: Headed, layout: Layout) -> str:
     return " ".join(t for t in short if says_week(t) or key_of(t).startswith("fiscal_period"))
 
 
-def _dated(frame: pl.DataFrame, title: str, reader: Reader) -> tuple[pl.DataFrame, Dates]:
+def dated(
+    frame: pl.DataFrame, table: Headed, layout: Layout, reader: Reader
+) -> tuple[pl.DataFrame, Dates]:
+    """The rows with a date for each period, and how those were read."""
+
+    def follows(earlier: str, later: str) -> bool:
+        series = [name for name in ("product", "as_of", *layout.parts) if name in texts]
+        text = period.str.replace(TIME_OF_DAY, "")
+        return texts.filter(text == later, text.shift().over(series) == earlier).height > 0
+
+    title = _period_title(table, layout)
     frame, period = reader.filled(frame, "period"), pl.col("period")
     if "year" in frame:
         year = pl.col("year")
@@ -93,8 +109,9 @@ def _dated(frame: pl.DataFrame, title: str, reader: Reader) -> tuple[pl.DataFram
         bare |= period.str.contains(r"(?i)^(week|period) \d\d?$")
         frame = frame.with_columns(period=pl.when(bare).then(period + " " + year).otherwise(period))
         frame = reader.filled(frame.drop("year"), "period")
+    texts = frame
     frame, dates = reader.dates(
-        frame, "period", lambda texts, own: parse_periods(texts, title, own)
+        frame, "period", partial(parse_periods, title=title, follows=follows)
     )
     return (reader.months(frame, "as_of") if "as_of" in frame else frame), dates
 
@@ -110,30 +127,13 @@ def _once_each(
     rows = table.body.filter(pl.col("row").is_in(pair.implode()))
     others = [c for c in table.titles if c not in layout.used and rows[c].n_unique() > 1]
     others.sort(key=lambda column: rows[column].str.contains(NUMERIC).all())
-    settings = reader.settings
-    remedy = (
-        f"Keep one of the rows, or set {own_name('row_span', settings)}=day if they are orders."
-    )
-    if (
-        others
-        and (name := table.titles[others[0]])
-        and not rows[others[0]].str.contains(NUMERIC).all()
-    ):
-        remedy = (
-            f"The rows differ in {name}. Set {own_name('part_columns', settings)}={name} to add "
-            f"them, or {own_name('skip_rows', settings)}={name}={rows[others[0]][-1] or ''} to "
-            "leave such rows out."
-        )
+    orders = own_name("row_span", reader.settings)
+    remedy = f"Keep one of the rows, or set {orders}=day if they are orders."
+    for column in others[:1]:
+        name, cells = table.titles[column], rows[column]
+        if name and (is_key(name) or not cells.str.contains(NUMERIC).all()):
+            add = with_item("part_columns", name, reader.settings)
+            skip = with_item("skip_rows", f"{name}={cells[-1] or ''}", reader.settings)
+            remedy = f"The rows differ in {name}. Set {add} to add them, "
+            remedy += f"or {skip} to leave such rows out."
     return reader.unique(frame, keys, remedy)
-
-
-def _warn_of_repeats(table: Headed, layout: Layout, reader: Reader) -> None:
-    """Warns of order lines that stand twice, as they do when two exports overlap."""
-    if layout.order:
-        lines = table.body.drop("row").hash_rows()
-        if lines.n_unique() < len(lines):
-            rows = table.body["row"].filter(~lines.is_first_distinct()).to_list()
-            reader.findings.warn(
-                f"{table.place}: row {listed(rows)} repeats an earlier line, and counts too.",
-                row=rows[0],
-            )

@@ -20,13 +20,15 @@ from fapp_model.ingest.cells.headed import (
     without_notes,
     without_skipped,
 )
+from fapp_model.ingest.lines import Marks, marks_of, netted
 from fapp_model.ingest.series.checks import checked_actuals, checked_forecast
-from fapp_model.ingest.series.context import check_scale, check_units, name_ignored
+from fapp_model.ingest.series.context import check_units, name_ignored
 from fapp_model.ingest.series.gaps import without_gaps
 from fapp_model.ingest.series.headers import with_one_header_row
+from fapp_model.ingest.series.judging import Reading, judge
 from fapp_model.ingest.series.layouts import NO_MONTHS, Layout, find_layout
 from fapp_model.ingest.series.measures import one_measure
-from fapp_model.ingest.series.monthly import monthly
+from fapp_model.ingest.series.monthly import dated, monthly
 from fapp_model.ingest.series.outlines import (
     filled_down,
     merged_once,
@@ -52,20 +54,23 @@ def read_series(sheet: Sheet, settings: Settings, known: Known, findings: Findin
             return Source(sheet.place, pl.DataFrame())
         raise refusal(sheet.place, "it has a header but no rows", "Add the forecast's rows.")
     _refuse_stray_numbers(table)
-    table, layout = _laid_out(table, settings, known, findings)
+    table, layout, free, marks = _laid_out(table, settings, known, findings)
     reader = Reader(sheet, settings, findings, _titles(table, layout))
-    frame = one_measure(_stacked(table, layout), reader)
+    frame, measure = one_measure(_stacked(table, layout), reader)
     values = [name for name in frame.columns if name not in (*_KEYS, *layout.parts)]
     if "product" not in layout.keys and len(layout.values.series) < 2:
         frame = frame.with_columns(product=pl.lit(_only_product(layout, reader, known.products)))
     frame = reader.numbers(without_gaps(frame, values, reader), dict.fromkeys(values))
     if scale := settings.get("scale"):
         frame = frame.with_columns(pl.col(values) * scale)
+    frame = netted(frame, marks, values if is_forecast else [v for v in values if v == "demand"])
     if not layout.order:
         frame = with_unnamed_total(frame, known.names, values[0])
     frame = reader.names(frame, "product")
+    frame, dates = dated(frame, table, layout, reader)
+    judge(Reading(free, layout, measure, frame, dates, reader))
     check_units(frame, reader)
-    frame = monthly(frame, table, layout, values, known, reader)
+    frame = monthly(frame, dates, table, layout, values, known, reader)
     if frame.is_empty() and is_forecast:
         findings.raise_problems()
         raise refusal(sheet.place, "it holds no numbers for any product", "Fill in the forecast.")
@@ -108,7 +113,7 @@ def _table(sheet: Sheet, settings: Settings, known: Known, findings: Findings) -
 
 def _laid_out(
     table: Headed, settings: Settings, known: Known, findings: Findings
-) -> tuple[Headed, Layout]:
+) -> tuple[Headed, Layout, Unclaimed, Marks]:
     """The table with a label of its own on every row, and no total but that of all products."""
     unnamed = {**settings, "product_column": None}  # which may name a level that is yet to be made
     is_level = (settings.get("product_column") or "").lower().startswith("level ")
@@ -117,13 +122,14 @@ def _laid_out(
         table = with_levels(table, first, settings, known, findings) or table
     free = Unclaimed(table, settings, known, findings)
     layout = find_layout(free)
-    check_scale(free, layout)
-    name_ignored(free, layout)
+    labels = [c for c in (*free.titles, *layout.parts) if c not in layout.numbers]
+    marks = marks_of(table, labels, layout.keys.get("product"), settings, findings)
+    name_ignored(free, layout, marks.columns)
     table = merged_once(table, layout)
     roles = (column for role, column in layout.keys.items() if role not in ("as_of", "unit"))
     table = filled_down(table, [*roles, *layout.parts], findings)
     typed = settings.get("total_labels")
-    return without_total_rows(table, layout, known.names, typed, findings), layout
+    return without_total_rows(table, layout, known.names, typed, findings), layout, free, marks
 
 
 def _refuse_stray_numbers(table: Headed) -> None:

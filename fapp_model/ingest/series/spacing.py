@@ -41,12 +41,12 @@ def spacing_of(
     # `series` tell the rows of one date apart. With `orders`, rows have order numbers.
     span, days = reader.settings.get("row_span"), sorted(set(dates.values.values()))
     is_weekly = dates.weeks or (dates.days and (span == "week" or (says_week(title) and not span)))
-    if is_weekly and (dates.weeks or span or not _are_months(days) or len(days) == 1):
+    if is_weekly and (dates.weeks or span or not are_months(days) or len(days) == 1):
         return _weeks(days, dates.weeks, title, orders, reader)
-    dated_as_orders = dates.days and ORDER_DATE.search(key_of(title)) and not _are_months(days)
+    dated_as_orders = dates.days and ORDER_DATE.search(key_of(title)) and not are_months(days)
     if span == "day" or (not span and (orders or dated_as_orders)):
         return Spacing("order")
-    if span or not dates.days or _are_months(days):
+    if span or not dates.days or are_months(days):
         return Spacing("month")
     gaps = [(later - earlier).days for earlier, later in pairwise(days)]
     if set(gaps) <= {28, 35, 42}:
@@ -55,7 +55,7 @@ def spacing_of(
     return _by_gaps(frame, series, days, title, reader)
 
 
-def _are_months(days: Sequence[date]) -> bool:
+def are_months(days: Sequence[date]) -> bool:
     """Whether nearly all fall on one day of the month, or its last, so any others are slips."""
     places = [31 if (day + timedelta(1)).day == 1 else day.day for day in days]
     most = max(map(places.count, set(places)), default=0)

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from fapp_model.doubts import accepts, if_right
 from fapp_model.errors import Findings, listed, refusal
 from fapp_model.ingest.cells.columns import Reader
 from fapp_model.ingest.cells.headed import TOTAL, TOTAL_OF, Headed, items_of, own_name, total_labels
@@ -96,17 +97,17 @@ def _one_level(
         exact=pl.col("gap") <= 1e-9 * amount.abs(),
     )
     labels = sums["label"].unique()
-    if typed:
-        named = [text for text in labels if fold(text) in map(fold, items_of(typed))]
-        found = sums.filter(label.is_in(named))
-    else:
-        found = sums.clear()
+    named = [
+        text for text in labels if typed and fold(text) in map(fold, (typed, *items_of(typed)))
+    ]
+    found = sums.filter(label.is_in(named))
     if fold(typed or "") != "none":
         sure = label.is_in(total_labels(labels, frame["product"].unique()))
-        for text, row in _first(sums.filter(sure, ~pl.col("near"))):
-            reader.findings.warn(
+        for text, row in _first(sums.filter(sure, ~pl.col("near"), ~label.is_in(named))):
+            reader.findings.doubt(
                 f"{place}, row {row}: '{text}' was left out as a total, but is not the sum of the "
-                f"other rows. If it is a real {title}, set {setting}=none.",
+                f"other rows. If it is a real {title}, set {setting}=none; if it is a total, "
+                f"{setting}={text}.",
                 row=row,
             )
         adds_up = pl.col("near").all().over("product", "label")
@@ -183,10 +184,11 @@ def months_that_add_up(frame: pl.DataFrame, value: str, reader: Reader) -> pl.Se
     slack = pl.max_horizontal(1e-3 * pl.col("stated").abs(), pl.col("count") / 2)
     months = months.filter(pl.col("count") > 0, pl.col("added").is_not_nan()).sort("period")
     wrong = (pl.col("stated") - pl.col("added")).abs() > slack
-    if (odd := months.filter(wrong)).height:
-        reader.findings.warn(
+    if (odd := months.filter(wrong)).height and not accepts("totals", reader.settings):
+        reader.findings.doubt(
             f"{reader.sheet.place}: the rows do not add up to the file's own total in "
             f"{spans(odd['period'])} ({odd['added'][0]:,.10g} against {odd['stated'][0]:,.10g}). "
-            "Look for a row that is missing, or that is a subtotal."
+            "Look for a row that is missing, or that is a subtotal. "
+            + if_right("totals", reader.settings)
         )
     return months.filter(~wrong)["period"]

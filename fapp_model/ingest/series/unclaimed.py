@@ -11,6 +11,7 @@ from fapp_model.case.fields import Settings
 from fapp_model.errors import Findings, InputError, did_you_mean, listed, refusal
 from fapp_model.ingest.cells.headed import Headed, is_ignored, own_name
 from fapp_model.ingest.sources.sheet import NUMERIC, key_of
+from fapp_model.ingest.vocabulary import kind_of
 
 _SAMPLE = 200
 
@@ -22,7 +23,7 @@ class Known:
     products: frozenset[str] = frozenset()
     families: pl.DataFrame | None = None
     first_forecast_month: date | None = None
-    materials: frozenset[str] = frozenset()  # only for actuals, which may count them
+    materials: frozenset[str] = frozenset()  # for recipes, and for actuals, which may count them
 
     @property
     def items(self) -> frozenset[str]:
@@ -88,6 +89,12 @@ class Unclaimed:
     def is_numeric(self, column: str) -> bool:
         cells = self.sample(column)
         return 2 * sum(bool(re.match(NUMERIC, cell)) for cell in cells) >= len(cells)
+
+    def holds_codes(self, column: str) -> bool:
+        """Whether a column has whole numbers only, under a title that promises no amount."""
+        is_amount = kind_of(self.table.titles[column]) not in ("unknown", "other")
+        cells = self.sample(column)
+        return bool(cells) and not is_amount and all(cell.isdecimal() for cell in cells)
 
     def refusal(self, fault: str, remedy: str) -> InputError:
         return refusal(self.table.place, fault, remedy, self.table.header_row)
