@@ -1,6 +1,7 @@
 """A case folder, workbook or set of frames, as typed tables."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from os import PathLike
 from pathlib import Path
@@ -16,12 +17,14 @@ from fapp_model.errors import Findings, Problem
 from fapp_model.ingest.decisions import read_decisions
 from fapp_model.ingest.finding import (
     Contents,
+    Query,
     contents_of,
     follow_settings,
     sheet_for,
     table_places,
     warn_of_others,
 )
+from fapp_model.ingest.lists import LISTS, read_list
 from fapp_model.ingest.renames import renamed
 from fapp_model.ingest.series.reading import could_be_series, read_series
 from fapp_model.ingest.series.unclaimed import Known
@@ -68,7 +71,9 @@ def read_inputs(
             findings.problems.append(Problem(found.place, fault, remedy, table=name))
     tables: dict[str, Source] = {}
     scenarios = {}
-    for name in (name for name in ALL_TABLES if name in found.tables and name != "settings"):
+    # Products and families come first, since they help to read the others.
+    order = dict.fromkeys(("products", "families", *ALL_TABLES))
+    for name in (name for name in order if name in found.tables and name != "settings"):
         own = settings_for(name, settings)
         unread.add(name)
         with findings.carry_on():
@@ -79,7 +84,9 @@ def read_inputs(
             is_series = name in ("forecast", "actuals")
             could_be = could_be_series if is_series else _could_be_table
             sheet = sheet_for(found.tables[name], found.home, own, could_be, findings)
-            if name in TABLES or name in FACTS:
+            if name in LISTS:
+                tables[name] = read_list(sheet, TABLES[name], own, _known(name, tables), findings)
+            elif name in TABLES or name in FACTS:
                 tables[name] = read_table(sheet, ALL_TABLES[name], own, findings)
             elif name == "families":
                 tables[name] = read_families(sheet, own, findings)
@@ -90,6 +97,7 @@ def read_inputs(
             unread.discard(name)
     if unread:
         findings.raise_problems()
+    tables = {name: tables[name] for name in ALL_TABLES if name in tables}
     if "forecast" not in found.tables:
         tables["forecast"] = NO_FORECAST
     names = former_names(tables)
@@ -112,6 +120,22 @@ def read_forecast(path: Path, sets: Iterable[str] = ()) -> Inputs:
         tables = {"forecast": read_series(sheet, own, Known(), findings)}
     findings.raise_problems()
     return Inputs(settings, tables, overrides).with_findings(findings)
+
+
+def read_own_forecast(case: Path | Mapping[str, Any], inputs: Inputs) -> Inputs | None:
+    """The inputs with the case's own forecast, read with no overrides. A query is not run."""
+    findings = Findings()
+    found = contents_of(case, findings)
+    settings = _settings(found, (), findings)
+    follow_settings(found, settings)
+    item, own = found.tables.get("forecast"), settings_for("forecast", settings)
+    is_query = isinstance(item, Query) or (isinstance(item, Path) and item.suffix.lower() == ".sql")
+    if item is None or is_query:
+        return None
+    sheet = sheet_for(item, found.home, own, could_be_series, findings)
+    source = read_series(sheet, own, _known("forecast", inputs.tables), findings)
+    findings.raise_problems()
+    return replace(inputs, tables={**inputs.tables, "forecast": source})
 
 
 def read_plant(case: Path | Mapping[str, Any], sets: Iterable[str] = ()) -> str:
@@ -174,7 +198,7 @@ def _known(name: str, tables: Mapping[str, Source]) -> Known:
     products = frozenset(tables["products"].rows["product"] if "products" in tables else ())
     products |= frozenset(former_names(tables))
     families = tables["families"].rows if "families" in tables else None
-    has_counts = name == "actuals" and "materials" in tables
+    has_counts = name in ("actuals", "recipes") and "materials" in tables
     materials = frozenset(tables["materials"].rows["material"] if has_counts else ())
     if "forecast" not in tables:
         return Known(products, families, materials=materials)

@@ -58,16 +58,26 @@ def text_columns(
     known = (*table.keys, *table.optional_keys, *table.by_name, *(f.name for f in table.labels))
     headed = cut_at_header(sheet, lambda title: _name_of(title, table, known) in known, findings)
     chosen = _match_columns(headed, table, known, settings, findings)
+    headed = table_rows(headed, chosen[table.keys[0]], settings, findings)
+    return named_columns(headed, chosen, table, settings, findings)
+
+
+def table_rows(headed: Headed, key: str, settings: Settings, findings: Findings) -> Headed:
+    """The table without its footers, its totals and the rows that `skip_rows` names."""
     headed = without_notes(headed, findings, keep=lambda text: not _reads_as_a_note(text))
-    headed = without_totals(
-        without_skipped(headed, settings, findings), chosen[table.keys[0]], findings
-    )
+    return without_totals(without_skipped(headed, settings, findings), key, findings)
+
+
+def named_columns(
+    headed: Headed, chosen: dict[str, str], table: Table, settings: Settings, findings: Findings
+) -> tuple[pl.DataFrame, Reader]:
+    """The `chosen` columns under their names, and the reader that can type them."""
     _warn_of_units(headed, [chosen[n] for n in table.by_name if n in chosen], table, findings)
     frame = pl.DataFrame(
         [headed.body["row"], *(headed.body[c].alias(n) for n, c in chosen.items())]
     )
     titles = {name: headed.titles[column] for name, column in chosen.items()}
-    return frame, Reader(sheet, settings, findings, titles)
+    return frame, Reader(headed.sheet, settings, findings, titles)
 
 
 def read_table(sheet: Sheet, table: Table, settings: Settings, findings: Findings) -> Source:
@@ -98,8 +108,6 @@ def read_table(sheet: Sheet, table: Table, settings: Settings, findings: Finding
     for field in fields:
         frame = reader.in_range(frame, field)
     frame = reader.unique(frame, keys, "Keep one of the rows.")
-    if table.name == "receipts" and "quantity" not in frame:
-        raise refusal(sheet.place, "there is no column 'quantity'", "Add it.")
     is_lone_cost = (
         table.name == "products" and "unit_cost" in frame and "material_cost" not in frame
     )
@@ -131,8 +139,6 @@ def _name_of(title: str, table: Table, known: tuple[str, ...]) -> str:
     key = key_of(title)
     if table.name == DECISIONS.name and key in ("product", "resource"):
         return "subject"
-    if table.name == "recipes" and key == "component":
-        return "material"
     if table is FAMILIES and key not in known:
         if "famil" in key or key.endswith(("_group", "_line")):
             return "product"

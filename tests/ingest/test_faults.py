@@ -273,10 +273,10 @@ def test_second_forms_of_cases(fapp, tmp_path, tables, sets, right):
 
 def test_a_table_in_a_format_that_is_not_read_is_a_warning(fapp, tmp_path):
     case = write_case(tmp_path / "c", **PLAIN)
-    (case / "periods.xlsb").write_bytes(b"PK")
+    (case / "periods.numbers").write_bytes(b"PK")
     (case / "products.csv.gz").write_bytes(gzip.compress(b"product,price"))
     warnings = re.findall(r"WARNING: \S*/(\S+)", fapp("check", case).err)
-    assert sorted(warnings) == ["periods.xlsb", "products.csv.gz"]
+    assert sorted(warnings) == ["periods.numbers", "products.csv.gz"]
 
 
 @pytest.mark.parametrize(
