@@ -68,7 +68,7 @@ def monthly_plan(
         decisions: A file of decisions to pin, or an exported plan that was typed over.
         sweep: Also solve over a range of one input, such as budget=2e6:4e6:11.
         by_calendar: Plan the calendar's month. If off, the forecast and the actuals choose it.
-        unattended: Warn of a stale forecast, and try again if a database or the warehouse is busy.
+        unattended: Stop at a doubtful reading, warn of a stale forecast, and wait for a database.
     """
     due = flow_run.get_scheduled_start_time().astimezone(ZoneInfo(timezone))
     today = due.date() if by_calendar else None

@@ -10,6 +10,7 @@ from fapp_model.api.steps.drafts import build_case, check_draft
 from fapp_model.case.checks import check_corners, check_settings
 from fapp_model.case.inputs import Source
 from fapp_model.case.overrides import demand_with_overrides
+from fapp_model.demand.closed import without_unfilled
 from fapp_model.demand.vintage import current_rows, demand_for
 from fapp_model.errors import Findings, listed
 from fapp_model.ingest.cases import is_case, read_forecast, read_inputs
@@ -22,7 +23,7 @@ def read_trapezoids(
 ) -> tuple[pl.DataFrame, Source, Sequence[str]]:
     month = parse_month(as_of, named("as_of")) if as_of else None
     if is_case(path):
-        draft = build_case(read_inputs(path, sets=sets), month)
+        draft = build_case(without_unfilled(read_inputs(path, sets=sets), month), month)
         case = check_draft(draft)
         return case.demand, draft.inputs.forecast, case.notices
     inputs = read_forecast(path, sets)

@@ -120,10 +120,30 @@ _OPENINGS = f"""
     LEFT JOIN product_names AS names ON names.run_id = own.run_id AND product = subject
         AND item IN ('opening_stock', 'opening_backlog')
 """
+_LAST_FORECAST = f"""
+    SELECT {_PRODUCT}, period, coalesce(unblended, point) AS point FROM fuzzy_demand {_NAMED}
+    WHERE run_id = (
+        SELECT run_id FROM history_runs WHERE plant = $plant AND as_of <= $as_of
+        AND NOT approved_what_if ORDER BY as_of DESC, run_id DESC LIMIT 1
+    )
+"""
 
 
 def facts_on_record(db: Connection, plant: str) -> dict[str, pl.DataFrame]:
     return {name: on_record(db, name, plant) for name in REPORTS}
+
+
+def forecasts_before(
+    db: Connection, plant: str, as_of: date
+) -> tuple[frozenset[str], pl.DataFrame]:
+    """The ids of all forecasts that were planned with, and the last one's points up to a month."""
+    ids = query(
+        db,
+        "SELECT forecast_id FROM runs WHERE plant = $plant AND withdrawal_id IS NULL",
+        plant=plant,
+    )
+    last = query(db, _LAST_FORECAST, plant=plant, as_of=as_of)
+    return frozenset(ids["forecast_id"]), last
 
 
 def history_before(db: Connection, plant: str, as_of: date) -> History:

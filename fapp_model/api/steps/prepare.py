@@ -14,6 +14,7 @@ from fapp_model.api.steps.drafts import (
     build_case,
     check_draft,
 )
+from fapp_model.api.steps.judging import Earlier, judged
 from fapp_model.api.steps.request import Job, WhatIf, digest, forecast_id
 from fapp_model.case.case import Case
 from fapp_model.case.fields import FACTS
@@ -42,6 +43,7 @@ from fapp_model.rolling.opening import (
     with_names,
     with_shifts_following,
 )
+from fapp_model.rolling.overdue import with_overdue
 from fapp_model.rolling.replay import basis_words, rolled_on
 
 # A draft for the base run, and for each what-if that cannot be made from the base run's case.
@@ -49,7 +51,7 @@ Drafts = list[Draft | None]
 
 _BASE = WhatIf("", ())
 # Settings that schema 8 did not know. While empty they stay out of the hash, so old runs are found.
-_NEWER = ("discontinued", "opening_backlog_price")
+_NEWER = ("discontinued", "opening_backlog_price", "timezone", "accept")
 
 
 def checked_job(job: Job) -> Job:
@@ -69,10 +71,10 @@ def checked_case(job: Job) -> Case:
 
 def load_history(job: Job) -> Job:
     """The job with what the warehouse knows of its plant, and a forecast if it had none."""
-    request, inputs, history = job.request, job.inputs, History()
+    request, inputs, history, earlier = job.request, job.inputs, History(), Earlier()
     if request.has_history:
         from fapp_model.warehouse.access import reading  # DuckDB is slow to import
-        from fapp_model.warehouse.history import facts_on_record, history_before
+        from fapp_model.warehouse.history import facts_on_record, forecasts_before, history_before
 
         with reading(request.paths) as db:
             plant = inputs.settings["plant"]
@@ -80,6 +82,7 @@ def load_history(job: Job) -> Job:
                 closed = closed_on_record(inputs, facts_on_record(db, plant))
                 job = replace(job, as_of=default_as_of(inputs, closed))
             history = history_before(db, plant, job.as_of)
+            earlier = Earlier(*forecasts_before(db, plant, job.as_of))
     if request.unattended and inputs.forecast.place != BUILT_IN:
         first = (*_staleness(inputs, job.as_of, history), *inputs.notices)
         inputs = replace(inputs, notices=first)
@@ -94,7 +97,8 @@ def load_history(job: Job) -> Job:
     }
     renames = pl.DataFrame({"former_name": list(names), "product": list(names.values())})
     reports = {"renames": renames, "actuals": actuals.changes, **typed}
-    inputs, findings = actuals.inputs, actuals.inputs.findings()
+    inputs = with_overdue(judged(job, actuals.inputs, earlier), job.as_of, history)
+    findings = inputs.findings()
     if job.follows_actuals:
         tell_of_month(job.inputs, job.as_of, findings)
     with findings.carry_on():
@@ -126,8 +130,14 @@ def assemble_runs(job: Job, drafts: Drafts) -> list[Run]:
     assert opening is not None
     variants = job.variants or default_variants(base, request.recorded)
     forecast = forecast_id(inputs)
-    tables = digest(*(source.rows.drop("row") for source in job.as_read.values()))
-    settings = {n: v for n, v in inputs.settings.items() if v is not None or n not in _NEWER}
+    # Receipts count with the overdue ones moved.
+    read = (inputs.tables[n] if n == "receipts" else source for n, source in job.as_read.items())
+    tables = digest(*(source.rows.drop("row") for source in read))
+    settings = {
+        name: value
+        for name, value in inputs.settings.items()
+        if value is not None or name.rpartition(".")[2] not in _NEWER
+    }
     options = (tables, settings, job.as_of, variants, request.relax, job.history.basis)
 
     def run(case: Case, what_if: WhatIf) -> Run:

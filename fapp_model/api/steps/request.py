@@ -17,6 +17,7 @@ from fapp_model.case.fields import READING_SETTINGS, TABLE_SETTINGS
 from fapp_model.case.inputs import BUILT_IN, Inputs, Source
 from fapp_model.case.overrides import Override
 from fapp_model.case.variants import checked_variants
+from fapp_model.demand.closed import without_unfilled
 from fapp_model.demand.vintage import default_as_of
 from fapp_model.errors import FappError, InputError, refusal
 from fapp_model.ingest.cases import read_inputs, read_plant
@@ -36,8 +37,8 @@ _SAME_IN_EVERY_WHAT_IF = {*_READING, "withdraw_actuals"}
 class Request:
     """What the user asked for. `case` is a path, or frames by table name.
 
-    A `recorded` run is one that is made for the warehouse. An `unattended` one warns of a stale
-    forecast. `remarks` are notices to keep with the run.
+    A `recorded` run is one that is made for the warehouse. An `unattended` one stops at a doubt,
+    and warns of a stale forecast. `remarks` are notices to keep with the run.
     """
 
     case: str | Mapping[str, Any]
@@ -170,12 +171,14 @@ def read(request: Request, today: date | None = None, inputs: Inputs | None = No
     with findings.carry_on():
         what_ifs = list(_what_ifs(request, inputs))
     with findings.carry_on():
-        if request.as_of:
-            as_of = parse_month(request.as_of, named("as_of"))
-        else:
-            as_of = (
-                max(add_months(today, 0), _first_month(inputs)) if today else default_as_of(inputs)
-            )
+        given = parse_month(request.as_of, named("as_of")) if request.as_of else None
+        inputs = without_unfilled(
+            inputs.with_findings(findings), given or (today and add_months(today, 0))
+        )
+        findings.notices = list(inputs.notices)
+        if today and not given:
+            given = max(add_months(today, 0), _first_month(inputs))
+        as_of = given or default_as_of(inputs)
     if as_of is None:
         raise findings.error()
     inputs = inputs.with_findings(findings)
