@@ -27,6 +27,7 @@ _WORDS = {
     DONE: r"received|delivered|closed|completed?|finished|done|arrived|geliefert|erledigt"
     r"|abgeschlossen|eingegangen|recue?|livree?|soldee?|recibid[oa]|cerrad[oa]|ricevut[oa]",
 }
+_REVERSAL = r"storno|cancell?ation|annulation"  # as a kind of document, it takes units back
 _CODES = {RETURN: r"credit|cr|cm|cn|crn|rma|ret|rtn|rtv", VOID: r"canc|cnl|del"}
 _FILLERS = (
     r"sales?|customer|vendor|supplier|purchase|goods|order|line|item|document|doc|invoice|posted"
@@ -109,7 +110,8 @@ def _meanings(title: str, values: list[str], may_arrive: bool) -> tuple[dict[str
             if is_code and done == VOID:  # DEL may as well be delivered
                 unsure.append(value)
             elif is_code or (is_said and is_plain and not is_hedged):
-                sure[value] = done
+                is_document = re.search(_KIND, key) and re.search(_REVERSAL, text)
+                sure[value] = RETURN if is_document else done
             elif is_said and (not of_people or _says_only(pattern, text)):
                 unsure += [value] * (done != DONE or of_lines)
             else:

@@ -66,7 +66,7 @@ def read_list(
     chosen = _columns(free, table)
     keys = [key for key in table.keys + table.optional_keys if key in chosen]
     headed = table_rows(headed, chosen["product"], settings, findings)
-    headed = filled_down(headed, [chosen[key] for key in table.keys], findings)
+    headed = filled_down(headed, [chosen[key] for key in table.keys], findings, are_lines=True)
     marks = marks_of(headed, free.titles, chosen["product"], settings, findings)
     _name_ignored(free, marks.columns)
     frame, reader = named_columns(headed, chosen, table, settings, findings)

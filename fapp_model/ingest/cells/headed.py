@@ -59,6 +59,8 @@ def cut_at_header(sheet: Sheet, is_known: Callable[[str], bool], findings: Findi
     def rank(index: int) -> tuple[int, bool, int]:
         cells = filled[index]
         known = sum(is_known(cell) and not cell.endswith(":") for cell in cells)
+        if known == 1 and index and len(filled[index - 1]) >= len(cells) and _is_data(cells):
+            known = 0  # a row called Sales, under a header of unknown words
         wide = len(cells) >= max(widest - 1, 2) or len(cells) == widest or not top[index][1]
         return min(known, 2) if wide or known > 1 else 0, wide, -index
 

@@ -133,8 +133,10 @@ def _is_shown(
     return not headings and len(groups) > 1 and len(members) > len(groups) + 1
 
 
-def filled_down(table: Headed, labels: Sequence[str], findings: Findings) -> Headed:
-    """Fills down outer labels that stand once for their group."""
+def filled_down(
+    table: Headed, labels: Sequence[str], findings: Findings, are_lines: bool = False
+) -> Headed:
+    """Fills down outer labels that stand once for their group. Only lines may then repeat."""
     # In a column whose labels repeat elsewhere, an empty one was simply left out.
     body, filled = table.body, []
     ordered = [column for column in table.titles if column in labels]
@@ -149,7 +151,7 @@ def filled_down(table: Headed, labels: Sequence[str], findings: Findings) -> Hea
             above = body[column].forward_fill()
             body = body.with_columns(above.zip_with(is_blank, body[column]))
             filled.append(table.titles[column] or column)
-    if not filled or body.select(ordered).drop_nulls().is_duplicated().any():
+    if not filled or (not are_lines and body.select(ordered).drop_nulls().is_duplicated().any()):
         return table
     findings.note(f"{table.place}: an empty {' or '.join(filled)} is the one above it.")
     return replace(table, body=body)

@@ -121,9 +121,12 @@ def _worded_bounds(free: Unclaimed, by_row: bool) -> dict[str, words.Bound]:
         is_of_demand = words.kind_of(name) not in ("other", "money") and not is_limit
         is_of_point = key in by_key or (bool(key) and words.is_measure(name))
         is_of_point |= has_point and (len(by_series) == 1 and (not by_row or len(key) < 2))
+        point = by_key.get(key, "")
+        if not key and len(points) == 1 and not has_point:  # as in R's fit, lwr and upr
+            point, is_of_point = next(iter(points.values())), True
         is_paired = min(shares) < 0.5 < max(shares) and len(set(shares)) == len(shares)
         if is_paired and is_of_demand and (is_of_point or (by_row and not key)):
-            kept |= {c: replace(bound, series=by_key.get(key, "")) for c, bound in bounds.items()}
+            kept |= {c: replace(bound, series=point) for c, bound in bounds.items()}
     return kept
 
 
