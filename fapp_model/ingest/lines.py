@@ -21,14 +21,14 @@ _WORDS = {
     VOID: r"cancell?(ed|ation)?|cxl|void(ed)?|delet(ed|ion)|reject(ed|ion)|returned|refunded"
     r"|\w*storn\w*|geloscht|losch\w+|abgesagt|retourniert|ann?ul(e|ee|ation|ad[oa]|at[oa])"
     r"|cancelad[oa]|devuelt[oa]|retournee?|geannuleerd|vervallen|makulerad|anulowan[eoya]",
-    RETURN: r"returns?|refunds?|credit ?(memo|note)s?|\w*retoure?n?|\w*gutschrift(en)?"
+    RETURN: r"returns?|refunds?|rma|rtv|credit ?(memo|note)s?|\w*retoure?n?|\w*gutschrift(en)?"
     r"|ruck(sendung|gabe|lieferung|nahme)(en)?|retours|avoirs?|devoluc(ion|iones|ao|oes)|abonos?"
     r"|nota (de |di )?credito|res[oi]|creditnota|kreditnota|retur|zwrot|возврат|返品|退货|반품",
     DONE: r"received|delivered|closed|completed?|finished|done|arrived|geliefert|erledigt"
     r"|abgeschlossen|eingegangen|recue?|livree?|soldee?|recibid[oa]|cerrad[oa]|ricevut[oa]",
 }
 _REVERSAL = r"storno|cancell?ation|annulation"  # as a kind of document, it takes units back
-_CODES = {RETURN: r"credit|cr|cm|cn|crn|rma|ret|rtn|rtv", VOID: r"canc|cnl|del"}
+_CODES = {RETURN: r"credit|cr|cm|cn|crn|ret|rtn", VOID: r"canc|cnl|del"}
 _FILLERS = (
     r"sales?|customer|vendor|supplier|purchase|goods|order|line|item|document|doc|invoice|posted"
     r"|to|from|of|by|for|is|was|fully|flag|indicator|reason|de|di|cliente?|venta|kunde|y|n"
@@ -38,6 +38,7 @@ _KIND = r"(^|_)(type|typ|kind|category|tipo|nature|soort|\w*art|document|doc|tra
 _STATUS = r"status|state|statut|estado|stato|etat"
 _OF_PEOPLE = r"customer|client|kunde|pay|terms|zahl|reason|grund"
 _OF_DOCUMENTS = r"doc|order|trans|trx|move|entry|line|bill|invoice|beleg|auftrag|faktur|^typ|^art$"
+_DOCUMENT = r"^\D*\b(invoice|order|sale|rechnung|auftrag|facture|factura|fattura|factuur)$"
 _NO = ("no", "n", "false", "0", "nein", "non", "falsch", "faux", "-")
 _MOST_VALUES = 60  # a column with more holds names or numbers
 
@@ -70,7 +71,7 @@ def marks_of(
                 f"{rule}={unsure[0]} to leave it out, or {alike} if it counts.",
                 column=title,
             )
-        elif not sure and len(values) > 1 and _is_kind_of_document(title):
+        elif not sure and len(values) > 1 and _are_kinds_of_document(title, values):
             findings.warn(
                 f"{shown} tells kinds of lines apart, but all were added. {rule}=VALUE leaves "
                 f"one kind out; {alike} accepts them.",
@@ -135,11 +136,12 @@ def _are_flags(key: str, texts: Iterable[str]) -> bool:
     return not numbers or (numbers <= {"0", "1"} and not is_amount)
 
 
-def _is_kind_of_document(title: str) -> bool:
+def _are_kinds_of_document(title: str, values: list[str]) -> bool:
+    """Whether a column tells invoices or orders from other lines, by its title or its cells."""
     key = key_of(title)
-    return bool(
-        re.search(_KIND, key) and re.search(_OF_DOCUMENTS, key) and re.search("typ|art", key)
-    )
+    is_titled = all(re.search(pattern, key) for pattern in (_KIND, _OF_DOCUMENTS, "typ|art"))
+    is_named = any(re.search(_DOCUMENT, _spaced(value)) for value in values)
+    return is_titled or is_named
 
 
 def _describes(table: Headed, column: str, product: str | None) -> bool:

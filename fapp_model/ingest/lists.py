@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import polars as pl
 
@@ -246,7 +245,7 @@ def _open_quantities(frame: pl.DataFrame, table: Table, reader: Reader) -> pl.Da
 def _added_up(
     frame: pl.DataFrame, keys: list[str], headed: Headed, free: Unclaimed, reader: Reader
 ) -> pl.DataFrame:
-    """One row for each key. Lines that are alternatives, or that leave less than 0, are refused."""
+    """One row for each key. Lines that are alternatives to each other are refused."""
     place, settings = reader.sheet.place, reader.settings
     is_recipe, table = "material" in keys, TABLES[settings["table"]]
     if "unit" in frame:
@@ -264,13 +263,15 @@ def _added_up(
         what = "product and material" if is_recipe else "product and month"
         reader.findings.note(f"{place}: lines of the same {what} were added up.")
 
-    def explain(row: Any) -> tuple[str, str]:
-        fault = f"the lines of '{row['product']}' come to {row['quantity']:g}"
-        return fault, "Give 0 or more, and take what goes back off the stock."
-
-    below = pl.col("quantity") < 0
-    reader.report(total.filter(below), "quantity", explain)
-    return reader.in_range(total.filter(~below.fill_null(False)), table.by_name["quantity"])
+    below = (pl.col("quantity") < 0).fill_null(False)
+    if not is_recipe and frame.height > 1 and (back := total.filter(below)).height:
+        reader.findings.doubt(
+            f"{place}: row {listed(back['row'].to_list())} sends back more than arrives in its "
+            "month, which counts as nothing. Take that off the stock, and remove the line.",
+            row=back["row"][0],
+        )
+        total = total.filter(~below)
+    return reader.in_range(total, table.by_name["quantity"])
 
 
 def _refuse_rivals(lines: pl.DataFrame, keys: list[str], free: Unclaimed) -> None:

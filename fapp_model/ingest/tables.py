@@ -42,6 +42,9 @@ from fapp_model.ingest.vocabulary import (
 )
 
 _ONE_A_ROW = "Write one a row, under the header setting,value."
+# Tables in which rows of one key may be parts of a sum, as two operations on one machine are.
+_OF_SUMS = ("routings", "resources", "materials", *FACTS)
+_ADD_UP = "If they are parts of a sum, add them up into one row. If not, keep one."
 # Too likely to matter to be ignored, and too vague to be taken.
 _UNSURE = {
     ("products", "cost"): "material_cost",
@@ -107,7 +110,9 @@ def read_table(sheet: Sheet, table: Table, settings: Settings, findings: Finding
     frame = reader.numbers(frame, {field.name: field for field in fields})
     for field in fields:
         frame = reader.in_range(frame, field)
-    frame = reader.unique(frame, keys, "Keep one of the rows.")
+    frame = reader.unique(
+        frame, keys, _ADD_UP if table.name in _OF_SUMS else "Keep one of the rows."
+    )
     is_lone_cost = (
         table.name == "products" and "unit_cost" in frame and "material_cost" not in frame
     )

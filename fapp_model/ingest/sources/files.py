@@ -12,7 +12,7 @@ from pathlib import Path
 
 from fapp_model.errors import Findings, did_you_mean, listed, refusal
 from fapp_model.ingest.sources.delimited import read_delimited
-from fapp_model.ingest.sources.frames import read_parquet
+from fapp_model.ingest.sources.parquet import read_parquet
 from fapp_model.ingest.sources.sheet import MAX_FILE_BYTES, Sheet, Tab
 
 _SAVE_AGAIN = "Save the table as .xlsx, CSV or Parquet."

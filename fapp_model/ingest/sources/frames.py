@@ -1,9 +1,7 @@
-"""Tables whose columns have types already: Parquet, Polars, pandas and the rows of a query."""
+"""Tables whose columns have types already: Polars, pandas and the rows of a query."""
 
-import io
 import json
 import re
-from base64 import b64decode
 from collections.abc import Mapping, Sequence
 from datetime import datetime, time
 from typing import Any
@@ -13,32 +11,7 @@ import polars as pl
 from fapp_model.errors import refusal
 from fapp_model.ingest.sources.sheet import EXACT, Sheet, as_text, check_size, tidy_cells
 
-_POLARS_ERRORS = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, ValueError)
-_ARROW, _OFFSET = "ARROW:schema", r"[+-]\d\d:\d\d"
-
-
-def read_parquet(place: str, name: str, data: bytes) -> Sheet:
-    try:
-        data, offsets = _without_offset_zones(data)
-        table = pl.scan_parquet(io.BytesIO(data))
-        check_size(place, table.select(pl.len()).collect().item(), len(table.collect_schema()))
-        frame = table.collect()
-    except _POLARS_ERRORS as error:
-        fault = f"it is not a readable Parquet table ({type(error).__name__})"
-        raise refusal(place, fault, "Export it again.") from None
-    return _sheet(place, name, frame.columns, [_texts(c, offsets.get(c.name)) for c in frame])
-
-
-def _without_offset_zones(data: bytes) -> tuple[bytes, dict[str, str]]:
-    """A Parquet file that Polars can read, and the zones such as +05:30 that were in its way."""
-    # Such zones stand in the optional Arrow schema. Without it, the same instants come in UTC.
-    metadata = pl.read_parquet_metadata(io.BytesIO(data))
-    if not re.search(rb"\x06\0\0\0" + _OFFSET.encode(), b64decode(metadata.get(_ARROW, ""))):
-        return data, {}
-    columns = json.loads(metadata.get("pandas", "{}")).get("columns", ())
-    zones = {c["field_name"]: (c["metadata"] or {}).get("timezone") or "" for c in columns}
-    renamed = _ARROW.lower().encode().join(data.rsplit(_ARROW.encode(), 1))
-    return renamed, {name: zone for name, zone in zones.items() if re.fullmatch(_OFFSET, zone)}
+OFFSET = r"[+-]\d\d:\d\d"
 
 
 def read_frame(place: str, name: str, frame: Any) -> Sheet:
@@ -46,13 +19,18 @@ def read_frame(place: str, name: str, frame: Any) -> Sheet:
     if isinstance(frame, pl.LazyFrame):
         frame = frame.collect()
     if isinstance(frame, pl.DataFrame):
-        return _sheet(place, name, frame.columns, [_texts(column) for column in frame])
+        return read_polars(place, name, frame, {})
     if name == "settings" and isinstance(frame, Mapping):
         return read_rows(place, name, ["setting", "value"], list(frame.items()))
     if not hasattr(frame, "iloc") or not hasattr(frame, "reset_index"):
         fault = f"a {type(frame).__name__} is no table"
         raise refusal(place, fault, "Give a Polars or pandas frame, or a path.")
     return _from_pandas(place, name, frame)
+
+
+def read_polars(place: str, name: str, frame: pl.DataFrame, offsets: Mapping[str, str]) -> Sheet:
+    """`offsets` gives the zone, such as +05:30, of columns whose stamps have come in UTC."""
+    return _sheet(place, name, frame.columns, [_texts(c, offsets.get(c.name)) for c in frame])
 
 
 def read_rows(place: str, name: str, titles: Sequence[str], rows: Sequence[Sequence[Any]]) -> Sheet:
@@ -119,7 +97,7 @@ def _texts(column: pl.Series, offset: str | None = None) -> pl.Series:
 
 def _stamps(column: pl.Series, zone: str) -> pl.Series:
     """Timestamps as text, and those at midnight as dates. `zone` is an offset, or its format."""
-    if re.fullmatch(_OFFSET, zone):
+    if re.fullmatch(OFFSET, zone):
         column = column + datetime.strptime(zone, "%z").utcoffset()
     days, is_date = column.dt.date().cast(pl.String), column.dt.time() == time()
     if is_date.all():
