@@ -24,7 +24,7 @@ from fapp_model.ingest.finding import (
     table_places,
     warn_of_others,
 )
-from fapp_model.ingest.lists import LISTS, read_list
+from fapp_model.ingest.lists.reading import LISTS, read_list
 from fapp_model.ingest.renames import renamed
 from fapp_model.ingest.series.reading import could_be_series, read_series
 from fapp_model.ingest.series.unclaimed import Known

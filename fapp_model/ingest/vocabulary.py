@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Container, Sequence
-from dataclasses import dataclass
 
 from fapp_model.case.fields import ACTUALS
 from fapp_model.case.inputs import FORECAST_VALUES
@@ -85,23 +84,6 @@ SYNONYMS = {
     **{f"supply_{corner}": corner for corner in ("pessimistic", "low", "high", "optimistic")},
 }
 REMARKS = ("note", "notes", "comment", "comments", "remark", "description", "unit", "meaning")
-
-BY_PERCENTILE, BY_SERIES, BY_WORDS = "Amazon Forecast", "Darts or sktime", "lower and upper bounds"
-
-# A bound of a forecast: the tool, its pattern, and the level that it leaves unsaid.
-_BOUNDS = (
-    ("StatsForecast", r"(?P<series>.+)-(?P<side>lo|hi)-(?P<percent>\d\d?(\.\d+)?)", None),
-    ("Prophet", r"yhat[_ ](?P<side>lower|upper)", 0.8),
-    (BY_PERCENTILE, r"p(?P<percentile>\d\d?(\.\d+)?)", None),
-    ("quantiles", r"q?(?P<quantile>0?[.,]\d*[1-9]\d*)", None),
-    (BY_SERIES, r"(?P<series>.+)_q(?P<quantile>0\.\d*[1-9]\d*)", None),
-    ("R forecast", r"(?P<side>lo|hi)[ ._]?(?P<percent>\d\d(\.\d+)?)", None),
-    ("fable", r"(?P<percent>\d\d(\.\d+)?)%_(?P<side>lower|upper)", None),
-    ("intervals", r"((?P<series>.+)_)?(?P<side>lower|upper)[ _](?P<percent>\d\d)%?", None),
-    ("BigQuery", r"prediction_interval_(?P<side>lower|upper)_bound", 0.95),
-    ("Snowflake", r"(?P<side>lower|upper)([ _]bound)?", 0.95),
-    ("Excel Forecast Sheet", r"(?P<side>lower|upper) confidence bound ?\(.*\)", 0.95),
-)
 _KNOWN = {
     *PRODUCT, *PERIOD, *YEAR, *AS_OF, *MEASURE, *PARTS, *FORECAST_WORDS, *SALES_WORDS,
     *FORECAST_VALUES, *ACTUALS.by_name, *ITEM, *BUCKET, "row_labels",
@@ -129,7 +111,8 @@ _FORECAST = any_word(
 _ACTUAL = any_word(r"actuals?|sold|shipped|shipments|history|ist|reel|real|ventes|ventas|absatz")
 _QUANTITY = any_word(
     r"qty|quantity|quantities|units|volume|pcs|pieces|demand|\w*menge|stuck|bedarf|quantite|qte"
-    r"|cantidad|unidades|quantita|quantidade|aantal|antal|demanda|[a-z]*(qty|quantity)[a-z]*"
+    r"|cantidad|unidades|quantita|quantidade|aantal|antal|demanda"
+    r"|(ord|order|ordered|ship|shipped|sales?|sold|billed)(qty|quantity)|(qty|quantity)(ord|ship|sold)\w*"
 )
 _VAGUE = any_word(r"sales|value|amount|wert|valeur|valor|valore")
 # The measures of a sheet of sales, production and stock, and the words that go with them.
@@ -150,11 +133,6 @@ _MODIFIERS = any_word(
     r"|safety|target|open|customer|finished|goods|fg|projected|available|stat|statistical|baseline"
     r"|monthly|month|prior|last|year|days|balance|level|geplante?|prevue?s?|finale?|inicial|mean"
     r"|median|std|se|sd|error|trend|fitted|residuals?|returns|point|expected|estimate|y"
-)
-_LOWER = r"lower|low|lo|lwr|lb|lcl|min|minimum|unter\w*|inferi\w+|inf|basse?|worst|pessimist\w*"
-_UPPER = r"upper|high|hi|upr|ub|ucl|max|maximum|ober\w*|superi\w+|sup|haute?|best|optimist\w*"
-_OF_BOUNDS = any_word(
-    r"bounds?|band|limite?|ci|pi|conf|confidence|prediction|interval|int|obs|case|grenze|borne|pct"
 )
 _KEY = any_word(r"id|no|nr|nro|num|number|nummer|numero|code|cod|codigo|codice|key|ref|ean|upc")
 _OF_ITEMS = re.compile(
@@ -230,7 +208,7 @@ def is_item(title: str) -> bool:
     return bool(_OF_ITEMS.search(key_of(title))) and kind_of(title) in ("unknown", "other")
 
 
-def _besides_measures(key: str) -> tuple[str, bool]:
+def besides_measures(key: str) -> tuple[str, bool]:
     """What is left of a name without the words of measures, and whether it had any."""
     count = 0
     for pattern in (_DEMAND, _SUPPLY, _FORECAST, _ACTUAL, _QUANTITY, _MONEY, _VAGUE):
@@ -241,7 +219,7 @@ def _besides_measures(key: str) -> tuple[str, bool]:
 
 def is_measure(name: str) -> bool:
     """Whether a name is a measure's and nothing more: Closing Stock, but not Chicken Stock."""
-    rest, has_measure = _besides_measures(key_of(name))
+    rest, has_measure = besides_measures(key_of(name))
     return has_measure and not rest
 
 
@@ -254,13 +232,6 @@ def are_measures(names: Sequence[str]) -> bool:
     return is_mixed or sum(map(is_measure, names)) >= max(len(names) / 2, 2)
 
 
-def is_bound(name: str) -> bool:
-    """Whether a name is that of a bound or a quantile and nothing more: not Lower Arm."""
-    key, sides = any_word(rf"{_LOWER}|{_UPPER}|q\d\d|quantile|percentile").subn("", key_of(name))
-    is_share = re.fullmatch(r"\d\d?([.,]\d+)? ?%", name)
-    return bool(sides or is_share) and not _besides_measures(_OF_BOUNDS.sub("", key))[0]
-
-
 def currencies(text: str) -> set[str]:
     signs = {"$": "usd", "€": "eur", "£": "gbp", "dollar": "usd", "euro": "eur"}
     found = re.findall(rf"[$€£]|\b(?:{_CURRENCY}|cents?|pence)\b", fold(text))
@@ -269,53 +240,6 @@ def currencies(text: str) -> set[str]:
 
 def is_known(title: str) -> bool:
     return key_of(title) in _KNOWN
-
-
-@dataclass(frozen=True)
-class Bound:
-    """A forecast bound that a column's title names.
-
-    `side` is -1 or 1 for an edge of the central interval `level`, 0 for the quantile `level`.
-    """
-
-    tool: str
-    series: str
-    side: int
-    level: float
-    assumed: bool
-
-    def probability(self, interval_level: float | None) -> float:
-        level = interval_level if self.assumed and interval_level else self.level
-        return round((1 + self.side * level) / 2 if self.side else level, 9)
-
-
-def bound_of(title: str) -> Bound | None:
-    for tool, pattern, default in _BOUNDS:
-        if match := re.fullmatch(pattern, title, re.IGNORECASE):
-            found = {name: text for name, text in match.groupdict().items() if text}
-            percent = float(found.get("percent") or found.get("percentile") or 0) / 100
-            level = percent or float(found.get("quantile", "0").replace(",", ".")) or default
-            side = {"l": -1, "h": 1, "u": 1, "": 0}[found.get("side", "")[:1].lower()]
-            if level:
-                return Bound(tool, found.get("series", ""), side, level, default is not None)
-    return None
-
-
-def worded_bound(title: str) -> Bound | None:
-    """The bound that a title may name in any order of words, as `lower y` or `Sales_hi_80` do."""
-    text = re.sub(r"(?<=[a-z])(?=[A-Z\d])", " ", title).replace("_", " ")
-    if match := re.fullmatch(r"(?i)(.*?)\W*\b[pq] ?(\d\d?)\b\W*(.*)", text):
-        name = f"{match[1]} {match[3]}".strip()
-        return Bound(BY_WORDS, name, 0, int(match[2]) / 100, False) if int(match[2]) else None
-    side, level, series = 0, 0.0, []
-    for word in re.findall(r"\d+(?:\.\d+)?|[^\W\d]+", text):
-        if not side and re.fullmatch(f"{_LOWER}|{_UPPER}", fold(word)):
-            side = -1 if re.fullmatch(_LOWER, fold(word)) else 1
-        elif re.fullmatch(r"[5-9]\d(\.\d+)?|0\.[5-9]\d*", word):
-            level = float(word) / (100 if float(word) > 1 else 1)
-        elif not _OF_BOUNDS.fullmatch(fold(word)):
-            series.append(word)
-    return Bound(BY_WORDS, " ".join(series), side, level or 0.95, not level) if side else None
 
 
 def canonical(title: str, known: Container[str]) -> str:

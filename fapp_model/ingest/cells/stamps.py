@@ -82,7 +82,9 @@ def _refuse_shifted(stamps: Mapping[str, datetime], dates: Dates, settings: Sett
         return
     # Before the evening, only a month's last day is a sign: a report may well be made at 17:00.
     are_month_ends = all((stamp + timedelta(1)).day == 1 for stamp in every)
-    are_late = len(stamps) > 1 and all(s.time() >= _EVENING or s.tzinfo for s in every)
+    are_late = len(stamps) > 1 and all(
+        s.time() >= _EVENING or (s.tzinfo and s.time() > _NOON) for s in every
+    )
     if not are_late and not (are_month_ends and (first.time() != _NOON or first.tzinfo)):
         return
     for name in (*_ZONES, *sorted(available_timezones())):

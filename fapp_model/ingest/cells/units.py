@@ -52,6 +52,11 @@ def is_only_scale(label: str) -> bool:
     return bool(re.fullmatch(_ONLY_SCALE, _stated(label) or label)) and not label.isdecimal()
 
 
+def name_says_scaled(name: str) -> bool:
+    """Whether the name of a file or sheet states a scale. Digits alone may number a part of it."""
+    return is_only_scale(name) or bool(re.search(rf"(?i)(\b|_)in[ _]({_MANY})|['’]000", name))
+
+
 def hints_at_scale(text: str) -> bool:
     return bool(re.search(rf"(?i)\b({_MANY})\b", text.replace("_", " "))) or in_packs(text)
 

@@ -158,6 +158,7 @@ def _claim_labels(free: Unclaimed, layout: Layout) -> None:
 def _find_measures(free: Unclaimed, layout: Layout) -> None:
     """Finds a column whose cells name measures, such as Shipments and Stock, under any header."""
     body, wanted = free.table.body, (free.settings.get("demand_column") or "").casefold()
+    wanted = "" if free.named_by("demand_column") else wanted
     texts = [c for c in free.titles if free.keys[c] not in words.REMARKS and not free.is_numeric(c)]
     product = layout.keys.get("product")
     is_dated_as_orders = words.ORDER_DATE.search(free.keys.get(layout.keys.get("period", ""), ""))
@@ -283,12 +284,10 @@ def _codes(free: Unclaimed, texts: list[str], months_repeat: bool) -> list[str]:
     if free.products:
         return [c for c in codes if 2 * body[c].is_in(list(free.products)).sum() > body.height]
     codes = [c for c in codes if months_repeat and words.is_item(free.titles[c])]
-    # A text that goes with each code is its name, which says more.
-    return [
-        c
+    codes = codes if len(codes) == 1 else []  # several are more likely Product A and Product B
+    is_named = (
+        body[t].n_unique() == body.n_unique([c, t]) == body[c].n_unique()
         for c in codes
-        if all(
-            body.n_unique([c, t]) > body[t].n_unique() or body.n_unique([c, t]) > body[c].n_unique()
-            for t in texts
-        )
-    ]
+        for t in texts
+    )
+    return [] if any(is_named) else codes  # a text that goes with each code says more

@@ -25,7 +25,8 @@ from fapp_model.ingest.series.checks import checked_actuals, checked_forecast
 from fapp_model.ingest.series.context import check_units, name_ignored
 from fapp_model.ingest.series.gaps import without_gaps
 from fapp_model.ingest.series.headers import with_one_header_row
-from fapp_model.ingest.series.judging import Reading, judge
+from fapp_model.ingest.series.judging import judge
+from fapp_model.ingest.series.judging.reading import Reading
 from fapp_model.ingest.series.layouts import NO_MONTHS, Layout, find_layout
 from fapp_model.ingest.series.measures import one_measure
 from fapp_model.ingest.series.monthly import dated, monthly

@@ -2,15 +2,15 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from fapp_model.case.fields import ACTUALS
-from fapp_model.case.inputs import FORECAST_VALUES, QUANTILE
+from fapp_model.case.inputs import FORECAST_VALUES
 from fapp_model.errors import listed, nearest
 from fapp_model.ingest import vocabulary as words
+from fapp_model.ingest.series.bounds import BY_SERIES, BY_WORDS, bounds_in, worded_bounds
 from fapp_model.ingest.series.measures import could_be_demand, likeliest, wanted_name
 from fapp_model.ingest.series.unclaimed import Unclaimed
-from fapp_model.ingest.sources.sheet import EXACT, key_of
 
 _MIDDLE = ("base", "base_case", "baseline", "mid", "medium", "median", "expected", "likely",
            "most_likely", "normal", "realistic", "basis", "central")  # fmt: skip
@@ -29,12 +29,12 @@ class Values:
 def find_values(free: Unclaimed, by_row: bool, has_measures: bool) -> Values:
     free.claim(column for column, title in free.titles.items() if not title)
     is_across = not by_row and any(title in free.products for title in free.titles.values())
-    if is_across and not (free.is_forecast and _worded_bounds(free, by_row)):
+    if is_across and not (free.is_forecast and worded_bounds(free, by_row)):
         return _products_across(free)
-    tool, groups = _bounds(free, by_row) if free.is_forecast else (None, {})
+    tool, groups = bounds_in(free, by_row) if free.is_forecast else (None, {})
     own = _own_columns(free)
     # Darts and sktime name their series where StatsForecast names its models.
-    are_series = tool == words.BY_SERIES or (tool == words.BY_WORDS and len(groups) > 1)
+    are_series = tool == BY_SERIES or (tool == BY_WORDS and len(groups) > 1)
     if tool and are_series and not by_row and not free.settings.get("demand_column"):
         return Values(tool, {name: bounds | _titled(free, name) for name, bounds in groups.items()})
     model, bounds = _one_model(free, groups)
@@ -69,73 +69,6 @@ def _own_columns(free: Unclaimed) -> Columns:
             raise free.refusal(f"'{title}' is not a column name", f"Did you mean '{match}'?")
     free.claim(found.values())
     return found
-
-
-def _bounds(free: Unclaimed, by_row: bool) -> tuple[str | None, dict[str, Columns]]:
-    """The tool that wrote the quantile columns, and those columns by model or series."""
-    found = {c: bound for c, title in free.titles.items() if (bound := words.bound_of(title))}
-    percentiles = {b.level for b in found.values() if b.tool == words.BY_PERCENTILE}
-    if not by_row and not any(round(1 - level, 9) in percentiles for level in percentiles):
-        # P1, P2 and P3 are products; p10, p50 and p90 are not.
-        found = {c: bound for c, bound in found.items() if bound.tool != words.BY_PERCENTILE}
-    found = found or _worded_bounds(free, by_row)
-    level = free.settings.get("interval_level") or _stated_level(free)
-    tool, groups = None, dict[str, Columns]()
-    for column, bound in found.items():
-        tool = bound.tool
-        groups.setdefault(bound.series, {})[f"{QUANTILE}{bound.probability(level)}"] = column
-        if bound.assumed and not level and tool == words.BY_WORDS:
-            free.findings.warn(
-                f"{free.table.place}: took {listed([free.titles[c] for c in found])} as a "
-                f"{bound.level:.0%} interval. The setting interval_level says what it is."
-            )
-        elif bound.assumed and not level:
-            free.findings.note(
-                f"{free.table.place} does not state its interval's level; took {bound.level:.0%}, "
-                f"as {tool} does. The setting interval_level changes it."
-            )
-    free.claim(found)
-    return tool, groups
-
-
-def _worded_bounds(free: Unclaimed, by_row: bool) -> dict[str, words.Bound]:
-    """Pairs of columns that name the lower and upper bound of a forecast beside them."""
-    titles = {c: t for c, t in free.titles.items() if t not in free.products and free.is_numeric(c)}
-    if {free.keys[column] for column in titles} & set(FORECAST_VALUES[1:]):
-        return {}
-    found = {c: bound for c, title in titles.items() if (bound := words.worded_bound(title))}
-    points = {c: t for c, t in free.titles.items() if c not in found and free.is_numeric(c)}
-    by_key = {key_of(title).replace("_", ""): title for title in points.values()}
-    has_point = any(
-        words.kind_of(title) == "forecast" or words.is_measure(title) for title in points.values()
-    )
-    by_series: dict[str, dict[str, words.Bound]] = {}
-    for column, bound in found.items():
-        by_series.setdefault(key_of(bound.series).replace("_", ""), {})[column] = bound
-    kept: dict[str, words.Bound] = {}
-    for key, bounds in by_series.items():
-        shares = [bound.probability(None) for bound in bounds.values()]
-        name = next(iter(bounds.values())).series
-        # Min and Max may be limits on stock, and Lower Arm and Upper Arm two products.
-        is_limit = not key and any(re.search(r"(?i)min|max", titles[c]) for c in bounds)
-        is_of_demand = words.kind_of(name) not in ("other", "money") and not is_limit
-        is_of_point = key in by_key or (bool(key) and words.is_measure(name))
-        is_of_point |= has_point and (len(by_series) == 1 and (not by_row or len(key) < 2))
-        point = by_key.get(key, "")
-        if not key and len(points) == 1 and not has_point:  # as in R's fit, lwr and upr
-            point, is_of_point = next(iter(points.values())), True
-        is_paired = min(shares) < 0.5 < max(shares) and len(set(shares)) == len(shares)
-        if is_paired and is_of_demand and (is_of_point or (by_row and not key)):
-            kept |= {c: replace(bound, series=point) for c, bound in bounds.items()}
-    return kept
-
-
-def _stated_level(free: Unclaimed) -> float | None:
-    for column in free.called(["confidence_level"]):
-        levels = {cell.removesuffix(EXACT).replace(",", ".") for cell in free.sample(column)}
-        if len(levels) == 1 and re.fullmatch(r"0\.\d*[1-9]\d*", level := levels.pop()):
-            return float(level)
-    return None
 
 
 def _one_model(free: Unclaimed, groups: dict[str, Columns]) -> tuple[str, Columns]:

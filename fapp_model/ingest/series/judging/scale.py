@@ -6,7 +6,13 @@ import polars as pl
 
 from fapp_model.errors import listed, refusal
 from fapp_model.ingest.cells.headed import own_name
-from fapp_model.ingest.cells.units import hints_at_scale, is_only_scale, says_scaled
+from fapp_model.ingest.cells.units import (
+    hints_at_scale,
+    is_only_scale,
+    name_says_scaled,
+    says_scaled,
+)
+from fapp_model.ingest.series.judging.reading import Reading
 from fapp_model.ingest.series.layouts import Layout
 from fapp_model.ingest.series.unclaimed import Unclaimed
 from fapp_model.ingest.sources.sheet import key_of
@@ -14,13 +20,15 @@ from fapp_model.ingest.vocabulary import UNIT, is_money
 
 _PIVOT_OF = r"(?i)(sum of|summe von|somme de|suma de|somma di|soma de|som van) "
 _NO_SUM = r"(?i)(count|average|max|min) of |(anzahl|mittelwert) von "
+_OF_SCALE = re.compile(r"scal|unit|uom|factor|multipl|einheit")
 _FEW = 60  # labels of rows, in a column that is searched
 
 
-def judge_scale(free: Unclaimed, layout: Layout, measure: str | None, frame: pl.DataFrame) -> None:
+def judge_scale(reading: Reading) -> None:
     """Refuses or doubts labels that say the numbers are not single units."""
+    free, layout, measure = reading.free, reading.layout, reading.measure
     table, setting = free.table, own_name("scale", free.settings)
-    in_rows = _in_rows(free, layout, frame)
+    in_rows = _in_rows(free, layout, reading.frame)
     if free.settings.get("scale"):  # which says that the user has seen the words
         return
     is_across = layout.values.layout == "products across"
@@ -29,7 +37,11 @@ def judge_scale(free: Unclaimed, layout: Layout, measure: str | None, frame: pl.
     if len(set(table.sheet.measures.values())) > 1:
         texts = [text for text in texts if not is_money(text)]
     texts = [text for text in texts if text not in free.products]
-    for text in (*filter(says_scaled, [*texts, table.sheet.name]), *in_rows):
+    for text in (
+        *filter(says_scaled, texts),
+        *filter(name_says_scaled, [table.sheet.name]),
+        *in_rows,
+    ):
         remedy = f"Write them out in full, or set {setting} to what 1 stands for, such as 1000."
         raise refusal(table.place, f"'{text}' says that the numbers are scaled", remedy)
     for text in texts:
@@ -46,7 +58,10 @@ def judge_scale(free: Unclaimed, layout: Layout, measure: str | None, frame: pl.
 def _in_rows(free: Unclaimed, layout: Layout, frame: pl.DataFrame) -> list[str]:
     """The labels of the rows that were read, and the products' names, that state a scale."""
     # A product may be called Thousand Island or Tank (5000), so a name needs a scale and no more.
-    body, found = free.table.body, list(filter(is_only_scale, layout.values.series))
+    body, found = (
+        free.table.body,
+        [n for n in layout.values.series if is_only_scale(n) and "(" in n],
+    )
     if frame["row"].n_unique() < body.height:
         body = body.filter(pl.col("row").is_in(frame["row"].implode()))
     for column, title in free.table.titles.items():
@@ -56,6 +71,9 @@ def _in_rows(free: Unclaimed, layout: Layout, frame: pl.DataFrame) -> list[str]:
         labels = body[column].unique(maintain_order=True).drop_nulls().head(_FEW).to_list()
         is_unit = key_of(title) in UNIT and column in layout.used
         scaled = [t for t in labels if (says_scaled(f"({t})") if is_unit else is_only_scale(t))]
+        if not is_unit and not _OF_SCALE.search(key_of(title)):  # a customer may be called Mio
+            is_alone = len(labels) == 1 and column in free.titles and not free.is_numeric(column)
+            scaled = [text for text in scaled if is_alone or text.endswith((")", "]"))]
         scaled = [text for text in scaled if text not in free.products]
         if scaled and len(scaled) < len(labels):
             fault = f"only some numbers are scaled: the column {title} holds {listed(labels)}"

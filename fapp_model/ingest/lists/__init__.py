@@ -1,0 +1,1 @@
+"""Receipts and recipes: lists whose lines add up."""
