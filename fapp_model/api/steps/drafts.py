@@ -128,8 +128,8 @@ def _check_coverage(case: Case, inputs: Inputs, rows: pl.DataFrame, findings: Fi
         Problem(
             place,
             f"'{product}' has no forecast for {spans(months)}",
-            "Add those months with 0, or set blank_is_zero=true. For a product that comes or goes, "
-            "give first_period or last_period.",
+            "Add those months with 0, or set forecast.blank_is_zero=true. For a product that comes "
+            "or goes, give first_period or last_period.",
         )
         for product, months in by_product.iter_rows()
     )

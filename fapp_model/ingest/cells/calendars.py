@@ -171,7 +171,8 @@ def _check_wrap(texts: Sequence[str], dates: Dates, settings: Settings, follows:
         dates.days = False
     else:
         name = own_name("fiscal_year_start", settings)
-        remedy = f"Correct the years, or set {name}={days[0].month} for a fiscal year."
+        opens = days[steps.index(13) + 1 if 13 in steps else 0].month  # where the number moves on
+        remedy = f"Correct the years, or set {name}={opens} for a fiscal year."
         _refuse(dates, texts[steps.index(-11) + 1], "follows December of the same year", remedy)
 
 

@@ -13,6 +13,7 @@ from fapp_model.case.checks import range_remedy, within_range
 from fapp_model.case.fields import Field, Settings
 from fapp_model.errors import SHOWN, Findings, Problem, refusal
 from fapp_model.ingest.cells.dates import Dates, parse_dates, parse_when
+from fapp_model.ingest.cells.headed import own_name
 from fapp_model.ingest.cells.numbers import DASH, parse_numbers
 from fapp_model.ingest.cells.stamps import TIME_OF_DAY, Parser, parse_stamped
 from fapp_model.ingest.cells.units import in_percent, percent_fault, unit_fault
@@ -134,7 +135,8 @@ class Reader:
             if field is None and (text := parsed[name].doubt):
                 self.findings.doubt(
                     f"{self.sheet.place}: the point in '{text}' was read as a decimal point. Set "
-                    "decimal_mark to point if it is one, or to comma if it marks thousands."
+                    f"{own_name('decimal_mark', self.settings)} to point if it is one, or to comma "
+                    "if it marks thousands."
                 )
             if in_percent(title):
                 marked = frame[name].str.ends_with("%").fill_null(False)
@@ -142,16 +144,12 @@ class Reader:
             for text in parsed[name].percents:
                 if fault := percent_fault(text, field):
                     faults[text] = fault
-            if field and (
-                field.fallback == 0 or field.empty == "required" or field.name == "quantity"
+            if (
+                field
+                and _takes_dash(field)
+                and (dashes := [t for t in faults if re.match(DASH, t)])
             ):
-                # Elsewhere a dash may as well mean no limit, or not known.
-                dashes = [text for text in faults if re.match(DASH, text)]
-                values = (
-                    values.set(frame[name].is_in(dashes).fill_null(False), 0.0)
-                    if dashes
-                    else values
-                )
+                values = values.set(frame[name].is_in(dashes).fill_null(False), 0.0)
                 faults = {text: fault for text, fault in faults.items() if text not in dashes}
             if faults:
                 bad = frame[name].is_in(list(faults)).fill_null(False)
@@ -163,7 +161,11 @@ class Reader:
     def _report_numbers(
         self, rows: pl.DataFrame, name: str, faults: Mapping[str, tuple[str, str]]
     ) -> None:
-        self.report(rows, name, lambda row: faults[str(row[name])])
+        def explain(row: Mapping[str, Any]) -> tuple[str, str]:
+            fault, remedy = faults[row[name]]  # another table may have the other mark
+            return fault, remedy.replace("decimal_mark", own_name("decimal_mark", self.settings))
+
+        self.report(rows, name, explain)
 
     def in_range(self, frame: pl.DataFrame, field: Field) -> pl.DataFrame:
         """Reports values out of range, and makes them 1 so that they cause no second message."""
@@ -194,3 +196,8 @@ class Reader:
 
         self.report(repeats, keys[0], explain)
         return frame.filter(first)
+
+
+def _takes_dash(field: Field) -> bool:
+    """Whether a dash is 0 here. Elsewhere it may as well mean no limit, or not known."""
+    return field.fallback == 0 or field.empty == "required" or field.name == "quantity"

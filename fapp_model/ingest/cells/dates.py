@@ -9,6 +9,7 @@ from itertools import pairwise
 
 from fapp_model.case.calendar import When
 from fapp_model.case.fields import Settings
+from fapp_model.ingest.cells.headed import own_name
 from fapp_model.ingest.sources.sheet import DAY_ZERO, EXACT, fold
 from fapp_model.ingest.vocabulary import WEEK
 from fapp_model.months import add_months, iso, months_between
@@ -102,7 +103,9 @@ def parse_dates(texts: Iterable[str], settings: Settings) -> Dates:
             fault, remedy = error.args
             result.faults[text] = f"'{text.removesuffix(EXACT)[:60]}' {fault}", remedy
     if unordered:
-        _settle_order(unordered, None if order == "ydm" else order, result)
+        _settle_order(
+            unordered, None if order == "ydm" else order, own_name("date_order", settings), result
+        )
     return result
 
 
@@ -239,7 +242,10 @@ def _read_as(order: str, numbers: list[str]) -> date | None:
         return None
 
 
-def _settle_order(texts: dict[str, list[str]], setting: str | None, result: Dates) -> None:
+def _settle_order(
+    texts: dict[str, list[str]], setting: str | None, name: str, result: Dates
+) -> None:
+    """Adds dates such as 03/04/2027 to the result. `name` is what the table calls the setting."""
     readings = {
         order: {text: _read_as(order, numbers) for text, numbers in texts.items()}
         for order in ([setting] if setting else ["dmy", "mdy", "ymd"])
@@ -261,14 +267,14 @@ def _settle_order(texts: dict[str, list[str]], setting: str | None, result: Date
         for text, day in found.items():
             if other.get(text, day) != day:
                 fault = f"'{text}' can be {day} or {other[text]}"
-                result.faults[text] = fault, f"Set date_order to {order} or {other_order}."
+                result.faults[text] = fault, f"Set {name} to {order} or {other_order}."
                 result.values |= {key: value for key, value in found.items() if key != text}
                 return
     result.values |= found
     result.days &= all(len(numbers) == 3 for numbers in texts.values())
     for text in texts.keys() - found.keys():
         fault = f"'{text}' is no date in the order {order}, which the column follows"
-        result.faults[text] = fault, "Correct it, or set date_order."
+        result.faults[text] = fault, f"Correct it, or set {name}."
     if found and not setting:
         text = max(found, key=lambda key: found[key].day != found[key].month)
         result.assumption = f"dates were read as {order} ('{text}' is in {iso(found[text])})"

@@ -180,8 +180,11 @@ def without_skipped(table: Headed, settings: Settings, findings: Findings) -> He
     """Drops the rows that `skip_rows` names. A general rule holds wherever its column stands."""
     columns = {key_of(title): column for column, title in table.titles.items()}
     body, name = table.body, own_name("skip_rows", settings)
-    # A value may hold a comma, so a new rule begins only where a column is named.
-    rules = re.split(r"[,;](?=[^,;=]*=)", (settings.get("skip_rows") or "").strip(",; "))
+    text = (settings.get("skip_rows") or "").strip(",; ")
+    # A title or a value may hold a comma, so a new rule begins only where a column is named.
+    for title in table.titles.values():
+        text = text.replace(f"{title}=", re.sub("[,;] ?", " ", title) + "=")
+    rules = re.split(r"[,;](?=[^,;=]*=)", text)
     for rule in filter(None, map(str.strip, rules)):
         title, equals, value = (part.strip() for part in rule.partition("="))
         if not equals:

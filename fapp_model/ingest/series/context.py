@@ -9,7 +9,7 @@ from fapp_model.case.fields import PERIOD_ACTUALS
 from fapp_model.errors import listed
 from fapp_model.ingest import vocabulary as words
 from fapp_model.ingest.cells.columns import Reader
-from fapp_model.ingest.cells.headed import is_ignored, own_name
+from fapp_model.ingest.cells.headed import is_ignored, own_name, with_item
 from fapp_model.ingest.series.layouts import Layout
 from fapp_model.ingest.series.unclaimed import Unclaimed
 
@@ -26,7 +26,8 @@ def check_units(frame: pl.DataFrame, reader: Reader) -> None:
     pairs = pairs.unique(["product", "unit"], keep="first", maintain_order=True)
     units = pairs["unit"].unique(maintain_order=True).to_list()
     plain = pl.col("unit").str.to_lowercase().str.replace(_PIECES, "ea")
-    remedy = f"Convert them to one unit, or set ignore={title} if they are the same."
+    ignore = with_item("ignore", title, reader.settings)
+    remedy = f"Convert them to one unit, or set {ignore} if they are the same."
     reader.report(
         pairs.with_columns(first=pl.col("unit").first().over("product")).filter(
             plain != plain.first().over("product")

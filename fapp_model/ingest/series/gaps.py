@@ -11,7 +11,7 @@ from fapp_model.ingest.cells.columns import Reader
 from fapp_model.ingest.cells.numbers import DASH, MISSING
 from fapp_model.months import month_range
 
-_ZERO = "Give a number, 0 if no demand is expected, or set blank_is_zero=true."
+_ZERO = "Give a number, 0 if no demand is expected, or set forecast.blank_is_zero=true."
 
 
 def without_gaps(frame: pl.DataFrame, values: Sequence[str], reader: Reader) -> pl.DataFrame:

@@ -128,7 +128,7 @@ def _once_each(
     others = [c for c in table.titles if c not in layout.used and rows[c].n_unique() > 1]
     others.sort(key=lambda column: rows[column].str.contains(NUMERIC).all())
     orders = own_name("row_span", reader.settings)
-    remedy = f"Keep one of the rows, or set {orders}=day if they are orders."
+    remedy = f"If they are orders, set {orders}=day to add them up. If not, keep one."
     for column in others[:1]:
         name, cells = table.titles[column], rows[column]
         if name and (is_key(name) or not cells.str.contains(NUMERIC).all()):

@@ -22,7 +22,7 @@ DAY_ZERO = date(1899, 12, 30)  # from which most spreadsheets count their days
 EXACT = "\ue000"
 
 NUMERIC = rf"^\W*\d[\d\W{EXACT}]*([eE][-+]?\d+{EXACT}?)?$"
-INVISIBLE = "\ufeff\u200b\u00a0\u202f\u3000\u2028\u2029\x7f\x85" + "".join(map(chr, range(1, 33)))
+INVISIBLE = "\ufeff\u200b\u00a0\u202f\u3000\u2028\u2029\x85 \t\n\v\f\r"
 
 
 @dataclass(frozen=True)
