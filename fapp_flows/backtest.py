@@ -8,6 +8,7 @@ from fapp_model.api.steps.request import plant_and_month, request_for
 from fapp_model.months import iso
 
 
+@tasks.storing_no_password
 @flow(name="backtest", persist_result=False)
 @tasks.failing_without_a_file
 def backtest_variants(

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar, cast
 
-from prefect import Task, get_run_logger, unmapped
+from prefect import Flow, Task, get_run_logger, unmapped
 from prefect.cache_policies import NO_CACHE
 from prefect.states import Failed
 
@@ -13,6 +13,7 @@ from fapp_flows.ui import log
 from fapp_model.api import backtesting
 from fapp_model.api.steps import recording, solving
 from fapp_model.errors import FappError, UnreachableError
+from fapp_model.passwords import hidden
 from fapp_model.progress import watched
 from fapp_model.warehouse.connections import WarehouseBusyError
 from fapp_model.workers import Parts, Workers
@@ -77,6 +78,22 @@ def _do_part(
     result = work(*arguments)
     log(describe(result))
     return result
+
+
+def storing_no_password(flow: Flow[P, T]) -> Flow[P, T]:
+    """Makes a flow that Python calls give Prefect's server its overrides with no password."""
+    serialize = flow.serialize_parameters
+
+    def serialize_hidden(parameters: dict[str, Any]) -> dict[str, Any]:
+        stored = serialize(parameters)
+        if isinstance(stored.get("overrides"), str):
+            stored["overrides"] = hidden(stored["overrides"])
+        elif isinstance(stored.get("overrides"), list):
+            stored["overrides"] = [hidden(str(text)) for text in stored["overrides"]]
+        return stored
+
+    flow.serialize_parameters = serialize_hidden  # type: ignore[method-assign]
+    return flow
 
 
 def failing_without_a_file(body: Callable[P, T]) -> Callable[P, T]:

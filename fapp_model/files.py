@@ -1,5 +1,6 @@
 """The files that fapp brings, and those that it writes, which are whole or absent."""
 
+import errno
 import os
 import re
 import shutil
@@ -17,6 +18,7 @@ _ROOT = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.
 SQL, EXAMPLES = _ROOT / "sql", _ROOT / "data"
 
 _NO_SPACE = r"(?i)no space left|not enough space|disk is full|quota exceeded|file too large"
+_NO_SPACE_CODES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _LEAST_FREE_BYTES = 100_000
 _TRIES = 10
 
@@ -78,13 +80,23 @@ def flush(path: Path) -> None:
         os.fsync(file.fileno())
 
 
+def own_words(error: object, path: Path) -> str:
+    """An error's text without the path and the names that it quotes, which may hold any word."""
+    text = str(error).replace(str(path.resolve()), "").replace(str(path.absolute()), "")
+    return re.sub(r"""\".*\"|(?<!\w)'.*'""", "", text)
+
+
+def is_lack_of_space(error: object, place: Path) -> bool:
+    if isinstance(error, OSError) and error.errno:
+        return error.errno in _NO_SPACE_CODES
+    return bool(re.search(_NO_SPACE, own_words(error, place)))  # DuckDB and logs give no code
+
+
 def is_full(place: Path, error: object = "") -> bool:
-    """Whether the disk is full, by the error's text or by the space that is left."""
-    # Libraries word a full disk in many ways, and some name only what followed from it.
+    """Whether the disk is full, by the error or by the space that is left."""
+    # Some errors name only what followed from a full disk.
     folder = next(path for path in (place.absolute(), *place.absolute().parents) if path.is_dir())
-    return bool(re.search(_NO_SPACE, str(error))) or (
-        shutil.disk_usage(folder).free < _LEAST_FREE_BYTES
-    )
+    return is_lack_of_space(error, place) or shutil.disk_usage(folder).free < _LEAST_FREE_BYTES
 
 
 def cannot_write(place: Path, error: object, fate: str) -> StorageError:

@@ -238,3 +238,13 @@ def pyomo_optimum(m):
 
     pyo.SolverFactory("highs").solve(m)
     return pyo.value(m.profit)
+
+
+def is_locked(path):
+    """Whether another process is refused the lock that a writer needs."""
+    script = (
+        "import fcntl, sys; fcntl.lockf(open(sys.argv[1], 'r+'), fcntl.LOCK_EX | fcntl.LOCK_NB)"
+    )
+    result = subprocess.run([sys.executable, "-ISc", script, path], capture_output=True, text=True)
+    assert not result.returncode or "BlockingIOError" in result.stderr
+    return bool(result.returncode)

@@ -22,6 +22,7 @@ from fapp_model.case.fields import (
 )
 from fapp_model.errors import Findings, InputError, Problem, did_you_mean
 from fapp_model.months import spans
+from fapp_model.passwords import masked_slip
 
 _DEMAND = {name: Field(name, "units", "Demand.", "required") for name in ("demand", *CORNERS)}
 # Where a name stands in two tables, the first that knows the subject takes the override.
@@ -86,6 +87,7 @@ class Override:
 
 
 def override_problem(text: str, origin: str, row: int | None, fault: str, remedy: str) -> Problem:
+    text = masked_slip(text)
     if row is None:
         return Problem(f"{origin} {text}", fault, remedy)
     return Problem(origin, f"{text}: {fault}", remedy, row, "change")

@@ -32,7 +32,7 @@ from fapp_model.ingest.cells.units import in_percent, percent_fault, unit_fault
 from fapp_model.ingest.sources.sheet import Sheet, as_name, key_of
 from fapp_model.ingest.tables import text_columns
 from fapp_model.ingest.vocabulary import canonical
-from fapp_model.passwords import hidden, revealed
+from fapp_model.passwords import hidden_database, masked_slip, revealed
 from fapp_model.wording import named
 
 DEFAULTS = {name: field.fallback for name, field in ALL_SETTINGS.items()}
@@ -55,7 +55,7 @@ def read_settings(sheet: Sheet, given: Settings, findings: Findings) -> dict[str
     """The sheet's settings. `given` holds those from the command line, which help to read it."""
     frame, reader = text_columns(sheet, SETTINGS, given, findings)
     frame = reader.names(frame, "setting")
-    names = [_name_of(title, ALL_SETTINGS) for title in frame["setting"]]
+    names = [_name_of(masked_slip(title), ALL_SETTINGS) for title in frame["setting"]]
     titles = dict(zip(names, frame["setting"], strict=True))
     frame = frame.with_columns(setting=pl.Series(names, dtype=pl.String))
     frame = reader.unique(frame, ["setting"], "Keep one of the rows.")
@@ -226,7 +226,7 @@ def _typed(field: Field, text: str, settings: Settings) -> Any:
     if field.name.endswith("accept") and (odd := set(accepted_in(text)) - set(KINDS)):
         raise _BadValue(f"'{min(odd)}' is not a choice", f"Choose from {', '.join(KINDS)}.")
     if not field.choices:
-        return hidden(text) if field.name.endswith("database") else as_name(text)
+        return hidden_database(text) if field.name.endswith("database") else as_name(text)
     choice = _CHOICES.get(text) or _CHOICES.get(key_of(text), text.lower())
     if choice not in field.choices:
         raise _BadValue(f"'{text}' is not a choice", f"Choose from {field.allowed}.")

@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 
 from fapp_model.errors import Findings, did_you_mean, listed, refusal
+from fapp_model.file_locks import opened
 from fapp_model.ingest.sources.delimited import read_delimited
 from fapp_model.ingest.sources.parquet import read_parquet
 from fapp_model.ingest.sources.sheet import MAX_FILE_BYTES, Sheet, Tab
@@ -97,7 +98,8 @@ def _with_hash(tab: Tab, digest: str) -> Sheet:
 def read_bytes(path: Path) -> bytes:
     try:
         _check_length(str(path), path.stat().st_size)
-        return path.read_bytes()
+        with opened(path) as file:  # it may be a database that the caller has open
+            return file.read()
     except FileNotFoundError:
         beside = [item.name for item in path.parent.glob("*")]
         remedy = did_you_mean(path.name, beside, "Check the path.")

@@ -15,8 +15,9 @@ import polars as pl
 import psycopg
 import pytest
 
-from fapp_model import read_case, solve
+from fapp_model import InputError, read_case, solve
 from fapp_model.errors import UnreachableError
+from fapp_model.ingest.sources.databases import run_query
 from tests.support import APPLIANCES, close, free_port, profit, wait_for, write_case
 
 PASSWORD = "s3cret-Zq"
@@ -182,6 +183,74 @@ def test_a_wrong_password_is_not_shown_nor_scheduled(fapp, postgres, tmp_path):
     assert "Check the user, the password" in message
     assert PASSWORD not in message
     assert "FAPP_DATABASE" in fapp("serve", case, f"--set=database={postgres.url}", expect=2).err
+
+
+def first_row(url, query):
+    return run_query("forecast.sql", "forecast", query, url, Path()).cells.row(1)[1:]
+
+
+def orders_in(postgres, encoding, written_in):
+    """The URL of a new database, in which Bonn orders 100 and Köln 900."""
+    name = f"{encoding}_{written_in}".lower()
+    with psycopg.connect(postgres.url, autocommit=True) as db:
+        db.execute(f"create database {name} encoding '{encoding}' locale 'C' template template0")
+    url = postgres.url.removesuffix("postgres") + name
+    with psycopg.connect(url, client_encoding=written_in) as db:
+        db.execute("create table orders (product text, demand int, site text)")
+        db.execute("insert into orders values ('Stühle', 100, 'Bonn'), ('Stühle', 900, 'Köln')")
+    return url
+
+
+BOTH_SITES = "select sum(demand) from orders where site in ('Bonn', 'Köln')"
+
+
+@pytest.mark.parametrize("encoding", ["WIN1252", "LATIN1", "SQL_ASCII"])
+def test_any_encoding_gives_the_same_rows(postgres, encoding, monkeypatch):
+    url = orders_in(postgres, encoding, "UTF8")
+    for client in (None, "SQL_ASCII", "UTF8" if encoding == "SQL_ASCII" else "WIN1250"):
+        if client:
+            monkeypatch.setenv("PGCLIENTENCODING", client)
+        assert first_row(url, BOTH_SITES) == ("1000",)
+        assert first_row(url, "select product, 'A'::bytea from orders") == ("Stühle", "A")
+    if encoding != "SQL_ASCII":
+        with pytest.raises(InputError, match="the database's encoding cannot hold"):
+            first_row(url, BOTH_SITES.replace("Bonn", "Łódź"))
+
+
+def test_text_in_an_unknown_encoding_is_refused_until_that_is_named(postgres):
+    url = orders_in(postgres, "SQL_ASCII", "LATIN1")
+    for query, right in ((BOTH_SITES, "1000"), ("select product from orders", "Stühle")):
+        with pytest.raises(InputError, match="client_encoding=WIN1252"):
+            first_row(url, query)
+        assert first_row(f"{url}?client_encoding=WIN1252", query) == (right,)
+
+
+def test_an_outage_is_told_from_a_mistake_whatever_the_names(postgres):
+    with pytest.raises(UnreachableError, match="does not answer"):
+        first_row(f"postgresql:///erp?host={postgres.folder}/password", "select 1")
+    with psycopg.connect(postgres.url, autocommit=True) as db:
+        db.execute(f"create role outsider password '{PASSWORD}'")
+        db.execute(f"create role crowded login password '{PASSWORD}' connection limit 0")
+        with pytest.raises(InputError, match="not permitted to log in"):
+            first_row(postgres.url.replace("planner", "outsider"), "select 1")
+        with pytest.raises(UnreachableError, match="too many connections"):
+            first_row(postgres.url.replace("planner", "crowded"), "select 1")
+        db.execute("begin; lock table forecast")
+        with pytest.raises(UnreachableError, match="lock timeout"):
+            first_row(f"{postgres.url}?options=-c%20lock_timeout%3D1", "table forecast")
+    with pytest.raises(InputError, match="Check its parameters"):
+        first_row(f"{postgres.url}?sslmode=sure", "select 1")
+
+
+def test_a_user_name_with_an_at_and_an_odd_password_connect(postgres):
+    with psycopg.connect(postgres.url) as db:
+        db.execute("""create role "ann@erp" login password 'a@b/c:d?e#f%g h'""")
+    server, password = f"127.0.0.1:{postgres.port}", "a%40b%2Fc:d?e#f%25g%20h"
+    for url in (
+        f"postgresql://ann%40erp:{password}@{server}/postgres",
+        f"postgresql://{server}?dbname=postgres&user=ann@erp&password={password}",
+    ):
+        assert first_row(url, "select current_user") == ("ann@erp",)
 
 
 @contextmanager
