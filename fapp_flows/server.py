@@ -52,6 +52,7 @@ def prefect_server(
 
 def keep_home_in(workspace: WorkspacePaths) -> None:
     """Keep Prefect from making a home for a user who has none, as it does when it is imported."""
+    workspace.check_path()
     usual = Path(os.environ.get("PREFECT_HOME") or "~/.prefect").expanduser()
     if "prefect" not in sys.modules and not usual.exists():
         os.environ["PREFECT_HOME"] = str(_own_home(workspace))
@@ -208,7 +209,7 @@ def _check_usable(url: str) -> None:
 
 
 def _without_password(text: str) -> str:
-    return re.sub(r"://[^/\s]*@", "://", text)
+    return re.sub(r"://.*@", "://", text)
 
 
 def _flush() -> None:

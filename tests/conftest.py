@@ -3,6 +3,7 @@ import json
 import os
 import shutil
 import tempfile
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -157,14 +158,16 @@ def opened_once(monkeypatch):
         while kept:
             kept.popitem()[1].close()
 
+    @contextmanager
     def connect_and_keep(path, *arguments, **options):
         state = (path.resolve(), access._state_of(path)) if path.match("backups/write-*") else None
         if state not in kept:
             release()
-        db = connect(path, *arguments, **options)
-        if state and not kept:
-            kept[state] = connect(path)
-        return db
+        with connect(path, *arguments, **options) as db:
+            if state and not kept:
+                kept[state] = ExitStack()
+                kept[state].enter_context(connect(path))
+            yield db
 
     monkeypatch.setattr(access, "connect", connect_and_keep)
     yield

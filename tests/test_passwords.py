@@ -78,6 +78,13 @@ def test_a_password_in_the_wrong_place_is_not_shown(fapp, case, value):
         assert not leaks(f"{caught.value!r} {caught.value.notices}"), settings
 
 
+def test_a_usage_error_shows_no_password(fapp, case):
+    for words in (["database", REPORTED], ["database=host=127.0.0.1", "password=Zq7Wx9"]):
+        message = fapp("check", case, "--set", *words, expect=2).err
+        assert "extra argument" in message
+        assert not leaks(message)
+
+
 def test_a_database_that_no_query_needs_is_stored_without_its_password(fapp):
     tables = {"products": "product,price|A,40", "forecast": "product,period,demand|A,2027-01,1"}
     changes = [{"scenario": "s", "change": f"database={ODBC}"}]

@@ -9,20 +9,34 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from fapp_flows.cli import cases, planning, records, stress
 from fapp_flows.cli.options import FLAGS
 from fapp_flows.cli.screen import tell
 from fapp_model.errors import FappError, InputError
+from fapp_model.passwords import masked
 from fapp_model.wording import naming
 
 _INTERRUPTED = 130
 _PATIENCE_SECONDS = 2
 
 _ctrl_c = threading.Event()
+
+
+class _Command(TyperCommand):
+    """A command whose usage errors show no password, as of a `--set` that lacks its quotes."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        try:
+            return super().parse_args(ctx, args)
+        except typer.TyperException as error:
+            error.message = masked(error.message)
+            raise
+
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -35,7 +49,7 @@ for command in (
     stress.stress, planning.serve, planning.backtest, records.runs, records.approve,
     records.withdraw, records.compare, records.report, records.export, records.sql, records.restore,
 ):  # fmt: skip
-    app.command()(command)
+    app.command(cls=_Command)(command)
 
 
 def _show_version(wanted: bool) -> None:

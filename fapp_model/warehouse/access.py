@@ -11,16 +11,18 @@ from pathlib import Path
 import duckdb
 from filelock import FileLock, Timeout
 
+from fapp_model.duckdb_files import logs_of
 from fapp_model.errors import StorageError, refusal
 from fapp_model.files import cannot_write
 from fapp_model.warehouse import copies, health
-from fapp_model.warehouse.connections import WarehouseBusyError, connect, log_of
+from fapp_model.warehouse.connections import WarehouseBusyError, connect
 from fapp_model.warehouse.frames import Connection
 from fapp_model.warehouse.paths import WorkspacePaths
 from fapp_model.warehouse.schema import VERSION, migrate, version_of
 from fapp_model.wording import named
 
 _TURN_SECONDS = 600
+_NOTHING_LOST = "Nothing is lost: the next command publishes what was recorded"
 # Copies that this process has made or opened. Opening one only to try it costs as much as a query.
 _READABLE: deque[tuple[int, ...]] = deque(maxlen=16)
 _DISK_FAULTS = (OSError, duckdb.IOException, duckdb.TransactionException, duckdb.FatalException)
@@ -43,8 +45,7 @@ def writing(workspace: WorkspacePaths) -> Iterator[Connection]:
         except _DISK_FAULTS as error:
             if not committed:
                 raise
-            fate = "Nothing is lost: the next command publishes what was recorded"
-            raise cannot_write(workspace.root, error, fate) from None
+            raise cannot_write(workspace.root, error, _NOTHING_LOST) from None
 
 
 @contextmanager
@@ -58,7 +59,7 @@ def reading(workspace: WorkspacePaths) -> Iterator[Connection]:
     except (WarehouseBusyError, StorageError) as error:
         if not _is_readable(workspace):
             catch_up(workspace, patient=True)
-        elif isinstance(error, StorageError) and not copies.is_published(workspace):
+        elif isinstance(error, StorageError) and _is_ahead(workspace):
             logging.getLogger("fapp").warning("WARNING: %s Reading the last copy.", error)
     path = _newest_copy(workspace)
     try:
@@ -66,12 +67,14 @@ def reading(workspace: WorkspacePaths) -> Iterator[Connection]:
             version_of(db, path)
             yield db
     except (duckdb.IOException, duckdb.SerializationException) as error:
+        if not health.is_damage(error, path):
+            raise cannot_write(workspace.root, error, _NOTHING_LOST) from None
         raise health.damage_error(workspace, f"Cannot read {path}: {error}") from None
 
 
 def catch_up(workspace: WorkspacePaths, patient: bool) -> None:
     """Finish what a stopped writer, an upgrade or a deleted copy has left to do."""
-    with turn(workspace, _TURN_SECONDS * patient):
+    with turn(workspace, _TURN_SECONDS * patient, _NOTHING_LOST):
         if _bring_up_to_date(workspace, wait_seconds() * patient):
             _copy(workspace)
         elif not copies.is_published(workspace):
@@ -79,7 +82,11 @@ def catch_up(workspace: WorkspacePaths, patient: bool) -> None:
 
 
 @contextmanager
-def turn(workspace: WorkspacePaths, seconds: float = _TURN_SECONDS) -> Iterator[None]:
+def turn(
+    workspace: WorkspacePaths, seconds: float = _TURN_SECONDS, fate: str = "Nothing was recorded"
+) -> Iterator[None]:
+    """The sole right to write. `fate` tells the user what a fault of the disk has left."""
+    workspace.check_path()
     try:
         workspace.root.mkdir(parents=True, exist_ok=True)
         with FileLock(workspace.root / ".lock", timeout=seconds):
@@ -89,7 +96,7 @@ def turn(workspace: WorkspacePaths, seconds: float = _TURN_SECONDS) -> Iterator[
             f"Another fapp command is still writing to {workspace.warehouse}."
         ) from None
     except _DISK_FAULTS as error:
-        raise cannot_write(workspace.root, error, "Nothing was recorded") from None
+        raise cannot_write(workspace.root, error, fate) from None
 
 
 def wait_seconds() -> float:
@@ -103,6 +110,11 @@ def _copy(workspace: WorkspacePaths) -> None:
     copies.back_up(workspace)
     _READABLE.append(_state_of(_newest_copy(workspace)))
     copies.publish(workspace)
+
+
+def _is_ahead(workspace: WorkspacePaths) -> bool:
+    """Whether the warehouse may hold more than its published copy, if only in its log."""
+    return not copies.is_published(workspace) or bool(logs_of(workspace.warehouse))
 
 
 def _newest_copy(workspace: WorkspacePaths) -> Path:
@@ -142,7 +154,7 @@ def _bring_up_to_date(workspace: WorkspacePaths, wait: float) -> bool:
         return False
     with connect(path, wait) as db:
         version = version_of(db, path)
-    if version < VERSION or log_of(path).exists():
+    if version < VERSION or logs_of(path):
         with connect(path, wait, write=True) as db:
             db.execute("CHECKPOINT")
     if version < VERSION:
@@ -155,7 +167,7 @@ def _bring_up_to_date(workspace: WorkspacePaths, wait: float) -> bool:
 
 def _create(path: Path) -> None:
     draft = path.with_name(".new.duckdb")  # so that a half-made file never has the real name
-    for leftover in (draft, log_of(draft), log_of(path)):
+    for leftover in (draft, *logs_of(draft), *logs_of(path)):
         leftover.unlink(missing_ok=True)
     with connect(draft, write=True) as db:
         migrate(db, 0)

@@ -2,12 +2,12 @@
 
 import logging
 import os
-import shutil
 from contextlib import suppress
 from pathlib import Path
 
+from fapp_model.duckdb_files import log_of, logs_of
+from fapp_model.file_locks import copy_file, opened
 from fapp_model.files import draft_for, flush
-from fapp_model.warehouse.connections import log_of
 from fapp_model.warehouse.frames import now
 from fapp_model.warehouse.paths import WorkspacePaths
 
@@ -50,7 +50,7 @@ def copy(source: Path, target: Path, durable: bool = True) -> None:
     status = source.stat()
     # Writers take turns, so one name serves all drafts, and those of killed writers never pile up.
     with draft_for(target, ".copy.part") as draft:
-        shutil.copyfile(source, draft)
+        copy_file(source, draft)
         if durable:
             flush(draft)
         os.utime(draft, ns=(status.st_atime_ns, status.st_mtime_ns))
@@ -60,10 +60,10 @@ def copy(source: Path, target: Path, durable: bool = True) -> None:
 def is_backed_up(workspace: WorkspacePaths) -> bool:
     """Whether the warehouse is, byte for byte, what the last write left."""
     backups = workspace.backups()
-    if not backups or log_of(workspace.warehouse).exists():
+    if not backups or logs_of(workspace.warehouse):
         return False
     try:
-        with workspace.warehouse.open("rb") as one, backups[0].open("rb") as other:
+        with opened(workspace.warehouse) as one, opened(backups[0]) as other:
             while (chunk := one.read(_CHUNK)) == other.read(_CHUNK):
                 if not chunk:
                     return True

@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from fapp_model.duckdb_files import unusable_part
 from fapp_model.errors import refusal
 from fapp_model.months import iso
 from fapp_model.wording import named
@@ -55,6 +56,12 @@ class WorkspacePaths:
                 f"End the name in {kind}.",
             )
         return chosen
+
+    def check_path(self) -> None:
+        """Refuse a place where DuckDB cannot keep a warehouse."""
+        if part := unusable_part(self.root):
+            fault = f"DuckDB cannot work in {self.root.resolve()}, since that path holds {part}"
+            raise refusal(named("workspace"), fault, "Rename the folder, or choose another.")
 
     def exists(self) -> bool:
         return self.warehouse.exists() or bool(self.copies())

@@ -30,6 +30,7 @@ def read_and_check(request: Request, today: date | None = None) -> Job:
 
     Some faults show only in the finished case, so the next steps are rehearsed here, in memory.
     """
+    request.paths.check_path()
     job = checked_job(read_newest(request, today))
     base, tables = job.runs[0], counted(len(job.inputs.tables), "table")
     report("read", f"Read {tables} of {base.case.plant}: {headline(base)}")
