@@ -9,6 +9,7 @@ from itertools import pairwise
 
 from fapp_model.case.calendar import When
 from fapp_model.case.fields import Settings
+from fapp_model.doubts import accepts, if_right
 from fapp_model.ingest.cells.headed import own_name
 from fapp_model.ingest.sources.sheet import DAY_ZERO, EXACT, fold
 from fapp_model.ingest.vocabulary import WEEK
@@ -44,7 +45,7 @@ _WEEKS = (
 _CODES = (r"(?P<m>0?[1-9]|1[0-2])(?P<y>(19|20)\d\d)", r"(?P<y>(19|20)\d\d)(?P<m>0?[1-9]|1[0-2])")
 _YEAR_WORD = fold(r"(?:year|yr|y|jahr|annee|an|ano|anno|jaar|ar|nam|rok|год|года|г|年|년)")
 _MONTH_WORD = fold(
-    r"(?:month|mth|mon|mo|m|monat|mois|mes|mese|maand|manad|maned|miesiac|thang|bulan|ay"
+    r"(?:month|mth|mon|mo|m|monat|mois|mes|mese|maand|manad|maned|miesiac|thang|bulan|ay|ho"
     r"|месяц|мес|月份?|월)"
 )
 # Any words may stand between a year and its month, unless they name another part of the year.
@@ -102,6 +103,7 @@ def parse_dates(texts: Iterable[str], settings: Settings) -> Dates:
         except _Unreadable as error:
             fault, remedy = error.args
             result.faults[text] = f"'{text.removesuffix(EXACT)[:60]}' {fault}", remedy
+    _doubt_words(plains, result, settings)
     if unordered:
         _settle_order(
             unordered, None if order == "ydm" else order, own_name("date_order", settings), result
@@ -204,6 +206,32 @@ def _parts(text: str, settings: Settings) -> tuple[int, int, int | None]:
     return _named_parts(text)
 
 
+def _worded_month(text: str) -> re.Match[str] | None:
+    """A year and a month's number among words, as in 2027 Monat 1."""
+    for pattern in _BETWEEN if re.search(r"[^\W\d_]", text) else ():
+        if (match := re.fullmatch(pattern, text)) and not _OTHER_PART.search(match["gap"]):
+            return match
+    return None
+
+
+def _doubt_words(plains: dict[str, str], result: Dates, settings: Settings) -> None:
+    """Doubts months that only an unknown word names, unless a January follows a December."""
+    months = set(result.values.values())
+    if result.days or result.weeks or accepts("months", settings):
+        return
+    if any(month.month == 1 and add_months(month, -1) in months for month in months):
+        return
+    for text, month in result.values.items():
+        words = re.findall(r"[^\W\d_]+", plains[text])
+        is_sure = any(re.fullmatch(_MONTH_WORD, word) or month_number(word) for word in words)
+        if not is_sure and _worded_month(plains[text]):
+            result.warning = (
+                f"'{text}' was read as the month {iso(month)}. If it is a week or a quarter, give "
+                f"dates. {if_right('months', settings).removesuffix('.')}"
+            )
+            return
+
+
 def _named_parts(text: str) -> tuple[int, int, int | None]:
     tokens = re.findall(r"\d+|[^\W\d_]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b|\b(de|of)\b", "", text))
     if len(tokens) > 2 and not _OTHER_PART.search(text) and not re.search(r"\d\D+\d", text):
@@ -221,10 +249,8 @@ def _named_parts(text: str) -> tuple[int, int, int | None]:
         if re.fullmatch(r"nnnn M nn?", shape):
             return int(numbers[0]), months[0], int(numbers[1])
         raise _Unreadable("has no sure year", _LIKE)
-    for pattern in _BETWEEN:
-        match = re.fullmatch(pattern, text)
-        if match and re.search(r"[^\W_]", match["gap"]) and not _OTHER_PART.search(match["gap"]):
-            return int(match["y"]), int(match["m"]), None
+    if match := _worded_month(text):
+        return int(match["y"]), int(match["m"]), None
     if _FISCAL.search(text):
         raise _Unreadable(
             "is a quarter, a year or a fiscal period", "Give calendar months, such as 2027-01."
