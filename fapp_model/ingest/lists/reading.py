@@ -10,7 +10,7 @@ from fapp_model.case.inputs import Source
 from fapp_model.errors import Findings, listed
 from fapp_model.figures import counted
 from fapp_model.ingest.cells.columns import Reader
-from fapp_model.ingest.cells.headed import Headed, cut_at_header, with_item
+from fapp_model.ingest.cells.headed import Headed, cut_at_header, with_item, without_totals
 from fapp_model.ingest.lines import doubt_repeats, marks_of, netted
 from fapp_model.ingest.lists.columns import OPEN, claim_columns, is_title, name_ignored
 from fapp_model.ingest.series.adding import added, into_families
@@ -37,6 +37,7 @@ def read_list(
     chosen = claim_columns(free)
     keys = [key for key in table.keys + table.optional_keys if key in chosen]
     headed = table_rows(headed, chosen["product"], settings, findings)
+    headed = _without_grand_total(headed, chosen["product"], findings)
     headed = filled_down(headed, [chosen[key] for key in table.keys], findings, are_lines=True)
     marks = marks_of(headed, free.titles, chosen["product"], settings, findings)
     name_ignored(free, marks.columns)
@@ -62,6 +63,14 @@ def read_list(
     understood = f"{counted(total.height, 'row')} of {listed([*keys, 'quantity'])}"
     are_lines = is_dated_by_day or total.height < headed.body.height
     return Source(sheet.place, total, (understood,), are_lines=are_lines)
+
+
+def _without_grand_total(headed: Headed, product: str, findings: Findings) -> Headed:
+    """The list without rows that name no product, and say total in its first column."""
+    nameless = replace(headed, body=headed.body.filter(pl.col(product).is_null()))
+    kept = without_totals(nameless, next(iter(headed.titles)), findings).body["row"]
+    is_kept = pl.col(product).is_not_null() | pl.col("row").is_in(kept.implode())
+    return replace(headed, body=headed.body.filter(is_kept))
 
 
 def _in_months(frame: pl.DataFrame, reader: Reader) -> tuple[pl.DataFrame, bool]:
