@@ -6,11 +6,13 @@ import random
 import re
 import zipfile
 from datetime import date
+from functools import cache
 from pathlib import Path
 
 import openpyxl
 import polars as pl
 import pytest
+from polars.testing import assert_frame_equal
 
 from fapp_model import read_case
 from fapp_model.case.case import FRAMES
@@ -18,6 +20,7 @@ from fapp_model.errors import Findings
 from fapp_model.ingest.sources import delimited
 from fapp_model.ingest.sources.sheet import MAX_FILE_BYTES
 from fapp_model.ingest.sources.workbooks.grid import MAX_UNPACKED_BYTES
+from tests.ingest.sources.books import WRITERS
 from tests.support import APPLIANCES, close, demand_rows, profit, write_case
 
 NAME = "Kühler"
@@ -39,7 +42,8 @@ def as_text(encoding="utf-8", delimiter=",", ending="\n", cell=str, rows=list, s
 
 def grouped(marks, frame="{}"):
     def cell(text):
-        number = f"{float(text):,.2f}" if is_number(text) else None
+        digits = max(2, len(text.partition(".")[2]))
+        number = f"{float(text):,.{digits}f}" if is_number(text) else None
         return frame.format(number.translate(str.maketrans(",.", marks))) if number else text
 
     return cell
@@ -59,8 +63,20 @@ def as_workbook(path, table):
 
 
 def as_parquet(path, table):
-    rows = [list(map(typed, row)) for row in table[1:]]
-    pl.DataFrame(rows, table[0], orient="row").write_parquet(path.with_suffix(".parquet"))
+    columns = {}
+    for title, *cells in zip(*table, strict=True):
+        values = [typed(cell) if cell else None for cell in cells]
+        is_mixed = len({type(value) for value in values if value is not None}) > 1
+        columns[title] = cells if is_mixed else values
+    pl.DataFrame(columns).write_parquet(path.with_suffix(".parquet"))
+
+
+def as_book(suffix):
+    def save(path, table):
+        rows = [table[0], *(list(map(typed, row)) for row in table[1:])]
+        WRITERS[suffix](path.with_suffix(suffix), {"Sheet1": rows})
+
+    return save
 
 
 def retitled(table):
@@ -84,7 +100,10 @@ SAVINGS = {
     ),
     "workbooks": as_workbook,
     "parquet": as_parquet,
+    **{suffix: as_book(suffix) for suffix in WRITERS},
 }
+EXAMPLES = sorted(APPLIANCES.parent.iterdir())
+as_it_is = cache(read_case)
 
 
 @pytest.mark.parametrize("saving", SAVINGS)
@@ -96,7 +115,17 @@ def test_the_example_saved_another_way_gives_the_same_plan(tmp_path, saving):
     assert profit(tmp_path, "fuzzy_invest") == close(3916237.50)
 
 
-@pytest.mark.parametrize("example", sorted(APPLIANCES.parent.iterdir()), ids=lambda path: path.name)
+@pytest.mark.parametrize("saving", SAVINGS)
+@pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.name)
+def test_every_table_of_every_example_reads_the_same_saved_another_way(tmp_path, example, saving):
+    for source in example.glob("*.csv"):
+        SAVINGS[saving](tmp_path / source.stem, list(csv.reader(source.read_text().splitlines())))
+    saved = read_case(tmp_path)
+    for name in FRAMES:
+        assert_frame_equal(getattr(saved, name), getattr(as_it_is(example), name))
+
+
+@pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.name)
 def test_the_example_workbook_explains_itself_and_is_the_same_case(fapp, example):
     fapp("init", "book", "--example", example.name, "--xlsx")
     from_book, from_text = read_case("book"), read_case(example)
