@@ -89,6 +89,10 @@ def test_serve_plans_dropped_files_and_leaves_no_process_behind(
             error = wait_for(lambda: note.exists() and note.read_text(), "the rejection")
             assert "row 2, column pessimistic" in error
             assert (inbox / "slow.csv").exists()
+            write_case(inbox, actuals="product,period,demand,stock|P1,2027-01,7900,10")
+            note = inbox / "rejected" / "actuals.csv.error.txt"
+            error = wait_for(lambda: note.exists() and note.read_text(), "the second rejection")
+            assert "Put it into the case as the table actuals" in error
             slow.write(forecast[200:].replace("8100", "8200"))
         wait_for((inbox / "accepted" / "latest.json").exists, "the plan")
         stored = sql("select count(*) n, max(high) filter (low = 8000) high from fuzzy_demand")
