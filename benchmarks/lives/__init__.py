@@ -1,0 +1,1 @@
+"""The built-in forecast against StatsForecast, on real products that begin, pause and end."""
