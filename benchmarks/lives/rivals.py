@@ -21,7 +21,7 @@ def rival_quantiles(rival: str, sample: Sample, cache: Path) -> Array:
     if not path.exists():
         try:
             found = _quantiles(getattr(models, rival)(season_length=12), history)
-        except (NotImplementedError, ArithmeticError):  # too few months for the model
+        except (NotImplementedError, IndexError, ArithmeticError):  # too few months for the model
             found = _quantiles(models.Naive(), history)
         cache.mkdir(parents=True, exist_ok=True)
         np.save(path, found)
