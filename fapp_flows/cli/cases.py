@@ -110,6 +110,10 @@ def forecast(
     tell_notices(found.notices)
     rows = found.demand.with_columns(pl.col("period").dt.strftime("%Y-%m"))
     if form is Format.json:
-        rows = rows.join(found.products, on="product", maintain_order="left")
+        products = found.products.with_columns(
+            pl.col("since").dt.strftime("%Y-%m"),
+            pl.col("unusual_months").list.eval(pl.element().dt.strftime("%Y-%m")),
+        )
+        rows = rows.join(products, on="product", maintain_order="left")
     show_frame(rows, form)
     tell("", *forecast_lines(found.products, found.error))

@@ -12,6 +12,7 @@ from fapp_model.api.steps.request import read, request_for
 from fapp_model.case.fields import CORNERS
 from fapp_model.case.inputs import NO_FORECAST
 from fapp_model.demand.built_in import accuracy
+from fapp_model.demand.describing import lives_of
 from fapp_model.demand.vintage import current_rows, demand_for
 from fapp_model.errors import refusal
 
@@ -20,7 +21,8 @@ from fapp_model.errors import refusal
 class Forecast:
     """The built-in forecast: `demand` by product and month, and its `error` on past months.
 
-    `products` has each one's method, and its error and bias over `months` past months.
+    `products` has each one's method, its error and bias over `months` past months, the `life` that
+    it was taken to be in and `since` when, and the `unusual_months` that were left out.
     """
 
     demand: pl.DataFrame
@@ -50,8 +52,9 @@ def forecast(
     rows = current_rows(inputs, job.as_of)
     demand = demand_for(rows, inputs, job.as_of, findings)[0]
     findings.raise_problems()
-    past, came = accuracy(inputs.earlier, inputs.actuals_before(job.as_of)), pl.col("came")
-    products = rows.filter(period=job.as_of).join(past, on="product", how="left").sort("product")
+    actuals = inputs.actuals_before(job.as_of).join(rows, on="product", how="semi")
+    past, came = accuracy(inputs.earlier, actuals), pl.col("came")
+    products = rows.filter(period=job.as_of).join(past, on="product", how="left")
     return Forecast(
         demand.select("product", "period", pl.col("point").alias("demand"), *CORNERS),
         products.select(
@@ -60,7 +63,9 @@ def forecast(
             pl.col("months").fill_null(0),
             error=pl.when(came > 0).then(pl.col("missed") / came),
             bias=pl.when(came > 0).then(pl.col("over") / came),
-        ),
+        )
+        .join(lives_of(actuals), on="product")
+        .sort("product"),
         past.select(pl.when(came.sum() > 0).then(pl.sum("missed") / came.sum())).item(),
         tuple(notice for notice in findings.notices if "no forecast, so" not in notice),
     )

@@ -1,6 +1,7 @@
 """Forecasts from the actuals alone: for the month to plan, and as each past month would have."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date
 from typing import cast
 
@@ -8,8 +9,9 @@ import numpy as np
 import polars as pl
 
 from fapp_model.case.case import Array
-from fapp_model.demand.methods import LEAST_HISTORY, forecast
-from fapp_model.months import add_months, month_range
+from fapp_model.demand.arrays import Index
+from fapp_model.demand.methods import LEAST_HISTORY, Fit, fit, forecast
+from fapp_model.months import add_months, month_range, months_between
 
 DEFAULT_HORIZON = 12
 _SCHEMA = {
@@ -21,25 +23,57 @@ _SCHEMA = {
 }
 
 
+@dataclass(frozen=True)
+class History:
+    """The actuals as products by months, from the month `first` on. NaN is a month not given."""
+
+    products: pl.Series
+    first: date
+    cells: Array
+
+    def before(self, origin: int) -> tuple[Index, Array]:
+        """The products with earlier actuals, and those up to the last, with gaps filled forward."""
+        known = ~np.isnan(self.cells[:, :origin])
+        own, end = np.flatnonzero(known.any(axis=1)), np.flatnonzero(known.any(axis=0))[-1] + 1
+        last_known = np.maximum.accumulate(known[own, :end] * np.arange(end), axis=1)
+        return own, np.take_along_axis(self.cells[own], last_known, axis=1)
+
+    def fitted(self) -> Fit:
+        """The fit to all months, with a row for each product."""
+        return fit(self.before(self.cells.shape[1])[1])
+
+    def rows_of(self, products: pl.Series) -> Index:
+        return products.cast(pl.Enum(self.products)).to_physical().to_numpy().astype(np.intp)
+
+    def columns_of(self, months: pl.Series) -> Index:
+        years = months.dt.year() - self.first.year
+        return (12 * years + months.dt.month() - self.first.month).to_numpy().astype(np.intp)
+
+
+def history_of(actuals: pl.DataFrame) -> History:
+    """The history in `actuals`, which must hold some demand."""
+    known = actuals.drop_nulls("demand")
+    first, last = cast(date, known["period"].min()), cast(date, known["period"].max())
+    products = known["product"].unique().sort()
+    cells = np.full((len(products), months_between(first, last) + 1), np.nan)
+    history = History(products, first, cells)
+    at = history.rows_of(known["product"]), history.columns_of(known["period"])
+    cells[at] = known["demand"].to_numpy()
+    return history
+
+
 def forecasts_as_of(actuals: pl.DataFrame, origins: Sequence[date], horizon: int) -> pl.DataFrame:
     """The built-in forecast at each origin, from earlier months alone, for products with any."""
-    known = actuals.drop_nulls("demand")
-    if known.is_empty() or not origins:
+    if not actuals["demand"].count() or not origins:
         return pl.DataFrame(schema=_SCHEMA)
-    products, first = known["product"].unique().sort(), cast(date, known["period"].min())
+    history = history_of(actuals)
+    products, first = history.products, history.first
     months = month_range(first, add_months(max(*origins, first), horizon))
-    cells = np.full((len(products), len(months)), np.nan)
-    known = known.filter(pl.col("period") <= months[-1])
-    product_at = products.search_sorted(known["product"]).to_numpy()
-    month_at = pl.Series(months).search_sorted(known["period"]).to_numpy()
-    cells[product_at, month_at] = known["demand"].to_numpy()
     parts, calendar = [], np.array(months, "datetime64[D]")
     for origin in (months.index(month) for month in origins if month > first):
-        history = cells[:, :origin]
-        own = np.flatnonzero(~np.isnan(history).all(axis=1))
+        own, past = history.before(origin)
         # Months since the last actuals are forecast too, and skipped.
-        end = np.flatnonzero(~np.isnan(history).all(axis=0))[-1] + 1
-        values, method = forecast(_filled(history[own, :end]), origin - end + horizon)
+        values, method = forecast(past, origin - past.shape[1] + horizon)
         parts.append((
             own.repeat(horizon), np.tile(calendar[origin : origin + horizon], len(own)),
             calendar[[origin]].repeat(len(own) * horizon), values[:, -horizon:].ravel(),
@@ -49,17 +83,6 @@ def forecasts_as_of(actuals: pl.DataFrame, origins: Sequence[date], horizon: int
         return pl.DataFrame(schema=_SCHEMA)
     number, *columns = map(np.concatenate, zip(*parts, strict=True))
     return pl.DataFrame(dict(zip(_SCHEMA, [products.gather(number), *columns], strict=True)))
-
-
-def _filled(history: Array) -> Array:
-    """The history with gaps filled forward, and NaN for the zeros before a recent launch."""
-    months = np.arange(history.shape[1])
-    last_known = np.maximum.accumulate(np.where(np.isnan(history), 0, months), axis=1)
-    filled = np.take_along_axis(history, last_known, axis=1)
-    unsold = ~(np.nan_to_num(filled).cumsum(axis=1) > 0)
-    since, sold = (~unsold).sum(axis=1), (filled > 0).sum(axis=1)
-    is_launch = (sold >= 2) & (sold >= 0.9 * since)
-    return np.where(unsold & is_launch[:, None], np.nan, filled)
 
 
 def past_origins(actuals: pl.DataFrame, before: date, least: int = LEAST_HISTORY) -> list[date]:
@@ -72,8 +95,10 @@ def past_origins(actuals: pl.DataFrame, before: date, least: int = LEAST_HISTORY
 
 def accuracy(earlier: pl.DataFrame, actuals: pl.DataFrame) -> pl.DataFrame:
     """For each product, the errors of its last 24 forecasts of the month at hand, added up."""
+    launch = pl.col("period").filter(pl.col("demand") > 0).min().over("product")
+    came = actuals.filter(pl.col("period") > launch).select("product", "period", came="demand")
     misses = earlier.filter(pl.col("period") == pl.col("as_of")).join(
-        actuals.select("product", "period", came="demand").drop_nulls(), on=["product", "period"]
+        came.drop_nulls(), on=["product", "period"]
     )
     recent = misses.sort("period").group_by("product").tail(24)
     return recent.group_by("product").agg(

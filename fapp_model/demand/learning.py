@@ -1,21 +1,22 @@
 """Rule 4: spreads learned from how earlier forecasts missed."""
 
-from collections.abc import Sequence
 from datetime import date
 
 import polars as pl
 
 from fapp_model.case.fields import Settings
-from fapp_model.demand.trapezoids import RATIOS, corner_probabilities
+from fapp_model.demand.arrays import Index, ratio
+from fapp_model.demand.built_in import history_of
+from fapp_model.demand.ranges import Points, quantiles
+from fapp_model.demand.trapezoids import RATIOS, corner_probabilities, point_value
 
 ENOUGH = 18  # misses that a group needs before its own quantiles are trusted
 ENOUGH_IN_ALL = 10
-_A_MONTH_OLDER, _A_LEAD_APART = 0.95, 0.3  # what a miss then counts for
 _SURE = 3  # standard errors; a smaller bias is more often noise than a pattern that goes on
 
 # From the narrowest group to the widest; a row takes the first that has enough misses.
-_PLANT_POOLS = (["lead"], ["quarter"], ["all"])
-_POOLS = (["product", "lead"], ["product", "quarter"], ["product"], *_PLANT_POOLS)
+_POOLS = (["product", "lead"], ["product", "quarter"], ["product"], ["lead"], ["quarter"], ["all"])
+_ROW = ["product", "period"]
 
 
 def with_learned_ratios(
@@ -29,86 +30,63 @@ def with_learned_ratios(
 
     `earlier` has product, period, as_of and point.
     """
+    earlier = earlier.filter(pl.col("period") < as_of, pl.col("as_of") <= pl.col("period"))
+    unknown = [pl.lit(None, pl.Float64).alias(name) for name in (*RATIOS, "mean_ratio")]
+    if "method" in forecast:  # the built-in one follows the level, so its past bias is no guide
+        frame = forecast.with_columns(unknown).with_columns(mean_ratio=1.0)
+        return frame.update(_own_ratios(forecast, earlier, actuals, settings), on=_ROW)
     misses = (
-        earlier.filter(pl.col("period") < as_of, pl.col("as_of") <= pl.col("period"))
-        .filter(pl.col("point") > 0)
-        .join(actuals.select("product", "period", "demand").drop_nulls(), on=["product", "period"])
+        earlier.filter(pl.col("point") > 0)
+        .join(actuals.select("product", "period", "demand").drop_nulls(), on=_ROW)
         .with_columns(*_groups(pl.col("as_of")), ratio=pl.col("demand") / pl.col("point"))
     )
     if misses.height < ENOUGH_IN_ALL:
         return forecast
-    unknown = (pl.lit(None, pl.Float64).alias(name) for name in (*RATIOS, "mean_ratio"))
-    frame = forecast.with_columns(*_groups(pl.lit(as_of)), *unknown)
-    frame = _pooled(frame, misses, _POOLS, *_quantiles("ratio", settings), _mean_ratio())
-    if "method" in forecast or "unblended" in forecast:
-        frame = _of_built_in(frame, misses, as_of, settings)
-    if "method" in forecast:  # it follows the level, so its past bias is no guide
-        frame = frame.with_columns(mean_ratio=1.0)
+    frame = _pooled(forecast.with_columns(*_groups(pl.lit(as_of)), *unknown), misses, settings)
+    if "unblended" in forecast:
+        judged = misses.group_by("product").len().filter(pl.col("len") >= ENOUGH)
+        own = forecast.join(judged, on="product", how="semi")
+        frame = frame.update(_own_ratios(own, earlier, actuals, settings), on=_ROW)
     return frame.drop("lead", "quarter", "all")
 
 
-def _quantiles(column: str, settings: Settings) -> list[pl.Expr]:
-    return [
-        pl.col(column).quantile(probability, "linear").alias(name)
+def _pooled(frame: pl.DataFrame, misses: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+    figures = [
+        pl.col("ratio").quantile(probability, "linear").alias(name)
         for name, probability in zip(RATIOS, corner_probabilities(settings), strict=True)
     ]
-
-
-def _pooled(
-    frame: pl.DataFrame, misses: pl.DataFrame, pools: Sequence[list[str]], *figures: pl.Expr
-) -> pl.DataFrame:
-    for pool in reversed(pools):
-        learned = misses.group_by(pool).agg(*figures, count=pl.len())
+    for pool in reversed(_POOLS):
+        learned = misses.group_by(pool).agg(*figures, _mean_ratio(), count=pl.len())
         learned = learned.filter(pl.col("count") >= (ENOUGH_IN_ALL if pool == ["all"] else ENOUGH))
         frame = frame.update(learned.drop("count"), on=pool)
     return frame
 
 
-def _of_built_in(
-    frame: pl.DataFrame, misses: pl.DataFrame, as_of: date, settings: Settings
+def _own_ratios(
+    forecast: pl.DataFrame, earlier: pl.DataFrame, actuals: pl.DataFrame, settings: Settings
 ) -> pl.DataFrame:
-    """`frame` with the corner ratios of a built-in or blended forecast, from its scaled errors.
+    """Product, period and the corner ratios that `ranges` gives, for products with a history."""
+    actuals = actuals.drop_nulls("demand").join(forecast, on="product", how="semi")
+    if actuals.is_empty():
+        return forecast.select(_ROW).clear()
+    history = history_of(actuals)
+    fit, end = history.fitted(), history.cells.shape[1]
+    products = history.products
+    if "method" not in forecast:  # a blend's user may know that a silent product will be back
+        products = products.filter(~fit.life.is_silent & ~fit.life.has_ended)
+    is_known = pl.col("product").is_in(products.implode())
 
-    Its misses grow with the root of the forecast, and shrink as its history grows.
-    So each product gets a size for each lead from its recent misses, and all share one shape.
-    """
-    lead_from_now, *_ = _groups(pl.lit(as_of))  # negative for a past month
-    misses = misses.with_columns(
-        miss=(pl.col("demand") - pl.col("point")) / pl.col("point").sqrt(),
-        weight=_A_MONTH_OLDER**-lead_from_now,
-    )
-    leads = pl.concat([frame["lead"], misses["lead"]]).unique().to_frame()
-    sums = misses.group_by("product", seen="lead").agg(
-        pl.sum("weight"),
-        count=pl.len(),
-        total=pl.col("miss").abs().sum(),
-        recent=(pl.col("miss").abs() * pl.col("weight")).sum(),
-    )
-    near = _A_LEAD_APART ** (pl.col("lead") - pl.col("seen")).abs()
-    sizes = (
-        sums.join(leads, how="cross")
-        .sort("seen")  # so that every run adds up in the same order
-        .group_by("product", "lead")
-        .agg(
-            pl.sum("count"),
-            usual=(near * pl.col("total")).sum() / (near * pl.col("count")).sum(),
-            size=(near * pl.col("recent")).sum() / (near * pl.col("weight")).sum(),
+    def points(frame: pl.DataFrame, made: Index | int) -> Points:
+        month, values = history.columns_of(frame["period"]), frame["point"].clip(0).to_numpy()
+        return Points(
+            history.rows_of(frame["product"]), month - end, (month - made).clip(0), values
         )
-    )
-    misses = misses.join(sizes, ["product", "lead"]).with_columns(
-        score=pl.col("miss") / pl.col("usual")
-    )
-    misses = misses.filter(pl.col("score").is_finite())
-    shapes = _pooled(frame, misses, _PLANT_POOLS, *_quantiles("score", settings))
-    sized = shapes.join(sizes, ["product", "lead"], "left", maintain_order="left")
-    is_known = (pl.col("count") >= ENOUGH) & (pl.col("demand") > 0) & (misses.height >= ENOUGH)
-    own = (1 + pl.col(name) * pl.col("size") / pl.col("demand").sqrt() for name in RATIOS)
-    return frame.with_columns(
-        sized.select(
-            pl.when(is_known).then(ratio.clip(0)).otherwise(frame[name]).alias(name)
-            for name, ratio in zip(RATIOS, own, strict=True)
-        )
-    )
+
+    earlier = earlier.filter(is_known, pl.col("period") <= actuals["period"].max())
+    rows = forecast.filter(is_known).select(*_ROW, point=point_value(forecast)).drop_nulls()
+    today, past = points(rows, end), points(earlier, history.columns_of(earlier["as_of"]))
+    ratios = ratio(quantiles(fit, today, past, corner_probabilities(settings)), today.value)
+    return rows.drop("point").with_columns(map(pl.Series, RATIOS, ratios))
 
 
 def _mean_ratio() -> pl.Expr:

@@ -1,9 +1,24 @@
 """The built-in forecast of each series, from its own history. Arrays are products by months."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import NDArray
 
 from fapp_model.case.case import Array
+from fapp_model.demand import tuning
+from fapp_model.demand.arrays import (
+    TINY,
+    Mask,
+    from_first_sale,
+    ratio,
+    significant,
+    slope,
+    weighted_mean,
+)
+from fapp_model.demand.life import Life, read_life
+from fapp_model.demand.season import seasonal_index
+from fapp_model.demand.unusual import unusual_months
 
 METHODS = {
     "new": "the smoothed mean of its first few months",
@@ -14,93 +29,122 @@ METHODS = {
     "seasonal trend": "a smoothed level and a damped trend, times an index for each month",
 }
 LEAST_HISTORY = 6
-# Chosen on the tuning half of benchmarks/m3.py, and on the monthly series of M1 and Tourism.
-# Each rate of smoothing, and its odds before any miss.
-_SMOOTHINGS = {0.05: 1, 0.12: 3, 0.25: 3, 0.5: 1, 0.85: 0.5}
-_EVIDENCE, _A_MONTH_OLDER = 0.7, 0.98  # what a month's miss counts for
-_SLOW, _DAMPING = 0.1, 0.95
-_TREND_MONTHS, _SURE = 60, 4  # a slope counts as far as it passes this many standard errors
-_OFTEN_NONE = 0.25
+
+
+@dataclass(frozen=True)
+class Fit:
+    """What each product's forecast rests on. `level`, `rise` and `fall` are columns."""
+
+    life: Life
+    unusual: Mask
+    stage: Array  # its history, with NaN before its present stage and in the months left out
+    index: Array  # of the next twelve months
+    is_sporadic: Mask
+    level: Array
+    rise: Array  # in units a month
+    fall: Array  # as a share a month, so that it never reaches 0
+
+    def ahead(self, horizon: int) -> Array:
+        """The mean demand of the next months."""
+        steps = (tuning.DAMPING ** np.arange(1, horizon + 1)).cumsum()
+        line = self.level * np.exp(-self.fall * steps) + self.rise * steps
+        return np.asarray(line * self.index[:, np.arange(horizon) % 12] * self.life.alive[:, None])
+
+    @property
+    def months(self) -> Array:
+        """The number of months that the level rests on."""
+        return np.asarray((~np.isnan(self.stage)).sum(axis=1), float)
+
+    @property
+    def in_season(self) -> Mask:
+        """The months of `stage` that are known and in season."""
+        return _in_season(self.stage, self.index)
+
+    @property
+    def method(self) -> NDArray[np.str_]:
+        is_seasonal, has_trend = np.ptp(self.index, axis=1) > 0, (self.rise + self.fall)[:, 0] > 0
+        is_new = (self.months < LEAST_HISTORY) & ~is_seasonal
+        return np.select(
+            [is_new, self.is_sporadic, is_seasonal & has_trend, is_seasonal, has_trend],
+            ["new", "intermittent", "seasonal trend", "seasonal", "trend"],
+            "level",
+        )
 
 
 def forecast(history: Array, horizon: int) -> tuple[Array, NDArray[np.str_]]:
     """The forecast of `horizon` months, and each product's method."""
-    # In `history`, NaN stands before a product's first month.
-    length, known = history.shape[1], ~np.isnan(history)
-    count, index = known.sum(axis=1), _seasonal_index(history)
+    found = fit(history)
+    return found.ahead(horizon), found.method
+
+
+def fit(history: Array) -> Fit:
+    """Each product's life, season, trend and level. NaN stands before a product's first month.
+
+    The result's arrays of months end where `history` does, but may be shorter or longer.
+    """
+    history = from_first_sale(np.maximum(history[:, -tuning.LONGEST_HISTORY :], 0))
+    if history.shape[1] < 12:
+        history = np.pad(history, ((0, 0), (12 - history.shape[1], 0)), constant_values=np.nan)
+    life = read_life(history)
+    is_earlier = np.arange(history.shape[1]) < life.start[:, None]
+    # A product that comes back brings its season with it, but not its level.
+    history[life.pauses | is_earlier & ~life.is_relaunched[:, None]] = np.nan
+    unusual = unusual_months(history)
+    history[unusual] = np.nan
+    # The months before the launch of a product that has faded since complete its off-season.
+    history[life.is_resting, -12:] = np.nan_to_num(history[life.is_resting, -12:])
+    index, stage = seasonal_index(history), np.where(is_earlier, np.nan, history)
+
     # Months that are empty every year are a season, and no sign of rare demand.
-    in_season = known & (index[:, (np.arange(length) - length) % 12] > 0.2)
-    empty = ((history == 0) & in_season)[:, -24:].sum(axis=1)
-    is_rare = (empty > _OFTEN_NONE * in_season[:, -24:].sum(axis=1)) & (count >= LEAST_HISTORY)
-    index[is_rare] = 1
-    past_index, age = index[:, (np.arange(length) - length) % 12], np.arange(length)[::-1]
-    adjusted, trust = np.nan_to_num(history) / past_index, known * np.minimum(past_index / 0.5, 1)
+    months, in_season = (~np.isnan(stage)).sum(axis=1), _in_season(stage[:, -24:], index)
+    empty = ((stage[:, -24:] == 0) & in_season).sum(axis=1)
+    is_sporadic = (empty > tuning.OFTEN_NONE * in_season.sum(axis=1)) & (months >= LEAST_HISTORY)
+    index[is_sporadic] = 1
 
-    slope = _slope(adjusted[:, -_TREND_MONTHS:], trust[:, -_TREND_MONTHS:])
-    slope *= ~is_rare & (count >= LEAST_HISTORY)
-    today = adjusted + slope[:, None] * np.minimum(age, _TREND_MONTHS)
-    level = np.where(
-        is_rare[:, None], _mean(today, trust * (1 - _SLOW) ** age), _level(today, trust)
-    )
-    ahead = level + slope[:, None] * (_DAMPING ** np.arange(1, horizon + 1)).cumsum()
-    is_seasonal, has_trend = np.ptp(index, axis=1) > 0, slope != 0
-    method = np.select(
-        [count < LEAST_HISTORY, is_rare, is_seasonal & has_trend, is_seasonal, has_trend],
-        ["new", "intermittent", "seasonal trend", "seasonal", "trend"],
-        "level",
-    )
-    return np.maximum(ahead, 0) * index[:, np.arange(horizon) % 12], method
+    recent = stage[:, -tuning.RECENT_MONTHS :]
+    past_index = _of_past_months(index, recent)
+    # A month out of season says little of the level.
+    adjusted = np.nan_to_num(recent) / np.maximum(past_index, 0.01)
+    trust = ~np.isnan(recent) * np.minimum(past_index / 0.5, 1)
+    rise, fall = _trend(adjusted, trust * ~is_sporadic[:, None], months[:, None])
+    age = np.arange(recent.shape[1])[::-1]
+    level = _level(adjusted * np.exp(-fall * age) + rise * age, trust, is_sporadic)
+    return Fit(life, unusual, stage, index, is_sporadic, level, rise, fall)
 
 
-def _level(values: Array, weights: Array) -> Array:
+def _of_past_months(index: Array, history: Array) -> Array:
+    return index[:, np.arange(-history.shape[1], 0) % 12]
+
+
+def _in_season(history: Array, index: Array) -> Mask:
+    return ~np.isnan(history) & (_of_past_months(index, history) > tuning.IN_SEASON)
+
+
+def _trend(values: Array, weights: Array, months: NDArray[np.intp]) -> tuple[Array, Array]:
+    """The monthly rise and fall, of which one at most is above 0."""
+    found, noise = slope(values, weights)
+    sure = significant(found, noise, tuning.SURE)
+    # A launch is expected to rise, but not for long.
+    ramp = tuning.RAMP_SHARE * significant(found, noise, tuning.SURE_OF_RAMP)
+    rise = np.maximum(np.where(months < 12, ramp, sure), 0) * (months > 3)
+    fall = np.clip(ratio(-sure, weighted_mean(values, weights)), 0, tuning.STEEPEST_FALL)
+    return rise, fall * (months >= LEAST_HISTORY)
+
+
+def _level(values: Array, weights: Array, is_sporadic: Mask) -> Array:
     """The level: a mean of exponential smoothings, each weighted by its one-month accuracy."""
-    rates, odds = (np.array(list(part))[:, None] for part in (_SMOOTHINGS, _SMOOTHINGS.values()))
-    total, weight, level, missed = np.zeros((4, len(rates), len(values)))  # rates by products
-    seen, judged = np.zeros((2, len(values)))
-    for value, trust in zip(values.T, weights.T, strict=True):
-        counts = trust * (seen >= 3)
-        missed = _A_MONTH_OLDER * missed + counts * np.abs(value - level)
-        judged, seen = _A_MONTH_OLDER * judged + counts, seen + (trust > 0)
-        total, weight = (1 - rates) * total + trust * value, (1 - rates) * weight + trust
-        level = total / np.maximum(weight, 1e-300)
-    missed += 1e-9 * np.abs(level).max(axis=0) + 1e-300
-    return _mean(level.T, (odds * (missed.min(axis=0) / missed) ** (_EVIDENCE * judged)).T)
-
-
-def _mean(values: Array, weights: Array) -> Array:
-    total = np.maximum(weights.sum(axis=1, keepdims=True), 1e-300)
-    return np.asarray((values * weights).sum(axis=1, keepdims=True) / total)
-
-
-def _slope(values: Array, weights: Array) -> Array:
-    """Each row's trend by weighted least squares, shrunk to 0 unless it is significant."""
-    time = np.arange(values.shape[1]) - _mean(np.arange(values.shape[1]) + 0 * values, weights)
-    spread, centred = np.maximum(_mean(time**2, weights), 1e-9), values - _mean(values, weights)
-    slope = _mean(time * centred, weights) / spread
-    freedom = np.maximum(weights.sum(axis=1, keepdims=True) - 2, 1)
-    noise = _mean((centred - slope * time) ** 2, weights) / spread / freedom
-    kept = np.clip(1 - _SURE**2 * noise / np.maximum(slope**2, 1e-300), 0, 1)
-    return np.asarray(slope * kept * (np.abs(slope) > 1e-9 * _mean(values, weights)))[:, 0]
-
-
-def _seasonal_index(history: Array) -> Array:
-    """Seasonal indices of the next twelve months, shrunk towards 1 where the years disagree."""
-    index, years = np.ones((len(history), 12)), (~np.isnan(history)).sum(axis=1) // 12
-    for count in np.unique(years[years > 0]):
-        own = history[years == count, -12 * count :]
-        by_year = own.reshape(len(own), count, 12)
-        mean = by_year.mean(axis=2, keepdims=True)
-        # Growth within a year is no season. With one year, only a straight line tells them apart.
-        if count > 1:
-            growth = np.gradient(mean, axis=1) / 12
-        else:
-            growth = _slope(own, np.ones_like(own))[:, None, None]
-        line = np.maximum(mean + growth * (np.arange(12) - 5.5), mean / 4)
-        ratios = np.divide(by_year, line, out=np.ones_like(by_year), where=mean > 0)
-        pattern = ratios.mean(axis=1)
-        trust = np.where((own == 0).mean(axis=1) > _OFTEN_NONE, 0, 0.7)
-        if count > 1:
-            noise = ratios.var(axis=1, ddof=1).mean(axis=1) / count
-            trust = np.clip(1 - noise / np.maximum(pattern.var(axis=1), 1e-12), 0, 1)
-        index[years == count] = np.maximum(1 + trust[:, None] * (pattern - 1), 0.01).round(9)
-    return index
+    kept = 1 - np.array(tuning.RATES)[:, None]
+    total, weight, level, missed = np.zeros((4, len(kept), len(values)))  # rates by products
+    counts = weights * ((weights > 0).cumsum(axis=1) > 3)
+    for value, trust, count in zip(*(a.T.copy() for a in (values, weights, counts)), strict=True):
+        # Sporadic sales are judged by squares: absolute misses would favour a forecast of 0.
+        miss = np.abs(value - level)
+        np.multiply(miss, miss, out=miss, where=is_sporadic)
+        missed = tuning.A_MONTH_OLDER * missed + count * miss
+        total, weight = kept * total + trust * value, kept * weight + trust
+        level = total / (weight + TINY)
+    missed = np.where(is_sporadic, np.sqrt(missed), missed) + 1e-9 * level.max(axis=0) + TINY
+    judged = counts @ tuning.A_MONTH_OLDER ** np.arange(values.shape[1])[::-1]
+    evidence = (missed.min(axis=0) / missed) ** (tuning.EVIDENCE * judged)
+    odds = np.where(is_sporadic[:, None], tuning.SPORADIC_ODDS, tuning.ODDS)
+    return weighted_mean(level.T, odds * evidence.T)

@@ -11,8 +11,9 @@ from fapp_model.case.inputs import BUILT_IN, Inputs, Source
 from fapp_model.demand.blending import blended
 from fapp_model.demand.built_in import DEFAULT_HORIZON, forecasts_as_of, past_origins
 from fapp_model.demand.closed import closed_months, reports_of
+from fapp_model.demand.describing import lives_of, tell_of_lives
 from fapp_model.demand.learning import moving_together, with_learned_ratios
-from fapp_model.demand.methods import LEAST_HISTORY, METHODS
+from fapp_model.demand.methods import METHODS
 from fapp_model.demand.trapezoids import derive, point_value
 from fapp_model.errors import Findings, listed, refusal
 from fapp_model.months import add_months, iso, spans
@@ -127,8 +128,7 @@ def with_built_in(inputs: Inputs, as_of: date, findings: Findings) -> Inputs:
     if rows.is_empty():
         fault = f"there is no forecast, and no demand before {iso(as_of)} to make one from"
         raise refusal("actuals", fault, "Add a forecast table, or the demand of past months.")
-    short = actuals["period"].n_unique() < 2 * LEAST_HISTORY
-    origins = past_origins(actuals, as_of, 2 if short else LEAST_HISTORY)[-_MOST_ORIGINS:]
+    origins = past_origins(actuals, as_of, least=1)[-_MOST_ORIGINS:]
     earlier = forecasts_as_of(actuals, origins, min(horizon, DEFAULT_HORIZON)).select(
         *_KEY, point="demand"
     )
@@ -137,6 +137,7 @@ def with_built_in(inputs: Inputs, as_of: date, findings: Findings) -> Inputs:
     findings.note(
         f"The case has no forecast, so it is made from the actuals: {'; '.join(understood)}."
     )
+    tell_of_lives(lives_of(actuals), findings)
     if (last := cast(date, actuals.drop_nulls("demand")["period"].max())) < add_months(as_of, -1):
         findings.warn(
             f"the actuals end in {iso(last)}, so the forecast knows nothing newer.", "actuals"

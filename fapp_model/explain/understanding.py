@@ -8,9 +8,11 @@ from fapp_model.case.case import Case
 from fapp_model.case.fields import MACHINE, TABLES
 from fapp_model.case.inputs import Inputs
 from fapp_model.case.limits import user_name
+from fapp_model.demand.describing import LIVES
 from fapp_model.demand.methods import METHODS
 from fapp_model.demand.trapezoids import RULES
 from fapp_model.figures import counted
+from fapp_model.months import iso, spans
 from fapp_model.wording import named
 
 
@@ -43,16 +45,19 @@ def switched_off(case: Case, empty: str) -> list[str]:
 
 
 def forecast_lines(products: pl.DataFrame, error: float | None, most: int = 20) -> list[str]:
-    """Each product's method and accuracy, the least accurate first."""
+    """Each product's method, life and accuracy, the least accurate first."""
     worst = products.sort("error", descending=True, nulls_last=True, maintain_order=True)
     lines = [
-        f"{product}: {method} ({METHODS[method]}). "
+        f"{product}: {method} ({METHODS[method]}). Taken to be {life}"
+        + (f" since {iso(since)}" if since else "")
+        + (f": {LIVES[life]}. " if LIVES[life] else ". ")
+        + (f"Left out as unusual: {spans(unusual)}. " if unusual else "")
         + (
             "Too little history to judge it."
             if own is None
             else f"Error {own:.1%} and bias {bias:+.1%}, over {counted(months, 'month')}."
         )
-        for product, method, months, own, bias in worst.head(most).iter_rows()
+        for product, method, months, own, bias, life, since, unusual in worst.head(most).iter_rows()
     ]
     if products.height > most:
         rest = counted(products.height - most, "more product")
