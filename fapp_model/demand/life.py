@@ -26,11 +26,11 @@ class Life:
     has_ended: Mask  # its present stage began with the silence that ended it
     is_relaunched: Mask  # it had ended, and sells regularly again
     is_silent: Mask  # it is still in a pause, or in the silence that ended it
-    is_resting: Mask  # it is in its first off-season, under a year after its launch
+    off_before_launch: Mask  # products by months: those that would have been out of season
 
 
 def read_life(history: Array) -> Life:
-    """Each product's life. In `history`, NaN stands before its first sale."""
+    """Each product's life. `history` has two years or more, with NaN before the first sale."""
     count, length = history.shape
     born = np.isnan(history).sum(axis=1)
     ahead, behind = find_silences(history), find_silences(history, is_backwards=True)
@@ -40,9 +40,6 @@ def read_life(history: Array) -> Life:
         found = np.full(count, -1)
         np.maximum.at(found, runs.product[which], month[which])
         return found
-
-    def has_any(which: Mask) -> Mask:
-        return np.isin(np.arange(count), ahead.product[which])
 
     died = latest(ahead, ahead.is_end, ahead.first)
     # Sales that were over sooner than the silence after them were a trial.
@@ -69,8 +66,8 @@ def read_life(history: Array) -> Life:
         alive=alive,
         has_ended=has_ended,
         is_relaunched=(died >= 0) & ~has_ended,
-        is_silent=has_any(is_open & ahead.is_break),
-        is_resting=has_any(is_open & ahead.is_off_season) & (born > length - 12),
+        is_silent=np.isin(np.arange(count), ahead.product[is_open & ahead.is_break]),
+        off_before_launch=_off_before_launch(history, ahead),
     )
 
 
@@ -83,6 +80,18 @@ def _regular_since(history: Array) -> Index:
     share = ((before > 0).sum(axis=1) + 0.5) / ((before >= 0).sum(axis=1) + 1)
     has_changed = (share < 1 - tuning.OFTEN_NONE) & (share**run < tuning.TOO_LONG)
     return np.where(has_changed & (run >= tuning.ENDED_AFTER), length - run, -1)
+
+
+def _off_before_launch(history: Array, runs: Silences) -> Mask:
+    """The months before a recent launch that lie a year before its first off-season.
+
+    They complete the season of a product that is too young to show all of it twice.
+    """
+    is_off = _months_of(runs, runs.is_off_season, history)
+    found = np.zeros_like(is_off)
+    found[:, -24:-12] = is_off[:, -12:]
+    found[:, -12:] = is_off[:, -1:]  # one that has not ended is expected to go on
+    return np.asarray(found & np.isnan(history))
 
 
 def _sells_after(history: Array, runs: Silences) -> Mask:

@@ -83,16 +83,15 @@ def fit(history: Array) -> Fit:
     The result's arrays of months end where `history` does, but may be shorter or longer.
     """
     history = from_first_sale(np.maximum(history[:, -tuning.LONGEST_HISTORY :], 0))
-    if history.shape[1] < 12:
-        history = np.pad(history, ((0, 0), (12 - history.shape[1], 0)), constant_values=np.nan)
+    if history.shape[1] < 24:
+        history = np.pad(history, ((0, 0), (24 - history.shape[1], 0)), constant_values=np.nan)
     life = read_life(history)
     is_earlier = np.arange(history.shape[1]) < life.start[:, None]
     # A product that comes back brings its season with it, but not its level.
     history[life.pauses | is_earlier & ~life.is_relaunched[:, None]] = np.nan
     unusual = unusual_months(history)
     history[unusual] = np.nan
-    # The months before the launch of a product that has faded since complete its off-season.
-    history[life.is_resting, -12:] = np.nan_to_num(history[life.is_resting, -12:])
+    history[life.off_before_launch] = 0
     index, stage = seasonal_index(history), np.where(is_earlier, np.nan, history)
 
     # Months that are empty every year are a season, and no sign of rare demand.

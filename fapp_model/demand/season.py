@@ -83,6 +83,8 @@ def _trust_once(pattern: Array) -> Array:
     empty = pattern**2 <= tuning.QUIET / 2 * pattern.max(axis=1, keepdims=True) ** 2
     stretches, months = (empty & ~np.roll(empty, 1, axis=1)).sum(axis=1), empty.sum(axis=1)
     is_lumpy = (months > 12 * tuning.OFTEN_NONE) & ((stretches > 1) | (months > 9))
+    apart = np.sort((pattern - np.median(pattern, axis=1, keepdims=True)) ** 2, axis=1)
+    is_lumpy |= apart[:, -2:].sum(axis=1) > tuning.TWO_MONTHS * apart.sum(axis=1)
     return np.where(is_lumpy | (trust < tuning.LEAST_TRUST_ONCE), 0, trust)
 
 

@@ -39,12 +39,14 @@ def find_silences(history: Array, is_backwards: bool = False) -> Silences:
     lasted = np.add.reduceat(due[quiet].astype(float), offsets)
     rates = np.where(due[quiet], rate[quiet], 1)
     is_unlikely = np.multiply.reduceat(rates, offsets) < tuning.TOO_LONG
+    is_unlikely |= np.minimum.reduceat(rates, offsets) < tuning.STEADY
     is_off_season = _is_off_season(values, quiet, row, first, stop)
     if is_backwards:
         first, stop = history.shape[1] - stop, history.shape[1] - first
-    else:  # A steady seller's silence counts from its first month, so the forecast only falls.
-        is_steady = np.minimum.reduceat(rates, offsets) < tuning.STEADY
-        is_unlikely |= is_steady & (stop == history.shape[1])
+    born = (history[own] > 0).argmax(axis=1)[row]
+    is_off_season |= _ends_on_anniversary(history, own[row], born, first, stop)
+    # First sales that are next to nothing beside the later ones were samples.
+    is_unlikely |= (first == born) & (lasted > 0) & (history.shape[1] - stop >= tuning.BACK_FOR)
     return Silences(own[row], first, stop, lasted, is_off_season, is_unlikely & ~is_off_season)
 
 
@@ -91,10 +93,27 @@ def _is_off_season(history: Array, quiet: Mask, row: Index, first: Index, stop: 
 
     def rises(month: Index, step: int) -> Mask:
         edge, near, far = (history[row, np.clip(month + n * step, 0, last)] for n in range(3))
-        return np.asarray((edge < np.minimum(near, far)) & (2 * edge < np.maximum(near, far)))
+        is_lowest = edge < np.minimum(near, far)
+        return np.asarray(is_lowest & (tuning.FADES * edge < np.maximum(near, far)))
 
     a_year_away = (is_quiet(month + step) for month in (first, stop - 1) for step in (-12, 12))
     recurs = np.any(list(a_year_away), axis=0) & (stop - first < 12)
     fades = rises(first - 1, -1) & (stop - first < 10)
-    fades &= np.where(stop + 2 > last, rises(born, 1) & (stop <= born + 14), rises(stop, 1))
+    fades &= np.where(stop + 2 > last, rises(born, 1) & (stop <= born + 13), rises(stop, 1))
     return np.asarray((first < born + 12) & (recurs | fades))
+
+
+def _ends_on_anniversary(
+    history: Array, row: Index, born: Index, first: Index, stop: Index
+) -> Mask:
+    """Whether a long silence gave way, a year after the launch, to a second season like the first.
+
+    Sales that go on for longer than the first ones did are a relaunch.
+    """
+    since = history.shape[1] - stop
+    found = (np.abs(stop - born - 12) <= 1) & (stop - first >= tuning.ENDED_AFTER)
+    found &= (since > 0) & (since <= first - born)
+    sales, is_earlier = history[row[found]], np.arange(history.shape[1]) < first[found, None]
+    then, now = (np.nanmax(sales * part, axis=1) for part in (is_earlier, ~is_earlier))
+    found[found] = np.maximum(then, now) < tuning.ALIKE * np.minimum(then, now)
+    return np.asarray(found)

@@ -17,6 +17,8 @@ TOO_LONG = 0.001  # a silence with less chance than this is a pause or an end
 STEADY = 0.05  # a product is steady if a quiet month has less chance than this
 RESUMES, RESUMES_LATER = 12.0, 0.36  # the odds that sales resume, and their factor for each month
 ENDED_AFTER = 6  # months; the odds are then 1 to 38
+FADES = 1.5  # a season's first and last months are this many times below those next to them
+ALIKE = 3.0  # the most that the peaks of two seasons may differ, as a factor
 BACK_FOR = 3  # months of sales in a row that show a product to be back
 OFTEN_NONE = 0.3  # above this share of empty months in season, a product is sporadic
 
@@ -32,6 +34,7 @@ IN_SEASON, OFF_SEASON = 0.2, 0.004  # below these indices a month is out of seas
 ROUGHNESS = 0.22  # the noise of a season seen once, over the square of its median bend
 # Less trust than this is none: in any season, in one seen once, and in one with many empty months.
 LEAST_TRUST, LEAST_TRUST_ONCE, LEAST_TRUST_IF_GAPPY = 0.2, 0.5, 0.8
+TWO_MONTHS = 0.85  # the most of a season seen once that two months may make up
 DRIFT = 0.5  # under two years, the most that a month may move in a year, as a share of the swing
 SEAM = 2.5  # in one year, the most that its ends may differ, in its second largest steps
 
