@@ -1,8 +1,10 @@
 """Checks that span tables, or that only hold once overrides are applied."""
 
+import re
 from collections.abc import Iterator
 from itertools import pairwise
 from math import isnan
+from unicodedata import normalize
 
 import numpy as np
 import polars as pl
@@ -24,6 +26,7 @@ from fapp_model.case.inputs import Inputs, Source
 from fapp_model.case.investment_checks import check_investments
 from fapp_model.case.limits import user_name
 from fapp_model.case.routes import all_routes
+from fapp_model.doubts import accepts, if_right
 from fapp_model.errors import Findings, Problem, did_you_mean, listed, nearest, refusal
 from fapp_model.months import iso, spans
 from fapp_model.wording import named
@@ -128,7 +131,26 @@ def _note_retired(
         is_most = 2 * demand.filter(inputs.actuals["product"].is_in(retired)).sum() > demand.sum()
         say = findings.warn if is_most else findings.note
         say(f"{place}: left out {listed(retired)}, not listed in products.")
+        _doubt_respelled(place, retired, known, inputs.settings, findings)
     return strangers.filter(pl.col("product").is_in(typos))
+
+
+def _doubt_respelled(
+    place: str, retired: list[str], known: list[str], settings: Settings, findings: Findings
+) -> None:
+    """Doubts left-out names that differ from a product's only in case, spaces, dots or dashes."""
+
+    def letters(name: str) -> str:
+        return re.sub(r"[\s._-]", "", normalize("NFKC", name).casefold())
+
+    products = {letters(name): name for name in known}
+    alike = [name for name in retired if letters(name) in products]
+    if alike and not accepts("names", settings, "actuals"):
+        findings.doubt(
+            f"{place}: {listed(alike)} was left out, but looks like the product "
+            f"{listed([products[letters(name)] for name in alike])}. Spell both alike. "
+            + if_right("names", settings, "actuals")
+        )
 
 
 def report_strangers(

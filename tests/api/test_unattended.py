@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from fapp_model import InputError
+from fapp_model.api.steps.inbox import checked_inboxes
 from tests.support import FAULTS, demand_rows, month, record, unrecorded, write_case
 
 PRODUCTS = "product,price|A,10|B,10"
@@ -101,3 +102,12 @@ def test_actuals_given_as_the_forecast_are_refused_by_a_command_too(fapp):
     folder = FAULTS / "operating" / "inbox-takes-actuals"
     message = fapp("solve", folder / "case", "--forecast", folder / "actuals.csv", expect=2).err
     assert "Put it into the case as the table actuals" in message
+
+
+@pytest.mark.parametrize("name", ["a", "A.", "\uff21"])
+def test_sales_under_a_second_spelling_keep_a_schedule_from_starting(name):
+    sold = [*SOLD, {"product": name, "period": month(-1), "demand": 5}]
+    case = write_case(Path("case"), products=PRODUCTS, forecast=FORECAST, actuals=sold)
+    with pytest.raises(InputError, match="looks like the product A.*set actuals.accept=names"):
+        checked_inboxes([case], Path("workspace"))
+    assert checked_inboxes([case], Path("workspace"), overrides=["actuals.accept=names"])

@@ -14,6 +14,7 @@ import psutil
 
 from fapp_model.api.steps.request import Job, Request, forecast_id, read, request_for
 from fapp_model.case.variants import checked_variants
+from fapp_model.doubts import as_problems
 from fapp_model.errors import InputError, UnreachableError, refusal
 from fapp_model.files import move, write_file
 from fapp_model.ingest.cases import has_forecast, read_plant
@@ -43,8 +44,11 @@ class Inbox:
                 remedy,
             )
         with suppress(UnreachableError):  # the run itself will try again
-            if has_forecast(case, changes) and (problems := self.request.inputs().problems):
-                raise InputError(*problems)
+            if has_forecast(case, changes):
+                inputs = self.request.inputs()
+                # Only a run can tell whether the forecast is on record, and so beyond doubt.
+                if problems := [*inputs.problems, *as_problems(inputs.notices, but_for="forecast")]:
+                    raise InputError(*problems)
 
     def arrivals(self) -> list[Path]:
         """Files that have not changed for a while, and that nothing has open for writing."""
