@@ -1,13 +1,11 @@
 """Scores each kind of history. See docs/benchmarks.md.
 
-Run as `python -m benchmarks.lives FOLDER`, where the folder is a conda environment with the R
-packages of `series.py`. `--tuning` scores the half that the forecast may be tuned on, and
-`--alone` makes each series a plant of its own.
+`make bench-lives` runs `python -m benchmarks.lives FOLDER`, where the folder is a conda environment
+with the R packages of `series.py`. `--tuning` scores the half that the forecast may be tuned on.
 """
 
 import sys
 from datetime import date
-from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -22,17 +20,7 @@ from fapp_model.case.case import Array
 from fapp_model.months import add_months
 
 PROBABILITIES = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
-PRODUCTS = 20
-
-
-def plants(found: list[Sample], size: int) -> list[list[Sample]]:
-    """The samples in plants of one source and mixed kinds. Short histories make young plants."""
-
-    def group(sample: Sample) -> tuple[str, bool]:
-        return sample.source, sample.kind == "short history"
-
-    groups = [list(own) for _, own in groupby(sorted(found, key=group), group)]
-    return [own[first : first + size] for own in groups for first in range(0, len(own), size)]
+PRODUCTS = 99  # to a plant, for speed; no product's forecast depends on another's
 
 
 def own_quantiles(plant: list[Sample]) -> Array:
@@ -56,15 +44,16 @@ def scores(sample: Sample, quantiles: Array) -> tuple[float, float]:
     """The share of months inside the 90% band, and the quantile loss as a share of demand."""
     came, over = sample.came, quantiles - sample.came
     loss = 2 * (((over > 0) - PROBABILITIES[:, None]) * over).mean()
-    # With the months that came in the scale, one product that takes off cannot decide the mean.
-    scale = max(np.append(np.trim_zeros(sample.history, "f")[-24:], came).mean(), 1)
+    # Its whole life is the scale, so that no product that dies or takes off decides the mean.
+    scale = np.append(np.trim_zeros(sample.history, "f"), came).mean()
     return ((quantiles[0] <= came) & (came <= quantiles[-1])).mean(), loss / scale
 
 
-def main(folder: Path, is_held_out: bool, size: int) -> None:
+def main(folder: Path, is_held_out: bool) -> None:
     found = samples(all_series(folder / "lib" / "R" / "library"), is_held_out)
     results: dict[str, list[list[tuple[float, float]]]] = {kind: [] for kind in KINDS}
-    for plant in plants(found, size):
+    for first in range(0, len(found), PRODUCTS):
+        plant = found[first : first + PRODUCTS]
         for sample, own in zip(plant, own_quantiles(plant), strict=True):
             others = [rival_quantiles(rival, sample, folder / "forecasts") for rival in RIVALS]
             results[sample.kind].append([scores(sample, each) for each in (own, *others)])
@@ -77,4 +66,4 @@ def main(folder: Path, is_held_out: bool, size: int) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), "--tuning" not in sys.argv, 1 if "--alone" in sys.argv else PRODUCTS)
+    main(Path(sys.argv[1]), "--tuning" not in sys.argv)
