@@ -1,6 +1,7 @@
 import gc
 import json
 import os
+import platform
 import shutil
 import tempfile
 from contextlib import ExitStack, contextmanager
@@ -16,6 +17,10 @@ for name in [name for name in os.environ if name.startswith(("PREFECT_", "FAPP_"
 _HOME = os.environ["PREFECT_HOME"] = tempfile.mkdtemp(prefix="fapp-tests-")
 # The tests run side by side on small tables, where more threads only wait for each other.
 os.environ |= dict.fromkeys(("POLARS_MAX_THREADS", "OPENBLAS_NUM_THREADS"), "1")
+# With AVX-512 a power differs in its last bit, and the snapshots' searches then end elsewhere.
+if platform.machine() == "x86_64":
+    os.environ["NPY_DISABLE_CPU_FEATURES"] = "X86_V4 AVX512_ICL AVX512_SPR"
+    os.environ["OPENBLAS_CORETYPE"] = "Haswell"
 os.environ["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "CRITICAL"
 os.environ |= {"DO_NOT_TRACK": "1", "PREFECT_SERVER_ANALYTICS_ENABLED": "false"}
 os.environ["PREFECT_RUNNER_POLL_FREQUENCY"] = "2"
