@@ -11,7 +11,7 @@ import numpy as np
 
 from fapp_model.case.case import Array
 from fapp_model.demand import tuning
-from fapp_model.demand.arrays import Index, Mask
+from fapp_model.demand.arrays import Index, Mask, ratio, weighted_mean
 from fapp_model.demand.silences import Silences, find_silences
 
 
@@ -55,6 +55,7 @@ def read_life(history: Array) -> Life:
     pauses |= _months_of(behind, behind.is_break & _sells_after(history, behind), history)
     is_paused = is_open & ahead.is_break & ~has_ended[ahead.product]
     odds = tuning.RESUMES * tuning.RESUMES_LATER ** ahead.lasted[is_paused]
+    odds *= _vigour(history[ahead.product[is_paused]], ahead.first[is_paused])
     alive = np.ones(count)
     alive[ahead.product[is_paused]] = odds / (1 + odds)
     start = np.maximum.reduce([born, died, launched])
@@ -69,6 +70,15 @@ def read_life(history: Array) -> Life:
         is_silent=np.isin(np.arange(count), ahead.product[is_open & ahead.is_break]),
         off_before_launch=_off_before_launch(history, ahead),
     )
+
+
+def _vigour(history: Array, silent_from: Index) -> Array:
+    """1, or less where sales had been fading: such a product is less likely to resume."""
+    months = (silent_from[:, None] - np.arange(1, 13)).clip(0)
+    year = np.take_along_axis(history, months, axis=1)
+    known, year = 1.0 - np.isnan(year), np.nan_to_num(year)
+    kept = ratio(weighted_mean(year[:, :3], known[:, :3]), weighted_mean(year, known), 1)[:, 0]
+    return np.asarray(np.minimum(kept / tuning.FADING, 1) ** 3)
 
 
 def _regular_since(history: Array) -> Index:

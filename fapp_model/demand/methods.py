@@ -125,7 +125,12 @@ def _trend(values: Array, weights: Array, months: NDArray[np.intp]) -> tuple[Arr
     sure = significant(found, noise, tuning.SURE)
     # A launch is expected to rise, but not for long.
     ramp = tuning.RAMP_SHARE * significant(found, noise, tuning.SURE_OF_RAMP)
-    rise = np.maximum(np.where(months < 12, ramp, sure), 0) * (months > 3)
+    # A step is no trend: the last months must leave room for one.
+    late, doubt = slope(values[:, -tuning.LATELY :], weights[:, -tuning.LATELY :])
+    room = tuning.ROOM * np.sqrt(doubt)
+    is_known = weights[:, -tuning.LATELY :].sum(axis=1, keepdims=True) > tuning.LATELY - 2
+    trend = np.where(months < 12, ramp, sure)
+    rise = np.where(is_known, np.minimum(trend, late + room), trend).clip(0) * (months > 3)
     fall = np.clip(ratio(-sure, weighted_mean(values, weights)), 0, tuning.STEEPEST_FALL)
     return rise, fall * (months >= LEAST_HISTORY)
 

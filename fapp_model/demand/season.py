@@ -67,6 +67,10 @@ def _without_season(values: Array, known: Mask) -> Array:
     net = (year[:, -1] - year[:, 0]) / 11
     growth[alone, -1] = np.clip(line, np.minimum(net, 0), np.maximum(net, 0))
     level = np.nan_to_num(mean)[..., None]
+    # A step between two years is no growth within them: their months would differ more.
+    spread = np.sqrt(ratio((known * (values - level) ** 2).sum(axis=2), known.sum(axis=2)))
+    most = np.where(known.all(axis=2), spread / np.arange(12).std(), np.inf)
+    growth = growth.clip(-most, most)
     sloped = np.maximum(level + growth[..., None] * (np.arange(12) - 5.5), level / 4)
     return np.asarray(sloped * (level > 0))
 

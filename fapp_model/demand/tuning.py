@@ -1,8 +1,8 @@
 """The constants of the built-in forecast.
 
-They were chosen on the tuning half of benchmarks/lives and on made-up histories like those of
-tests/demand/test_lives.py, unless a comment names another source. None is in units of demand but
-COUNT_MISS, so a point forecast scales with its history.
+They were chosen on the tuning half of benchmarks/lives, on Norway's new car sales by make, and on
+made-up histories like those of tests/demand/test_lives.py, unless a comment names another source.
+None is in units of demand but COUNT_MISS, so a point forecast scales with its history.
 """
 
 LONGEST_HISTORY = 120  # months
@@ -16,6 +16,7 @@ SAME_SEASON = 9  # months in a row, each as quiet or not as a year before, that 
 TOO_LONG = 0.001  # a silence with less chance than this is a pause or an end
 STEADY = 0.05  # a product is steady if a quiet month has less chance than this
 RESUMES, RESUMES_LATER = 12.0, 0.36  # the odds that sales resume, and their factor for each month
+FADING = 0.7  # a last quarter below this share of the year's rate lowers those odds
 ENDED_AFTER = 6  # months; the odds are then 1 to 38
 FADES = 1.5  # a season's first and last months are this many times below those next to them
 ALIKE = 3.0  # the most that the peaks of two seasons may differ, as a factor
@@ -49,6 +50,7 @@ RECENT_MONTHS = 60  # that the level and the trend rest on
 # The trend
 SURE = 4.0  # a slope counts as far as it passes this many standard errors; from m3.py too
 SURE_OF_RAMP, RAMP_SHARE = 1.5, 0.5  # the same for a rise in the first year, and the share kept
+LATELY, ROOM = 6, 1.5  # a rise is at most the slope of the last 6 months, plus 1.5 standard errors
 DAMPING = 0.93
 STEEPEST_FALL, DECLINING = 0.02, 0.005  # a month; the second only names a product
 
@@ -60,6 +62,6 @@ COUNT_MISS = 0.37  # the mean miss of whole units that sell at random; 0.4 for a
 TYPICAL_MONTHS = 8.0  # of a product's own misses, that count as much as the typical miss
 YOUNG_MONTHS, YOUNG_MISS = 8.0, 2.1  # the same for a wider miss at launch, and how much wider
 FEW_MONTHS = 1.0  # misses are widened by 1 + this / the months of history
-SCALE = 0.67  # of the logistic distribution, over its mean miss; 0.72 in theory
+SCALE = 0.69  # of the logistic distribution, over its mean miss; 0.72 in theory
 SKEW = 3.0  # the median is below the mean by about this many squared misses; 1.7 in theory
 SALES_RATE = 0.07  # the rate at which the share of months with a sale is smoothed

@@ -108,6 +108,6 @@ def test_actuals_given_as_the_forecast_are_refused_by_a_command_too(fapp):
 def test_sales_under_a_second_spelling_keep_a_schedule_from_starting(name):
     sold = [*SOLD, {"product": name, "period": month(-1), "demand": 5}]
     case = write_case(Path("case"), products=PRODUCTS, forecast=FORECAST, actuals=sold)
-    with pytest.raises(InputError, match="looks like the product A.*set actuals.accept=names"):
+    with pytest.raises(InputError, match=r"looks like the product A.*set actuals.accept=names"):
         checked_inboxes([case], Path("workspace"))
     assert checked_inboxes([case], Path("workspace"), overrides=["actuals.accept=names"])

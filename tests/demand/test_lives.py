@@ -145,3 +145,13 @@ def test_a_forecast_does_not_depend_on_the_plants_other_products():
     own = {"A": STEADY[:14]}
     among = made_from(own | {"B": [0, 3, 0, 0, 1] * 12, "C": SUMMER * 3}).demand.filter(product="A")
     assert among[:, 2:].to_numpy() == pytest.approx(made_from(own).demand[:, 2:].to_numpy())
+
+
+def test_a_product_that_faded_into_silence_is_not_expected_back():
+    assert ahead([*STEADY, 320, 240, 160, 80, 40, 0, 0]).max() < 40 / 2
+
+
+@pytest.mark.parametrize(("before", "after", "months"), [(3, 1, 12), (1, 2, 12), (0.05, 1, 6)])
+def test_a_step_is_neither_a_season_nor_a_trend(before, after, months):
+    history = [before * n for n in STEADY[:12]] + [after * n for n in STEADY[::-1][:months]]
+    assert ahead(history) == pytest.approx([400 * after] * 12, rel=0.15)
