@@ -9,6 +9,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
+from tests.ingest.sources.books import book_of
 from tests.support import FAULTS, close, month, write_case
 
 READING = FAULTS / "reading"
@@ -31,17 +32,13 @@ def reported(name):
 
 
 def workbook(path="book.xlsx", merge=(), hidden=(), formats=None, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
+    book = book_of(**sheets)
+    for sheet in book:
         for cells in merge:
             sheet.merge_cells(cells)
         for cell, shown in (formats or {}).items():
             sheet[cell].number_format = shown
-        sheet.sheet_state = "hidden" if name in hidden else "visible"
+        sheet.sheet_state = "hidden" if sheet.title in hidden else "visible"
     book.save(path)
     return Path(path)
 

@@ -12,7 +12,6 @@ from datetime import date
 from pathlib import Path
 
 import duckdb
-import openpyxl
 import pytest
 import xlsxwriter
 
@@ -92,16 +91,6 @@ def workbook(*rows, **options):
                 sheet.write_row(number, 0, row)
 
     return save
-
-
-def book_of(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    return book
 
 
 def rewrite(path, part, change):

@@ -16,11 +16,11 @@ import psycopg
 import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
+from tests.ingest.sources.books import book_of
 from tests.support import close, free_port
 from tests.variations.judging import (
     Variation,
     actuals,
-    book_of,
     demand,
     parquet,
     plan,

@@ -1,8 +1,9 @@
-"""Writes workbooks in the formats that openpyxl cannot, with libraries that fapp does not use."""
+"""Writes workbooks in each format that fapp reads."""
 
 from datetime import date
 from pathlib import Path
 
+import openpyxl
 import xlwt
 from odf import table, text
 from odf.opendocument import OpenDocumentSpreadsheet
@@ -59,3 +60,13 @@ def ods_cell(value, **attributes):
 
 
 WRITERS = {".xls": xls, ".xlsb": xlsb, ".ods": ods}
+
+
+def book_of(**sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    return book
