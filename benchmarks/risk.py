@@ -22,7 +22,7 @@ from benchmarks.plants import MONTHS, write_tight_plant
 from benchmarks.speed import row, table
 from fapp_model import Case, Plan, read_case
 from fapp_model.api.steps.replay import Month, Replay, carry_out
-from fapp_model.case.case import Array
+from fapp_model.arrays import Array
 from fapp_model.case.derived import leftover_value
 from fapp_model.case.variants import TREATMENTS
 from fapp_model.risk.demand import draw

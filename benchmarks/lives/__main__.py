@@ -16,7 +16,7 @@ from benchmarks.lives.kinds import HORIZON, KINDS, Sample, samples
 from benchmarks.lives.rivals import RIVALS, rival_quantiles
 from benchmarks.lives.series import all_series
 from benchmarks.speed import row, table
-from fapp_model.case.case import Array
+from fapp_model.arrays import Array
 from fapp_model.months import add_months
 
 PROBABILITIES = np.array([0.05, 0.25, 0.5, 0.75, 0.95])

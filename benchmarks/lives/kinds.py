@@ -8,7 +8,7 @@ from hashlib import sha256
 import numpy as np
 
 from benchmarks.lives.series import Series
-from fapp_model.case.case import Array
+from fapp_model.arrays import Array
 
 KINDS = ("ordinary", "dead", "declining", "short history", "rare sales", "launches")
 HORIZON, _LONGEST = 12, 120

@@ -8,7 +8,7 @@ import numpy as np
 from statsforecast import models
 
 from benchmarks.lives.kinds import HORIZON, Sample
-from fapp_model.case.case import Array
+from fapp_model.arrays import Array
 
 RIVALS = ("AutoETS", "Theta")
 

@@ -9,13 +9,10 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
+from fapp_model.arrays import Array, Index, as_grid
 from fapp_model.case.fields import CORNERS, TABLES, Settings
 
-Array = NDArray[np.float64]
-
-Index = NDArray[np.intp]
 T = TypeVar("T")
 
 FRAMES = (
@@ -101,8 +98,7 @@ def _names(case: Case) -> dict[str, list[str]]:
 
 def grid(case: Case, column: pl.Series, empty: float = 0.0) -> Array:
     """A column of the case or of its plan as an array of names by months."""
-    values = column.to_numpy().reshape(-1, len(case.months))
-    return np.where(np.isnan(values), empty, values) if column.has_nulls() else values
+    return as_grid(column, len(case.months), empty)
 
 
 def corners(case: Case) -> Array:
@@ -119,11 +115,6 @@ def usable_supply(case: Case) -> Array:
     low, caution = pl.col("low"), case.settings["supply_confidence"]
     counted = (low - caution * (low - pl.col("pessimistic"))) * pl.col("yield")
     return grid(case, case.materials.select(counted).to_series(), np.inf)
-
-
-def with_grids(frame: pl.DataFrame, **grids: Array) -> pl.DataFrame:
-    """The frame with each array of names by months as one more column."""
-    return frame.hstack([pl.Series(name, values.ravel()) for name, values in grids.items()])
 
 
 def first_month(case: Case, frame: pl.DataFrame) -> pl.DataFrame:

@@ -4,9 +4,10 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from fapp_model.case.case import Array, Case, Index, grid, names, positions
+from fapp_model.arrays import Array, Index, added_up, delayed
+from fapp_model.case.case import Case, grid, names, positions
 from fapp_model.case.owed import owed_of
-from fapp_model.case.routes import added_up, delayed, stock_value, with_dependent_demand, with_parts
+from fapp_model.case.routes import stock_value, with_dependent_demand, with_parts
 
 # Of a product's margin: what the default shortfall cost adds to holding, over all months but the
 # last, and in the last. Together they stay below the margin, so a customer always comes first.

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fapp_model.case.case import Array, Case, Index, grid, names, usable_supply
+from fapp_model.arrays import Array, Index
+from fapp_model.case.case import Case, grid, names, usable_supply
 from fapp_model.case.derived import is_open, joining, stock_target
 from fapp_model.case.limits import phrase
 from fapp_model.case.routes import all_routes, exploded, parts_of, receipts, ways_of

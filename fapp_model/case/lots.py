@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from fapp_model.case.case import Array, Case, corners, grid
+from fapp_model.arrays import Array
+from fapp_model.case.case import Case, corners, grid
 from fapp_model.case.derived import stock_target
 from fapp_model.case.routes import all_routes, exploded, parts_of, receipts, ways_of
 

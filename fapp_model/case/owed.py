@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Array, Case, grid, names, nothing_owed, positions
+from fapp_model.arrays import Array
+from fapp_model.case.case import Case, grid, names, nothing_owed, positions
 
 
 def with_owed(case: Case, units: Array, price: Array) -> Case:

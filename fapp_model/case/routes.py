@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Array, Case, Index, first_month, grid, names, per_case, positions
+from fapp_model.arrays import Array, Index, added_up, delayed
+from fapp_model.case.case import Case, first_month, grid, names, per_case, positions
 from fapp_model.case.fields import ONLY_ROUTE, TABLES
 
 ROUTE_NAME = (
@@ -53,12 +54,6 @@ class Needs:
         return added_up(self.needed, self.amounts * units[self.ways], self.count)
 
 
-def added_up(groups: Index, rows: Array, count: int) -> Array:
-    total = np.zeros((count, *rows.shape[1:]))
-    np.add.at(total, groups, rows)
-    return total
-
-
 @dataclass(frozen=True)
 class Ways:
     """Every route, then each product's subcontracting, with its lead time and its needs.
@@ -88,12 +83,6 @@ class Ways:
         least = np.full((self.components.count, *values.shape[1:]), np.inf)
         np.minimum.at(least, self.product[self.usable > 0], values[self.usable > 0])
         return least
-
-
-def delayed(rows: Array, months: Index) -> Array:
-    """Each row moved later by its number of months."""
-    source = np.arange(rows.shape[1]) - months[:, None]
-    return np.where(source >= 0, np.take_along_axis(rows, np.maximum(source, 0), axis=1), 0.0)
 
 
 @per_case

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fapp_model.case.case import Array, Case, grid, names, per_case
+from fapp_model.arrays import Array
+from fapp_model.case.case import Case, grid, names, per_case
 from fapp_model.case.routes import all_routes, exploded, ways_of
 
 _AMOUNTS = (

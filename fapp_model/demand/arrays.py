@@ -1,12 +1,10 @@
 """Sums over the months of each series. Arrays are products by months; NaN is a month not known."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from fapp_model.case.case import Array
+from fapp_model.arrays import Array
 
-Mask = NDArray[np.bool_]
-Index = NDArray[np.intp]
 TINY = 1e-300
 
 

@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from fapp_model.case.case import Array, Case, corners, grid, has_spread
+from fapp_model.arrays import Array, delayed
+from fapp_model.case.case import Case, corners, grid, has_spread
 from fapp_model.case.derived import pinned_production
-from fapp_model.case.routes import delayed, receipts, ways_of
+from fapp_model.case.routes import receipts, ways_of
 from fapp_model.case.variants import treatment
 from fapp_model.demand.distribution import density, mean
 

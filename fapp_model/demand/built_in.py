@@ -8,8 +8,7 @@ from typing import cast
 import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Array
-from fapp_model.demand.arrays import Index
+from fapp_model.arrays import Array, Index
 from fapp_model.demand.methods import LEAST_HISTORY, Fit, fit, forecast
 from fapp_model.months import add_months, month_range, months_between
 

@@ -3,8 +3,8 @@
 import numpy as np
 import polars as pl
 
+from fapp_model.arrays import Mask
 from fapp_model.demand import tuning
-from fapp_model.demand.arrays import Mask
 from fapp_model.demand.built_in import history_of
 from fapp_model.demand.methods import Fit
 from fapp_model.errors import Findings, listed

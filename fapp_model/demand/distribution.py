@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from fapp_model.case.case import Array, Case, corners, grid
+from fapp_model.arrays import Array
+from fapp_model.case.case import Case, corners, grid
 
 
 def density(case: Case) -> Array:

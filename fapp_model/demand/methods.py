@@ -5,17 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from fapp_model.case.case import Array
+from fapp_model.arrays import Array, Mask
 from fapp_model.demand import tuning
-from fapp_model.demand.arrays import (
-    TINY,
-    Mask,
-    from_first_sale,
-    ratio,
-    significant,
-    slope,
-    weighted_mean,
-)
+from fapp_model.demand.arrays import TINY, from_first_sale, ratio, significant, slope, weighted_mean
 from fapp_model.demand.life import Life, read_life
 from fapp_model.demand.season import seasonal_index
 from fapp_model.demand.unusual import unusual_months

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fapp_model.case.case import Array
+from fapp_model.arrays import Array, Index
 from fapp_model.demand import tuning
-from fapp_model.demand.arrays import Index, ratio, weighted_mean
+from fapp_model.demand.arrays import ratio, weighted_mean
 from fapp_model.demand.methods import Fit
 
 

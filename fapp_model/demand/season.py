@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from fapp_model.case.case import Array
+from fapp_model.arrays import Array, Mask
 from fapp_model.demand import tuning
-from fapp_model.demand.arrays import Mask, ratio, significant, slope
+from fapp_model.demand.arrays import ratio, significant, slope
 
 
 def seasonal_index(history: Array) -> Array:

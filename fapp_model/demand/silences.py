@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fapp_model.case.case import Array
+from fapp_model.arrays import Array, Index, Mask
 from fapp_model.demand import tuning
-from fapp_model.demand.arrays import TINY, Index, Mask
+from fapp_model.demand.arrays import TINY
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from fapp_model.case.case import Array
+from fapp_model.arrays import Array, Index, Mask
 from fapp_model.demand import tuning
-from fapp_model.demand.arrays import Index, Mask, ratio
+from fapp_model.demand.arrays import ratio
 
 _FILL_MONTHS = 2
 

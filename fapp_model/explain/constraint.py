@@ -7,7 +7,8 @@ from itertools import groupby
 import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Array, Case, grid, has_spread, names, with_grids
+from fapp_model.arrays import Array, with_grids
+from fapp_model.case.case import Case, grid, has_spread, names
 from fapp_model.case.derived import owes_at_old_prices, stock_target
 from fapp_model.case.horizon import PLAN_ENDS
 from fapp_model.case.limits import limit_named, phrase

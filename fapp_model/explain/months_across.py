@@ -3,7 +3,8 @@
 import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Array, Case, grid, names
+from fapp_model.arrays import Array
+from fapp_model.case.case import Case, grid, names
 from fapp_model.explain.summary import is_sold
 from fapp_model.results.goods import profits
 from fapp_model.results.plan import EXPENSES, PRODUCTION, Plan

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from fapp_model.case.case import Array, Case, grid, names, usable_supply
+from fapp_model.arrays import Array
+from fapp_model.case.case import Case, grid, names, usable_supply
 from fapp_model.case.sizes import sizes_of
 from fapp_model.figures import amount, counted
 from fapp_model.months import spans

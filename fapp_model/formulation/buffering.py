@@ -6,7 +6,8 @@ from statistics import NormalDist
 import numpy as np
 import pyomo.core as pyo
 
-from fapp_model.case.case import Array, Case, corners, grid
+from fapp_model.arrays import Array
+from fapp_model.case.case import Case, corners, grid
 from fapp_model.case.derived import default_shortfall_price, shortfall_price, stock_target
 from fapp_model.case.routes import total_lead_time
 from fapp_model.demand.distribution import deviation, is_learned

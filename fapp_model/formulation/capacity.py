@@ -3,7 +3,8 @@
 import numpy as np
 import pyomo.core as pyo
 
-from fapp_model.case.case import Array, Case, grid
+from fapp_model.arrays import Array
+from fapp_model.case.case import Case, grid
 from fapp_model.case.derived import by_resource
 from fapp_model.case.variants import invests
 from fapp_model.formulation.given import Expr, Model, users

@@ -8,8 +8,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from fapp_model.arrays import Array
 from fapp_model.case import derived
-from fapp_model.case.case import Array, Case, first_month, grid, names, usable_supply
+from fapp_model.case.case import Case, first_month, grid, names, usable_supply
 from fapp_model.case.fields import PLANT_SETTINGS, TABLES
 from fapp_model.case.lots import largest_lot, least_start
 from fapp_model.case.owed import owed_of

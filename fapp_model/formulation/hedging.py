@@ -11,7 +11,8 @@ from dataclasses import replace
 import numpy as np
 import pyomo.core as pyo
 
-from fapp_model.case.case import Array, Case, grid, names
+from fapp_model.arrays import Array
+from fapp_model.case.case import Case, grid, names
 from fapp_model.case.derived import leftover_value
 from fapp_model.case.routes import stock_value, total_lead_time
 from fapp_model.demand.bounds import eats_budget

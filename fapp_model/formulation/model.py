@@ -7,7 +7,8 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from fapp_model.case.case import Array, Case, has_spread
+from fapp_model.arrays import Array
+from fapp_model.case.case import Case, has_spread
 from fapp_model.case.fields import Limit
 from fapp_model.case.limits import LIMITS, last_month_only
 from fapp_model.case.variants import treatment

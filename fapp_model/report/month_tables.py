@@ -6,7 +6,8 @@ from math import ceil, isnan
 
 import numpy as np
 
-from fapp_model.case.case import Array, Case
+from fapp_model.arrays import Array
+from fapp_model.case.case import Case
 from fapp_model.explain.months_across import (
     COVER,
     LEVELS,

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Array, Case, grid
+from fapp_model.arrays import Array
+from fapp_model.case.case import Case, grid
 from fapp_model.case.derived import is_repriced, shortfall_price, stock_target, trainee_wage
 from fapp_model.case.limits import LIMITS
 from fapp_model.case.routes import all_routes, by_way, stock_value, ways_of

@@ -3,7 +3,8 @@
 import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Array, Case, grid, names
+from fapp_model.arrays import Array
+from fapp_model.case.case import Case, grid, names
 from fapp_model.case.routes import most_supply, ways_of
 from fapp_model.case.sizes import sizes_of
 from fapp_model.results.outcome import orders_of

@@ -7,7 +7,8 @@ change added, material counts when it is sold. The view goods_in_force agrees.
 import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Array, Case, grid
+from fapp_model.arrays import Array
+from fapp_model.case.case import Case, grid
 from fapp_model.case.routes import receipts, stock_value
 from fapp_model.results.plan import NET_PROFIT, PRODUCTION, Plan
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from fapp_model.case.case import Array, Case, corners, grid
+from fapp_model.arrays import Array
+from fapp_model.case.case import Case, corners, grid
 from fapp_model.case.owed import owed_of
 from fapp_model.case.variants import treatment
 from fapp_model.demand.bounds import unserved

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fapp_model.case.case import Array
+from fapp_model.arrays import Array
 
 _TOLERANCE = 1e-6
 

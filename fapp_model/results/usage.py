@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Array, Case, grid, usable_supply, with_grids
+from fapp_model.arrays import Array, with_grids
+from fapp_model.case.case import Case, grid, usable_supply
 from fapp_model.case.derived import adds_to, by_resource, in_use, is_open
 from fapp_model.case.limits import LIMITS, cells_of, last_month_only, rows_of, table_of
 from fapp_model.case.routes import all_routes, ways_of

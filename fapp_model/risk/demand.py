@@ -5,7 +5,8 @@ from statistics import NormalDist
 
 import numpy as np
 
-from fapp_model.case.case import Array, Case
+from fapp_model.arrays import Array
+from fapp_model.case.case import Case
 from fapp_model.demand.distribution import density, is_learned, quantile
 
 # A range that is learned from a few years may itself be off, in all months alike. This share of its

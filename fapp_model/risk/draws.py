@@ -8,7 +8,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from fapp_model.case.case import Array, Case, grid, names
+from fapp_model.arrays import Array
+from fapp_model.case.case import Case, grid, names
 from fapp_model.case.derived import leftover_value
 from fapp_model.case.fields import CORNERS
 from fapp_model.case.overrides import Conflict, relaxed

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Array, Case, Index, grid
+from fapp_model.arrays import Array, Index, delayed
+from fapp_model.case.case import Case, grid
 from fapp_model.case.derived import pinned_production
 from fapp_model.case.routes import (
     Needs,
     all_routes,
-    delayed,
     has_setup,
     stock_value,
     total_lead_time,

@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from fapp_model.case.case import Array, Case, grid
+from fapp_model.arrays import Array
+from fapp_model.case.case import Case, grid
 from fapp_model.case.lots import largest_lot
 from fapp_model.case.overruling import with_freeze_overruled
 from fapp_model.case.owed import with_owed

@@ -12,7 +12,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fapp_model.case.case import Array, Case
+from fapp_model.arrays import Array
+from fapp_model.case.case import Case
 from fapp_model.progress import raise_if_stopped
 from fapp_model.results.plan import Plan
 from fapp_model.risk.headroom import LABOR, Headroom, headroom_of

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from fapp_model.case.case import Array, grid, usable_supply
+from fapp_model.arrays import Array
+from fapp_model.case.case import grid, usable_supply
 from fapp_model.case.routes import stock_value
 from fapp_model.errors import listed
 from fapp_model.figures import amount

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Array, Case, grid, names
+from fapp_model.arrays import Array
+from fapp_model.case.case import Case, grid, names
 from fapp_model.months import add_months
 from fapp_model.results.plan import PRODUCTION, Plan
 

@@ -6,7 +6,8 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Array, names
+from fapp_model.arrays import Array
+from fapp_model.case.case import names
 from fapp_model.months import add_months
 from fapp_model.rolling.past import Past, known_or
 from fapp_model.rolling.pipeline import Order

@@ -7,7 +7,7 @@ from itertools import compress
 import numpy as np
 from numpy.typing import NDArray
 
-from fapp_model.case.case import Array
+from fapp_model.arrays import Array, Mask
 from fapp_model.errors import listed
 from fapp_model.figures import amount
 from fapp_model.months import iso
@@ -16,8 +16,6 @@ from fapp_model.rolling.standing import Standing
 from fapp_model.rolling.work import Work
 from fapp_model.simulation.month import Counts, Ledger
 from fapp_model.simulation.state import State
-
-Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fapp_model.case.case import Array, Case, grid, names
+from fapp_model.arrays import Array
+from fapp_model.case.case import Case, grid, names
 from fapp_model.rolling.past import Past, known_or
 from fapp_model.rolling.pipeline import Pipeline, ScheduledReceipts, with_case_receipts
 from fapp_model.simulation.opening import opened

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Array, grid
-from fapp_model.case.routes import added_up, all_routes, ways_of
+from fapp_model.arrays import Array, added_up
+from fapp_model.case.case import grid
+from fapp_model.case.routes import all_routes, ways_of
 from fapp_model.rolling.past import Past, known_or
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fapp_model.case.case import Array
+from fapp_model.arrays import Array
 from fapp_model.simulation.state import Queue, State, added, over
 
 

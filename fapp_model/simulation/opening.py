@@ -6,7 +6,8 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from fapp_model.case.case import FRAMES, Array, Case, grid
+from fapp_model.arrays import Array
+from fapp_model.case.case import FRAMES, Case, grid
 from fapp_model.case.derived import fresh_opening
 from fapp_model.case.owed import owed_of, with_owed
 from fapp_model.simulation.state import Queue, State, over

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Array, Case, Index, grid, usable_supply
+from fapp_model.arrays import Array, Index, added_up
+from fapp_model.case.case import Case, grid, usable_supply
 from fapp_model.case.derived import adds_to, by_resource, trainee_wage
-from fapp_model.case.routes import Needs, added_up, all_routes, by_way, ways_of
+from fapp_model.case.routes import Needs, all_routes, by_way, ways_of
 from fapp_model.results.plan import Plan
 from fapp_model.results.usage import starts
 from fapp_model.simulation.month import Decisions, Terms

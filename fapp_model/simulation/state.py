@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fapp_model.case.case import Array
+from fapp_model.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,8 @@ import pyomo.core as pyo
 from pyomo.common.errors import PyomoException
 from pyomo.common.gc_manager import PauseGC
 
-from fapp_model.case.case import Array, Case
+from fapp_model.arrays import Array
+from fapp_model.case.case import Case
 from fapp_model.case.sizes import sizes_of
 from fapp_model.formulation.model import build_model, data_for, left_out, protection, variant_bounds
 from fapp_model.solver.matrix import Matrix, compile_model

@@ -8,7 +8,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from fapp_model.case.case import Array
+from fapp_model.arrays import Array
 from fapp_model.errors import FappError
 from fapp_model.progress import raise_if_stopped
 from fapp_model.solver.program import AT_LOWER, AT_UPPER, BASIC, Basis, Index, Program

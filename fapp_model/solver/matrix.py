@@ -15,7 +15,7 @@ import pyomo.core as pyo
 from pyomo.repn.linear import LinearRepnVisitor
 from pyomo.repn.parameterized import ParameterizedLinearRepnVisitor
 
-from fapp_model.case.case import Array
+from fapp_model.arrays import Array
 from fapp_model.formulation.given import Expr, Model
 from fapp_model.solver.program import SHARED, Entries, Index, Program
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fapp_model.case.case import Array
+from fapp_model.arrays import Array
 from fapp_model.solver import highs
 from fapp_model.solver.program import Basis, Program
 from fapp_model.solver.warm_start.sampling import warm_solver

@@ -7,10 +7,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from fapp_model.case.case import Array
+from fapp_model.arrays import Array, Mask
 
 Index = NDArray[np.int32]
-Mask = NDArray[np.bool_]
 SHARED = -1  # the owner of a row or column that belongs to no one product
 AT_LOWER, BASIC, AT_UPPER = 0, 1, 2  # as HiGHS numbers them
 

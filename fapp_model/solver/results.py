@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Array, Case, grid, with_grids
+from fapp_model.arrays import Array, with_grids
+from fapp_model.case.case import Case, grid
 from fapp_model.case.derived import by_resource, is_repriced, owes_at_old_prices
 from fapp_model.case.limits import LIMITS
 from fapp_model.case.routes import all_routes, has_setup, receipts, ways_of

@@ -9,9 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from fapp_model.case.case import Array
+from fapp_model.arrays import Array, Mask
 from fapp_model.solver.optimum import Optimum
-from fapp_model.solver.program import Mask, Program
+from fapp_model.solver.program import Program
 
 _NEAR = 1e-6
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fapp_model.case.case import Array
+from fapp_model.arrays import Array
 from fapp_model.case.sizes import Sizes
 from fapp_model.solver.program import SHARED, Index, Program
 

@@ -8,7 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fapp_model.case.case import Array, Case, grid
+from fapp_model.arrays import Array
+from fapp_model.case.case import Case, grid
 from fapp_model.case.derived import by_resource, in_use
 from fapp_model.case.fields import DECIDED, ONLY_ROUTE
 from fapp_model.case.limits import LIMITS, rows_of, user_name

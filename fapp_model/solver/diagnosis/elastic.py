@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from fapp_model.case.case import Array, Case, grid
+from fapp_model.arrays import Array
+from fapp_model.case.case import Case, grid
 from fapp_model.case.fields import Limit
 from fapp_model.case.limits import LIMITS, rows_of
 from fapp_model.solver.program import SHARED, Entries, Index, Program

@@ -7,7 +7,8 @@ from itertools import islice
 import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Array, Case, grid, names
+from fapp_model.arrays import Array, Mask
+from fapp_model.case.case import Case, grid, names
 from fapp_model.case.limits import cells_of, limit_named
 from fapp_model.case.overrides import Override, apply_overrides
 from fapp_model.case.routes import parts_of, ways_of
@@ -17,7 +18,7 @@ from fapp_model.results.delays import UNKNOWN, late_or_lost
 from fapp_model.results.plan import Plan
 from fapp_model.solver.compiling import programs_of
 from fapp_model.solver.diagnosis.sensitivity import Sensitivity
-from fapp_model.solver.program import SHARED, Index, Mask, Program
+from fapp_model.solver.program import SHARED, Index, Program
 from fapp_model.solver.results import to_plan
 
 # A trial can take as long as a solve, so the larger the program, the fewer there are.

@@ -6,7 +6,8 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from fapp_model.case.case import Array, Case
+from fapp_model.arrays import Array
+from fapp_model.case.case import Case
 from fapp_model.case.limits import LIMITS
 from fapp_model.results.binding import CLOSED_GAP, gap_money
 from fapp_model.results.plan import MONEY_TERMS, Plan

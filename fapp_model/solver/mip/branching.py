@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fapp_model.case.case import Array
+from fapp_model.arrays import Array
 from fapp_model.solver import highs
 from fapp_model.solver.program import Program
 

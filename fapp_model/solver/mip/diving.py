@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fapp_model.case.case import Array, Case
+from fapp_model.arrays import Array, Mask
+from fapp_model.case.case import Case
 from fapp_model.solver import highs
 from fapp_model.solver.mip.lot_cuts import broken_rows, items_of, short_rows
-from fapp_model.solver.program import Basis, Index, Mask, Program
+from fapp_model.solver.program import Basis, Index, Program
 
 _ROUNDS, _STEPS = 60, 400
 _NEAR = 1e-6

@@ -16,12 +16,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fapp_model.case.case import Array, Case, grid
+from fapp_model.arrays import Array, Mask
+from fapp_model.case.case import Case, grid
 from fapp_model.case.derived import fresh_stock
 from fapp_model.case.lots import largest_lot
 from fapp_model.case.routes import receipts, ways_of
 from fapp_model.case.sizes import sizes_of
-from fapp_model.solver.program import SHARED, Entries, Index, Mask, Program
+from fapp_model.solver.program import SHARED, Entries, Index, Program
 
 _NOISE = 1e-8  # of a product's usual month
 _ROW_TOLERANCE = 1e-6

@@ -16,9 +16,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fapp_model.case.case import Array, Case, Index, grid
+from fapp_model.arrays import Array, Index, Mask
+from fapp_model.case.case import Case, grid
 from fapp_model.case.routes import has_setup, parts_of, receipts, ways_of
-from fapp_model.solver.program import Mask, Program
+from fapp_model.solver.program import Program
 
 Row = tuple[Index, Array, float]  # columns, values and the upper bound, in the solver's units
 Terms = tuple[Index, Array]  # columns of -1 count as nothing

@@ -8,12 +8,13 @@ import time
 
 import numpy as np
 
-from fapp_model.case.case import Array, Case, grid
+from fapp_model.arrays import Array, Mask, added_up
+from fapp_model.case.case import Case, grid
 from fapp_model.case.lots import largest_lot
-from fapp_model.case.routes import added_up, all_routes, has_setup, parts_of, ways_of
+from fapp_model.case.routes import all_routes, has_setup, parts_of, ways_of
 from fapp_model.case.sizes import sizes_of
 from fapp_model.solver import highs
-from fapp_model.solver.program import Basis, Mask, Program
+from fapp_model.solver.program import Basis, Program
 
 _SETTLING = 6  # rounds in which small extra lots are made dearer
 _GRACE = 10  # seconds past the deadline, for the last rounds

@@ -8,7 +8,8 @@ from itertools import count, islice
 
 import numpy as np
 
-from fapp_model.case.case import Array, Case
+from fapp_model.arrays import Array, Mask
+from fapp_model.case.case import Case
 from fapp_model.case.routes import has_setup
 from fapp_model.figures import amount
 from fapp_model.progress import report
@@ -23,7 +24,7 @@ from fapp_model.solver.mip.expiry import (
 )
 from fapp_model.solver.mip.lot_merging import merged_setups
 from fapp_model.solver.optimum import Optimum, optimize
-from fapp_model.solver.program import AT_LOWER, BASIC, SHARED, Basis, Mask, Program
+from fapp_model.solver.program import AT_LOWER, BASIC, SHARED, Basis, Program
 
 _TELL_EVERY = 5  # seconds
 _ANOTHER_TRY = 0.1  # of the time limit: the least that a search with more switches gets

@@ -9,7 +9,8 @@ import numpy as np
 import polars as pl
 import pyomo.core as pyo
 
-from fapp_model.case.case import Array, Case, grid
+from fapp_model.arrays import Array
+from fapp_model.case.case import Case, grid
 from fapp_model.case.routes import ways_of
 from fapp_model.formulation.model import build_model, data_for
 from fapp_model.simulation.opening import opening_values

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fapp_model.case.case import Array, Case
+from fapp_model.arrays import Array
+from fapp_model.case.case import Case
 from fapp_model.case.routes import has_setup
 from fapp_model.case.sizes import searches_whole_numbers
 from fapp_model.errors import FappError

@@ -12,8 +12,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from fapp_model.arrays import Mask
 from fapp_model.solver import highs
-from fapp_model.solver.program import BASIC, SHARED, Basis, Mask, Program
+from fapp_model.solver.program import BASIC, SHARED, Basis, Program
 from fapp_model.solver.warm_start.sifting import sifted_solver
 from fapp_model.solver.warm_start.subproblems import Subproblems
 

@@ -9,9 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from fapp_model.case.case import Array
+from fapp_model.arrays import Array, Mask
 from fapp_model.solver import highs
-from fapp_model.solver.program import BASIC, SHARED, Basis, Index, Mask, Program
+from fapp_model.solver.program import BASIC, SHARED, Basis, Index, Program
 
 FEWEST_COLUMNS = 100_000  # below this, steps on the whole are as quick
 _MOST_SHARED = 1000  # rows. Each has a price that the part must be wide enough to settle.

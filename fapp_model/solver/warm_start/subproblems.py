@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from fapp_model.case.case import Array
+from fapp_model.arrays import Array
 from fapp_model.solver import highs
 from fapp_model.solver.program import SHARED, Basis, Entries, Program
 
