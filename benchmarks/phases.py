@@ -22,6 +22,7 @@ from fapp_model.api.steps.solving import assess_risk, compile_runs, solve
 from fapp_model.api.trapezoids import read_trapezoids
 from fapp_model.case.variants import PAPER_VARIANTS
 from fapp_model.formulation.model import build_model, data_for
+from fapp_model.network.compiling import network_of
 from fapp_model.report.charts import warm_up
 from fapp_model.report.page import write_page
 from fapp_model.results.audit import audit
@@ -68,7 +69,7 @@ def phases(case: Path, folder: Path) -> None:
             optimum = optimize(program)
         assert optimum is not None
         with timed("Frames and audit"):
-            audit(run.case, plan := to_plan(run.case, variant, program, optimum))
+            audit(run.case, plan := to_plan(network_of(run.case), variant, program, optimum))
         solved.append(plan)
     with timed("Risk figures"):
         run = replace(run, plans=with_risk(run.case, solved))
@@ -88,7 +89,7 @@ def phases(case: Path, folder: Path) -> None:
 
 def compiling(case: Path, way: Path) -> None:
     """From the built model to a matrix, with the imports that this needs."""
-    m = build_model(data_for(read_case(case), ["crisp"]).given())
+    m = build_model(data_for(network_of(read_case(case)), ["crisp"]).given())
     with timed("seconds"), PauseGC():
         if way.name == "fapp":
             compile_model(m)[0].program()

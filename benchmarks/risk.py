@@ -23,8 +23,9 @@ from benchmarks.speed import row, table
 from fapp_model import Case, Plan, read_case
 from fapp_model.api.steps.replay import Month, Replay, carry_out
 from fapp_model.arrays import Array
-from fapp_model.case.derived import leftover_value
 from fapp_model.case.variants import TREATMENTS
+from fapp_model.network.compiling import network_of
+from fapp_model.network.stock import leftover_value
 from fapp_model.risk.demand import draw
 from fapp_model.risk.draws import outcomes, with_risk
 from fapp_model.simulation.opening import between
@@ -37,7 +38,7 @@ SEEDS = range(1000, 1100)  # `hedged` was worked out on seeds below 100
 
 def some_demand(case: Case, draws: int) -> Array:
     together = case.settings["error_correlation"] or 0
-    return draw(case, draws // 2, together, np.random.default_rng(1))
+    return draw(network_of(case), draws // 2, together, np.random.default_rng(1))
 
 
 def replayed(case: Case, variant: str, demand: Array) -> Array:
@@ -57,7 +58,9 @@ def replayed(case: Case, variant: str, demand: Array) -> Array:
 def simulated(case: Case, plan: Plan, demand: Array, basis: str = "resolved") -> Array:
     """The same, as the risk figures work it out."""
     outcome = outcomes(case, [plan], basis, demand)[plan]
-    return np.asarray(outcome.profit + leftover_value(case)[:, -1] @ outcome.state.goods)
+    return np.asarray(
+        outcome.profit + leftover_value(network_of(case))[:, -1] @ outcome.state.goods
+    )
 
 
 def first_plan(case: Case, variant: str) -> Plan:

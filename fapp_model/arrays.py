@@ -23,6 +23,11 @@ def with_grids(frame: pl.DataFrame, **grids: Array) -> pl.DataFrame:
     return frame.hstack([pl.Series(name, values.ravel()) for name, values in grids.items()])
 
 
+def ever(values: Array | Mask) -> Mask:
+    """For each thing, whether it is true, or other than 0, in any month."""
+    return np.asarray(values.any(axis=1))
+
+
 def added_up(groups: Index, rows: Array, count: int) -> Array:
     total = np.zeros((count, *rows.shape[1:]))
     np.add.at(total, groups, rows)

@@ -21,6 +21,7 @@ from fapp_model.api.steps.prepare import checked_job
 from fapp_model.api.steps.request import read, request_for
 from fapp_model.formulation.model import build_model, data_for, variant_bounds
 from fapp_model.months import add_months, iso
+from fapp_model.network.compiling import network_of
 from fapp_model.solver.compiling import programs_of
 from fapp_model.solver.solve import solve_variant
 from fapp_model.workers import threads
@@ -225,8 +226,8 @@ def free_port():
 
 def pyomo_model(case, variant):
     """The whole model with the variant's bounds, for Pyomo's own interface to HiGHS."""
-    m = build_model(data_for(case, [variant]).given())
-    for name, bounds in variant_bounds(case, variant).items():
+    m = build_model(data_for(network_of(case), [variant]).given())
+    for name, bounds in variant_bounds(network_of(case), variant).items():
         least, most = (edge.ravel().tolist() for edge in np.broadcast_arrays(*bounds))
         for variable, *edges in zip(m.component(name).values(), least, most, strict=True):
             variable.bounds = edges

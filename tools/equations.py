@@ -18,40 +18,41 @@ import pyomo.core as pyo
 
 from fapp_model import formulation, read_case
 from fapp_model.case.fields import TABLES, Limit
-from fapp_model.case.limits import LIMITS, last_month_only, table_of
+from fapp_model.case.limits import LIMITS, last_month_only
 from fapp_model.case.owed import with_owed
 from fapp_model.formulation.given import Model
 from fapp_model.formulation.model import build_model, data_for
+from fapp_model.network.compiling import network_of
 
 # For each variable of the model: its symbol, and what it is.
 VARIABLES = {
-    "regular": ("P[i,j,t]", "Units started in regular time."),
-    "overtime": ("O[i,j,t]", "Units started in overtime; 0 on a route that takes no labor."),
-    "subcontracted": ("S[i,t]", "Units ordered from a subcontractor."),
-    "effective_demand": ("d[i,t]", "Effective demand, within the [variant's range](#demand)."),
+    "regular": ("P[p,t]", "Units started in regular time."),
+    "overtime": ("O[p,t]", "Units started in overtime; 0 on a route that takes no labor."),
+    "subcontracted": ("S[p,t]", "Units ordered from a subcontractor."),
+    "effective_demand": ("d[q,t]", "Effective demand, within the [variant's range](#demand)."),
     "stock": ("I[i,t]", "Stock at the end of the month."),
-    "backlog": ("B[i,t]", "Orders owed at the end of the month."),
+    "backlog": ("B[q,t]", "Orders owed at the end of the month."),
     "expired": ("expired[i,t]", "Units written off; 0 without a `shelf_life`."),
-    "setup": ("setup[i,j,t]", "1 if the route is set up in the month, or else 0."),
-    "lots": ("lots[i,j,t]", "The whole number of lots started."),
-    "lost": ("lost[i,t]", "The month's orders of a repriced product that are never shipped."),
-    "lost_owed": ("lost_owed[i,a]", "Orders owed at an old price that are never shipped."),
-    "workforce": ("W[t]", "The trained workforce."),
-    "hired": ("H[t]", "Hires."),
-    "laid_off": ("L[t]", "Layoffs."),
+    "setup": ("setup[p,t]", "1 if the route is set up in the month, or else 0."),
+    "lots": ("lots[p,t]", "The whole number of lots started."),
+    "lost": ("lost[q,t]", "The month's orders of a repriced demand that are never shipped."),
+    "lost_owed": ("lost_owed[q,a]", "Orders owed at an old price that are never shipped."),
+    "workforce": ("W[c,t]", "The trained workforce."),
+    "hired": ("H[c,t]", "Hires."),
+    "laid_off": ("L[c,t]", "Layoffs."),
     "bought": ("bought[o,t]", "The whole number of machines or shifts ordered."),
     "tooling": ("tooling[r,t]", "Money invested in capacity that comes in any amount."),
     "unused": ("unused[k,t]", "Usable material left at the end of the month."),
-    "raised": ("raised[i,t]", "Output above the plan of record."),
-    "lowered": ("lowered[i,t]", "Output below the plan of record."),
-    "shortfall": ("shortfall[i,t]", "Stock that is missing from the target; 0 without one."),
+    "raised": ("raised[f,t]", "Output above the plan of record."),
+    "lowered": ("lowered[f,t]", "Output below the plan of record."),
+    "shortfall": ("shortfall[z,t]", "Stock that is missing from the target; 0 without one."),
     "cover": ("cover[i,t,n]", "Planned stock in layer n, at most the layer's width."),
     "relief": ("relief[i,t,n]", "Planned shortage in layer n, at most the layer's width."),
     "spare_money": ("spare_money[t]", "Money that `hedged` keeps free within the budget."),
-    "refused": ("refused[i]", "New orders of the first month that `hedged` does not take."),
+    "refused": ("refused[q]", "New orders of the first month that `hedged` does not take."),
     "buffer": ("buffer[i,t]", "Safety stock, at most what `buffered` aims for."),
     "shared_buffer": (
-        "shared_buffer[i,t]",
+        "shared_buffer[z,t]",
         "Stock that is both safety stock and the user's target.",
     ),
 }
@@ -87,7 +88,7 @@ def full_model() -> Model:
     changes += ["price[2027-02]=8", "support_spread=0.2", "lead_time=1"]
     case = read_case({name: pl.DataFrame(rows) for name, rows in tables.items()}, overrides=changes)
     case = with_owed(case, units=np.ones((1, 1)), price=np.ones((1, 1)))
-    return build_model(data_for(case, ["hedged", "buffered"]).given())
+    return build_model(data_for(network_of(case), ["hedged", "buffered"]).given())
 
 
 def variables(model: Model) -> list[tuple[str, str, str]]:
@@ -133,7 +134,7 @@ def _declared(limit: Limit, symbols: dict[str, str]) -> Equation:
         used, bound = used.replace("t]", "T]"), re.sub(r",t(?=])|\[t]", "", bound)
     bound += f" * {symbols[limit.per]}" if limit.per else ""
     bound += f" + {symbols[limit.plus]}" if limit.plus else ""
-    meaning = TABLES[table_of(limit)].by_name[limit.input].description
+    meaning = TABLES[limit.table].by_name[limit.input].description
     if limit.name != limit.input:
         meaning = f"{limit.label}, as far as `{limit.input}` allows."
     return Equation(meaning, f"{used} {_RELATIONS[limit.sense]} {bound}", limit.paper)

@@ -9,12 +9,13 @@ from fapp_flows.cli.options import Format
 from fapp_flows.cli.screen import show_frame, show_json, show_line, tell, tell_notices
 from fapp_model.api.json_form import plan_rows, runs_json
 from fapp_model.case.case import Case
-from fapp_model.case.sizes import sizes_of
 from fapp_model.case.variants import treatment
 from fapp_model.explain import constraint, floor, risk, store, summary, what_if
 from fapp_model.explain.notices import notices_of
 from fapp_model.figures import amount, like, small
 from fapp_model.months import iso
+from fapp_model.network.compiling import network_of
+from fapp_model.network.sizes import sizes_of
 from fapp_model.results.plan import MEASURES, RATIOS, Plan
 from fapp_model.results.run import Run
 
@@ -150,7 +151,7 @@ def _findings(case: Case, plan: Plan) -> Iterator[Block]:
 
 
 def _months(case: Case, plan: Plan) -> Block:
-    months, sizes = summary.by_month(case, plan), sizes_of(case)
+    months, sizes = summary.by_month(case, plan), sizes_of(network_of(case))
     least = min(sizes.few_units, sizes.little_money, 1e-3)
     says_more = {
         "arrived": months["arrived"] - months["production"],

@@ -1,19 +1,16 @@
 """The validated case: every input of one plant, spelled out for every month of the horizon."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cached_property, wraps
-from typing import TypeVar
-from weakref import WeakKeyDictionary
+from functools import cached_property
 
 import numpy as np
 import polars as pl
 
 from fapp_model.arrays import Array, Index, as_grid
-from fapp_model.case.fields import CORNERS, TABLES, Settings
-
-T = TypeVar("T")
+from fapp_model.caching import cached_by_argument
+from fapp_model.case.fields import TABLES, Settings
 
 FRAMES = (
     "products", "periods", "resources", "routings", "materials", "recipes", "demand", "routes",
@@ -70,25 +67,12 @@ class Case:
         return self.periods["period"].to_list()
 
 
-def per_case(work_out: Callable[[Case], T]) -> Callable[[Case], T]:
-    """Decorator that caches a function's result for as long as its case lives."""
-    known: WeakKeyDictionary[Case, T] = WeakKeyDictionary()
-
-    @wraps(work_out)
-    def remembered(case: Case) -> T:
-        if case not in known:
-            known[case] = work_out(case)
-        return known[case]
-
-    return remembered
-
-
 def names(case: Case, subject: str) -> list[str]:
     """The case's products, resources, materials or options, in order."""
     return list(_names(case)[subject])
 
 
-@per_case
+@cached_by_argument
 def _names(case: Case) -> dict[str, list[str]]:
     tables = {"option": case.investments} | {
         subject: getattr(case, f"{subject}s") for subject in ("product", "resource", "material")
@@ -99,22 +83,6 @@ def _names(case: Case) -> dict[str, list[str]]:
 def grid(case: Case, column: pl.Series, empty: float = 0.0) -> Array:
     """A column of the case or of its plan as an array of names by months."""
     return as_grid(column, len(case.months), empty)
-
-
-def corners(case: Case) -> Array:
-    """Demand as an array of four corners by products by months."""
-    return np.stack([grid(case, case.demand[corner]) for corner in CORNERS])
-
-
-def has_spread(case: Case) -> bool:
-    return bool((case.demand["optimistic"] > case.demand["pessimistic"]).any())
-
-
-def usable_supply(case: Case) -> Array:
-    """The material that a plan counts on, by month; infinite where there is no limit."""
-    low, caution = pl.col("low"), case.settings["supply_confidence"]
-    counted = (low - caution * (low - pl.col("pessimistic"))) * pl.col("yield")
-    return grid(case, case.materials.select(counted).to_series(), np.inf)
 
 
 def first_month(case: Case, frame: pl.DataFrame) -> pl.DataFrame:

@@ -11,7 +11,6 @@ import polars as pl
 from numpy.typing import NDArray
 
 from fapp_model.case.case import FRAMES, Case, names
-from fapp_model.case.derived import counts_heads, joining
 from fapp_model.case.fields import (
     CORNERS,
     MACHINE,
@@ -25,7 +24,6 @@ from fapp_model.case.fields import (
 from fapp_model.case.inputs import Inputs, Source
 from fapp_model.case.investment_checks import check_investments
 from fapp_model.case.limits import user_name
-from fapp_model.case.routes import all_routes
 from fapp_model.doubts import accepts, if_right
 from fapp_model.errors import Findings, Problem, did_you_mean, listed, nearest, refusal
 from fapp_model.months import iso, spans
@@ -187,7 +185,6 @@ def check_case(case: Case, inputs: Inputs, findings: Findings) -> None:
     check_investments(case, inputs, findings)
     if findings.problems and case.routes.height:
         return  # a route may belong to no product
-    _check_workforce(case, inputs, findings)
     _note_idle(case, findings)
     _warn_of_free_products(case, inputs, findings)
     _note_unlikely(case, findings)
@@ -232,27 +229,6 @@ def _value_problems(
         else:
             fault = f"it makes {what} {value:g} in {when}"
             yield Problem(named("overrides"), fault, range_remedy(field, value))
-
-
-def _check_workforce(case: Case, inputs: Inputs, findings: Findings) -> None:
-    workers, first = case.settings["opening_workforce"], case.periods.row(0, named=True)
-    workers += joining(case)[0]
-    is_stuck = first["hire_cost"] is None and first["layoff_cost"] is None
-    is_whole, _ = counts_heads(case)
-    if is_whole and is_stuck and abs(workers - round(workers)) > 1e-6:
-        fault = f"opening_workforce is {workers:g}, and whole_workers is on"
-        findings.add("settings", fault, "Make it whole, or give hire_cost or layoff_cost.")
-    if not (all_routes(case)["labor_hours"] > 0).any():
-        return
-    place = inputs.tables["products"].place
-    if not (case.periods["hours_per_worker"] > 0).any():
-        lack, remedy = "hours_per_worker is not set", "Set it in settings or periods"
-    elif not workers + joining(case).sum() and case.periods["hire_cost"].is_null().all():
-        lack, remedy = "there is no workforce", "Set opening_workforce or hire_cost"
-    else:
-        return
-    fault = f"products need labor hours, but {lack}"
-    findings.add(place, fault, f"{remedy}, or empty labor_hours.", column="labor_hours")
 
 
 def _note_idle(case: Case, findings: Findings) -> None:

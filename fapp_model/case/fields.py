@@ -36,9 +36,11 @@ class Limit:
     # Where earlier months add to the input: the quantity that holds the sum. Needs its own rule.
     available: str | None = None
     paper: str = ""  # the number of its equation in the paper, for the docs
+    # The kind of member of the network that has one, if that is not the key of the input's table.
+    subject: str | None = None
     name: str = ""  # of the constraint. `case.limits` fills in these three.
     input: str = ""
-    subject: str | None = None
+    table: str = ""
 
 
 @dataclass(frozen=True)
@@ -140,13 +142,13 @@ PRODUCT_FIELDS = (
           "not available"),
     Field("max_subcontract", "units", "Most that can be subcontracted in a month.", "no limit",
           limit=Limit("subcontracted", "ceiling", "unit", "{} subcontracting",
-                      "Subcontracting of {} is at its limit")),
+                      "Subcontracting of {} is at its limit", subject="subcontract")),
     Field("min_stock", "units", "Least stock at the end of a month.", "no limit",
-          limit=Limit("stock", "floor", "unit", "{} least stock",
-                      "Stock of {} is held up by its minimum")),
+          limit=Limit("held", "floor", "unit", "{} least stock",
+                      "Stock of {} is held up by its minimum", subject="pool")),
     Field("max_stock", "units", "Most stock at the end of a month.", "no limit",
-          limit=Limit("stock", "ceiling", "unit", "{} most stock",
-                      "Stock of {} is at its maximum")),
+          limit=Limit("held", "ceiling", "unit", "{} most stock",
+                      "Stock of {} is at its maximum", subject="pool")),
     Field("target_stock", "units", "Safety stock: kept, but used before a customer waits.",
           "not set"),
     Field("target_cover", "months", "The same, in months of coming demand: the forecast, and what "
@@ -160,8 +162,8 @@ PRODUCT_FIELDS = (
           "What those orders earn. If empty, the first month's price.", "not set", monthly=False),
     Field("closing_stock", "units", "Least stock at the end of the last month.", "no limit",
           monthly=False,
-          limit=Limit("stock", "floor", "unit", "{} closing stock",
-                      "Stock of {} is held up by its closing target")),
+          limit=Limit("held", "floor", "unit", "{} closing stock",
+                      "Stock of {} is held up by its closing target", subject="pool")),
     Field("change_cost", "money a unit", "Price of making more or less than previous_production."),
     Field("mean_ratio", "share",
           "Mean demand over the point forecast, for hedging and risk. If empty, the trapezoid's "
@@ -180,7 +182,7 @@ PRODUCT_FIELDS = (
           kind="whole", most=MAX_MONTHS, monthly=False),
     Field("min_subcontract", "units", "Least that is subcontracted in every month.", "no limit",
           limit=Limit("subcontracted", "floor", "unit", "{} least subcontracting",
-                      "Subcontracting of {} is held up by its minimum")),
+                      "Subcontracting of {} is held up by its minimum", subject="subcontract")),
     Field("shelf_life", "months", "Most month's ends that a unit may see in stock.", "no limit",
           kind="whole", most=MAX_MONTHS, monthly=False),
     Field("receipts", "units", "Arrives in the month.", "not set",
@@ -202,23 +204,25 @@ PRODUCT_LIFE = (
 PERIOD_FIELDS = (
     Field("hours_per_worker", "hours a month", "Regular hours from one unit of workforce.",
           limit=Limit("regular_labor", "ceiling", "hour", "Regular hours", "Regular hours are full",
-                      per="workforce", plus="trainee_labor", paper="(7)", name="regular_hours")),
+                      per="workforce", plus="trainee_labor", paper="(7)", name="regular_hours",
+                      subject="crew")),
     Field("wage", "money a worker a month", "Pay for one unit of workforce."),
     Field("hire_cost", "money a worker", "Cost of adding one unit of workforce.", "not available"),
     Field("layoff_cost", "money a worker", "Cost of removing one.", "not available"),
     Field("overtime_fraction", "share", "Most overtime, as a share of regular hours.", "no limit",
           limit=Limit("overtime_labor", "ceiling", "hour", "Overtime", "Overtime is at its limit",
-                      per="paid_hours", paper="(8)")),
+                      per="paid_hours", paper="(8)", subject="crew")),
     Field("workforce_change_limit", "share",
           "Most hires plus layoffs, as a share of the month's workforce.", "no limit",
           limit=Limit("workforce_change", "ceiling", "hire or layoff", "Hires and layoffs",
-                      "Hires and layoffs are at their limit", per="workforce", paper="(9)")),
+                      "Hires and layoffs are at their limit", per="workforce", paper="(9)",
+                      subject="crew")),
     Field("min_workforce", "workers", "Smallest workforce.", "no limit",
           limit=Limit("workforce", "floor", "worker", "Smallest workforce",
-                      "The workforce is held up by its minimum", paper="(6)")),
+                      "The workforce is held up by its minimum", paper="(6)", subject="crew")),
     Field("max_workforce", "workers", "Largest workforce.", "no limit",
           limit=Limit("workforce", "ceiling", "worker", "Largest workforce",
-                      "The workforce is at its maximum", paper="(6)")),
+                      "The workforce is at its maximum", paper="(6)", subject="crew")),
     Field("machine_capacity", "hours", "Machine hours before investment.", "no limit"),
     Field("max_machine_capacity", "hours", "Most machine hours, whatever is invested.", "no limit"),
     Field("warehouse_capacity", "units", "Most stock of all products together.", "no limit",
@@ -232,13 +236,14 @@ PERIOD_FIELDS = (
     Field("frozen_workforce", "workers", "Workforce that the plan must keep.", "not set",
           filled_in="for frozen_periods",
           limit=Limit("workforce", "fixed", "worker", "Frozen workforce",
-                      "The workforce is frozen")),
+                      "The workforce is frozen", subject="crew")),
     Field("decided_workforce", "workers", "Workforce that is pinned.", "not set",
           filled_in="from decisions",
           limit=Limit("workforce", "fixed", "worker", "Decided workforce",
-                      "The workforce is decided")),
+                      "The workforce is decided", subject="crew")),
     Field("max_hires", "workers", "Most hires in a month.", "no limit",
-          limit=Limit("hired", "ceiling", "hire", "Hires", "Hires are at their limit")),
+          limit=Limit("hired", "ceiling", "hire", "Hires", "Hires are at their limit",
+                      subject="crew")),
     Field("attrition", "share", "Share of the workforce that leaves at the month's end.", most=1),
     Field("trainee_wage", "money a worker a month", "Pay for a trainee. If empty, the wage.",
           "not set"),

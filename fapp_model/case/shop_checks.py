@@ -1,17 +1,12 @@
-"""Checks of routes, components and machines."""
+"""Checks the names of routes, components and machines."""
 
 from graphlib import CycleError, TopologicalSorter
 
-import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Case, grid
-from fapp_model.case.derived import joining
 from fapp_model.case.fields import MACHINE
 from fapp_model.case.inputs import Inputs
-from fapp_model.case.routes import ROUTE_NAME, all_routes, ways_of
 from fapp_model.errors import Findings, did_you_mean, listed
-from fapp_model.months import spans
 
 
 def check_shop_names(inputs: Inputs, findings: Findings) -> None:
@@ -91,38 +86,3 @@ def _check_options(inputs: Inputs, findings: Findings) -> None:
             findings.add(facts.place, fault, remedy, row, "option")
         elif option and count is None and fact.get("investment"):
             findings.add(facts.place, "the count is missing", "Fill it in.", row, "count")
-
-
-def check_shop(case: Case, findings: Findings) -> None:
-    """Checks investments, lots, lead times and workforce, once all values are in range."""
-    if strangers := set(case.investments["resource"]) - set(case.resources["resource"]):
-        fault = f"no product needs {listed(sorted(strangers))}"
-        findings.add("investments", fault, "Name a resource that has a capacity and routings.")
-    unpriced = pl.col("subcontract_cost").is_null() & (pl.col("min_subcontract") > 0)
-    if (rows := case.products.filter(unpriced)).height:
-        fault = f"'{rows['product'][0]}' has a min_subcontract, but no subcontract_cost"
-        findings.add("products", fault, "Give the cost, or empty min_subcontract.")
-    heads = joining(case)
-    is_broken = np.abs(heads - heads.round()).max() > 1e-6 and case.periods["joining"].count()
-    if case.settings["whole_workers"] and is_broken:
-        findings.add("periods", "joining is not whole, and whole_workers is on", "Round it.")
-    routes = all_routes(case).with_columns(name=ROUTE_NAME)
-    smallest = pl.max_horizontal("min_lot", "lot_multiple")
-    if (rows := routes.filter(pl.col("max_output") > 0, smallest > pl.col("max_output"))).height:
-        findings.warn(
-            f"the smallest lot of {listed(rows['name'].unique(maintain_order=True).to_list())} is "
-            f"above its max_output in {spans(rows['period'])}, so none can be started.",
-            column="max_output",
-        )
-    ways = ways_of(case)
-    if len(slow := np.flatnonzero(ways.lead_time[: ways.routes] >= len(case.months))):
-        names = routes["name"].gather(slow * len(case.months)).to_list()
-        findings.warn(
-            f"the lead_time of {listed(names)} reaches past the last month, so nothing of it can "
-            "arrive. It is in months; divide days by 30.",
-            column="lead_time",
-        )
-    if grid(case, case.periods["attrition"]).max() > 0.5:
-        findings.warn(
-            "attrition is above 50% a month. For a rate a year, divide by 12.", column="attrition"
-        )

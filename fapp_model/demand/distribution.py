@@ -1,24 +1,8 @@
 """A trapezoid read as a probability density. A `shape` is an array whose first axis has four."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fapp_model.arrays import Array
-from fapp_model.case.case import Case, corners, grid
-
-
-def density(case: Case) -> Array:
-    """The case's trapezoids, scaled to the mean that `mean_ratio` gives them, where it is set."""
-    trapezoids = corners(case)
-    own, wanted = mean(trapezoids), grid(case, case.products["mean_ratio"] * case.demand["point"])
-    return np.asarray(
-        trapezoids * np.divide(wanted, own, np.ones_like(own), where=wanted * own > 0)
-    )
-
-
-def is_learned(case: Case) -> NDArray[np.bool_]:
-    """Products by months: whether the spread was learned from earlier forecast errors."""
-    return grid(case, (case.demand["rule"] == "learned").cast(float)) > 0
 
 
 def _parts(shape: Array) -> tuple[Array, Array, Array, Array]:

@@ -1,20 +1,22 @@
 """What the meeting needs to hear about one plan, in plain words."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import compress
 from typing import Any
 
 import polars as pl
 
 from fapp_model.case.case import Case
 from fapp_model.case.fields import MACHINE
-from fapp_model.case.routes import all_routes
-from fapp_model.case.sizes import sizes_of
 from fapp_model.case.variants import treatment
 from fapp_model.explain import risk
 from fapp_model.explain.summary import FEW_PEOPLE, by_month, investing_gains, is_part
 from fapp_model.explain.what_if import Answer
 from fapp_model.figures import amount, counted, like, percent
 from fapp_model.months import spans, spoken
+from fapp_model.network.compiling import network_of
+from fapp_model.network.network import Kind
+from fapp_model.network.sizes import sizes_of
 from fapp_model.results.differences import EXPECTED, PLANNED, has_range
 from fapp_model.results.plan import Plan
 from fapp_model.results.run import Run
@@ -49,7 +51,7 @@ def _largest(rows: pl.DataFrame, name: str, value: str, few: float) -> str:
 
 
 def to_do(case: Case, plan: Plan) -> Iterator[str]:
-    few, now = sizes_of(case).few_units, by_month(case, plan).row(0, named=True)
+    few, now = sizes_of(network_of(case)).few_units, by_month(case, plan).row(0, named=True)
     products, units = _this_month(case, plan), like(now["production"])
     sold, parts = products.filter(is_part=False), products.filter(is_part=True)
     if made := _largest(sold, "product", "own", few):
@@ -67,29 +69,19 @@ def to_do(case: Case, plan: Plan) -> Iterator[str]:
         yield f"Subcontract parts: {bought}."
     if used := _largest(plan.materials.filter(period=case.as_of), "material", "used", 0):
         yield f"Material to use, in its own units: {used}."
-    if case.settings["opening_workforce"] or plan.periods["workforce"].max():
+    if network_of(case).crews["opening_workforce"].any() or plan.periods["workforce"].max():
         yield _people(case, plan)
     yield _purchases(case, plan)
 
 
 def _this_month(case: Case, plan: Plan) -> pl.DataFrame:
-    """The first month's rows by product, with the parts that are made or bought marked.
-
-    A part that takes no hours and no other part is bought.
-    """
-    product, routes = pl.col("product"), all_routes(case)
-    worked = pl.concat(
-        f["product"]
-        for f in (
-            case.routings.filter(pl.col("hours") > 0),
-            case.recipes,
-            routes.filter(pl.col("labor_hours") > 0),
-        )
-    )
+    """The first month's rows by product, with the parts that are made or bought marked."""
+    processes = network_of(case).processes
+    made = list(compress(processes.keys["product"], processes.kind == Kind.MAKE))
     return plan.products.filter(period=case.as_of).with_columns(
         own=pl.col("regular") + pl.col("overtime"),
         is_part=is_part(case),
-        is_worked=product.is_in(worked.implode()),
+        is_worked=pl.col("product").is_in(made),
     )
 
 
@@ -102,7 +94,7 @@ def _people(case: Case, plan: Plan) -> str:
     ]
     now = " and ".join(step for month, step in steps if month == case.as_of) or "hire nobody"
     later = [f" Next: {step} in {spoken(month)}." for month, step in steps if month > case.as_of]
-    trained = "trained " if case.settings["training_months"] else ""
+    trained = "trained " if network_of(case).crews.training_months.any() else ""
     size = amount(round(plan.periods["workforce"][0], 1))
     return f"{now.capitalize()}; the {trained}workforce is then {size}.{''.join(later[:1])}"
 
@@ -119,7 +111,7 @@ def _investments(case: Case, plan: Plan) -> list[tuple[Any, str]]:
     for month, resource, money in rest.select(
         "period", "resource", pl.col("investment") - pl.col("ordered").fill_null(0)
     ).rows():
-        if money > sizes_of(case).little_money:
+        if money > sizes_of(network_of(case)).little_money:
             what = "machine" if resource == MACHINE else resource
             found.append((month, f"{what} capacity that costs {amount(money)}"))
     return sorted(found, key=lambda item: item[0])
@@ -134,7 +126,7 @@ def _purchases(case: Case, plan: Plan) -> str:
 
 
 def at_risk(case: Case, plan: Plan, scenarios: Iterable[Answer] = ()) -> Iterator[str]:
-    few = sizes_of(case).few_units
+    few = sizes_of(network_of(case)).few_units
     totals = plan.products.group_by("product", maintain_order=True).agg(
         pl.sum("late", "lost", "turned_away")
     )
@@ -154,7 +146,7 @@ def at_risk(case: Case, plan: Plan, scenarios: Iterable[Answer] = ()) -> Iterato
         yield from risk.together(case, plan)
     name, basis = ("expected_net_profit", EXPECTED) if has_range(plan) else ("net_profit", PLANNED)
     change, worst = min(((a.change[name] or 0, a.scenario) for a in scenarios), default=(0, ""))
-    if -change > sizes_of(case).little_money:
+    if -change > sizes_of(network_of(case)).little_money:
         cost = f"{amount(-change)} in {basis}"
         yield f"Besides, the scenario {worst} would cost {cost}, even if foreseen."
 

@@ -8,20 +8,22 @@ import numpy as np
 import polars as pl
 
 from fapp_model.arrays import Array, with_grids
-from fapp_model.case.case import Case, grid, has_spread, names
-from fapp_model.case.derived import owes_at_old_prices, stock_target
-from fapp_model.case.horizon import PLAN_ENDS
+from fapp_model.case.case import Case
 from fapp_model.case.limits import limit_named, phrase
-from fapp_model.case.owed import owed_of
-from fapp_model.case.routes import all_routes, stock_value, ways_of, with_parts
-from fapp_model.case.sizes import sizes_of
 from fapp_model.case.variants import treatment
-from fapp_model.demand.bounds import demand_bounds
 from fapp_model.errors import listed
 from fapp_model.explain.store import counted_on
 from fapp_model.figures import counted, small
 from fapp_model.months import iso, spans, spoken
+from fapp_model.network.compiling import network_of
+from fapp_model.network.demand import demand_bounds, mean_price, owes_at_old_prices
+from fapp_model.network.horizon import PLAN_ENDS
+from fapp_model.network.network import Network
+from fapp_model.network.recipes import stock_value, with_parts
+from fapp_model.network.sizes import sizes_of
+from fapp_model.network.stock import stock_target
 from fapp_model.results.binding import CLOSED_GAP, binding
+from fapp_model.results.detail import by_demand
 from fapp_model.results.plan import PRODUCTION, Plan
 
 WHOLE_NUMBERS = "Other lots, machines or people may earn more."
@@ -67,7 +69,7 @@ def bottlenecks(case: Case, plan: Plan, most: int = 4) -> list[Bottleneck]:
     if not plan.exists:
         return []
     price, key = pl.col("shadow_price"), ["limit_name", "subject"]
-    groups = binding(case, plan).group_by(key, maintain_order=True)
+    groups = binding(network_of(case), plan).group_by(key, maintain_order=True)
     if plan.advice.height:
         ranked = plan.advice.filter("pays").join(
             groups.agg(months="period"), key, nulls_equal=True, maintain_order="left"
@@ -90,31 +92,32 @@ def constraint_lines(case: Case, plan: Plan, most: int = 4) -> list[str]:
 
 def _no_constraint(case: Case, plan: Plan) -> str:
     """The most that can be said of a plan in which no limit was found to cost profit."""
+    network = network_of(case)
     if plan.delays.height and "lead_time" in plan.delays["cause"]:
         return "Lead times hold orders up. No limit of the plant was found to hold profit back."
     if plan.gap is not None:
         beyond = " by more than the gap" if plan.gap > CLOSED_GAP else ""
         return f"With the lots, machines and people as planned, no limit costs profit{beyond}."
-    if plan.advice.height and (plan.advice["pays"].has_nulls() or _is_steered(case, plan)):
+    if plan.advice.height and (plan.advice["pays"].has_nulls() or _is_steered(network, plan)):
         return "No limit was found whose easing raises net profit."
     if any(notice.startswith(f"WARNING: {PLAN_ENDS}") for notice in case.notices):
         return f"No limit holds profit back up to {iso(case.months[-1])}, but see the warning."
     if stored := list(counted_on(case, plan)):
         return f"No limit holds profit back, as long as {listed(stored, 4)} is in store."
-    wanted = demand_bounds(case, plan.variant)[1]
-    unsold = wanted - grid(case, plan.products["effective_demand"] - plan.products["lost"])
-    if (unsold > sizes_of(case).few_units).any():
+    wanted, served = demand_bounds(network, plan.variant)[1], by_demand(plan)
+    unsold = wanted - network.grid(served["effective_demand"] - served["lost"])
+    if (unsold > sizes_of(network).few_units).any():
         return "No limit holds profit back, though the plan leaves some demand unserved."
-    has_rules = ways_of(case).lead_time.any() or case.products["shelf_life"].count()
-    if has_rules or case.settings["training_months"]:
+    has_rules = network.processes.lead_time.any() or network.items.perishes.any()
+    if has_rules or network.crews.training_months.any():
         return "No limit on capacity, people, material or money holds profit back."
     return "Nothing in the plant holds profit back: the constraint is demand."
 
 
-def _is_steered(case: Case, plan: Plan) -> bool:
+def _is_steered(network: Network, plan: Plan) -> bool:
     """Whether the plan aims at more than net profit, so that easing a limit may go to that."""
-    is_guarded = treatment(plan.variant) in ("hedged", "buffered") and has_spread(case)
-    return bool(is_guarded or stock_target(case).any() or case.products["change_cost"].max())
+    is_guarded = treatment(plan.variant) in ("hedged", "buffered") and network.has_spread
+    return bool(is_guarded or stock_target(network).any() or network.products["change_cost"].any())
 
 
 def caveats(case: Case, plan: Plan) -> list[str]:
@@ -129,46 +132,49 @@ def caveats(case: Case, plan: Plan) -> list[str]:
 
 def throughput_per_hour(case: Case, plan: Plan) -> tuple[str, pl.DataFrame] | None:
     """What each product earns from an hour or a unit of the tightest thing that they share."""
-    shared = (_need_of(case, item) for item in bottlenecks(case, plan, most=20))
+    network = network_of(case)
+    shared = (_need_of(network, item) for item in bottlenecks(case, plan, most=20))
     if not (found := next(filter(None, shared), None)):
         return None
     per, by_route = found
-    return per, _throughput(case, plan, by_route)
+    return per, _throughput(network, plan, by_route)
 
 
-def _throughput(case: Case, plan: Plan, by_route: Array) -> pl.DataFrame:
+def _throughput(network: Network, plan: Plan, by_route: Array) -> pl.DataFrame:
     """Each sold product's throughput for one of what its routes, and its components', take.
 
     A product takes the mean over those of its routes that take any. The ready query
     `throughput_per_hour` does the same in SQL.
     """
-    ways = ways_of(case)
-    own = ways.by_product(by_route) / np.maximum(ways.by_product(np.sign(by_route)), 1)
-    frame = with_grids(case.products, need=with_parts(case, own), value=stock_value(case))
-    frame = frame.hstack(plan.products.select(made=PRODUCTION))
-    earned = (pl.col("price") - pl.col("value")) / pl.col("need")
-    is_sold = (pl.col("price") > 0) | ~pl.col("product").is_in(case.recipes["material"].implode())
+    product = network.routes.product
+    own = product.total(by_route) / np.maximum(product.total(np.sign(by_route)), 1)
+    price = mean_price(network)
+    frame = with_grids(
+        plan.products.select("product", made=PRODUCTION),
+        need=with_parts(network, own),
+        margin=price - stock_value(network),
+    )
+    earned = pl.col("margin") / pl.col("need")
+    is_sold = pl.Series(((price > 0) | ~network.is_component[:, None]).ravel())
     rates = frame.filter(pl.col("need") > 0, is_sold).group_by("product", maintain_order=True)
     table = rates.agg(throughput=earned.mean(), made=pl.col("made").sum())
     return table.sort("throughput", descending=True, maintain_order=True)
 
 
-def _need_of(case: Case, item: Bottleneck) -> tuple[str, Array] | None:
+def _need_of(network: Network, item: Bottleneck) -> tuple[str, Array] | None:
     """The unit of a limit that products share, and what each route takes, as routes by months."""
-    limit, ways = limit_named(item.limit_name), ways_of(case)
+    limit, routes = limit_named(item.limit_name), network.routes
     if limit.name in ("regular_hours", "overtime_fraction", "max_workforce"):
-        return "hour of labor", grid(case, all_routes(case)["labor_hours"])
+        is_own = routes.crew.index == network.crews.names.index(item.subject)
+        return "hour of labor", routes["labor_hours"] * is_own[:, None]
     if limit.subject == "resource":
         per = phrase("hour of {}", item.subject).replace("of Machine", "of machine time")
-        needs = ways.hours
+        needs = network.uses
     elif limit.subject == "material":
-        per, needs = f"unit of {item.subject}", ways.materials
+        per, needs = f"unit of {item.subject}", network.recipes
     else:
         return None
-    by_way = np.zeros((len(ways.product), len(case.months)))
-    own = needs.needed == names(case, limit.subject).index(str(item.subject))
-    by_way[needs.ways[own]] = needs.amounts[own]
-    return per, by_way[: ways.routes]
+    return per, network.on_routes(needs, network.members(limit.subject).names.index(item.subject))
 
 
 _OWED = "Less orders owed at the start"
@@ -183,29 +189,30 @@ _FATES = {
 
 def demand_account(case: Case, plan: Plan) -> list[tuple[str, float, float]]:
     """What becomes of the forecast, in units and at selling prices. The last row is their sum."""
-    price = case.products["price"]
+    network, served = network_of(case), by_demand(plan)
+    demands, price = network.demands, network.demands["price"]
     units = {
-        label: plan.products[name] * (-1 if name == "above_forecast" else 1)
+        label: network.grid(served[name]) * (-1 if name == "above_forecast" else 1)
         for name, label in _FATES.items()
     }
-    units[_OWED] = -case.products["opening_backlog"] * (case.products["period"] == case.as_of)
-    more = _beyond_first_price(case, plan)
+    units[_OWED] = -demands["opening_backlog"] * (np.arange(demands.months) == 0)
+    more = _beyond_first_price(network, plan)
     rows = [
         (label, float(column.sum()), float((column * price).sum()) + more.get(label, 0))
-        for label, column in (units | {"Forecast": case.demand["point"]}).items()
+        for label, column in (units | {"Forecast": demands["point"]}).items()
     ]
     least = 1e-9 * max(abs(count) for _, count, _ in rows)
     *parts, total = rows
     return [(label, count, value) for label, count, value in parts if abs(count) > least] + [total]
 
 
-def _beyond_first_price(case: Case, plan: Plan) -> dict[str, float]:
+def _beyond_first_price(network: Network, plan: Plan) -> dict[str, float]:
     """What the orders owed at the start add to the account's rows by their own, older prices."""
-    if not owes_at_old_prices(case).any():
+    if not owes_at_old_prices(network).any():
         return {}
-    (units, price), first = owed_of(case), grid(case, case.products["price"])[:, 0]
-    owed = float((units * (price - first)).sum())
-    shipped = (plan.products["on_time"] + plan.products["late"]) * case.products["price"]
+    demands, served = network.demands, by_demand(plan)
+    owed = float((demands.owed * (demands.owed_price - demands["price"][:, 0])).sum())
+    shipped = network.grid(served["on_time"] + served["late"]) * demands["price"]
     late = float(plan.periods["revenue"].sum()) - float(shipped.sum())
     return {_FATES["late"]: late, _FATES["lost"]: owed - late, _OWED: -owed}
 

@@ -2,31 +2,37 @@
 
 import polars as pl
 
+from fapp_model.arrays import with_grids
 from fapp_model.case.case import Case
 from fapp_model.case.fields import ONLY_ROUTE
 from fapp_model.case.limits import limit_named, phrase
-from fapp_model.case.routes import has_setup, parts_of, ways_of
-from fapp_model.case.sizes import sizes_of
 from fapp_model.figures import amount
-from fapp_model.months import add_months, spans
+from fapp_model.months import spans
+from fapp_model.network.compiling import network_of
+from fapp_model.network.demand import mean_price
+from fapp_model.network.sizes import sizes_of
 from fapp_model.results.delays import UNKNOWN
+from fapp_model.results.detail import by_crew
 from fapp_model.results.plan import Plan
 from fapp_model.results.usage import months_later
 
 
 def has_shop_floor(case: Case) -> bool:
     """Whether the case has routes, lead times, components, lots, whole machines or training."""
+    network = network_of(case)
+    routes = network.routes
     return bool(
-        case.routes.height or case.investments.height or case.settings["training_months"]
-        or ways_of(case).lead_time.any() or parts_of(case) or has_setup(case).any()
-        or case.products["lot_multiple"].count()
+        any(routes.keys["route"]) or network.options or network.crews.training_months.any()
+        or network.processes.lead_time.any() or network.inputs or routes.has_setup.any()
+        or routes.is_set("lot_multiple").any()
     )  # fmt: skip
 
 
 def actions(case: Case, plan: Plan) -> pl.DataFrame:
     """One row for each thing to do: its month, what and how many, and when they are ready."""
-    wait = int(case.settings["training_months"])
-    nothing, few = pl.lit(None, pl.String), min(sizes_of(case).few_units, 1e-3)
+    network = network_of(case)
+    crews = network.crews
+    nothing, few = pl.lit(None, pl.String), min(sizes_of(network).few_units, 1e-3)
 
     def rows(
         frame: pl.DataFrame,
@@ -49,12 +55,13 @@ def actions(case: Case, plan: Plan) -> pl.DataFrame:
         )
 
     product, now, arrives = pl.col("product"), pl.col("period"), pl.col("arrives")
-    joins = pl.lit(pl.Series([add_months(month, wait) for month in case.months]))
-    delivered = months_later(case.products["subcontract_lead_time"])
+    people = by_crew(plan).with_columns(period=pl.Series(case.months * len(crews)))
+    joins = months_later(pl.Series(crews.training_months.repeat(crews.months)))
+    delivered = months_later(network.subcontracts.inputs["subcontract_lead_time"])
     parts = (
         rows(plan.investments, "Order", pl.col("option"), pl.col("resource"), "count", arrives),
-        rows(plan.periods, "Hire", nothing, nothing, "hired", joins),
-        rows(plan.periods, "Lay off", nothing, nothing, "laid_off", now),
+        rows(people, "Hire", nothing, nothing, "hired", joins),
+        rows(people, "Lay off", nothing, nothing, "laid_off", now),
         rows(
             plan.routes,
             "Start",
@@ -101,14 +108,14 @@ def delay_lines(case: Case, plan: Plan, most: int = 5) -> list[str]:
         return f" of {amount(totals[product])}" if product in unexplained else ""
 
     rows = plan.delays.filter(pl.col("cause") != UNKNOWN).join(
-        case.products[["product", "period", "price"]],
+        with_grids(plan.products[["product", "period"]], price=mean_price(network_of(case))),
         on=["product", "period"],
         maintain_order="left",
     )
     groups = rows.group_by("product", "cause", "subject", "component", maintain_order=True).agg(
         "period", pl.sum("units"), value=(pl.col("units") * pl.col("price")).sum()
     )
-    groups = groups.filter(pl.col("units") > sizes_of(case).few_units).sort(
+    groups = groups.filter(pl.col("units") > sizes_of(network_of(case)).few_units).sort(
         "value", descending=True, maintain_order=True
     )
     return [

@@ -4,8 +4,10 @@ import numpy as np
 import polars as pl
 
 from fapp_model.arrays import Array
-from fapp_model.case.case import Case, grid, names
+from fapp_model.case.case import Case, grid
 from fapp_model.explain.summary import is_sold
+from fapp_model.network.compiling import network_of
+from fapp_model.network.demand import forecast, mean_price
 from fapp_model.results.goods import profits
 from fapp_model.results.plan import EXPENSES, PRODUCTION, Plan
 
@@ -22,7 +24,7 @@ def product_rows(case: Case, plan: Plan) -> dict[str, Array]:
         return grid(case, plan.products.select(column).to_series())
 
     made, arrived = planned(PRODUCTION), planned("arrived")
-    rows = {"Forecast": grid(case, case.demand["point"]), "Production": made}
+    rows = {"Forecast": forecast(network_of(case)), "Production": made}
     rows |= {"Arrivals": arrived} if not np.allclose(made, arrived) else {}
     rows["Sales"] = planned("shipped")
     for label, name in (("Used as parts", "consumed"), ("Expired", "expired")):
@@ -55,8 +57,9 @@ def _with_cover(rows: dict[str, Array]) -> dict[str, Array]:
 
 def largest_products(case: Case, most: int) -> list[tuple[int, str]]:
     """Place and name of the `most` largest products by forecast revenue, in the case's order."""
-    revenue = grid(case, case.demand["point"] * case.products["price"]).sum(axis=1)
-    chosen, products = np.argsort(-revenue, kind="stable")[:most], names(case, "product")
+    network = network_of(case)
+    revenue = (forecast(network) * mean_price(network)).sum(axis=1)
+    chosen, products = np.argsort(-revenue, kind="stable")[:most], network.products.names
     return [(n, products[n]) for n in sorted(chosen.tolist())]
 
 

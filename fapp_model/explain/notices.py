@@ -4,14 +4,15 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from fapp_model.case.case import Case, grid, has_spread
+from fapp_model.case.case import Case
 from fapp_model.case.decisions import decisions_of
-from fapp_model.case.sizes import sizes_of
-from fapp_model.demand.bounds import unserved
 from fapp_model.errors import listed
 from fapp_model.explain.store import store_lines
 from fapp_model.figures import amount, counted
 from fapp_model.months import iso, spans
+from fapp_model.network.compiling import network_of
+from fapp_model.network.demand import unserved
+from fapp_model.network.sizes import sizes_of
 from fapp_model.results.binding import CLOSED_GAP
 from fapp_model.results.plan import Plan
 from fapp_model.results.run import Run
@@ -45,12 +46,12 @@ def _decisions(case: Case, plan: Plan) -> Iterator[str]:
     elif (cost := plan.decision_cost) is not None:
         own = plan.measures["net_profit"] or 0
         effect = "cost nothing" + " beyond the solver's gap" * ((plan.gap or 0) > CLOSED_GAP)
-        if abs(cost) > sizes_of(case).little_money:
+        if abs(cost) > sizes_of(network_of(case)).little_money:
             effect = (
                 f"{'cost' if cost > 0 else 'gain'} {amount(abs(cost))} in net profit as planned, "
                 f"from {amount(own + cost)} to {amount(own)}"
             )
-            effect += "; expected profit may move by more or less" * has_spread(case)
+            effect += "; expected profit may move by more or less" * network_of(case).has_spread
         yield (
             f"{counted(pins.height, 'decision')} pinned: {pinned}. Against the free "
             f"{plan.variant} plan they {effect}."
@@ -58,19 +59,22 @@ def _decisions(case: Case, plan: Plan) -> Iterator[str]:
 
 
 def _shortages(case: Case, plan: Plan) -> Iterator[str]:
-    few, products = sizes_of(case).few_units, plan.products
+    network = network_of(case)
+    few, products = sizes_of(network).few_units, plan.products
 
     def where(rows: pl.DataFrame) -> str:
         names = rows["product"].unique(maintain_order=True).to_list()
         return f"{listed(names, 4)} in {spans(rows['period'])}"
 
-    short = products.with_columns(short=unserved(case, plan.variant).ravel())
+    short = products.with_columns(
+        short=network.demands.product.total(unserved(network, plan.variant)).ravel()
+    )
     if (rows := short.filter(pl.col("short") > few)).height:
         yield (
             f"WARNING: frozen or decided output falls {amount(float(rows['short'].sum()))} units "
             f"short of demand, for {where(rows)}. They count as lost."
         )
-    floor = grid(case, case.products["min_stock"]).ravel()
+    floor = network.pools.product.most(network.pools["min_stock"]).ravel()
     if (rows := products.filter(pl.col("backlog") > few, pl.Series(floor > few))).height:
         yield (
             f"WARNING: stock is held while customers wait, for {where(rows)}, since min_stock is a "

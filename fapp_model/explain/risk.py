@@ -3,9 +3,10 @@
 from collections.abc import Callable
 
 from fapp_model.case.case import Case
-from fapp_model.case.sizes import searches_whole_numbers
 from fapp_model.case.variants import invests
 from fapp_model.figures import amount, percent, small
+from fapp_model.network.compiling import network_of
+from fapp_model.network.sizes import searches_whole_numbers
 from fapp_model.results.differences import gain_to_believe
 from fapp_model.results.plan import Plan
 from fapp_model.results.ranking import most_promising
@@ -46,7 +47,7 @@ def notes(run: Run) -> list[str]:
         return []
     whole = ""
     if any(other.gap is not None for other in run.plans):
-        whole = _SEARCHED if searches_whole_numbers(run.case) else _NOT_SEARCHED
+        whole = _SEARCHED if searches_whole_numbers(network_of(run.case)) else _NOT_SEARCHED
     method = _METHODS[plan.risk_basis].format(draws=amount(plan.risk["draws"]), whole=whole)
     return [method, *together(run.case, plan, f"{plan.variant}'s")]
 

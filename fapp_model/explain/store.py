@@ -3,10 +3,12 @@
 import numpy as np
 
 from fapp_model.arrays import Array
-from fapp_model.case.case import Case, grid, names, usable_supply
-from fapp_model.case.sizes import sizes_of
+from fapp_model.case.case import Case
 from fapp_model.figures import amount, counted
 from fapp_model.months import spans
+from fapp_model.network.capacity import usable_supply
+from fapp_model.network.compiling import network_of
+from fapp_model.network.sizes import sizes_of
 from fapp_model.results.plan import Plan
 
 _NAMED = 2
@@ -20,10 +22,11 @@ def counted_on(case: Case, plan: Plan) -> dict[str, Array]:
     """
     if plan.materials.is_empty():
         return {}
-    short = grid(case, plan.materials["used"]) - usable_supply(case)
-    kept = 1 - grid(case, case.materials["spoilage"])
+    network = network_of(case)
+    short = network.grid(plan.materials["used"]) - usable_supply(network)
+    kept = 1 - network.materials["spoilage"]
     # The opening stock is real, so it goes first to the months that supply does not cover.
-    left = grid(case, case.materials["opening_stock"])[:, 0]
+    left = network.materials["opening_stock"][:, 0]
     for t in range(len(case.months)):
         taken = np.clip(short[:, t], 0, left)
         short[:, t], left = short[:, t] - taken, (left - taken) * kept[:, t]
@@ -31,8 +34,8 @@ def counted_on(case: Case, plan: Plan) -> dict[str, Array]:
     for t in reversed(range(1, len(case.months))):
         later = needed[:, t] / np.where(kept[:, t] > 0, kept[:, t], 1)
         needed[:, t - 1] = np.maximum(short[:, t] + later, 0)
-    matters = needed.max(axis=1) > 1e-4 * sizes_of(case).material
-    return {name: needed[n] for n, name in enumerate(names(case, "material")) if matters[n]}
+    matters = needed.max(axis=1) > 1e-4 * sizes_of(network).material
+    return {name: needed[n] for n, name in enumerate(network.materials.names) if matters[n]}
 
 
 def in_store(case: Case, plan: Plan) -> dict[str, Array]:

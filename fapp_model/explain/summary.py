@@ -2,16 +2,17 @@
 
 from collections import Counter
 from collections.abc import Callable
+from itertools import compress
 
-import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
-from fapp_model.case.case import Case, first_month, has_spread
-from fapp_model.case.sizes import sizes_of
+from fapp_model.arrays import Mask, ever
+from fapp_model.case.case import Case
 from fapp_model.explain import risk
 from fapp_model.figures import amount, counted, ratio, small
 from fapp_model.months import spans
+from fapp_model.network.compiling import network_of
+from fapp_model.network.sizes import sizes_of
 from fapp_model.results.differences import PLANNED, Gain, gain_to_believe, planned_gain
 from fapp_model.results.goods import profits
 from fapp_model.results.plan import MEASURES, PRODUCTION, RATIOS, Plan
@@ -61,7 +62,7 @@ def side_by_side(run: Run) -> list[Row]:
         ("Cost of the decisions, as planned", [p.decision_cost for p in run.plans], amount),
         *risk.rows(run),
     ]
-    sizes = sizes_of(run.case)
+    sizes = sizes_of(network_of(run.case))
     for row in extras:
         least = sizes.few_units if row[0].startswith("Units") else min(sizes.little_money, 1e-3)
         if any(abs(value or 0) > least for value in row[1]):
@@ -96,7 +97,7 @@ def steering(run: Run) -> list[str]:
             f"Steering sales is worth {small(gain.money)} in net profit (fuzzy over crisp). The "
             "fuzzy plan turns demand away at no penalty, so that gain does not arrive by itself."
         ]
-    if abs(gain.money) <= sizes_of(run.case).little_money:
+    if abs(gain.money) <= sizes_of(network_of(run.case)).little_money:
         return ["Fuzzy and crisp earn the same: turning demand away gains nothing."]
     if abs(gain.money) <= gain.doubt:
         return ["Fuzzy and crisp differ by less than their gaps to the best possible."]
@@ -105,7 +106,7 @@ def steering(run: Run) -> list[str]:
 
 def buys(case: Case, plan: Plan) -> bool:
     """Whether the plan adds capacity. A shift may cost nothing to start."""
-    invested = plan.periods["investment"].sum() > sizes_of(case).little_money
+    invested = plan.periods["investment"].sum() > sizes_of(network_of(case)).little_money
     return bool(invested or plan.investments["count"].sum())
 
 
@@ -116,7 +117,7 @@ def investing_gains(run: Run) -> dict[str, tuple[Plan, Gain]]:
         if twin := plans.get(f"{name}_invest"):
             gain = gain_to_believe(run.case, twin, plain)
             # Net profit is not what a hedged plan seeks, unless demand is certain.
-            if name != "hedged" or gain.basis != PLANNED or not has_spread(run.case):
+            if name != "hedged" or gain.basis != PLANNED or not network_of(run.case).has_spread:
                 gains[name] = twin, gain
     return gains
 
@@ -145,15 +146,16 @@ def investing(run: Run, only: str | None = None) -> list[str]:
 
 
 def is_part(case: Case) -> pl.Expr:
-    """Whether a row's product only goes into others: it is a component that nobody orders."""
-    ordered = (case.demand["optimistic"] > 0) | (case.products["opening_backlog"] > 0)
-    sold, product = case.demand["product"].filter(ordered), pl.col("product")
-    return product.is_in(case.recipes["material"].implode()) & ~product.is_in(sold.implode())
+    """Whether a row's product only goes into others."""
+    return pl.col("product").is_in(list(compress(network_of(case).products.names, ~is_sold(case))))
 
 
-def is_sold(case: Case) -> NDArray[np.bool_]:
-    """For each product, whether it is no mere part."""
-    return first_month(case, case.products).select(~is_part(case)).to_series().to_numpy()
+def is_sold(case: Case) -> Mask:
+    """For each product, whether it is no mere part, which is a component that nobody orders."""
+    network = network_of(case)
+    demands = network.demands
+    is_ordered = ever(demands["optimistic"] + demands["opening_backlog"])
+    return ~network.is_component | demands.product.any(is_ordered)
 
 
 def by_month(case: Case, plan: Plan) -> pl.DataFrame:
@@ -173,7 +175,7 @@ def by_month(case: Case, plan: Plan) -> pl.DataFrame:
 
 def opening_lines(run: Run) -> list[str]:
     """Each opening value, added up over its subjects, and where it came from."""
-    lines, parts = [], run.case.products.filter(is_part(run.case))["product"].implode()
+    lines, parts = [], list(compress(network_of(run.case).products.names, ~is_sold(run.case)))
     for (item,), rows in run.openings.group_by("item", maintain_order=True):
         sources = Counter(rows["source"])
         if rows["value"].max() or item in ("opening_stock", "opening_backlog"):
@@ -191,6 +193,6 @@ def opening_lines(run: Run) -> list[str]:
 
 def headline(run: Run) -> str:
     case = run.case
-    products = counted(case.demand.height // len(case.months), "product")
+    products = counted(len(network_of(case).products), "product")
     currency = f", money in {case.settings['currency']}" if case.settings["currency"] else ""
     return f"{products}, {spans(case.months)}{currency}"

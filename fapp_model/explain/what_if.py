@@ -6,14 +6,16 @@ from typing import Any
 
 import polars as pl
 
+from fapp_model.arrays import with_grids
 from fapp_model.case.case import Case
 from fapp_model.case.fields import CORNERS
-from fapp_model.case.sizes import sizes_of
 from fapp_model.errors import listed
 from fapp_model.explain.compare import shared_months, total_in
 from fapp_model.explain.summary import FEW_PEOPLE, by_month
 from fapp_model.figures import amount, percent
 from fapp_model.months import spans
+from fapp_model.network.compiling import network_of
+from fapp_model.network.sizes import sizes_of
 from fapp_model.results.differences import gain_to_believe, planned_gain
 from fapp_model.results.plan import NET_PROFIT, Plan
 from fapp_model.results.run import Run
@@ -158,7 +160,7 @@ def _remarks(base: Run, run: Run, variant: str) -> Iterator[str]:
             f"{amount(now - then, signed=True)}."
         )
         return
-    planned, least = planned_gain(run.case, new, old), sizes_of(run.case).little_money
+    planned, least = planned_gain(run.case, new, old), sizes_of(network_of(run.case)).little_money
     believed = gain_to_believe(run.case, new, old)
     if least < abs(planned.money) <= planned.doubt:
         yield "The change in net profit is within the plans' gaps, and so is no finding."
@@ -172,7 +174,9 @@ def _sales(old_case: Case, old: Plan, case: Case, new: Plan) -> Iterator[str]:
     """The products that sell less although no less of them is wanted."""
 
     def totals(case: Case, plan: Plan) -> pl.DataFrame:
-        rows = case.demand.with_columns(plan.products["shipped"])
+        demands = network_of(case).demands
+        wanted = {name: demands.product.total(demands[name]) for name in ("point", *CORNERS)}
+        rows = with_grids(plan.products[["product", "shipped"]], **wanted)
         columns = pl.sum("shipped", "point", *CORNERS)
         return rows.group_by("product", maintain_order=True).agg(columns)
 
@@ -180,7 +184,9 @@ def _sales(old_case: Case, old: Plan, case: Case, new: Plan) -> Iterator[str]:
         totals(case, new), "product", suffix="_new", maintain_order="left"
     )
     more = pl.col("shipped_new") - pl.col("shipped")
-    noise = sizes_of(case).few_units + max(old.gap or 0, new.gap or 0) * pl.col("shipped")
+    noise = sizes_of(network_of(case)).few_units + max(old.gap or 0, new.gap or 0) * pl.col(
+        "shipped"
+    )
     still_wanted = [pl.col(f"{name}_new") >= pl.col(name) for name in ("point", *CORNERS)]
     fewer = both.filter(more < -noise, *still_wanted).sort(more, maintain_order=True)
     if fewer.height:
@@ -197,7 +203,7 @@ def _means(case: Case, old: Plan, new: Plan) -> Iterator[str]:
         then, now = (float(getattr(plan, frame)[column].sum()) for plan in (old, new))
         return then, now
 
-    sizes = sizes_of(case)
+    sizes = sizes_of(network_of(case))
     then, now = totals("periods", "laid_off")
     if now - then >= FEW_PEOPLE:
         yield f"It rests on layoffs: {amount(now)} workers, against {amount(then)} in the base."

@@ -4,15 +4,15 @@ import numpy as np
 import pyomo.core as pyo
 
 from fapp_model.arrays import Array
-from fapp_model.case.case import Case, grid
-from fapp_model.case.derived import by_resource
 from fapp_model.case.variants import invests
 from fapp_model.formulation.given import Expr, Model, users
 from fapp_model.formulation.machines import in_use
+from fapp_model.formulation.processes import weighted
+from fapp_model.network.network import Network
 
 
 def add(m: Model) -> None:
-    m.routed_to = users(m.resources, m.given.routings)
+    m.routed_to = users(m.resources, m.given.uses)
     m.set_up_on = users(m.resources, m.given.setups)
     m.tooling = pyo.Var(m.resources, m.months)  # in any amount; each variant sets its bounds
     m.investment = pyo.Expression(m.resources, m.months, rule=investment)
@@ -21,12 +21,12 @@ def add(m: Model) -> None:
     m.capacity = pyo.Constraint(m.resources, m.months, rule=capacity)
 
 
-def most_tooling(case: Case, variant: str) -> Array:
-    useful = grid(case, case.resources["capacity_per_investment"]) > 0
-    decided = np.isfinite(grid(case, case.resources["decided_investment"], np.nan))
-    adds = sum(grid(case, case.investments[name]) for name in ("capacity", "capacity_share"))
-    whole_only = ~useful & (by_resource(case, np.asarray(adds)) > 0)
-    return np.where((useful & invests(variant)) | (decided & ~whole_only), np.inf, 0.0)
+def most_tooling(network: Network, variant: str) -> Array:
+    resources, options = network.resources, network.options
+    useful = resources["capacity_per_investment"] > 0
+    adds = options.resource.total(options["capacity"] + options["capacity_share"])
+    decided = resources.is_set("decided_investment") & (useful | (adds <= 0))
+    return np.where((useful & invests(variant)) | decided, np.inf, 0.0)
 
 
 def investment(m: Model, r: str, t: int) -> Expr:
@@ -35,25 +35,18 @@ def investment(m: Model, r: str, t: int) -> Expr:
     A[r,t] = tooling[r,t] + Σ_o cost[o,t] * bought[o,t]
     """
     return m.tooling[r, t] + sum(
-        m.given.option_cost[o, t] * m.bought[o, t] for o in m.options_of[r]
+        m.given.option_cost[o, t] * m.bought[o, t] for o in m.given.adding_to[r]
     )
 
 
 def resource_load(m: Model, r: str, t: int) -> Expr:
     """Hours of resource r that output and set-ups take in month t.
 
-    resource_load[r,t] = Σ_ij (hours[i,j,r,t] * started[i,j,t]
-    + setup_hours[i,j,r,t] * setup[i,j,t])
+    resource_load[r,t] = Σ_p (hours[p,r,t] * started[p,t] + setup_hours[p,r,t] * setup[p,t])
     """
     given = m.given
-    running = sum(
-        given.hours[i, j, r, t] * units[i, j, t]
-        for units in (m.regular, m.overtime)
-        for i, j in m.routed_to[r]
-    )
-    return running + sum(
-        given.setup_hours[i, j, r, t] * m.setup[i, j, t] for i, j in m.set_up_on[r]
-    )
+    running = weighted(m, ((p, given.hours[p, r, t]) for p in m.routed_to[r]), t)
+    return running + sum(given.setup_hours[p, r, t] * m.setup[p, t] for p in m.set_up_on[r])
 
 
 def invested(m: Model, t: int) -> Expr:
@@ -77,7 +70,7 @@ def capacity(m: Model, r: str, t: int) -> Expr:
     if given.capacity[r, t] is None:
         return pyo.Constraint.Skip
     bought = sum(given.capacity_per_investment[r, s] * m.tooling[r, s] for s in range(t + 1))
-    bought += sum(in_use(m, given.option_capacity, o, t) for o in m.options_of[r])
+    bought += sum(in_use(m, given.option_capacity, o, t) for o in given.adding_to[r])
     added = given.is_open[r, t] * (given.past_capacity[r, t] + bought)
-    shifts = sum(in_use(m, given.capacity_share, o, t) for o in m.options_of[r])
+    shifts = sum(in_use(m, given.capacity_share, o, t) for o in given.adding_to[r])
     return m.resource_load[r, t] <= given.capacity[r, t] * (1 + shifts) + added

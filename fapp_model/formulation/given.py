@@ -1,4 +1,7 @@
-"""The case as the rules see it: sets of names, and a dict of numbers for each input."""
+"""The network as the rules see it: sets of keys, and a dict of numbers for each input.
+
+A key such as `item3` says its kind, so a rule that takes one kind for another fails at once.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -8,26 +11,39 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from fapp_model.arrays import Array
-from fapp_model.case import derived
-from fapp_model.case.case import Case, first_month, grid, names, usable_supply
-from fapp_model.case.fields import PLANT_SETTINGS, TABLES
-from fapp_model.case.lots import largest_lot, least_start
-from fapp_model.case.owed import owed_of
-from fapp_model.case.routes import Needs, all_routes, has_setup, receipts, stock_value, ways_of
+from fapp_model.arrays import Array, Grouping, Index, ever
+from fapp_model.case.limits import LIMITS
+from fapp_model.network import capacity, demand, lots, stock
+from fapp_model.network.network import Needs, Network, Owned
+from fapp_model.network.recipes import item_value
 
 Model: TypeAlias = Any  # Pyomo has no type annotations
 Expr: TypeAlias = Any
 
-
 Numbers: TypeAlias = dict[str, tuple[tuple[str, ...], Array]]
 
-_STRUCTURAL = ("lead_time", "subcontract_lead_time", "shelf_life", "training_months")
+KINDS = (
+    "product", "item", "pool", "demand", "route", "subcontract", "crew", "resource", "material",
+    "option",
+)  # fmt: skip
+_SETTINGS = ("opening_investment", "past_investment", "investment_charge")
+# The inputs that the rules read as the network has them, besides those of the limits.
+_INPUTS = {
+    "product": ("change_cost", "previous_production"),
+    "item": ("holding_cost", "opening_stock"),
+    "demand": ("price", "backorder_cost", "opening_backlog"),
+    "route": ("labor_hours", "overtime_cost", "setup_cost", "min_lot", "lot_multiple"),
+    "crew": (
+        "opening_workforce", "wage", "hire_cost", "layoff_cost", "attrition", "trainee_hours",
+    ),
+    "resource": ("capacity", "capacity_per_investment"),
+    None: ("overhead",),
+}  # fmt: skip
 
 
 @dataclass(frozen=True)
 class Data:
-    """The sets and the numbers of a case, from which a model is built.
+    """The sets and the numbers of a network, from which a model is built.
 
     `numbers` holds for each input the names of its sets, and its values in their order. `sets` also
     holds what shapes the rows, such as lead times.
@@ -47,8 +63,13 @@ class Data:
             )
         )
 
+    def plus(self, *index: str, **arrays: Array) -> "Data":
+        """The data with more numbers, which run over the sets `index`."""
+        more = {name: (index, values.ravel()) for name, values in arrays.items()}
+        return Data(self.sets, self.numbers | more)
+
     def given(self) -> SimpleNamespace:
-        """The inputs by name, as in `given.price[product, month]`. An empty one is None."""
+        """The inputs by name, as in `given.price[demand, month]`. An empty one is None."""
         given = SimpleNamespace(**self.sets)
         keys = {sets: self._keys(sets) for sets in {sets for sets, _ in self.numbers.values()}}
         empty = {sets: dict.fromkeys(members) for sets, members in keys.items()}
@@ -70,130 +91,139 @@ class Data:
         return list(product(*members))
 
 
-def data_of(case: Case) -> Data:
-    """The data that every variant of the case needs.
-
-    Months are numbered from 0. A route is a pair: its product, and its name.
-    """
-    sets, ways = _sets(case), ways_of(case)
-    numbers: Numbers = {
-        field.name: ((), np.array([case.settings[field.name]], float))
-        for field in PLANT_SETTINGS
-        if field.numeric and field.name not in _STRUCTURAL
-    }
-    for table, frame, index in (
-        ("products", case.products, ("products", "months")),
-        ("routes", all_routes(case), ("routes", "months")),
-        ("periods", case.periods, ("months",)),
-        ("resources", case.resources, ("resources", "months")),
-    ):
-        inputs = [n for n in TABLES[table].by_name if n in frame and n not in _STRUCTURAL]
-        numbers |= {name: (index, frame[name].to_numpy()) for name in inputs}
-
-    def add(*index: str, **arrays: Array) -> None:
-        numbers.update({name: (index, values.ravel()) for name, values in arrays.items()})
-
-    def column(table: str, name: str, empty: float = 0.0) -> Array:
-        return grid(case, getattr(case, table)[name], empty)
-
-    target = derived.stock_target(case)
-    add(
-        "products",
-        "months",
-        subcontract_material=column("products", "material_cost"),
-        stock_value=stock_value(case),
-        receipts=receipts(case),
-        fresh_opening=derived.fresh_opening(case),
-        stock_target=np.where(target > 0, target, np.nan),
-        **({"shortfall_price": derived.shortfall_price(case)} if target.any() else {}),
-    )
-    if sets["owing"]:
+def data_of(network: Network) -> Data:
+    """The data that every variant needs. Months are numbered from 0."""
+    data = Data(_sets(network), {})
+    data = data.plus(**{name: np.array(network.settings[name], float) for name in _SETTINGS})
+    declared = [(x.subject, x.input) for x in LIMITS.values() if not x.available]
+    for kind, name in [*((k, n) for k, names in _INPUTS.items() for n in names), *declared]:
+        index = (f"{kind}s", "months") if kind else ("months",)
+        data = data.plus(*index, **{name: network.members(kind).get(name, np.nan)})
+    data = data.plus("months", past_running_cost=network.periods["past_running_cost"])
+    crews = network.crews
+    data = data.plus("crews", "months", joining=crews.joining, trainee_wage=crews.trainee_wage)
+    for add in (_with_processes, _with_stock, _with_capacity):
+        data = add(data, network)
+    if data.sets["owing"]:
         # As shares, so that `opening_backlog` alone says how much is owed.
-        units, price = (layers.T[derived.owes_at_old_prices(case)] for layers in owed_of(case))
-        add("owing", "ages", owed_share=units / units.sum(axis=1, keepdims=True), owed_price=price)
-    if sets["parts"]:
-        add("products", parts_value=derived.parts_value(case))
-    if ways.lead_time.any():
-        add("routes", "months", least_start=least_start(case))
-    if sets["set_up"]:
-        add("routes", "months", largest_lot=largest_lot(case))
-    add(
-        "months",
-        joining=derived.joining(case),
-        trainee_wage=derived.trainee_wage(case),
-        past_running_cost=column("periods", "past_running_cost"),
+        demands, owing = network.demands, demand.owes_at_old_prices(network)
+        units, price = demands.owed.T[owing], demands.owed_price.T[owing]
+        share = units / units.sum(axis=1, keepdims=True)
+        data = data.plus("owing", "ages", owed_share=share, owed_price=price)
+    return data
+
+
+def _with_processes(data: Data, network: Network) -> Data:
+    processes = network.processes
+    costs = {name: processes.get(name, np.nan) for name in ("material_cost", "unit_cost")}
+    data = data.plus("processes", "months", **costs)
+    if processes.lead_time.any():
+        data = data.plus("processes", "months", least_start=lots.least_start(network))
+    if data.sets["set_up"]:
+        data = data.plus("routes", "months", largest_lot=lots.largest_lot(network))
+    return (
+        data.plus("uses", "months", hours=network.uses.amounts)
+        .plus("setups", "months", setup_hours=network.setups.amounts)
+        .plus("recipes", quantity=network.recipes.amounts)
+        .plus("inputs", input_quantity=network.inputs.amounts)
     )
-    add(
+
+
+def _with_stock(data: Data, network: Network) -> Data:
+    items, demands, target = network.items, network.demands, stock.stock_target(network)
+    data = data.plus(
+        "items",
+        "months",
+        stock_value=item_value(network),
+        receipts=items.receipts,
+        fresh_opening=stock.fresh_opening(network),
+    )
+    data = data.plus("pools", "months", stock_target=np.where(target > 0, target, np.nan))
+    if target.any():
+        data = data.plus("pools", "months", shortfall_price=stock.shortfall_price(network))
+    if items.perishes.any():
+        best = demands.product.most(demands["price"])[items.product.index]
+        data = data.plus("items", "months", best_price=best)
+    return data.plus("items", parts_value=stock.parts_value(network)) if network.inputs else data
+
+
+def _with_capacity(data: Data, network: Network) -> Data:
+    materials, options = network.materials, network.options
+    data = data.plus(
         "resources",
         "months",
-        is_open=derived.is_open(case).astype(float),
-        past_capacity=column("resources", "past_capacity")
-        + column("resources", "ordered_capacity"),
+        is_open=capacity.is_open(network).astype(float),
+        past_capacity=capacity.past_capacity(network),
     )
-    add(
+    data = data.plus(
         "materials",
         "months",
-        supply=usable_supply(case),
-        spoilage=column("materials", "spoilage"),
-        opening_material=column("materials", "opening_stock"),
+        supply=capacity.usable_supply(network),
+        spoilage=materials["spoilage"],
+        opening_material=materials["opening_stock"],
     )
-    add(
+    return data.plus(
         "options",
         "months",
-        option_cost=column("investments", "cost"),
-        option_capacity=column("investments", "capacity"),
-        max_count=column("investments", "max_count", np.nan),
-        **{
-            name: column("investments", name)
-            for name in ("capacity_share", "running_cost", "past_count")
-        },
+        option_cost=options["cost"],
+        option_capacity=options["capacity"],
+        **{name: options[name] for name in ("capacity_share", "running_cost", "past_count")},
     )
-    add("routings", "months", hours=ways.hours.amounts)
-    add("setups", "months", setup_hours=ways.setup_hours.amounts)
-    add("recipes", quantity=ways.materials.amounts)
-    add("parts", part_quantity=ways.components.amounts)
-    return Data(sets, numbers)
 
 
-def _sets(case: Case) -> dict[str, Any]:
-    months, ways, products = len(case.months), ways_of(case), names(case, "product")
-    routes = first_month(case, all_routes(case)[["product", "route"]]).rows()
-    every_way = [*routes, *((name, None) for name in products)]  # no route is subcontracting
-    lead_time, life = ways.lead_time.tolist(), grid(case, case.products["shelf_life"], -1)[:, 0]
-    options = case.investments.with_columns(month=np.arange(case.investments.height) % months)
-    whole_workforce, whole_hires = derived.counts_heads(case)
+def _sets(network: Network) -> dict[str, Any]:
+    keys = {f"{k}s": [f"{k}{n}" for n in range(len(network.members(k)))] for k in KINDS}
+    keys["processes"] = keys["routes"] + keys["subcontracts"]
+    routes, processes, pools = network.routes, network.processes, network.pools
+    months = list(range(len(network.months)))
 
-    def pairs(needs: Needs, subject: str) -> list[tuple[Any, ...]]:
-        needed = names(case, subject)
-        return [
-            (*every_way[way], needed[n])
-            for way, n in zip(needs.ways.tolist(), needs.needed.tolist(), strict=True)
-        ]
+    def by(kind: str, values: Index) -> dict[str, Any]:
+        return dict(zip(keys[kind], values.tolist(), strict=True))
 
-    multiples, costs = (
-        grid(case, all_routes(case)[n]).max(axis=1) for n in ("lot_multiple", "unit_cost")
-    )
-    return {
-        **{f"{n}s": names(case, n) for n in ("product", "resource", "material", "option")},
-        "months": list(range(months)),
-        "routes": routes,
-        "routings": pairs(ways.hours, "resource"),
-        "setups": pairs(ways.setup_hours, "resource"),
-        "recipes": pairs(ways.materials, "material"),
-        "parts": pairs(ways.components, "product"),
-        "repriced": list(compress(products, derived.is_repriced(case))),
-        "owing": list(compress(products, derived.owes_at_old_prices(case))),
-        "ages": list(range(len(owed_of(case)[0]))),
-        "set_up": list(compress(routes, has_setup(case))),
-        "with_unit_cost": list(compress(routes, costs)),
-        "in_multiples": list(compress(routes, multiples)),
-        "lead_time": dict(zip(every_way, lead_time, strict=True)),
-        "shelf_life": {name: int(n) for name, n in zip(products, life, strict=True) if n >= 0},
-        "adds_to": dict(options["option", "resource"].iter_rows()),
-        "delivery": {(o, t): int(n) for o, t, n in options["option", "month", "lead_time"].rows()},
-        "training_months": int(case.settings["training_months"]),
-        "whole_workforce": whole_workforce,
-        "whole_hires": whole_hires,
+    def pairs(kind: str, first: Iterable[int], other: str, second: Index) -> list[tuple[str, str]]:
+        own, others = keys[kind], keys[other]
+        return [(own[a], others[b]) for a, b in zip(first, second.tolist(), strict=True)]
+
+    def grouped(kind: str, other: str, groups: Grouping) -> dict[str, list[str]]:
+        return users(keys[other], pairs(kind, range(len(keys[kind])), other, groups.index))
+
+    def needing(needs: Needs, kind: str) -> list[tuple[str, str]]:
+        return pairs("processes", needs.process.tolist(), kind, needs.needed.index)
+
+    owner: dict[str, int] = {}
+    for kind in KINDS:
+        if isinstance(members := network.members(kind), Owned):
+            owner |= by(f"{kind}s", members.product.index)
+    life = by("items", network.items.get("shelf_life", -1)[:, 0].astype(np.intp))
+    delivery = network.options["lead_time"].astype(int).ravel().tolist()
+    whole_workforce, whole_hires = capacity.counts_heads(network.crews, network.settings)
+    return keys | {
+        "months": months,
+        "owner": owner,
+        "uses": needing(network.uses, "resources"),
+        "setups": needing(network.setups, "resources"),
+        "recipes": needing(network.recipes, "materials"),
+        "inputs": needing(network.inputs, "items"),
+        "arriving_at": grouped("processes", "items", processes.item),
+        "producing": grouped("processes", "products", processes.product),
+        "served_from": grouped("demands", "items", network.demands.item),
+        "worked_by": grouped("routes", "crews", routes.crew),
+        "adding_to": grouped("options", "resources", network.options.resource),
+        "pooled_in": users(
+            keys["pools"], pairs("items", pools.item.index, "pools", pools.pool.index)
+        ),
+        "repriced": list(compress(keys["demands"], demand.is_repriced(network))),
+        "owing": list(compress(keys["demands"], demand.owes_at_old_prices(network))),
+        "ages": list(range(len(network.demands.owed))),
+        "set_up": list(compress(keys["routes"], routes.has_setup)),
+        "with_unit_cost": list(compress(keys["routes"], ever(routes["unit_cost"]))),
+        "in_multiples": list(compress(keys["routes"], ever(routes["lot_multiple"]))),
+        "lead_time": by("processes", processes.lead_time),
+        "shelf_life": {item: n for item, n in life.items() if n >= 0},
+        "delivery": dict(zip(product(keys["options"], months), delivery, strict=True)),
+        "training_months": by("crews", network.crews.training_months),
+        "whole_workforce": list(compress(keys["crews"], whole_workforce)),
+        "whole_hires": list(compress(keys["crews"], whole_hires)),
     }
 
 
@@ -201,14 +231,19 @@ def any_given(values: dict[Any, Any]) -> bool:
     return any(value is not None for value in values.values())
 
 
+def is_limited(m: Model, quantity: str) -> bool:
+    """Whether the case sets a limit on a quantity, which then needs an `Expression`."""
+    return any(any_given(getattr(m.given, x.input)) for x in LIMITS.values() if x.used == quantity)
+
+
 def if_priced(cost: dict[Any, Any]) -> Any:
     """Bounds for an option that is only available where its cost is given."""
-    return {at: (0, 0) if value is None else (0, None) for at, value in cost.items()}
+    return lambda _, *at: (0, 0) if cost[at] is None else (0, None)
 
 
-def users(needed: Iterable[str], pairs: Iterable[tuple[Any, ...]]) -> dict[str, list[Any]]:
-    """The ways, as (product, route), that need each resource, material or component."""
-    found: dict[str, list[Any]] = {name: [] for name in needed}
-    for user, route, name in pairs:
-        found[name].append((user, route))
+def users(needed: Iterable[str], pairs: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
+    """For each of the `needed`, such as a resource, the first of the pairs that it is second in."""
+    found: dict[str, list[str]] = {name: [] for name in needed}
+    for user, name in pairs:
+        found[name].append(user)
     return found

@@ -11,20 +11,13 @@ from dataclasses import replace
 import numpy as np
 import pyomo.core as pyo
 
-from fapp_model.arrays import Array
-from fapp_model.case.case import Case, grid, names
-from fapp_model.case.derived import leftover_value
-from fapp_model.case.routes import stock_value, total_lead_time
-from fapp_model.demand.bounds import eats_budget
-from fapp_model.demand.distribution import (
-    density,
-    deviation,
-    is_learned,
-    mean,
-    probability_below,
-    quantile,
-)
+from fapp_model.arrays import Array, ever
+from fapp_model.demand.distribution import deviation, mean, probability_below, quantile
 from fapp_model.formulation.given import Data, Expr, Model
+from fapp_model.network.demand import density, eats_budget, is_learned, mean_demand, together
+from fapp_model.network.network import Network
+from fapp_model.network.recipes import item_value, total_lead_time
+from fapp_model.network.stock import leftover_value
 
 _REWARDED = ("cover", "relief", "spare_money")
 PARTS = (*_REWARDED, "refused", "stock_layers", "shortage_layers", "refusals")  # others leave out
@@ -50,19 +43,19 @@ def add(m: Model) -> Expr:
     given = m.given
     m.above = pyo.Set(initialize=given.above)
     m.below = pyo.Set(initialize=given.below)
-    m.cover = pyo.Var(m.products, m.months, m.above)  # `widths` gives the bounds of both
-    m.relief = pyo.Var(m.products, m.months, m.below)
+    m.cover = pyo.Var(m.stock_items, m.months, m.above)  # `widths` gives the bounds of both
+    m.relief = pyo.Var(m.stock_items, m.months, m.below)
     m.spare_money = pyo.Var(m.months)  # it takes up budget
-    m.refused = pyo.Var(m.products, bounds=(0, None))
-    m.refusals = pyo.Constraint(m.products, rule=refusals)
-    m.stock_layers = pyo.Constraint(m.products, m.months, rule=stock_layers)
-    m.shortage_layers = pyo.Constraint(m.products, m.months, rule=shortage_layers)
+    m.refused = pyo.Var(m.demands, bounds=(0, None))
+    m.refusals = pyo.Constraint(m.demands, rule=refusals)
+    m.stock_layers = pyo.Constraint(m.stock_items, m.months, rule=stock_layers)
+    m.shortage_layers = pyo.Constraint(m.stock_items, m.months, rule=shortage_layers)
     gains = pyo.quicksum(
         value * m.component(name)[at]
         for name in _REWARDED
         for at, value in getattr(given, f"{name}_value").items()
     )
-    return gains - sum(given.refusal_cost[i] * m.refused[i] for i in m.products)
+    return gains - sum(given.refusal_cost[q] * m.refused[q] for q in m.demands)
 
 
 def stock_layers(m: Model, i: str, t: int) -> Expr:
@@ -76,104 +69,113 @@ def stock_layers(m: Model, i: str, t: int) -> Expr:
 def shortage_layers(m: Model, i: str, t: int) -> Expr:
     """The layers of relief are slices of the planned shortage, in `hedged`.
 
-    Σ_n relief[i,t,n] <= B[i,t] + mean_demand[i,t] - d[i,t]
+    Σ_n relief[i,t,n] <= Σ_q (B[q,t] + mean_demand[q,t] - d[q,t])
     """
-    relieved = sum(m.relief[i, t, n] for n in m.below)
-    return relieved - m.backlog[i, t] + m.effective_demand[i, t] <= m.given.mean_demand[i, t]
+    relieved, expected = sum(m.relief[i, t, n] for n in m.below), 0
+    for q in m.given.served_from[i]:
+        relieved = relieved - m.backlog[q, t] + m.effective_demand[q, t]
+        expected += m.given.mean_demand[q, t]
+    return relieved <= expected
 
 
-def refusals(m: Model, i: str) -> Expr:
+def refusals(m: Model, q: str) -> Expr:
     """Orders of the first month that could wait and are not taken count as refused, in `hedged`.
 
-    mean_demand[i,1] - d[i,1] <= refused[i]
+    mean_demand[q,1] - d[q,1] <= refused[q]
     """
-    if not m.given.may_refuse[i]:
+    if not m.given.may_refuse[q]:
         return pyo.Constraint.Skip
-    return m.given.mean_demand[i, 0] - m.effective_demand[i, 0] <= m.refused[i]
+    return m.given.mean_demand[q, 0] - m.effective_demand[q, 0] <= m.refused[q]
 
 
-def with_layers(data: Data, case: Case) -> Data:
+def with_layers(data: Data, network: Network) -> Data:
     """The data with the layers, and what a unit in each is expected to save."""
-    at_stake, salvage = (values[..., None] for values in _stakes(case))
-    above, below = _tails(_open_error(case))
+    at_stake, salvage = (values[..., None] for values in _stakes(network))
+    above, below = _tails(_open_error(network))
     cover, relief = (at_stake * (tail[..., 1:] + tail[..., :-1]) / 2 for tail in (above, below))
-    cells = ("products", "months")
-    sets = {"above": list(range(cover.shape[2])), "below": list(range(relief.shape[2]))}
-    may_refuse = dict(zip(names(case, "product"), eats_budget(case).tolist(), strict=True))
-    numbers = {
-        "mean_demand": (cells, mean(density(case)).ravel()),
-        "cover_value": ((*cells, "above"), (cover + salvage).ravel()),
-        "relief_value": ((*cells, "below"), relief.ravel()),
-        "refusal_cost": (("products",), _refusal_cost(case)),
-        "spare_money_value": (("months",), _NEEDED * _return_on_spending(case)),
+    sets = {
+        "above": list(range(cover.shape[2])),
+        "below": list(range(relief.shape[2])),
+        "may_refuse": dict(zip(data.sets["demands"], eats_budget(network).tolist(), strict=True)),
     }
-    return replace(
-        data, sets=data.sets | sets | {"may_refuse": may_refuse}, numbers=data.numbers | numbers
+    return (
+        replace(data, sets=data.sets | sets)
+        .plus("demands", "months", mean_demand=mean_demand(network))
+        .plus("items", "months", "above", cover_value=cover + salvage)
+        .plus("items", "months", "below", relief_value=relief)
+        .plus("demands", refusal_cost=_refusal_cost(network))
+        .plus("months", spare_money_value=_NEEDED * _return_on_spending(network))
     )
 
 
-def widths(case: Case) -> dict[str, Array]:
-    """The units that each layer holds, as products by months by layers."""
-    error = _open_error(case)
+def widths(network: Network) -> dict[str, Array]:
+    """The units that each layer holds, as items by months by layers."""
+    error = _open_error(network)
     above, below = _tails(error)
-    return {"spare_money": _to_catch_up(case, error)} | {
+    return {"spare_money": _to_catch_up(network, error)} | {
         name: np.abs(np.diff(quantile(error[..., None], probability)))
         for name, probability in (("cover", 1 - above), ("relief", below))
     }
 
 
-def _to_catch_up(case: Case, error: Array) -> Array:
+def _to_catch_up(network: Network, error: Array) -> Array:
     """By month: a standard deviation of the money that making up for the month before takes."""
-    money, together = deviation(error) * stock_value(case), case.settings["error_correlation"] or 0
-    variance = (1 - together) * (money**2).sum(axis=0) + together * money.sum(axis=0) ** 2
-    has_budget = np.isfinite(grid(case, case.periods["budget"], np.inf)[0])
-    return np.asarray(np.append(0, np.sqrt(variance[:-1])) * has_budget)
+    money = network.items.product.total(deviation(error) * item_value(network))
+    alike = network.settings["error_correlation"] or 0
+    variance = (1 - alike) * (money**2).sum(axis=0) + alike * money.sum(axis=0) ** 2
+    return np.asarray(np.append(0, np.sqrt(variance[:-1])) * network.periods.is_set("budget")[0])
 
 
-def _return_on_spending(case: Case) -> Array:
+def _return_on_spending(network: Network) -> Array:
     """By month: the margin that a unit of money earns if it buys the material that demand lacks."""
-    demand, material = mean(density(case)), stock_value(case)
-    margin = np.maximum(grid(case, case.products["price"]) - material, 0)
+    demand, material = mean_demand(network), item_value(network)[network.demands.item.index]
+    margin = np.maximum(network.demands["price"] - material, 0)
     spent = (demand * material).sum(axis=0)
     return np.asarray(np.minimum((demand * margin).sum(axis=0) / np.where(spent, spent, np.inf), 1))
 
 
-def _refusal_cost(case: Case) -> Array:
-    """By products: the price of refusing an order in the first month, besides its margin.
+def _refusal_cost(network: Network) -> Array:
+    """By demands: the price of refusing an order in the first month, besides its margin.
 
     It is just above that of waiting to the end, so that only a lack of money makes it pay.
     """
-    return np.asarray(_MORE_THAN_WAITING * grid(case, case.products["backorder_cost"]).sum(axis=1))
+    return np.asarray(_MORE_THAN_WAITING * network.demands["backorder_cost"].sum(axis=1))
 
 
 def _tails(error: Array) -> tuple[Array, Array]:
-    """The probability of an error beyond each edge, as products by months by edges."""
+    """The probability of an error beyond each edge, as items by months by edges."""
     below = probability_below(error, np.zeros(error.shape[1:]))[..., None]
     return (1 - below) * _ABOVE, below * _BELOW
 
 
-def _stakes(case: Case) -> tuple[Array, Array]:
-    """The cost of a unit short plus a unit over, and the credit for stock left at the end."""
-    price, holding = (grid(case, case.products[name]) for name in ("price", "holding_cost"))
-    worth, late = leftover_value(case), grid(case, case.products["backorder_cost"], np.nan)
-    last = np.arange(len(case.months)) == len(case.months) - 1
-    lost = np.where(np.isnan(late), grid(case, case.demand["optimistic"]) > 0, last)
-    return np.maximum(holding + np.nan_to_num(late) + lost * (price - worth), 0), worth * last
+def _stakes(network: Network) -> tuple[Array, Array]:
+    """By items: the cost of a unit short plus a unit over, and the credit for stock at the end.
+
+    A shortage falls on an item's demands as their spreads do.
+    """
+    demands, served, worth = network.demands, network.demands.item, leftover_value(network)
+    last = np.arange(len(network.months)) == len(network.months) - 1
+    lost = np.where(demands.can_wait, last, demands["optimistic"] > 0)
+    cost = network.items["holding_cost"][served.index] + demands["backorder_cost"]
+    cost = np.maximum(cost + lost * (demands["price"] - worth[served.index]), 0)
+    shares = served.shares(demands["optimistic"] - demands["pessimistic"])
+    return served.total(shares * cost), worth * last
 
 
-def _open_error(case: Case) -> Array:
-    """The error that each month's stock must absorb, as a trapezoid about zero.
+def _open_error(network: Network) -> Array:
+    """The error that each item's stock must absorb, as a trapezoid about zero.
 
     It has the shape of the months' trapezoids added up, narrowed to the variance that their sum
     has when errors are correlated by `error_persistence`. Nothing corrects those of the lead time.
     """
-    trapezoids = density(case)
+    trapezoids = together(network.demands.item, density(network))
     shape, spread = trapezoids - mean(trapezoids), deviation(trapezoids)
-    months, lead_time = np.arange(len(case.months)), total_lead_time(case)
+    months, lead_time = np.arange(len(network.months)), total_lead_time(network)
     age = months[:, None] - months  # of the error of each column's month, in each row's
-    correlation = case.settings["error_persistence"] ** np.abs(age)
+    correlation = network.settings["error_persistence"] ** np.abs(age)
     variance = np.zeros_like(spread)
-    left = np.where(is_learned(case).any(axis=1), UNCORRECTED_IF_LEARNED, UNCORRECTED)
+    learned = ever(is_learned(network))[network.items.product.index]
+    left = np.where(learned, UNCORRECTED_IF_LEARNED, UNCORRECTED)
     for wait, share in set(zip(lead_time.tolist(), left.tolist(), strict=True)):
         own = (lead_time == wait) & (left == share)
         weight = (age >= 0) * share ** np.maximum(age - wait, 0)

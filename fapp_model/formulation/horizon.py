@@ -3,34 +3,34 @@
 import pyomo.core as pyo
 
 from fapp_model.formulation.given import Expr, Model
-from fapp_model.formulation.routes import started
+from fapp_model.formulation.processes import on_offer, started
 
 
 def add(m: Model) -> None:
     if any(m.given.lead_time.values()):
         m.late_starts = pyo.Constraint(m.routes, m.months, rule=late_starts)
-        m.late_subcontracts = pyo.Constraint(m.products, m.months, rule=late_subcontracts)
+        m.late_subcontracts = pyo.Constraint(m.subcontracts, m.months, rule=late_subcontracts)
 
 
-def late_starts(m: Model, i: str, j: str, t: int) -> Expr:
+def late_starts(m: Model, p: str, t: int) -> Expr:
     """A route starts only what it must, if that arrives after the horizon and no output is pinned.
 
-    started[i,j,t] <= least_start[i,j,t]
+    started[p,t] <= least_start[p,t]
     """
-    if not _is_held(m, i, j, t):
+    given = m.given
+    if t + given.lead_time[p] <= m.months.last() or not on_offer(m, p, t):
         return pyo.Constraint.Skip
-    return started(m, i, j, t) <= m.given.least_start[i, j, t]
+    f = given.products[given.owner[p]]
+    is_free = given.frozen_production[f, t] is given.decided_production[f, t] is None
+    return started(m, p, t) <= given.least_start[p, t] if is_free else pyo.Constraint.Skip
 
 
-def late_subcontracts(m: Model, i: str, t: int) -> Expr:
-    """So does a subcontractor whose units arrive after the horizon. An empty minimum is 0.
+def late_subcontracts(m: Model, p: str, t: int) -> Expr:
+    """So does a subcontractor whose units arrive after the horizon.
 
-    S[i,t] <= min_subcontract[i,t]
+    S[p,t] <= least_start[p,t]
     """
-    if not _is_held(m, i, None, t) or m.given.subcontract_cost[i, t] is None:
-        return pyo.Constraint.Skip
-    least = m.given.min_subcontract[i, t]
-    return m.subcontracted[i, t] <= (0 if least is None else least)
+    return late_starts(m, p, t)
 
 
 def tied_up(m: Model) -> Expr:
@@ -40,16 +40,14 @@ def tied_up(m: Model) -> Expr:
 
     Work under way is no part of IN, so starting spare components would count as less inventory.
     """
-    last, assembled = m.months.last(), dict.fromkeys(i for i, _, _ in m.given.parts)
-    return sum(
-        m.given.parts_value[i]
-        * (m.stock[i, last] + sum(m.expired[i, t] for t in m.months if i in m.perishable))
-        for i in assembled
-    )
-
-
-def _is_held(m: Model, i: str, j: str | None, t: int) -> bool:
-    """Whether a start arrives too late, in a month whose output is neither frozen nor decided."""
     given = m.given
-    is_late = t + given.lead_time[i, j] > m.months.last()
-    return is_late and given.frozen_production[i, t] is given.decided_production[i, t] is None
+    assembled = {given.owner[p] for p, _ in given.inputs}
+    return sum(
+        given.parts_value[i]
+        * (
+            m.stock[i, m.months.last()]
+            + sum(m.expired[i, t] for t in m.months if i in m.perishable)
+        )
+        for i in m.stock_items
+        if given.owner[i] in assembled
+    )

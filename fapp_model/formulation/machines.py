@@ -4,29 +4,25 @@ import numpy as np
 import pyomo.core as pyo
 
 from fapp_model.arrays import Array
-from fapp_model.case.case import Case, grid
-from fapp_model.case.derived import adds_to
 from fapp_model.case.variants import invests
 from fapp_model.formulation.given import Expr, Model
+from fapp_model.network.network import Network
 
 
 def add(m: Model) -> None:
-    m.options = pyo.Set(initialize=m.given.options)
-    m.options_of = {r: [o for o in m.options if m.given.adds_to[o] == r] for r in m.resources}
     m.bought = pyo.Var(m.options, m.months, within=pyo.Integers)  # each variant sets its bounds
     m.owned = pyo.Expression(m.options, m.months, rule=owned)
 
 
-def most_bought(case: Case, variant: str) -> Array:
+def most_bought(network: Network, variant: str) -> Array:
     """The upper bound on orders, 0 or infinite, as options by months.
 
     A decision to invest lets any variant buy.
     """
-    terms, months = case.investments, len(case.months)
-    decided = grid(case, case.resources["decided_investment"])[adds_to(case)] > 0
-    in_time = np.arange(months) + grid(case, terms["lead_time"]) < months
-    offered = np.isfinite(grid(case, terms["cost"], np.inf))
-    return np.where(offered & (decided | (in_time & invests(variant))), np.inf, 0.0)
+    options, months = network.options, len(network.months)
+    decided = network.resources["decided_investment"][options.resource.index] > 0
+    in_time = np.arange(months) + options["lead_time"] < months
+    return np.where(options.is_set("cost") & (decided | (in_time & invests(variant))), np.inf, 0.0)
 
 
 def owned(m: Model, o: str, t: int) -> Expr:

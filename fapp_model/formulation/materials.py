@@ -3,7 +3,7 @@
 import pyomo.core as pyo
 
 from fapp_model.formulation.given import Expr, Model, users
-from fapp_model.formulation.routes import started
+from fapp_model.formulation.processes import started
 
 
 def add(m: Model) -> None:
@@ -15,13 +15,13 @@ def add(m: Model) -> None:
 def supply(m: Model, k: str, t: int) -> Expr:
     """Material that is used or kept comes from the month's supply or from what was left.
 
-    Σ_ij quantity[i,j,k] * started[i,j,t] + Σ_i quantity[i,k] * S[i,t] + unused[k,t]
+    Σ_p quantity[p,k] * started[p,t] + unused[k,t]
     <= usable_supply[k,t] + (1 - spoilage[k,t-1]) * unused[k,t-1]
     """
     given = m.given
     if given.supply[k, t] is None:
         return pyo.Constraint.Skip
-    used = sum(given.quantity[i, j, k] * started(m, i, j, t) for i, j in m.made_from[k])
+    used = sum(given.quantity[p, k] * started(m, p, t) for p in m.made_from[k])
     if t:
         carried = (1 - given.spoilage[k, t - 1]) * m.unused[k, t - 1]
     else:

@@ -8,22 +8,19 @@ from typing import Any
 import pyomo.core as pyo
 
 from fapp_model.arrays import Array
-from fapp_model.case.case import Case, has_spread
 from fapp_model.case.fields import Limit
 from fapp_model.case.limits import LIMITS, last_month_only
 from fapp_model.case.variants import treatment
-from fapp_model.demand.bounds import demand_bounds
 from fapp_model.formulation import (
     buffering,
     capacity,
-    components,
     hedging,
     lots,
     machines,
     materials,
     money,
     orders,
-    routes,
+    processes,
     shelf_life,
     stability,
     stock,
@@ -31,29 +28,31 @@ from fapp_model.formulation import (
     training,
     workforce,
 )
-from fapp_model.formulation.given import Data, Expr, Model, any_given, data_of
+from fapp_model.formulation.given import KINDS, Data, Expr, Model, any_given, data_of
+from fapp_model.network.demand import demand_bounds
+from fapp_model.network.network import Network
 
 _SUBJECTS = (
-    routes, components, stock, shelf_life, lots, orders, workforce, training, machines, capacity,
+    processes, stock, shelf_life, lots, orders, workforce, training, machines, capacity,
     materials, stability, targets, money,
 )  # fmt: skip
 _PARTS = {"hedged": hedging.PARTS, "buffered": buffering.PARTS}
 _SENSES = {"ceiling": operator.le, "floor": operator.ge, "fixed": operator.eq}
 
 
-def data_for(case: Case, variants: Iterable[str]) -> Data:
-    data, kinds = data_of(case), {protection(case, variant) for variant in variants}
-    data = buffering.with_buffer(data, case) if "buffered" in kinds else data
-    return hedging.with_layers(data, case) if "hedged" in kinds else data
+def data_for(network: Network, variants: Iterable[str]) -> Data:
+    data, kinds = data_of(network), {protection(network, variant) for variant in variants}
+    data = buffering.with_buffer(data, network) if "buffered" in kinds else data
+    return hedging.with_layers(data, network) if "hedged" in kinds else data
 
 
 def build_model(given: SimpleNamespace) -> Model:
     m = pyo.ConcreteModel()
     m.given = given
-    m.products = pyo.Set(initialize=given.products)
-    m.resources = pyo.Set(initialize=given.resources)
-    m.materials = pyo.Set(initialize=given.materials)
-    m.months = pyo.Set(initialize=given.months)
+    for name in (*(f"{kind}s" for kind in KINDS), "months"):
+        # A Pyomo model has a method called items.
+        own = "stock_items" if name == "items" else name
+        m.add_component(own, pyo.Set(initialize=getattr(given, name)))
 
     for subject in _SUBJECTS:
         subject.add(m)
@@ -89,8 +88,8 @@ def _add_limit(m: Model, limit: Limit) -> None:
     m.add_component(limit.name, pyo.Constraint(used.index_set(), rule=rule))
 
 
-def protection(case: Case, variant: str) -> str | None:
-    return treatment(variant) if treatment(variant) in _PARTS and has_spread(case) else None
+def protection(network: Network, variant: str) -> str | None:
+    return treatment(variant) if treatment(variant) in _PARTS and network.has_spread else None
 
 
 def left_out(kind: str | None) -> list[str]:
@@ -98,17 +97,17 @@ def left_out(kind: str | None) -> list[str]:
     return [name for other, parts in _PARTS.items() if other != kind for name in parts]
 
 
-def variant_bounds(case: Case, variant: str) -> dict[str, tuple[Array | float, Array]]:
+def variant_bounds(network: Network, variant: str) -> dict[str, tuple[Array | float, Array]]:
     """The lower and upper bounds that the variant puts on variables, by their names.
 
     These, and its `protection`, are all that sets a variant apart.
     """
-    kind = protection(case, variant)
-    layers = hedging.widths(case) if kind == "hedged" else {}
-    layers |= {"buffer": buffering.safety(case)} if kind == "buffered" else {}
+    kind = protection(network, variant)
+    layers = hedging.widths(network) if kind == "hedged" else {}
+    layers |= {"buffer": buffering.safety(network)} if kind == "buffered" else {}
     return {
-        "effective_demand": demand_bounds(case, variant),
-        "tooling": (0.0, capacity.most_tooling(case, variant)),
-        "bought": (0.0, machines.most_bought(case, variant)),
+        "effective_demand": demand_bounds(network, variant),
+        "tooling": (0.0, capacity.most_tooling(network, variant)),
+        "bought": (0.0, machines.most_bought(network, variant)),
         **{name: (0.0, width) for name, width in layers.items()},
     }

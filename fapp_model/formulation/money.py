@@ -1,18 +1,19 @@
 """Revenue and costs. The same named terms feed the objective, the budget and the cost report."""
 
+from collections.abc import Iterable
+
 import pyomo.core as pyo
 
 from fapp_model.formulation.given import Expr, Model
 from fapp_model.formulation.machines import in_use
 from fapp_model.formulation.orders import revenue
+from fapp_model.formulation.processes import on_offer, weighted
 from fapp_model.results.plan import EXPENSES, MONEY_TERMS
 
 
 def add(m: Model) -> None:
     by_month = {t: _terms(m, t) for t in m.months}
-    m.terms = pyo.Set(
-        initialize=[*MONEY_TERMS, "inventory", "change_cost", "shortfall_cost", "trainees"]
-    )
+    m.terms = pyo.Set(initialize=[*MONEY_TERMS, "inventory", "change_cost", "shortfall_cost"])
     m.money = pyo.Expression(m.terms, m.months, rule=lambda _, name, t: by_month[t][name])
     m.spending = pyo.Expression(m.months, rule=spending)
 
@@ -20,48 +21,35 @@ def add(m: Model) -> None:
 def _terms(m: Model, t: int) -> dict[str, Expr]:
     given = m.given
 
-    def by_product(rate: Expr, units: Expr) -> Expr:
-        priced = (i for i in m.products if rate[i, t] is not None)
-        return pyo.quicksum(rate[i, t] * units[i, t] for i in priced)
+    def paid(rate: Expr, amount: Expr, members: Iterable[str]) -> Expr:
+        return pyo.quicksum(rate[n, t] * amount[n, t] for n in members if rate[n, t] is not None)
 
-    def by_worker(rate: Expr, workers: Expr) -> Expr:
-        return 0 if rate[t] is None else rate[t] * workers[t]
-
-    def by_route(rate: Expr, routes: Expr = m.routes) -> Expr:
-        made = (m.regular, m.overtime)
-        return pyo.quicksum(rate[i, j, t] * units[i, j, t] for units in made for i, j in routes)
+    def on_starts(rate: Expr, processes: Iterable[str]) -> Expr:
+        return weighted(m, ((p, rate[p, t]) for p in processes if on_offer(m, p, t)), t)
 
     equipment = given.opening_investment + m.invested[t]
     return {
-        "revenue": pyo.quicksum(revenue(m, i, t) for i in m.products),
-        "material_cost": by_route(given.material_cost)
-        + pyo.quicksum(
-            given.subcontract_material[i, t] * m.subcontracted[i, t]
-            for i in m.products
-            if given.subcontract_cost[i, t] is not None
-        ),
-        "wage_cost": by_worker(given.wage, m.workforce),
+        "revenue": pyo.quicksum(revenue(m, q, t) for q in m.demands),
+        "material_cost": on_starts(given.material_cost, given.processes),
+        "wage_cost": paid(given.wage, m.workforce, m.crews),
         "overtime_cost": pyo.quicksum(
-            given.overtime_cost[i, t] * given.labor_hours[i, j, t] * m.overtime[i, j, t]
-            for i, j in m.routes
-            if given.overtime_cost[i, t] is not None
+            given.overtime_cost[p, t] * given.labor_hours[p, t] * m.overtime[p, t]
+            for p in m.routes
+            if given.overtime_cost[p, t] is not None
         ),
-        "hire_cost": by_worker(given.hire_cost, m.hired),
-        "layoff_cost": by_worker(given.layoff_cost, m.laid_off),
-        "holding_cost": by_product(given.holding_cost, m.stock),
-        "backorder_cost": by_product(given.backorder_cost, m.backlog),
-        "subcontract_cost": by_product(given.subcontract_cost, m.subcontracted),
+        "hire_cost": paid(given.hire_cost, m.hired, m.crews),
+        "layoff_cost": paid(given.layoff_cost, m.laid_off, m.crews),
+        "holding_cost": paid(given.holding_cost, m.stock, m.stock_items),
+        "backorder_cost": paid(given.backorder_cost, m.backlog, m.demands),
+        "subcontract_cost": on_starts(given.unit_cost, m.subcontracts),
         "overhead": given.overhead[t],
         "investment_charge": given.investment_charge * m.invested[t],
-        "unit_cost": by_route(given.unit_cost, given.with_unit_cost),
-        "setup_cost": pyo.quicksum(
-            given.setup_cost[i, j, t] * m.setup[i, j, t] for i, j in m.set_up
-        ),
+        "unit_cost": on_starts(given.unit_cost, given.with_unit_cost),
+        "setup_cost": paid(given.setup_cost, m.setup, m.set_up),
         "running_cost": given.past_running_cost[t]
         + sum(in_use(m, given.running_cost, o, t) for o in m.options),
-        "trainee_cost": given.trainee_wage[t] * m.trainees[t],
-        "inventory": by_product(given.stock_value, m.stock) + equipment,
-        "trainees": m.trainees[t],  # no money, but read back like it
+        "trainee_cost": paid(given.trainee_wage, m.trainees, m.crews),
+        "inventory": paid(given.stock_value, m.stock, m.stock_items) + equipment,
         "change_cost": m.price_of_change[t],
         "shortfall_cost": m.price_of_shortfall[t],
     }
@@ -70,11 +58,11 @@ def _terms(m: Model, t: int) -> dict[str, Expr]:
 def _costs(m: Model, t: int) -> Expr:
     """Material cost and operating expense of month t.
 
-    costs[t] = Σ_ij ((material_cost[i,j,t] + unit_cost[i,j,t]) * started[i,j,t]
-    + overtime_cost[i,t] * labor_hours[i,j,t] * O[i,j,t] + setup_cost[i,j,t] * setup[i,j,t])
-    + Σ_i ((material_cost[i,t] + subcontract_cost[i,t]) * S[i,t] + holding_cost[i,t] * I[i,t]
-    + backorder_cost[i,t] * B[i,t]) + wage[t] * W[t] + hire_cost[t] * H[t] + layoff_cost[t] * L[t]
-    + trainee_wage[t] * trainees[t] + overhead[t] + investment_charge * invested[t]
+    costs[t] = Σ_p ((material_cost[p,t] + unit_cost[p,t]) * started[p,t]
+    + overtime_cost[p,t] * labor_hours[p,t] * O[p,t] + setup_cost[p,t] * setup[p,t])
+    + Σ_i holding_cost[i,t] * I[i,t] + Σ_q backorder_cost[q,t] * B[q,t]
+    + Σ_c (wage[c,t] * W[c,t] + hire_cost[c,t] * H[c,t] + layoff_cost[c,t] * L[c,t]
+    + trainee_wage[c,t] * trainees[c,t]) + overhead[t] + investment_charge * invested[t]
     + past_running_cost[t] + Σ_o in_use(running_cost)[o,t]
     """
     return sum(m.money[name, t] for name in ("material_cost", *EXPENSES))
@@ -91,7 +79,7 @@ def spending(m: Model, t: int) -> Expr:
 def net_profit(m: Model) -> Expr:
     """Net profit over the horizon: throughput less operating expense.
 
-    NP = Σ_t (Σ_i revenue[i,t] - costs[t])
+    NP = Σ_t (Σ_q revenue[q,t] - costs[t])
     """
     return sum(m.money["revenue", t] - _costs(m, t) for t in m.months)
 

@@ -7,87 +7,87 @@ from fapp_model.formulation.stock import shipped
 
 
 def add(m: Model) -> None:
-    """Add the lost orders of the repriced products.
+    """Add the lost orders of the repriced demands.
 
     While a price stays the same, it does not matter which orders are lost.
     """
     m.repriced = pyo.Set(initialize=m.given.repriced)
-    m.owing = pyo.Set(within=m.products, initialize=m.given.owing)
+    m.owing = pyo.Set(within=m.demands, initialize=m.given.owing)
     if m.given.owing:
         m.ages = pyo.Set(initialize=m.given.ages)
         m.lost_owed = pyo.Var(m.owing, m.ages, bounds=(0, None))
         m.lost_owed_orders = pyo.Constraint(m.owing, m.ages, rule=lost_owed_orders)
     if m.given.repriced:
-        m.lost = pyo.Var(m.products, m.months, bounds=_lost_bounds)
-        m.lost_orders = pyo.Constraint(m.products, m.months, rule=lost_orders)
-        m.lost_so_far = pyo.Constraint(m.products, m.months, rule=lost_so_far)
+        m.lost = pyo.Var(m.demands, m.months, bounds=_lost_bounds)
+        m.lost_orders = pyo.Constraint(m.demands, m.months, rule=lost_orders)
+        m.lost_so_far = pyo.Constraint(m.demands, m.months, rule=lost_so_far)
 
 
-def revenue(m: Model, i: str, t: int) -> Expr:
-    """Revenue from product i in month t.
+def revenue(m: Model, q: str, t: int) -> Expr:
+    """Revenue from demand q in month t.
 
-    revenue[i,t] = price[i,t] * shipped[i,t]
+    revenue[q,t] = price[q,t] * shipped[q,t]
 
-    A repriced product has `orders[i,t] - lost[i,t]` in place of `shipped[i,t]`. Orders owed at old
-    prices add `Σ_a owed_price[i,a] * (owed[i,a] - lost_owed[i,a])` to the first month.
+    A repriced demand has `orders[q,t] - lost[q,t]` in place of `shipped[q,t]`. Orders owed at old
+    prices add `Σ_a owed_price[q,a] * (owed[q,a] - lost_owed[q,a])` to the first month.
     """
-    sold = _orders(m, i, t) - m.lost[i, t] if i in m.repriced else shipped(m, i, t)
-    earned = m.given.price[i, t] * sold
-    if t == 0 and i in m.owing:
+    sold = _orders(m, q, t) - m.lost[q, t] if q in m.repriced else shipped(m, q, t)
+    earned = m.given.price[q, t] * sold
+    if t == 0 and q in m.owing:
         earned += sum(
-            m.given.owed_price[i, a] * (_owed(m, i, a) - m.lost_owed[i, a]) for a in m.ages
+            m.given.owed_price[q, a] * (_owed(m, q, a) - m.lost_owed[q, a]) for a in m.ages
         )
     return earned
 
 
-def _lost_bounds(m: Model, i: str, _t: int) -> tuple[float, float | None]:
-    return 0, None if i in m.repriced else 0
+def _lost_bounds(m: Model, q: str, _t: int) -> tuple[float, float | None]:
+    return 0, None if q in m.repriced else 0
 
 
-def _orders(m: Model, i: str, t: int) -> Expr:
-    """Orders for product i that earn the price of month t.
+def _orders(m: Model, q: str, t: int) -> Expr:
+    """Orders of demand q that earn the price of month t.
 
-    orders[i,t] = d[i,t]
+    orders[q,t] = d[q,t]
 
-    The first month adds `opening_backlog[i]`, unless that is owed at old prices.
+    The first month adds `opening_backlog[q]`, unless that is owed at old prices.
     """
-    return m.effective_demand[i, t] + (0 if t or i in m.owing else m.given.opening_backlog[i, t])
+    return m.effective_demand[q, t] + (0 if t or q in m.owing else m.given.opening_backlog[q, t])
 
 
-def _owed(m: Model, i: str, a: int) -> Expr:
-    """Orders of age a that are owed at the start, for a product that owes some at old prices.
+def _owed(m: Model, q: str, a: int) -> Expr:
+    """Orders of age a that are owed at the start, for a demand that owes some at old prices.
 
-    owed[i,a] = owed_share[i,a] * opening_backlog[i]
+    owed[q,a] = owed_share[q,a] * opening_backlog[q]
     """
-    return m.given.owed_share[i, a] * m.given.opening_backlog[i, 0]
+    return m.given.owed_share[q, a] * m.given.opening_backlog[q, 0]
 
 
-def lost_owed_orders(m: Model, i: str, a: int) -> Expr:
+def lost_owed_orders(m: Model, q: str, a: int) -> Expr:
     """No more is lost of the orders owed at an old price than there are.
 
-    lost_owed[i,a] <= owed[i,a]
+    lost_owed[q,a] <= owed[q,a]
     """
-    return m.lost_owed[i, a] <= _owed(m, i, a)
+    return m.lost_owed[q, a] <= _owed(m, q, a)
 
 
-def lost_orders(m: Model, i: str, t: int) -> Expr:
-    """A repriced product loses no more of a month's orders than came.
+def lost_orders(m: Model, q: str, t: int) -> Expr:
+    """A repriced demand loses no more of a month's orders than came.
 
-    lost[i,t] <= orders[i,t]
+    lost[q,t] <= orders[q,t]
     """
-    return m.lost[i, t] <= _orders(m, i, t) if i in m.repriced else pyo.Constraint.Skip
+    return m.lost[q, t] <= _orders(m, q, t) if q in m.repriced else pyo.Constraint.Skip
 
 
-def lost_so_far(m: Model, i: str, t: int) -> Expr:
-    """The orders that a repriced product has lost so far are part of its backlog.
+def lost_so_far(m: Model, q: str, t: int) -> Expr:
+    """The orders that a repriced demand has lost so far are part of its backlog.
 
-    Σ_a lost_owed[i,a] + Σ_(s<=t) lost[i,s] <= B[i,t]
+    Σ_a lost_owed[q,a] + Σ_(s<=t) lost[q,s] <= B[q,t]
 
     In the last month the two sides are equal.
     """
-    if i not in m.repriced:
+    if q not in m.repriced:
         return pyo.Constraint.Skip
-    rest = m.backlog[i, t] - sum(m.lost[i, s] for s in range(t + 1))
-    if i in m.owing:
-        rest -= sum(m.lost_owed[i, a] for a in m.ages)
+    rest = m.backlog[q, t] - sum(m.lost[q, s] for s in range(t + 1))
+    if q in m.owing:
+        rest -= sum(m.lost_owed[q, a] for a in m.ages)
     return rest == 0 if t == m.months.last() else rest >= 0

@@ -4,7 +4,7 @@ import pyomo.core as pyo
 
 from fapp_model.formulation.given import Expr, Model
 from fapp_model.formulation.horizon import tied_up
-from fapp_model.formulation.routes import incoming
+from fapp_model.formulation.processes import incoming
 
 
 def add(m: Model) -> None:
@@ -13,7 +13,7 @@ def add(m: Model) -> None:
 
 
 def shelf_life(m: Model, i: str, t: int) -> Expr:
-    """The stock of a perishable product is at most what arrived within its shelf life.
+    """The stock of a perishable item is at most what arrived within its shelf life.
 
     I[i,t] <= Σ_(t - shelf_life[i] < s <= t) incoming[i,s] + fresh_opening[i,t]
     """
@@ -35,11 +35,12 @@ def expiry(m: Model, i: str, t: int) -> Expr:
 def reluctance(m: Model) -> Expr:
     """The tie-break's penalty on write-offs and needless output, which are no way to less IN.
 
-    reluctance = tied_up + Σ_it (2 * stock_value[i,t] + price[i,t]) * (T - t + 1) / N * expired[i,t]
+    reluctance = tied_up
+    + Σ_it (2 * stock_value[i,t] + best_price[i,t]) * (T - t + 1) / N * expired[i,t]
     """
     count = len(m.months)
     return tied_up(m) + sum(
-        (2 * m.given.stock_value[i, t] + m.given.price[i, t])
+        (2 * m.given.stock_value[i, t] + m.given.best_price[i, t])
         * (count - t)
         / count
         * m.expired[i, t]

@@ -3,7 +3,7 @@
 import pyomo.core as pyo
 
 from fapp_model.formulation.given import Expr, Model
-from fapp_model.formulation.routes import production
+from fapp_model.formulation.processes import production
 
 
 def add(m: Model) -> None:
@@ -20,17 +20,17 @@ def add(m: Model) -> None:
 def price_of_change(m: Model, t: int) -> Expr:
     """The penalty in month t for making more or less than the plan of record.
 
-    price_of_change[t] = Σ_i change_cost[i,t] * (raised[i,t] + lowered[i,t])
+    price_of_change[t] = Σ_f change_cost[f,t] * (raised[f,t] + lowered[f,t])
     """
-    return sum(m.given.change_cost[i, t] * (m.raised[i, t] + m.lowered[i, t]) for i in m.products)
+    return sum(m.given.change_cost[f, t] * (m.raised[f, t] + m.lowered[f, t]) for f in m.products)
 
 
-def production_change(m: Model, i: str, t: int) -> Expr:
+def production_change(m: Model, f: str, t: int) -> Expr:
     """Output differs from the plan of record by what is raised or lowered.
 
-    production[i,t] = previous_production[i,t] + raised[i,t] - lowered[i,t]
+    production[f,t] = previous_production[f,t] + raised[f,t] - lowered[f,t]
     """
-    previous = m.given.previous_production[i, t]
+    previous = m.given.previous_production[f, t]
     if previous is None:
         return pyo.Constraint.Skip
-    return production(m, i, t) - m.raised[i, t] + m.lowered[i, t] == previous
+    return production(m, f, t) - m.raised[f, t] + m.lowered[f, t] == previous

@@ -1,4 +1,6 @@
-"""The workforce and the hours that it gives."""
+"""Each crew's workforce, and the hours that it gives."""
+
+from typing import Any
 
 import pyomo.core as pyo
 
@@ -7,63 +9,65 @@ from fapp_model.formulation.training import joiners, stayers
 
 
 def add(m: Model) -> None:
-    given = m.given
-    staff, hires = (
-        pyo.NonNegativeIntegers if whole else pyo.NonNegativeReals
-        for whole in (given.whole_workforce, given.whole_hires)
-    )
-    m.workforce = pyo.Var(m.months, within=staff)
-    m.hired = pyo.Var(m.months, within=hires, bounds=if_priced(given.hire_cost))
-    m.laid_off = pyo.Var(m.months, within=hires, bounds=if_priced(given.layoff_cost))
+    given, cells = m.given, (m.crews, m.months)
+    hires = _whole_for(given.whole_hires)
+    m.workforce = pyo.Var(*cells, within=_whole_for(given.whole_workforce))
+    m.hired = pyo.Var(*cells, within=hires, bounds=if_priced(given.hire_cost))
+    m.laid_off = pyo.Var(*cells, within=hires, bounds=if_priced(given.layoff_cost))
 
-    m.regular_labor = pyo.Expression(m.months, rule=regular_labor)
-    m.overtime_labor = pyo.Expression(m.months, rule=overtime_labor)
-    m.paid_hours = pyo.Expression(m.months, rule=paid_hours)
-    m.workforce_change = pyo.Expression(m.months, rule=workforce_change)
+    m.regular_labor = pyo.Expression(*cells, rule=regular_labor)
+    m.overtime_labor = pyo.Expression(*cells, rule=overtime_labor)
+    m.paid_hours = pyo.Expression(*cells, rule=paid_hours)
+    m.workforce_change = pyo.Expression(*cells, rule=workforce_change)
 
-    m.workforce_balance = pyo.Constraint(m.months, rule=workforce_balance)
+    m.workforce_balance = pyo.Constraint(*cells, rule=workforce_balance)
 
 
-def _labor(m: Model, units: Expr, t: int) -> Expr:
-    return pyo.quicksum(m.given.labor_hours[i, j, t] * units[i, j, t] for i, j in m.routes)
+def _whole_for(crews: list[str]) -> Any:
+    """A domain that is whole for these crews."""
+    return lambda _, c, _t: pyo.NonNegativeIntegers if c in crews else pyo.NonNegativeReals
 
 
-def regular_labor(m: Model, t: int) -> Expr:
-    """Labor hours worked in regular time in month t.
+def _labor(m: Model, units: Expr, c: str, t: int) -> Expr:
+    return pyo.quicksum(m.given.labor_hours[p, t] * units[p, t] for p in m.given.worked_by[c])
 
-    regular_labor[t] = Σ_ij labor_hours[i,j,t] * P[i,j,t]
+
+def regular_labor(m: Model, c: str, t: int) -> Expr:
+    """Hours that crew c works in regular time in month t.
+
+    regular_labor[c,t] = Σ_p labor_hours[p,t] * P[p,t]
     """
-    return _labor(m, m.regular, t)
+    return _labor(m, m.regular, c, t)
 
 
-def overtime_labor(m: Model, t: int) -> Expr:
-    """Labor hours worked in overtime in month t.
+def overtime_labor(m: Model, c: str, t: int) -> Expr:
+    """Hours that crew c works in overtime in month t.
 
-    overtime_labor[t] = Σ_ij labor_hours[i,j,t] * O[i,j,t]
+    overtime_labor[c,t] = Σ_p labor_hours[p,t] * O[p,t]
     """
-    return _labor(m, m.overtime, t)
+    return _labor(m, m.overtime, c, t)
 
 
-def paid_hours(m: Model, t: int) -> Expr:
+def paid_hours(m: Model, c: str, t: int) -> Expr:
     """Regular hours of the trained workforce in month t.
 
-    paid_hours[t] = hours_per_worker[t] * W[t]
+    paid_hours[c,t] = hours_per_worker[c,t] * W[c,t]
     """
-    return m.given.hours_per_worker[t] * m.workforce[t]
+    return m.given.hours_per_worker[c, t] * m.workforce[c, t]
 
 
-def workforce_change(m: Model, t: int) -> Expr:
+def workforce_change(m: Model, c: str, t: int) -> Expr:
     """Hires plus layoffs in month t.
 
-    workforce_change[t] = H[t] + L[t]
+    workforce_change[c,t] = H[c,t] + L[c,t]
     """
-    return m.hired[t] + m.laid_off[t]
+    return m.hired[c, t] + m.laid_off[c, t]
 
 
-def workforce_balance(m: Model, t: int) -> Expr:
+def workforce_balance(m: Model, c: str, t: int) -> Expr:
     """The workforce is those who stay and those who join, less layoffs.
 
-    W[t] = stayers[t] + joiners[t] - L[t]
+    W[c,t] = stayers[c,t] + joiners[c,t] - L[c,t]
     Paper: (5)
     """
-    return m.workforce[t] == stayers(m, t) + joiners(m, t) - m.laid_off[t]
+    return m.workforce[c, t] == stayers(m, c, t) + joiners(m, c, t) - m.laid_off[c, t]

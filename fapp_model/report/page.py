@@ -7,8 +7,8 @@ from typing import Any
 import jinja2
 import polars as pl
 
+from fapp_model.arrays import with_grids
 from fapp_model.case.case import Case
-from fapp_model.case.sizes import sizes_of
 from fapp_model.case.variants import describe, treatment
 from fapp_model.explain import brief, constraint, floor, risk, summary, what_if
 from fapp_model.explain.compare import since
@@ -17,6 +17,9 @@ from fapp_model.explain.notices import notices_of
 from fapp_model.figures import amount, like, percent, ratio, small
 from fapp_model.files import write_file
 from fapp_model.months import add_months, spoken
+from fapp_model.network.compiling import network_of
+from fapp_model.network.demand import mean_price
+from fapp_model.network.sizes import sizes_of
 from fapp_model.report import month_tables, plan_charts
 from fapp_model.report.charts import short
 from fapp_model.results.differences import has_range
@@ -181,14 +184,14 @@ def _both_ends(frame: pl.DataFrame) -> pl.DataFrame:
 
 def _exceptions(case: Case, plan: Plan) -> list[dict[str, Any]]:
     short = pl.col("late") + pl.col("lost") + pl.col("turned_away")
-    rows = plan.products.with_columns(case.products["price"]).group_by(
+    rows = with_grids(plan.products, price=mean_price(network_of(case))).group_by(
         "product", maintain_order=True
     )
     totals = rows.agg(
         pl.col("late", "lost", "turned_away").sum(), value=(short * pl.col("price")).sum()
     )
     return (
-        totals.filter(short > sizes_of(case).few_units)
+        totals.filter(short > sizes_of(network_of(case)).few_units)
         .sort("value", descending=True, maintain_order=True)
         .head(_ROWS)
         .to_dicts()

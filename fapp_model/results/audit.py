@@ -6,19 +6,22 @@ import numpy as np
 import polars as pl
 
 from fapp_model.arrays import Array
-from fapp_model.case.case import Case, grid
-from fapp_model.case.derived import is_repriced, shortfall_price, stock_target, trainee_wage
+from fapp_model.case.case import Case
 from fapp_model.case.limits import LIMITS
-from fapp_model.case.routes import all_routes, by_way, stock_value, ways_of
-from fapp_model.case.sizes import Sizes, sizes_of
 from fapp_model.case.variants import invests
-from fapp_model.demand.bounds import demand_bounds
 from fapp_model.errors import FappError, listed
-from fapp_model.results.outcome import billed, orders_of, sales
+from fapp_model.network.compiling import network_of
+from fapp_model.network.demand import demand_bounds, is_repriced, with_opening_backlog
+from fapp_model.network.network import Members, Network, Owned
+from fapp_model.network.recipes import item_value
+from fapp_model.network.sizes import Sizes, sizes_of
+from fapp_model.network.stock import shortfall_price, stock_target
+from fapp_model.results.detail import by_crew, by_demand, by_item, starts
+from fapp_model.results.outcome import billed, sales
 from fapp_model.results.plan import Plan, toc_measures
 from fapp_model.results.shop_audit import shop_checks
 from fapp_model.results.tolerance import Check, at_most, before, equal
-from fapp_model.results.usage import material_plan, production, resource_plan, starts, usage
+from fapp_model.results.usage import material_plan, resource_plan, usage
 
 
 class AuditError(FappError):
@@ -26,11 +29,11 @@ class AuditError(FappError):
 
 
 def audit(case: Case, plan: Plan) -> None:
-    sizes = sizes_of(case)
+    network = network_of(case)
     checks = (
         check
-        for part in (_products, shop_checks, _plant, _limits, _money)
-        for check in part(case, plan, sizes)
+        for part in (_stock, _orders, shop_checks, _plant, _limits, _money)
+        for check in part(network, plan, sizes_of(network))
     )
     if failed := [name for name, holds in checks if not holds]:
         raise AuditError(
@@ -39,139 +42,144 @@ def audit(case: Case, plan: Plan) -> None:
         )
 
 
-def _unused_unless_priced(case: Case, amount: pl.Series, cost: pl.Series) -> bool:
-    return not grid(case, amount)[np.isnan(grid(case, cost, np.nan))].any()
+def _unused_unless_priced(amount: pl.Series, members: Members, cost: str) -> bool:
+    return not amount.to_numpy()[~members.is_set(cost).ravel()].any()
 
 
-def _lost(case: Case, plan: Plan) -> Array:
+def _lost(network: Network, plan: Plan) -> Array:
     """Each month's orders that are taken, and never shipped."""
-    orders = orders_of(case, grid(case, plan.products["effective_demand"]))
-    return orders - grid(case, plan.products["on_time"] + plan.products["late"])
+    planned = by_demand(plan)
+    orders = with_opening_backlog(network, network.grid(planned["effective_demand"]))
+    return orders - network.grid(planned["on_time"] + planned["late"])
 
 
-def _products(case: Case, plan: Plan, sizes: Sizes) -> Iterator[Check]:
-    frame, given, size = plan.products, case.products, sizes.units[:, None]
-    yield "product rows", frame[["product", "period"]].equals(given[["product", "period"]])
-    numbers = np.stack([grid(case, column, np.nan) for column in frame.get_columns()[2:]])
-    yield "signs", bool(np.isfinite(numbers).all()) and at_most(0, numbers, size)
-    stock, backlog, shipped, demand = (
-        grid(case, frame[name]) for name in ("stock", "backlog", "shipped", "effective_demand")
+def _stock(network: Network, plan: Plan, sizes: Sizes) -> Iterator[Check]:
+    frame, items, keys = plan.products, network.items, ["product", "period"]
+    yield "product rows", frame[keys].equals(network.products.inputs[keys])
+    numbers = np.stack([network.grid(column, np.nan) for column in frame.get_columns()[2:]])
+    yield "signs", bool(np.isfinite(numbers).all()) and at_most(0, numbers, sizes.units[:, None])
+    stock, arrived, consumed, expired = (
+        network.grid(by_item(plan)[name]) for name in ("stock", "arrived", "consumed", "expired")
     )
-    stock_before = before(stock, grid(case, given["opening_stock"])[:, 0])
-    backlog_before = before(backlog, grid(case, given["opening_backlog"])[:, 0])
-    arrived, consumed, expired = (grid(case, frame[n]) for n in ("arrived", "consumed", "expired"))
-    yield "stock_balance", equal(stock_before + arrived, consumed + expired + shipped + stock, size)
-    yield "shipments", equal(shipped + backlog, demand + backlog_before, size)
-    least, most = demand_bounds(case, plan.variant)
+    there = before(stock, items["opening_stock"][:, 0]) + arrived
+    shipped = network.demands.item.total(network.grid(by_demand(plan)["shipped"]))
+    yield "stock_balance", equal(there, consumed + expired + shipped + stock, sizes.units_of(items))
+    yield (
+        "overtime",
+        _unused_unless_priced(plan.routes["overtime"], network.routes, "overtime_cost"),
+    )
+    bought = frame["subcontracted"]
+    yield "subcontracted", _unused_unless_priced(bought, network.subcontracts, "subcontract_cost")
+
+
+def _orders(network: Network, plan: Plan, sizes: Sizes) -> Iterator[Check]:
+    frame, demands, size = by_demand(plan), network.demands, sizes.units_of(network.demands)
+    backlog, shipped, demand, above = (
+        network.grid(frame[name])
+        for name in ("backlog", "shipped", "effective_demand", "above_forecast")
+    )
+    owed = before(backlog, demands["opening_backlog"][:, 0])
+    yield "shipments", equal(shipped + backlog, demand + owed, size)
+    least, most = demand_bounds(network, plan.variant)
     yield "demand", at_most(least, demand, size) and at_most(demand, most, size)
     served = frame["on_time"] + frame["late"] + frame["lost"] + frame["turned_away"]
-    wanted = orders_of(case, grid(case, case.demand["point"] + frame["above_forecast"]))
-    yield "demand outcome", equal(grid(case, served), wanted, size)
-    lost = _lost(case, plan).cumsum(axis=1)
+    wanted = with_opening_backlog(network, demands["point"] + above)
+    yield "demand outcome", equal(network.grid(served), wanted, size)
+    lost = _lost(network, plan).cumsum(axis=1)
     yield "lost", at_most(lost, backlog, size) and equal(lost[:, -1:], backlog[:, -1:], size)
-    for amount, cost in (
-        ("overtime", "overtime_cost"),
-        ("subcontracted", "subcontract_cost"),
-        ("backlog", "backorder_cost"),
-    ):
-        yield amount, _unused_unless_priced(case, frame[amount], given[cost])
+    yield "backlog", _unused_unless_priced(frame["backlog"], demands, "backorder_cost")
 
 
-def _plant(case: Case, plan: Plan, sizes: Sizes) -> Iterator[Check]:
-    periods = plan.periods
-    workforce, hired, laid_off, invested = (
-        grid(case, periods[name]) for name in ("workforce", "hired", "laid_off", "investment")
-    )
-    investment = grid(case, plan.resources["investment"])
+def _plant(network: Network, plan: Plan, sizes: Sizes) -> Iterator[Check]:
+    periods, people, grid = plan.periods, by_crew(plan), network.grid
+    heads = [grid(people[name]) for name in ("workforce", "hired", "laid_off")]
+    investment = grid(plan.resources["investment"])
     yield (
         "signs",
         bool(np.isfinite([column.to_numpy() for column in periods.get_columns()[1:]]).all()),
     )
-    yield "signs", at_most(0, np.vstack([workforce, hired, laid_off, investment]), 0)
-    yield "hired", _unused_unless_priced(case, periods["hired"], case.periods["hire_cost"])
-    yield "laid_off", _unused_unless_priced(case, periods["laid_off"], case.periods["layoff_cost"])
-    free = investment[np.isnan(grid(case, case.resources["decided_investment"], np.nan))]
+    yield "signs", at_most(0, np.vstack([*heads, investment]), 0)
+    yield "hired", _unused_unless_priced(people["hired"], network.crews, "hire_cost")
+    yield "laid_off", _unused_unless_priced(people["laid_off"], network.crews, "layoff_cost")
+    free = investment[~network.resources.is_set("decided_investment")]
     allowed = invests(plan.variant) or not free.sum()
-    yield "investment", allowed and equal(investment.sum(axis=0), invested, 0)
+    yield "investment", allowed and equal(investment.sum(axis=0), grid(periods["investment"]), 0)
     for name, stored, again in (
-        ("resources", plan.resources, resource_plan(case, plan, investment)),
-        ("materials", plan.materials, material_plan(case, plan)),
+        ("resources", plan.resources, resource_plan(network, plan, investment)),
+        ("materials", plan.materials, material_plan(network, plan)),
     ):
         left, right = (
-            np.array([grid(case, column, -1) for column in frame.get_columns()[2:]])
+            np.array([grid(column, -1) for column in frame.get_columns()[2:]])
             for frame in (stored, again)
         )
         yield name, equal(left, right, 1e-3 * np.abs(right).max(initial=0))
 
 
-def _limits(case: Case, plan: Plan, sizes: Sizes) -> Iterator[Check]:
-    by_unit: dict[str | None, Array | float] = {
-        "option": 1,
-        "product": sizes.units[:, None],
-        "route": sizes.units[ways_of(case).product[: ways_of(case).routes], None],
-        "resource": sizes.load[:, None],
-        "material": sizes.material[:, None],
+def _limits(network: Network, plan: Plan, sizes: Sizes) -> Iterator[Check]:
+    by_unit: dict[str, Array | float] = {
+        "purchase": 1,
+        "usable unit": sizes.material[:, None],
         "unit of money": sizes.money,
         "hour": sizes.labor_hours,
         "unit of space": sizes.units.sum(),
         "unit": sizes.units.sum(),
     }
-    for name, (used, available) in usage(case, plan).items():
-        left, right, limit = grid(case, used), grid(case, available, np.nan), LIMITS[name]
-        kind = limit.unit if limit.unit == "unit of money" else limit.subject or limit.unit
-        size = by_unit.get(kind, sizes.workers)
+    for name, (used, available) in usage(network, plan).items():
+        limit = LIMITS[name]
+        size = by_unit.get(limit.unit, sizes.workers)
+        if isinstance(members := network.members(limit.subject), Owned):
+            size = sizes.units_of(members)
+        elif (limit.subject, limit.unit) == ("resource", "hour"):
+            size = sizes.load[:, None]
         yield (
             name,
-            (limit.sense == "floor" or at_most(left, right, size))
-            and (limit.sense == "ceiling" or at_most(right, left, size)),
+            (limit.sense == "floor" or at_most(used, available, size))
+            and (limit.sense == "ceiling" or at_most(available, used, size)),
         )
 
 
-def _money(case: Case, plan: Plan, sizes: Sizes) -> Iterator[Check]:
-    settings, periods = case.settings, plan.periods
+def _revenue(network: Network, plan: Plan) -> Array:
+    demand, shipped = (network.grid(by_demand(plan)[n]) for n in ("effective_demand", "shipped"))
+    revenue, repriced = network.demands["price"] * shipped, is_repriced(network)
+    sold, price = sales(network, demand, _lost(network, plan))
+    revenue[repriced] = billed(price[repriced], sold[repriced], shipped[repriced])
+    return revenue
 
-    def rate(name: str) -> Array:
-        return grid(case, (case.products if name in case.products else case.periods)[name])
 
-    def amount(name: str) -> Array:
-        return grid(case, (plan.products if name in plan.products else periods)[name])
-
-    def on_routes(rate: str, amount: str) -> Array:
-        return grid(case, all_routes(case)[rate] * plan.routes[amount])
-
-    made = production(case, plan.products)
-    moved = np.nan_to_num(np.abs(made - grid(case, case.products["previous_production"], np.nan)))
-    added = settings["past_investment"] + amount("investment").cumsum(axis=1)
-    stocked = (stock_value(case) * amount("stock")).sum(axis=0)
-    revenue, repriced = rate("price") * amount("shipped"), is_repriced(case)
-    sold, price = sales(case, amount("effective_demand"), _lost(case, plan))
-    revenue[repriced] = billed(price[repriced], sold[repriced], amount("shipped")[repriced])
+def _money(network: Network, plan: Plan, sizes: Sizes) -> Iterator[Check]:
+    settings, grid, people = network.settings, network.grid, by_crew(plan)
+    routes, crews, products = network.routes, network.crews, network.products
+    started, stock = starts(network, plan), grid(by_item(plan)["stock"])
+    change = network.production(started) - products.get("previous_production", np.nan)
+    added = settings["past_investment"] + grid(plan.periods["investment"]).cumsum(axis=1)
+    below_target = np.maximum(stock_target(network) - network.pools.held(stock), 0)
+    overtime = routes["labor_hours"] * grid(plan.routes["overtime"])
+    running = [network.periods["past_running_cost"], grid(plan.investments["running_cost"])]
+    bought = grid(plan.products["subcontracted"])
     terms = {
-        "revenue": revenue,
-        "shortfall_cost": shortfall_price(case)
-        * np.maximum(stock_target(case) - amount("stock"), 0),
-        "material_cost": by_way(case, "material_cost") * starts(case, plan),
-        "wage_cost": rate("wage") * amount("workforce"),
-        "overtime_cost": rate("overtime_cost")
-        * ways_of(case).by_product(on_routes("labor_hours", "overtime")),
-        "unit_cost": on_routes("unit_cost", "started"),
-        "setup_cost": on_routes("setup_cost", "setup"),
-        "running_cost": np.vstack(
-            [rate("past_running_cost"), grid(case, plan.investments["running_cost"])]
-        ),
-        "trainee_cost": trainee_wage(case) * amount("trainees"),
-        "hire_cost": rate("hire_cost") * amount("hired"),
-        "layoff_cost": rate("layoff_cost") * amount("laid_off"),
-        "holding_cost": rate("holding_cost") * amount("stock"),
-        "backorder_cost": rate("backorder_cost") * amount("backlog"),
-        "subcontract_cost": rate("subcontract_cost") * amount("subcontracted"),
-        "overhead": rate("overhead"),
+        "revenue": _revenue(network, plan),
+        "shortfall_cost": shortfall_price(network) * below_target,
+        "material_cost": network.processes["material_cost"] * started,
+        "wage_cost": crews["wage"] * grid(people["workforce"]),
+        "overtime_cost": routes["overtime_cost"] * overtime,
+        "unit_cost": routes["unit_cost"] * grid(plan.routes["started"]),
+        "setup_cost": routes["setup_cost"] * grid(plan.routes["setup"]),
+        "running_cost": np.vstack(running),
+        "trainee_cost": crews.trainee_wage * grid(people["trainees"]),
+        "hire_cost": crews["hire_cost"] * grid(people["hired"]),
+        "layoff_cost": crews["layoff_cost"] * grid(people["laid_off"]),
+        "holding_cost": network.items["holding_cost"] * stock,
+        "backorder_cost": network.demands["backorder_cost"] * grid(by_demand(plan)["backlog"]),
+        "subcontract_cost": network.subcontracts["subcontract_cost"] * bought,
+        "overhead": network.periods["overhead"],
         "investment_charge": settings["investment_charge"] * added,
-        "change_cost": rate("change_cost") * moved,
-        "inventory": stocked + settings["opening_investment"] + added,
+        "change_cost": products["change_cost"] * np.nan_to_num(np.abs(change)),
+        "inventory": np.vstack(
+            [item_value(network) * stock, settings["opening_investment"] + added]
+        ),
     }
     for name, values in terms.items():
-        yield name, equal(values.sum(axis=0), periods[name].to_numpy(), sizes.money / 100)
-    for name, value in toc_measures(periods).items():
+        yield name, equal(values.sum(axis=0), plan.periods[name].to_numpy(), sizes.money / 100)
+    for name, value in toc_measures(plan.periods).items():
         stated = plan.measures[name]
         yield name, value is stated if value is None or stated is None else equal(value, stated, 0)

@@ -1,8 +1,12 @@
 """The months in which a limit is reached or costs profit, and the least gain that counts."""
 
+from itertools import compress
+
 import polars as pl
 
-from fapp_model.case.case import Case
+from fapp_model.arrays import Mask, delayed
+from fapp_model.network.network import Network
+from fapp_model.results.detail import by_crew
 from fapp_model.results.plan import Plan
 
 CLOSED_GAP = 1e-6  # a gap this small moves no figure that is shown
@@ -16,19 +20,17 @@ def gap_money(plan: Plan) -> float:
     return float(plan.gap * abs(plan.measures["net_profit"] - steering))
 
 
-def at_their_limit(case: Case, plan: Plan) -> pl.DataFrame:
+def at_their_limit(network: Network, plan: Plan) -> pl.DataFrame:
     """The rows of `plan.limits` that are tight, but for regular hours that are full by choice."""
     # Where any share of a worker can be hired, regular hours are always full, at their wage.
-    wait = int(case.settings["training_months"])
-    can_hire = case.periods.filter(pl.col("hire_cost").shift(wait).is_not_null())[
-        "period"
-    ].to_list()
-    by_choice = (pl.col("limit_name") == "regular_hours") & pl.col("period").is_in(can_hire)
-    by_choice &= not case.settings["whole_workers"]
+    crews = network.crews
+    can_hire = delayed(crews.is_set("hire_cost").astype(float), crews.training_months) > 0
+    by_choice = _among(
+        network, ["regular_hours"], can_hire & (not network.settings["whole_workers"])
+    )
     # With no workers, a share of their hours or of their number is 0 whatever it is.
-    nobody = plan.periods.filter(pl.col("workforce") <= 0)["period"].to_list()
-    shares = pl.col("limit_name").is_in(["overtime_fraction", "workforce_change_limit"])
-    is_void = shares & pl.col("period").is_in(nobody)
+    nobody = network.grid(by_crew(plan)["workforce"]) <= 0
+    is_void = _among(network, ["overtime_fraction", "workforce_change_limit"], nobody)
     usual = pl.max_horizontal("used", "available").max().over("limit_name", "subject")
     is_full = (pl.col("used") - pl.col("available")).abs() <= 1e-6 * usual + 1e-9
     # What a hedged plan leaves of a budget that has a price, it keeps spare on purpose.
@@ -36,7 +38,17 @@ def at_their_limit(case: Case, plan: Plan) -> pl.DataFrame:
     return plan.limits.filter(is_full, ~by_choice, ~is_void)
 
 
-def binding(case: Case, plan: Plan) -> pl.DataFrame:
+def _among(network: Network, limits: list[str], cells: Mask) -> pl.Expr:
+    """Whether a row is of one of these limits, and of one of the `cells` of crews by months."""
+    own = (
+        pl.col("subject").eq_missing(pl.lit(crew, pl.String))
+        & pl.col("period").is_in(list(compress(network.months, months)))
+        for crew, months in zip(network.crews.names, cells, strict=True)
+    )
+    return pl.col("limit_name").is_in(limits) & pl.any_horizontal(own)
+
+
+def binding(network: Network, plan: Plan) -> pl.DataFrame:
     """The rows of `plan.limits` that are tight and have a shadow price."""
     # A price is not enough: a material also has one in the months before it runs out.
-    return at_their_limit(case, plan).filter(pl.col("shadow_price") != 0)
+    return at_their_limit(network, plan).filter(pl.col("shadow_price") != 0)

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from math import hypot
 
 from fapp_model.case.case import Case
-from fapp_model.case.sizes import sizes_of
+from fapp_model.network.compiling import network_of
+from fapp_model.network.sizes import sizes_of
 from fapp_model.results.binding import gap_money
 from fapp_model.results.plan import Plan
 
@@ -37,7 +38,7 @@ def has_range(plan: Plan) -> bool:
 def planned_gain(case: Case, plan: Plan, over: Plan) -> Gain:
     """The gain in net profit, if sales go as each plans."""
     money = (plan.measures["net_profit"] or 0) - (over.measures["net_profit"] or 0)
-    doubt = max(sizes_of(case).little_money, gap_money(plan), gap_money(over))
+    doubt = max(sizes_of(network_of(case)).little_money, gap_money(plan), gap_money(over))
     return Gain(money, PLANNED, doubt)
 
 

@@ -8,18 +8,21 @@ import numpy as np
 import polars as pl
 
 from fapp_model.arrays import Array
-from fapp_model.case.case import Case, grid
-from fapp_model.case.routes import receipts, stock_value
+from fapp_model.case.case import Case
+from fapp_model.network.compiling import network_of
+from fapp_model.network.recipes import stock_value
 from fapp_model.results.plan import NET_PROFIT, PRODUCTION, Plan
 
 
 def stock_change(case: Case, plan: Plan) -> Array:
     """By month: the rise in the money in stock and work under way, at material cost."""
+    network = network_of(case)
     gone = pl.sum_horizontal("shipped", "consumed", "expired")
-    added = grid(case, plan.products.select(PRODUCTION - gone).to_series())
+    added = network.grid(plan.products.select(PRODUCTION - gone).to_series())
     # Receipts are paid for, so they are under way from the start, and their arrival is no gain.
-    opening = grid(case, case.products["opening_stock"])[:, 0] + receipts(case).sum(axis=1)
-    value = stock_value(case)  # products by months
+    items = network.items
+    opening = items.product.total(items["opening_stock"][:, 0] + items.receipts.sum(axis=1))
+    value = stock_value(network)  # products by months
     closing = (value * (opening[:, None] + added.cumsum(axis=1))).sum(axis=0)
     return np.asarray(np.diff(closing, prepend=value[:, 0] @ opening))
 

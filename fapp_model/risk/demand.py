@@ -6,8 +6,9 @@ from statistics import NormalDist
 import numpy as np
 
 from fapp_model.arrays import Array
-from fapp_model.case.case import Case
-from fapp_model.demand.distribution import density, is_learned, quantile
+from fapp_model.demand.distribution import quantile
+from fapp_model.network.demand import density, is_learned
+from fapp_model.network.network import Network
 
 # A range that is learned from a few years may itself be off, in all months alike. This share of its
 # variance lasts; chosen on the tuning half of benchmarks/m3.py.
@@ -15,27 +16,28 @@ _UNLEARNED = 0.06
 _STEPS, _REACH = 2**14, 4.5  # of the table that turns a normal score into a probability
 
 
-def draw(case: Case, pairs: int, together: float, generator: np.random.Generator) -> Array:
-    """Demand as months by products by draws, with the correlation `together` between products.
+def draw(network: Network, pairs: int, together: float, generator: np.random.Generator) -> Array:
+    """Demand as months by demands by draws, with the correlation `together` between products.
 
-    The second half of the draws mirrors the first, which steadies the mean.
+    All demands for one product err alike. The second half of the draws mirrors the first, which
+    steadies the mean.
     """
-    trapezoids = density(case)
+    trapezoids = density(network)
     _, count, months = trapezoids.shape
-    demand, passing = np.empty((months, count, 2 * pairs)), np.zeros((count, pairs))
+    demand, passing = np.empty((months, count, 2 * pairs)), np.zeros((len(network.products), pairs))
 
     def news() -> Array:
         own = np.sqrt(1 - together) * generator.standard_normal(passing.shape)
         return np.asarray(own + np.sqrt(together) * generator.standard_normal(pairs))
 
-    share = _UNLEARNED * is_learned(case).any(axis=1, keepdims=True)
+    share = _UNLEARNED * is_learned(network).any(axis=1, keepdims=True)
     lasting = np.sqrt(share) * news()
     for t in range(months):
-        kept = case.settings["error_persistence"] if t else 0
+        kept = network.settings["error_persistence"] if t else 0
         passing = kept * passing + np.sqrt(1 - kept**2) * news()
         score = lasting + np.sqrt(1 - share) * passing
         step = np.clip((score + _REACH) * (_STEPS / (2 * _REACH)), 0, _STEPS - 1).astype(np.intp)
-        probability = _probabilities()[step]
+        probability = _probabilities()[step[network.demands.product.index]]
         mirrored = np.hstack([probability, 1 - probability])
         demand[t] = quantile(trapezoids[:, :, t, None], mirrored)
     return demand

@@ -6,17 +6,19 @@ from itertools import groupby
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
-from fapp_model.arrays import Array
-from fapp_model.case.case import Case, grid, names
-from fapp_model.case.derived import leftover_value
+from fapp_model.arrays import Array, Mask, ever
+from fapp_model.case.case import Case
 from fapp_model.case.fields import CORNERS
 from fapp_model.case.overrides import Conflict, relaxed
 from fapp_model.case.variants import treatment
-from fapp_model.demand.distribution import density, mean
 from fapp_model.formulation.capacity import most_tooling
 from fapp_model.formulation.machines import most_bought
+from fapp_model.network.compiling import network_of
+from fapp_model.network.demand import density, mean_demand
+from fapp_model.network.network import Network
+from fapp_model.network.stock import leftover_value
+from fapp_model.results.detail import by_item
 from fapp_model.results.plan import RISKS, Plan
 from fapp_model.risk.demand import draw
 from fapp_model.risk.outcome import Outcome
@@ -34,22 +36,24 @@ MOST_RESOLVED = 50  # products. In larger plants a rule stands in for solving ag
 
 def with_risk(case: Case, plans: Sequence[Plan]) -> tuple[Plan, ...]:
     """The plans with their risk figures. All meet the same draws."""
-    real = [plan for plan in plans if plan.exists]
-    if np.allclose(density(case), grid(case, case.demand["point"]), rtol=1e-12, atol=0):
-        basis, figures = "resolved", {plan: _as_planned(case, plan) for plan in real}
+    network, real = network_of(case), [plan for plan in plans if plan.exists]
+    if np.allclose(density(network), network.demands["point"], rtol=1e-12, atol=0):
+        basis, figures = "resolved", {plan: _as_planned(network, plan) for plan in real}
     else:
-        basis = "resolved" if len(names(case, "product")) <= MOST_RESOLVED else "rule"
-        twins = {plan: _first_alike(case, plan, real) for plan in real}
-        found = simulated(case, list(dict.fromkeys(twins.values())), basis, draws_for(case, basis))
+        basis = "resolved" if len(network.products) <= MOST_RESOLVED else "rule"
+        twins = {plan: _first_alike(network, plan, real) for plan in real}
+        found = simulated(
+            case, list(dict.fromkeys(twins.values())), basis, draws_for(network, basis)
+        )
         figures = {plan: found[twin] for plan, twin in twins.items()}
     return tuple(replace(p, risk=figures[p], risk_basis=basis) if p.exists else p for p in plans)
 
 
-def _first_alike(case: Case, plan: Plan, plans: Sequence[Plan]) -> Plan:
+def _first_alike(network: Network, plan: Plan, plans: Sequence[Plan]) -> Plan:
     """The plan; or for one that may invest but has nothing to buy, the plain variant's."""
     plain = next((p for p in plans if p.variant == treatment(plan.variant)), plan)
     can_buy = any(
-        (most(case, plan.variant) != most(case, plain.variant)).any()
+        (most(network, plan.variant) != most(network, plain.variant)).any()
         for most in (most_tooling, most_bought)
     )
     return plain if not can_buy and plan.products.equals(plain.products) else plan
@@ -57,17 +61,20 @@ def _first_alike(case: Case, plan: Plan, plans: Sequence[Plan]) -> Plan:
 
 def simulated(case: Case, plans: Sequence[Plan], basis: str, draws: int) -> dict[Plan, Figures]:
     """Each plan's figures over so many draws, and half as many in which products miss together."""
+    network = network_of(case)
     generator, together = np.random.default_rng(_SEED), case.settings["error_correlation"] or 0
-    demand = draw(case, draws // 2, together, generator)
-    has_rivals = _is_uncertain(case).sum() > 1
+    demand = draw(network, draws // 2, together, generator)
+    has_rivals = _is_uncertain(network).sum() > 1
     if has_rivals and together < 1:
-        demand = np.dstack([demand, draw(case, max(draws // 4, 1), 1, generator)])
-    wanted = demand[:, :, :draws].sum() / draws + _owed(case)
+        demand = np.dstack([demand, draw(network, max(draws // 4, 1), 1, generator)])
+    wanted = demand[:, :, :draws].sum() / draws + _owed(network)
     figures, anyway = {}, {}
     for plan, outcome in outcomes(case, plans, basis, demand).items():
         if (eased := _eased(plan)) not in anyway:
             anyway[eased] = _left_anyway(relaxed(case, eased), plan)
-        credit = leftover_value(case)[:, -1] @ (outcome.state.stock.total - anyway[eased][:, None])
+        credit = leftover_value(network)[:, -1] @ (
+            outcome.state.stock.total - anyway[eased][:, None]
+        )
         profit, if_together = np.split(outcome.profit + credit, [draws])
         pairs = profit.reshape(2, -1).mean(axis=0)
         figures[plan] = {
@@ -93,7 +100,7 @@ def outcomes(case: Case, plans: Sequence[Plan], basis: str, demand: Array) -> di
             if basis == "resolved":
                 found |= zip(alike, resolved(own, alike, demand, workers), strict=True)
             else:
-                found |= {plan: by_rule(own, plan, demand) for plan in alike}
+                found |= {plan: by_rule(network_of(own), plan, demand) for plan in alike}
     return found
 
 
@@ -102,20 +109,21 @@ def _eased(plan: Plan) -> tuple[Conflict, ...]:
 
 
 def _left_anyway(case: Case, plan: Plan) -> Array:
-    """By products: the closing stock of a plan for mean demand, were that certain.
+    """By items: the closing stock of a plan for mean demand, were that certain.
 
     Planned profit credits no closing stock, so the draws are credited only with what differs from
     this. It is the same for all variants, which keeps their comparison fair.
     """
-    expected = pl.Series(mean(density(case)).ravel())
+    network = network_of(case)
+    expected = pl.Series(mean_demand(network).ravel())
     certain = replace(case, demand=case.demand.with_columns(map(expected.alias, CORNERS)))
     found = solve_variant(certain, "hedged", relax="demand").plan
-    return grid(case, (found if found.exists else plan).products["stock"])[:, -1]
+    return network.grid(by_item(found if found.exists else plan)["stock"])[:, -1]
 
 
-def _as_planned(case: Case, plan: Plan) -> Figures:
+def _as_planned(network: Network, plan: Plan) -> Figures:
     """The figures of a plan whose demand is certain."""
-    wanted = float(case.demand["point"].sum()) + _owed(case)
+    wanted = float(network.demands["point"].sum()) + _owed(network)
     return dict.fromkeys(RISKS) | {
         **dict.fromkeys(RISKS[:3], plan.measures["net_profit"]),
         "fill_rate": float(plan.products["on_time"].sum()) / wanted if wanted else None,
@@ -128,12 +136,11 @@ def _percentile(values: Array, percent: float) -> float:
     return float(np.percentile(values, percent, method="weibull"))
 
 
-def _is_uncertain(case: Case) -> NDArray[np.bool_]:
-    return np.asarray(
-        grid(case, case.demand["optimistic"] - case.demand["pessimistic"]).any(axis=1)
-    )
+def _is_uncertain(network: Network) -> Mask:
+    demands = network.demands
+    return demands.product.any(ever(demands["optimistic"] > demands["pessimistic"]))
 
 
-def _owed(case: Case) -> float:
+def _owed(network: Network) -> float:
     """The units owed at the start, which are late already."""
-    return float(grid(case, case.products["opening_backlog"])[:, 0].sum())
+    return float(network.demands["opening_backlog"][:, 0].sum())

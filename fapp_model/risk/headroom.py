@@ -6,29 +6,23 @@ import numpy as np
 import polars as pl
 
 from fapp_model.arrays import Array, Index, delayed
-from fapp_model.case.case import Case, grid
-from fapp_model.case.derived import pinned_production
-from fapp_model.case.routes import (
-    Needs,
-    all_routes,
-    has_setup,
-    stock_value,
-    total_lead_time,
-    ways_of,
-    with_parts,
-)
-from fapp_model.demand.distribution import density, mean
+from fapp_model.network.demand import mean_demand
+from fapp_model.network.lots import pinned_production
+from fapp_model.network.network import Needs, Network
+from fapp_model.network.recipes import stock_value, total_lead_time, with_parts
 from fapp_model.results.plan import Plan
-from fapp_model.results.usage import quantities, starts
+from fapp_model.results.usage import quantities
 
-LABOR = 0  # the first limit
 _PLENTY = 1e30
 _STAY = 3  # months over which a short-term hire is paid for
 
 
 @dataclass(frozen=True)
 class Headroom:
-    """What a plan leaves open. Arrays are products, or limits, by months of arrival."""
+    """What a plan leaves open. Arrays are products, or limits, by months of arrival.
+
+    The first limits are the hours of each crew.
+    """
 
     wait: Index
     net: Array  # planned stock less backlog
@@ -40,8 +34,8 @@ class Headroom:
     usage_per_unit_bought: Array
     spare: Array
     lasts: Array  # the share of a limit's spare that is still there a month later
-    labor: Array  # of idle, overtime, hired and shed hours: how many, and their rate, by months
-    overtime: Array  # planned hours
+    labor: Array  # of idle, overtime, hired and shed hours: how many, and their rate; see `_labor`
+    overtime: Array  # planned hours, by crews
     bought: Array  # planned units of subcontracting
     to_buy: Array
     charge: Array
@@ -49,131 +43,137 @@ class Headroom:
     most: Array  # that can be stored
 
 
-def headroom_of(case: Case, plan: Plan) -> Headroom:
-    ways, routes, frames = ways_of(case), all_routes(case), quantities(case, plan)
-    started = starts(case, plan)[: ways.routes]
-    own = ways.product[: ways.routes]
-    used = started.sum(axis=1, keepdims=True) + 1e-12
-    mix = used / ways.by_product(used)[own]
+def headroom_of(network: Network, plan: Plan) -> Headroom:
+    routes, subcontracts, grid = network.routes, network.subcontracts, network.grid
+    frames, started = quantities(network, plan), grid(plan.routes["started"])
+    mix = routes.product.shares(started.sum(axis=1, keepdims=True) + 1e-12)
+    stock, backlog, bought, demand = (
+        grid(plan.products[n]) for n in ("stock", "backlog", "subcontracted", "effective_demand")
+    )
 
-    def given(name: str, empty: float = 0.0) -> Array:
-        return grid(case, (case.products if name in case.products else case.periods)[name], empty)
-
-    def planned(name: str) -> Array:
-        return grid(case, (plan.products if name in plan.products else frames["periods"])[name])
-
-    def by_route(name: str) -> Array:
-        return with_parts(case, ways.by_product(mix * grid(case, routes[name])))
-
-    def needs(of: Needs, limited: Array) -> tuple[Array, Array]:
-        """Limits by products: the usage of a unit that is made, and of one subcontracted."""
-        dense = np.zeros((2, ways.components.count, of.count))
-        amounts = of.amounts.mean(axis=1) * np.append(mix, np.ones(dense.shape[1]))[of.ways]
-        is_bought = (of.ways >= ways.routes).astype(int)
-        np.add.at(dense, (is_bought, ways.product[of.ways], of.needed), amounts)
-        made, bought = dense[:, :, np.isfinite(limited).any(axis=1)]
-        whole = with_parts(case, made)
-        return whole.T, (bought + whole - made).T
+    def per_unit(by_route: Array) -> Array:
+        return with_parts(network, routes.product.total(mix * by_route))
 
     def arriving(by_start: Array) -> Array:
-        return ways.by_product(delayed(by_start, ways.lead_time[: ways.routes]))
+        return routes.product.total(delayed(by_start, network.processes.lead_time[: len(routes)]))
 
-    is_free = np.isnan(pinned_production(case))
-    running = ((started > 0) | (has_setup(case)[:, None] == 0)) * is_free[own]
-    ceiling = np.minimum(grid(case, routes["max_output"], np.inf), _PLENTY)
-    floor = np.maximum(grid(case, routes["min_output"]), grid(case, routes["min_lot"]))
-    hours = np.minimum(
-        grid(case, plan.resources["capacity"], np.inf),
-        grid(case, case.resources["max_capacity"], np.inf),
-    )
-    hours = hours - grid(case, plan.resources["load"])
-    material = grid(case, plan.materials["available"] - plan.materials["used"], np.inf).copy()
-    kept = 1 - grid(case, case.materials["spoilage"])
-    for t in range(len(case.months) - 2, -1, -1):  # later months count on what is carried
-        later = np.divide(
-            material[:, t + 1], kept[:, t], material[:, t].copy(), where=kept[:, t] > 0
-        )
-        material[:, t] = np.minimum(material[:, t], later)
-    labor, cost = (
-        _labor(case, frames["periods"], by_route("labor_hours")),
-        stock_value(case) + by_route("unit_cost"),
-    )
-    charge, margin = given("subcontract_cost", _PLENTY), given("price") - stock_value(case)
-    at_once = is_free & (given("subcontract_lead_time") <= total_lead_time(case)[:, None])
-    to_buy = np.minimum(given("max_subcontract", np.inf), _PLENTY) - planned("subcontracted")
+    is_free = np.isnan(pinned_production(network))
+    running = ((started > 0) | ~routes.has_setup[:, None]) * is_free[routes.product.index]
+    ceiling = np.minimum(routes.get("max_output", np.inf), _PLENTY)
+    floor = np.maximum(routes["min_output"], routes["min_lot"])
+    hours = grid(plan.resources["capacity"], np.inf)
+    hours = np.minimum(hours, network.resources.get("max_capacity", np.inf))
+    hours = hours - grid(plan.resources["load"])
+    material, kept = _spare_material(network, plan), 1 - network.materials["spoilage"]
     is_scarce = np.isfinite(material).any(axis=1)
-    labor_hours, _ = labor
-    spare = [labor_hours.sum(axis=0)[None], given("budget", np.inf) - planned("spending")]
-    spare += [left[np.isfinite(left).any(axis=1)] for left in (hours, material)]
-    work = by_route("labor_hours").mean(axis=1)
+
+    crews = routes.crew.index == np.arange(routes.crew.count)[:, None]
+    work = np.array([per_unit(routes["labor_hours"] * own[:, None]) for own in crews])
+    labor = _labor(network, frames["crew"], work)
+    cost = stock_value(network) + per_unit(routes["unit_cost"])
+    money = network.periods.get("budget", np.inf) - grid(frames[None]["spending"])
+    spare = [
+        labor[0].sum(axis=0),
+        money,
+        hours[np.isfinite(hours).any(axis=1)],
+        material[is_scarce],
+    ]
+    charge = subcontracts["subcontract_cost"]
     usage_per_unit, usage_per_unit_bought = map(np.vstack, zip(
-        (work, 0 * work),
-        (cost.mean(axis=1), (cost + given("subcontract_cost")).mean(axis=1)),
-        needs(ways.hours, hours),
-        needs(ways.materials, material),
+        (work.mean(axis=2), 0 * work[:, :, 0]),
+        (cost.mean(axis=1), (cost + charge).mean(axis=1)),
+        _usage(network, network.uses, mix, hours),
+        _usage(network, network.recipes, mix, material),
         strict=True,
     ))  # fmt: skip
     left = np.clip(np.vstack(spare), 0, _PLENTY)
-    lasts = np.vstack([np.zeros_like(left[is_scarce.sum() :]), kept[is_scarce]])
     is_full = left <= 1e-6 * usage_per_unit.max(axis=1, keepdims=True)
-    is_held = (usage_per_unit > 0).T @ is_full
-    short, carries = planned("backlog").copy(), is_held | (planned("stock") > 0)
-    shelves = given("warehouse_capacity", np.inf) - planned("stock").sum(axis=0)
-    space = np.minimum(given("max_stock", np.inf) - planned("stock"), shelves).clip(0)
-    for t in range(len(case.months) - 2, -1, -1):
+    carries = (usage_per_unit > 0).T @ is_full | (stock > 0)
+
+    shelves = network.periods.get("warehouse_capacity", np.inf) - stock.sum(axis=0)
+    in_pools = network.pools.get("max_stock", np.inf) - grid(frames["pool"]["held"])
+    space, short = (
+        np.minimum(network.pools.product.least(in_pools), shelves).clip(0),
+        backlog.copy(),
+    )
+    for t in range(len(network.months) - 2, -1, -1):
         later = np.minimum(short[:, t + 1], short[:, t] + space[:, t])
         short[:, t] = np.maximum(short[:, t], later * carries[:, t])
-    net = planned("stock") - planned("backlog")
-    coming = net + planned("effective_demand") - mean(density(case))
+
+    wait = network.items.product.least(total_lead_time(network).astype(float)).astype(np.intp)
+    at_once = is_free & (subcontracts["subcontract_lead_time"] <= wait[:, None])
+    margin = network.demands.product.least(network.demands["price"]) - stock_value(network)
+    pays = subcontracts.is_set("subcontract_cost") & (charge < margin)
+    to_buy = np.minimum(subcontracts.get("max_subcontract", np.inf), _PLENTY) - bought
     return Headroom(
         short=short,
-        wait=total_lead_time(case),
-        net=net,
-        coming=coming,
-        most=planned("stock") + space,
+        wait=wait,
+        net=stock - backlog,
+        coming=stock - backlog + demand - network.demands.product.total(mean_demand(network)),
+        most=stock + space,
         max_cut=arriving(np.maximum(started - floor, 0) * running),
         max_increase=arriving(np.maximum(ceiling - started, 0) * running),
         cost=cost,
         usage_per_unit=usage_per_unit,
         usage_per_unit_bought=usage_per_unit_bought,
         spare=left,
-        lasts=lasts,
+        lasts=np.vstack([np.zeros_like(left[is_scarce.sum() :]), kept[is_scarce]]),
         labor=labor,
-        overtime=planned("overtime_labor")[0],
-        bought=np.maximum(planned("subcontracted") - given("min_subcontract"), 0) * at_once,
-        to_buy=np.maximum(to_buy, 0) * at_once * (charge < margin),
-        charge=given("subcontract_cost"),
+        overtime=grid(frames["crew"]["overtime_labor"]),
+        bought=np.maximum(bought - subcontracts["min_subcontract"], 0) * at_once,
+        to_buy=np.maximum(to_buy, 0) * at_once * pays,
+        charge=charge,
     )
 
 
-def _labor(case: Case, plan: pl.DataFrame, hours: Array) -> Array:
-    """Hours and hourly rates: 2 (hours, rate) by 4 (idle, overtime, hired, shed) by months."""
+def _spare_material(network: Network, plan: Plan) -> Array:
+    """Materials by months: what is not used, and not counted on by later months either."""
+    spare = network.grid(plan.materials["available"] - plan.materials["used"], np.inf).copy()
+    kept = 1 - network.materials["spoilage"]
+    for t in range(len(network.months) - 2, -1, -1):
+        later = np.divide(spare[:, t + 1], kept[:, t], spare[:, t].copy(), where=kept[:, t] > 0)
+        spare[:, t] = np.minimum(spare[:, t], later)
+    return spare
 
-    def given(name: str, empty: float = 0.0) -> Array:
-        return np.asarray(grid(case, case.periods[name], empty)[0])
 
-    workforce, paid = plan["workforce"].to_numpy(), plan["paid_hours"].to_numpy()
-    idle = paid + (plan["trainee_labor"] - plan["regular_labor"]).to_numpy()
-    rates = grid(case, case.products["overtime_cost"], np.nan)
-    able = ~np.isnan(rates) & (hours > 0)
-    rate = np.where(able, rates, 0).sum(axis=0) / np.maximum(able.sum(axis=0), 1)
-    overtime = given("overtime_fraction", _PLENTY) * paid - plan["overtime_labor"].to_numpy()
-    change = (
-        given("workforce_change_limit", _PLENTY) * workforce - plan["workforce_change"].to_numpy()
-    )
-    heads = np.minimum(given("max_workforce", _PLENTY) - workforce, change)
-    heads = np.minimum(heads, given("max_hires", _PLENTY) - plan["hired"].to_numpy())
-    can_hire = np.isfinite(given("hire_cost", np.inf) + given("layoff_cost", np.inf))
-    can_hire &= np.isnan(given("frozen_workforce", np.nan)) & np.isnan(
-        given("decided_workforce", np.nan)
-    )
-    can_hire &= not case.settings["training_months"]
-    each = given("hours_per_worker")
-    hired_rate = (given("wage") + (given("hire_cost") + given("layoff_cost")) / _STAY) / np.maximum(
-        each, 1e-9
-    )
+def _usage(network: Network, needs: Needs, mix: Array, spare: Array) -> tuple[Array, Array]:
+    """Limits by products: the usage of a unit that is made, and of one subcontracted."""
+    dense = np.zeros((2, len(network.products), needs.needed.count))
+    weight = np.append(mix, np.ones(len(network.subcontracts)))[needs.process]
+    is_bought = (needs.process >= len(network.routes)).astype(int)
+    cells = is_bought, network.processes.product.index[needs.process], needs.needed.index
+    np.add.at(dense, cells, needs.amounts.mean(axis=1) * weight)
+    made, bought = dense[:, :, np.isfinite(spare).any(axis=1)]
+    whole = with_parts(network, made)
+    return whole.T, (bought + whole - made).T
+
+
+def _labor(network: Network, plan: pl.DataFrame, hours: Array) -> Array:
+    """2 (hours, hourly rate) by 4 (idle, overtime, hired, shed) by crews by months.
+
+    `hours` is what a unit takes, as crews by products by months.
+    """
+    crews, routes = network.crews, network.routes
+
+    def planned(name: str) -> Array:
+        return network.grid(plan[name])
+
+    workforce, paid, each = planned("workforce"), planned("paid_hours"), crews["hours_per_worker"]
+    idle = paid + (planned("trainee_labor") - planned("regular_labor"))
+    rates = routes.product.least(routes.get("overtime_cost", np.inf))
+    able = np.isfinite(rates) & (hours > 0)
+    rate = np.where(able, rates, 0).sum(axis=1) / np.maximum(able.sum(axis=1), 1)
+    overtime = crews.get("overtime_fraction", _PLENTY) * paid - planned("overtime_labor")
+    change = crews.get("workforce_change_limit", _PLENTY) * workforce - planned("workforce_change")
+    heads = np.minimum(crews.get("max_workforce", _PLENTY) - workforce, change)
+    heads = np.minimum(heads, crews.get("max_hires", _PLENTY) - planned("hired"))
+    can_hire = crews.is_set("hire_cost") & crews.is_set("layoff_cost")
+    can_hire &= ~(crews.is_set("frozen_workforce") | crews.is_set("decided_workforce"))
+    can_hire &= crews.training_months[:, None] == 0
+    turnover = (crews["hire_cost"] + crews["layoff_cost"]) / _STAY
+    hired_rate = (crews["wage"] + turnover) / np.maximum(each, 1e-9)
     # Where the plan keeps idle hours, it has found that layoffs do not pay.
-    shed = np.minimum(workforce - given("min_workforce"), change) * (idle <= 1e-6 * paid)
-    saved = np.maximum(2 * given("wage") / np.maximum(each, 1e-9) - hired_rate, 0)
-    amounts = [idle, overtime * able.any(axis=0), heads * each * can_hire, shed * each * can_hire]
+    shed = np.minimum(workforce - crews["min_workforce"], change) * (idle <= 1e-6 * paid)
+    saved = np.maximum(2 * crews["wage"] / np.maximum(each, 1e-9) - hired_rate, 0)
+    amounts = [idle, overtime * able.any(axis=1), heads * each * can_hire, shed * each * can_hire]
     return np.array([np.maximum(amounts, 0), [0 * rate, rate, hired_rate, saved]])

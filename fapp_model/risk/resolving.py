@@ -6,12 +6,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from fapp_model.arrays import Array
-from fapp_model.case.case import Case, grid
-from fapp_model.case.lots import largest_lot
+from fapp_model.case.case import Case
 from fapp_model.case.overruling import with_freeze_overruled
 from fapp_model.case.owed import with_owed
-from fapp_model.demand.bounds import demand_bounds, with_refusals
 from fapp_model.months import iso
+from fapp_model.network.compiling import network_of
+from fapp_model.network.demand import demand_bounds, with_refusals
+from fapp_model.network.lots import largest_lot
 from fapp_model.progress import report
 from fapp_model.results.plan import Plan
 from fapp_model.risk.outcome import Outcome
@@ -27,24 +28,25 @@ _TELL_EVERY = 10  # seconds
 
 
 def resolved(case: Case, plans: Sequence[Plan], demand: Array, workers: Workers) -> list[Outcome]:
-    """Each plan's outcome. `demand` is months by products by draws.
+    """Each plan's outcome. `demand` is months by demands by draws.
 
     The first month is carried out as planned. Each later one is planned for the months that are
     left, by the variant's own model and with the same forecast, as a backtest would.
     """
-    planned = {plan.variant: choices_of(case, plan) for plan in plans}
-    outcomes = dict.fromkeys(planned, Outcome(opening_state(case)))
+    network = network_of(case)
+    planned = {plan.variant: choices_of(network, plan) for plan in plans}
+    outcomes = dict.fromkeys(planned, Outcome(opening_state(network)))
     choices, told = planned, time.monotonic()
     for t, month in enumerate(case.months):
         if t:
-            rest, lots = _from_month(case, t, plans[0]), largest_lot(case)[:, t:]
+            rest, lots = _from_month(case, t, plans[0]), largest_lot(network)[:, t:]
             planned, last = (
                 {v: c.since(1) for v, c in both.items()} for both in (planned, choices)
             )
             choices = _replanned(rest, lots, outcomes, planned, last, workers)
-        terms = terms_of(case, t)
+        terms = terms_of(network, t)
         for variant, outcome in outcomes.items():
-            decisions = decisions_of(case, t, choices[variant], outcome.state)
+            decisions = decisions_of(network, t, choices[variant], outcome.state)
             outcomes[variant] = outcome.then(*advance(terms, outcome.state, decisions, demand[t]))
         if time.monotonic() > told + _TELL_EVERY:
             told = time.monotonic()
@@ -61,24 +63,25 @@ def _replanned(
     workers: Workers,
 ) -> dict[str, Choices]:
     """Each variant's plans for the `rest` of the months, after its first and its `last` plans."""
+    network, is_tied = network_of(rest), is_held(rest)
     openings = {
-        variant: opening_of(rest, outcome.state, last[variant] if is_held(rest) else None)
+        variant: opening_of(network, outcome.state, last[variant] if is_tied else None)
         for variant, outcome in outcomes.items()
     }
     draws = len(next(iter(outcomes.values())).profit)
-    programs = drawn_programs(rest, openings, draws, lots)
+    programs = drawn_programs(network, openings, draws, lots)
     parts = {}
     for variant, program in programs.items():
-        least, owed = demand_bounds(rest, variant)[0][:, :1], outcomes[variant].state.owed.total
-        least = np.broadcast_to(with_refusals(rest, variant, least, owed), owed.shape)
-        parts[variant] = rest, program, least, planned[variant]
+        least, owed = demand_bounds(network, variant)[0][:, :1], outcomes[variant].state.owed.total
+        least = np.broadcast_to(with_refusals(network, variant, least, owed), owed.shape)
+        parts[variant] = network, program, least, planned[variant]
     return dict(zip(parts, workers.map("replan", replanned, parts, str), strict=True))
 
 
 def _from_month(case: Case, t: int, plan: Plan) -> Case:
     """The case from month t on, with nothing owed, and with the cells that hold it to a plan."""
     rest = between(case, case.months[t], case.months[-1])
-    price = grid(rest, rest.products["price"])[:, :1].T
+    price = network_of(case).demands["price"][:, [t]].T
     rest = with_owed(rest, 0 * price, price)
     if not is_held(case):
         return rest

@@ -13,10 +13,10 @@ from dataclasses import replace
 import numpy as np
 
 from fapp_model.arrays import Array
-from fapp_model.case.case import Case
+from fapp_model.network.network import Network
 from fapp_model.progress import raise_if_stopped
 from fapp_model.results.plan import Plan
-from fapp_model.risk.headroom import LABOR, Headroom, headroom_of
+from fapp_model.risk.headroom import Headroom, headroom_of
 from fapp_model.risk.outcome import Outcome
 from fapp_model.simulation.month import advance
 from fapp_model.simulation.opening import opening_state
@@ -24,21 +24,24 @@ from fapp_model.simulation.planned import choices_of, decisions_of, terms_of
 from fapp_model.simulation.state import added
 
 
-def by_rule(case: Case, plan: Plan, demand: Array) -> Outcome:
-    """The plan's outcome. `demand` is months by products by draws."""
-    rule, choices = _Rule(headroom_of(case, plan), demand.shape[2]), choices_of(case, plan)
-    outcome = Outcome(opening_state(case))
-    for t in range(len(case.months)):
+def by_rule(network: Network, plan: Plan, demand: Array) -> Outcome:
+    """The plan's outcome. `demand` is months by demands by draws."""
+    rule, choices = _Rule(headroom_of(network, plan), demand.shape[2]), choices_of(network, plan)
+    outcome, product = Outcome(opening_state(network)), network.items.product
+    # What a product's output moves by goes to its items as their demand stands.
+    shares = product.shares(network.demands.item.total(network.demands["point"]).sum(axis=1))
+    for t in range(len(network.months)):
         raise_if_stopped()
-        planned = decisions_of(case, t, choices.since(t), outcome.state)
+        planned = decisions_of(network, t, choices.since(t), outcome.state)
         change, cost = rule.change(t)
         decisions = replace(
             planned,
-            started=added(planned.started, change[None]),
+            started=added(planned.started, (change[product.index] * shares[:, None])[None]),
             making_cost=planned.making_cost + cost,
         )
-        outcome = outcome.then(*advance(terms_of(case, t), outcome.state, decisions, demand[t]))
-        rule.learn(t, outcome.state.stock.total - outcome.state.owed.total)
+        outcome = outcome.then(*advance(terms_of(network, t), outcome.state, decisions, demand[t]))
+        stock, owed = outcome.state.stock.total, outcome.state.owed.total
+        rule.learn(t, product.total(stock) - network.demands.product.total(owed))
     return outcome
 
 
@@ -79,14 +82,15 @@ class _Rule:
 
     def _paid(self, t: int, made: Array, bought: Array) -> tuple[Array, Array]:
         room, change = self.room, made + bought
-        hours, (amounts, rates) = room.usage_per_unit[LABOR] @ made, room.labor[:, :, t]
+        amounts, rates = room.labor[..., [t]]
+        hours, planned = room.usage_per_unit[: len(room.overtime)] @ made, room.overtime[:, [t]]
         idle, most_overtime, _, most_shed = amounts
         _, overtime_rate, hired_rate, shed_rate = rates
         paid = np.maximum(hours - idle, 0)
-        overtime = np.minimum(paid, most_overtime) + np.clip(hours, -room.overtime[t], 0)
+        overtime = np.minimum(paid, most_overtime) + np.clip(hours, -planned, 0)
         cost = overtime * overtime_rate + np.maximum(paid - most_overtime, 0) * hired_rate
-        cost -= np.clip(-hours - room.overtime[t], 0, most_shed) * shed_rate
-        cost += room.cost[:, t] @ change + room.charge[:, t] @ bought
+        cost -= np.clip(-hours - planned, 0, most_shed) * shed_rate
+        cost = cost.sum(axis=0) + (room.cost[:, t] @ change + room.charge[:, t] @ bought)
         self.moved += change
         self.drawn += room.usage_per_unit @ made + room.usage_per_unit_bought @ bought
         self.drawn *= room.lasts[:, [t]]

@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from fapp_model.arrays import Array
-from fapp_model.case.case import grid, usable_supply
-from fapp_model.case.routes import stock_value
+from fapp_model.arrays import Array, Grouping
+from fapp_model.case.case import grid
 from fapp_model.errors import listed
 from fapp_model.figures import amount
 from fapp_model.months import add_months, iso
+from fapp_model.network.capacity import usable_supply
+from fapp_model.network.compiling import network_of
+from fapp_model.network.recipes import stock_value
 from fapp_model.rolling.past import Past, known_or
 from fapp_model.rolling.pipeline import Pipeline
 from fapp_model.rolling.plant import Purchases, Staffing, purchases_of, staffing_of
@@ -85,22 +87,24 @@ def _terms(past: Past, pipeline: Pipeline, staffing: Staffing) -> Terms:
     )
     used, supply = past.by("material", past.history.materials, "used", "supply")
     rates = past.period_rates()
+    trainee_wage = rates["wage"] if rates["trainee_wage"] is None else rates["trainee_wage"]
     return Terms(
+        served_from=Grouping.one_each(len(holding)),
         price=past.price(),
         holding_cost=known_or(holding, 0),
         backorder_cost=late,
         shelf_life=known_or(life, np.inf) if past.has_shelf_life else None,
         receipts=pipeline.units.correction(past.month),
-        wage=rates["wage"],
-        trainee_wage=rates["wage"] if rates["trainee_wage"] is None else rates["trainee_wage"],
-        hire_cost=rates["hire_cost"] or 0,
-        layoff_cost=rates["layoff_cost"] or 0,
-        attrition=rates["attrition"],
-        training_months=staffing.training_months,
-        joining=staffing.joining,
+        wage=np.array([rates["wage"]]),
+        trainee_wage=np.array([trainee_wage]),
+        hire_cost=np.array([rates["hire_cost"] or 0]),
+        layoff_cost=np.array([rates["layoff_cost"] or 0]),
+        attrition=np.array([rates["attrition"]]),
+        training_months=np.array([staffing.training_months]),
+        joining=staffing.joining[:, None],
         overhead=rates["overhead"],
         investment_charge=rates["investment_charge"],
-        supply=np.where(np.isnan(used), usable_supply(past.case)[:, 0], supply),
+        supply=np.where(np.isnan(used), usable_supply(network_of(past.case))[:, 0], supply),
         spoilage=past.rates("material", "spoilage")[0],
     )
 
@@ -113,8 +117,8 @@ def _decisions(work: Work, staffing: Staffing, purchases: Purchases) -> Decision
         "material_used": work.material_used,
         "material_cost": work.material_cost,
         "making_cost": work.making_cost,
-        "hired": staffing.hired,
-        "laid_off": staffing.laid_off,
+        "hired": [staffing.hired],
+        "laid_off": [staffing.laid_off],
         "investment": purchases.investment,
         "machines": purchases.machines,
         "capacity": purchases.capacity,
@@ -148,7 +152,7 @@ def _estimate(
     past: Past, terms: Terms, before: State, after: State, ledger: Ledger
 ) -> dict[str, Any]:
     case, (_, material) = past.case, past.rates("product", "price", "material_cost")
-    in_parts = stock_value(case) - grid(case, case.products["material_cost"])
+    in_parts = stock_value(network_of(case)) - grid(case, case.products["material_cost"])
     value = known_or(material, 0) + past.padded(in_parts[:, 0], "product")
     equipment = past.period_rates()["opening_investment"] + after.invested
     money: dict[str, Array] = {

@@ -82,7 +82,7 @@ class Pipeline:
 
         return Pipeline(
             replace(self.units, started=dated(state.under_way[:, :, 0])),
-            replace(self.people, started=dated(state.in_training)),
+            replace(self.people, started=dated(state.in_training[:, :, 0])),
             self.orders + orders,
         )
 

@@ -50,8 +50,8 @@ def begun(past: Past, typed: Values, owed: Queue | None = None) -> Standing:
         stock=Queue(nothing, np.full((1, size), float(past.has_shelf_life))),  # as last month's
         owed=owed or Queue(nothing, past.price()[None]),
         under_way=nothing,
-        workforce=np.zeros(1),
-        in_training=np.zeros((1, 1)),
+        workforce=np.zeros((1, 1)),
+        in_training=np.zeros((1, 1, 1)),
         invested=np.zeros(1),
         machines=np.zeros((len(names(past.case, "option")), 1)),
         capacity=0 * capacity,
@@ -112,7 +112,7 @@ def opened_by(case: Case, standing: Standing) -> Case:
         stock=Queue(state.stock.units[:, :count], state.stock.labels[:, :count]),
         owed=Queue(state.owed.units[:, :count], state.owed.labels[:, :count]),
         under_way=np.array([pipeline.units.unreported(m)[:count, None] for m in case.months]),
-        in_training=np.array([pipeline.people.unreported(month) for month in case.months]),
+        in_training=np.array([pipeline.people.unreported(m)[:, None] for m in case.months]),
     )
     rolled = opened(case, own)
     # That all opening stock is too old within its shelf life goes without saying.

@@ -1,4 +1,4 @@
-"""What one past month started and used up. The plan tells by which ways."""
+"""What one past month started and used up. The plan tells by which processes."""
 
 from dataclasses import dataclass
 
@@ -6,8 +6,7 @@ import numpy as np
 import polars as pl
 
 from fapp_model.arrays import Array, added_up
-from fapp_model.case.case import grid
-from fapp_model.case.routes import all_routes, ways_of
+from fapp_model.network.compiling import network_of
 from fapp_model.rolling.past import Past, known_or
 
 
@@ -25,10 +24,9 @@ class Work:
 
 
 def work_of(past: Past, made: Array) -> Work:
-    case, ways, size = past.case, ways_of(past.case), len(made)
-    routes = all_routes(case).gather_every(len(case.months))
-    own = ways.components.count
-    first = np.searchsorted(ways.product[: ways.routes], np.arange(own))  # of each product's routes
+    case, network, size = past.case, network_of(past.case), len(made)
+    routes, own = network.routes.inputs.gather_every(len(case.months)), len(network.products)
+    first = np.searchsorted(network.routes.product.index, np.arange(own))  # of each one's routes
     rows = past.history.starts
     rows = rows.filter(period=past.month) if rows.height else _NO_STARTS
     place = {name: n for n, name in enumerate(past.subjects["product"])}
@@ -39,25 +37,25 @@ def work_of(past: Past, made: Array) -> Work:
 
     lead_time, usual = (
         rows["lead_time"].to_numpy(),
-        past.padded(ways.lead_time[first].astype(float), "product"),
+        past.padded(network.processes.lead_time[first].astype(float), "product"),
     )
     arriving = [
         added_up(product, really * (lead_time == n), size) + unplanned * (usual == n)
         for n in range(int(max([*lead_time, *usual])) + 1)
     ]
-    way_of = {key: n for n, key in enumerate(routes["product", "route"].iter_rows())}
-    more = np.zeros(len(ways.product))  # by ways: the starts beyond the plan
+    process_of = {key: n for n, key in enumerate(routes["product", "route"].iter_rows())}
+    more = np.zeros(len(network.processes))  # by processes: the starts beyond the plan
     more[first] = unplanned[:own]
     for n, (name, route) in enumerate(rows["product", "route"].iter_rows()):
         if (at := product[n]) < own:
-            way = way_of.get((name, route), first[at]) if route else ways.routes + at
-            more[way] += really[n] - started[n]
+            process = process_of.get((name, route), first[at]) if route else len(routes) + at
+            more[process] += really[n] - started[n]
 
-    more_parts = past.padded(ways.components.total(more[:, None])[:, 0], "product")
-    more_material = ways.materials.total(more[:, None])[:, 0]
+    more_parts = past.padded(network.components.total(more[:, None])[:, 0], "product")
+    more_material = network.recipes.total(more[:, None])[:, 0]
     _, rate = past.rates("product", "price", "material_cost")
     if case.routes.height:
-        rate[:own] = grid(case, all_routes(case)["material_cost"])[first, 0]
+        rate[:own] = network.routes["material_cost"][first, 0]
     material = added_up(product, really * rows["material_cost"].to_numpy(), size)
     cost = really @ rows["unit_cost"].to_numpy() + (really > 0) @ rows["setup_cost"].to_numpy()
     unit_cost, setup_cost = (routes[name].to_numpy()[first] for name in ("unit_cost", "setup_cost"))

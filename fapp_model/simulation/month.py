@@ -4,29 +4,30 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fapp_model.arrays import Array
-from fapp_model.simulation.state import Queue, State, added, over
+from fapp_model.arrays import Array, Grouping, Index
+from fapp_model.simulation.state import Queue, State, added, over, scheduled
 
 
 @dataclass(frozen=True, eq=False)
 class Terms:
-    """A month's prices and rules. Arrays are by products or materials, with no axis for draws."""
+    """A month's network: its prices and rules. Arrays have no axis for draws."""
 
-    price: Array
-    holding_cost: Array
-    backorder_cost: Array  # NaN where orders do not wait
+    served_from: Grouping  # the item of each demand
+    price: Array  # by demands
+    backorder_cost: Array  # by demands; NaN where orders do not wait
+    holding_cost: Array  # this and the next two by items
     shelf_life: Array | None  # infinite where stock keeps; None spares counting its age
     receipts: Array  # from outside, besides what is under way
-    wage: float
-    trainee_wage: float
-    hire_cost: float
-    layoff_cost: float
-    attrition: float
-    training_months: int
+    wage: Array  # this and the next six by crews
+    trainee_wage: Array
+    hire_cost: Array
+    layoff_cost: Array
+    attrition: Array
+    training_months: Index
     joining: Array  # a schedule of the workers who join besides those in training
     overhead: float
     investment_charge: float
-    supply: Array  # infinite where there is no limit
+    supply: Array  # by materials; infinite where there is no limit
     spoilage: Array
 
 
@@ -34,13 +35,13 @@ class Terms:
 class Decisions:
     """What is settled before a month's demand is known. Arrays are shaped as in `State`."""
 
-    started: Array  # a schedule by products, of when it arrives
-    consumed: Array  # by products: components
-    reserved: Array  # by products: components that later output needs, and no customer gets
+    started: Array  # a schedule by items, of when it arrives
+    consumed: Array  # by items: components
+    reserved: Array  # by items: components that later output needs, and no customer gets
     material_used: Array
     material_cost: Array
     making_cost: Array  # overtime, routes, set-ups and subcontracting
-    hired: Array
+    hired: Array  # by crews
     laid_off: Array
     investment: Array
     machines: Array
@@ -51,22 +52,22 @@ class Decisions:
 
 @dataclass(frozen=True, eq=False)
 class Counts:
-    """What really left and was left, as products by draws, in place of what the flows give."""
+    """What really left and was left, in place of what the flows give."""
 
-    shipped: Array
-    stock: Array
-    backlog: Array
+    shipped: Array  # by demands
+    stock: Array  # by items
+    backlog: Array  # by demands
 
 
 @dataclass(frozen=True, eq=False)
 class Ledger:
-    """A month's units, as products by draws, and its people and money, by draws."""
+    """A month's units, people and money, with a last axis for draws."""
 
-    arrived: Array
-    shipped: Array
-    on_time: Array
+    arrived: Array  # by items
     expired: Array
-    at_work: Array
+    shipped: Array  # by demands
+    on_time: Array
+    at_work: Array  # by crews
     revenue: Array
     material_cost: Array
     workforce_cost: Array
@@ -82,7 +83,7 @@ class Ledger:
 def advance(
     terms: Terms, state: State, decisions: Decisions, demand: Array, counts: Counts | None = None
 ) -> tuple[State, Ledger]:
-    """The state after a month in which `demand` came, as products by draws, and that month's books.
+    """The state after a month in which `demand` came, as demands by draws, and that month's books.
 
     Components are taken first. The rest serves orders, oldest first and each at its own price.
     What is short waits, or is lost where orders do not wait. Then what is too old is written off.
@@ -93,8 +94,10 @@ def advance(
     orders = state.owed.plus(demand, terms.price)
     there = np.maximum(shelf.total - decisions.consumed, 0)
     if counts is None:
-        shipped = np.minimum(np.maximum(there - decisions.reserved, 0), orders.total)
-        stock = np.minimum(there - shipped, _still_good(shelf, terms))
+        shipped = _served(
+            terms.served_from, np.maximum(there - decisions.reserved, 0), orders.total
+        )
+        stock = np.minimum(there - terms.served_from.total(shipped), _still_good(shelf, terms))
         backlog = (orders.total - shipped) * ~np.isnan(terms.backorder_cost)[:, None]
     else:
         shipped, stock, backlog = counts.shipped, counts.stock, counts.backlog
@@ -110,7 +113,7 @@ def advance(
         arrived=arrived,
         shipped=shipped,
         on_time=np.maximum(shipped - state.owed.total, 0),
-        expired=np.maximum(there - shipped - stock, 0),
+        expired=np.maximum(there - terms.served_from.total(shipped) - stock, 0),
         at_work=at_work,
         revenue=revenue,
         material_cost=decisions.material_cost,
@@ -122,7 +125,7 @@ def advance(
         stock=shelf if terms.shelf_life is None else Queue(shelf.units, shelf.labels + 1),
         owed=unshipped.newest(backlog),
         under_way=_still_ahead(under_way),
-        workforce=at_work * (1 - terms.attrition),
+        workforce=at_work * (1 - terms.attrition[:, None]),
         in_training=_still_ahead(in_training),
         invested=invested,
         machines=state.machines + decisions.machines,
@@ -134,8 +137,13 @@ def advance(
     return after, ledger
 
 
+def _served(item: Grouping, stock: Array, orders: Array) -> Array:
+    """Demands by draws: what is shipped. Those of one item share it as their orders stand."""
+    return np.asarray(np.minimum(stock, item.total(orders))[item.index] * item.shares(orders))
+
+
 def _still_good(shelf: Queue, terms: Terms) -> Array | float:
-    """Products by draws: the most that may be kept at the month's end."""
+    """Items by draws: the most that may be kept at the month's end."""
     if terms.shelf_life is None:
         return np.inf
     return np.asarray((shelf.units * (shelf.labels < terms.shelf_life)[:, :, None]).sum(axis=0))
@@ -144,12 +152,14 @@ def _still_good(shelf: Queue, terms: Terms) -> Array | float:
 def _people(terms: Terms, state: State, decisions: Decisions) -> tuple[Array, Array, Array]:
     """The schedule of hires who join, the trained workers of the month, and what all cost."""
     wait = terms.training_months
-    hires = np.concatenate([np.zeros((wait, len(decisions.hired))), decisions.hired[None]])
+    hires = scheduled(wait, Grouping.one_each(len(wait)), decisions.hired)
     in_training = added(state.in_training, hires)
-    joiners = added(in_training, terms.joining[:, None])
+    joiners = added(in_training, terms.joining[:, :, None])
     at_work = np.maximum(state.workforce + joiners[0] - decisions.laid_off, 0)
-    cost = terms.wage * at_work + terms.trainee_wage * joiners[1 : wait + 1].sum(axis=0)
-    cost = cost + terms.hire_cost * decisions.hired + terms.layoff_cost * decisions.laid_off
+    is_near = np.arange(1, len(joiners))[:, None] <= wait  # later months by crews
+    trainees = (joiners[1:] * is_near[:, :, None]).sum(axis=0)
+    cost = terms.wage @ at_work + terms.trainee_wage @ trainees
+    cost = cost + terms.hire_cost @ decisions.hired + terms.layoff_cost @ decisions.laid_off
     return in_training, at_work, cost
 
 

@@ -1,28 +1,26 @@
-"""A month of a case as `Terms`, and a month of a plan as `Decisions`."""
+"""A month of a network as `Terms`, and a month of a plan as `Decisions`."""
 
 from dataclasses import dataclass
 
 import numpy as np
-import polars as pl
 
-from fapp_model.arrays import Array, Index, added_up
-from fapp_model.case.case import Case, grid, usable_supply
-from fapp_model.case.derived import adds_to, by_resource, trainee_wage
-from fapp_model.case.routes import Needs, all_routes, by_way, ways_of
+from fapp_model.arrays import Array, Grouping
+from fapp_model.network.capacity import usable_supply
+from fapp_model.network.network import Network
+from fapp_model.results.detail import by_crew, starts
 from fapp_model.results.plan import Plan
-from fapp_model.results.usage import starts
 from fapp_model.simulation.month import Decisions, Terms
-from fapp_model.simulation.state import State, over
+from fapp_model.simulation.state import State, over, scheduled
 
 
 @dataclass(frozen=True, eq=False)
 class Choices:
-    """A plan from the month to come on. Each array is names by months by draws."""
+    """A plan from the month to come on. Each array is members by months by draws."""
 
-    started: Array  # by ways
+    started: Array  # by processes
     overtime: Array  # by routes
     setup: Array  # by routes
-    workforce: Array  # this and the next two have one name
+    workforce: Array  # this and the next two by crews
     hired: Array
     laid_off: Array
     tooling: Array  # by resources
@@ -32,103 +30,86 @@ class Choices:
         return Choices(**{name: values[:, month:] for name, values in vars(self).items()})
 
 
-def choices_of(case: Case, plan: Plan) -> Choices:
-    on_machines = by_resource(case, grid(case, plan.investments["investment"]))
+def choices_of(network: Network, plan: Plan) -> Choices:
+    grid = network.grid
+    on_machines = network.options.resource.total(grid(plan.investments["investment"]))
     grids = {
-        "started": starts(case, plan),
-        **{name: grid(case, plan.routes[name]) for name in ("overtime", "setup")},
-        **{name: grid(case, plan.periods[name]) for name in ("workforce", "hired", "laid_off")},
-        "tooling": grid(case, plan.resources["investment"]) - on_machines,
-        "bought": grid(case, plan.investments["count"]),
+        "started": starts(network, plan),
+        **{name: grid(plan.routes[name]) for name in ("overtime", "setup")},
+        **{name: grid(by_crew(plan)[name]) for name in ("workforce", "hired", "laid_off")},
+        "tooling": grid(plan.resources["investment"]) - on_machines,
+        "bought": grid(plan.investments["count"]),
     }
     return Choices(**{name: values[:, :, None] for name, values in grids.items()})
 
 
-def terms_of(case: Case, t: int) -> Terms:
-    def by_product(name: str, empty: float = 0.0) -> Array:
-        return grid(case, case.products[name], empty)[:, t]
-
-    rates, life = case.periods.row(t, named=True), by_product("shelf_life", np.inf)
+def terms_of(network: Network, t: int) -> Terms:
+    items, demands, crews = network.items, network.demands, network.crews
     return Terms(
-        price=by_product("price"),
-        holding_cost=by_product("holding_cost"),
-        backorder_cost=by_product("backorder_cost", np.nan),
-        shelf_life=life if np.isfinite(life).any() else None,
-        receipts=by_product("receipts"),
-        wage=rates["wage"],
-        trainee_wage=trainee_wage(case)[t],
-        hire_cost=rates["hire_cost"] or 0,
-        layoff_cost=rates["layoff_cost"] or 0,
-        attrition=rates["attrition"],
-        training_months=int(case.settings["training_months"]),
-        joining=grid(case, case.periods["joining"])[0, t:],
-        overhead=rates["overhead"],
-        investment_charge=case.settings["investment_charge"],
-        supply=usable_supply(case)[:, t],
-        spoilage=grid(case, case.materials["spoilage"])[:, t],
+        served_from=demands.item,
+        price=demands["price"][:, t],
+        backorder_cost=demands.get("backorder_cost", np.nan)[:, t],
+        holding_cost=items["holding_cost"][:, t],
+        shelf_life=items.get("shelf_life", np.inf)[:, t] if items.perishes.any() else None,
+        receipts=items["receipts"][:, t],
+        wage=crews["wage"][:, t],
+        trainee_wage=crews.trainee_wage[:, t],
+        hire_cost=crews["hire_cost"][:, t],
+        layoff_cost=crews["layoff_cost"][:, t],
+        attrition=crews["attrition"][:, t],
+        training_months=crews.training_months,
+        joining=crews["joining"].T[t:],
+        overhead=network.periods["overhead"][0, t],
+        investment_charge=network.settings["investment_charge"],
+        supply=usable_supply(network)[:, t],
+        spoilage=network.materials["spoilage"][:, t],
     )
 
 
-def decisions_of(case: Case, t: int, choices: Choices, state: State) -> Decisions:
-    """What the first month of `choices` sets going, if that is month t of the case."""
-
-    def rate(column: pl.Series) -> Array:
-        return grid(case, column)[:, t]
-
-    ways, routes, options = ways_of(case), all_routes(case), case.investments
+def decisions_of(network: Network, t: int, choices: Choices, state: State) -> Decisions:
+    """What the first month of `choices` sets going, if that is month t of the network."""
+    processes, routes, options = network.processes, network.routes, network.options
     started, bought, tooling = (v[:, 0] for v in (choices.started, choices.bought, choices.tooling))
-    overtime_rate = rate(case.products["overtime_cost"])[ways.product[: ways.routes]]
     making_cost = (
-        np.append(rate(routes["unit_cost"]), rate(case.products["subcontract_cost"])) @ started
-        + (overtime_rate * rate(routes["labor_hours"])) @ choices.overtime[:, 0]
-        + rate(routes["setup_cost"]) @ choices.setup[:, 0]
+        processes["unit_cost"][:, t] @ started
+        + (routes["overtime_cost"] * routes["labor_hours"])[:, t] @ choices.overtime[:, 0]
+        + routes["setup_cost"][:, t] @ choices.setup[:, 0]
     )
-    resource, delivery = adds_to(case), rate(options["lead_time"]).astype(np.intp)
+    delivery, plant = options["lead_time"][:, t].astype(np.intp), np.zeros(len(options), np.intp)
 
-    def with_machines(name: str, groups: Index, count: int) -> Array:
-        return _schedule(delivery, groups, rate(options[name])[:, None] * bought, count)
+    def with_machines(name: str, groups: Grouping) -> Array:
+        return scheduled(delivery, groups, options[name][:, [t]] * bought)
 
-    capacity = with_machines("capacity", resource, len(tooling))
-    capacity[0] += rate(case.resources["capacity_per_investment"])[:, None] * tooling
+    capacity = with_machines("capacity", options.resource)
+    capacity[0] += network.resources["capacity_per_investment"][:, [t]] * tooling
     return Decisions(
-        started=_schedule(ways.lead_time, ways.product, started, ways.components.count),
-        consumed=_total(ways.components, started),
-        reserved=_reserved(case, t, choices, state),
-        material_used=_total(ways.materials, started),
-        material_cost=by_way(case, "material_cost")[:, t] @ started,
+        started=scheduled(processes.lead_time, processes.item, started),
+        consumed=network.inputs.total(started),
+        reserved=_reserved(network, t, choices, state),
+        material_used=network.recipes.total(started),
+        material_cost=processes["material_cost"][:, t] @ started,
         making_cost=making_cost,
-        hired=choices.hired[0, 0],
-        laid_off=choices.laid_off[0, 0],
-        investment=tooling.sum(axis=0) + rate(options["cost"]) @ bought,
+        hired=choices.hired[:, 0],
+        laid_off=choices.laid_off[:, 0],
+        investment=tooling.sum(axis=0) + options["cost"][:, t] @ bought,
         machines=bought,
         capacity=capacity,
-        capacity_share=with_machines("capacity_share", resource, len(tooling)),
-        running_cost=with_machines("running_cost", 0 * resource, 1)[:, 0],
+        capacity_share=with_machines("capacity_share", options.resource),
+        running_cost=with_machines("running_cost", Grouping(plant, 1))[:, 0],
     )
 
 
-def _schedule(waits: Index, groups: Index, amounts: Array, count: int) -> Array:
-    """Rows of `amounts`, added up by the months until they arrive and by their group."""
-    months = int(waits.max(initial=0)) + 1
-    total = added_up(waits * count + groups, amounts, months * count)
-    return total.reshape(months, count, amounts.shape[1])
-
-
-def _total(needs: Needs, started: Array) -> Array:
-    return added_up(needs.needed, needs.amounts * started[needs.ways], needs.count)
-
-
-def _reserved(case: Case, t: int, choices: Choices, state: State) -> Array:
-    """Products by draws: the components that later output needs, and that nothing will bring."""
-    ways, months = ways_of(case), choices.started.shape[1]
-    reserved = np.zeros((ways.components.count, 1))
-    if not len(ways.components.ways):
+def _reserved(network: Network, t: int, choices: Choices, state: State) -> Array:
+    """Items by draws: the components that later output needs, and that nothing will bring."""
+    processes, months = network.processes, choices.started.shape[1]
+    reserved = np.zeros((len(network.items), 1))
+    if not network.inputs:
         return reserved
-    typed = grid(case, case.products["receipts"]).T[t:, :, None]
+    typed = network.items["receipts"].T[t:, :, None]
     net = np.zeros((months, len(reserved), choices.started.shape[2]))
     for n, started in enumerate(np.moveaxis(choices.started, 1, 0)):
-        net[n:] += over(months - n, _schedule(ways.lead_time, ways.product, started, len(reserved)))
-        net[n] -= _total(ways.components, started)
+        net[n:] += over(months - n, scheduled(processes.lead_time, processes.item, started))
+        net[n] -= network.inputs.total(started)
     for later in (net + typed + over(months, state.under_way))[:0:-1]:
         reserved = np.maximum(reserved - later, 0)
     return reserved

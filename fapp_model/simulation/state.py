@@ -9,14 +9,14 @@ from functools import cached_property
 
 import numpy as np
 
-from fapp_model.arrays import Array
+from fapp_model.arrays import Array, Grouping, Index, added_up
 
 
 @dataclass(frozen=True, eq=False)
 class Queue:
-    """Each product's units in layers, which leave oldest first.
+    """The units of each item or demand in layers, which leave oldest first.
 
-    `units` is layers by products by draws. `labels` is layers by products: an age, or a price.
+    `units` is layers by those by draws. `labels` is layers by those: an age, or a price.
     """
 
     units: Array
@@ -28,7 +28,7 @@ class Queue:
 
     @property
     def value(self) -> Array:
-        """Products by draws: the units times their labels."""
+        """By draws: each one's units times their labels."""
         return np.asarray(np.einsum("lpd,lp->pd", self.units, self.labels))
 
     def plus(self, units: Array, labels: Array) -> "Queue":
@@ -56,11 +56,11 @@ class State:
     each later row what arrives then.
     """
 
-    stock: Queue  # labelled with the months since it arrived: 1 is last month's
-    owed: Queue  # labelled with the price at which it was ordered
-    under_way: Array  # a schedule by products
-    workforce: Array
-    in_training: Array  # a schedule
+    stock: Queue  # by items, labelled with the months since it arrived: 1 is last month's
+    owed: Queue  # by demands, labelled with the price at which it was ordered
+    under_way: Array  # a schedule by items
+    workforce: Array  # by crews
+    in_training: Array  # a schedule by crews
     invested: Array
     machines: Array  # by options: all that were ordered
     capacity: Array  # a schedule by resources, of hours that were bought
@@ -70,7 +70,7 @@ class State:
 
     @property
     def goods(self) -> Array:
-        """Products by draws: the units in stock or under way."""
+        """Items by draws: the units in stock or under way."""
         return np.asarray(self.stock.total + self.under_way.sum(axis=0))
 
 
@@ -78,6 +78,13 @@ def added(*schedules: Array) -> Array:
     """The sum of schedules, which may reach ahead by different numbers of months."""
     months = max(map(len, schedules))
     return np.asarray(sum(over(months, schedule) for schedule in schedules))
+
+
+def scheduled(waits: Index, groups: Grouping, amounts: Array) -> Array:
+    """A schedule by groups: the rows of `amounts`, each due after its own wait."""
+    months = int(waits.max(initial=0)) + 1
+    total = added_up(waits * groups.count + groups.index, amounts, months * groups.count)
+    return total.reshape(months, groups.count, amounts.shape[1])
 
 
 def over(months: int, schedule: Array) -> Array:

@@ -13,8 +13,10 @@ from pyomo.common.gc_manager import PauseGC
 
 from fapp_model.arrays import Array
 from fapp_model.case.case import Case
-from fapp_model.case.sizes import sizes_of
 from fapp_model.formulation.model import build_model, data_for, left_out, protection, variant_bounds
+from fapp_model.network.compiling import network_of
+from fapp_model.network.network import Network
+from fapp_model.network.sizes import sizes_of
 from fapp_model.solver.matrix import Matrix, compile_model
 from fapp_model.solver.program import Program
 from fapp_model.solver.scaling import scaled
@@ -31,7 +33,7 @@ def compiling() -> Iterator[None]:
 
 def compile_case(case: Case, variants: Iterable[str]) -> Matrix:
     with compiling():
-        return compile_model(build_model(data_for(case, variants).given()))[0]
+        return compile_model(build_model(data_for(network_of(case), variants).given()))[0]
 
 
 def compile_sweep(cases: Sequence[Case], variants: Sequence[str]) -> list[Matrix] | None:
@@ -39,10 +41,10 @@ def compile_sweep(cases: Sequence[Case], variants: Sequence[str]) -> list[Matrix
 
     A variable stands in for each number that differs, and Pyomo carries it through to the matrix.
     """
-    first = data_for(cases[0], variants)
+    first = data_for(network_of(cases[0]), variants)
     differences: dict[str, dict[int, Array]] = {}
     for point, case in enumerate(cases):
-        data = data_for(case, variants)
+        data = data_for(network_of(case), variants)
         if not data.has_shape_of(first):
             return None
         for name, (_, values) in data.numbers.items():
@@ -87,11 +89,17 @@ def programs_of(
 ) -> dict[str, Program]:
     """Each variant's program, in the solver's units. Those that differ in bounds share the rest."""
     variants = list(variants)
-    return programs_from(case, variants, (matrix or compile_case(case, variants)).program())
+    whole = (matrix or compile_case(case, variants)).program()
+    return programs_from(network_of(case), variants, whole)
 
 
-def programs_from(case: Case, variants: Iterable[str], whole: Program) -> dict[str, Program]:
+def programs_from(network: Network, variants: Iterable[str], whole: Program) -> dict[str, Program]:
     """As `programs_of`, from the program that has the rules of all these variants."""
-    hedged, sizes = {variant: protection(case, variant) for variant in variants}, sizes_of(case)
+    hedged, sizes = (
+        {variant: protection(network, variant) for variant in variants},
+        sizes_of(network),
+    )
     shared = {kind: scaled(whole.without(left_out(kind)), sizes) for kind in set(hedged.values())}
-    return {name: shared[kind].bounded(variant_bounds(case, name)) for name, kind in hedged.items()}
+    return {
+        name: shared[kind].bounded(variant_bounds(network, name)) for name, kind in hedged.items()
+    }

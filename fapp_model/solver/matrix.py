@@ -49,8 +49,8 @@ class Matrix:
             found = block(row, 1)
             return np.bincount(found.columns, found.values, width).astype(float)
 
-        first, months = height + 2, frame.columns["workforce"].size
-        money = {}
+        first, money = height + 2, {}
+        months = (len(constants) - first) // len(frame.money)
         for name in frame.money:
             money[name] = block(first, months), constants[first : first + months]
             first += months
@@ -176,15 +176,12 @@ def _numbered(m: Model, kind: Any) -> tuple[list[Any], dict[str, Index]]:
 
 
 def _column_owner(m: Model, columns: dict[str, Index], width: int) -> Index:
-    """Each column's product, if its first index is that product or a route of it; else SHARED."""
-    owner, place = np.full(width, SHARED, np.int32), {i: n for n, i in enumerate(m.products)}
+    """Each column's product, if its first index belongs to one; else SHARED."""
+    owner = np.full(width, SHARED, np.int32)
     for name, at in columns.items():
-        variable = m.find_component(name)
-        first = next(variable.index_set().subsets()) if variable.is_indexed() else None
-        if first is not None and any(
-            s is first or s is first.domain for s in (m.products, m.routes)
-        ):
-            products = np.array([place[key[0] if first.dimen == 2 else key] for key in first], int)
+        if (variable := m.find_component(name)).is_indexed():
+            first = next(variable.index_set().subsets())
+            products = np.array([m.given.owner.get(key, SHARED) for key in first], int)
             owner[at[at >= 0]] = products[np.nonzero(at >= 0)[0]]
     return owner
 

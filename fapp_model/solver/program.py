@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fapp_model.arrays import Array, Mask
+from fapp_model.formulation.roles import Role, places_of, places_of_starts
 
 Index = NDArray[np.int32]
 SHARED = -1  # the owner of a row or column that belongs to no one product
@@ -53,6 +54,31 @@ class Program:
     row_unit: Array
     money_unit: float = 1.0
 
+    def role(self, role: Role) -> Index:
+        """The columns that play a role."""
+        return places_of(role, self.columns)
+
+    @property
+    def starts(self) -> Index:
+        """The columns that add up to what is started, as 2 by processes by months. -1 is none."""
+        return places_of_starts(self.columns)
+
+    def started(self, x: Array) -> Array:
+        """What a solution starts, as processes by months. `x` may have a last axis for draws."""
+        return np.asarray(np.concatenate([x, 0 * x[:1]])[self.starts].sum(axis=0))
+
+    @property
+    def months(self) -> Index:
+        """The month of each column that is a whole number."""
+        month = np.zeros(len(self.lower) + 1, np.int32)  # the last for those that are left out
+        for at in (at for at in self.columns.values() if at.ndim):
+            month[at] = np.arange(at.shape[-1])
+        return month[:-1]
+
+    def only(self, role: Role) -> dict[str, Index]:
+        """The `columns` of one role's variables."""
+        return {name: self.columns[name] for name in role.value}
+
     def bounded(self, bounds: Mapping[str, tuple[Array | float, Array]]) -> Self:
         """The program with new bounds on these variables, given in the user's units."""
         lower, upper = self.lower.copy(), self.upper.copy()
@@ -81,7 +107,7 @@ class Program:
             matrix=Entries(
                 row_at[matrix.rows[order]], column_at[matrix.columns[order]], matrix.values[order]
             ),
-            columns={"effective_demand": column_at[self.columns["effective_demand"]]},
+            columns={name: column_at[at] for name, at in self.only(Role.DEMAND).items()},
             rows={},
             tie_break=np.zeros(len(columns)),
             column_unit=np.ones(len(columns)),

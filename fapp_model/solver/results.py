@@ -1,24 +1,23 @@
 """A solution's columns, as the frames of a plan."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
 from fapp_model.arrays import Array, with_grids
-from fapp_model.case.case import Case, grid
-from fapp_model.case.derived import by_resource, is_repriced, owes_at_old_prices
 from fapp_model.case.limits import LIMITS
-from fapp_model.case.routes import all_routes, has_setup, receipts, ways_of
-from fapp_model.results.delays import delays
-from fapp_model.results.outcome import (
-    billed,
-    demand_outcome,
-    newest_lost,
-    orders_of,
-    sales,
-    target_demand,
+from fapp_model.network.demand import (
+    corners,
+    is_repriced,
+    owes_at_old_prices,
+    together,
+    with_opening_backlog,
 )
+from fapp_model.network.network import Crews, Network
+from fapp_model.results.delays import delays
+from fapp_model.results.outcome import billed, demand_outcome, newest_lost, sales, target_demand
 from fapp_model.results.plan import Plan, toc_measures
 from fapp_model.results.usage import (
     investment_plan,
@@ -30,83 +29,122 @@ from fapp_model.results.usage import (
 from fapp_model.solver.optimum import Optimum
 from fapp_model.solver.program import Program
 
+Values = Callable[[str], Array]  # a variable's, by its name
 
-def to_plan(case: Case, variant: str, program: Program, optimum: Optimum) -> Plan:
+
+def to_plan(network: Network, variant: str, program: Program, optimum: Optimum) -> Plan:
     x = optimum.x * program.column_unit + 0.0  # and no -0.0
 
     def value(name: str) -> Array:
         return x[program.columns[name]]
 
-    demand, backlog = value("effective_demand"), value("backlog")
-    owed = grid(case, case.products["opening_backlog"])[:, :1]
-    shipped = np.maximum(demand - np.diff(backlog, prepend=owed), 0)
-    orders, repriced = orders_of(case, demand), is_repriced(case)
-    lost = newest_lost(orders, backlog)
-    if repriced.any():
-        lost[repriced] = value("lost")[repriced]
-    if (owing := owes_at_old_prices(case)).any():
-        lost[owing, 0] += value("lost_owed").sum(axis=1)
-    ways, given = ways_of(case), all_routes(case)
-    made = value("regular") + value("overtime")
-    started, setup, expired = np.vstack([made, value("subcontracted")]), 0 * made, 0 * demand
-    setup[has_setup(case) > 0] = value("setup").round()
-    expired[np.isfinite(grid(case, case.products["shelf_life"], np.inf)[:, 0])] = value("expired")
-    routes = given[["product", "route", "period"]].with_columns(
-        started=made.ravel(),
-        regular=value("regular").ravel(),
-        overtime=value("overtime").ravel(),
-        setup=setup.ravel(),
-        arrives=months_later(given["lead_time"]),
-    )
-    machines = investment_plan(case, value("bought").round() + 0.0)
-    investment = value("tooling") + by_resource(case, grid(case, machines["investment"]))
-    by_product = {
-        **{name: ways.by_product(value(name)) for name in ("regular", "overtime")},
-        **{name: value(name) for name in ("subcontracted", "stock")},
-        "backlog": backlog,
-        "shipped": shipped,
-        "effective_demand": demand,
-        **target_demand(case, variant, demand),
-        **demand_outcome(case, variant, demand, backlog, lost),
-        "arrived": ways.arrivals(started) + receipts(case),
-        "consumed": ways.components.total(started),
-        "expired": expired,
+    started, lost = program.started(x), _lost(network, value)
+    machines = investment_plan(network, value("bought").round() + 0.0)
+    spent = network.options.resource.total(network.grid(machines["investment"]))
+    investment = value("tooling") + spent
+    products = _products(network, variant, value, started, lost)
+    money = {
+        name: entries.times(x, len(constants)) + constants
+        for name, (entries, constants) in program.money.items()
     }
-    products = with_grids(case.products[["product", "period"]], **by_product)
+    money["revenue"] += _billed_later(network, value, lost)
     periods = pl.DataFrame(
         {
-            "period": case.months,
-            **{name: value(name) for name in ("workforce", "hired", "laid_off")},
+            "period": network.months,
+            **{name: value(name).sum(axis=0) for name in ("workforce", "hired", "laid_off")},
             "investment": investment.sum(axis=0),
-            **{
-                name: entries.times(x, len(constants)) + constants
-                for name, (entries, constants) in program.money.items()
-            },
+            **money,
+            "trainees": _trainees(network.crews, value("hired")).sum(axis=0),
         }
     )
-    if repriced.any():  # the model books these orders as they come; a plan, as they are shipped
-        sold, price = (values[repriced] for values in sales(case, demand, lost))
-        by_order, later = price * sold, 1 - len(case.months) + sold.shape[1]
-        booked = np.column_stack([by_order[:, :later].sum(axis=1), by_order[:, later:]])
-        moved = billed(price, sold, shipped[repriced]) - booked
-        periods = periods.with_columns(periods["revenue"] + moved.sum(axis=0))
     plan = Plan(
         variant,
         "optimal",
         toc_measures(periods),
         products,
         periods,
-        routes=routes,
+        routes=_routes(network, value, started),
         investments=machines,
     )
-    plan = replace(
-        plan, resources=resource_plan(case, plan, investment), materials=material_plan(case, plan)
-    )
+    resources = resource_plan(network, plan, investment)
+    plan = replace(plan, resources=resources, materials=material_plan(network, plan))
     worth = np.append(optimum.prices * program.money_unit / program.row_unit, 0)
     prices = {
         name: worth[program.rows[name]] * (-1 if limit.sense == "floor" else 1)
         for name, limit in LIMITS.items()
         if name in program.rows
     }
-    plan = replace(plan, limits=limit_usage(case, plan, prices))
-    return replace(plan, delays=delays(case, plan))
+    return replace(plan, limits=limit_usage(network, plan, prices), delays=delays(network, plan))
+
+
+def _routes(network: Network, value: Values, started: Array) -> pl.DataFrame:
+    routes = network.routes
+    setup = np.zeros((len(routes), len(network.months)))
+    setup[routes.has_setup] = value("setup").round()
+    return routes.inputs[["product", "route", "period"]].with_columns(
+        started=started[: len(routes)].ravel(),
+        regular=value("regular").ravel(),
+        overtime=value("overtime").ravel(),
+        setup=setup.ravel(),
+        arrives=months_later(routes.inputs["lead_time"]),
+    )
+
+
+def _products(
+    network: Network, variant: str, value: Values, started: Array, lost: Array
+) -> pl.DataFrame:
+    items, demands = network.items, network.demands
+    demand, backlog, expired = value("effective_demand"), value("backlog"), 0 * value("stock")
+    expired[items.perishes] = value("expired")
+    outcome = demand_outcome(network, variant, demand, backlog, lost)
+    sold = demands.product.total(demand)
+    return with_grids(
+        network.products.inputs[["product", "period"]],
+        **{name: network.routes.product.total(value(name)) for name in ("regular", "overtime")},
+        subcontracted=network.subcontracts.product.total(value("subcontracted")),
+        stock=items.product.total(value("stock")),
+        backlog=demands.product.total(backlog),
+        shipped=demands.product.total(_shipped(network, value)),
+        effective_demand=sold,
+        **target_demand(together(demands.product, corners(network)), variant, sold),
+        **{name: demands.product.total(units) for name, units in outcome.items()},
+        arrived=items.product.total(network.processes.arrivals(started) + items.receipts),
+        consumed=network.components.total(started),
+        expired=items.product.total(expired),
+    )
+
+
+def _shipped(network: Network, value: Values) -> Array:
+    owed = network.demands["opening_backlog"][:, :1]
+    return np.maximum(value("effective_demand") - np.diff(value("backlog"), prepend=owed), 0)
+
+
+def _lost(network: Network, value: Values) -> Array:
+    """Demands by months: the orders that are never shipped. Where prices differ, the plan chose."""
+    lost = newest_lost(with_opening_backlog(network, value("effective_demand")), value("backlog"))
+    if (repriced := is_repriced(network)).any():
+        lost[repriced] = value("lost")[repriced]
+    if (owing := owes_at_old_prices(network)).any():
+        lost[owing, 0] += value("lost_owed").sum(axis=1)
+    return lost
+
+
+def _billed_later(network: Network, value: Values, lost: Array) -> Array | float:
+    """By month: the shift in revenue, as the model books repriced orders when they come."""
+    if not (repriced := is_repriced(network)).any():
+        return 0.0
+    sold, price = (each[repriced] for each in sales(network, value("effective_demand"), lost))
+    by_order, later = price * sold, 1 - len(network.months) + sold.shape[1]
+    booked = np.column_stack([by_order[:, :later].sum(axis=1), by_order[:, later:]])
+    return np.asarray(
+        (billed(price, sold, _shipped(network, value)[repriced]) - booked).sum(axis=0)
+    )
+
+
+def _trainees(crews: Crews, hired: Array) -> Array:
+    """Crews by months: the hires of the last months of training, and who else joins within them."""
+    months, wait = np.arange(crews.months), crews.training_months[:, None, None]
+    since = months[:, None] - months  # this month by the month of the hire or the joining
+    hires = hired[:, None] * ((since >= 0) & (since < wait))
+    others = crews.joining[:, None] * ((since < 0) & (-since <= wait))
+    return np.asarray(hires.sum(axis=2) + others.sum(axis=2))

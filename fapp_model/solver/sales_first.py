@@ -10,6 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from fapp_model.arrays import Array, Mask
+from fapp_model.formulation.roles import Role
+from fapp_model.network.network import Network
 from fapp_model.solver.optimum import Optimum
 from fapp_model.solver.program import Program
 
@@ -17,42 +19,40 @@ _NEAR = 1e-6
 
 
 def sales_first(
-    program: Program, optimum: Optimum, solve: Callable[[Program], Optimum | None]
+    network: Network, program: Program, optimum: Optimum, solve: Callable[[Program], Optimum | None]
 ) -> Optimum:
     """The best plan that sells what one with no reserves would. `solve` gives a program's best."""
     if not turns_away(program, optimum.x) or not (plain := solve(without_reserves(program))):
         return optimum
-    lower, upper = with_sales_of(program, program.lower, program.upper, plain.x)
+    lower, upper = with_sales_of(network, program, program.lower, program.upper, plain.x)
     return solve(replace(program, lower=lower, upper=upper)) or plain
 
 
 def turns_away(program: Program, x: Array) -> bool:
     """Whether the program is hedged, and `x` sells less than the mean demand."""
-    if "cover" not in program.columns or program.columns["cover"].flat[0] < 0:
-        return False
-    return bool(_is_short(program, x).any())
+    return bool(program.role(Role.HEDGE).size and _is_short(program, x).any())
 
 
 def without_reserves(program: Program) -> Program:
     """The program with no reward for safety stock, spare money or a stock target."""
     upper, profit = program.upper.copy(), program.profit.copy()
-    if "shortfall" in program.columns:
-        profit[program.columns["shortfall"]] = 0
-    for name in ("cover", "spare_money"):
-        upper[program.columns[name]] = 0
+    profit[program.role(Role.SHORTFALL)] = 0
+    upper[program.role(Role.HEDGE)] = 0
     return replace(program, upper=upper, profit=profit)
 
 
-def with_sales_of(program: Program, lower: Array, upper: Array, x: Array) -> tuple[Array, Array]:
+def with_sales_of(
+    network: Network, program: Program, lower: Array, upper: Array, x: Array
+) -> tuple[Array, Array]:
     """Column bounds under which no less is sold than in `x`, nor more kept where that is short."""
     lower, upper = lower.copy(), upper.copy()
-    demand, stock = program.columns["effective_demand"], program.columns["stock"]
+    demand, stock = program.role(Role.DEMAND), program.role(Role.STOCK)
     lower[demand] = np.minimum(x[demand], upper[demand])
-    short = stock[_is_short(program, x)]
+    short = stock[network.demands.item.any(_is_short(program, x))]
     upper[short] = np.maximum(x[short], 0)
     return lower, upper
 
 
 def _is_short(program: Program, x: Array) -> Mask:
-    demand = program.columns["effective_demand"]
+    demand = program.role(Role.DEMAND)
     return x[demand] < program.upper[demand] - _NEAR

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from fapp_model.arrays import Array
-from fapp_model.case.sizes import Sizes
+from fapp_model.network.sizes import Sizes
 from fapp_model.solver.program import SHARED, Index, Program
 
 _USUAL = 100.0  # a usual product's monthly demand, and its price, in the new units

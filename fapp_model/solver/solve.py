@@ -3,12 +3,16 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
+import numpy as np
+
 from fapp_model.case.case import Case
 from fapp_model.case.decisions import decisions_of
 from fapp_model.case.overrides import Conflict, relaxed
 from fapp_model.case.overruling import undecided
-from fapp_model.case.routes import parts_of, total_lead_time, ways_of
 from fapp_model.months import add_months
+from fapp_model.network.compiling import network_of
+from fapp_model.network.network import Network
+from fapp_model.network.recipes import total_lead_time
 from fapp_model.results.audit import audit
 from fapp_model.results.binding import gap_money
 from fapp_model.results.plan import Plan, Status
@@ -47,12 +51,12 @@ def solve_variant(
     program = program or programs_of(case, [variant])[variant]
     if solved := _attempt(case, variant, program, start, advise, hasty=True):
         return solved
-    conflicts, rough = find_conflicts(case, program, demand_first=relax == "demand")
+    conflicts, rough = find_conflicts(network_of(case), program, demand_first=relax == "demand")
     if not conflicts and (solved := _attempt(case, variant, program, rough, advise)):
         return solved  # only its sample had no plan
     if relax != "demand":
         conflicts = with_causes(case, variant, conflicts)
-    if short := _short_while_frozen(case, program):
+    if short := _short_while_frozen(network_of(case), program):
         conflicts = short
     if (relax or short) and conflicts:
         changed = relaxed(case, conflicts)
@@ -63,15 +67,15 @@ def solve_variant(
     return Solved(Plan(variant, "infeasible", conflicts=conflicts))
 
 
-def _short_while_frozen(case: Case, program: Program) -> tuple[Conflict, ...]:
+def _short_while_frozen(network: Network, program: Program) -> tuple[Conflict, ...]:
     """The demand that frozen months leave unmet, as far as their lead times reach."""
-    frozen = case.products.drop_nulls("frozen_production")["period"].unique().to_list()
-    if not frozen or not (ways_of(case).lead_time.any() or parts_of(case)):
+    frozen = np.flatnonzero(network.products.is_set("frozen_production").any(axis=0))
+    lead_time = network.processes.lead_time
+    if not frozen.size or not (lead_time.any() or network.inputs):
         return ()
-    conflicts = find_conflicts(case, program, demand_first=True)[0]
-    reach = add_months(
-        max(frozen), int(max(total_lead_time(case).max(), ways_of(case).lead_time.max()))
-    )
+    conflicts = find_conflicts(network, program, demand_first=True)[0]
+    longest = int(max(total_lead_time(network).max(), lead_time.max()))
+    reach = add_months(network.months[frozen[-1]], longest)
     if any(item.limit != "demand" or item.period > reach for item in conflicts):
         return ()
     cause = "Frozen output cannot serve all demand, so the plan falls short of it."
@@ -111,27 +115,28 @@ def _attempt(
     advise: bool,
     hasty: bool = False,
 ) -> Solved | None:
+    network = network_of(case)
     program = with_whole_bounds(program) if is_wide(program) else program
     optimum = optimize(program, start, hasty and not len(program.integer))
     if optimum is None:
         return None
-    searches = [search(case, variant, program, optimum)]
+    searches = [search(network, variant, program, optimum)]
     if (best := searches[0].best) is None:
         return Solved(Plan(variant, "time_limit")) if searches[0].timed_out else None
 
     def solve_again(changed: Program) -> Optimum | None:
         if (fractional := optimize(changed, optimum.basis)) is None:
             return None
-        searches.append(search(case, variant, changed, fractional))
+        searches.append(search(network, variant, changed, fractional))
         return searches[-1].best
 
-    best = sales_first(program, best, solve_again)
+    best = sales_first(network, program, best, solve_again)
     found = next(item for item in reversed(searches) if item.best is best)
     status: Status = "time_limit" if found.timed_out else "optimal"
-    plan = replace(to_plan(case, variant, program, best), status=status, gap=found.gap)
+    plan = replace(to_plan(network, variant, program, best), status=status, gap=found.gap)
     audit(case, plan)
     if advise:
-        trials = Sensitivity(case, found.program if len(searches) == 1 else program, best, plan)
-        advice, delays = advice_for(case, plan, trials), delays_with_causes(case, plan, trials)
+        trials = Sensitivity(network, found.program if len(searches) == 1 else program, best, plan)
+        advice, delays = advice_for(network, plan, trials), delays_with_causes(case, plan, trials)
         plan = replace(plan, advice=advice, delays=delays)
     return Solved(plan, optimum.basis)

@@ -48,10 +48,13 @@ def test_every_name_in_an_equation_is_explained():
 @pytest.mark.parametrize(
     ("name", "formula"),
     [
-        ("min_output", "started[i,j,t] >= min_output[i,j,t]"),
-        ("closing_stock", "I[i,T] >= closing_stock[i]"),
+        ("min_output", "started[p,t] >= min_output[p,t]"),
+        ("closing_stock", "held[z,T] >= closing_stock[z]"),
         ("decided_investment", "A[r,t] = decided_investment[r,t]"),
-        ("regular_hours", "regular_labor[t] <= hours_per_worker[t] * W[t] + trainee_labor[t]"),
+        (
+            "regular_hours",
+            "regular_labor[c,t] <= hours_per_worker[c,t] * W[c,t] + trainee_labor[c,t]",
+        ),
     ],
 )
 def test_a_limit_is_written_from_its_declaration(name, formula):

@@ -5,7 +5,8 @@ import random
 import pytest
 
 from fapp_model import read_case
-from fapp_model.case.derived import stock_target
+from fapp_model.network.compiling import network_of
+from fapp_model.network.stock import stock_target
 from tests.support import close, demand_rows, plans, random_plant, write_case
 
 SAFETY = 1.644854 * ((30**2 + 10**2) / 6) ** 0.5  # z, and the deviation of the trapezoid
@@ -85,6 +86,6 @@ def test_cover_follows_demand_through_levels_and_lead_times(tmp_path):
         recipes="product,material,quantity|Cart,Axle,2|Axle,Wheel,2|Cart,Wheel,1",
         forecast=demand_rows(Cart=[0, 0, 10, 20, 50], Axle=[0, 1, 2, 3, 4]),
     )
-    _, axles, wheels = stock_target(read_case(tmp_path)).tolist()
+    _, axles, wheels = stock_target(network_of(read_case(tmp_path))).tolist()
     assert axles == [21, 42, 103, 104, 104]
     assert wheels == [2 * 42 + 10, 2 * 103 + 20, 2 * 104 + 50, 258, 258]

@@ -8,6 +8,7 @@ import pytest
 from fapp_model import read_case, solve
 from fapp_model.case.case import grid
 from fapp_model.case.limits import LIMITS
+from fapp_model.network.compiling import network_of
 from fapp_model.results.audit import AuditError, audit
 from fapp_model.results.usage import material_plan, resource_plan
 from tests.limits import TIGHT, tight_plant
@@ -27,9 +28,12 @@ def test_the_audit_catches_a_broken_limit(plant, name):
     loose = solve(read_case(plant, overrides=others), "point")
     tight = read_case(plant, overrides=TIGHT[name])
     # The plan's own frames state capacity and supply, and the audit holds the use against those.
-    resources = resource_plan(tight, loose, grid(tight, loose.resources["investment"]))
+    resources = resource_plan(network_of(tight), loose, grid(tight, loose.resources["investment"]))
     with pytest.raises(AuditError, match=rf"\b{name}\b"):
-        audit(tight, replace(loose, resources=resources, materials=material_plan(tight, loose)))
+        audit(
+            tight,
+            replace(loose, resources=resources, materials=material_plan(network_of(tight), loose)),
+        )
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ import pytest
 from fapp_model import read_case, solve
 from fapp_model.case.case import grid
 from fapp_model.case.variants import TREATMENTS
+from fapp_model.network.compiling import network_of
 from fapp_model.results.plan import RISKS
 from fapp_model.risk.draws import simulated, with_risk
 from fapp_model.simulation.month import advance
@@ -51,10 +52,11 @@ def test_a_plan_settled_against_its_own_demand_earns_its_planned_profit(tmp_path
     case = read_case(random_plant(tmp_path, seed))
     for variant in ("point", "fuzzy_invest", "hedged"):
         plan = solve(case, variant, risk=False)
-        state, earned = opening_state(case), 0
+        network = network_of(case)
+        state, earned = opening_state(network), 0
         for t, demand in enumerate(grid(case, plan.products["effective_demand"]).T):
-            decisions = decisions_of(case, t, choices_of(case, plan).since(t), state)
-            state, ledger = advance(terms_of(case, t), state, decisions, demand[:, None])
+            decisions = decisions_of(network, t, choices_of(network, plan).since(t), state)
+            state, ledger = advance(terms_of(network, t), state, decisions, demand[:, None])
             earned += ledger.net_profit.item()
         assert earned == close(plan.measures["net_profit"])
         assert state.stock.total[:, 0] == close(grid(case, plan.products["stock"])[:, -1])

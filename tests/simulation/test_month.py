@@ -5,6 +5,7 @@ import pytest
 
 from fapp_model import backtest, read_case
 from fapp_model.case.case import grid
+from fapp_model.network.compiling import network_of
 from fapp_model.results.plan import NET_PROFIT
 from fapp_model.simulation.month import advance
 from fapp_model.simulation.opening import opened, opening_state
@@ -19,10 +20,11 @@ def lived(case, demand=None):
     plan = solve_variant(case, "point_invest", relax="demand").plan
     if demand is None:
         demand = grid(case, plan.products["effective_demand"]).T[:, :, None]
-    state, steps = opening_state(case), []
+    network = network_of(case)
+    state, steps = opening_state(network), []
     for t, came in enumerate(np.array(demand, float)):
-        decisions = decisions_of(case, t, choices_of(case, plan).since(t), state)
-        state, ledger = advance(terms_of(case, t), state, decisions, came)
+        decisions = decisions_of(network, t, choices_of(network, plan).since(t), state)
+        state, ledger = advance(terms_of(network, t), state, decisions, came)
         steps.append((state, ledger))
     return plan, steps
 
@@ -62,7 +64,8 @@ def test_only_what_is_too_old_expires(tmp_path):
     _, steps = lived(case, [[[20, 55]], [[0, 0]], [[4, 0]], [[0, 0]]])
     expired = np.array([ledger.expired[0] for _, ledger in steps])
     assert expired.T.tolist() == [[0, 30, 6, 10], [0, 0, 5, 10]]
-    again = opening_state(opened(case, steps[0][0])).stock  # 30 are two months old, and 10 one
+    # 30 are two months old, and 10 one.
+    again = opening_state(network_of(opened(case, steps[0][0]))).stock
     assert (again.units.ravel().tolist(), again.labels.ravel().tolist()) == (
         [30, 10, 0],
         [2, 1, 1],

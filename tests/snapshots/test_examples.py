@@ -17,7 +17,9 @@ from pyomo.repn import generate_standard_repn
 
 from fapp_model import read_case
 from fapp_model.case.variants import VARIANTS
+from fapp_model.formulation.given import KINDS
 from fapp_model.formulation.model import build_model, data_for, variant_bounds
+from fapp_model.network.compiling import network_of
 from tests.support import ROOT
 
 EXAMPLES = ("appliances", "bicycles", "joinery", "seasonal")
@@ -52,25 +54,50 @@ def differences(found, expected, tolerance):
     return {at: pair for at, pair in pairs.items() if not is_same(*pair)}
 
 
-def terms(expression):
-    form = generate_standard_repn(expression)
-    named = {v.name: float(a) for v, a in zip(form.linear_vars, form.linear_coefs, strict=True)}
-    return {name: a for name, a in named.items() if a}, float(form.constant)
+def namer(network, given):
+    """A function that names a variable or a constraint by what the user calls its members."""
+    names = {}
+    for kind in KINDS:
+        for n, key in enumerate(getattr(given, f"{kind}s")):
+            own = network.members(kind).key(n)
+            names[key] = list(
+                (own | {"route": own.get("route", "standard")} if kind == "route" else own).values()
+            )
+
+    def name(part):
+        index = part.index() if isinstance(part.index(), tuple) else (part.index(),)
+        words = [str(word) for key in index for word in names.get(key, [key])]
+        return f"{part.parent_component().name}[{','.join(words)}]"
+
+    return name
 
 
 def matrix_by_name(case):
-    m, rows = build_model(data_for(case, VARIANTS).given()), {}
+    network, rows = network_of(case), {}
+    m = build_model(data_for(network, VARIANTS).given())
+    name_of = namer(network, m.given)
+
+    def terms(expression):
+        form = generate_standard_repn(expression)
+        pairs = zip(form.linear_vars, form.linear_coefs, strict=True)
+        return {name_of(v): float(a) for v, a in pairs if a}, float(form.constant)
+
     for row in m.component_data_objects(pyo.Constraint):
         entries, constant = terms(row.body)
-        rows[row.name] = [entries, *(b if b is None else b - constant for b in (row.lb, row.ub))]
+        rows[name_of(row)] = [
+            entries,
+            *(b if b is None else b - constant for b in (row.lb, row.ub)),
+        ]
     return {
         "rows": rows,
-        "columns": {v.name: [*v.bounds, v.is_integer()] for v in m.component_data_objects(pyo.Var)},
+        "columns": {
+            name_of(v): [*v.bounds, v.is_integer()] for v in m.component_data_objects(pyo.Var)
+        },
         "objectives": {"profit": list(terms(m.profit)), "tie_break": list(terms(m.tie_break))},
         "bounds": {
             variant: {
-                column.name: [float(least), float(most)]
-                for name, edges in variant_bounds(case, variant).items()
+                name_of(column): [float(least), float(most)]
+                for name, edges in variant_bounds(network, variant).items()
                 for column, least, most in zip(
                     m.component(name).values(),
                     *(edge.ravel() for edge in np.broadcast_arrays(*edges)),

@@ -21,20 +21,22 @@ STEERED = ["previous_production[P0]=90", "change_cost=3", "closing_stock[P0]=5",
 
 
 def with_unusual_rules(m):
-    """Rules that ask about their product, tie two together, have two sides, or are constant."""
+    """Rules that ask about their item, tie two together, have two sides, or are constant."""
     m.odd = pyo.Constraint(
-        m.products,
+        m.stock_items,
         m.months,
         rule=lambda m, i, t: (
-            m.stock[i, t] / 4 <= 2 * (m.regular["P0", "standard", t] + 3)
-            if i != "P0"
+            m.stock[i, t] / 4 <= 2 * (m.regular["route0", t] + 3)
+            if i != "item0"
             else pyo.Constraint.Skip
         ),
     )
-    m.band = pyo.Constraint(m.months, rule=lambda m, t: (20, m.total_stock[t] - m.hired[t], 45))
-    m.alone = pyo.Constraint(expr=m.workforce[0] - 1 >= -m.laid_off[0])
-    m.idle = pyo.Constraint(expr=0 * m.workforce[0] <= 1)
-    m.overtime["P0", "standard", 0].fix(0)
+    m.band = pyo.Constraint(
+        m.months, rule=lambda m, t: (20, m.total_stock[t] - m.hired["crew0", t], 45)
+    )
+    m.alone = pyo.Constraint(expr=m.workforce["crew0", 0] - 1 >= -m.laid_off["crew0", 0])
+    m.idle = pyo.Constraint(expr=0 * m.workforce["crew0", 0] <= 1)
+    m.overtime["route0", 0].fix(0)
     return m
 
 
@@ -72,7 +74,7 @@ def test_the_matrix_is_that_of_pyomos_compiler(tmp_path, seed):
 
 def test_a_rule_that_is_not_linear_is_refused(tmp_path):
     m = pyomo_model(read_case(random_plant(tmp_path, 1)), "crisp")
-    m.curved = pyo.Constraint(expr=m.hired[0] * m.workforce[0] <= 1)
+    m.curved = pyo.Constraint(expr=m.hired["crew0", 0] * m.workforce["crew0", 0] <= 1)
     with pytest.raises(TypeError, match="Not a linear expression"):
         compile_model(m)
 

@@ -12,16 +12,17 @@ from fapp_model.case.checks import check_case, check_settings, report_strangers
 from fapp_model.case.decisions import with_decisions
 from fapp_model.case.expand import expand
 from fapp_model.case.fields import MAX_MONTHS
-from fapp_model.case.horizon import stock_run_down
 from fapp_model.case.inputs import Inputs
 from fapp_model.case.lifecycle import within_lives
 from fapp_model.case.overrides import Override, apply_overrides
 from fapp_model.case.overruling import with_freeze_overruled
-from fapp_model.case.shop_checks import check_shop
 from fapp_model.demand.trapezoids import derive
 from fapp_model.demand.vintage import current_rows, default_as_of, demand_for, with_built_in
 from fapp_model.errors import Findings, Problem, refusal
 from fapp_model.months import add_months, iso, month_range, months_between, spans
+from fapp_model.network.checks import check_shop, check_workforce
+from fapp_model.network.compiling import network_of
+from fapp_model.network.horizon import stock_run_down
 from fapp_model.wording import named
 
 _LOOK_AHEAD = 12  # months beyond the horizon in which a peak may call for stock
@@ -60,7 +61,8 @@ def check_draft(draft: Draft) -> Case:
     if case is None:
         raise findings.error()
     case = _overridden(with_freeze_overruled(case), inputs, findings)
-    if (after := _months_after(case, inputs)) and (warning := stock_run_down(case, after)):
+    after = _months_after(case, inputs)
+    if after and (warning := stock_run_down(network_of(case), network_of(after))):
         findings.warn(warning, "products", column="closing_stock")
     return replace(case, notices=tuple(findings.notices))
 
@@ -69,6 +71,7 @@ def _overridden(case: Case, inputs: Inputs, findings: Findings) -> Case:
     with findings.carry_on():
         case = apply_overrides(case, inputs.overrides, findings)
         check_case(case, inputs, findings)
+        check_workforce(case, inputs, findings)
         if not findings.problems:
             check_shop(case, findings)
     findings.raise_problems()

@@ -8,8 +8,7 @@ from typing import Any, cast
 import polars as pl
 
 from fapp_model.api.steps.drafts import build_case, check_draft
-from fapp_model.case.case import Case, grid
-from fapp_model.case.derived import leftover_value
+from fapp_model.case.case import Case
 from fapp_model.case.fields import CORNERS
 from fapp_model.case.inputs import Inputs, Source
 from fapp_model.demand.built_in import DEFAULT_HORIZON, forecasts_as_of, past_origins
@@ -18,6 +17,8 @@ from fapp_model.errors import FappError, refusal
 from fapp_model.explain.summary import is_part, is_sold
 from fapp_model.figures import amount
 from fapp_model.months import add_months, iso, spans
+from fapp_model.network.compiling import network_of
+from fapp_model.network.stock import leftover_value
 from fapp_model.progress import report
 from fapp_model.results.plan import Plan
 from fapp_model.risk.scores import HINDSIGHT, scores
@@ -179,7 +180,7 @@ def carry_out(month: Month, replay: Replay, is_last: bool) -> Replay:
     """The replay after one more month: planned on what was known, and settled on what came."""
     knows_all = replay.variant == HINDSIGHT
     case = month.actual if knows_all else month.known
-    before = replay.state or opening_state(case)
+    before = replay.state or opening_state(network_of(case))
     case = opened(case, before)
     if replay.last_plan is not None and not knows_all:
         case = held_to(case, replay.last_plan)
@@ -187,15 +188,15 @@ def carry_out(month: Month, replay: Replay, is_last: bool) -> Replay:
     plan = solve_variant(case, "point" if knows_all else replay.variant, relax="demand").plan
     if not plan.exists:
         raise FappError(f"{replay.variant} found no plan for {iso(case.as_of)}. Raise time_limit.")
-    demand = grid(month.actual, month.actual.demand["point"])[:, :1]
-    decisions = decisions_of(case, 0, choices_of(case, plan), before)
-    state, ledger = advance(terms_of(case, 0), before, decisions, demand)
-    credit = leftover_value(case)[:, 0] @ state.goods if is_last else 0
+    network, demand = network_of(case), network_of(month.actual).demands["point"][:, :1]
+    decisions = decisions_of(network, 0, choices_of(network, plan), before)
+    state, ledger = advance(terms_of(network, 0), before, decisions, demand)
+    credit = leftover_value(network)[:, 0] @ state.goods if is_last else 0
     output = held_output(plan)
     shared = output.filter(~is_part(case)).join(
         output.clear() if replay.last_plan is None else replay.last_plan, on=["product", "period"]
     )
-    sold = is_sold(case)
+    sold = is_sold(case)[network.items.product.index]
     row = {
         "variant": replay.variant,
         "period": case.as_of,

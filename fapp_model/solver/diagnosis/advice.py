@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Case
-from fapp_model.case.limits import LIMITS, cells_of, limit_named
-from fapp_model.case.sizes import sizes_of
+from fapp_model.case.limits import LIMITS, limit_named
+from fapp_model.formulation.roles import Role
+from fapp_model.network.network import Network
+from fapp_model.network.sizes import sizes_of
 from fapp_model.results.binding import at_their_limit, binding
 from fapp_model.results.plan import Plan
+from fapp_model.results.usage import cells_of
 from fapp_model.solver.diagnosis.sensitivity import Sensitivity
 from fapp_model.solver.program import Program
 
@@ -24,12 +26,12 @@ _A_MONTH_LATER = 0.9  # what is far off counts for less, as it is planned again 
 _CHECKS = {"pays": pl.Boolean, "unit_gain": pl.Float64, "step_gain": pl.Float64}
 
 
-def advice_for(case: Case, plan: Plan, sensitivity: Sensitivity) -> pl.DataFrame:
+def advice_for(network: Network, plan: Plan, sensitivity: Sensitivity) -> pl.DataFrame:
     """The table `advice`: the binding limits in rank order, and what easing each would earn."""
-    if (cells := binding(case, plan)).is_empty():
+    if (cells := binding(network, plan)).is_empty():
         return pl.DataFrame()
-    cells = _with_rows(case, sensitivity.program, cells)
-    ranked = _ranked(case, cells)
+    cells = _with_rows(network, sensitivity.program, cells)
+    ranked = _ranked(network, cells)
     wanted = _WANTED + 2 if sensitivity.is_small else _WANTED
     checks: list[dict[str, Any]] = []
     for number, limit in enumerate(ranked.head(_MOST_TRIED).iter_rows(named=True)):
@@ -39,7 +41,7 @@ def advice_for(case: Case, plan: Plan, sensitivity: Sensitivity) -> pl.DataFrame
             )
             checks.append({"number": number, **_checked(sensitivity, own, limit["step"])})
     if not any(check["pays"] for check in checks):
-        together = _pay_together(case, plan, sensitivity, ranked.head(len(checks)))
+        together = _pay_together(network, plan, sensitivity, ranked.head(len(checks)))
         for check, pays in zip(checks, together, strict=False):
             check["pays"] = pays
     schema = {"number": pl.UInt32, "period": pl.Date, "shadow_price": pl.Float64, **_CHECKS}
@@ -58,13 +60,13 @@ def advice_for(case: Case, plan: Plan, sensitivity: Sensitivity) -> pl.DataFrame
     return ranked.drop("number", "is_open", "soon").with_row_index("rank", 1)
 
 
-def _ranked(case: Case, cells: pl.DataFrame) -> pl.DataFrame:
+def _ranked(network: Network, cells: pl.DataFrame) -> pl.DataFrame:
     """The limits by shadow price times size. Those frozen or decided, and closing stock, last."""
     price, size = pl.col("shadow_price"), pl.col("size")
     is_open = [
         name for name, limit in LIMITS.items() if limit.sense != "fixed" and name != "closing_stock"
     ]
-    soon = _A_MONTH_LATER ** pl.lit(pl.Series(case.months)).search_sorted(pl.col("period"))
+    soon = _A_MONTH_LATER ** pl.lit(pl.Series(network.months)).search_sorted(pl.col("period"))
     ranked = (
         cells.with_columns(soon=soon)
         .group_by(_KEY, maintain_order=True)
@@ -80,7 +82,7 @@ def _ranked(case: Case, cells: pl.DataFrame) -> pl.DataFrame:
     return ranked.sort(order, descending=True, maintain_order=True)
 
 
-def _with_rows(case: Case, program: Program, cells: pl.DataFrame) -> pl.DataFrame:
+def _with_rows(network: Network, program: Program, cells: pl.DataFrame) -> pl.DataFrame:
     """The cells, each with its row in the program, the most that it can move, and its size."""
     # A ceiling of 0 has no size, so a ceiling's is at least what a usual month's demand asks of it.
     names = {limit_named(name).name for name in set(cells["limit_name"])}
@@ -88,12 +90,12 @@ def _with_rows(case: Case, program: Program, cells: pl.DataFrame) -> pl.DataFram
     places = [program.rows[limit.name].ravel() for limit in limits]
     kinds = pl.DataFrame({"name": [x.name for x in limits], "sense": [x.sense for x in limits]})
     kinds = kinds[np.arange(len(limits)).repeat(list(map(len, places)))]
-    known = cells_of(case, limits).hstack([*kinds, pl.Series("row", np.concatenate(places))])
+    known = cells_of(network, limits).hstack([*kinds, pl.Series("row", np.concatenate(places))])
     cells = cells.join(known, [*_KEY, "period"], nulls_equal=True, maintain_order="left")
     matrix, is_wanted = program.matrix, np.zeros(len(program.row_lower), bool)
     is_wanted[cells["row"].to_numpy()] = True
     own = is_wanted[matrix.rows] & (program.column_owner[matrix.columns] >= 0)
-    own &= ~np.isin(matrix.columns, program.columns["setup"])
+    own &= ~np.isin(matrix.columns, program.role(Role.SETUP))
     rows, columns = matrix.rows[own], matrix.columns[own]
     owner, each = (
         program.column_owner[columns],
@@ -103,7 +105,7 @@ def _with_rows(case: Case, program: Program, cells: pl.DataFrame) -> pl.DataFram
         {
             "row": rows,
             "owner": owner,
-            "asked": matrix.values[own] * each * sizes_of(case).units[owner],
+            "asked": matrix.values[own] * each * sizes_of(network).units[owner],
         }
     )
     asked = takes.group_by("row", "owner").agg(pl.max("asked")).group_by("row").agg(pl.sum("asked"))
@@ -142,10 +144,10 @@ def _checked(sensitivity: Sensitivity, cells: pl.DataFrame, step: float) -> dict
 
 
 def _pay_together(
-    case: Case, plan: Plan, sensitivity: Sensitivity, limits: pl.DataFrame
+    network: Network, plan: Plan, sensitivity: Sensitivity, limits: pl.DataFrame
 ) -> Iterator[bool]:
     """For the first few limits: whether easing all that are full earns less without this one."""
-    cells = _with_rows(case, sensitivity.program, at_their_limit(case, plan))
+    cells = _with_rows(network, sensitivity.program, at_their_limit(network, plan))
     # On a large plant only a small step is quick.
     share = _STEP if sensitivity.is_small else _STEP / 100
 

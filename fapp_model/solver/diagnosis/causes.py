@@ -6,14 +6,15 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Case, grid, names
+from fapp_model.case.case import Case
 from fapp_model.case.overrides import Conflict, Override, apply_overrides
-from fapp_model.case.routes import all_routes, most_supply
-from fapp_model.demand.bounds import demand_bounds
 from fapp_model.errors import Findings, listed
 from fapp_model.months import spoken
+from fapp_model.network.compiling import network_of
+from fapp_model.network.demand import demand_bounds, with_opening_backlog
+from fapp_model.network.recipes import most_supply
+from fapp_model.network.stock import stock_floor
 from fapp_model.results.delays import slowest_part
-from fapp_model.results.outcome import orders_of
 from fapp_model.solver import highs
 from fapp_model.solver.compiling import programs_of
 
@@ -21,22 +22,19 @@ _SECONDS, _ONE_BY_ONE = 5, 4
 
 
 def with_causes(case: Case, variant: str, conflicts: tuple[Conflict, ...]) -> tuple[Conflict, ...]:
-    supply, products = most_supply(case), names(case, "product")
-    needed = orders_of(case, demand_bounds(case, variant)[0]).cumsum(axis=1)
-    needed[np.isfinite(grid(case, case.products["backorder_cost"], np.inf))] = 0
-    floors = np.maximum(
-        *(grid(case, case.products[name]) for name in ("min_stock", "closing_stock"))
-    )
-    floors[:, :-1] = grid(case, case.products["min_stock"])[:, :-1]
-    too_soon = supply < (needed + floors) * (1 - 1e-9)
-    place = {name: n for n, name in enumerate(products)}
+    network = network_of(case)
+    demands, pools, supply = network.demands, network.pools, most_supply(network)
+    needed = with_opening_backlog(network, demand_bounds(network, variant)[0]).cumsum(axis=1)
+    needed = demands.item.total(needed * ~demands.can_wait)
+    is_alone = np.bincount(pools.pool.index)[:, None] == 1  # no other item can meet its floor
+    too_soon = supply < (needed + pools.most_by_item(stock_floor(network) * is_alone)) * (1 - 1e-9)
+    slow = {network.items.keys["product"][n]: n for n in np.flatnonzero(too_soon.any(axis=1))}
 
     def lead_time(item: Conflict) -> str | None:
-        if item.product is None or not too_soon[n := place[item.product]].any():
+        if (n := slow.get(item.product)) is None:
             return None
-        slowest = products[
-            slowest_part(case, supply, n, last := int(np.flatnonzero(too_soon[n])[-1]))
-        ]
+        last = int(np.flatnonzero(too_soon[n])[-1])
+        slowest = slowest_part(network, supply, int(n), last)
         when = (
             f"before {spoken(case.months[last + 1])}" if last + 1 < len(case.months) else "in time"
         )
@@ -60,7 +58,7 @@ def _blocking(case: Case, variant: str) -> Iterator[str]:
         highs.set_integer(solver, program.integer)
         return highs.solve_mip(solver, None, _SECONDS) is not None
 
-    routes = all_routes(case)
+    routes = network_of(case).routes.inputs
     for name, frame in (
         *((name, routes) for name in ("lead_time", "min_lot", "lot_multiple")),
         *((name, case.products) for name in ("subcontract_lead_time", "shelf_life")),

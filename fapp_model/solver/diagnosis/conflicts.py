@@ -9,11 +9,12 @@ from dataclasses import replace
 import numpy as np
 
 from fapp_model.arrays import Array
-from fapp_model.case.case import Case, grid
-from fapp_model.case.derived import by_resource, in_use
-from fapp_model.case.fields import DECIDED, ONLY_ROUTE
-from fapp_model.case.limits import LIMITS, rows_of, user_name
+from fapp_model.case.fields import DECIDED
+from fapp_model.case.limits import LIMITS, user_name
 from fapp_model.case.overrides import Conflict
+from fapp_model.formulation.roles import Role
+from fapp_model.network.capacity import in_use
+from fapp_model.network.network import Network
 from fapp_model.solver import highs
 from fapp_model.solver.diagnosis.elastic import (
     DEARER,
@@ -34,33 +35,39 @@ _WORTH_A_SHORTER_LIST = 1.1  # changes may be this much larger in all, if they t
 
 
 def find_conflicts(
-    case: Case, program: Program, *, demand_first: bool = False, is_switched: bool = False
+    network: Network, program: Program, *, demand_first: bool = False, is_switched: bool = False
 ) -> tuple[tuple[Conflict, ...], Basis | None]:
     """The least changes of inputs that give a plan, and for a large plant a basis to start it.
 
     With `demand_first`, demand is cut before any limit is broken. `is_switched` says that the
     program cannot write off good stock.
     """
-    slacks = [slack for limit in LIMITS.values() for slack in slacks_of(case, program, limit)]
+    slacks = [slack for limit in LIMITS.values() for slack in slacks_of(network, program, limit)]
     slacks.append(less_demand(program))
     if demand_first:
         first = slacks[-1:]
     else:
         first = [slack for slack in slacks if slack.limit.name not in _LAST_RESORT]
     for allowed in (first, slacks):
-        x, start = _least_change(case, program, allowed)
-        if x is not None and not is_switched and must_scrap(case, program, x[: len(program.lower)]):
-            strict = with_switches(case, program, np.ones(len(program.columns["expired"]), bool))
-            return find_conflicts(case, strict, demand_first=demand_first, is_switched=True)
+        x, start = _least_change(network, program, allowed)
+        if (
+            x is not None
+            and not is_switched
+            and must_scrap(network, program, x[: len(program.lower)])
+        ):
+            strict = with_switches(
+                network, program, np.ones(len(program.role(Role.WRITE_OFF)), bool)
+            )
+            return find_conflicts(network, strict, demand_first=demand_first, is_switched=True)
         if x is not None:
-            return tuple(_conflicts(case, program, allowed, x)), start
+            return tuple(_conflicts(network, program, allowed, x)), start
     return (), None
 
 
 def _least_change(
-    case: Case, program: Program, slacks: list[ElasticSlack]
+    network: Network, program: Program, slacks: list[ElasticSlack]
 ) -> tuple[Array | None, Basis | None]:
-    elastic = with_slacks(program, slacks, max(case.settings["opening_workforce"], 1))
+    elastic = with_slacks(network, program, slacks)
     # Costs near the solver's tolerance would count as free.
     cost = np.minimum(elastic.profit / max(elastic.profit[elastic.profit < 0], default=-1), 1e12)
     solver = _steered(program, elastic) if is_worth_sampling(program) else None
@@ -73,7 +80,7 @@ def _least_change(
     if len(program.integer):
         highs.minimize(solver, cost)
         highs.set_integer(solver, program.integer)
-        seconds = max(case.settings["time_limit"], 10)
+        seconds = max(network.settings["time_limit"], 10)
         solver.setOptionValue("time_limit", solver.getRunTime() + seconds)
         highs.execute(solver)
         return highs.values(solver) if highs.has_solution(solver) else None, None
@@ -94,7 +101,7 @@ def _least_change(
 def _steered(program: Program, elastic: Program) -> highs.Highs | None:
     """A solver of the elastic program with a warm start by sampling, or None if that fails."""
     # Profit, weighed far below the changes, tells the products apart, which sampling needs.
-    demand = program.columns["effective_demand"]
+    demand = program.role(Role.DEMAND)
     profit = (
         elastic.profit
         * DEARER
@@ -134,35 +141,30 @@ def _with_fewest_inputs(solver: highs.Highs, cost: Array, slacks: list[ElasticSl
 
 
 def _conflicts(
-    case: Case, program: Program, slacks: list[ElasticSlack], x: Array
+    network: Network, program: Program, slacks: list[ElasticSlack], x: Array
 ) -> Iterator[Conflict]:
-    workers, first = program.columns["workforce"], len(program.lower)
+    workers, first = program.role(Role.WORKFORCE), len(program.lower)
     workforce = x[workers] * program.column_unit[workers]
-    shares = x[program.columns["bought"]].round() * grid(case, case.investments["capacity_share"])
-    shifts = 1 + by_resource(case, in_use(case, shares))  # each gains from an hour of capacity
+    shares = x[program.role(Role.PURCHASE)].round() * network.options["capacity_share"]
+    # Each shift gains from an hour of capacity.
+    shifts = 1 + network.options.resource.total(in_use(network, shares))
     for slack in slacks:
         limit, amounts = slack.limit, x[first : first + len(slack.rows)]
         first += len(amounts)
-        keys: list[str] = [limit.subject] if limit.subject else []
-        if limit.subject == "route":
-            keys = ["product", "route"]
-        subjects = rows_of(case, limit).gather_every(len(case.months))
         rows, months = slack.where
         for n in np.flatnonzero(amounts > _NOISE):
             row, month = rows[n], months[n]
-            amount = amounts[n] * slack.unit[n] / (workforce[month] if slack.per_worker else 1)
+            amount = amounts[n] * slack.unit[n] / (workforce[row, month] if slack.per_worker else 1)
             if limit.name == "capacity":
                 amount /= shifts[row, month]
             if limit.name == "max_count":
                 amount = np.ceil(amount - 1e-6)
             elif limit.sense != "fixed" and limit is not DEMAND:
                 amount = _rounded_up(amount)
-            named = {key: subjects[key][int(row)] for key in keys if key}
-            if named.get("route") == ONLY_ROUTE and named["product"] not in case.routes["product"]:
-                del named["route"]
+            named = network.members(limit.subject).key(int(row))
             yield Conflict(
                 user_name(limit.input, named.get("resource")),
-                case.months[month],
+                network.months[month],
                 float(slack.value[n]),
                 slack.sign * float(amount if slack.sign > 0 else min(amount, slack.value[n])),
                 **named,

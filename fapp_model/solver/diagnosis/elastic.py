@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fapp_model.arrays import Array
-from fapp_model.case.case import Case, grid
 from fapp_model.case.fields import Limit
-from fapp_model.case.limits import LIMITS, rows_of
+from fapp_model.case.limits import LIMITS
+from fapp_model.formulation.roles import Role
+from fapp_model.network.network import Network
 from fapp_model.solver.program import SHARED, Entries, Index, Program
 
 DEARER = 100  # than a month's revenue, for doubling an input in one month
@@ -39,17 +40,17 @@ class ElasticSlack:
         return self.value / self.unit if self.sign < 0 else np.full(len(self.rows), np.inf)
 
 
-DEMAND = Limit("", "floor", "unit", "", "", name="demand", input="demand", subject="product")
+DEMAND = Limit("", "floor", "unit", "", "", name="demand", input="demand", subject="demand")
 
 
-def with_priced_slack(case: Case, program: Program) -> Program:
+def with_priced_slack(network: Network, program: Program) -> Program:
     """The program made elastic: at a steep price demand gives way, and at a steeper one a limit.
 
     One solve of it gives nearly what `demand_first` and a solve of the relaxed case give.
     """
-    slacks = [slack for limit in LIMITS.values() for slack in slacks_of(case, program, limit)]
+    slacks = [slack for limit in LIMITS.values() for slack in slacks_of(network, program, limit)]
     demand = less_demand(program)
-    elastic = with_slacks(program, [demand, *slacks], max(case.settings["opening_workforce"], 1))
+    elastic = with_slacks(network, program, [demand, *slacks])
     width, cuts = len(program.lower), len(demand.rows)
     month = np.abs(program.profit).max() * np.median(demand.most) if cuts else 1e4
     price = elastic.profit[width:] * month * DEARER
@@ -58,17 +59,17 @@ def with_priced_slack(case: Case, program: Program) -> Program:
     return replace(elastic, profit=np.append(program.profit, price), upper=upper)
 
 
-def slacks_of(case: Case, program: Program, limit: Limit) -> Iterator[ElasticSlack]:
+def slacks_of(network: Network, program: Program, limit: Limit) -> Iterator[ElasticSlack]:
     if limit.name not in program.rows:
         return
-    rows = program.rows[limit.name].reshape(-1, len(case.months))
-    frame = rows_of(case, limit)
-    value = grid(case, frame["low" if limit.name == "supply" else limit.input])
+    rows = program.rows[limit.name].reshape(-1, len(network.months))
+    members = network.members(limit.subject)
+    value = members["low" if limit.name == "supply" else limit.input]
     effect = np.ones_like(value)
     if limit.name == "supply":
-        effect = grid(case, frame["yield"])
+        effect = members["yield"]
     elif limit.per == "paid_hours":
-        effect = grid(case, frame["hours_per_worker"])
+        effect = members["hours_per_worker"]
     where = np.nonzero((rows >= 0) & (effect > 0))
     unit = program.row_unit[rows[where]] / effect[where]
     # A zero has no size and is usually meant, as in a shutdown, so it counts as a small value.
@@ -82,28 +83,30 @@ def slacks_of(case: Case, program: Program, limit: Limit) -> Iterator[ElasticSla
 
 def less_demand(program: Program) -> ElasticSlack:
     """The slack that lowers demand. Its `rows` are demand's columns, which it copies negated."""
-    where = np.nonzero(program.lower[program.columns["effective_demand"]] > 0)
-    columns = program.columns["effective_demand"][where]
+    where = np.nonzero(program.lower[program.role(Role.DEMAND)] > 0)
+    columns = program.role(Role.DEMAND)[where]
     unit = program.column_unit[columns]
     least = program.lower[columns] * unit
     return ElasticSlack(DEMAND, where, columns, least, -1, -1, unit, least)
 
 
-def with_slacks(program: Program, slacks: list[ElasticSlack], usual_workforce: float) -> Program:
+def with_slacks(network: Network, program: Program, slacks: list[ElasticSlack]) -> Program:
     """The elastic program: `program` with the slack columns, whose cost is the whole objective."""
     parts, width, height = [program.matrix], len(program.lower), len(program.row_lower)
     costs, owners = [np.zeros(width)], [program.column_owner]
+    usual_workforce = np.maximum(network.crews["opening_workforce"], 1)
     for slack in slacks:
         added, own = _entries(program, slack), np.arange(len(slack.rows), dtype=np.int32)
         parts.append(replace(added, columns=added.columns + width))
         if slack.per_worker:  # a share of nobody is nothing, however far it is raised
-            _, months = slack.where
-            workers = program.columns["workforce"][months]
+            workers = program.role(Role.WORKFORCE)[slack.where]
             parts.append(Entries(height + own, width + own, np.ones(len(own))))
             most = _MOST_SHARE * np.maximum(slack.value, 1) * program.column_unit[workers]
             parts.append(Entries(height + own, workers, -most / slack.unit))
             height += len(own)
-        costs.append(slack.unit / slack.size / (usual_workforce if slack.per_worker else 1))
+        costs.append(
+            slack.unit / slack.size / (usual_workforce[slack.where] if slack.per_worker else 1)
+        )
         owners.append(
             (program.column_owner if slack.limit is DEMAND else program.row_owner)[slack.rows]
         )

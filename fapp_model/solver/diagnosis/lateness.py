@@ -8,14 +8,18 @@ import numpy as np
 import polars as pl
 
 from fapp_model.arrays import Array, Mask
-from fapp_model.case.case import Case, grid, names
-from fapp_model.case.limits import cells_of, limit_named
+from fapp_model.case.case import Case
+from fapp_model.case.limits import limit_named
 from fapp_model.case.overrides import Override, apply_overrides
-from fapp_model.case.routes import parts_of, ways_of
 from fapp_model.errors import Findings
+from fapp_model.formulation.roles import Role
+from fapp_model.network.compiling import network_of
+from fapp_model.network.network import Network
+from fapp_model.network.recipes import parts_of
 from fapp_model.results.binding import at_their_limit
 from fapp_model.results.delays import UNKNOWN, late_or_lost
 from fapp_model.results.plan import Plan
+from fapp_model.results.usage import cells_of
 from fapp_model.solver.compiling import programs_of
 from fapp_model.solver.diagnosis.sensitivity import Sensitivity
 from fapp_model.solver.program import SHARED, Index, Program
@@ -59,10 +63,11 @@ class _Inquiry:
 
     def __init__(self, case: Case, plan: Plan, sensitivity: Sensitivity) -> None:
         self.case, self.plan, self.sensitivity = case, plan, sensitivity
-        self.program, self.names = sensitivity.program, names(case, "product")
-        self.cells = np.nonzero(late_or_lost(case, plan))  # in the order of the rows
+        self.network = network = network_of(case)
+        self.program, self.names = sensitivity.program, network.products.names
+        self.cells = np.nonzero(late_or_lost(network, plan))  # in the order of the rows
         self.product, self.units = self.cells[0], plan.delays["units"].to_numpy()
-        self.families = {n: _family(case, n) for n in set(self.product.tolist())}
+        self.families = {n: _family(network, n) for n in set(self.product.tolist())}
         self.causes = plan.delays["cause", "subject", "component"].rows()
         self.share = (plan.delays["cause"] != UNKNOWN).to_numpy().astype(float)
         # Whether a trial that finds nothing proves that there is nothing.
@@ -89,18 +94,19 @@ class _Inquiry:
             return np.zeros(len(self.units))
         if suspect.cause != "cost" and not self.sensitivity.is_better(suspect.program, found):
             return np.zeros(len(self.units))  # it differs by chance, if at all
-        eased = to_plan(self.case, self.plan.variant, suspect.program, found)
-        fewer = self.units - late_or_lost(self.case, eased)[self.cells]
-        served = grid(self.case, eased.products["shipped"] - self.plan.products["shipped"])
+        eased = to_plan(self.network, self.plan.variant, suspect.program, found)
+        fewer = self.units - late_or_lost(self.network, eased)[self.cells]
+        served = self.network.grid(eased.products["shipped"] - self.plan.products["shipped"])
         # Orders that are turned away instead are no longer late, but no better off.
         return np.asarray(np.where(served.cumsum(axis=1)[self.cells] > 0, fewer, 0) / self.units)
 
     def suspects(self) -> Iterator[_Suspect]:
         """The likeliest first. Each is made only when those before it have left rows open."""
-        full = _full_limits(self.case, self.plan, self.program)
+        full = _full_limits(self.network, self.plan, self.program)
         # Whole numbers that are kept as planned do not fit other lead times.
-        ways, is_exact = ways_of(self.case), self.sensitivity.is_exact
-        waits = set(ways.product[ways.lead_time * ways.usable * is_exact > 0].tolist())
+        processes, is_exact = self.network.processes, self.sensitivity.is_exact
+        is_slow = (processes.lead_time > 0) & processes.is_usable & is_exact
+        waits = set(processes.product.index[is_slow].tolist())
         yield from self._known_lead_times() if is_exact else ()
         yield from self._limits(full)
         yield from self._rules(waits)
@@ -111,7 +117,8 @@ class _Inquiry:
             yield _Suspect("several", None, _lifted(self.program, rows), self.share == 0)
         for n in np.unique(self.product[self.share == 0]).tolist() if self.is_sure else ():
             profit = self.program.profit.copy()
-            profit[self.program.columns["backlog"][n]] -= _DEAR * np.abs(profit).max()
+            backlog = self.program.role(Role.BACKLOG)[self.network.demands.product.members(n)]
+            profit[backlog] -= _DEAR * np.abs(profit).max()
             unexplained = (self.share == 0) & (self.product == n)
             yield _Suspect("cost", None, replace(self.program, profit=profit), unexplained)
 
@@ -143,7 +150,7 @@ class _Inquiry:
                 if rows.size and (using := self._using(member)).any():
                     lifted = _lifted(self.program, rows)
                     if cause == "shelf_life":  # what keeps for ever is never written off
-                        expired = lifted.columns["expired"]
+                        expired = lifted.role(Role.WRITE_OFF)
                         own = expired[lifted.column_owner[expired] == member]
                         lifted = lifted.fixed(own, np.zeros(len(own)))
                     yield _Suspect(cause, self.names[member], lifted, using, (member,))
@@ -163,22 +170,22 @@ class _Inquiry:
         return _Suspect("lead_time", name, program, self._using(member), (member,))
 
 
-def _family(case: Case, product: int) -> list[int]:
+def _family(network: Network, product: int) -> list[int]:
     """The product and its components, the nearest first."""
     family = [product]
     for member in family:
-        family += [part for part in parts_of(case).get(member, ()) if part not in family]
+        family += [part for part in parts_of(network).get(member, ()) if part not in family]
     return family
 
 
-def _full_limits(case: Case, plan: Plan, program: Program) -> _Full:
+def _full_limits(network: Network, plan: Plan, program: Program) -> _Full:
     """Each limit that is full in some month: its rows in all months, and whether it has a price.
 
     The dearest come first. Regular hours come last, as free labor also hides a limit on hiring.
     """
     worth = pl.col("shadow_price").abs() * pl.col("available").clip(lower_bound=1)
     full = (
-        at_their_limit(case, plan)
+        at_their_limit(network, plan)
         .group_by("limit_name", "subject", maintain_order=True)
         .agg(worth=worth.sum())
         .sort(
@@ -188,8 +195,10 @@ def _full_limits(case: Case, plan: Plan, program: Program) -> _Full:
     rows: dict[tuple[str, str | None], Index] = {}
     for limit in {limit_named(name) for name in full["limit_name"]}:
         if limit.name in program.rows:
-            keys = cells_of(case, [limit]).gather_every(len(case.months)).drop("period").rows()
-            places = program.rows[limit.name].reshape(-1, len(case.months))
+            keys = (
+                cells_of(network, [limit]).gather_every(len(network.months)).drop("period").rows()
+            )
+            places = program.rows[limit.name].reshape(-1, len(network.months))
             rows |= {
                 key: at[at >= 0] for key, at in zip(keys, places, strict=True) if at.max() >= 0
             }

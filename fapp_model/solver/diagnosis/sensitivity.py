@@ -7,8 +7,9 @@ from functools import cached_property, partial
 import numpy as np
 
 from fapp_model.arrays import Array
-from fapp_model.case.case import Case
 from fapp_model.case.limits import LIMITS
+from fapp_model.formulation.roles import Role
+from fapp_model.network.network import Network
 from fapp_model.results.binding import CLOSED_GAP, gap_money
 from fapp_model.results.plan import MONEY_TERMS, Plan
 from fapp_model.solver import highs
@@ -31,8 +32,8 @@ class Sensitivity:
     `is_exact` says that a trial finds the best plan. If not, it keeps the plan's whole numbers.
     """
 
-    def __init__(self, case: Case, program: Program, optimum: Optimum, plan: Plan) -> None:
-        self.case, self.program, self.optimum = case, program, optimum
+    def __init__(self, network: Network, program: Program, optimum: Optimum, plan: Plan) -> None:
+        self.network, self.program, self.optimum = network, program, optimum
         whole, width = len(program.integer), len(program.lower)
         self.is_small = width <= _SMALL
         self.is_exact = not whole or (whole <= _FEW_INTEGERS and width <= _FEW_COLUMNS)
@@ -46,7 +47,7 @@ class Sensitivity:
             return self._with_whole(changed, self.optimum.x, len(changed.lower) <= _WARM_COLUMNS)
         solver = highs.load(changed)
         highs.set_integer(solver, changed.integer)
-        solver.setOptionValue("mip_rel_gap", self.case.settings["mip_gap"])
+        solver.setOptionValue("mip_rel_gap", self.network.settings["mip_gap"])
         solver.setOptionValue("mip_max_nodes", _MOST_NODES)
         for name in ("rins", "rens", "feasibility_jump", "root_reduced_cost"):
             solver.setOptionValue(f"mip_heuristic_run_{name}", False)  # slower than the search
@@ -92,16 +93,16 @@ class Sensitivity:
         """The plan with the whole numbers of `x`. None if it breaks a rule that takes a search."""
         fixed = changed.fixed(changed.integer, x[changed.integer].round())
         found = optimize(fixed, self.optimum.basis if is_near else None)
-        if found is None or scraps_good_stock(self.case, changed, found.x).any():
+        if found is None or scraps_good_stock(self.network, changed, found.x).any():
             return None
-        return sales_first(fixed, found, partial(optimize, start=found.basis))
+        return sales_first(self.network, fixed, found, partial(optimize, start=found.basis))
 
     @cached_property
     def _warm(self) -> highs.Highs:
         x = self.optimum.x
         kept = self.program.fixed(self.program.integer, x[self.program.integer])
         if turns_away(kept, x):
-            lower, upper = with_sales_of(kept, kept.lower, kept.upper, x)
+            lower, upper = with_sales_of(self.network, kept, kept.lower, kept.upper, x)
             kept = replace(kept, lower=lower, upper=upper)
         return highs.load(kept, self.optimum.basis)
 
@@ -130,7 +131,7 @@ def _moved(program: Program, rows: Index, moved: Array, x: Array) -> Program:
     for name, limit in LIMITS.items():
         if limit.per and name in program.rows:
             per_worker[program.rows[name]] = True
-    staffed = program.columns["workforce"][x[program.columns["workforce"]] > _NOISE]
+    staffed = program.role(Role.WORKFORCE)[x[program.role(Role.WORKFORCE)] > _NOISE]
     at = np.flatnonzero(per_worker[matrix.rows] & np.isin(matrix.columns, staffed))
     values = matrix.values.copy()
     values[at] -= shift[matrix.rows[at]] / x[matrix.columns[at]]

@@ -5,19 +5,20 @@ from collections.abc import Iterator
 import numpy as np
 
 from fapp_model.arrays import Array, Mask
-from fapp_model.case.case import Case
+from fapp_model.formulation.roles import Role
+from fapp_model.network.network import Network
 from fapp_model.solver import highs
-from fapp_model.solver.mip.lot_cuts import broken_rows, items_of, short_rows
+from fapp_model.solver.mip.lot_cuts import broken_rows, echelons_of, short_rows
 from fapp_model.solver.program import Basis, Index, Program
 
 _ROUNDS, _STEPS = 60, 400
 _NEAR = 1e-6
 
 
-def tighten(solver: highs.Highs, case: Case, program: Program, deadline: float) -> float:
+def tighten(solver: highs.Highs, network: Network, program: Program, deadline: float) -> float:
     """Add rounds of (l, S) cuts to a solved LP, and return the upper bound on profit."""
-    items, height, bound = items_of(case, program), len(program.row_lower), np.inf
-    rows = list(short_rows(items, program))
+    echelons, height, bound = echelons_of(network, program), len(program.row_lower), np.inf
+    rows = list(short_rows(echelons, program))
     for done in range(_ROUNDS):
         if not rows:
             break
@@ -25,21 +26,23 @@ def tighten(solver: highs.Highs, case: Case, program: Program, deadline: float) 
         if not highs.solve_lp_until(solver, deadline):
             return -np.inf if highs.is_infeasible(solver) else bound
         bound = -solver.getInfo().objective_function_value
-        rows = list(broken_rows(items, program, highs.values(solver)))
+        rows = list(broken_rows(echelons, program, highs.values(solver)))
         if rows and done % 4 == 0:
             highs.drop_slack_rows(solver, height)
     return bound
 
 
-def large_bounds(case: Case, program: Program, start: Basis, deadline: float) -> Iterator[float]:
+def large_bounds(
+    network: Network, program: Program, start: Basis, deadline: float
+) -> Iterator[float]:
     """Lagrangian bounds on profit, by rounds of cuts over which simplex would take minutes.
 
     A first-order method prices them roughly. With those prices in its objective and without the
     rows, the LP is solved exactly, which gives a true bound however rough the prices are.
     """
-    items, height = items_of(case, program), len(program.row_lower)
+    echelons, height = echelons_of(network, program), len(program.row_lower)
     rough, exact = highs.load(program), highs.load(program, start)
-    rows, new = [], list(short_rows(items, program))
+    rows, new = [], list(short_rows(echelons, program))
     while new:
         rows += new
         highs.add_rows(rough, new)
@@ -52,14 +55,14 @@ def large_bounds(case: Case, program: Program, start: Basis, deadline: float) ->
         if not highs.solve_lp_until(exact, deadline):
             return
         yield prices @ [upper for *_, upper in rows] - exact.getInfo().objective_function_value
-        new = list(broken_rows(items, program, highs.values(rough)))
+        new = list(broken_rows(echelons, program, highs.values(rough)))
 
 
 def dive(solver: highs.Highs, program: Program, deadline: float) -> Array | None:
     """Dive for an integer solution: round one integer of each product, re-solve the LP, repeat."""
     whole = program.integer
     lower, upper = program.lower[whole].copy(), program.upper[whole].copy()
-    owner, month = program.column_owner[whole], months_of(program)[whole]
+    owner, month = program.column_owner[whole], program.months[whole]
 
     def bound(chosen: Index, x: Array, up: Mask) -> bool:
         """Round the `chosen` by their bounds. Keep those, and say so, if the LP then solves."""
@@ -72,7 +75,7 @@ def dive(solver: highs.Highs, program: Program, deadline: float) -> Array | None
         solver.changeColsBounds(len(chosen), whole[chosen], lower[chosen], upper[chosen])
         return False
 
-    found, is_setup = None, np.isin(whole, program.columns["setup"])
+    found, is_setup = None, np.isin(whole, program.role(Role.SETUP))
     for _ in range(
         min(2 * len(whole), _STEPS)
     ):  # lots with no ceiling can chase each other for ever
@@ -96,12 +99,3 @@ def dive(solver: highs.Highs, program: Program, deadline: float) -> Array | None
             break
     solver.changeColsBounds(len(whole), whole, program.lower[whole], program.upper[whole])
     return found
-
-
-def months_of(program: Program) -> Index:
-    """The month of each column that can be a whole number."""
-    month = np.zeros(len(program.lower), np.int32)
-    for name in ("setup", "lots", "bought", "workforce", "hired", "laid_off"):
-        at = program.columns[name]
-        month[at] = np.arange(at.shape[-1])
-    return month

@@ -2,11 +2,11 @@
 
 The oldest units leave first, so in a month with a write-off all the fresh ones are still there.
 That is no linear rule: an LP can ship the newer units and let the older ones expire, which rids it
-of a surplus too soon. Few plans gain by that, so only a product that does it gets switches:
+of a surplus too soon. Few plans gain by that, so only an item that does it gets switches:
 
     expired[t] <= most x switch[t]        fresh[t] - stock[t] <= most x (1 - switch[t])
 
-A mask here is by the products that have a shelf life.
+A mask here is by the items that have a shelf life.
 """
 
 from collections.abc import Mapping
@@ -17,32 +17,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fapp_model.arrays import Array, Mask
-from fapp_model.case.case import Case, grid
-from fapp_model.case.derived import fresh_stock
-from fapp_model.case.lots import largest_lot
-from fapp_model.case.routes import receipts, ways_of
-from fapp_model.case.sizes import sizes_of
+from fapp_model.formulation.roles import Role
+from fapp_model.network.lots import largest_lot
+from fapp_model.network.network import Network
+from fapp_model.network.sizes import sizes_of
+from fapp_model.network.stock import fresh_stock
 from fapp_model.solver.program import SHARED, Entries, Index, Program
 
 _NOISE = 1e-8  # of a product's usual month
 _ROW_TOLERANCE = 1e-6
 
 
-def _perishes(case: Case) -> Mask:
-    return np.isfinite(grid(case, case.products["shelf_life"], np.inf)[:, 0])
-
-
-def oldest_first(case: Case, program: Program, x: Array) -> Array:
+def oldest_first(network: Network, program: Program, x: Array) -> Array:
     """The solution with the same output and shipments, in which only what is too old expires."""
-    rows, expired = program.rows["shelf_life"], program.columns["expired"]
+    rows, expired = program.rows["shelf_life"], program.role(Role.WRITE_OFF)
     if not x[expired].any():
         return x
-    stock, unit = program.columns["stock"][_perishes(case)], program.column_unit
+    stock, unit = program.role(Role.STOCK)[network.items.perishes], program.column_unit
     slack = program.row_upper - program.matrix.times(x, len(program.row_upper))
     room = np.maximum(slack * program.row_unit, 0)[rows]  # for more stock that is fresh
-    noise = _NOISE * sizes_of(case).units[_perishes(case)]
+    noise = _NOISE * sizes_of(network).units_of(network.items)[network.items.perishes, 0]
     x, saved = x.copy(), np.zeros(len(rows))
-    for t in range(len(case.months)):
+    for t in range(len(network.months)):
         gone = saved + x[expired[:, t]] * unit[expired[:, t]]
         saved = np.minimum(gone, room[:, t])
         saved[saved < noise] = 0
@@ -51,26 +47,26 @@ def oldest_first(case: Case, program: Program, x: Array) -> Array:
     return x
 
 
-def scraps_good_stock(case: Case, program: Program, x: Array) -> Mask:
-    """Whether the solution writes off units of each product that it could have kept."""
-    stock = program.columns["stock"][_perishes(case)]
-    return np.asarray((oldest_first(case, program, x)[stock] > x[stock]).any(axis=1))
+def scraps_good_stock(network: Network, program: Program, x: Array) -> Mask:
+    """Whether the solution writes off units of each item that it could have kept."""
+    stock = program.role(Role.STOCK)[network.items.perishes]
+    return np.asarray((oldest_first(network, program, x)[stock] > x[stock]).any(axis=1))
 
 
-def must_scrap(case: Case, program: Program, x: Array) -> bool:
+def must_scrap(network: Network, program: Program, x: Array) -> bool:
     """Whether keeping the good stock that the solution writes off would take it past a limit."""
-    height, kept = len(program.row_upper), oldest_first(case, program, x)
+    height, kept = len(program.row_upper), oldest_first(network, program, x)
     before, after = (program.matrix.times(values, height) for values in (x, kept))
     return bool((after > np.maximum(before, program.row_upper) + _ROW_TOLERANCE).any())
 
 
-def with_switches(case: Case, program: Program, chosen: Mask) -> Program:
-    """The program with a last column for each chosen product and month, and the rows for them."""
+def with_switches(network: Network, program: Program, chosen: Mask) -> Program:
+    """The program with a last column for each chosen item and month, and the rows for them."""
     fresh, expired = (
-        at[chosen].ravel() for at in (program.rows["shelf_life"], program.columns["expired"])
+        at[chosen].ravel() for at in (program.rows["shelf_life"], program.role(Role.WRITE_OFF))
     )
-    products, count = np.flatnonzero(_perishes(case))[chosen], len(fresh)
-    most = _most_units(case)[products].repeat(len(case.months))
+    chosen_items, count = np.flatnonzero(network.items.perishes)[chosen], len(fresh)
+    most = _most_units(network)[chosen_items].repeat(len(network.months))
     own = np.arange(count, dtype=np.int32)
     switches = len(program.lower) + own
     new = {"lower": 0, "upper": 1, "profit": 0, "tie_break": 0}
@@ -89,33 +85,38 @@ def with_switches(case: Case, program: Program, chosen: Mask) -> Program:
     parts = [(copy_of[matrix.rows[copied]], matrix.columns[copied], -matrix.values[copied])]
     parts += [(own, switches, most_room)]
     program = _with_rows(program, parts, most_room - program.row_upper[fresh])
-    return _with_unsold_stock(case, program, products)
+    return _with_unsold_stock(network, program, chosen_items)
 
 
-def _with_unsold_stock(case: Case, program: Program, products: NDArray[np.intp]) -> Program:
+def _with_unsold_stock(
+    network: Network, program: Program, chosen_items: NDArray[np.intp]
+) -> Program:
     """The program with cuts that spare most of the search where receipts are beyond all demand.
 
     What the most demand leaves of the opening stock and the receipts is still there, but for what
     expired while orders waited:  stock[t] + sum over s < t of backlog[s] >= unsold[t]
     """
-    unit, columns = program.column_unit, program.columns
-    arriving, demand = receipts(case), (program.upper * unit)[columns["effective_demand"]]
-    demand[ways_of(case).components.needed] = np.inf  # other products may take any amount
-    opening = grid(case, case.products["opening_stock"] - case.products["opening_backlog"])[:, 0]
-    unsold = fresh_stock(case, arriving)
-    for t in range(len(case.months)):
+    unit, items, demands = program.column_unit, network.items, network.demands
+    arriving = items.receipts
+    demand = demands.item.total((program.upper * unit)[program.role(Role.DEMAND)])
+    demand[network.inputs.needed.index] = np.inf  # processes may take any amount
+    opening = (items["opening_stock"] - demands.item.total(demands["opening_backlog"]))[:, 0]
+    unsold = fresh_stock(network, arriving)
+    for t in range(len(network.months)):
         left = (unsold[:, t - 1] if t else opening) + arriving[:, t] - demand[:, t]
         unsold[:, t] = np.clip(left, 0, unsold[:, t])
 
-    stock, backlog = columns["stock"][products], columns["backlog"][products]
+    stock = program.role(Role.STOCK)[chosen_items]
     own = np.arange(stock.size, dtype=np.int32).reshape(stock.shape)
-    later, earlier = np.tril_indices(len(case.months), -1)
-    waited = backlog[:, earlier]
+    later, earlier = np.tril_indices(len(network.months), -1)
+    served = np.flatnonzero(np.isin(demands.item.index, chosen_items))
+    at = np.searchsorted(chosen_items, demands.item.index[served])
+    waited = program.role(Role.BACKLOG)[served][:, earlier]
     parts = [
         (own, stock, -np.ones(stock.shape)),
-        (own[:, later], waited, -unit[waited] / unit[stock[:, later]]),
+        (own[at][:, later], waited, -unit[waited] / unit[stock[at][:, later]]),
     ]
-    return _with_rows(program, parts, -(unsold[products] / unit[stock]).ravel())
+    return _with_rows(program, parts, -(unsold[chosen_items] / unit[stock]).ravel())
 
 
 def _with_rows(program: Program, parts: list[tuple[Index, Index, Array]], tops: Array) -> Program:
@@ -143,20 +144,18 @@ def _padded(program: Program, count: int, values: Mapping[str, float]) -> Progra
     return replace(program, **arrays)
 
 
-def _most_units(case: Case) -> Array:
-    """For each product, a bound on all that it can be useful to have over the horizon."""
-    ways = ways_of(case)
-    made = np.zeros(ways.components.count)
-    np.maximum.at(made, ways.product[: ways.routes], largest_lot(case).max(axis=1))
-    given = grid(case, case.products["opening_stock"])[:, 0] + receipts(case).sum(axis=1)
-    return np.asarray(made + given)
+def _most_units(network: Network) -> Array:
+    """For each item, a bound on all that it can be useful to have over the horizon."""
+    items, made = network.items, network.routes.product.most(largest_lot(network).max(axis=1))
+    given = items.product.total(items["opening_stock"][:, 0] + items.receipts.sum(axis=1))
+    return np.asarray(made + given)[items.product.index]
 
 
 def with_months_of_expiry(program: Program, chosen: Mask, switches: Array) -> Program:
-    """The program without switches, held by bounds to what those of the chosen products say."""
+    """The program without switches, held by bounds to what those of the chosen items say."""
     is_on = switches.reshape(chosen.sum(), -1) > 0.5
     full = program.rows["shelf_life"][chosen][is_on]
     upper, row_lower = program.upper.copy(), program.row_lower.copy()
-    upper[program.columns["expired"][chosen][~is_on]] = 0
+    upper[program.role(Role.WRITE_OFF)[chosen][~is_on]] = 0
     row_lower[full] = program.row_upper[full]
     return replace(program, upper=upper, row_lower=row_lower)

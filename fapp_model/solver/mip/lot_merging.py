@@ -9,10 +9,11 @@ import time
 import numpy as np
 
 from fapp_model.arrays import Array, Mask, added_up
-from fapp_model.case.case import Case, grid
-from fapp_model.case.lots import largest_lot
-from fapp_model.case.routes import all_routes, has_setup, parts_of, ways_of
-from fapp_model.case.sizes import sizes_of
+from fapp_model.formulation.roles import Role
+from fapp_model.network.lots import largest_lot
+from fapp_model.network.network import Network
+from fapp_model.network.recipes import parts_of
+from fapp_model.network.sizes import sizes_of
 from fapp_model.solver import highs
 from fapp_model.solver.program import Basis, Program
 
@@ -22,15 +23,14 @@ _WORTH_A_LOT = 0.5  # of a usual month
 
 
 def merged_setups(
-    case: Case, program: Program, start: Basis, share: float, deadline: float
+    network: Network, program: Program, start: Basis, share: float, deadline: float
 ) -> Array | None:
     """A solution whose set-ups are whole. A lot saves `share` of its components' holding cost."""
-    ways, routes, columns = ways_of(case), np.flatnonzero(has_setup(case)), program.columns
-    setup, needs = columns["setup"], ways.components
-    holding = grid(case, case.products["holding_cost"])
-    saved = added_up(needs.ways, needs.amounts * holding[needs.needed], len(ways.product))
-    holding = np.maximum(holding[ways.product] - share * saved, 0)[routes]
-    costs = grid(case, all_routes(case)["setup_cost"])[routes]
+    processes, routes = network.processes, np.flatnonzero(network.routes.has_setup)
+    setup, needs, holding = program.role(Role.SETUP), network.inputs, network.items["holding_cost"]
+    saved = added_up(needs.process, needs.amounts * holding[needs.needed.index], len(processes))
+    holding = np.maximum(holding[processes.item.index] - share * saved, 0)[routes]
+    costs = network.routes["setup_cost"][routes]
     solver, fixed, scale = (
         highs.load(program, start),
         np.zeros(setup.shape, bool),
@@ -44,10 +44,10 @@ def merged_setups(
         if not highs.solve_lp_until(solver, deadline + _GRACE):
             return None
         x = highs.values(solver) * program.column_unit
-        return (x[columns["regular"]] + x[columns["overtime"]])[routes], x[setup]
+        return program.started(x)[routes], x[setup]
 
-    level, largest = _levels(case)[ways.product[routes]], largest_lot(case)[routes]
-    usual = sizes_of(case).units[ways.product[routes], None]
+    level, largest = _levels(network)[processes.product.index[routes]], largest_lot(network)[routes]
+    usual = sizes_of(network).units_of(processes)[routes]
     for depth in np.unique(level):
         if (found := output()) is None:
             return None
@@ -68,9 +68,9 @@ def merged_setups(
     return None
 
 
-def _levels(case: Case) -> Array:
-    level = np.zeros(ways_of(case).components.count)
-    for product, parts in reversed(parts_of(case).items()):
+def _levels(network: Network) -> Array:
+    level = np.zeros(len(network.products))
+    for product, parts in reversed(parts_of(network).items()):
         level[list(parts)] = np.maximum(level[list(parts)], level[product] + 1)
     return level
 

@@ -9,13 +9,13 @@ from itertools import count, islice
 import numpy as np
 
 from fapp_model.arrays import Array, Mask
-from fapp_model.case.case import Case
-from fapp_model.case.routes import has_setup
 from fapp_model.figures import amount
+from fapp_model.formulation.roles import Role
+from fapp_model.network.network import Network
 from fapp_model.progress import report
 from fapp_model.solver import highs
 from fapp_model.solver.mip.branching import branches
-from fapp_model.solver.mip.diving import dive, large_bounds, months_of, tighten
+from fapp_model.solver.mip.diving import dive, large_bounds, tighten
 from fapp_model.solver.mip.expiry import (
     oldest_first,
     scraps_good_stock,
@@ -95,25 +95,29 @@ def gap_of(reached: float, bound: float) -> float:
     return np.inf if reached == -np.inf else max(bound - reached, 0) / max(abs(reached), 1)
 
 
-def search(case: Case, label: str, program: Program, fractional: Optimum) -> Search:
+def search(network: Network, label: str, program: Program, fractional: Optimum) -> Search:
     """The best plan in whole numbers that writes off no good stock."""
-    seconds, started = case.settings["time_limit"], time.monotonic()
+    seconds, started = network.settings["time_limit"], time.monotonic()
     found = Search(program, fractional)
     if len(program.integer):
-        found = _search(case, label, program, fractional, seconds)
-    switched = np.zeros(len(program.columns["expired"]), bool)
-    while found.best and (more := scraps_good_stock(case, program, found.best.x) & ~switched).any():
+        found = _search(network, label, program, fractional, seconds)
+    switched = np.zeros(len(program.role(Role.WRITE_OFF)), bool)
+    while (
+        found.best and (more := scraps_good_stock(network, program, found.best.x) & ~switched).any()
+    ):
         switched |= more
         left = max(started + seconds - time.monotonic(), _ANOTHER_TRY * seconds)
-        found = _with_switches(case, label, replace(found, program=program), switched, left)
+        found = _with_switches(network, label, replace(found, program=program), switched, left)
     return found
 
 
-def _with_switches(case: Case, label: str, loose: Search, chosen: Mask, seconds: float) -> Search:
+def _with_switches(
+    network: Network, label: str, loose: Search, chosen: Mask, seconds: float
+) -> Search:
     """Search again from a plan that scraps good stock, with switches for the chosen products."""
     assert loose.best is not None
     program, basis = loose.program, loose.best.basis
-    strict, width = with_switches(case, program, chosen), len(program.lower)
+    strict, width = with_switches(network, program, chosen), len(program.lower)
     start = Basis(
         np.pad(basis.columns, (0, len(strict.lower) - width), constant_values=AT_LOWER),
         np.pad(basis.rows, (0, len(strict.row_upper) - len(basis.rows)), constant_values=BASIC),
@@ -121,29 +125,31 @@ def _with_switches(case: Case, label: str, loose: Search, chosen: Mask, seconds:
     if (fractional := optimize(strict, start)) is None:
         return Search(program, None)
     # The earlier plan has whole numbers that fit, and the cuts give a better one where it has none.
-    x = oldest_first(case, program, loose.best.x if len(program.integer) else fractional.x[:width])
-    guess = np.append(x[program.integer], x[program.columns["expired"][chosen]] > 0).astype(float)
-    found = _search(case, label, strict, fractional, seconds, guess, loose.bound)
+    x = oldest_first(
+        network, program, loose.best.x if len(program.integer) else fractional.x[:width]
+    )
+    guess = np.append(x[program.integer], x[program.role(Role.WRITE_OFF)[chosen]] > 0).astype(float)
+    found = _search(network, label, strict, fractional, seconds, guess, loose.bound)
     if found.best is None:
         return replace(found, program=program)
     x, switches = np.split(found.best.x, [width])
     held = with_months_of_expiry(program, chosen, switches)
-    return replace(found, program=held, best=_with_whole(case, held, x[program.integer], basis))
+    return replace(found, program=held, best=_with_whole(network, held, x[program.integer], basis))
 
 
-def _with_whole(case: Case, program: Program, numbers: Array, start: Basis) -> Optimum | None:
+def _with_whole(network: Network, program: Program, numbers: Array, start: Basis) -> Optimum | None:
     """The best plan that has these whole numbers."""
     whole = program.integer
     fixed = program.fixed(whole, np.clip(numbers, program.lower[whole], program.upper[whole]))
     # The row that ties output to its set-up has a tolerance, which bounds have not.
-    is_off = fixed.upper[program.columns["setup"]] == 0
-    for name in ("regular", "overtime") if is_off.any() else ():
-        fixed.upper[program.columns[name][has_setup(case) > 0][is_off]] = 0
+    is_off = fixed.upper[program.role(Role.SETUP)] == 0
+    if is_off.any():
+        fixed.upper[program.starts[:, np.flatnonzero(network.routes.has_setup)][:, is_off]] = 0
     return optimize(fixed, start)
 
 
 def _search(
-    case: Case,
+    network: Network,
     label: str,
     program: Program,
     fractional: Optimum,
@@ -153,8 +159,8 @@ def _search(
 ) -> Search:
     """One search. An earlier one may give a `guess` at the whole numbers, and a `bound`."""
     whole = program.integer
-    progress = _Incumbent(program, label, case.settings["mip_gap"], bound)
-    with_whole = partial(_with_whole, case, program, start=fractional.basis)
+    progress = _Incumbent(program, label, network.settings["mip_gap"], bound)
+    with_whole = partial(_with_whole, network, program, start=fractional.basis)
 
     def until(share: float) -> float:
         return float(progress.started + share * seconds)
@@ -162,18 +168,18 @@ def _search(
     # A rounded plan is something to show if the search is cut short before it finds its own.
     ideal, progress.bound = fractional.x[whole], min(bound, progress.profit(fractional.x))
     roundings = [np.ceil(ideal - 1e-6)] if guess is None else [guess, np.ceil(ideal - 1e-6)]
-    if not program.columns["setup"].size:
+    if not program.role(Role.SETUP).size:
         roundings += [np.round(ideal), np.floor(ideal + 1e-6)]
     rounded = next(filter(None, map(with_whole, roundings)), None)
     progress.offer(rounded.x if rounded else None)
 
     solver = highs.load(program, fractional.basis)
-    if program.columns["setup"].size > LARGE_MIP_INTEGERS:
-        _begin_large(case, progress, fractional, until)
+    if program.role(Role.SETUP).size > LARGE_MIP_INTEGERS:
+        _begin_large(network, progress, fractional, until)
     elif is_wide(program):
         _branch_warm(solver, progress, until(0.7))
     elif not progress.is_done:
-        progress.bound = min(progress.bound, tighten(solver, case, program, until(0.35)))
+        progress.bound = min(progress.bound, tighten(solver, network, program, until(0.35)))
         progress.offer(dive(solver, program, until(0.6)))
 
     highs.set_integer(solver, whole)
@@ -222,17 +228,17 @@ def _branch_warm(solver: highs.Highs, progress: _Incumbent, deadline: float) -> 
 
 
 def _begin_large(
-    case: Case, progress: _Incumbent, fractional: Optimum, until: Callable[[float], float]
+    network: Network, progress: _Incumbent, fractional: Optimum, until: Callable[[float], float]
 ) -> None:
-    program, setups = progress.program, progress.program.columns["setup"].ravel()
+    program, setups = progress.program, progress.program.role(Role.SETUP).ravel()
 
     def merge(share: float, deadline: float) -> None:
-        if (x := merged_setups(case, program, fractional.basis, share, deadline)) is not None:
+        if (x := merged_setups(network, program, fractional.basis, share, deadline)) is not None:
             rest = program.fixed(setups, x[setups].round())
             progress.offer(dive(highs.load(rest), rest, max(deadline, until(0.8))))
 
     merge(0, until(0.3))
-    for bound in islice(large_bounds(case, program, fractional.basis, until(0.85)), 2):
+    for bound in islice(large_bounds(network, program, fractional.basis, until(0.85)), 2):
         progress.bound = min(progress.bound, bound)
         progress.tell()
         if progress.is_done:
@@ -291,7 +297,7 @@ def _use_heuristics(solver: highs.Highs, on: bool) -> None:
 
 def _neighbourhoods(program: Program) -> Iterator[Callable[[int], Mask]]:
     generator, whole = np.random.default_rng(0), program.integer
-    month, owner = months_of(program)[whole], program.column_owner[whole] + 1
+    month, owner = program.months[whole], program.column_owner[whole] + 1
 
     def near(size: int, by_product: float) -> Mask:
         """A mask of the integers nearest a random month and product, weighted `by_product`."""

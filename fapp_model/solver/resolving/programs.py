@@ -6,13 +6,11 @@ from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
-import polars as pl
 import pyomo.core as pyo
 
 from fapp_model.arrays import Array
-from fapp_model.case.case import Case, grid
-from fapp_model.case.routes import ways_of
 from fapp_model.formulation.model import build_model, data_for
+from fapp_model.network.network import Network
 from fapp_model.simulation.opening import opening_values
 from fapp_model.simulation.planned import Choices
 from fapp_model.simulation.state import State
@@ -22,7 +20,13 @@ from fapp_model.solver.program import Entries, Program
 
 Opening = Mapping[str, Array]  # by the model's input: names by first months by draws
 
-_FOR_ALL_MONTHS = ("opening_stock", "opening_backlog", "past_count", "opening_material")
+_FOR_ALL_MONTHS = (
+    "opening_stock",
+    "opening_backlog",
+    "opening_workforce",
+    "past_count",
+    "opening_material",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,44 +37,44 @@ class DrawnProgram:
     shift: Array
 
 
-def opening_of(case: Case, state: State, last_plan: Choices | None) -> Opening:
+def opening_of(network: Network, state: State, last_plan: Choices | None) -> Opening:
     """The model's inputs that hold a state, and those that hold output to `last_plan`."""
-    values = opening_values(case, state)
-    stock = values["products", "opening_stock"]
+    values = opening_values(network, state)
+    stock = values["item", "opening_stock"]
 
-    def with_typed(column: pl.Series, more: Array) -> Array:
-        return grid(case, column)[:, : more.shape[1], None] + more
+    def with_typed(typed: Array, more: Array) -> Array:
+        return typed[:, : more.shape[1], None] + more
 
     opening = {
         "opening_stock": stock,
-        "fresh_opening": stock - values["products", "aged_stock"],
-        "opening_backlog": values["products", "opening_backlog"],
-        "receipts": with_typed(case.products["receipts"], values["products", "under_way"]),
-        "opening_workforce": values["settings", "opening_workforce"],
-        "joining": with_typed(case.periods["joining"], values["periods", "in_training"]),
-        "past_investment": values["settings", "past_investment"],
-        "past_count": values["investments", "past_count"],
-        "past_capacity": values["resources", "past_capacity"]
-        + values["resources", "ordered_capacity"],
-        "past_running_cost": values["periods", "past_running_cost"],
-        "opening_material": values["materials", "opening_stock"],
+        "fresh_opening": stock - values["item", "aged_stock"],
+        "opening_backlog": values["demand", "opening_backlog"],
+        "receipts": with_typed(network.items["receipts"], values["item", "under_way"]),
+        "opening_workforce": values["crew", "opening_workforce"],
+        "joining": with_typed(network.crews["joining"], values["crew", "in_training"]),
+        "past_investment": values[None, "past_investment"],
+        "past_count": values["option", "past_count"],
+        "past_capacity": values["resource", "past_capacity"]
+        + values["resource", "ordered_capacity"],
+        "past_running_cost": values[None, "past_running_cost"],
+        "opening_material": values["material", "opening_stock"],
     }
     if last_plan:
-        output = ways_of(case).by_product(last_plan.started)
+        output = network.production(last_plan.started)
         opening |= dict.fromkeys(("frozen_production", "previous_production"), output)
         opening["frozen_workforce"] = last_plan.workforce
     return opening
 
 
 def drawn_programs(
-    case: Case, openings: Mapping[str, Opening], draws: int, largest_lot: Array
+    network: Network, openings: Mapping[str, Opening], draws: int, largest_lot: Array
 ) -> dict[str, DrawnProgram]:
     """Each variant's program, for its `openings` in place of the case's own.
 
     A variable stands in for each opening value. The rules only add and subtract those, so their
     columns tell how the rows move.
     """
-    given = data_for(case, openings).given()
+    given = data_for(network, openings).given()
     if given.set_up:
         given.largest_lot = dict(zip(given.largest_lot, largest_lot.ravel(), strict=True))
     shapes = {name: values.shape[:2] for name, values in next(iter(openings.values())).items()}
@@ -86,7 +90,7 @@ def drawn_programs(
     place = np.searchsorted(whole.columns["opening"], effect.columns)
 
     found = {}
-    for variant, program in programs_from(case, openings, whole.without(["opening"])).items():
+    for variant, program in programs_from(network, openings, whole.without(["opening"])).items():
         values = [np.broadcast_to(v, (*v.shape[:2], draws)) for v in openings[variant].values()]
         by_stand_in = np.vstack([v.reshape(-1, draws) for v in values])
         row_at = np.full(len(whole.row_lower) + 1, -1)

@@ -5,15 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from fapp_model.arrays import Array
-from fapp_model.case.case import Case
-from fapp_model.case.routes import has_setup
-from fapp_model.case.sizes import searches_whole_numbers
 from fapp_model.errors import FappError
+from fapp_model.formulation.roles import Role
+from fapp_model.network.network import Network
+from fapp_model.network.sizes import searches_whole_numbers
 from fapp_model.progress import raise_if_stopped
 from fapp_model.simulation.planned import Choices
 from fapp_model.solver import highs
 from fapp_model.solver.diagnosis.elastic import with_priced_slack
-from fapp_model.solver.mip.diving import months_of
 from fapp_model.solver.program import Index, Program
 from fapp_model.solver.resolving.programs import DrawnProgram
 from fapp_model.solver.sales_first import turns_away, with_sales_of, without_reserves
@@ -25,22 +24,24 @@ _MOST_BRANCHES = 60
 _FEW_SETUPS = 12  # so few in the months that are left that all can be searched
 
 
-def replanned(case: Case, drawn: DrawnProgram, least_demand: Array, planned: Choices) -> Choices:
-    """The best plan for each draw. `least_demand` is the first month's, as products by draws.
+def replanned(
+    network: Network, drawn: DrawnProgram, least_demand: Array, planned: Choices
+) -> Choices:
+    """The best plan for each draw. `least_demand` is the first month's, as demands by draws.
 
     People, and all else that is whole in the first month, are searched for. In later months, unless
     they have few set-ups, set-ups and machines stay as `planned` and lots may be fractions. In a
     plant too large to search, that holds from the first month, and people are fractions too.
     """
-    is_searched = searches_whole_numbers(case)
+    is_searched = searches_whole_numbers(network)
     free = int(is_searched)  # months
-    if is_searched and drawn.program.columns["setup"].size <= _FEW_SETUPS:
-        free = len(case.months)
-    program = _with_planned_lumps(case, drawn.program, planned, free)
+    if is_searched and drawn.program.role(Role.SETUP).size <= _FEW_SETUPS:
+        free = len(network.months)
+    program = _with_planned_lumps(network, drawn.program, planned, free)
     whole = _to_search(program, free) if is_searched else program.integer[:0]
-    width, first = len(program.lower), program.columns["effective_demand"][:, 0]
-    least, gap = least_demand / program.column_unit[first, None], case.settings["mip_gap"]
-    elastic = with_priced_slack(case, program)
+    width, first = len(program.lower), program.role(Role.DEMAND)[:, 0]
+    least, gap = least_demand / program.column_unit[first, None], network.settings["mip_gap"]
+    elastic = with_priced_slack(network, program)
     solver, plain = _Solver(elastic, drawn.shift, whole, gap), None
     x = np.zeros((drawn.shift.shape[1], width))
     for draw in np.argsort(drawn.shift.sum(axis=0), kind="stable"):  # neighbours need few pivots
@@ -51,9 +52,9 @@ def replanned(case: Case, drawn: DrawnProgram, least_demand: Array, planned: Cho
         if turns_away(program, found):
             plain = plain or _Solver(without_reserves(elastic), drawn.shift, whole, gap)
             sales = plain.best(draw, lower, plain.program.upper)
-            found = solver.best(draw, *with_sales_of(program, lower, upper, sales))
+            found = solver.best(draw, *with_sales_of(network, program, lower, upper, sales))
         x[draw] = found[:width]
-    return _choices(case, program, np.maximum(x * program.column_unit, 0).T)
+    return choices_in(network, program, np.maximum(x * program.column_unit, 0).T)
 
 
 class _Solver:
@@ -118,35 +119,31 @@ class _Solver:
         return found
 
 
-def _with_planned_lumps(case: Case, program: Program, planned: Choices, first: int) -> Program:
+def _with_planned_lumps(
+    network: Network, program: Program, planned: Choices, first: int
+) -> Program:
     """The program with the set-ups and machine orders fixed as planned, from month `first` on."""
-    for name, values in (("setup", planned.setup[has_setup(case) > 0]), ("bought", planned.bought)):
-        at = program.columns[name]
+    lumps = {Role.SETUP: planned.setup[network.routes.has_setup], Role.PURCHASE: planned.bought}
+    for role, values in lumps.items():
+        at = program.role(role)
         program = program.fixed(at[:, first:].ravel(), values[:, first:].ravel())
     return program
 
 
 def _to_search(program: Program, free: int) -> Index:
     """The whole numbers of the first `free` months and those of people, by month."""
-
-    whole, month = program.integer, months_of(program)
-    people = np.concatenate([program.columns[name] for name in ("workforce", "hired", "laid_off")])
-    whole = whole[(month[whole] < free) | np.isin(whole, people)]
+    whole, month = program.integer, program.months
+    whole = whole[(month[whole] < free) | np.isin(whole, program.role(Role.PEOPLE))]
     return whole[np.argsort(month[whole], kind="stable")]
 
 
-def _choices(case: Case, program: Program, x: Array) -> Choices:
-    """`x` is columns by draws, in the user's units."""
+def choices_in(network: Network, program: Program, x: Array) -> Choices:
+    """The choices in solutions. `x` is columns by draws, in the user's units."""
 
     def value(name: str) -> Array:
         return x[program.columns[name]]
 
-    made = value("regular") + value("overtime")
-    setup = np.zeros_like(made)
-    setup[has_setup(case) > 0] = value("setup")
-    return Choices(
-        started=np.vstack([made, value("subcontracted")]),
-        setup=setup,
-        **{name: value(name) for name in ("overtime", "tooling", "bought")},
-        **{name: value(name)[None] for name in ("workforce", "hired", "laid_off")},
-    )
+    setup = np.zeros_like(value("overtime"))
+    setup[network.routes.has_setup] = value("setup")
+    others = ("overtime", "workforce", "hired", "laid_off", "tooling", "bought")
+    return Choices(program.started(x), setup=setup, **{name: value(name) for name in others})

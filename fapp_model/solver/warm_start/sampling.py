@@ -13,6 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from fapp_model.arrays import Mask
+from fapp_model.formulation.roles import Role
 from fapp_model.solver import highs
 from fapp_model.solver.program import BASIC, SHARED, Basis, Program
 from fapp_model.solver.warm_start.sifting import sifted_solver
@@ -26,7 +27,7 @@ _FEWEST_ENTRIES = 50  # of products in a shared row, for a sample to say anythin
 
 def is_worth_sampling(program: Program) -> bool:
     has_components = (program.row_owner[program.rows.get("stock_balance", [])] == SHARED).any()
-    return len(program.columns["effective_demand"]) >= FEWEST_PRODUCTS and not has_components
+    return bool(program.column_owner.max() + 1 >= FEWEST_PRODUCTS) and not has_components
 
 
 def warm_solver(program: Program, start: Basis | None = None) -> highs.Highs | None:
@@ -57,7 +58,7 @@ def sampled_basis(program: Program) -> Basis | None:
 def _from_a_sample(program: Program) -> Basis | None:
     sampled, weight = _sample(program)
     columns, rows = sampled[program.column_owner], sampled[program.row_owner]
-    sample = _weighted(_part(program, columns, rows), weight)
+    sample = _weighted(_part(program, sampled), weight)
     if (pricing := warm_solver(sample)) is None:
         return None
     subproblems = Subproblems(program)
@@ -84,8 +85,9 @@ def _from_a_sample(program: Program) -> Basis | None:
 
 def _sample(program: Program) -> tuple[Mask, float]:
     """A sample of products of all sizes, as a mask by owner, and how many each stands for."""
-    demand = program.columns["effective_demand"]
+    demand = program.role(Role.DEMAND)
     size = (program.upper[demand] * np.abs(program.profit[demand])).sum(axis=1)
+    size = np.bincount(program.column_owner[demand[:, 0]], size)
     sampled = np.zeros(len(size) + 1, bool)
     sampled[np.argsort(size)[_ONE_IN // 2 :: _ONE_IN]] = True
     weight = size.sum() / max(size[sampled[:-1]].sum(), 1e-9)
@@ -93,15 +95,14 @@ def _sample(program: Program) -> tuple[Mask, float]:
     return sampled, max(weight, 1.0)
 
 
-def _part(program: Program, columns: Mask, rows: Mask) -> Program:
+def _part(program: Program, sampled: Mask) -> Program:
     """The sample's subprogram, with products numbered anew so that it can be sampled in turn."""
-    part = replace(program, money={}, rows={}).part(columns, rows)
-    demand = part.columns["effective_demand"]
-    products = demand[:, 0] >= 0
-    owner_at = np.append(np.cumsum(products) - 1, SHARED).astype(np.int32)
+    bare = replace(program, money={}, rows={}, columns=program.only(Role.DEMAND))
+    part = bare.part(sampled[program.column_owner], sampled[program.row_owner])
+    owner_at = np.append(np.cumsum(sampled[:-1]) - 1, SHARED).astype(np.int32)
     return replace(
         part,
-        columns={"effective_demand": demand[products]},
+        columns={name: at[at[:, 0] >= 0] for name, at in part.columns.items()},
         column_owner=owner_at[part.column_owner],
         row_owner=owner_at[part.row_owner],
     )
