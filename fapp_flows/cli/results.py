@@ -155,7 +155,7 @@ def _months(case: Case, plan: Plan) -> Block:
     least = min(sizes.few_units, sizes.little_money, 1e-3)
     says_more = {
         "arrived": months["arrived"] - months["production"],
-        "workforce": months["workforce"] + case.settings["opening_workforce"],
+        "workforce": months["workforce"] + network_of(case).crews["opening_workforce"].max(),
         "net_profit_with_stock": months["stock_change"],
     }
     used = [n for n in _MONTHLY if (says_more.get(n, months[n]).abs() > least).any()]

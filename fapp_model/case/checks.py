@@ -183,8 +183,6 @@ def check_case(case: Case, inputs: Inputs, findings: Findings) -> None:
     check_corners("demand", case.demand, findings)
     check_corners("supply", case.materials, findings)
     check_investments(case, inputs, findings)
-    if findings.problems and case.routes.height:
-        return  # a route may belong to no product
     _note_idle(case, findings)
     _warn_of_free_products(case, inputs, findings)
     _note_unlikely(case, findings)

@@ -12,6 +12,8 @@ from fapp_model.errors import listed
 from fapp_model.explain.summary import by_month
 from fapp_model.figures import amount
 from fapp_model.months import iso, spans, spoken
+from fapp_model.network.compiling import network_of
+from fapp_model.network.demand import trapezoids_of
 from fapp_model.results.plan import MONEY_TERMS, NET_PROFIT, Plan
 
 _KEYS = ("product", "route", "option", "resource", "material", "period")
@@ -121,7 +123,7 @@ def since(old_case: Case, old: Plan, case: Case, plan: Plan) -> Iterator[str]:
     yield f"Against the plan of {spoken(old_case.as_of)}, over {spans(shared)}:"
     months = by_month(old_case, old), by_month(case, plan)
     for label, frames, column in (
-        ("Forecast", (old_case.demand, case.demand), "point"),
+        ("Forecast", [trapezoids_of(network_of(own)) for own in (old_case, case)], "point"),
         ("Production", months, "production"),
         ("Planned revenue", months, "revenue"),
         ("Planned net profit", months, "net_profit"),

@@ -147,7 +147,11 @@ def investing(run: Run, only: str | None = None) -> list[str]:
 
 def is_part(case: Case) -> pl.Expr:
     """Whether a row's product only goes into others."""
-    return pl.col("product").is_in(list(compress(network_of(case).products.names, ~is_sold(case))))
+    return pl.col("product").is_in(_parts(case))
+
+
+def _parts(case: Case) -> list[str]:
+    return list(compress(network_of(case).products.names, ~is_sold(case)))
 
 
 def is_sold(case: Case) -> Mask:
@@ -175,7 +179,7 @@ def by_month(case: Case, plan: Plan) -> pl.DataFrame:
 
 def opening_lines(run: Run) -> list[str]:
     """Each opening value, added up over its subjects, and where it came from."""
-    lines, parts = [], list(compress(network_of(run.case).products.names, ~is_sold(run.case)))
+    lines, parts = [], _parts(run.case)
     for (item,), rows in run.openings.group_by("item", maintain_order=True):
         sources = Counter(rows["source"])
         if rows["value"].max() or item in ("opening_stock", "opening_backlog"):

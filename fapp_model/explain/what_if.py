@@ -6,7 +6,6 @@ from typing import Any
 
 import polars as pl
 
-from fapp_model.arrays import with_grids
 from fapp_model.case.case import Case
 from fapp_model.case.fields import CORNERS
 from fapp_model.errors import listed
@@ -15,6 +14,7 @@ from fapp_model.explain.summary import FEW_PEOPLE, by_month
 from fapp_model.figures import amount, percent
 from fapp_model.months import spans
 from fapp_model.network.compiling import network_of
+from fapp_model.network.demand import trapezoids_of
 from fapp_model.network.sizes import sizes_of
 from fapp_model.results.differences import gain_to_believe, planned_gain
 from fapp_model.results.plan import NET_PROFIT, Plan
@@ -174,9 +174,7 @@ def _sales(old_case: Case, old: Plan, case: Case, new: Plan) -> Iterator[str]:
     """The products that sell less although no less of them is wanted."""
 
     def totals(case: Case, plan: Plan) -> pl.DataFrame:
-        demands = network_of(case).demands
-        wanted = {name: demands.product.total(demands[name]) for name in ("point", *CORNERS)}
-        rows = with_grids(plan.products[["product", "shipped"]], **wanted)
+        rows = trapezoids_of(network_of(case)).with_columns(plan.products["shipped"])
         columns = pl.sum("shipped", "point", *CORNERS)
         return rows.group_by("product", maintain_order=True).agg(columns)
 

@@ -1,8 +1,9 @@
 """What follows from the demands: their distribution, their prices, and each variant's range."""
 
 import numpy as np
+import polars as pl
 
-from fapp_model.arrays import Array, Grouping, Mask, delayed
+from fapp_model.arrays import Array, Grouping, Mask, delayed, with_grids
 from fapp_model.case.fields import CORNERS
 from fapp_model.case.variants import treatment
 from fapp_model.demand.distribution import mean
@@ -42,6 +43,13 @@ def is_learned(network: Network) -> Mask:
 def forecast(network: Network) -> Array:
     """Products by months: the point forecast."""
     return network.demands.product.total(network.demands["point"])
+
+
+def trapezoids_of(network: Network) -> pl.DataFrame:
+    """The point forecast and the corners of each product and month, over all its demands."""
+    demands = network.demands
+    totals = {name: demands.product.total(demands[name]) for name in ("point", *CORNERS)}
+    return with_grids(network.products.inputs[["product", "period"]], **totals)
 
 
 def mean_price(network: Network) -> Array:

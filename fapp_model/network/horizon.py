@@ -14,6 +14,7 @@ from fapp_model.case.limits import phrase
 from fapp_model.figures import amount
 from fapp_model.months import iso
 from fapp_model.network.capacity import is_open, past_capacity, usable_supply
+from fapp_model.network.demand import forecast
 from fapp_model.network.network import Network, Owned
 from fapp_model.network.recipes import exploded, least_with_parts
 from fapp_model.network.stock import stock_floor, stock_target
@@ -39,7 +40,7 @@ def stock_run_down(network: Network, after: Network) -> str | None:
     opening = _total(items, "opening_stock")[:, 0]
     net = opening - _total(demands, "opening_backlog")[:, 0]
     keeps = items.product.any(items.get("shelf_life", np.inf)[:, 0] > 0)
-    left = net + (items.product.total(items.receipts) - _total(demands, "point")).sum(axis=1)
+    left = net + (items.product.total(items.receipts) - forecast(network)).sum(axis=1)
     closing = np.maximum(network.pools.product.most(kept), left)
     asked, coming, capped = _to_make(network, net), _to_make(after, closing), _capped(after)
     works = (_works(own, network, capped) for own in (network, after))
@@ -74,7 +75,7 @@ def _to_make(network: Network, stock: Array) -> Array:
     items, subcontracts = network.items, network.subcontracts
     most = subcontracts.get("max_subcontract", np.inf)
     bought = subcontracts.product.total(np.where(subcontracts.is_set("subcontract_cost"), most, 0))
-    own = np.maximum(_total(network.demands, "point") - bought, 0)
+    own = np.maximum(forecast(network) - bought, 0)
     own -= items.product.total(items.receipts)
     so_far = np.maximum.accumulate(np.maximum(own.cumsum(axis=1) - stock[:, None], 0), axis=1)
     return np.diff(so_far, prepend=0)
@@ -102,7 +103,7 @@ def _works(network: Network, planned: Network, capped: Index) -> Iterator[_Work]
 
 def _capped(network: Network) -> Index:
     """The first products whose forecast passes their `max_output` in some month."""
-    asked = exploded(network, _total(network.demands, "point"))
+    asked = exploded(network, forecast(network))
     is_over = asked > _total(network.routes, "max_output", np.inf)
     return np.flatnonzero(is_over.any(axis=1))[:_MOST_CAPPED]
 

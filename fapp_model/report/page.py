@@ -18,7 +18,7 @@ from fapp_model.figures import amount, like, percent, ratio, small
 from fapp_model.files import write_file
 from fapp_model.months import add_months, spoken
 from fapp_model.network.compiling import network_of
-from fapp_model.network.demand import mean_price
+from fapp_model.network.demand import forecast, mean_price
 from fapp_model.network.sizes import sizes_of
 from fapp_model.report import month_tables, plan_charts
 from fapp_model.report.charts import short
@@ -38,7 +38,7 @@ def render_page(meeting: Meeting, variant: str | None) -> str:
     """The report's HTML. Without a variant it shows the run's leading plan."""
     plan = meeting.run.plan(variant)
     content = _content(meeting, plan)
-    in_units = like(max(meeting.run.case.demand["point"]))
+    in_units = like(float(forecast(network_of(meeting.run.case)).max()))
     return _template().render(content, named=named, in_units=in_units)
 
 
@@ -98,7 +98,7 @@ def _content(meeting: Meeting, plan: Plan) -> dict[str, Any]:
         "differences": summary.what_separates(run),
         "risk_note": " ".join(risk.notes(run)),
         "charts": {name: [chart for chart in group if chart] for name, group in charts.items()},
-        "product_count": case.demand.height // len(case.months),
+        "product_count": len(network_of(case).products),
         "largest": plan_charts.LARGEST,
         "accuracy": next(meeting.accuracy.iter_rows(named=True), None),
         "scenarios": scenarios,

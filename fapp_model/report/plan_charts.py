@@ -4,13 +4,16 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from fapp_model.case.case import Case
 from fapp_model.case.fields import CORNERS, MACHINE
 from fapp_model.case.variants import invests, treatment
-from fapp_model.explain.summary import by_month, is_part
+from fapp_model.explain.summary import by_month, is_sold
 from fapp_model.months import month_range
+from fapp_model.network.compiling import network_of
+from fapp_model.network.demand import mean_price, trapezoids_of
 from fapp_model.report.charts import (
     BLUE,
     GREEN,
@@ -50,10 +53,10 @@ def risk_charts(run: Run, money: str) -> Charts:
 
 
 def demand_charts(case: Case, plan: Plan) -> Charts:
-    frame = case.demand.drop("rule")
+    frame = trapezoids_of(network_of(case))
     if plan.exists:
         frame = frame.with_columns(plan.products["shipped"])
-    revenue = frame.with_columns(revenue=pl.col("point") * case.products["price"])
+    revenue = frame.with_columns(revenue=pl.col("point") * mean_price(network_of(case)).ravel())
     sizes = revenue.group_by("product", maintain_order=True).agg(pl.col("revenue").sum())
     largest = sizes.sort("revenue", descending=True, maintain_order=True)["product"]
     if len(largest) > 1:
@@ -79,8 +82,9 @@ def _demand_chart(title: str, case: Case, rows: pl.DataFrame) -> Chart | None:
 
 
 def supply_charts(case: Case, plan: Plan) -> Charts:
-    rows, months, at_once = by_month(case, plan), case.months, not case.settings["training_months"]
-    units = "units, without parts" if case.products.select(is_part(case).any()).item() else "units"
+    rows, months, crews = by_month(case, plan), case.months, network_of(case).crews
+    units = "units" if is_sold(case).all() else "units, without parts"
+    at_once, most = not crews.training_months.any(), crews.get("max_workforce", np.nan).sum(axis=0)
     yield month_chart(
         "Production by source",
         units,
@@ -109,12 +113,12 @@ def supply_charts(case: Case, plan: Plan) -> Charts:
             rows["hired" if at_once else "trainees"],
         ),
         Series("Laid off", "below", RED, rows["laid_off"]),
-        Series("Maximum", "limit", INK, case.periods["max_workforce"]),
+        Series("Maximum", "limit", INK, pl.Series(most, nan_to_null=True)),
     )
 
 
 def capacity_charts(case: Case, plan: Plan, money: str) -> Charts:
-    resources = plan.resources.with_columns(case.resources["max_capacity"])
+    resources = plan.resources.with_columns(network_of(case).resources.inputs["max_capacity"])
     for name, rows in _fullest(resources, "resource", "load", "capacity"):
         bought = rows["added_capacity"]
         yield month_chart(

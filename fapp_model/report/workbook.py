@@ -13,6 +13,7 @@ from fapp_model.case.case import Case, names
 from fapp_model.case.fields import CORNERS
 from fapp_model.explain.floor import actions, has_shop_floor, reason
 from fapp_model.explain.months_across import COVER, LEVELS, product_rows, profit_rows, total_rows
+from fapp_model.network.compiling import network_of
 from fapp_model.report.decision_sheet import write_decisions
 from fapp_model.report.sheets import Book, new_book, width_of
 from fapp_model.report.summary_sheet import write_summary
@@ -68,7 +69,7 @@ def write_workbook(
             write_decisions(book, run.case, lead)
             _lists(book, run, lead)
         for name, (frame, keys, measures) in _SHEETS.items():
-            if not has_shop_floor(run.case) and not run.case.products["shelf_life"].count():
+            if not has_shop_floor(run.case) and not network_of(run.case).items.perishes.any():
                 if name == "Routes":
                     continue
                 measures = [measure for measure in measures if measure not in _OF_THE_FLOOR]

@@ -42,9 +42,8 @@ def with_risk(case: Case, plans: Sequence[Plan]) -> tuple[Plan, ...]:
     else:
         basis = "resolved" if len(network.products) <= MOST_RESOLVED else "rule"
         twins = {plan: _first_alike(network, plan, real) for plan in real}
-        found = simulated(
-            case, list(dict.fromkeys(twins.values())), basis, draws_for(network, basis)
-        )
+        distinct = list(dict.fromkeys(twins.values()))
+        found = simulated(case, distinct, basis, draws_for(network, basis))
         figures = {plan: found[twin] for plan, twin in twins.items()}
     return tuple(replace(p, risk=figures[p], risk_basis=basis) if p.exists else p for p in plans)
 
@@ -72,9 +71,8 @@ def simulated(case: Case, plans: Sequence[Plan], basis: str, draws: int) -> dict
     for plan, outcome in outcomes(case, plans, basis, demand).items():
         if (eased := _eased(plan)) not in anyway:
             anyway[eased] = _left_anyway(relaxed(case, eased), plan)
-        credit = leftover_value(network)[:, -1] @ (
-            outcome.state.stock.total - anyway[eased][:, None]
-        )
+        left_over = outcome.state.stock.total - anyway[eased][:, None]
+        credit = leftover_value(network)[:, -1] @ left_over
         profit, if_together = np.split(outcome.profit + credit, [draws])
         pairs = profit.reshape(2, -1).mean(axis=0)
         figures[plan] = {
@@ -115,7 +113,7 @@ def _left_anyway(case: Case, plan: Plan) -> Array:
     this. It is the same for all variants, which keeps their comparison fair.
     """
     network = network_of(case)
-    expected = pl.Series(mean_demand(network).ravel())
+    expected = pl.Series(network.demands.product.total(mean_demand(network)).ravel())
     certain = replace(case, demand=case.demand.with_columns(map(expected.alias, CORNERS)))
     found = solve_variant(certain, "hedged", relax="demand").plan
     return network.grid(by_item(found if found.exists else plan)["stock"])[:, -1]

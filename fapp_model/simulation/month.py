@@ -10,7 +10,7 @@ from fapp_model.simulation.state import Queue, State, added, over, scheduled
 
 @dataclass(frozen=True, eq=False)
 class Terms:
-    """A month's network: its prices and rules. Arrays have no axis for draws."""
+    """One month of a network: its prices and rules. Arrays have no axis for draws."""
 
     served_from: Grouping  # the item of each demand
     price: Array  # by demands
@@ -94,9 +94,8 @@ def advance(
     orders = state.owed.plus(demand, terms.price)
     there = np.maximum(shelf.total - decisions.consumed, 0)
     if counts is None:
-        shipped = _served(
-            terms.served_from, np.maximum(there - decisions.reserved, 0), orders.total
-        )
+        for_sale = np.maximum(there - decisions.reserved, 0)
+        shipped = _served(terms.served_from, for_sale, orders.total)
         stock = np.minimum(there - terms.served_from.total(shipped), _still_good(shelf, terms))
         backlog = (orders.total - shipped) * ~np.isnan(terms.backorder_cost)[:, None]
     else:

@@ -60,9 +60,9 @@ def namer(network, given):
     for kind in KINDS:
         for n, key in enumerate(getattr(given, f"{kind}s")):
             own = network.members(kind).key(n)
-            names[key] = list(
-                (own | {"route": own.get("route", "standard")} if kind == "route" else own).values()
-            )
+            if kind == "route":
+                own.setdefault("route", "standard")
+            names[key] = list(own.values())
 
     def name(part):
         index = part.index() if isinstance(part.index(), tuple) else (part.index(),)
