@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -56,7 +57,12 @@ class Program:
 
     def role(self, role: Role) -> Index:
         """The columns that play a role."""
-        return places_of(role, self.columns)
+        return self._roles[role]
+
+    @cached_property
+    def _roles(self) -> dict[Role, Index]:
+        # Risk asks for them in every draw.
+        return {role: places_of(role, self.columns) for role in Role}
 
     @property
     def starts(self) -> Index:
