@@ -44,7 +44,7 @@ _COLUMNS = {
         "wage", "hire_cost", "layoff_cost", "attrition", "trainee_wage", "trainee_hours", "joining",
         "in_training",
     ),
-    None: ("overhead", "past_running_cost"),
+    None: ("period", "overhead", "past_running_cost"),
 }  # fmt: skip
 
 _Pair = tuple[int, int, str]  # a process, a row of a table, and what that row says it needs

@@ -11,7 +11,7 @@ from fapp_model.case.limits import LIMITS, last_month_only, user_name
 from fapp_model.network.capacity import in_use, is_open, past_capacity, usable_supply
 from fapp_model.network.network import Network
 from fapp_model.results.detail import by_crew, by_demand, by_item, starts
-from fapp_model.results.plan import EXPENSES, PRODUCTION, Plan
+from fapp_model.results.plan import EXPENSES, Plan
 
 _SPENDING = pl.sum_horizontal("material_cost", *EXPENSES, "investment")
 
@@ -84,7 +84,7 @@ def quantities(network: Network, plan: Plan) -> dict[str | None, pl.DataFrame]:
         None: with_grids(
             plan.periods.with_columns(spending=_SPENDING), total_stock=stock.sum(axis=0)
         ),
-        "product": plan.products.select(production=PRODUCTION),
+        "product": pl.DataFrame({"production": network.production(starts(network, plan)).ravel()}),
         "item": by_item(plan),
         "pool": pl.DataFrame({"held": network.pools.held(stock).ravel()}),
         "demand": by_demand(plan),
@@ -132,7 +132,7 @@ def cells_of(network: Network, limits: Iterable[Limit]) -> pl.DataFrame:
     ]
     key, month = np.divmod(np.arange(len(keys) * len(network.months)), len(network.months))
     frame = pl.DataFrame(keys, {"limit_name": pl.String, "subject": pl.String}, orient="row")
-    return frame[key].hstack([pl.Series("period", network.months).gather(month)])
+    return frame[key].hstack([network.periods.inputs["period"][month]])
 
 
 def limit_usage(network: Network, plan: Plan, prices: Mapping[str, Array]) -> pl.DataFrame:
