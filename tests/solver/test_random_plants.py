@@ -5,8 +5,9 @@ import pyomo.environ as pyo
 import pytest
 
 from fapp_model import read_case, solve
-from fapp_model.case.case import corners
 from fapp_model.case.variants import VARIANTS
+from fapp_model.network.compiling import network_of
+from fapp_model.network.demand import corners
 from fapp_model.solver import highs
 from fapp_model.solver.compiling import programs_of
 from fapp_model.solver.warm_start.sampling import FEWEST_PRODUCTS, sampled_basis
@@ -28,11 +29,12 @@ def test_more_freedom_never_earns_less(tmp_path, seed):
 @pytest.mark.parametrize("seed", range(20))
 def test_the_papers_literal_rows_give_the_same_optimum(tmp_path, seed):
     case = read_case(random_plant(tmp_path, seed), overrides=["pessimistic*=0.9", "optimistic+=5"])
-    m, trapezoids = pyomo_model(case, "fuzzy_invest"), corners(case)
-    m.target = pyo.Var(m.products, m.months, bounds=(0, None))
+    m, trapezoids = pyomo_model(case, "fuzzy_invest"), corners(network_of(case))
+    m.target = pyo.Var(m.demands, m.months, bounds=(0, None))
     m.literal = pyo.ConstraintList()
     for at, d in m.effective_demand.items():
-        pessimistic, low, high, optimistic = trapezoids[:, int(at[0][1:]), at[1]].tolist()
+        demand = m.given.demands.index(at[0])
+        pessimistic, low, high, optimistic = trapezoids[:, demand, at[1]].tolist()
         if low > 0:  # the rows divide by the spreads, and at 0 would force d to 0
             d.bounds = (0, None)
             m.literal.add(d <= (optimistic - m.target[at]) * high / (optimistic - high))  # (24)
