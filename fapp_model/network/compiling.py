@@ -1,4 +1,4 @@
-"""Compiles a case into its network. Nothing else knows what the tables' shorthands stand for.
+"""Compiles a case into its network, which spells out what the tables' shorthands stand for.
 
 A product is one item, with one pool, one demand and one subcontract. It has one route unless the
 table routes lists some, and the workforce is one crew.
