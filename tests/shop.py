@@ -1,121 +1,17 @@
-"""Small random plants that mix every rule of the shop floor, and a naive model of them.
+"""A naive model of every rule of the shop floor, and of customers, crews and sites.
 
-The model shares no code with fapp. It tracks stock by age, and has one large M for each yes or no.
+It shares no code with fapp. It tracks stock by age and orders by the month in which they came, and
+has one large M for each yes or no. `tests/random_shops.py` makes its tables.
 """
 
-import random
+import itertools
+from collections import defaultdict
 
 import highspy
 
 from tests.support import month
 
 M = 20_000
-
-
-def random_shop(seed, months=None):
-    """Tables as lists of rows. Demand can wait, so most such plants have a plan."""
-    rng = random.Random(seed)
-    count = months or rng.randint(3, 5)
-
-    def maybe(value, chance=0.4):
-        return value if rng.random() < chance else None
-
-    def route_columns():
-        return {
-            "labor_hours": maybe(round(rng.uniform(0.3, 1.5), 2), 0.8),
-            "material_cost": maybe(rng.randint(2, 12), 0.8),
-            "unit_cost": maybe(rng.randint(1, 6)),
-            "setup_cost": maybe(rng.randint(50, 700)),
-            "lead_time": maybe(rng.randint(0, 2), 0.5),
-            "min_lot": maybe(rng.randint(20, 120), 0.25),
-            "lot_multiple": maybe(rng.choice([15, 40]), 0.2),
-            "min_output": maybe(3, 0.04),
-            "max_output": maybe(rng.randint(120, 200), 0.2),
-        }
-
-    names = ["A", "B", "C", "D"][: rng.randint(2, 4)]
-    sold = [name for name in names if name == "A" or rng.random() < 0.5]
-    tables = {name: [] for name in ("products", "routes", "routings", "recipes", "receipts")}
-    for n, name in enumerate(names):
-        tables["products"].append(
-            {"product": name, "price": rng.randint(90, 200) // (n + 1) if name in sold else None}
-            | {"holding_cost": rng.randint(0, 5), "backorder_cost": rng.randint(4, 15)}
-            | {"opening_stock": rng.choice([0, 60, 150]), "overtime_cost": maybe(18)}
-            | {"subcontract_cost": maybe(rng.randint(15, 40)), "max_subcontract": 30}
-            | {"subcontract_lead_time": maybe(1), "shelf_life": maybe(rng.randint(0, 3), 0.3)}
-            | {"min_stock": maybe(5, 0.05), "max_stock": maybe(160, 0.2)}
-            | route_columns()
-        )
-        routes = ["x", "y"] if rng.random() < 0.5 else []
-        tables["routes"] += [{"product": name, "route": r} | route_columns() for r in routes]
-        for route in [None, *routes[: rng.randint(0, 2)]]:
-            own = {"product": name, "route": route}
-            tables["routings"].append(
-                own
-                | {"resource": rng.choice(["press", "oven"]), "hours": rng.choice([0.5, 1])}
-                | {"setup_hours": rng.choice([0, 0, 20])}
-            )
-            tables["recipes"].append(own | {"material": "steel", "quantity": rng.randint(0, 2)})
-            for part in names[n + 1 :]:
-                if rng.random() < 0.4 or (part not in sold and not n and not route):
-                    tables["recipes"].append(
-                        own | {"material": part, "quantity": rng.choice([0.5, 1, 2])}
-                    )
-        if rng.random() < 0.4:
-            tables["receipts"].append(
-                {"product": name, "period": month(rng.randint(0, 2)), "quantity": 45}
-            )
-    return {
-        "settings": {"opening_workforce": 2, "hours_per_worker": 100, "wage": 600}
-        | {"hire_cost": 150, "layoff_cost": 250, "overtime_fraction": 0.2}
-        | {"investment_charge": 0.05, "training_months": rng.choice([0, 1, 2])}
-        | {"whole_workers": rng.random() < 0.3, "mip_gap": 0},
-        "periods": [
-            {"period": month(t), "attrition": [0, 0.1][seed % 2], "max_hires": maybe(1)}
-            | {"trainee_wage": maybe(300), "trainee_hours": rng.choice([-20, 0, 30])}
-            | {"joining": maybe(1, 0.15), "budget": maybe(7000, 0.15)}
-            for t in range(count)
-        ],
-        "resources": [{"resource": r, "capacity": rng.randint(60, 220)} for r in ("press", "oven")],
-        "materials": [{"material": "steel", "supply": rng.randint(300, 900)}],
-        "investments": [
-            {"option": "big", "resource": "press", "cost": 2000, "capacity": 70}
-            | {"lead_time": rng.randint(0, 2), "running_cost": 40, "max_count": maybe(1)},
-            {"option": "shift", "resource": "oven", "cost": None, "capacity": 50}
-            | {"lead_time": rng.randint(0, 1), "running_cost": 300, "max_count": 2},
-        ],
-        "forecast": [
-            {"product": name, "period": month(t), "demand": rng.choice([0, *range(40, 140, 20)])}
-            for name in sold
-            for t in range(count)
-        ],
-    } | {name: rows for name, rows in tables.items() if rows}
-
-
-def glutted_shop(seed):
-    """A random shop with more stock than it can use, and with targets, pins and a calendar."""
-    tables, rng = random_shop(seed, months=4), random.Random(-seed - 1)
-    tables["product_periods"] = []
-    for product in tables["products"]:
-        product |= {"opening_stock": rng.choice([60, 150, 500]), "max_stock": None}
-        product |= {"shelf_life": rng.choice([None, 1, 2, 2, 3, 9]), "shortfall_cost": 9}
-        product |= {"target_cover": rng.choice([None, None, 0.5, 1.5]), "setup_cost": None}
-        product |= {"min_output": rng.choice([None, None, None, 10])}
-        if product["subcontract_cost"]:
-            product |= {"subcontract_cost": 1, "min_subcontract": rng.choice([None, 10])}
-        name, frozen = product["product"], rng.choice([None, None, None, 120])
-        tables["product_periods"].append(
-            {"product": name, "period": month(3), "frozen_production": frozen}
-        )
-        tables["receipts"] = [
-            *(row for row in tables.get("receipts", []) if row["product"] != name),
-            {"product": name, "period": month(rng.randint(1, 3)), "quantity": rng.choice([0, 300])},
-        ]
-    for row in tables["periods"]:
-        row["budget"] = None
-    tables["resources"].append({"resource": "oven", "period": month(1), "capacity": 45})
-    tables["investments"][1] |= {"capacity": None, "capacity_share": 0.5, "running_cost": 30}
-    return tables
 
 
 def _holding(tables, table, name, route, key):
@@ -158,136 +54,282 @@ def _least_lot(route):
     return units
 
 
+def _filled(*rows):
+    """The rows as one, in which the last cell that is not empty counts."""
+    return {name: value for row in rows for name, value in row.items() if value is not None}
+
+
+def _rows(tables, table, **keys):
+    """The table's rows that have these keys."""
+    return [r for r in tables.get(table, []) if all(r.get(k) == v for k, v in keys.items())]
+
+
+def _month(row):
+    return int(row["period"][-2:]) - 1
+
+
+class _Shop:
+    """The model as it grows. `comes` and `goes` are by product or material, site and month."""
+
+    def __init__(self, tables):
+        self.tables, self.settings, self.periods = tables, tables["settings"], tables["periods"]
+        self.months = range(len(self.periods))
+        self.h = h = highspy.Highs()
+        h.silent()
+        h.setOptionValue("mip_rel_gap", 0)
+        for heuristic in ("rins", "rens", "feasibility_jump", "root_reduced_cost"):
+            h.setOptionValue(f"mip_heuristic_run_{heuristic}", False)  # slower than the search
+        h.setOptionValue("mip_feasibility_tolerance", 1e-7)
+        self.zero = zero = self.new(0)
+        self.revenue = zero + 0
+        self.cost, self.invested, self.load, self.comes, self.goes, self.stock = (
+            defaultdict(lambda: zero + 0) for _ in range(6)
+        )
+        self.hours, self.extra = (defaultdict(lambda: zero + 0) for _ in range(2))  # by crew
+        self.sites = [row["site"] for row in tables.get("sites", [])] or [None]
+        self.crews = {row["crew"]: row for row in tables.get("crews", [])} or {None: {}}
+
+    def new(self, most=None, whole=False):
+        add = self.h.addIntegral if whole else self.h.addVariable
+        return add(lb=0, ub=self.h.inf if most is None else most)
+
+    def total(self, terms):
+        return self.h.qsum([self.zero, *terms])
+
+    def site_of(self, *rows):
+        return _filled(*rows).get("site", self.sites[0])
+
+    def make(self, product):
+        h, name, tables = self.h, product["product"], self.tables
+        pins = _rows(tables, "product_periods", product=name)
+        frozen = {_month(row): n for row in pins if (n := row["frozen_production"]) is not None}
+        output = defaultdict(list)
+
+        def start(route, site, t, units, lead_time, least, share=1):
+            h.addConstr(units >= least)
+            output[t].append(units)
+            if t + (lead_time or 0) in self.months:
+                self.comes[name, site, t + (lead_time or 0)] += share * units
+            elif t not in frozen:
+                h.addConstr(units <= least)
+            for row in _holding(tables, "recipes", name, route, "material"):
+                where = None if row["material"] == "steel" else site
+                self.goes[row["material"], where, t] += row["quantity"] * units
+
+        for route, t in itertools.product(_routes(tables, product), self.months):
+            labor, crew = route["labor_hours"] or 0, route.get("crew") or next(iter(self.crews))
+            rate = product["overtime_cost"] or self.crews[crew].get("overtime_cost")
+            usual, overtime = self.new(), self.new(None if labor and rate else 0)
+            units, yes = usual + overtime, self.new(1, True)
+            h.addConstrs(units <= M * yes, units >= (route["min_lot"] or 0) * yes)
+            h.addConstr(units <= (route["max_output"] or M))
+            if route["lot_multiple"]:
+                h.addConstr(units == route["lot_multiple"] * self.new(None, True))
+            terms = route["lead_time"], _least_lot(route), route.get("yield") or 1
+            start(route["route"], self.site_of(route), t, units, *terms)
+            self.hours[crew, t] += labor * usual
+            self.extra[crew, t] += labor * overtime
+            self.cost[t] += ((route["material_cost"] or 0) + (route["unit_cost"] or 0)) * units
+            self.cost[t] += (route["setup_cost"] or 0) * yes + (rate or 0) * labor * overtime
+            for need in _holding(tables, "routings", name, route["route"], "resource"):
+                self.load[need["resource"], t] += need["hours"] * units + need["setup_hours"] * yes
+        for t in self.months if product["subcontract_cost"] else ():
+            units, least = self.new(30), product.get("min_subcontract") or 0
+            start(None, self.site_of(product), t, units, product["subcontract_lead_time"], least)
+            self.cost[t] += (product["subcontract_cost"] + (product["material_cost"] or 0)) * units
+        for t, units in frozen.items():
+            h.addConstr(self.total(output[t]) == units)
+        for row in _rows(tables, "receipts", product=name):
+            self.comes[name, self.site_of(product, row), _month(row)] += row["quantity"]
+
+    def sell(self, product):
+        name, wanted = product["product"], defaultdict(lambda: defaultdict(float))
+        for table, column in (("forecast", "demand"), ("orders", "quantity")):
+            for row in _rows(self.tables, table, product=name):
+                customer = row.get("customer")
+                own = _rows(self.tables, "customers", customer=customer, product=None)
+                wanted[customer, self.site_of(product, *own, row)][table, _month(row)] += row[
+                    column
+                ]
+        for months in (self.months[:1], self.months, None):
+            weights = {
+                key: sum(units["forecast", t] for t in months) if months else 1
+                for key, units in wanted.items()
+            }
+            if any(weights.values()):
+                break
+        for key, units in wanted.items():
+            owed = (product.get("opening_backlog") or 0) * weights[key] / sum(weights.values())
+            self.serve(product, *key, units, owed)
+
+    def serve(self, product, customer, site, wanted, owed):
+        """One demand. `waiting` holds what is still owed of each month's orders."""
+        h, name = self.h, product["product"]
+        waiting, taken, prices = {-1: self.zero + owed}, {-1: owed}, {}
+        for t in self.months:
+            keys = (None, None), (name, None), (name, month(t))
+            rows = (
+                _rows(self.tables, "customers", customer=customer, product=p, period=m)
+                for p, m in keys
+            )
+            terms = _filled(product, *itertools.chain(*rows))
+            prices[t] = terms.get("price", 0)
+            wait, penalty = terms.get("max_wait"), terms.get("lost_sale_cost")
+            demand = max(wanted["forecast", t], wanted["orders", t])
+            refused = self.new(0 if wait is penalty is None else demand)
+            taken[t] = demand - refused
+            before = waiting | {t: taken[t]}
+            waiting = {came: self.new() for came in before}
+            for came, units in before.items():
+                h.addConstr((shipped := units - waiting[came]) >= 0)
+                self.goes[name, site, t] += shipped
+                self.revenue += prices[max(came, 0)] * shipped
+            backlog = self.total(waiting.values())
+            if wait is not None:
+                h.addConstr(backlog <= self.total(n for s, n in taken.items() if s > t - wait))
+            if terms.get("min_fill"):
+                h.addConstr(refused + backlog <= (1 - terms["min_fill"]) * demand)
+            gone = refused + backlog if t == self.months[-1] else refused
+            self.cost[t] += terms["backorder_cost"] * backlog + (penalty or 0) * gone
+        h.addConstrs(taken[t] - waiting[t] >= wanted["orders", t] for t in self.months)
+
+    def lanes_of(self, name):
+        """The lanes that are open to a product, by their ends, with the product's own limit."""
+        general = {
+            (r["origin"], r["destination"]): r for r in _rows(self.tables, "lanes", product=None)
+        }
+        lanes = {ends: _filled(row | {"max_quantity": None}) for ends, row in general.items()}
+        for row in _rows(self.tables, "lanes", product=name):
+            ends = row["origin"], row["destination"]
+            lanes[ends] = _filled(lanes.get(ends, {}), row)
+        return lanes
+
+    def keep(self, product):
+        """Stock and lanes, by the month in which each unit came into being."""
+        h, name, life = self.h, product["product"], product["shelf_life"]
+        lanes, travelling = self.lanes_of(name), defaultdict(lambda: self.zero + 0)
+        for ((origin, destination), lane), t in itertools.product(lanes.items(), self.months):
+            there = t + lane.get("lead_time", 0)
+            births = range(-1 if life is None else max(there - life, -1), t + 1)
+            sent = {born: self.new() for born in births if there in self.months}
+            for born, units in sent.items():
+                travelling[origin, born, t] -= units
+                travelling[destination, born, there] += units
+            h.addConstr((units := self.total(sent.values())) <= lane.get("max_quantity", M))
+            self.cost[t] += lane.get("unit_cost", 0) * units
+            self.load[origin, destination, t] += units
+        for site in self.sites:
+            own = _filled(*_rows(self.tables, "product_sites", product=name, site=site))
+            at_home = product["opening_stock"] if site == self.site_of(product) else 0
+            layers, taken = {-1: self.zero + own.get("opening_stock", at_home)}, {}
+            for t in self.months:
+                before = layers | {t: self.comes[name, site, t]}
+                layers = {born: self.new() for born in before}
+                for born, units in before.items():
+                    taken[born, t] = units + travelling[site, born, t] - layers[born]
+                h.addConstrs(taken[born, t] >= 0 for born in before)
+                h.addConstr(
+                    self.total(taken[born, t] for born in before) == self.goes[name, site, t]
+                )
+                for old in [born for born in before if life is not None and t - born >= life]:
+                    rotten = layers.pop(old)
+                    if not lanes:  # and only if nothing newer has left
+                        rots = self.new(1, True)
+                        newer = self.total(n for (born, _), n in taken.items() if born > old)
+                        h.addConstrs(rotten <= M * rots, newer + M * rots <= M)
+                self.stock[name, site, t] = stock = self.total(layers.values())
+                self.cost[t] += own.get("holding_cost", product["holding_cost"]) * stock
+                self.limit_stock(product, own, stock, t)
+        for t in self.months:
+            stock = self.total(self.stock[name, site, t] for site in self.sites)
+            self.limit_stock(product, _filled(product), stock, t)
+
+    def limit_stock(self, product, row, stock, t):
+        floor = max(row.get("min_stock", 0), row.get("closing_stock", 0) * (t == self.months[-1]))
+        self.h.addConstrs(stock >= floor, stock <= row.get("max_stock", M))
+        target, cover = row.get("target_stock", 0), row.get("target_cover", 0)
+        for n in (n for n in range(3) if n < cover):
+            target += min(cover - n, 1) * _wanted(self.tables, product["product"], t + 1 + n)
+        if target:
+            self.h.addConstr(stock + (missing := self.new()) >= target)
+            self.revenue -= product["shortfall_cost"] * missing
+
+    def limit_space_and_lanes(self):
+        for t in self.months:
+            for row in map(_filled, (self.settings, *self.tables.get("sites", []))):
+                sites = [row["site"]] if "site" in row else self.sites
+                stock = self.total(
+                    n for (_, at, s), n in self.stock.items() if at in sites and s == t
+                )
+                rented = self.new(row.get("max_overflow") if "overflow_cost" in row else 0)
+                self.h.addConstr(stock <= row.get("warehouse_capacity", M) + rented)
+                self.cost[t] += row.get("overflow_cost", 0) * rented
+            for row in _rows(self.tables, "lanes", product=None):
+                carried = self.load[row["origin"], row["destination"], t]
+                self.h.addConstr(carried <= (row["max_quantity"] or M))
+
+    def invest(self, invests):
+        calendar = {
+            (row["resource"], t): row["capacity"]
+            for row in self.tables["resources"]
+            for t in self.months
+            if row.get("period") in (None, month(t))
+        }
+        room = {at: self.zero + capacity for at, capacity in calendar.items()}
+        for option in self.tables["investments"]:
+            counts = [self.new(None if invests else 0, True) for _ in self.months]
+            self.h.addConstr(self.total(counts) <= (option["max_count"] or 99))
+            for s, number in enumerate(counts):
+                self.invested[s] += (option["cost"] or 0) * number
+                for t in self.months[s + option["lead_time"] :]:
+                    at = option["resource"], t
+                    room[at] += (
+                        option["capacity"] or option["capacity_share"] * calendar[at]
+                    ) * number
+                    self.cost[t] += option["running_cost"] * number
+        self.h.addConstrs(self.load[at] <= room[at] for at in room)
+
+    def staff(self, crew):
+        h, whole = self.h, self.settings["whole_workers"]
+        rows = [_filled(self.settings, row, self.crews[crew]) for row in self.periods]
+        wait, staying = rows[0]["training_months"], self.zero + rows[0]["opening_workforce"]
+        hired = [self.new(row.get("max_hires"), whole) for row in rows]
+        hired_in = dict(enumerate(hired))
+        for t, row in enumerate(rows):
+            hired_in[t - wait] = hired_in.get(t - wait, self.zero) + row.get("joining", 0)
+        for t, row in enumerate(rows):
+            workforce, laid_off = self.new(row.get("max_workforce")), self.new(None, whole)
+            trainees = self.total(hired_in[s] for s in range(t - wait + 1, t + 1))
+            h.addConstr(workforce == staying + hired_in[t - wait] - laid_off)
+            usual, late = self.new(), self.new(None if "overtime_cost" in row else 0)
+            h.addConstr(usual + late == self.load[crew, t])  # the hours that routings give it
+            paid = row["hours_per_worker"] * workforce
+            h.addConstr(self.hours[crew, t] + usual <= paid + row["trainee_hours"] * trainees)
+            h.addConstr(self.extra[crew, t] + late <= row["overtime_fraction"] * paid)
+            staying = (1 - row["attrition"]) * workforce
+            self.cost[t] += (
+                row["wage"] * workforce + row.get("trainee_wage", row["wage"]) * trainees
+            )
+            self.cost[t] += row["hire_cost"] * hired[t] + row["layoff_cost"] * laid_off
+            self.cost[t] += row.get("overtime_cost", 0) * late
+
+
 def naive_profit(tables, invests):
     """The most net profit, less the price of missed targets. None if there is no plan."""
-    h = highspy.Highs()
-    h.silent()
-    h.setOptionValue("mip_rel_gap", 0)
-    for heuristic in ("rins", "rens", "feasibility_jump", "root_reduced_cost"):
-        h.setOptionValue(f"mip_heuristic_run_{heuristic}", False)  # slower than the search itself
-    h.setOptionValue("mip_feasibility_tolerance", 1e-7)
-    settings, periods = tables["settings"], tables["periods"]
-    months, wait = range(len(periods)), settings["training_months"]
-
-    def new(most=None, whole=False):
-        add = h.addIntegral if whole else h.addVariable
-        return add(lb=0, ub=h.inf if most is None else most)
-
-    zero = new(0)
-    cost, invested, hours, extra = ([zero + 0 for _ in months] for _ in range(4))
-    load = {(row["resource"], t): zero + 0 for row in tables["resources"] for t in months}
-    names = [row["product"] for row in tables["products"]]
-    comes, goes = ({(n, t): zero + 0 for n in [*names, "steel"] for t in months} for _ in "cg")
-
-    frozen = {
-        (row["product"], int(row["period"][-2:]) - 1): row["frozen_production"]
-        for row in tables.get("product_periods", [])
-        if row.get("frozen_production") is not None
-    }
-    output = dict.fromkeys(frozen, zero)
-
-    def start(name, route, t, units, lead_time, least):
-        h.addConstr(units >= least)
-        if (name, t) in frozen:
-            output[name, t] = output[name, t] + units
-        if t + (lead_time or 0) in months:
-            comes[name, t + (lead_time or 0)] += units
-        elif (name, t) not in frozen:
-            h.addConstr(units <= least)
-        for row in _holding(tables, "recipes", name, route, "material"):
-            goes[row["material"], t] += row["quantity"] * units
-
-    for product in tables["products"]:
-        name = product["product"]
-        for route in _routes(tables, product):
-            labor = route["labor_hours"] or 0
-            for t in months:
-                usual, overtime = new(), new(None if labor and product["overtime_cost"] else 0)
-                units, yes = usual + overtime, new(1, True)
-                h.addConstrs(units <= M * yes, units >= (route["min_lot"] or 0) * yes)
-                h.addConstr(units <= (route["max_output"] or M))
-                if route["lot_multiple"]:
-                    h.addConstr(units == route["lot_multiple"] * new(None, True))
-                start(name, route["route"], t, units, route["lead_time"], _least_lot(route))
-                hours[t] += labor * usual
-                extra[t] += labor * overtime
-                cost[t] += ((route["material_cost"] or 0) + (route["unit_cost"] or 0)) * units
-                cost[t] += (route["setup_cost"] or 0) * yes + 18 * labor * overtime
-                for need in _holding(tables, "routings", name, route["route"], "resource"):
-                    load[need["resource"], t] += need["hours"] * units + need["setup_hours"] * yes
-        for t in months if product["subcontract_cost"] else ():
-            units, least = new(30), product.get("min_subcontract") or 0
-            start(name, None, t, units, product["subcontract_lead_time"], least)
-            cost[t] += (product["subcontract_cost"] + (product["material_cost"] or 0)) * units
-    for at, units in frozen.items():
-        h.addConstr(output[at] == units)
-    for row in tables.get("receipts", []):
-        comes[row["product"], int(row["period"][-2:]) - 1] += row["quantity"]
-
-    revenue = zero + 0
-    for product in tables["products"]:
-        name, life = product["product"], product["shelf_life"]
-        demand = [row["demand"] for row in tables["forecast"] if row["product"] == name]
-        layers, owed = {-1: zero + product["opening_stock"]}, zero
-        taken = {}
-        for t in months:
-            before = layers | {t: comes[name, t]}
-            layers = {born: new() for born in before}
-            taken |= {(born, t): before[born] - layers[born] for born in before}
-            h.addConstrs(taken[born, t] >= 0 for born in before)
-            shipped, waiting = new(), new()
-            h.addConstr(h.qsum(taken[born, t] for born in before) == shipped + goes[name, t])
-            for old in [born for born in before if life is not None and t - born >= life]:
-                rots = new(1, True)  # only if nothing newer has left
-                newer = h.qsum([zero, *(units for (born, _), units in taken.items() if born > old)])
-                h.addConstrs(layers.pop(old) <= M * rots, newer + M * rots <= M)
-            stock = h.qsum([zero, *layers.values()])
-            if cover := product.get("target_cover"):
-                ahead = [min(cover - n, 1) for n in range(3) if n < cover]
-                target = sum(x * _wanted(tables, name, t + 1 + n) for n, x in enumerate(ahead))
-                h.addConstr(stock + (missing := new()) >= target)
-                revenue = revenue - product["shortfall_cost"] * missing
-            h.addConstr(owed + (demand[t] if demand else 0) == shipped + waiting)
-            h.addConstrs(stock >= (product["min_stock"] or 0), stock <= (product["max_stock"] or M))
-            cost[t] += product["holding_cost"] * stock + product["backorder_cost"] * waiting
-            revenue, owed = revenue + (product["price"] or 0) * shipped, waiting
-
-    calendar = {
-        (row["resource"], t): row["capacity"]
-        for row in tables["resources"]
-        for t in months
-        if row.get("period") in (None, month(t))
-    }
-    room = {at: zero + capacity for at, capacity in calendar.items()}
-    for option in tables["investments"]:
-        counts = [new(None if invests else 0, True) for _ in months]
-        h.addConstr(h.qsum(counts) <= (option["max_count"] or 99))
-        for s, number in enumerate(counts):
-            invested[s] += (option["cost"] or 0) * number
-            for t in months[s + option["lead_time"] :]:
-                at = option["resource"], t
-                room[at] += (option["capacity"] or option["capacity_share"] * calendar[at]) * number
-                cost[t] += option["running_cost"] * number
-
-    hired = [new(row["max_hires"], settings["whole_workers"]) for row in periods]
-    hired_in = dict(enumerate(hired))
-    for t, row in enumerate(periods):
-        hired_in[t - wait] = hired_in.get(t - wait, zero) + (row["joining"] or 0)
-    staying = zero + settings["opening_workforce"]
-    for t, row in enumerate(periods):
-        workforce, laid_off = new(), new(None, settings["whole_workers"])
-        trainees = h.qsum([zero, *(hired_in[s] for s in range(t - wait + 1, t + 1))])
-        h.addConstr(workforce == staying + hired_in[t - wait] - laid_off)
-        h.addConstr(hours[t] <= 100 * workforce + row["trainee_hours"] * trainees)
-        h.addConstr(extra[t] <= 20 * workforce)
-        staying = (1 - row["attrition"]) * workforce
-        cost[t] += 600 * workforce + (row["trainee_wage"] or 600) * trainees
-        cost[t] += 150 * hired[t] + 250 * laid_off + 0.05 * h.qsum(invested[: t + 1])
-        h.addConstr(cost[t] + invested[t] <= (row["budget"] or 1e7))
-        used = h.qsum(goes["steel", s] for s in months[: t + 1])
+    shop = _Shop(tables)
+    for step, product in itertools.product((shop.make, shop.sell, shop.keep), tables["products"]):
+        step(product)
+    shop.limit_space_and_lanes()
+    shop.invest(invests)
+    for crew in shop.crews:
+        shop.staff(crew)
+    h = shop.h
+    for t, row in enumerate(shop.periods):
+        shop.cost[t] += 0.05 * shop.total(shop.invested[s] for s in range(t + 1))
+        h.addConstr(shop.cost[t] + shop.invested[t] <= (row["budget"] or 1e7))
+        used = shop.total(shop.goes["steel", None, s] for s in range(t + 1))
         h.addConstr(used <= (t + 1) * tables["materials"][0]["supply"])
-    h.addConstrs(load[at] <= room[at] for at in load)
-    h.maximize(revenue - h.qsum(cost))
+    h.maximize(shop.revenue - shop.total(shop.cost.values()))
     return (
         h.getObjectiveValue() if h.getModelStatus() == highspy.HighsModelStatus.kOptimal else None
     )

@@ -7,7 +7,7 @@ from fapp_model.case.variants import VARIANTS
 from fapp_model.explain.constraint import bottlenecks, constraint_lines
 from fapp_model.solver.solve import solve_and_price
 from tests.experiments import gains_tried
-from tests.shop import random_shop
+from tests.random_shops import random_shop
 from tests.support import demand_rows, random_plant, write_case
 
 

@@ -8,7 +8,7 @@ from fapp_model.explain.floor import delay_lines
 from fapp_model.solver.diagnosis import lateness
 from fapp_model.solver.solve import solve_and_price, solve_variant
 from tests.experiments import causes_tried
-from tests.shop import random_shop
+from tests.random_shops import random_shop
 from tests.support import demand_rows, random_plant, write_case
 
 

@@ -9,7 +9,8 @@ from benchmarks.plants import write_shop
 from fapp_model import InputError, read_case, solve
 from fapp_model.solver.mip import search
 from fapp_model.solver.solve import solve_variant
-from tests.shop import naive_profit, random_shop
+from tests.random_shops import random_shop
+from tests.shop import naive_profit
 from tests.support import CASES, close, demand_rows, profit, record, write_case
 
 

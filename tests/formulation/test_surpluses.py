@@ -5,7 +5,8 @@ import pytest
 from fapp_model import read_case
 from fapp_model.results.audit import AuditError, audit
 from fapp_model.solver.solve import solve_variant
-from tests.shop import glutted_shop, naive_profit
+from tests.random_shops import glutted_shop
+from tests.shop import naive_profit
 from tests.support import close, demand_rows, write_case
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from fapp_model import read_case
 from fapp_model.network.compiling import network_of
-from tests.shop import random_shop
+from tests.random_shops import random_shop
 from tests.support import demand_rows, record, write_case
 
 

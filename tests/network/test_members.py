@@ -22,7 +22,8 @@ from fapp_model.solver.matrix import compile_model
 from fapp_model.solver.mip.search import search
 from fapp_model.solver.optimum import optimize
 from fapp_model.solver.resolving.solving import choices_in
-from tests.shop import glutted_shop, naive_profit, random_shop
+from tests.random_shops import glutted_shop, random_shop
+from tests.shop import naive_profit
 from tests.support import close, random_plant, write_case
 
 

@@ -10,7 +10,7 @@ from benchmarks.risk import first_plan, replayed, simulated, some_demand
 from fapp_model import plan, read_case, solve
 from fapp_model.explain import risk
 from fapp_model.risk.draws import with_risk
-from tests.shop import random_shop
+from tests.random_shops import random_shop
 from tests.support import APPLIANCES, ROOT, SEASONAL, close, demand_rows, record, write_case
 
 FLAT = (100, 100, 200, 200)

@@ -7,7 +7,7 @@ import pytest
 
 from fapp_model import read_case, solve
 from fapp_model.results.plan import NET_PROFIT, PRODUCTION
-from tests.shop import random_shop
+from tests.random_shops import random_shop
 from tests.support import close, demand_rows, month, record, write_case
 
 pytestmark = pytest.mark.usefixtures("fapp")

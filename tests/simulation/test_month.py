@@ -11,7 +11,7 @@ from fapp_model.simulation.month import advance
 from fapp_model.simulation.opening import opened, opening_state
 from fapp_model.simulation.planned import choices_of, decisions_of, terms_of
 from fapp_model.solver.solve import solve_variant
-from tests.shop import random_shop
+from tests.random_shops import random_shop
 from tests.support import close, demand_rows, write_case
 
 

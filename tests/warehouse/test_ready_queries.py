@@ -8,7 +8,7 @@ import pytest
 from fapp_model import Workspace
 from fapp_model.explain import constraint, floor
 from fapp_model.warehouse.analyst import ready_query
-from tests.shop import random_shop
+from tests.random_shops import random_shop
 from tests.support import close, demand_rows, month, record, write_case
 
 SEEDS = (13, 18)
