@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from fapp_model.case.fields import Settings
+from fapp_model.case.field_types import Settings
 from fapp_model.errors import Notice, Problem, warnings_among
 
 # What the setting `accept` may name. Other doubts are settled by a setting that says what is meant.

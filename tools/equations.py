@@ -17,7 +17,8 @@ import polars as pl
 import pyomo.core as pyo
 
 from fapp_model import formulation, read_case
-from fapp_model.case.fields import TABLES, Limit
+from fapp_model.case.field_types import Limit
+from fapp_model.case.fields import TABLES
 from fapp_model.case.limits import LIMITS, last_month_only
 from fapp_model.case.owed import with_owed
 from fapp_model.formulation.given import Model

@@ -9,7 +9,8 @@ from typing import Any
 import typer.main
 
 from fapp_flows.cli import app
-from fapp_model.case import fields
+from fapp_model.case import fields, settings
+from fapp_model.case.field_types import Field
 from fapp_model.warehouse.access import writing
 from fapp_model.warehouse.analyst import question, ready_queries
 from fapp_model.warehouse.paths import WorkspacePaths
@@ -25,7 +26,7 @@ def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "\n".join(f"| {' | '.join(c.replace('|', '&#124;') for c in row)} |" for row in lines)
 
 
-def _fields(items: Iterable[fields.Field]) -> str:
+def _fields(items: Iterable[Field]) -> str:
     typed = (f for f in items if not f.filled_in)
     rows = ((f"`{f.name}`", f.unit, f.allowed, f.when_empty, f.description) for f in typed)
     return _table(["Name", "Unit", "Allowed", "If empty", "Meaning"], rows)
@@ -38,9 +39,9 @@ def inputs() -> Iterator[str]:
         yield f"## {table.name}"
         yield f"{table.meaning} Key: {', '.join(keys)}."
         if table is fields.SETTINGS:
-            yield from ("### The plant", _fields(fields.PLANT_SETTINGS))
-            yield from ("### The run", _fields(fields.RUN_SETTINGS))
-            yield from ("### Reading files", _fields(fields.READING_SETTINGS))
+            yield from ("### The plant", _fields(settings.PLANT_SETTINGS))
+            yield from ("### The run", _fields(settings.RUN_SETTINGS))
+            yield from ("### Reading files", _fields(settings.READING_SETTINGS))
         elif table.name == "product_periods":
             once = ", ".join(f"`{f.name}`" for f in fields.PRODUCT_FIELDS if not f.monthly)
             yield f"It takes every column of `products` but {once}."

@@ -9,7 +9,7 @@ import polars as pl
 
 from fapp_model.api.steps.prepare import load_history
 from fapp_model.api.steps.request import read, request_for
-from fapp_model.case.fields import CORNERS
+from fapp_model.case.field_types import CORNERS
 from fapp_model.case.inputs import NO_FORECAST
 from fapp_model.demand.built_in import accuracy
 from fapp_model.demand.describing import lives_of

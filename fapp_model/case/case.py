@@ -10,7 +10,8 @@ import polars as pl
 
 from fapp_model.arrays import Array, Index, as_grid
 from fapp_model.caching import cached_by_argument
-from fapp_model.case.fields import TABLES, Settings
+from fapp_model.case.field_types import Settings
+from fapp_model.case.fields import TABLES
 
 FRAMES = (
     "products", "periods", "resources", "routings", "materials", "recipes", "demand", "routes",

@@ -11,16 +11,8 @@ import polars as pl
 from numpy.typing import NDArray
 
 from fapp_model.case.case import FRAMES, Case, names
-from fapp_model.case.fields import (
-    CORNERS,
-    MACHINE,
-    MAX_NUMBER,
-    MAX_PRODUCTS,
-    OWN_SETTINGS,
-    TABLES,
-    Field,
-    Settings,
-)
+from fapp_model.case.field_types import CORNERS, MACHINE, MAX_NUMBER, MAX_PRODUCTS, Field, Settings
+from fapp_model.case.fields import OWN_SETTINGS, TABLES
 from fapp_model.case.inputs import Inputs, Source
 from fapp_model.case.investment_checks import check_investments
 from fapp_model.case.limits import user_name

@@ -8,16 +8,8 @@ import polars as pl
 
 from fapp_model.case.calendar import spelled_out
 from fapp_model.case.case import Case, no_rows
-from fapp_model.case.fields import (
-    CORNERS,
-    MACHINE,
-    MACHINE_COLUMNS,
-    OWN_SETTINGS,
-    TABLES,
-    Field,
-    Settings,
-    Table,
-)
+from fapp_model.case.field_types import CORNERS, MACHINE, Field, Settings, Table
+from fapp_model.case.fields import MACHINE_COLUMNS, OWN_SETTINGS, TABLES
 from fapp_model.case.inputs import Inputs
 from fapp_model.errors import Findings
 from fapp_model.months import spans

@@ -1,116 +1,22 @@
 """The field dictionary. Validation, `fapp check`, workbooks and the docs all read it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from math import inf
-from typing import Any, Literal
+from dataclasses import replace
 
-MAX_PRODUCTS = 20_000
-MAX_MONTHS = 120
-MAX_NUMBER = 1e14  # HiGHS refuses larger coefficients
-
-CORNERS = ("pessimistic", "low", "high", "optimistic")
-MACHINE = "machine"
-ONLY_ROUTE = "standard"  # of a product that has no row in routes
-
-Settings = Mapping[str, Any]
-Kind = Literal["number", "whole", "flag", "text", "month"]
-Empty = Literal["default", "no limit", "not available", "required", "not set"]
-
-
-@dataclass(frozen=True)
-class Limit:
-    """A limit that an input sets: `used` <=, >= or = the input, times the quantity `per` if given.
-
-    The constraint, its use, shadow price, audit and conflicts all follow from this. Quantities go
-    by the names that they have in the model and in the plan. In the words, {} is the subject.
-    """
-
-    used: str
-    sense: Literal["ceiling", "floor", "fixed"]
-    unit: str
-    label: str
-    when_tight: str
-    per: str | None = None
-    plus: str | None = None  # a quantity that adds to the limit
-    # Where earlier months add to the input: the quantity that holds the sum. Needs its own rule.
-    available: str | None = None
-    paper: str = ""  # the number of its equation in the paper, for the docs
-    # The kind of member of the network that has one, if that is not the key of the input's table.
-    subject: str | None = None
-    name: str = ""  # of the constraint. `case.limits` fills in these three.
-    input: str = ""
-    table: str = ""
-
-
-@dataclass(frozen=True)
-class Field:
-    """One input: a column of a table, or a setting."""
-
-    name: str
-    unit: str
-    description: str
-    empty: Empty = "default"
-    default: Any = 0.0
-    kind: Kind = "number"
-    least: float = 0
-    most: float = inf
-    monthly: bool = True
-    choices: tuple[str, ...] = ()
-    limit: Limit | None = None
-    filled_in: str = ""  # how fapp fills it in, if it does, as in "from the warehouse"
-
-    @property
-    def meaning(self) -> str:
-        """The description and what fills the field in, for where it is shown among typed ones."""
-        return self.description + (f" Filled in {self.filled_in}." if self.filled_in else "")
-
-    @property
-    def fallback(self) -> Any:
-        return self.default if self.empty == "default" else None
-
-    @property
-    def numeric(self) -> bool:
-        return self.kind in ("number", "whole")
-
-    @property
-    def is_share(self) -> bool:
-        return self.unit.startswith("share")
-
-    @property
-    def allowed(self) -> str:
-        if not self.numeric:
-            kinds = {"flag": "true or false", "month": "a month", "text": "text"}
-            return ", ".join(self.choices) or kinds[self.kind]
-        top = "or more" if self.most == inf else f"to {self.most:g}"
-        return f"{self.least:g} {top}" + (", whole" if self.kind == "whole" else "")
-
-    @property
-    def when_empty(self) -> str:
-        if self.empty != "default":
-            return self.empty
-        return f"{self.default:g}" if self.numeric else str(self.default).lower()
-
-
-@dataclass(frozen=True)
-class Table:
-    """One table of a case: the columns that identify a row, and its fields."""
-
-    name: str
-    meaning: str
-    keys: tuple[str, ...]
-    fields: tuple[Field, ...]
-    optional_keys: tuple[str, ...] = ()
-    labels: tuple[Field, ...] = ()  # columns that are no numbers, and so no part of a Case
-
-    @property
-    def by_name(self) -> dict[str, Field]:
-        return {field.name: field for field in self.fields}
-
-
-def _text(name: str, meaning: str, *choices: str) -> Field:
-    return Field(name, "", meaning, "not set", kind="text", choices=choices)
-
+from fapp_model.case.field_types import (
+    CORNERS,
+    MAX_MONTHS,
+    MAX_NUMBER,
+    Field,
+    Limit,
+    Table,
+    label,
+)
+from fapp_model.case.settings import (
+    CAPACITY_PER_INVESTMENT,
+    PLANT_SETTINGS,
+    READING_SETTINGS,
+    RUN_SETTINGS,
+)
 
 # fmt: off
 ROUTE_FIELDS = (
@@ -198,7 +104,7 @@ PRODUCT_FIELDS = (
 PRODUCT_LIFE = (
     Field("first_period", "", "The first month with demand.", "not set", kind="month"),
     Field("last_period", "", "The last month with demand.", "not set", kind="month"),
-    _text("former_name", "An earlier name, whose history and stock are this product's."),
+    label("former_name", "An earlier name, whose history and stock are this product's."),
 )
 
 PERIOD_FIELDS = (
@@ -256,93 +162,6 @@ PERIOD_FIELDS = (
           filled_in="from the warehouse"),
 )
 
-CAPACITY_PER_INVESTMENT = Field(
-    "capacity_per_investment", "hours a month for 1 of money",
-    "Capacity that investment adds, from the month in which it is made.")
-
-PLANT_SETTINGS = (
-    Field("opening_workforce", "workers", "Workforce at the start, in people or man-days."),
-    Field("opening_investment", "money", "Value of tools and equipment at the start."),
-    Field("past_investment", "money", "Invested by earlier plans.", filled_in="from the warehouse"),
-    CAPACITY_PER_INVESTMENT,
-    Field("investment_charge", "share a month", "Operating expense on money invested."),
-    Field("training_months", "months", "From a hire to the first month of work.", default=0,
-          kind="whole", most=MAX_MONTHS),
-    Field("whole_workers", "", "Plan the workforce in whole numbers.", default=False, kind="flag"),
-    Field("alpha_cut", "share",
-          "Raises the least fuzzy demand from pessimistic (0) to low (1).", most=1),
-    Field("supply_confidence", "share",
-          "Lowers the supply counted on from low (0) to pessimistic (1).", most=1),
-    Field("error_persistence", "share",
-          "Correlation of one month's forecast error with the next month's.", default=0.5, most=1),
-    Field("error_correlation", "share",
-          "Correlation of one product's forecast error with another's. If empty, it is learned "
-          "from past errors, or else 0.", "not set", most=1),
-    Field("service_level", "share", "For buffered: the share of months with no shortage.",
-          default=0.95, least=0.5, most=0.9999),
-)
-
-RUN_SETTINGS = (
-    _text("plant", "The plant's name in the warehouse. Without it, the case's name."),
-    _text("currency", "Shown beside money."),
-    Field("start", "", "The month that the opening values describe.", "not set", kind="month"),
-    Field("horizon", "months", "Most months to plan.", "no limit", kind="whole", least=1,
-          most=MAX_MONTHS),
-    Field("frozen_periods", "months", "First months held to the plan of record.", default=0,
-          kind="whole", most=MAX_MONTHS),
-    _text("withdraw_actuals", "A month, or a range such as 2027-01..2027-03, in which recorded "
-          "actuals are withdrawn unless the file holds them."),
-    Field("mip_gap", "share", "With whole numbers, stop this close to the best profit.",
-          default=1e-6, most=1),
-    Field("time_limit", "seconds", "With whole numbers, the longest search for one variant.",
-          default=120.0),
-    Field("forecast_blend", "", "With auto, mix the forecast with the built-in one, as far as past "
-          "months justify.", default="off", kind="text", choices=("off", "auto")),
-    Field("core_level", "share", "Central probability that the core covers.", default=0.5,
-          most=0.999),
-    Field("support_level", "share", "Central probability that the outer corners cover.",
-          default=0.95, most=0.999),
-    Field("core_spread", "share", "The core, on either side of a point forecast.", "not set",
-          most=1),
-    Field("support_spread", "share", "The outer corners, on either side of a point forecast.",
-          "not set", most=2),
-)
-
-READING_SETTINGS = (
-    Field("interval_level", "share", "Level of an interval whose columns do not state it.",
-          "not set", least=0.001, most=0.999),
-    _text("product", "The product of a forecast that holds one series."),
-    _text("product_column", "The column that names the product."),
-    _text("period_column", "The column that names the month."),
-    _text("demand_column", "The column, model or measure that holds demand."),
-    _text("part_columns", "Columns whose rows are parts of a product's demand, and add up."),
-    _text("total_labels", "Labels of rows that are subtotals, or none if no unusual label is."),
-    _text("skip_rows", "Rows to leave out, as in Status=cancelled, Status=draft."),
-    Field("blank_is_zero", "", "An empty cell or a missing month is no demand.", default=False,
-          kind="flag"),
-    Field("scale", "units", "What 1 stands for in a forecast or in actuals, such as 1000.",
-          "not set", least=1e-9),
-    _text("date_order", "How to read a date such as 03/04/2027. ydm swaps back the day and month "
-          "that a spreadsheet mixed up.", "dmy", "mdy", "ymd", "ydm"),
-    _text("decimal_mark", "How to read a number such as 1,234.", "point", "comma"),
-    _text("row_span", "What a dated row covers. With day, rows are orders, and add up.",
-          "day", "week", "month"),
-    _text("week_date", "The day of its week, or of its 4-4-5 period, that a row's date names.",
-          "start", "end"),
-    Field("fiscal_year_start", "", "The calendar month of fiscal period 1.", "not set",
-          kind="whole", least=1, most=12),
-    _text("fiscal_year_named", "Whether a fiscal year has the number of the year of its start or "
-          "its end.", "start", "end"),
-    _text("sheet", "The sheet of a workbook that holds the table."),
-    _text("ignore", "Columns, sheets and files to leave out with no warning."),
-    _text("database", "A DuckDB or SQLite file, or a postgresql:// URL, for the tables that are "
-          "queries. FAPP_DATABASE overrides it."),
-    _text("encoding", "Code page of files that are not Unicode, such as cp1250."),
-    _text("timezone", "The plant's zone, such as Europe/Berlin, for stamps stored in another."),
-    _text("accept", "What looks wrong but is right: horizon, months, names, repeats, size, table "
-          "or totals."),
-)
-
 _SUPPLY = ("Least possible", "Lowest likely", "Highest likely", "Greatest possible")
 
 TABLES = {table.name: table for table in (
@@ -394,7 +213,7 @@ TABLES = {table.name: table for table in (
               filled_in="from the warehouse"),
         Field("capacity_share", "share", "In place of capacity: one adds this share of the "
               "resource's own capacity in each month, as a shift does.", "not set"),
-    ), ("period",), (_text("resource", "The resource that it adds to."),)),
+    ), ("period",), (label("resource", "The resource that it adds to."),)),
     Table("routings", "The resources that each product needs. A row with no route holds for every "
           "route.", ("product", "resource"), (
         Field("hours", "hours a unit", "Time on the resource for one unit made here.", "required"),
@@ -473,7 +292,7 @@ SCENARIOS = Table("scenarios", "What-ifs for --scenarios. A scenario may have se
 ))
 
 SETTINGS = Table("settings", "One setting a row. Any products or periods column can stand here "
-                 "as a default.", ("setting",), (_text("value", "The setting's value."),))
+                 "as a default.", ("setting",), (label("value", "The setting's value."),))
 # fmt: on
 
 ALL_TABLES = {
@@ -494,7 +313,7 @@ OWN_SETTINGS = {field.name: field for field in PLANT_SETTINGS + RUN_SETTINGS + R
 TABLE_SETTINGS = {
     f"{table}.{field.name}": replace(field, name=f"{table}.{field.name}", empty="not set")
     for table in ALL_TABLES
-    for field in (*READING_SETTINGS, _text("sql", "A query in place of the table's file."))
+    for field in (*READING_SETTINGS, label("sql", "A query in place of the table's file."))
 }
 ALL_SETTINGS = (
     OWN_SETTINGS

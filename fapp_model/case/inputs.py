@@ -6,7 +6,7 @@ from datetime import date
 
 import polars as pl
 
-from fapp_model.case.fields import CORNERS, Settings
+from fapp_model.case.field_types import CORNERS, Settings
 from fapp_model.case.overrides import Override
 from fapp_model.errors import Findings, Problem
 

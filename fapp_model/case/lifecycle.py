@@ -6,7 +6,7 @@ from dataclasses import replace
 import polars as pl
 
 from fapp_model.case.case import Case
-from fapp_model.case.fields import CORNERS
+from fapp_model.case.field_types import CORNERS
 from fapp_model.case.inputs import Inputs, Source
 from fapp_model.errors import Findings, listed
 from fapp_model.months import spans

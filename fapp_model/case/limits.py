@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from fapp_model.case.fields import MACHINE, MACHINE_COLUMNS, TABLES, Limit
+from fapp_model.case.field_types import MACHINE, Limit
+from fapp_model.case.fields import MACHINE_COLUMNS, TABLES
 
 _SUBJECTS = {
     "resources": "resource",

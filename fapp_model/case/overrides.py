@@ -10,16 +10,9 @@ import polars as pl
 
 from fapp_model.case.calendar import When
 from fapp_model.case.case import FRAMES, Case
-from fapp_model.case.fields import (
-    CORNERS,
-    MACHINE,
-    MACHINE_COLUMNS,
-    OWN_SETTINGS,
-    PLANT_SETTINGS,
-    TABLE_SETTINGS,
-    TABLES,
-    Field,
-)
+from fapp_model.case.field_types import CORNERS, MACHINE, Field
+from fapp_model.case.fields import MACHINE_COLUMNS, OWN_SETTINGS, TABLE_SETTINGS, TABLES
+from fapp_model.case.settings import PLANT_SETTINGS
 from fapp_model.errors import Findings, InputError, Problem, did_you_mean
 from fapp_model.months import spans
 from fapp_model.passwords import masked_slip

@@ -4,7 +4,7 @@ from graphlib import CycleError, TopologicalSorter
 
 import polars as pl
 
-from fapp_model.case.fields import MACHINE
+from fapp_model.case.field_types import MACHINE
 from fapp_model.case.inputs import Inputs
 from fapp_model.errors import Findings, did_you_mean, listed
 

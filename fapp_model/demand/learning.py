@@ -5,7 +5,7 @@ from datetime import date
 import polars as pl
 
 from fapp_model.arrays import Index
-from fapp_model.case.fields import Settings
+from fapp_model.case.field_types import Settings
 from fapp_model.demand.arrays import ratio
 from fapp_model.demand.built_in import history_of
 from fapp_model.demand.ranges import Points, quantiles

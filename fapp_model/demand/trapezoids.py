@@ -5,7 +5,7 @@ from statistics import NormalDist
 
 import polars as pl
 
-from fapp_model.case.fields import CORNERS, Settings
+from fapp_model.case.field_types import CORNERS, Settings
 from fapp_model.case.inputs import FORECAST_VALUES, quantile_columns
 from fapp_model.errors import Findings
 

@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from fapp_model.case.case import Case
-from fapp_model.case.fields import MACHINE
+from fapp_model.case.field_types import MACHINE
 from fapp_model.case.variants import treatment
 from fapp_model.explain import risk
 from fapp_model.explain.summary import FEW_PEOPLE, by_month, investing_gains, is_part

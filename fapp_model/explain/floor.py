@@ -4,7 +4,7 @@ import polars as pl
 
 from fapp_model.arrays import with_grids
 from fapp_model.case.case import Case
-from fapp_model.case.fields import ONLY_ROUTE
+from fapp_model.case.field_types import ONLY_ROUTE
 from fapp_model.case.limits import limit_named, phrase
 from fapp_model.figures import amount
 from fapp_model.months import spans

@@ -5,7 +5,8 @@ from collections import Counter
 import polars as pl
 
 from fapp_model.case.case import Case
-from fapp_model.case.fields import MACHINE, TABLES
+from fapp_model.case.field_types import MACHINE
+from fapp_model.case.fields import TABLES
 from fapp_model.case.inputs import Inputs
 from fapp_model.case.limits import user_name
 from fapp_model.demand.describing import LIVES

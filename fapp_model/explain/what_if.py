@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from fapp_model.case.case import Case
-from fapp_model.case.fields import CORNERS
+from fapp_model.case.field_types import CORNERS
 from fapp_model.errors import listed
 from fapp_model.explain.compare import shared_months, total_in
 from fapp_model.explain.summary import FEW_PEOPLE, by_month

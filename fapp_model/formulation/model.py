@@ -8,7 +8,7 @@ from typing import Any
 import pyomo.core as pyo
 
 from fapp_model.arrays import Array
-from fapp_model.case.fields import Limit
+from fapp_model.case.field_types import Limit
 from fapp_model.case.limits import LIMITS, last_month_only
 from fapp_model.case.variants import treatment
 from fapp_model.formulation import (

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any, cast
 
 from fapp_model.case.checks import check_names
-from fapp_model.case.fields import ALL_TABLES, FACTS, TABLES, Settings
+from fapp_model.case.field_types import Settings
+from fapp_model.case.fields import ALL_TABLES, FACTS, TABLES
 from fapp_model.case.inputs import NO_FORECAST, Inputs, Source
 from fapp_model.case.lifecycle import check_lives, former_names
 from fapp_model.case.overrides import Override

@@ -6,7 +6,8 @@ from typing import Any
 
 import polars as pl
 
-from fapp_model.case.fields import DECIDED, DECISIONS, Settings
+from fapp_model.case.field_types import Settings
+from fapp_model.case.fields import DECIDED, DECISIONS
 from fapp_model.case.inputs import Source
 from fapp_model.errors import Findings, did_you_mean, refusal
 from fapp_model.figures import counted

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from fapp_model.case.fields import ALL_TABLES, Settings
+from fapp_model.case.field_types import Settings
+from fapp_model.case.fields import ALL_TABLES
 from fapp_model.errors import Findings, InputError, did_you_mean, listed, nearest, refusal
 from fapp_model.ingest.cells.headed import is_ignored, own_name
 from fapp_model.ingest.sources.databases import run_query

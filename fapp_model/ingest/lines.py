@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from fapp_model.case.fields import Settings
+from fapp_model.case.field_types import Settings
 from fapp_model.doubts import accepts, if_right
 from fapp_model.errors import Findings, listed
 from fapp_model.ingest.cells.headed import Headed, is_ignored, with_item

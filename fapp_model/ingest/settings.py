@@ -12,16 +12,14 @@ import polars as pl
 
 from fapp_model.case.calendar import When
 from fapp_model.case.checks import range_remedy
+from fapp_model.case.field_types import MAX_NUMBER, Field, Settings
 from fapp_model.case.fields import (
     ALL_SETTINGS,
     ALL_TABLES,
-    MAX_NUMBER,
     OWN_SETTINGS,
     SCENARIOS,
     SETTINGS,
     TABLE_SETTINGS,
-    Field,
-    Settings,
 )
 from fapp_model.case.overrides import OVERRIDABLE, Override, override_problem
 from fapp_model.doubts import KINDS, accepted_in

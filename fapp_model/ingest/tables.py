@@ -5,18 +5,10 @@ import re
 import polars as pl
 
 from fapp_model.case.checks import IN_ORDER, OUT_OF_ORDER, check_product_count
-from fapp_model.case.fields import (
-    ALL_SETTINGS,
-    CORNERS,
-    DECISIONS,
-    FACTS,
-    FAMILIES,
-    READING_SETTINGS,
-    TABLES,
-    Settings,
-    Table,
-)
+from fapp_model.case.field_types import CORNERS, Settings, Table
+from fapp_model.case.fields import ALL_SETTINGS, DECISIONS, FACTS, FAMILIES, TABLES
 from fapp_model.case.inputs import Source
+from fapp_model.case.settings import READING_SETTINGS
 from fapp_model.errors import Findings, InputError, Problem, listed, nearest, refusal
 from fapp_model.figures import counted
 from fapp_model.ingest.cells.columns import Reader

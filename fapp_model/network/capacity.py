@@ -3,7 +3,7 @@
 import numpy as np
 
 from fapp_model.arrays import Array, Mask, ever
-from fapp_model.case.fields import Settings
+from fapp_model.case.field_types import Settings
 from fapp_model.network.network import Crews, Network
 
 

@@ -13,7 +13,8 @@ import polars as pl
 from fapp_model.arrays import Array, Grouping, Mask, ever, with_grids
 from fapp_model.caching import cached_by_argument
 from fapp_model.case.case import Case, first_month, grid, names, positions
-from fapp_model.case.fields import CORNERS, ONLY_ROUTE, TABLES
+from fapp_model.case.field_types import CORNERS, ONLY_ROUTE
+from fapp_model.case.fields import TABLES
 from fapp_model.case.limits import LIMITS
 from fapp_model.case.owed import owed_of
 from fapp_model.network.network import (

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from fapp_model.arrays import Array, Grouping, Mask, delayed, with_grids
-from fapp_model.case.fields import CORNERS
+from fapp_model.case.field_types import CORNERS
 from fapp_model.case.variants import treatment
 from fapp_model.demand.distribution import mean
 from fapp_model.network.lots import pinned_production

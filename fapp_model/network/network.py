@@ -12,7 +12,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from fapp_model.arrays import Array, Grouping, Index, Mask, as_grid, delayed, ever
-from fapp_model.case.fields import ONLY_ROUTE, Settings
+from fapp_model.case.field_types import ONLY_ROUTE, Settings
 
 
 @dataclass(frozen=True, eq=False)

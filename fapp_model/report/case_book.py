@@ -8,7 +8,8 @@ from typing import Any
 
 import polars as pl
 
-from fapp_model.case.fields import ALL_SETTINGS, ALL_TABLES, MAX_PRODUCTS, OWN_SETTINGS, Field
+from fapp_model.case.field_types import MAX_PRODUCTS, Field
+from fapp_model.case.fields import ALL_SETTINGS, ALL_TABLES, OWN_SETTINGS
 from fapp_model.report.sheets import Book, new_book, width_of
 
 _FIRST = ("products", "forecast", "settings")

@@ -6,8 +6,10 @@ from pathlib import Path
 import polars as pl
 
 from fapp_model.case.case import Case
-from fapp_model.case.fields import ALL_TABLES, CORNERS, OWN_SETTINGS, READING_SETTINGS
+from fapp_model.case.field_types import CORNERS
+from fapp_model.case.fields import ALL_TABLES, OWN_SETTINGS
 from fapp_model.case.owed import without_layers
+from fapp_model.case.settings import READING_SETTINGS
 from fapp_model.errors import did_you_mean, refusal
 from fapp_model.files import EXAMPLES, write_folder
 from fapp_model.report.case_book import write_case_book

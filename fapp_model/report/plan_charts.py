@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from fapp_model.case.case import Case
-from fapp_model.case.fields import CORNERS, MACHINE
+from fapp_model.case.field_types import CORNERS, MACHINE
 from fapp_model.case.variants import invests, treatment
 from fapp_model.explain.summary import by_month, is_sold
 from fapp_model.months import month_range

@@ -10,7 +10,7 @@ import polars as pl
 
 from fapp_model.arrays import Array
 from fapp_model.case.case import Case, names
-from fapp_model.case.fields import CORNERS
+from fapp_model.case.field_types import CORNERS
 from fapp_model.explain.floor import actions, has_shop_floor, reason
 from fapp_model.explain.months_across import COVER, LEVELS, product_rows, profit_rows, total_rows
 from fapp_model.network.compiling import network_of

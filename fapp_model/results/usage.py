@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from fapp_model.arrays import Array, with_grids
-from fapp_model.case.fields import Limit
+from fapp_model.case.field_types import Limit
 from fapp_model.case.limits import LIMITS, last_month_only, user_name
 from fapp_model.network.capacity import in_use, is_open, past_capacity, usable_supply
 from fapp_model.network.network import Network

@@ -9,7 +9,7 @@ import polars as pl
 
 from fapp_model.arrays import Array, Mask, ever
 from fapp_model.case.case import Case
-from fapp_model.case.fields import CORNERS
+from fapp_model.case.field_types import CORNERS
 from fapp_model.case.overrides import Conflict, relaxed
 from fapp_model.case.variants import treatment
 from fapp_model.formulation.capacity import most_tooling

@@ -8,7 +8,8 @@ from typing import cast
 
 import polars as pl
 
-from fapp_model.case.fields import FACTS, Table
+from fapp_model.case.field_types import Table
+from fapp_model.case.fields import FACTS
 from fapp_model.case.inputs import Inputs, Source
 from fapp_model.demand.closed import REPORTS, closed_months, reports_of
 from fapp_model.errors import Findings, Problem, listed

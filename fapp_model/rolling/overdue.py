@@ -6,7 +6,7 @@ from datetime import date
 import polars as pl
 
 from fapp_model.case.calendar import spelled_out
-from fapp_model.case.fields import MAX_MONTHS
+from fapp_model.case.field_types import MAX_MONTHS
 from fapp_model.case.inputs import Inputs
 from fapp_model.errors import listed
 from fapp_model.figures import amount

@@ -11,7 +11,7 @@ import pytest
 
 from fapp_model import read_case
 from fapp_model.arrays import Grouping
-from fapp_model.case.fields import CORNERS
+from fapp_model.case.field_types import CORNERS
 from fapp_model.formulation.model import build_model, data_for
 from fapp_model.network.compiling import network_of
 from fapp_model.simulation.month import advance

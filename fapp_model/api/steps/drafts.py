@@ -11,7 +11,7 @@ from fapp_model.case.case import Case
 from fapp_model.case.checks import check_case, check_settings, report_strangers
 from fapp_model.case.decisions import with_decisions
 from fapp_model.case.expand import expand
-from fapp_model.case.fields import MAX_MONTHS
+from fapp_model.case.field_types import MAX_MONTHS
 from fapp_model.case.inputs import Inputs
 from fapp_model.case.lifecycle import within_lives
 from fapp_model.case.overrides import Override, apply_overrides

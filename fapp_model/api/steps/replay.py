@@ -9,7 +9,7 @@ import polars as pl
 
 from fapp_model.api.steps.drafts import build_case, check_draft
 from fapp_model.case.case import Case
-from fapp_model.case.fields import CORNERS
+from fapp_model.case.field_types import CORNERS
 from fapp_model.case.inputs import Inputs, Source
 from fapp_model.demand.built_in import DEFAULT_HORIZON, forecasts_as_of, past_origins
 from fapp_model.demand.methods import LEAST_HISTORY

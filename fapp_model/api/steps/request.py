@@ -13,9 +13,10 @@ from weakref import WeakKeyDictionary
 import polars as pl
 
 from fapp_model.case.case import Case
-from fapp_model.case.fields import READING_SETTINGS, TABLE_SETTINGS
+from fapp_model.case.fields import TABLE_SETTINGS
 from fapp_model.case.inputs import BUILT_IN, Inputs, Source
 from fapp_model.case.overrides import Override
+from fapp_model.case.settings import READING_SETTINGS
 from fapp_model.case.variants import checked_variants
 from fapp_model.demand.closed import without_unfilled
 from fapp_model.demand.vintage import default_as_of

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from datetime import date
 from itertools import pairwise
 
-from fapp_model.case.fields import Settings
+from fapp_model.case.field_types import Settings
 from fapp_model.ingest.cells.dates import (
     UNORDERED,
     Dates,

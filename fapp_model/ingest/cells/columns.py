@@ -10,7 +10,7 @@ import polars as pl
 
 from fapp_model.case.calendar import WHEN, When
 from fapp_model.case.checks import range_remedy, within_range
-from fapp_model.case.fields import Field, Settings
+from fapp_model.case.field_types import Field, Settings
 from fapp_model.errors import SHOWN, Findings, Problem, refusal
 from fapp_model.ingest.cells.dates import Dates, parse_dates, parse_when
 from fapp_model.ingest.cells.headed import own_name

@@ -8,7 +8,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 from fapp_model.case.calendar import When
-from fapp_model.case.fields import Settings
+from fapp_model.case.field_types import Settings
 from fapp_model.doubts import accepts, if_right
 from fapp_model.ingest.cells.headed import own_name
 from fapp_model.ingest.sources.sheet import DAY_ZERO, EXACT, fold

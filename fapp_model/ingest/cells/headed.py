@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
-from fapp_model.case.fields import Settings
+from fapp_model.case.field_types import Settings
 from fapp_model.errors import Findings, did_you_mean, listed, refusal
 from fapp_model.ingest.sources.sheet import EXACT, Sheet, as_name, fold, key_of
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from datetime import UTC, date, datetime, time, timedelta, timezone
 from zoneinfo import ZoneInfo, available_timezones
 
-from fapp_model.case.fields import Settings
+from fapp_model.case.field_types import Settings
 from fapp_model.ingest.cells.dates import Dates
 from fapp_model.ingest.cells.headed import own_name
 from fapp_model.ingest.sources.sheet import EXACT

@@ -2,7 +2,7 @@
 
 import re
 
-from fapp_model.case.fields import Field
+from fapp_model.case.field_types import Field
 from fapp_model.ingest.sources.sheet import EXACT
 
 _MANY = (

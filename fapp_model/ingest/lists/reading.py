@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import polars as pl
 
-from fapp_model.case.fields import TABLES, Settings, Table
+from fapp_model.case.field_types import Settings, Table
+from fapp_model.case.fields import TABLES
 from fapp_model.case.inputs import Source
 from fapp_model.errors import Findings, listed
 from fapp_model.figures import counted

@@ -7,7 +7,7 @@ from typing import cast
 
 import polars as pl
 
-from fapp_model.case.fields import CORNERS
+from fapp_model.case.field_types import CORNERS
 from fapp_model.case.inputs import FORECAST_VALUES, QUANTILE, SPREADS
 from fapp_model.demand.trapezoids import given_corners, point_value
 from fapp_model.errors import listed

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import polars as pl
 
 from fapp_model.case.checks import IN_ORDER, OUT_OF_ORDER
-from fapp_model.case.fields import ACTUALS, CORNERS, MAX_NUMBER
+from fapp_model.case.field_types import CORNERS, MAX_NUMBER
+from fapp_model.case.fields import ACTUALS
 from fapp_model.case.inputs import FORECAST_VALUES, SPREADS, quantile_columns
 from fapp_model.demand.trapezoids import given_corners
 from fapp_model.ingest.cells.columns import Reader

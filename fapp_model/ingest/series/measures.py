@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from fapp_model.case.fields import Settings
+from fapp_model.case.field_types import Settings
 from fapp_model.errors import did_you_mean, listed, refusal
 from fapp_model.ingest.cells.columns import Reader
 from fapp_model.ingest.cells.headed import is_ignored, own_name

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from fapp_model.case.fields import Settings
+from fapp_model.case.field_types import Settings
 from fapp_model.errors import Findings, refusal
 from fapp_model.ingest.cells.dates import month_number
 from fapp_model.ingest.cells.headed import TOTAL, Headed, total_labels

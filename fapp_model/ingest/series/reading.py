@@ -7,7 +7,7 @@ from itertools import takewhile
 import polars as pl
 
 from fapp_model.case.checks import check_product_count
-from fapp_model.case.fields import Settings
+from fapp_model.case.field_types import Settings
 from fapp_model.case.inputs import Source
 from fapp_model.errors import Findings, InputError, Problem, listed, refusal
 from fapp_model.ingest.cells.columns import Reader

@@ -7,7 +7,7 @@ from datetime import date
 
 import polars as pl
 
-from fapp_model.case.fields import Settings
+from fapp_model.case.field_types import Settings
 from fapp_model.errors import Findings, InputError, did_you_mean, listed, refusal
 from fapp_model.ingest.cells.headed import Headed, is_ignored, own_name
 from fapp_model.ingest.sources.sheet import NUMERIC, key_of

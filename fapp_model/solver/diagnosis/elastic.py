@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fapp_model.arrays import Array
-from fapp_model.case.fields import Limit
+from fapp_model.case.field_types import Limit
 from fapp_model.case.limits import LIMITS
 from fapp_model.formulation.roles import Role
 from fapp_model.network.network import Network
