@@ -23,7 +23,8 @@ from benchmarks.speed import row, table
 from fapp_model import Case, Plan
 from fapp_model.api.steps.replay import PastMonths, Replay, carry_out, prepare_backtest
 from fapp_model.api.steps.request import Request
-from fapp_model.case.overrides import Override, apply_overrides
+from fapp_model.case.applying import apply_overrides
+from fapp_model.case.overrides import Override
 from fapp_model.demand.built_in import forecasts_as_of, past_origins
 from fapp_model.errors import Findings
 from fapp_model.months import add_months

@@ -86,3 +86,23 @@ class Grouping:
 
     def members(self, group: int) -> Index:
         return np.flatnonzero(self.index == group)
+
+
+def ranks(groups: Grouping, priority: Array) -> Index:
+    """Each member's place in its group, from 0 for the highest priority. Equals share a place."""
+    left, rank = np.ones(priority.shape, bool), np.zeros(priority.shape, np.intp)
+    while left.any():
+        best = -groups.least(np.where(left, -priority, np.inf))[groups.index]
+        left &= priority < best
+        rank += left
+    return rank
+
+
+def rationed(groups: Grouping, supply: Array, wanted: Array, priority: Array) -> Array:
+    """What each member gets of its group's supply: by priority, and among equals in proportion."""
+    rank, given = ranks(groups, priority), np.zeros(wanted.shape)
+    for place in range(rank.max(initial=0) + 1):
+        asked = wanted * (rank == place)
+        total = np.clip(supply, 0, groups.total(asked))
+        given, supply = given + total[groups.index] * groups.shares(asked), supply - total
+    return given

@@ -2,6 +2,7 @@
 
 from tests.support import demand_rows, write_case
 
+_SHORT = ["capacity=190", "subcontract_cost=", "price[A]=80", "price[B]=99"]
 # For each limit, overrides of the plant below under which it costs profit.
 TIGHT = {
     "capacity": ["capacity=150"],
@@ -27,10 +28,20 @@ TIGHT = {
     "max_output": ["max_output=100"],
     "min_subcontract": ["min_subcontract=5"],
     "max_hires": ["max_hires=0.1"],
+    "decided_headcount": ["decided_headcount[2027-01]=1"],
+    "max_overflow": ["capacity=200", "warehouse_capacity=5", "overflow_cost=1", "max_overflow=10"],
+    "min_fill": [*_SHORT, "lost_sale_cost=2", "min_fill[A]=0.7"],
+    "orders": [*_SHORT, "lost_sale_cost=2", "orders[A,2027-03]=120"],
+    "overdue": [*_SHORT, "opening_backlog[A]=450", "price[A]=40", "overdue[A]=400"],
+    "max_quantity": ["max_quantity=200"],
 }
 
 
-def tight_plant(folder):
+def tight_plant(folder, limit=None):
+    """For a limit on a lane, the demand is at a depot."""
+    site = {"site": "depot"} if limit == "max_quantity" else {}
+    if site:
+        write_case(folder, sites="site|works|depot", lanes="origin,destination|works,depot")
     return write_case(
         folder,
         settings={"opening_workforce": 2, "hours_per_worker": 100, "wage": 1000}
@@ -41,5 +52,5 @@ def tight_plant(folder):
         routings="product,resource,hours|A,press,1|B,press,0.7",
         materials="material,supply|steel,",
         recipes="product,material,quantity|A,steel,1.5|B,steel,1",
-        forecast=demand_rows(A=[60, 170, 130], B=[70, 150, 160]),
+        forecast=[row | site for row in demand_rows(A=[60, 170, 130], B=[70, 150, 160])],
     )

@@ -210,7 +210,7 @@ class _Shop:
         lanes, travelling = self.lanes_of(name), defaultdict(lambda: self.zero + 0)
         for ((origin, destination), lane), t in itertools.product(lanes.items(), self.months):
             there = t + lane.get("lead_time", 0)
-            births = range(-1 if life is None else max(there - life, -1), t + 1)
+            births = range(-1 if life is None or not there else max(there - life, -1), t + 1)
             sent = {born: self.new() for born in births if there in self.months}
             for born, units in sent.items():
                 travelling[origin, born, t] -= units

@@ -11,6 +11,7 @@ import re
 import sys
 from dataclasses import dataclass
 from importlib import import_module
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -33,11 +34,24 @@ VARIABLES = {
     "effective_demand": ("d[q,t]", "Effective demand, within the [variant's range](#demand)."),
     "stock": ("I[i,t]", "Stock at the end of the month."),
     "backlog": ("B[q,t]", "Orders owed at the end of the month."),
+    "declined": ("R[q,t]", "Orders declined at once; 0 without `lost_sale_cost` or `max_wait`."),
+    "lapsed": ("lapsed[q]", "Orders owed at the start that run out of time before any can ship."),
+    "moved": ("moved[v,t]", "Units that leave on a lane; 0 if they would arrive too late."),
+    "overflow": ("overflow[w,t]", "Stock in rented space."),
+    "aged": ("aged[i,a,t]", "The stock of a perishable item that moves, by age."),
+    "moved_aged": ("moved_aged[v,a,t]", "What leaves of it, by age; 0 if it would not last."),
+    "spoiled": ("spoiled[i,t]", "Its write-off, in place of `expired`."),
+    "routed_overtime": ("routed_overtime[c,t]", "Hours of routings that a crew works in overtime."),
+    "all_accepted": ("all_accepted[f,t]", "The orders of a product that `hedged` takes."),
+    "all_stock": ("all_stock[f,t]", "Its stock at all sites."),
     "expired": ("expired[i,t]", "Units written off; 0 without a `shelf_life`."),
     "setup": ("setup[p,t]", "1 if the route is set up in the month, or else 0."),
     "lots": ("lots[p,t]", "The whole number of lots started."),
-    "lost": ("lost[q,t]", "The month's orders of a repriced demand that are never shipped."),
-    "lost_owed": ("lost_owed[q,a]", "Orders owed at an old price that are never shipped."),
+    "lost": ("lost[q,t]", "The month's orders of a tracked demand that are never shipped."),
+    "lost_owed": (
+        "lost_owed[q,a]",
+        "Orders of a layer of the opening backlog that are never shipped.",
+    ),
     "workforce": ("W[c,t]", "The trained workforce."),
     "hired": ("H[c,t]", "Hires."),
     "laid_off": ("L[c,t]", "Layoffs."),
@@ -75,11 +89,14 @@ class Equation:
 
 def full_model() -> Model:
     """The model of a small plant that sets every limit, and whatever else adds a constraint."""
-    tables = {
+    tables: dict[str, dict[str, list[Any]]] = {
         "products": {"product": ["A"], "price": [9], "backorder_cost": [1], "target_stock": [1]},
         "forecast": {"product": ["A", "A"], "period": ["2027-01", "2027-02"], "demand": [5, 5]},
         "resources": {"resource": ["press"], "capacity": [1]},
-        "routings": {"product": ["A"], "resource": ["press"], "hours": [1]},
+        "routings": {"product": ["A", "A"], "resource": ["press", "fitters"], "hours": [1, 1]},
+        "crews": {"crew": ["fitters"], "opening_workforce": [1]},
+        "sites": {"site": ["works", "depot"]},
+        "lanes": {"origin": ["works"], "destination": ["depot"]},
         "investments": {"option": ["shift"], "resource": ["press"], "capacity": [1]},
         "materials": {"material": ["steel"], "supply": [1]},
         "recipes": {"product": ["A"], "material": ["steel"], "quantity": [1]},
@@ -87,6 +104,7 @@ def full_model() -> Model:
     changes = [f"{limit.input}=1" for limit in LIMITS.values()]
     changes += ["subcontract_cost=1", "previous_production=1", "change_cost=1"]
     changes += ["price[2027-02]=8", "support_spread=0.2", "lead_time=1"]
+    changes += ["max_wait=1", "overflow_cost=1", "shelf_life=1"]
     case = read_case({name: pl.DataFrame(rows) for name, rows in tables.items()}, overrides=changes)
     case = with_owed(case, units=np.ones((1, 1)), price=np.ones((1, 1)))
     return build_model(data_for(network_of(case), ["hedged", "buffered"]).given())

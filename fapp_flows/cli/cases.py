@@ -19,8 +19,8 @@ def init(
         str | None,
         Option(
             metavar="NAME",
-            help="joinery, appliances, seasonal or bicycles. Default: joinery for a workbook, or "
-            "else appliances.",
+            help="joinery, appliances, seasonal, bicycles or heaters. Default: joinery for a "
+            "workbook, or else appliances.",
         ),
     ] = None,
     xlsx: Annotated[bool, Option("--xlsx", help="Write one workbook, not CSV files.")] = False,

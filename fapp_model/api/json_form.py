@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
-from fapp_model.case.overrides import resolving
+from fapp_model.case.conflicts import Conflict, resolving
 from fapp_model.explain.constraint import bottlenecks
 from fapp_model.explain.what_if import answer_of
 from fapp_model.months import iso
@@ -64,13 +64,19 @@ def _figures(plan: Plan) -> dict[str, Any]:
     }
 
 
+def _named(conflict: Conflict) -> dict[str, Any]:
+    """A conflict's fields. Those for a customer, a site or a crew stand only where it has one."""
+    rare = ("customer", "site", "crew", "origin", "destination")
+    return {name: value for name, value in vars(conflict).items() if value or name not in rare}
+
+
 def _run(run: Run) -> dict[str, Any]:
     def details(plan: Plan) -> dict[str, Any]:
         answer = answer_of(run, plan.variant)
         return {
             **({"against_base": answer.to_dict()} if answer else {}),
             "conflicts": [
-                vars(item) | {"period": iso(item.period), "set": str(resolving(item))}
+                _named(item) | {"period": iso(item.period), "set": str(resolving(item))}
                 for item in plan.conflicts
             ],
             "delays": [

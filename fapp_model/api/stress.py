@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -14,14 +14,16 @@ from fapp_model.api.steps.inbox import read_newest
 from fapp_model.api.steps.prepare import checked_job
 from fapp_model.api.steps.request import request_for
 from fapp_model.case.case import Case
+from fapp_model.case.decisions import pinned
 from fapp_model.case.fields import DECIDED
 from fapp_model.case.variants import invests
 from fapp_model.errors import refusal
 from fapp_model.explain.constraint import conflict_lines
 from fapp_model.months import iso
 from fapp_model.progress import Listener, report, watched
+from fapp_model.results.detail import planned_values
 from fapp_model.results.differences import planned_gain
-from fapp_model.results.plan import PRODUCTION, Plan
+from fapp_model.results.plan import Plan
 from fapp_model.results.run import Run
 from fapp_model.solver.solve import solve_variant
 from fapp_model.warehouse.access import reading
@@ -131,14 +133,13 @@ def _outcome(case: Case, plan: Plan, months: int) -> dict[str, Any]:
 
 
 def _held(case: Case, plan: Plan, months: int, kinds: Collection[str]) -> Case:
-    changes: dict[str, Any] = {}
-    for kind in kinds:
-        table, column, subject = DECIDED[kind]
-        keys = [*filter(None, [subject]), "period"]
-        value = PRODUCTION if kind == "production" else pl.col(kind)
-        pins = getattr(plan, table).filter(pl.col("period").is_in(case.months[:months]))
-        changes[table] = getattr(case, table).update(pins.select(*keys, value.alias(column)), keys)
-    return replace(case, **changes)
+    planned = planned_values(case, plan)
+    return pinned(
+        case,
+        planned.filter(
+            pl.col("decision").is_in(kinds), pl.col("period").is_in(case.months[:months])
+        ),
+    )
 
 
 def _less(first: float | None, second: float | None) -> float | None:

@@ -7,9 +7,10 @@ from pathlib import Path
 import polars as pl
 
 from fapp_model.api.steps.drafts import build_case, check_draft
+from fapp_model.case.applying import demand_with_overrides
 from fapp_model.case.checks import check_corners, check_settings
 from fapp_model.case.inputs import Source
-from fapp_model.case.overrides import demand_with_overrides
+from fapp_model.case.totals import total_demand
 from fapp_model.demand.closed import without_unfilled
 from fapp_model.demand.vintage import current_rows, demand_for
 from fapp_model.errors import Findings, listed
@@ -25,7 +26,7 @@ def read_trapezoids(
     if is_case(path):
         draft = build_case(without_unfilled(read_inputs(path, sets=sets), month), month)
         case = check_draft(draft)
-        return case.demand, draft.inputs.forecast, case.notices
+        return total_demand(case), draft.inputs.forecast, case.notices
     inputs = read_forecast(path, sets)
     findings = Findings(notices=list(inputs.notices))
     check_settings(inputs.settings, findings)

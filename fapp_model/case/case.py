@@ -1,9 +1,10 @@
 """The validated case: every input of one plant, spelled out for every month of the horizon."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cached_property
+from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -15,10 +16,18 @@ from fapp_model.case.fields import TABLES
 
 FRAMES = (
     "products", "periods", "resources", "routings", "materials", "recipes", "demand", "routes",
-    "investments",
+    "investments", "demand_terms", "crews", "sites", "product_sites", "lanes",
 )  # fmt: skip
+DEMAND_KEYS = ("product", "customer", "site")
+# For a kind of member: the table of its inputs, and the one that stands for it where that is empty.
+_HOMES = {
+    "item": ("product_sites", "products"),
+    "demand": ("demand_terms", "products"),
+    "crew": ("crews", "periods"),
+}
 
 
+@cache
 def no_rows(name: str) -> pl.DataFrame:
     table = TABLES[name]
     keys = {k: pl.Date if k == "period" else pl.String for k in table.keys + table.optional_keys}
@@ -26,9 +35,18 @@ def no_rows(name: str) -> pl.DataFrame:
     return pl.DataFrame(schema=keys | texts | dict.fromkeys(table.by_name, pl.Float64))
 
 
+@cache
 def nothing_owed() -> pl.DataFrame:
+    numbers = {"layer": pl.Int32, "units": pl.Float64, "price": pl.Float64}
     return pl.DataFrame(
-        schema={"product": pl.String, "layer": pl.Int32, "units": pl.Float64, "price": pl.Float64}
+        schema={"product": pl.String, **numbers, "customer": pl.String, "site": pl.String}
+    )
+
+
+@cache
+def no_labels() -> pl.DataFrame:
+    return pl.DataFrame(
+        schema=dict.fromkeys(("product", "route", "group", "site", "crew"), pl.String)
     )
 
 
@@ -40,6 +58,12 @@ class Case:
     every month of the next, so a column reshapes into a name-by-month array. `routes` holds those
     that are listed, and in `investments` an option has no cost while it is not on offer. `owed`
     is not typed: it holds the prices of the opening backlog, for `case/owed.py` alone to read.
+
+    The frames from `demand_terms` on are empty in a plant that does not use them. With customers,
+    sites or firm orders, `demand` and `demand_terms` have the same rows for each product, customer
+    and site. `product_sites` has every product at every site. `products` and `settings` then hold
+    the totals of what these share out. `labels` has the group, site and crew of each product, and
+    of each listed route. `order_cells` is where the firm orders were typed.
     """
 
     settings: Settings
@@ -54,6 +78,13 @@ class Case:
     routes: pl.DataFrame = field(default_factory=lambda: no_rows("routes"))
     investments: pl.DataFrame = field(default_factory=lambda: no_rows("investments"))
     owed: pl.DataFrame = field(default_factory=nothing_owed)
+    demand_terms: pl.DataFrame = field(default_factory=lambda: no_rows("demand_terms"))
+    crews: pl.DataFrame = field(default_factory=lambda: no_rows("crews"))
+    sites: pl.DataFrame = field(default_factory=lambda: no_rows("sites"))
+    product_sites: pl.DataFrame = field(default_factory=lambda: no_rows("product_sites"))
+    lanes: pl.DataFrame = field(default_factory=lambda: no_rows("lanes"))
+    labels: pl.DataFrame = field(default_factory=no_labels)
+    order_cells: pl.DataFrame = field(default_factory=pl.DataFrame)
 
     @property
     def plant(self) -> str:
@@ -69,16 +100,40 @@ class Case:
 
 
 def names(case: Case, subject: str) -> list[str]:
-    """The case's products, resources, materials or options, in order."""
+    """The case's products, resources, materials, options, crews or sites, in order."""
     return list(_names(case)[subject])
 
 
 @cached_by_argument
 def _names(case: Case) -> dict[str, list[str]]:
     tables = {"option": case.investments} | {
-        subject: getattr(case, f"{subject}s") for subject in ("product", "resource", "material")
+        subject: getattr(case, f"{subject}s")
+        for subject in ("product", "resource", "material", "crew", "site")
     }
     return {name: frame[name].to_list()[:: len(case.months)] for name, frame in tables.items()}
+
+
+def home_of(case: Case, kind: str) -> str:
+    """The table that holds the inputs of the case's items, demands or crews."""
+    own, general = _HOMES[kind]
+    return own if getattr(case, own).height else general
+
+
+def inputs_of(case: Case, kind: str) -> pl.DataFrame:
+    """The inputs of the case's items, demands or crews, with every month of each in turn."""
+    frame: pl.DataFrame = getattr(case, home_of(case, kind))
+    return frame
+
+
+def keys_of(case: Case, frame: pl.DataFrame, *keys: str) -> dict[str, list[Any]]:
+    """These keys of each member that the frame holds, as far as it has such columns."""
+    return {key: frame[key].to_list()[:: len(case.months)] for key in keys if key in frame}
+
+
+def with_frames(case: Case, frames: Mapping[str, pl.DataFrame]) -> Case:
+    """The case with these frames, by their names."""
+    changes: dict[str, Any] = dict(frames)
+    return replace(case, **changes)
 
 
 def grid(case: Case, column: pl.Series, empty: float = 0.0) -> Array:

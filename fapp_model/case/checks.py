@@ -10,9 +10,9 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from fapp_model.case.case import FRAMES, Case, names
+from fapp_model.case.case import FRAMES, Case, inputs_of, names
 from fapp_model.case.field_types import CORNERS, MACHINE, MAX_NUMBER, MAX_PRODUCTS, Field, Settings
-from fapp_model.case.fields import OWN_SETTINGS, TABLES
+from fapp_model.case.fields import NETWORK_TABLES, OWN_SETTINGS, TABLES
 from fapp_model.case.inputs import Inputs, Source
 from fapp_model.case.investment_checks import check_investments
 from fapp_model.case.limits import user_name
@@ -68,19 +68,21 @@ def check_names(inputs: Inputs, findings: Findings) -> None:
         known = home.rows[subject].to_list() if home else []
         known += [MACHINE] if subject == "resource" else []
         known += sorted(inputs.listed("products", "product")) if subject == "material" else []
+        crews = inputs.in_order("crews", "crew") if subject == "resource" else []
         for name, source in inputs.tables.items():
             if source is home or name == "forecast" or subject not in source.rows:
                 continue
-            if inputs.listed(name, subject) <= set(known):
+            meant = known + crews if name == "routings" else known
+            if inputs.listed(name, subject) <= set(meant):
                 continue
-            strangers = source.rows.filter(~pl.col(subject).is_in(known))
+            strangers = source.rows.filter(~pl.col(subject).is_in(meant))
             strangers = strangers.unique(subject, keep="first", maintain_order=True)
             if name == "actuals":
                 _check_material_counts(source, inputs.countable, findings)
                 strangers = strangers.filter(~pl.col(subject).is_in(inputs.countable))
                 # History may hold products that are no longer made.
                 strangers = _note_retired(source.place, strangers, known, inputs, findings)
-            meant = known + sorted(inputs.countable) if name == "actuals" else known
+                meant = known + sorted(inputs.countable)
             report_strangers(source.place, strangers, subject, meant, findings)
 
 
@@ -144,18 +146,23 @@ def _doubt_respelled(
 
 
 def report_strangers(
-    place: str, strangers: pl.DataFrame, subject: str, known: list[str], findings: Findings
+    place: str,
+    strangers: pl.DataFrame,
+    subject: str,
+    known: list[str],
+    findings: Findings,
+    column: str | None = None,
 ) -> None:
-    nor_product = ", nor a product" if subject == "material" else ""
+    nor_product, column = ", nor a product" if subject == "material" else "", column or subject
     problems = (
         Problem(
             place,
             f"the {subject} '{name}' is not in the {subject}s table{nor_product}",
             did_you_mean(name, known, "Add it there, or remove its rows."),
             row,
-            subject,
+            column,
         )
-        for name, row in strangers.select(subject, "row").iter_rows()
+        for name, row in strangers.select(column, "row").iter_rows()
     )
     findings.add_many(problems, strangers.height)
 
@@ -164,12 +171,16 @@ def check_case(case: Case, inputs: Inputs, findings: Findings) -> None:
     check_settings(case.settings, findings)
     for name in (name for name in FRAMES if name != "demand"):
         frame: pl.DataFrame = getattr(case, name)
-        for field in (field for field in TABLES[name].fields if field.name in frame):
+        for field in (
+            field for field in TABLES[name].fields if frame.height and field.name in frame
+        ):
+            if (name, field.name) == ("products", "price") and case.demand_terms.height:
+                continue  # it is the mean of the demands' prices
             column = frame[field.name]
             needed = len(column) if field.empty == "required" else column.count()
             is_faulty = needed and within_range(field, column).sum() < needed
-            # A route that only inherits a fault would tell of it a second time.
-            if is_faulty and not (name == "routes" and findings.problems):
+            # A row that only inherits a fault would tell of it a second time.
+            if is_faulty and not (name in ("routes", *NETWORK_TABLES) and findings.problems):
                 problems = list(_value_problems(inputs, name, frame, field))
                 findings.add_many(problems, len(problems))
     check_corners("demand", case.demand, findings)
@@ -182,7 +193,8 @@ def check_case(case: Case, inputs: Inputs, findings: Findings) -> None:
 
 def check_corners(name: str, frame: pl.DataFrame, findings: Findings) -> None:
     wrong = OUT_OF_ORDER | (pl.col("pessimistic") < 0) | (pl.col("optimistic") > MAX_NUMBER)
-    for subject, period, *_ in frame.filter(wrong, pl.col("low").is_not_nan()).head(1).rows():
+    faulty = frame.filter(wrong, pl.col("low").is_not_nan()).head(1)
+    for subject, period in faulty[frame.columns[0], "period"].rows():
         if not findings.problems:  # a cell that was reported already would show here again
             fault = f"the corners for '{subject}' in {iso(period)} are out of range or of order"
             findings.add(name, fault, f"Check any override of {name}. {IN_ORDER}")
@@ -196,16 +208,21 @@ def _value_problems(
     key = frame.columns[0]
     faulty = frame.filter(~within_range(field, frame[field.name]))
     faulty = faulty if field.empty == "required" else faulty.drop_nulls(field.name)
-    for rows in [faulty] if key == "period" else faulty.partition_by(key):
-        subject = None if key == "period" else rows[key][0]
+    keys = frame.columns[: frame.columns.index("period")] if table in NETWORK_TABLES else [key]
+    for rows in [faulty] if key == "period" else faulty.partition_by(keys):
+        subject = None if key == "period" else ", ".join(filter(None, rows[keys].row(0)))
+        home = table
+        if table == "demand_terms":  # whose values come from the tables above it
+            key = "customer" if rows["customer"][0] else "product"
+            home = f"{key}s"
         name = "supply" if field.name in CORNERS else user_name(field.name, subject)
-        source = inputs.tables.get("periods" if name.endswith("machine_capacity") else table)
-        place = source.place if source else table
+        source = inputs.tables.get("periods" if name.endswith("machine_capacity") else home)
+        place = source.place if source else home
         what = name if subject in (None, MACHINE) else f"{name} of '{subject}'"
         when = spans(rows["period"]) if "period" in rows else "every month"
         value = rows[field.name][0]
         if value is None:
-            own = source.rows.filter(pl.col(key) == subject)["row"] if source else ()
+            own = source.rows.filter(pl.col(key) == rows[key][0])["row"] if source else ()
             row = next(iter(own), None)
             yield Problem(place, f"{what} is missing for {when}", "Fill it in.", row, name)
         elif isnan(value):
@@ -246,6 +263,9 @@ def _warn_of_free_products(case: Case, inputs: Inputs, findings: Findings) -> No
         having("products", "material_cost") | having("routes", "material_cost")
     )
     routed = having("routings", "hours")
+    if inputs.listed("routings", "resource") <= inputs.listed("crews", "crew"):
+        labor = having("products", "labor_hours") | having("routes", "labor_hours")
+        routed |= labor if routed else set()  # both ways give a product's hours to a crew
     routed |= having("products", "machine_hours") | having("product_periods", "machine_hours")
     for table, need, known in (
         (
@@ -266,13 +286,18 @@ def _warn_of_free_products(case: Case, inputs: Inputs, findings: Findings) -> No
 
 def _note_unlikely(case: Case, findings: Findings) -> None:
     """Reports inputs that are allowed, but seldom meant."""
-    periods = case.periods.with_columns(investment_charge=case.settings["investment_charge"])
+    periods = inputs_of(case, "crew").with_columns(
+        investment_charge=case.settings["investment_charge"]
+    )
     for name in ("overtime_fraction", "workforce_change_limit", "investment_charge"):
         if (share := max(periods[name].fill_null(0))) > 2:
             advice = f"For {share:g}%, write {share / 100:g}."
             findings.warn(f"{name} is {share:.0%}. {advice}", column=name)
     unbounded = periods["overtime_fraction"].is_null() & periods["layoff_cost"].is_not_null()
-    if unbounded.any() and case.products["overtime_cost"].count():
+    if (
+        unbounded.any()
+        and case.products["overtime_cost"].count() + case.crews["overtime_cost"].count()
+    ):
         findings.note(
             "Overtime has no limit, so a plan may lay everyone off and still work overtime. "
             "Set overtime_fraction."

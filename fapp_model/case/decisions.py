@@ -1,17 +1,59 @@
 """Pins the planning meeting's decisions in a case, lists them, and removes them."""
 
-from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
 import polars as pl
 
 from fapp_model.case.calendar import spelled_out
-from fapp_model.case.case import Case, names
+from fapp_model.case.case import Case, names, with_frames
 from fapp_model.case.checks import report_strangers
-from fapp_model.case.fields import DECIDED
 from fapp_model.case.inputs import Inputs
 from fapp_model.errors import Findings
 from fapp_model.months import spans
+
+
+class Pin(NamedTuple):
+    """Where a kind of decision goes: the table, its input, and the key that names the subject."""
+
+    kind: str
+    table: str
+    column: str
+    subject: str | None
+
+    @property
+    def keys(self) -> list[str]:
+        return [*filter(None, [self.subject]), "period"]
+
+    @property
+    def subject_column(self) -> pl.Expr:
+        return (pl.col(self.subject) if self.subject else pl.lit(None, pl.String)).alias("subject")
+
+
+def pins_of(case: Case) -> list[Pin]:
+    """What can be decided. With crews, a workforce decision that names none is of them all."""
+    people = [Pin("workforce", "periods", "decided_workforce", None)]
+    if case.crews.height:
+        people = [
+            Pin("workforce", "crews", "decided_workforce", "crew"),
+            Pin("workforce", "periods", "decided_headcount", None),
+        ]
+    return [
+        Pin("production", "products", "decided_production", "product"),
+        *people,
+        Pin("investment", "resources", "decided_investment", "resource"),
+    ]
+
+
+def pinned(case: Case, decisions: pl.DataFrame) -> Case:
+    """The case with these decisions in it. They have the columns of `decisions_of`."""
+    for pin in pins_of(case):
+        is_named = pl.col("subject").is_not_null()
+        own = decisions.filter(is_named if pin.subject else ~is_named, decision=pin.kind)
+        if own.height:
+            own = own.rename({"value": pin.column, "subject": pin.subject or "nobody"})
+            frame = getattr(case, pin.table).update(own[[*pin.keys, pin.column]], on=pin.keys)
+            case = with_frames(case, {pin.table: frame})
+    return case
 
 
 def with_decisions(case: Case, inputs: Inputs, findings: Findings) -> Case:
@@ -24,43 +66,40 @@ def with_decisions(case: Case, inputs: Inputs, findings: Findings) -> Case:
         findings.note(f"{source.place}: {spans(past)} is past, so those decisions pin nothing.")
     if later := [month for month in typed if month > case.months[-1]]:
         findings.warn(f"{source.place}: {spans(later)} is not planned yet, so it pins nothing.")
-    for kind, (table, column, subject) in DECIDED.items():
-        own = rows.filter(pl.col("period") >= case.as_of, decision=kind).rename({"value": column})
+    rows = rows.filter(pl.col("period") >= case.as_of)
+    for kind, _, _, subject in pins_of(case):
         if subject:
-            known = names(case, subject)
-            only = known[0] if len(known) == 1 else ""
-            own = own.with_columns(pl.col("subject").fill_null(only).alias(subject))
-            strangers = own.filter(~pl.col(subject).is_in(known)).unique(
-                subject, maintain_order=True
+            known, is_own = names(case, subject), pl.col("decision") == kind
+            only = known[0] if len(known) == 1 else None if subject == "crew" else ""
+            filled = pl.col("subject").fill_null(pl.lit(only, pl.String))
+            rows = rows.with_columns(pl.when(is_own).then(filled).otherwise("subject"))
+            strangers = rows.filter(is_own, ~pl.col("subject").is_in(known))
+            strangers = strangers.unique("subject", maintain_order=True).rename(
+                {"subject": subject}
             )
             report_strangers(source.place, strangers, subject, known, findings)
-        keys = [*filter(None, [subject]), "period"]
-        changes: dict[str, Any] = {
-            table: getattr(case, table).update(own[[*keys, column]], on=keys)
-        }
-        case = replace(case, **changes)
-    return case
+    return pinned(case, rows)
 
 
-def decisions_of(case: Case) -> pl.DataFrame:
-    """One row for each pinned cell."""
+def cells_to_decide(case: Case) -> pl.DataFrame:
+    """One row for each cell that can be pinned, with its `value` if it is."""
     parts: list[pl.DataFrame] = [
-        getattr(case, table)
-        .drop_nulls(column)
-        .select(
-            decision=pl.lit(kind),
-            subject=subject or pl.lit(None, pl.String),
-            period="period",
-            value=column,
+        getattr(case, pin.table).select(
+            pl.lit(pin.kind).alias("decision"), pin.subject_column, "period", value=pin.column
         )
-        for kind, (table, column, subject) in DECIDED.items()
+        for pin in pins_of(case)
     ]
     return pl.concat(parts)
 
 
+def decisions_of(case: Case) -> pl.DataFrame:
+    """One row for each pinned cell."""
+    return cells_to_decide(case).drop_nulls("value")
+
+
 def without_decisions(case: Case) -> Case:
-    changes: dict[str, Any] = {
-        table: getattr(case, table).with_columns(pl.lit(None, pl.Float64).alias(column))
-        for table, column, _ in DECIDED.values()
+    nothing = pl.lit(None, pl.Float64)
+    frames = {
+        p.table: getattr(case, p.table).with_columns(nothing.alias(p.column)) for p in pins_of(case)
     }
-    return replace(case, **changes)
+    return with_frames(case, frames)

@@ -23,7 +23,8 @@ class Limit:
     """A limit that an input sets: `used` <=, >= or = the input, times the quantity `per` if given.
 
     The constraint, its use, shadow price, audit and conflicts all follow from this. Quantities go
-    by the names that they have in the model and in the plan. In the words, {} is the subject.
+    by the names that they have in the model and in the plan. In the words, {} is the subject,
+    and {of} or {at} names it if the plant has several.
     """
 
     used: str

@@ -25,9 +25,16 @@ class Source:
     understood: tuple[str, ...] = ()
     file_hash: str = ""
     are_lines: bool = False  # of a list of open orders, and not totals that somebody typed
+    # Of a forecast or of actuals: the rows by customer and site, which add up to `rows`.
+    parts: pl.DataFrame | None = None
 
 
 _KEYS = {"product": pl.String, "period": pl.Date, "as_of": pl.Date}
+NO_PARTS = pl.DataFrame(
+    schema=dict.fromkeys(("product", "customer", "site"), pl.String)
+    | {"period": pl.Date}
+    | dict.fromkeys(("demand", "produced", "stock", "backlog"), pl.Float64)
+)
 NO_FORECAST = Source(
     BUILT_IN,
     pl.DataFrame(schema=_KEYS | {"demand": pl.Float64, "row": pl.Int32}),
@@ -81,6 +88,20 @@ class Inputs:
             return self.tables["actuals"].rows.drop("row")
         values = dict.fromkeys(("demand", "produced", "stock", "backlog"), pl.Float64)
         return pl.DataFrame(schema={"product": pl.String, "period": pl.Date, **values})
+
+    @property
+    def actual_parts(self) -> pl.DataFrame:
+        """The actuals by customer and site, of the products and months that have such rows."""
+        source = self.tables.get("actuals")
+        return (
+            NO_PARTS if source is None or source.parts is None else source.parts[NO_PARTS.columns]
+        )
+
+    def in_order(self, table: str, column: str) -> list[str]:
+        """The names in a table's column, each once."""
+        if table not in self.tables:
+            return []
+        return self.tables[table].rows[column].unique(maintain_order=True).to_list()
 
     def listed(self, table: str, column: str) -> set[str]:
         rows = self.tables[table].rows if table in self.tables else pl.DataFrame()

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from fapp_model.case.case import Case
+from fapp_model.case.case import Case, grid, names
 from fapp_model.case.field_types import CORNERS
 from fapp_model.case.inputs import Inputs, Source
 from fapp_model.errors import Findings, listed
@@ -78,4 +78,12 @@ def within_lives(case: Case, inputs: Inputs, findings: Findings) -> Case:
         pl.when(~(early | ending)).then(pl.col(_KEPT_WHILE_SOLD)),
         discontinued=pl.when(ending).then(1.0).otherwise("discontinued"),
     )
-    return replace(case, demand=demand, products=products)
+    items = case.product_sites
+    if items.height:
+        is_kept = grid(case, (~(early | ending)).cast(pl.Float64)).repeat(
+            len(names(case, "site")), axis=0
+        )
+        items = items.with_columns(
+            pl.when(pl.Series(is_kept.ravel() > 0)).then(pl.col(_KEPT_WHILE_SOLD))
+        )
+    return replace(case, demand=demand, products=products, product_sites=items)

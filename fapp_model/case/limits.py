@@ -11,6 +11,7 @@ _SUBJECTS = {
     "periods": None,
     "products": "product",
     "investments": "option",
+    "lanes": "lane",
 }
 
 LIMITS = {
@@ -44,4 +45,6 @@ def last_month_only(limit: Limit) -> bool:
 
 
 def phrase(template: str, subject: str | None) -> str:
-    return template.format("Machine" if subject == MACHINE else subject)
+    """A limit's words, with its subject in them."""
+    of, at = (f" {word} {subject}" if subject else "" for word in ("of", "at"))
+    return template.format("Machine" if subject == MACHINE else subject, of=of, at=at)

@@ -6,13 +6,8 @@ from typing import Any
 
 import polars as pl
 
-from fapp_model.case.case import Case
+from fapp_model.case.case import Case, home_of
 from fapp_model.case.decisions import without_decisions
-
-_RIVALS = {
-    "products": ("frozen_production", "decided_production"),
-    "periods": ("frozen_workforce", "decided_workforce"),
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +20,12 @@ class _Overruled(Case):
 def with_freeze_overruled(case: Case) -> Case:
     """The case with nothing frozen that is decided."""
     values, overruled = {item.name: getattr(case, item.name) for item in fields(Case)}, {}
-    for table, (frozen, decided) in _RIVALS.items():
-        frame, is_decided = values[table], pl.col(decided).is_not_null()
+    for table, kind in (("products", "production"), (home_of(case, "crew"), "workforce")):
+        frame, frozen = values[table], f"frozen_{kind}"
+        is_decided = pl.col(f"decided_{kind}").is_not_null()
+        if table == "crews":
+            months = case.periods.drop_nulls("decided_headcount")["period"]
+            is_decided |= pl.col("period").is_in(months.implode())
         overruled[table] = frame.select(pl.when(is_decided).then(frozen)).to_series()
         values[table] = frame.with_columns(pl.when(~is_decided).then(frozen))
     is_changed = any(column.count() for column in overruled.values())

@@ -10,6 +10,7 @@ from fapp_model.case.case import Case
 from fapp_model.case.field_types import MACHINE
 from fapp_model.case.variants import treatment
 from fapp_model.explain import risk
+from fapp_model.explain.customers import CUSTOMER, has_customers
 from fapp_model.explain.summary import FEW_PEOPLE, by_month, investing_gains, is_part
 from fapp_model.explain.what_if import Answer
 from fapp_model.figures import amount, counted, like, percent
@@ -67,6 +68,11 @@ def to_do(case: Case, plan: Plan) -> Iterator[str]:
         yield f"Subcontract {units(now['subcontracted'])} units: {bought}."
     if bought := _largest(parts, "product", "subcontracted", few):
         yield f"Subcontract parts: {bought}."
+    if plan.lanes.height:
+        lane = pl.format("{} to {}", "origin", "destination").alias("lane")
+        loads = plan.lanes.filter(period=case.as_of).group_by(lane, maintain_order=True)
+        if sent := _largest(loads.agg(pl.sum("quantity")), "lane", "quantity", few):
+            yield f"Send, in units: {sent}."
     if used := _largest(plan.materials.filter(period=case.as_of), "material", "used", 0):
         yield f"Material to use, in its own units: {used}."
     if network_of(case).crews["opening_workforce"].any() or plan.periods["workforce"].max():
@@ -86,9 +92,14 @@ def _this_month(case: Case, plan: Plan) -> pl.DataFrame:
 
 
 def _people(case: Case, plan: Plan) -> str:
+    rows = plan.crews.sort("period", maintain_order=True) if plan.crews.height else plan.periods
     steps = [
-        (row["period"], f"{verb} {amount(round(row[name], 1))}")
-        for row in plan.periods.iter_rows(named=True)
+        (
+            row["period"],
+            f"{verb} {amount(round(row[name], 1))}"
+            + (f" ({row['crew']})" if "crew" in row else ""),
+        )
+        for row in rows.iter_rows(named=True)
         for name, verb in (("hired", "hire"), ("laid_off", "lay off"))
         if row[name] >= FEW_PEOPLE
     ]
@@ -96,7 +107,7 @@ def _people(case: Case, plan: Plan) -> str:
     later = [f" Next: {step} in {spoken(month)}." for month, step in steps if month > case.as_of]
     trained = "trained " if network_of(case).crews.training_months.any() else ""
     size = amount(round(plan.periods["workforce"][0], 1))
-    return f"{now.capitalize()}; the {trained}workforce is then {size}.{''.join(later[:1])}"
+    return f"{now[0].upper()}{now[1:]}; the {trained}workforce is then {size}.{''.join(later[:1])}"
 
 
 def _investments(case: Case, plan: Plan) -> list[tuple[Any, str]]:
@@ -135,6 +146,7 @@ def at_risk(case: Case, plan: Plan, scenarios: Iterable[Answer] = ()) -> Iterato
     for name, text in short.items():
         total = float(totals[name].sum())
         when = spans(plan.products.filter(pl.col(name) > few)["period"]) or spans(case.months)
+        text += _whose(plan, name, few)
         yield f"Of the orders of {when}, {like(total)(total)} units {fates[name]}: {text}."
     if not short:
         yield "As planned, every order ships on time."
@@ -149,6 +161,13 @@ def at_risk(case: Case, plan: Plan, scenarios: Iterable[Answer] = ()) -> Iterato
     if -change > sizes_of(network_of(case)).little_money:
         cost = f"{amount(-change)} in {basis}"
         yield f"Besides, the scenario {worst} would cost {cost}, even if foreseen."
+
+
+def _whose(plan: Plan, fate: str, few: float) -> str:
+    if not has_customers(plan):
+        return ""
+    totals = plan.customers.group_by(CUSTOMER, maintain_order=True).agg(pl.sum(fate))
+    return f"; by customer, {_largest(totals, 'customer', fate, few)}"
 
 
 def to_decide(run: Run, plan: Plan, record: Mapping[str, Any] | None) -> Iterator[str]:

@@ -8,15 +8,28 @@ import polars as pl
 from fapp_model.case.case import FRAMES, Case
 from fapp_model.case.fields import TABLES
 from fapp_model.case.limits import user_name
+from fapp_model.case.totals import total_demand
 from fapp_model.errors import listed
 from fapp_model.explain.summary import by_month
 from fapp_model.figures import amount
 from fapp_model.months import iso, spans, spoken
 from fapp_model.network.compiling import network_of
 from fapp_model.network.demand import trapezoids_of
-from fapp_model.results.plan import MONEY_TERMS, NET_PROFIT, Plan
+from fapp_model.results.plan import MONEY_TERMS, NET_PROFIT, RARE_EXPENSES, Plan
 
-_KEYS = ("product", "route", "option", "resource", "material", "period")
+_KEYS = (
+    "origin",
+    "destination",
+    "product",
+    "route",
+    "option",
+    "resource",
+    "material",
+    "customer",
+    "site",
+    "crew",
+    "period",
+)
 _NOT_MONTHLY = {f.name for table in TABLES.values() for f in table.fields if not f.monthly}
 _CHANGE = {
     "input": pl.String,
@@ -43,7 +56,8 @@ def bridge(before: Plan, after: Plan) -> pl.DataFrame:
     rows, shared = [], shared_months(before, after)
     for term, label in MONEY_TERMS.items():
         old, new = (total_in(shared, plan.periods, pl.col(term)) for plan in (before, after))
-        rows.append((term, label, old, new, new - old if term == "revenue" else old - new))
+        if old or new or term not in RARE_EXPENSES:
+            rows.append((term, label, old, new, new - old if term == "revenue" else old - new))
     if gone := [month for month in before.periods["period"] if month not in shared]:
         old = total_in(gone, before.periods, NET_PROFIT)
         rows.append(("months_dropped", f"Months that drop out: {spans(gone)}", old, 0.0, -old))
@@ -70,8 +84,13 @@ def _changes(before: Case, after: Case) -> Iterator[tuple[str, int, str | None, 
     for name, value in before.settings.items():
         if value != after.settings[name]:
             yield name, 1, None, _text(value), _text(after.settings[name])
+    if moved := set(before.labels.rows()) ^ set(after.labels.rows()):
+        own = sorted({" on ".join(filter(None, row[:2])) for row in moved})
+        yield "group, site or crew", len(own), listed(own, 3), "", "changed"
     for table in FRAMES:
         old, new = getattr(before, table), getattr(after, table)
+        if table == "demand" and ("site" in old) != ("site" in new):
+            old, new = total_demand(before), total_demand(after)
         keys = [key for key in _KEYS if key in old]
         if (subjects := [key for key in keys if key != "period"]) and table != "demand":
             had, has = (

@@ -19,12 +19,13 @@ from fapp_model.network.compiling import network_of
 from fapp_model.network.demand import demand_bounds, mean_price, owes_at_old_prices
 from fapp_model.network.horizon import PLAN_ENDS
 from fapp_model.network.network import Network
-from fapp_model.network.recipes import stock_value, with_parts
+from fapp_model.network.recipes import material_to_make
 from fapp_model.network.sizes import sizes_of
 from fapp_model.network.stock import stock_target
 from fapp_model.results.binding import CLOSED_GAP, binding
 from fapp_model.results.detail import by_demand
 from fapp_model.results.plan import PRODUCTION, Plan
+from fapp_model.results.throughput import need_of_a_unit
 
 WHOLE_NUMBERS = "Other lots, machines or people may earn more."
 NOT_TRIED = "They are shadow prices, not tried by solving again, and may promise too much."
@@ -108,7 +109,11 @@ def _no_constraint(case: Case, plan: Plan) -> str:
     unsold = wanted - network.grid(served["effective_demand"] - served["lost"])
     if (unsold > sizes_of(network).few_units).any():
         return "No limit holds profit back, though the plan leaves some demand unserved."
-    has_rules = network.processes.lead_time.any() or network.items.perishes.any()
+    has_rules = (
+        network.processes.lead_time.any()
+        or network.items.perishes.any()
+        or network.moves.lead_time.any()
+    )
     if has_rules or network.crews.training_months.any():
         return "No limit on capacity, people, material or money holds profit back."
     return "Nothing in the plant holds profit back: the constraint is demand."
@@ -141,18 +146,12 @@ def throughput_per_hour(case: Case, plan: Plan) -> tuple[str, pl.DataFrame] | No
 
 
 def _throughput(network: Network, plan: Plan, by_route: Array) -> pl.DataFrame:
-    """Each sold product's throughput for one of what its routes, and its components', take.
-
-    A product takes the mean over those of its routes that take any. The ready query
-    `throughput_per_hour` does the same in SQL.
-    """
-    product = network.routes.product
-    own = product.total(by_route) / np.maximum(product.total(np.sign(by_route)), 1)
+    """Each sold product's throughput for one of what its routes, and its components', take."""
     price = mean_price(network)
     frame = with_grids(
         plan.products.select("product", made=PRODUCTION),
-        need=with_parts(network, own),
-        margin=price - stock_value(network),
+        need=need_of_a_unit(network, by_route),
+        margin=price - material_to_make(network),
     )
     earned = pl.col("margin") / pl.col("need")
     is_sold = pl.Series(((price > 0) | ~network.is_component[:, None]).ravel())
@@ -163,10 +162,10 @@ def _throughput(network: Network, plan: Plan, by_route: Array) -> pl.DataFrame:
 
 def _need_of(network: Network, item: Bottleneck) -> tuple[str, Array] | None:
     """The unit of a limit that products share, and what each route takes, as routes by months."""
-    limit, routes = limit_named(item.limit_name), network.routes
+    limit = limit_named(item.limit_name)
     if limit.name in ("regular_hours", "overtime_fraction", "max_workforce"):
-        is_own = routes.crew.index == network.crews.names.index(item.subject)
-        return "hour of labor", routes["labor_hours"] * is_own[:, None]
+        by_route = network.labor_on_routes(network.crews.names.index(item.subject))
+        return f"hour of {item.subject or 'labor'}", by_route
     if limit.subject == "resource":
         per = phrase("hour of {}", item.subject).replace("of Machine", "of machine time")
         needs = network.uses

@@ -1,5 +1,6 @@
 """What the shop floor is to start, order and hire, and why a product is late."""
 
+import numpy as np
 import polars as pl
 
 from fapp_model.arrays import with_grids
@@ -18,13 +19,13 @@ from fapp_model.results.usage import months_later
 
 
 def has_shop_floor(case: Case) -> bool:
-    """Whether the case has routes, lead times, components, lots, whole machines or training."""
+    """Whether the case has routes, lead times, parts, lots, machines, training, lanes or crews."""
     network = network_of(case)
     routes = network.routes
     return bool(
         any(routes.keys["route"]) or network.options or network.crews.training_months.any()
         or network.processes.lead_time.any() or network.inputs or routes.has_setup.any()
-        or routes.is_set("lot_multiple").any()
+        or routes.is_set("lot_multiple").any() or network.moves or case.crews.height
     )  # fmt: skip
 
 
@@ -56,12 +57,15 @@ def actions(case: Case, plan: Plan) -> pl.DataFrame:
 
     product, now, arrives = pl.col("product"), pl.col("period"), pl.col("arrives")
     people = by_crew(plan).with_columns(period=pl.Series(case.months * len(crews)))
+    crew = pl.lit(
+        pl.Series(crews.names, dtype=pl.String).gather(np.arange(len(crews)).repeat(crews.months))
+    )
     joins = months_later(pl.Series(crews.training_months.repeat(crews.months)))
     delivered = months_later(network.subcontracts.inputs["subcontract_lead_time"])
     parts = (
         rows(plan.investments, "Order", pl.col("option"), pl.col("resource"), "count", arrives),
-        rows(people, "Hire", nothing, nothing, "hired", joins),
-        rows(people, "Lay off", nothing, nothing, "laid_off", now),
+        rows(people, "Hire", crew, nothing, "hired", joins),
+        rows(people, "Lay off", crew, nothing, "laid_off", now),
         rows(
             plan.routes,
             "Start",
@@ -73,7 +77,9 @@ def actions(case: Case, plan: Plan) -> pl.DataFrame:
         rows(plan.products, "Subcontract", product, nothing, "subcontracted", delivered),
         rows(plan.products, "Write off", product, nothing, "expired", now),
     )
-    return pl.concat(parts).sort("period", maintain_order=True)
+    lane = pl.format("{} to {}", "origin", "destination")
+    sent = [rows(plan.lanes, "Send", product, lane, "quantity", arrives)] if network.moves else []
+    return pl.concat([*parts, *sent]).sort("period", maintain_order=True)
 
 
 _REASONS = {

@@ -14,7 +14,14 @@ from fapp_model.results.plan import EXPENSES, PRODUCTION, Plan
 COVER = "Cover (months)"
 STOCK_CHANGE = "Change in stock and work under way"
 WITH_STOCK = "Profit with stock change"
-LEVELS = ("Closing stock", COVER, "Backlog", "Workforce")  # which have no total over the months
+IN_TRANSIT = "On lanes at the end"
+LEVELS = (
+    "Closing stock",
+    COVER,
+    IN_TRANSIT,
+    "Backlog",
+    "Workforce",
+)  # which have no total over the months
 
 
 def product_rows(case: Case, plan: Plan) -> dict[str, Array]:
@@ -26,6 +33,10 @@ def product_rows(case: Case, plan: Plan) -> dict[str, Array]:
     made, arrived = planned(PRODUCTION), planned("arrived")
     rows = {"Forecast": forecast(network_of(case)), "Production": made}
     rows |= {"Arrivals": arrived} if not np.allclose(made, arrived) else {}
+    if plan.lanes.height:
+        moves = network_of(case).moves
+        on_the_way = moves.product.total(grid(case, plan.lanes["in_transit"]))
+        rows |= {IN_TRANSIT: on_the_way} if on_the_way.any() else {}
     rows["Sales"] = planned("shipped")
     for label, name in (("Used as parts", "consumed"), ("Expired", "expired")):
         rows |= {label: planned(name)} if planned(name).any() else {}

@@ -14,6 +14,7 @@ from fapp_model.network.compiling import network_of
 from fapp_model.network.demand import unserved
 from fapp_model.network.sizes import sizes_of
 from fapp_model.results.binding import CLOSED_GAP
+from fapp_model.results.detail import by_demand
 from fapp_model.results.plan import Plan
 from fapp_model.results.run import Run
 
@@ -74,8 +75,17 @@ def _shortages(case: Case, plan: Plan) -> Iterator[str]:
             f"WARNING: frozen or decided output falls {amount(float(rows['short'].sum()))} units "
             f"short of demand, for {where(rows)}. They count as lost."
         )
-    floor = network.pools.product.most(network.pools["min_stock"]).ravel()
-    if (rows := products.filter(pl.col("backlog") > few, pl.Series(floor > few))).height:
+    if plan.customers.height and (rows := plan.customers.filter(pl.col("lapsed") > few)).height:
+        yield (
+            f"WARNING: {amount(float(rows['lapsed'].sum()))} units owed at the start cannot be "
+            f"shipped before their time runs out, for {where(rows)}. They count as lost."
+        )
+    pools, waiting = (
+        network.pools,
+        network.demands.item.total(network.grid(by_demand(plan)["backlog"])),
+    )
+    is_held = pools.product.any((pools["min_stock"] > few) & (pools.held(waiting) > few))
+    if (rows := products.filter(pl.Series(is_held.ravel()))).height:
         yield (
             f"WARNING: stock is held while customers wait, for {where(rows)}, since min_stock is a "
             "hard floor. For safety stock that is used first, give target_stock instead."

@@ -7,7 +7,7 @@ from itertools import compress
 import polars as pl
 
 from fapp_model.arrays import Mask, ever
-from fapp_model.case.case import Case
+from fapp_model.case.case import Case, names
 from fapp_model.explain import risk
 from fapp_model.figures import amount, counted, ratio, small
 from fapp_model.months import spans
@@ -199,4 +199,7 @@ def headline(run: Run) -> str:
     case = run.case
     products = counted(len(network_of(case).products), "product")
     currency = f", money in {case.settings['currency']}" if case.settings["currency"] else ""
+    counts = {kind: len(names(case, kind)) for kind in ("site", "crew")}
+    counts = {"customer": case.demand_terms["customer"].drop_nulls().n_unique(), **counts}
+    products += "".join(f", {counted(count, kind)}" for kind, count in counts.items() if count)
     return f"{products}, {spans(case.months)}{currency}"

@@ -16,6 +16,9 @@ from fapp_model.figures import counted
 from fapp_model.months import iso, spans
 from fapp_model.wording import named
 
+# Left unsaid while no row has them, as most plants never will.
+_RARE = ("lost_sale_cost", "max_wait", "min_fill", "overflow_cost", "max_overflow")
+
 
 def tables_read(inputs: Inputs) -> list[str]:
     lines = [f"{source.place}: {'; '.join(source.understood)}" for source in inputs.tables.values()]
@@ -37,12 +40,22 @@ def switched_off(case: Case, empty: str) -> list[str]:
     found = []
     only_machine = set(case.resources["resource"]) == {MACHINE}
     for table in ("products", "periods", "resources"):
-        frame: pl.DataFrame = getattr(case, table)
         for field in TABLES[table].fields:
+            frame = _where_set(case, table, field.name)
+            if field.name in _RARE and not frame[field.name].count():
+                continue
             if field.empty == empty and field.name in frame and frame[field.name].has_nulls():
                 name = user_name(field.name, MACHINE if only_machine else None)
                 found.append(name + (" (in part)" if frame[field.name].count() else ""))
     return found
+
+
+def _where_set(case: Case, table: str, name: str) -> pl.DataFrame:
+    """The case's frame that decides an input: the table, or one that has it in more detail."""
+    frames = [frame for frame in (case.demand_terms, case.crews) if frame.height and name in frame]
+    frames += [f for f in (case.product_sites, case.sites) if name in f and f[name].count()]
+    own: pl.DataFrame = getattr(case, table)
+    return frames[0] if frames and name in own and table != "resources" else own
 
 
 def forecast_lines(products: pl.DataFrame, error: float | None, most: int = 20) -> list[str]:

@@ -10,6 +10,7 @@ from fapp_model.case.case import Case
 from fapp_model.case.field_types import CORNERS
 from fapp_model.errors import listed
 from fapp_model.explain.compare import shared_months, total_in
+from fapp_model.explain.customers import has_customers
 from fapp_model.explain.summary import FEW_PEOPLE, by_month
 from fapp_model.figures import amount, percent
 from fapp_model.months import spans
@@ -36,6 +37,7 @@ _COLUMNS = (
     | {"remarks": pl.List(pl.String)}
 )
 _NAMED = 3
+_A_LITTLE = 1e-3
 
 Figures = Mapping[str, float | None]
 
@@ -171,20 +173,29 @@ def _remarks(base: Run, run: Run, variant: str) -> Iterator[str]:
 
 
 def _sales(old_case: Case, old: Plan, case: Case, new: Plan) -> Iterator[str]:
-    """The products that sell less although no less of them is wanted."""
+    """The products, or with customers the demands, that sell less though no less is wanted."""
 
     def totals(case: Case, plan: Plan) -> pl.DataFrame:
-        rows = trapezoids_of(network_of(case)).with_columns(plan.products["shipped"])
-        columns = pl.sum("shipped", "point", *CORNERS)
+        network = network_of(case)
+        rows = trapezoids_of(network).with_columns(plan.products["shipped", "on_time"])
+        if has_customers(old) and has_customers(new):
+            names = pl.concat_str("product", "customer", separator=" for ", ignore_nulls=True)
+            rows = plan.customers.select(names, "shipped", "on_time").hstack(
+                network.demands.inputs[["point", *CORNERS]]
+            )
+        columns = pl.sum("shipped", "on_time", "point", *CORNERS)
         return rows.group_by("product", maintain_order=True).agg(columns)
 
     both = totals(old_case, old).join(
-        totals(case, new), "product", suffix="_new", maintain_order="left"
+        totals(case, new), "product", "full", suffix="_new", coalesce=True, maintain_order="left"
     )
+    both = both.fill_null(0)
     more = pl.col("shipped_new") - pl.col("shipped")
     noise = sizes_of(network_of(case)).few_units + max(old.gap or 0, new.gap or 0) * pl.col(
         "shipped"
     )
+    if has_customers(new):  # a customer's share of the mean moves with the others' forecasts
+        noise = noise + _A_LITTLE * pl.col("shipped")
     still_wanted = [pl.col(f"{name}_new") >= pl.col(name) for name in ("point", *CORNERS)]
     fewer = both.filter(more < -noise, *still_wanted).sort(more, maintain_order=True)
     if fewer.height:
@@ -192,6 +203,13 @@ def _sales(old_case: Case, old: Plan, case: Case, new: Plan) -> Iterator[str]:
         named = listed([f"{amount(units)} fewer of {name}" for name, units in rows], _NAMED)
         is_displaced = both.filter(more > noise).height
         yield f"{'Other sales are displaced' if is_displaced else 'Sales are lost'}: {named}."
+    later = pl.col("on_time") - pl.col("on_time_new") + more.clip(upper_bound=0)
+    is_same = [pl.col(f"{name}_new") == pl.col(name) for name in ("point", *CORNERS)]
+    delayed = both.filter(later > noise, *is_same).sort(later, descending=True, maintain_order=True)
+    if delayed.height and has_customers(old) and has_customers(new):
+        rows = delayed.select("product", later).rows()
+        named = listed([f"{amount(units)} more of {name}" for name, units in rows], _NAMED)
+        yield f"Orders ship late: {named}."
 
 
 def _means(case: Case, old: Plan, new: Plan) -> Iterator[str]:

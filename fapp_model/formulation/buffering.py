@@ -9,7 +9,7 @@ from fapp_model.arrays import Array
 from fapp_model.demand.distribution import deviation
 from fapp_model.formulation.given import Data, Expr, Model, any_given, if_priced
 from fapp_model.formulation.stock import held
-from fapp_model.network.demand import corners, is_learned, together
+from fapp_model.network.demand import corners, forecast, is_learned, spread_by_item, together
 from fapp_model.network.network import Network
 from fapp_model.network.recipes import total_lead_time
 from fapp_model.network.stock import default_shortfall_price, shortfall_price, stock_target
@@ -75,7 +75,9 @@ def with_buffer(data: Data, network: Network) -> Data:
     worth_making = network.items["holding_cost"] + _OF_A_LATE_UNIT * late
     price, has_target = shortfall_price(network), stock_target(network) > 0
     value = np.max([price, default_shortfall_price(network), pools.most(worth_making)], axis=0)
-    reward = pools.most_by_item(np.where(has_target, _AFTER_THE_TARGET * value, value))
+    reward = pools.most_by_item(value) * np.where(
+        pools.most_by_item(has_target.astype(float)), _AFTER_THE_TARGET, 1
+    )
     data = data.plus("items", "months", buffer_value=reward)
     if not has_target.any():
         return data
@@ -92,9 +94,9 @@ def safety(network: Network) -> Array:
 
 
 def _textbook_stock(network: Network) -> Array:
-    served, lead_time = network.demands.item, total_lead_time(network)
-    spread = deviation(together(served, corners(network)))
-    point = served.total(network.demands["point"])
+    product, lead_time = network.items.product, total_lead_time(network)
+    spread = deviation(together(network.demands.product, corners(network)))[product.index]
+    point = forecast(network)[product.index]
     # A month is planned again before it comes, so a learned error is that of the nearest month.
     near = np.minimum(lead_time, len(network.months) - 1)[:, None]
     then = np.take_along_axis(point, near, axis=1)
@@ -102,4 +104,6 @@ def _textbook_stock(network: Network) -> Array:
     learned = is_learned(network)[network.items.product.index]
     spread = np.where(learned & np.isfinite(share), share * point, spread)
     units = NormalDist().inv_cdf(network.settings["service_level"]) * spread
-    return np.asarray(units * np.sqrt(1 + lead_time[:, None]))
+    return np.asarray(
+        product.shares(spread_by_item(network)) * units * np.sqrt(1 + lead_time[:, None])
+    )

@@ -16,6 +16,7 @@ from fapp_model.case.limits import LIMITS
 from fapp_model.network import capacity, demand, lots, stock
 from fapp_model.network.network import Needs, Network, Owned
 from fapp_model.network.recipes import item_value
+from fapp_model.network.sizes import sizes_of
 
 Model: TypeAlias = Any  # Pyomo has no type annotations
 Expr: TypeAlias = Any
@@ -24,18 +25,20 @@ Numbers: TypeAlias = dict[str, tuple[tuple[str, ...], Array]]
 
 KINDS = (
     "product", "item", "pool", "demand", "route", "subcontract", "crew", "resource", "material",
-    "option",
+    "option", "space", "move", "lane",
 )  # fmt: skip
 _SETTINGS = ("opening_investment", "past_investment", "investment_charge")
+_LAST_RESORT = 100  # times the money in a unit: the price of letting an order lapse
 # The inputs that the rules read as the network has them, besides those of the limits.
 _INPUTS = {
     "product": ("change_cost", "previous_production"),
     "item": ("holding_cost", "opening_stock"),
-    "demand": ("price", "backorder_cost", "opening_backlog"),
+    "demand": ("price", "backorder_cost", "opening_backlog", "lost_sale_cost"),
     "route": ("labor_hours", "overtime_cost", "setup_cost", "min_lot", "lot_multiple"),
     "crew": (
         "opening_workforce", "wage", "hire_cost", "layoff_cost", "attrition", "trainee_hours",
     ),
+    "space": ("overflow_cost",),
     "resource": ("capacity", "capacity_per_investment"),
     None: ("overhead",),
 }  # fmt: skip
@@ -102,14 +105,19 @@ def data_of(network: Network) -> Data:
     data = data.plus("months", past_running_cost=network.periods["past_running_cost"])
     crews = network.crews
     data = data.plus("crews", "months", joining=crews.joining, trainee_wage=crews.trainee_wage)
-    for add in (_with_processes, _with_stock, _with_capacity):
+    for add in (_with_processes, _with_stock, _with_capacity, _with_sites):
         data = add(data, network)
     if data.sets["owing"]:
         # As shares, so that `opening_backlog` alone says how much is owed.
-        demands, owing = network.demands, demand.owes_at_old_prices(network)
+        demands, owing = network.demands, demand.is_owing(network)
         units, price = demands.owed.T[owing], demands.owed_price.T[owing]
-        share = units / units.sum(axis=1, keepdims=True)
+        weight = units + ~units.any(axis=1, keepdims=True)
+        share = weight / weight.sum(axis=1, keepdims=True)
         data = data.plus("owing", "ages", owed_share=share, owed_price=price)
+    if data.sets["lapsing"]:
+        sizes = sizes_of(network)
+        price = (_LAST_RESORT * sizes.value / sizes.units)[network.demands.product.index]
+        data = data.plus("demands", lapse_price=price)
     return data
 
 
@@ -117,6 +125,14 @@ def _with_processes(data: Data, network: Network) -> Data:
     processes = network.processes
     costs = {name: processes.get(name, np.nan) for name in ("material_cost", "unit_cost")}
     data = data.plus("processes", "months", **costs)
+    if data.sets["scrapping"]:
+        data = data.plus("processes", "months", yields=processes.yields)
+    if network.crew_uses:
+        data = data.plus("crew_uses", "months", crew_hours=network.crew_uses.amounts)
+        data = data.plus("crew_setups", "months", crew_setup_hours=network.crew_setups.amounts)
+        data = data.plus(
+            "crews", "months", crew_overtime_cost=network.crews.get("overtime_cost", np.nan)
+        )
     if processes.lead_time.any():
         data = data.plus("processes", "months", least_start=lots.least_start(network))
     if data.sets["set_up"]:
@@ -171,6 +187,23 @@ def _with_capacity(data: Data, network: Network) -> Data:
     )
 
 
+def _with_sites(data: Data, network: Network) -> Data:
+    if network.moves:
+        data = data.plus("moves", "months", freight=network.moves["unit_cost"])
+    if data.sets["item_ages"]:
+        at_hand = stock.stock_by_age(network)[ages_followed(network)]
+        data = data.plus("item_ages", "months", at_hand=at_hand)
+        data = data.plus("items", "months", new_receipts=network.items["receipts"])
+    return data
+
+
+def ages_followed(network: Network) -> tuple[Index, Index]:
+    """The item and the age of each pair in `item_ages`."""
+    life = np.where(network.ages_on_the_way, network.items["shelf_life"][:, 0], -1)
+    item, age = np.nonzero(np.arange(life.max() + 1) <= life[:, None])
+    return item, age
+
+
 def _sets(network: Network) -> dict[str, Any]:
     keys = {f"{k}s": [f"{k}{n}" for n in range(len(network.members(k)))] for k in KINDS}
     keys["processes"] = keys["routes"] + keys["subcontracts"]
@@ -195,6 +228,9 @@ def _sets(network: Network) -> dict[str, Any]:
         if isinstance(members := network.members(kind), Owned):
             owner |= by(f"{kind}s", members.product.index)
     life = by("items", network.items.get("shelf_life", -1)[:, 0].astype(np.intp))
+    demands, moves, lanes = network.demands, network.moves, network.lanes
+    waits = zip(*np.nonzero(demands.is_set("max_wait") & demands.can_wait), strict=True)
+    max_wait = demands["max_wait"]
     delivery = network.options["lead_time"].astype(int).ravel().tolist()
     whole_workforce, whole_hires = capacity.counts_heads(network.crews, network.settings)
     return keys | {
@@ -212,8 +248,26 @@ def _sets(network: Network) -> dict[str, Any]:
         "pooled_in": users(
             keys["pools"], pairs("items", pools.item.index, "pools", pools.pool.index)
         ),
-        "repriced": list(compress(keys["demands"], demand.is_repriced(network))),
-        "owing": list(compress(keys["demands"], demand.owes_at_old_prices(network))),
+        "tracked": list(compress(keys["demands"], demand.is_tracked(network))),
+        "owing": list(compress(keys["demands"], demand.is_owing(network))),
+        "lapsing": list(compress(keys["demands"], demands.may_lapse)),
+        "declining": {(keys["demands"][q], int(t)) for q, t in np.argwhere(demands.may_decline)},
+        "max_wait": {(keys["demands"][q], int(t)): int(max_wait[q, t]) for q, t in waits},
+        "scrapping": set(compress(keys["processes"], ever(processes.yields < 1))),
+        "crew_uses": needing(network.crew_uses, "crews"),
+        "crew_setups": needing(network.crew_setups, "crews"),
+        "stored_in": {
+            space: list(compress(keys["items"], own))
+            for space, own in zip(keys["spaces"], network.spaces.holds, strict=True)
+        },
+        "leaving": grouped("moves", "items", moves.origin) if moves else {},
+        "reaching": grouped("moves", "items", moves.destination) if moves else {},
+        "carried_on": users(keys["lanes"], pairs("moves", lanes.move, "lanes", lanes.lane.index)),
+        "transit": by("moves", moves.lead_time),
+        "item_ages": [
+            (keys["items"][i], int(a)) for i, a in zip(*ages_followed(network), strict=True)
+        ],
+        "perishable": list(compress(keys["items"], network.ages_in_place)),
         "ages": list(range(len(network.demands.owed))),
         "set_up": list(compress(keys["routes"], routes.has_setup)),
         "with_unit_cost": list(compress(keys["routes"], ever(routes["unit_cost"]))),

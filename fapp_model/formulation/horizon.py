@@ -4,6 +4,7 @@ import pyomo.core as pyo
 
 from fapp_model.formulation.given import Expr, Model
 from fapp_model.formulation.processes import on_offer, started
+from fapp_model.formulation.stock import written_off
 
 
 def add(m: Model) -> None:
@@ -36,7 +37,7 @@ def late_subcontracts(m: Model, p: str, t: int) -> Expr:
 def tied_up(m: Model) -> Expr:
     """The tie-break's penalty on components in goods that are never shipped.
 
-    tied_up = Σ_i parts_value[i] * (I[i,T] + Σ_t expired[i,t])
+    tied_up = Σ_i parts_value[i] * (I[i,T] + Σ_t (expired[i,t] + spoiled[i,t]))
 
     Work under way is no part of IN, so starting spare components would count as less inventory.
     """
@@ -46,7 +47,7 @@ def tied_up(m: Model) -> Expr:
         given.parts_value[i]
         * (
             m.stock[i, m.months.last()]
-            + sum(m.expired[i, t] for t in m.months if i in m.perishable)
+            + sum(written_off(m, i, t) for t in m.months if i in given.shelf_life)
         )
         for i in m.stock_items
         if given.owner[i] in assembled

@@ -12,16 +12,20 @@ from fapp_model.case.field_types import Limit
 from fapp_model.case.limits import LIMITS, last_month_only
 from fapp_model.case.variants import treatment
 from fapp_model.formulation import (
+    ageing,
     buffering,
     capacity,
     hedging,
+    lanes,
     lots,
     machines,
     materials,
     money,
     orders,
     processes,
+    service,
     shelf_life,
+    space,
     stability,
     stock,
     targets,
@@ -33,8 +37,8 @@ from fapp_model.network.demand import demand_bounds
 from fapp_model.network.network import Network
 
 _SUBJECTS = (
-    processes, stock, shelf_life, lots, orders, workforce, training, machines, capacity,
-    materials, stability, targets, money,
+    processes, lanes, stock, ageing, shelf_life, lots, orders, service, space, workforce,
+    training, machines, capacity, materials, stability, targets, money,
 )  # fmt: skip
 _PARTS = {"hedged": hedging.PARTS, "buffered": buffering.PARTS}
 _SENSES = {"ceiling": operator.le, "floor": operator.ge, "fixed": operator.eq}
@@ -63,13 +67,18 @@ def build_model(given: SimpleNamespace) -> Model:
             _add_limit(m, limit)
 
     steering = sum(m.price_of_change[t] + m.price_of_shortfall[t] for t in m.months)
+    steering += service.price_of_lapses(m)
     m.profit = pyo.Objective(expr=money.net_profit(m) - steering + hedge, sense=pyo.maximize)
-    m.tie_break = pyo.Expression(expr=money.inventory_investment(m) + shelf_life.reluctance(m))
+    ties = money.inventory_investment(m) + shelf_life.reluctance(m) + ageing.staleness(m)
+    m.tie_break = pyo.Expression(expr=ties)
     return m
 
 
 def _add_limit(m: Model, limit: Limit) -> None:
     given, used = getattr(m.given, limit.input), m.component(limit.used)
+    if used is None:  # no plan has any, as of rented space that has no price
+        return
+    plus = m.component(limit.plus) if limit.plus else None
     first = m.months.last() if last_month_only(limit) else 0
     spare = m.component("spare_money") if limit.name == "budget" else None
 
@@ -82,7 +91,7 @@ def _add_limit(m: Model, limit: Limit) -> None:
         if given[at] is None or index[-1] < first:
             return pyo.Constraint.Skip
         bound = given[at] * m.component(limit.per)[at] if limit.per else given[at]
-        bound += m.component(limit.plus)[at] if limit.plus else 0
+        bound += 0 if plus is None else plus[at]
         return _SENSES[limit.sense](used[at] + (0 if spare is None else spare[at]), bound)
 
     m.add_component(limit.name, pyo.Constraint(used.index_set(), rule=rule))

@@ -8,6 +8,7 @@ from fapp_model.formulation.given import Expr, Model
 from fapp_model.formulation.machines import in_use
 from fapp_model.formulation.orders import revenue
 from fapp_model.formulation.processes import on_offer, weighted
+from fapp_model.formulation.service import given_up
 from fapp_model.results.plan import EXPENSES, MONEY_TERMS
 
 
@@ -36,7 +37,8 @@ def _terms(m: Model, t: int) -> dict[str, Expr]:
             given.overtime_cost[p, t] * given.labor_hours[p, t] * m.overtime[p, t]
             for p in m.routes
             if given.overtime_cost[p, t] is not None
-        ),
+        )
+        + (paid(given.crew_overtime_cost, m.routed_overtime, m.crews) if given.crew_uses else 0),
         "hire_cost": paid(given.hire_cost, m.hired, m.crews),
         "layoff_cost": paid(given.layoff_cost, m.laid_off, m.crews),
         "holding_cost": paid(given.holding_cost, m.stock, m.stock_items),
@@ -49,6 +51,13 @@ def _terms(m: Model, t: int) -> dict[str, Expr]:
         "running_cost": given.past_running_cost[t]
         + sum(in_use(m, given.running_cost, o, t) for o in m.options),
         "trainee_cost": paid(given.trainee_wage, m.trainees, m.crews),
+        "lost_sale_cost": pyo.quicksum(
+            cost * given_up(m, q, t)
+            for q in (m.demands if given.declining else ())
+            if (cost := given.lost_sale_cost[q, t]) is not None
+        ),
+        "freight_cost": paid(given.freight, m.moved, m.moves) if given.moves else 0,
+        "overflow_cost": paid(given.overflow_cost, m.component("overflow"), m.spaces),
         "inventory": paid(given.stock_value, m.stock, m.stock_items) + equipment,
         "change_cost": m.price_of_change[t],
         "shortfall_cost": m.price_of_shortfall[t],
@@ -64,6 +73,8 @@ def _costs(m: Model, t: int) -> Expr:
     + Σ_c (wage[c,t] * W[c,t] + hire_cost[c,t] * H[c,t] + layoff_cost[c,t] * L[c,t]
     + trainee_wage[c,t] * trainees[c,t]) + overhead[t] + investment_charge * invested[t]
     + past_running_cost[t] + Σ_o in_use(running_cost)[o,t]
+    + Σ_c overtime_cost[c,t] * routed_overtime[c,t] + Σ_q lost_sale_cost[q,t] * given_up[q,t]
+    + Σ_v unit_cost[v,t] * moved[v,t] + Σ_w overflow_cost[w,t] * overflow[w,t]
     """
     return sum(m.money[name, t] for name in ("material_cost", *EXPENSES))
 

@@ -53,15 +53,22 @@ def production(m: Model, f: str, t: int) -> Expr:
 
 
 def incoming(m: Model, i: str, t: int) -> Expr:
-    """Units of item i that arrive in stock in month t.
+    """Units of item i that arrive in stock in month t, other than by a lane of this plan.
 
-    incoming[i,t] = Σ_p started[p,t - lead_time[p]] + receipts[i,t] + under_way[i,t]
+    incoming[i,t] = Σ_p yield[p,t - lead_time[p]] * started[p,t - lead_time[p]] + receipts[i,t]
+    + under_way[i,t]
     """
-    total = m.given.receipts[i, t]
+    return arrivals(m, i, t, m.given.receipts[i, t])
+
+
+def arrivals(m: Model, i: str, t: int, receipts: Expr) -> Expr:
+    """The `receipts`, and what the plan's own processes bring of item i in month t."""
+    total = receipts
     for p in m.given.arriving_at[i]:
         start = t - m.given.lead_time[p]
         if start >= 0 and on_offer(m, p, start):
-            total = total + started(m, p, start)
+            units = started(m, p, start)
+            total = total + (m.given.yields[p, start] * units if p in m.given.scrapping else units)
     return total
 
 

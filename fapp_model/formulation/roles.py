@@ -14,12 +14,17 @@ class Role(Enum):
 
     DEMAND = ("effective_demand",)  # by demands
     BACKLOG = ("backlog",)  # by demands
+    DECLINED = ("declined",)  # by demands, if any may decline orders
+    LOST = ("lost",)  # by demands, if it matters for any which orders are lost
+    MOVE = ("moved",)  # by moves
     STOCK = ("stock",)  # by items
-    WRITE_OFF = ("expired",)  # by the items that perish
+    WRITE_OFF = ("expired",)  # by the items that perish where they arrived
     SETUP = ("setup",)  # by the routes that have set-ups
     PURCHASE = ("bought",)  # by options
     WORKFORCE = ("workforce",)  # by crews
     PEOPLE = ("workforce", "hired", "laid_off")
+    ALL_ACCEPTED = ("all_accepted",)  # this and the next by products, where they have parts
+    ALL_STOCK = ("all_stock",)
     HEDGE = ("cover", "spare_money")  # reserves that earn a reward
     SHORTFALL = ("shortfall",)  # what a reserve lacks, at a price
 

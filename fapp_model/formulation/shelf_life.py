@@ -5,6 +5,7 @@ import pyomo.core as pyo
 from fapp_model.formulation.given import Expr, Model
 from fapp_model.formulation.horizon import tied_up
 from fapp_model.formulation.processes import incoming
+from fapp_model.formulation.stock import written_off
 
 
 def add(m: Model) -> None:
@@ -36,14 +37,15 @@ def reluctance(m: Model) -> Expr:
     """The tie-break's penalty on write-offs and needless output, which are no way to less IN.
 
     reluctance = tied_up
-    + Σ_it (2 * stock_value[i,t] + best_price[i,t]) * (T - t + 1) / N * expired[i,t]
+    + Σ_it (2 * stock_value[i,t] + best_price[i,t]) * (T - t + 1) / N
+    * (expired[i,t] + spoiled[i,t])
     """
     count = len(m.months)
     return tied_up(m) + sum(
         (2 * m.given.stock_value[i, t] + m.given.best_price[i, t])
         * (count - t)
         / count
-        * m.expired[i, t]
-        for i in m.perishable
+        * written_off(m, i, t)
+        for i in m.given.shelf_life
         for t in m.months
     )

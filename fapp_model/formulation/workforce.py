@@ -4,7 +4,8 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from fapp_model.formulation.given import Expr, Model, if_priced
+from fapp_model.formulation.given import Expr, Model, if_priced, is_limited, users
+from fapp_model.formulation.processes import weighted
 from fapp_model.formulation.training import joiners, stayers
 
 
@@ -15,6 +16,12 @@ def add(m: Model) -> None:
     m.hired = pyo.Var(*cells, within=hires, bounds=if_priced(given.hire_cost))
     m.laid_off = pyo.Var(*cells, within=hires, bounds=if_priced(given.layoff_cost))
 
+    if given.crew_uses:
+        m.hours_on, m.setups_on = users(m.crews, given.crew_uses), users(m.crews, given.crew_setups)
+        m.routed_overtime = pyo.Var(*cells, bounds=if_priced(given.crew_overtime_cost))
+        m.routed_hours = pyo.Constraint(*cells, rule=routed_hours)
+    if is_limited(m, "headcount"):
+        m.headcount = pyo.Expression(m.months, rule=headcount)
     m.regular_labor = pyo.Expression(*cells, rule=regular_labor)
     m.overtime_labor = pyo.Expression(*cells, rule=overtime_labor)
     m.paid_hours = pyo.Expression(*cells, rule=paid_hours)
@@ -35,17 +42,45 @@ def _labor(m: Model, units: Expr, c: str, t: int) -> Expr:
 def regular_labor(m: Model, c: str, t: int) -> Expr:
     """Hours that crew c works in regular time in month t.
 
-    regular_labor[c,t] = Σ_p labor_hours[p,t] * P[p,t]
+    regular_labor[c,t] = Σ_p labor_hours[p,t] * P[p,t] + routed[c,t] - routed_overtime[c,t]
     """
-    return _labor(m, m.regular, c, t)
+    hours = _labor(m, m.regular, c, t)
+    return hours + routed(m, c, t) - m.routed_overtime[c, t] if m.given.crew_uses else hours
 
 
 def overtime_labor(m: Model, c: str, t: int) -> Expr:
     """Hours that crew c works in overtime in month t.
 
-    overtime_labor[c,t] = Σ_p labor_hours[p,t] * O[p,t]
+    overtime_labor[c,t] = Σ_p labor_hours[p,t] * O[p,t] + routed_overtime[c,t]
     """
-    return _labor(m, m.overtime, c, t)
+    hours = _labor(m, m.overtime, c, t)
+    return hours + m.routed_overtime[c, t] if m.given.crew_uses else hours
+
+
+def routed(m: Model, c: str, t: int) -> Expr:
+    """Hours that routings give crew c in month t.
+
+    routed[c,t] = Σ_p (hours[p,c,t] * started[p,t] + setup_hours[p,c,t] * setup[p,t])
+    """
+    given = m.given
+    running = weighted(m, ((p, given.crew_hours[p, c, t]) for p in m.hours_on[c]), t)
+    return running + sum(given.crew_setup_hours[p, c, t] * m.setup[p, t] for p in m.setups_on[c])
+
+
+def routed_hours(m: Model, c: str, t: int) -> Expr:
+    """A crew may work the hours of routings in overtime, at its own rate and whatever others do.
+
+    routed_overtime[c,t] <= routed[c,t]
+    """
+    return m.routed_overtime[c, t] <= routed(m, c, t)
+
+
+def headcount(m: Model, t: int) -> Expr:
+    """The trained workforce of all crews in month t.
+
+    headcount[t] = Σ_c W[c,t]
+    """
+    return sum(m.workforce[c, t] for c in m.crews)
 
 
 def paid_hours(m: Model, c: str, t: int) -> Expr:

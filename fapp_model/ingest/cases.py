@@ -13,6 +13,7 @@ from fapp_model.case.fields import ALL_TABLES, FACTS, TABLES
 from fapp_model.case.inputs import NO_FORECAST, Inputs, Source
 from fapp_model.case.lifecycle import check_lives, former_names
 from fapp_model.case.overrides import Override
+from fapp_model.case.place_checks import check_places
 from fapp_model.case.shop_checks import check_shop_names
 from fapp_model.errors import Findings, Problem
 from fapp_model.ingest.decisions import read_decisions
@@ -21,6 +22,7 @@ from fapp_model.ingest.finding import (
     Query,
     contents_of,
     follow_settings,
+    leave_to_others,
     sheet_for,
     table_places,
     warn_of_others,
@@ -39,7 +41,8 @@ from fapp_model.ingest.settings import (
 )
 from fapp_model.ingest.sources.files import WORKBOOKS
 from fapp_model.ingest.sources.sheet import Sheet
-from fapp_model.ingest.tables import read_families, read_table
+from fapp_model.ingest.tables import read_families, read_table, within
+from fapp_model.ingest.vocabulary import PLACES
 
 
 def read_inputs(
@@ -63,6 +66,7 @@ def read_inputs(
     for name, given in {"forecast": forecast, "decisions": decisions}.items():
         if given is not None:
             found.tables[name] = Path(given) if isinstance(given, str | PathLike) else given
+    leave_to_others(found, settings)
     findings.tables |= table_places(found)
     warn_of_others(found, settings, findings)
     for name in ("products", "forecast"):
@@ -72,10 +76,11 @@ def read_inputs(
             findings.problems.append(Problem(found.place, fault, remedy, table=name))
     tables: dict[str, Source] = {}
     scenarios = {}
-    # Products and families come first, since they help to read the others.
-    order = dict.fromkeys(("products", "families", *ALL_TABLES))
+    # The tables of names come first, since they help to read the others.
+    order = dict.fromkeys(("sites", "crews", "customers", "products", "families", *ALL_TABLES))
     for name in (name for name in order if name in found.tables and name != "settings"):
-        own = settings_for(name, settings)
+        present = [table for table, source in tables.items() if source.rows.height]
+        own = settings_for(name, settings) | {"tables": present}
         unread.add(name)
         with findings.carry_on():
             if name == "decisions":
@@ -88,7 +93,7 @@ def read_inputs(
             if name in LISTS:
                 tables[name] = read_list(sheet, TABLES[name], own, _known(name, tables), findings)
             elif name in TABLES or name in FACTS:
-                tables[name] = read_table(sheet, ALL_TABLES[name], own, findings)
+                tables[name] = read_table(sheet, within(ALL_TABLES[name], present), own, findings)
             elif name == "families":
                 tables[name] = read_families(sheet, own, findings)
             elif name == "scenarios":
@@ -107,6 +112,7 @@ def read_inputs(
     check_lives(tables["products"], findings)
     check_names(Inputs(settings, tables), findings)
     check_shop_names(Inputs(settings, tables), findings)
+    check_places(Inputs(settings, tables), findings)
     return Inputs(settings, tables, overrides, scenarios).with_findings(findings)
 
 
@@ -201,9 +207,14 @@ def _known(name: str, tables: Mapping[str, Source]) -> Known:
     families = tables["families"].rows if "families" in tables else None
     has_counts = name in ("actuals", "recipes") and "materials" in tables
     materials = frozenset(tables["materials"].rows["material"] if has_counts else ())
+    places = {
+        key: frozenset(tables[f"{key}s"].rows[key])
+        for key in ALL_TABLES[name].optional_keys
+        if key in PLACES and f"{key}s" in tables and tables[f"{key}s"].rows.height
+    }
     if "forecast" not in tables:
-        return Known(products, families, materials=materials)
+        return Known(products, families, materials=materials, places=places)
     rows = tables["forecast"].rows
     undated = rows.filter(rows["as_of"].is_null())
     first = cast(date, undated["period"].min() or rows["as_of"].max())
-    return Known(products, families, first, materials)
+    return Known(products, families, first, materials, places)

@@ -61,8 +61,9 @@ def _rows(sheet: Sheet, settings: Settings, findings: Findings) -> pl.DataFrame:
             did_you_mean(str(row["decision"]), DECIDED, choices),
         ),
     )
-    # There is one workforce, whatever its row is called.
-    subject = pl.when(pl.col("decision") != "workforce").then("subject")
+    # Without crews there is one workforce, whatever its row is called.
+    has_crews = "crews" in settings.get("tables", ())
+    subject = pl.when((pl.col("decision") != "workforce") | has_crews).then("subject")
     frame = reader.calendar(reader.filled(frame.filter(~unknown), "period").with_columns(subject))
     value = DECISIONS.by_name["value"]
     frame = reader.in_range(reader.numbers(frame, {"value": value}), value)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from fapp_model.case.field_types import Settings
-from fapp_model.case.fields import ALL_TABLES
+from fapp_model.case.fields import ALL_TABLES, NETWORK_TABLES
 from fapp_model.errors import Findings, InputError, did_you_mean, listed, nearest, refusal
 from fapp_model.ingest.cells.headed import is_ignored, own_name
 from fapp_model.ingest.sources.databases import run_query
@@ -118,13 +118,29 @@ def follow_settings(found: Contents, settings: Settings) -> None:
         wanted = settings.get(f"{name}.sheet")
         if name == "forecast":
             wanted = wanted or settings.get("sheet")
-        tabs = [t for t in found.others if isinstance(t, Tab) and t.name == wanted]
+        spare = [*found.others, *(found.tables.get(n) for n in NETWORK_TABLES if n != name)]
+        tabs = [t for t in spare if isinstance(t, Tab) and t.name == wanted]
         if settings.get(f"{name}.sql") or tabs:
             found.others = [item for item in found.others if item not in tabs]
             found.others += (
                 [found.tables[name]] if isinstance(found.tables.get(name), Path | Tab) else []
             )
             found.tables[name] = tabs[0] if tabs else Query(settings[f"{name}.sql"])
+
+
+def leave_to_others(found: Contents, settings: Settings) -> None:
+    """Drops a source named orders, say, if it is ignored, or is given as another table."""
+    others = [item for name, item in found.tables.items() if name not in NETWORK_TABLES]
+    paths = {item.resolve() for item in others if isinstance(item, Path)}
+    for name in NETWORK_TABLES:
+        if isinstance(item := found.tables.get(name), Path | Tab):
+            is_taken = (
+                item.resolve() in paths
+                if isinstance(item, Path)
+                else any(item is o for o in others)
+            )
+            if is_taken or is_ignored(item.name, settings):
+                del found.tables[name]
 
 
 @dataclass(frozen=True)
@@ -143,7 +159,10 @@ def warn_of_others(found: Contents, settings: Settings, findings: Findings) -> N
             and name not in ALL_TABLES
             and (match := nearest(name, set(ALL_TABLES) - set(found.tables), 0.8))
         ):
-            findings.add(place, "no table has this name", f"Did you mean '{match}'?")
+            if match in NETWORK_TABLES:  # a file called order or lines may well be something else
+                findings.warn(f"{place} is no table, and was ignored. Did you mean '{match}'?")
+            else:
+                findings.add(place, "no table has this name", f"Did you mean '{match}'?")
         elif name in ALL_TABLES or (
             isinstance(item, Path) and key_of(item.name.split(".")[0]) in ALL_TABLES
         ):
@@ -203,9 +222,9 @@ def _one_tab(
         return tabs[0]
     named = [tab for tab in tabs if key_of(tab.name) == name]
     # The other tables of a case's workbook, and notes, are no rivals.
-    spare = [t for t in tabs if key_of(t.name) not in (*ALL_TABLES, *_GUIDES)] or (
-        [] if named else tabs
-    )
+    is_case = any(key_of(tab.name) == "products" for tab in tabs)
+    taken = [table for table in ALL_TABLES if is_case or table not in NETWORK_TABLES]
+    spare = [t for t in tabs if key_of(t.name) not in (*taken, *_GUIDES)] or ([] if named else tabs)
     spare = [tab for tab in spare if not is_ignored(tab.name, settings)]
     visible = [tab for tab in spare if not tab.hidden]
     options = [t for t in named if not t.hidden] or list(filter(is_candidate, visible)) or named

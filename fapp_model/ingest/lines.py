@@ -14,6 +14,7 @@ from fapp_model.ingest.sources.sheet import fold, key_of
 from fapp_model.ingest.vocabulary import PARTS
 
 RETURN, VOID, DONE = "subtracted", "counted as 0", "left out as arrived"
+SHIPPED = "left out as shipped"
 
 # A return is a line of its own, which takes units back. What was returned or cancelled is the
 # original line, which then brings none.
@@ -24,8 +25,18 @@ _WORDS = {
     RETURN: r"returns?|refunds?|rma|rtv|credit ?(memo|note)s?|\w*retoure?n?|\w*gutschrift(en)?"
     r"|ruck(sendung|gabe|lieferung|nahme)(en)?|retours|avoirs?|devoluc(ion|iones|ao|oes)|abonos?"
     r"|nota (de |di )?credito|res[oi]|creditnota|kreditnota|retur|zwrot|возврат|返品|退货|반품",
-    DONE: r"received|delivered|closed|completed?|finished|done|arrived|geliefert|erledigt"
-    r"|abgeschlossen|eingegangen|recue?|livree?|soldee?|recibid[oa]|cerrad[oa]|ricevut[oa]",
+}
+_CLOSED = (
+    r"received|delivered|closed|completed?|finished|done|arrived|geliefert|erledigt"
+    r"|abgeschlossen|eingegangen|recue?|livree?|soldee?|recibid[oa]|cerrad[oa]|ricevut[oa]"
+)
+# A customer's order that was received is yet to be shipped, and a supplier's the other way round.
+_FINISHED = {
+    "receipts": {DONE: _CLOSED},
+    "orders": {
+        SHIPPED: r"shipped|d[ie]spatched|delivered|invoiced|billed|fulfilled|closed|completed?|done"
+        r"|geliefert|versandt|fakturiert|erledigt|abgeschlossen|livree?|expediee?|soldee?"
+    },
 }
 _REVERSAL = r"storno|cancell?ation|annulation"  # as a kind of document, it takes units back
 _CODES = {RETURN: r"credit|cr|cm|cn|crn|ret|rtn", VOID: r"canc|cnl|del"}
@@ -62,7 +73,7 @@ def marks_of(
         if is_ignored(title, settings) or cells.head(2000).n_unique() > _MOST_VALUES:
             continue
         values = cells.unique(maintain_order=True).drop_nulls().head(_MOST_VALUES).to_list()
-        sure, unsure = _meanings(title, values, settings["table"] == "receipts")
+        sure, unsure = _meanings(title, values, settings["table"])
         shown = f"{table.place}: the column {title or column} ({listed(values)})"
         rule, alike = (with_item(name, title, settings) for name in ("skip_rows", "ignore"))
         if unsure and not _describes(table, column, product):
@@ -90,10 +101,10 @@ def marks_of(
     return Marks(rows.unique("row", keep="first"), tuple(marking))
 
 
-def _meanings(title: str, values: list[str], may_arrive: bool) -> tuple[dict[str, str], list[str]]:
+def _meanings(title: str, values: list[str], table: str) -> tuple[dict[str, str], list[str]]:
     """What is done to each value that surely marks a line; and the values that may mark one."""
     key = key_of(title)
-    words = {done: pattern for done, pattern in _WORDS.items() if may_arrive or done != DONE}
+    words = _WORDS | _FINISHED.get(table, {})
     texts = {value: _spaced(value) for value in values}
     for done, pattern in words.items():
         if _says_only(pattern, key.replace("_", " ")) and _are_flags(key, texts.values()):
@@ -114,7 +125,7 @@ def _meanings(title: str, values: list[str], may_arrive: bool) -> tuple[dict[str
                 is_document = re.search(_KIND, key) and re.search(_REVERSAL, text)
                 sure[value] = RETURN if is_document else done
             elif is_said and (not of_people or _says_only(pattern, text)):
-                unsure += [value] * (done != DONE or of_lines)
+                unsure += [value] * (done in _WORDS or of_lines)
             else:
                 continue
             break
@@ -132,7 +143,9 @@ def _says_only(pattern: str, text: str) -> bool:
 def _are_flags(key: str, texts: Iterable[str]) -> bool:
     """Whether cells say yes or no. Under Returns or Received, 0 and 1 are more likely amounts."""
     numbers = {text for text in texts if re.match(r"\d", text)}
-    is_amount = re.fullmatch(r"returns|returned|received|delivered|retouren?|geliefert", key)
+    is_amount = re.fullmatch(
+        r"returns|returned|received|delivered|shipped|invoiced|retouren?|geliefert", key
+    )
     return not numbers or (numbers <= {"0", "1"} and not is_amount)
 
 
@@ -168,7 +181,11 @@ def netted(frame: pl.DataFrame, marks: Marks, values: Sequence[str]) -> pl.DataF
         .alias(name)
         for name in values
     )
-    return frame.filter(done.ne_missing(DONE)).with_columns(signed).drop("done")
+    return (
+        frame.filter(~done.is_in([DONE, SHIPPED]).fill_null(False))
+        .with_columns(signed)
+        .drop("done")
+    )
 
 
 def doubt_repeats(table: Headed, settings: Settings, findings: Findings) -> None:

@@ -15,7 +15,8 @@ from fapp_model.months import spans
 def renamed(name: str, source: Source, names: Mapping[str, str], findings: Findings) -> Source:
     if not names or not source.rows["product"].is_in(list(names)).any():
         return source
-    rows = source.rows.with_columns(pl.col("product").replace(names))
+    rows, parts = source.rows.with_columns(pl.col("product").replace(names)), source.parts
+    parts = None if parts is None else parts.with_columns(pl.col("product").replace(names))
     if name == "actuals":  # in the month of the change, both names may have sold
         rows = added(rows, ACTUALS.keys, list(ACTUALS.by_name)).select(rows.columns)
     elif name == "forecast":
@@ -27,4 +28,4 @@ def renamed(name: str, source: Source, names: Mapping[str, str], findings: Findi
             fault = f"'{product}' has a forecast under both its names for {spans(twice['period'])}"
             findings.add(source.place, fault, "Keep one of the two.", twice["row"][-1])
         rows = rows.sort(~has_demand, maintain_order=True).filter(key.is_first_distinct())
-    return replace(source, rows=rows)
+    return replace(source, rows=rows, parts=parts)

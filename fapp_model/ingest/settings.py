@@ -21,7 +21,7 @@ from fapp_model.case.fields import (
     SETTINGS,
     TABLE_SETTINGS,
 )
-from fapp_model.case.overrides import OVERRIDABLE, Override, override_problem
+from fapp_model.case.overrides import OVERRIDABLE, TARGETS, Override, override_problem
 from fapp_model.doubts import KINDS, accepted_in
 from fapp_model.errors import Findings, did_you_mean, refusal
 from fapp_model.ingest.cells.dates import parse_dates, parse_when
@@ -167,7 +167,7 @@ def _override(text: str) -> Override:
     if (
         where is not None
         and name in OWN_SETTINGS | TABLE_SETTINGS
-        and name != "capacity_per_investment"
+        and not any(name in fields for fields in TARGETS.values())
     ):
         raise _BadValue(f"{name} is one value for the whole case", "Leave the brackets out.")
     subject, when = _selector(where) if where is not None else (None, None)

@@ -1,12 +1,14 @@
 """The plant's tables: a header of known columns, and one row for each key."""
 
 import re
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 import polars as pl
 
 from fapp_model.case.checks import IN_ORDER, OUT_OF_ORDER, check_product_count
 from fapp_model.case.field_types import CORNERS, Settings, Table
-from fapp_model.case.fields import ALL_SETTINGS, DECISIONS, FACTS, FAMILIES, TABLES
+from fapp_model.case.fields import ALL_SETTINGS, ALL_TABLES, DECISIONS, FACTS, FAMILIES, TABLES
 from fapp_model.case.inputs import Source
 from fapp_model.case.settings import READING_SETTINGS
 from fapp_model.errors import Findings, InputError, Problem, listed, nearest, refusal
@@ -37,8 +39,24 @@ _ONE_A_ROW = "Write one a row, under the header setting,value."
 # Tables in which rows of one key may be parts of a sum, as two operations on one machine are.
 _OF_SUMS = ("routings", "resources", "materials", *FACTS)
 _ADD_UP = "If they are parts of a sum, add them up into one row. If not, keep one."
+_WHERE_TO = {
+    "customer": "A customer's prices and terms belong in customers, and its demand in forecast or "
+    "orders.",
+    "site": "Space by site belongs in sites, and stock in product_sites. A resource, crew or "
+    "material is where the routes that use it are.",
+    "crew": "A crew's people and pay belong in crews. Its work is the crew of a product or route, "
+    "or a resource in routings.",
+}
+_OF_LANES = {
+    "from": "origin", "from_site": "origin", "to": "destination", "to_site": "destination",
+    "freight": "unit_cost", "transit": "lead_time",
+}  # fmt: skip
 # Too likely to matter to be ignored, and too vague to be taken.
 _UNSURE = {
+    ("lanes", "cost"): "unit_cost",
+    ("lanes", "capacity"): "max_quantity",
+    ("product_sites", "stock"): "opening_stock",
+    ("crews", "workforce"): "opening_workforce",
     ("products", "cost"): "material_cost",
     ("products", "stock"): "opening_stock",
     ("products", "backlog"): "opening_backlog",
@@ -75,6 +93,18 @@ def named_columns(
     return frame, Reader(headed.sheet, settings, findings, titles)
 
 
+def within(table: Table, present: Collection[str]) -> Table:
+    """The table without a column for the site or the crew, if the case lists none."""
+    absent = {key for key in ("site", "crew") if f"{key}s" not in present}
+    if table.name == "demand_terms":  # where it would be a fault to pass one over
+        return table
+    return replace(
+        table,
+        optional_keys=tuple(key for key in table.optional_keys if key not in absent),
+        labels=tuple(label for label in table.labels if label.name not in absent),
+    )
+
+
 def read_table(sheet: Sheet, table: Table, settings: Settings, findings: Findings) -> Source:
     frame, reader = text_columns(sheet, table, settings, findings)
     keys = [key for key in table.keys + table.optional_keys if key in frame]
@@ -102,9 +132,10 @@ def read_table(sheet: Sheet, table: Table, settings: Settings, findings: Finding
     frame = reader.numbers(frame, {field.name: field for field in fields})
     for field in fields:
         frame = reader.in_range(frame, field)
-    frame = reader.unique(
-        frame, keys, _ADD_UP if table.name in _OF_SUMS else "Keep one of the rows."
-    )
+    remedy = _ADD_UP if table.name in _OF_SUMS else "Keep one of the rows."
+    if table.name == "products" and "site" in frame:
+        remedy += " Stock by site belongs in product_sites, and output by site in routes."
+    frame = reader.unique(frame, keys, remedy)
     is_lone_cost = (
         table.name == "products" and "unit_cost" in frame and "material_cost" not in frame
     )
@@ -134,8 +165,10 @@ def read_families(sheet: Sheet, settings: Settings, findings: Findings) -> Sourc
 
 def _name_of(title: str, table: Table, known: tuple[str, ...]) -> str:
     key = key_of(title)
-    if table.name == DECISIONS.name and key in ("product", "resource"):
+    if table.name == DECISIONS.name and key in ("product", "resource", "crew"):
         return "subject"
+    if table.name == "lanes" and key not in known:
+        return _OF_LANES.get(key) or canonical(title, known)
     if table is FAMILIES and key not in known:
         if "famil" in key or key.endswith(("_group", "_line")):
             return "product"
@@ -165,6 +198,7 @@ def _match_columns(
     chosen: dict[str, str] = {}
     ignored: list[str] = []
     telling: list[str] = []
+    placing: dict[str, str] = {}
 
     def refuse(fault: str, remedy: str, title: str) -> None:
         findings.add(headed.place, fault, remedy, headed.header_row, title)
@@ -191,6 +225,8 @@ def _match_columns(
             ignored.append(title or column)
         elif table.name == "settings" and name in ALL_SETTINGS:
             raise refusal(headed.place, "the settings stand across", _ONE_A_ROW, headed.header_row)
+        elif name in ("customer", "site", "crew"):
+            placing[column] = name
         elif home := _home_of(name, table):
             refuse(f"{name} does not belong in {table.name}", f"Move it to {home}.", title)
         elif match := _UNSURE.get((table.name, name)) or nearest(name, known, cutoff=0.8):
@@ -199,6 +235,8 @@ def _match_columns(
             telling.append(title)
         else:
             ignored.append(title)
+    for column, key in placing.items():
+        _misplaced(headed, column, key, table, chosen, settings, findings)
     if telling:
         findings.warn(
             f"{headed.place}: ignored the column {listed(telling, 30)}.", column=telling[0]
@@ -215,6 +253,35 @@ def _match_columns(
             )
         )
     return chosen
+
+
+def _misplaced(
+    headed: Headed,
+    column: str,
+    key: str,
+    table: Table,
+    chosen: Mapping[str, str],
+    settings: Settings,
+    findings: Findings,
+) -> None:
+    """Points from a column for the customer, site or crew to the table that takes it.
+
+    One that only describes its rows changes no number, and so stops nothing.
+    """
+    title, whole = headed.titles[column], ALL_TABLES[table.name]
+    is_listed = f"{key}s" in settings.get("tables", ())
+    keys = [chosen[name] for name in table.keys + table.optional_keys if name in chosen]
+    tells_apart = bool(keys) and headed.body.n_unique([*keys, column]) > headed.body.n_unique(keys)
+    if key in (*whole.optional_keys, *(label.name for label in whole.labels)):
+        fault, remedy = f"the case has no table {key}s", f"Add it, with a row for each {key}."
+    else:
+        fault, remedy = f"{key} does not belong in {table.name}", _WHERE_TO[key]
+    if tells_apart or (is_listed and table.name in ("products", "product_periods", "periods")):
+        findings.add(headed.place, fault, remedy, headed.header_row, title)
+    elif is_listed:
+        findings.warn(f"{headed.place}: {fault}, and was ignored. {remedy}", column=title)
+    else:
+        findings.note(f"{headed.place}: ignored the column {title}. It needs a table {key}s.")
 
 
 def _home_of(name: str, table: Table) -> str | None:

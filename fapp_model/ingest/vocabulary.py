@@ -54,6 +54,11 @@ PARTS = (
     "sold_to", "sales_region", "sales_channel", "territory", "depot", "shop", "kunde", "werk",
     "standort", "land", "filiale", "pays", "cliente", "pais", "regione", "klant", "regio",
 )
+# The titles that name a customer or a site, in a case that has such a table.
+PLACES = {
+    "customer": ("customer", "client", "channel", "account", "kunde", "cliente", "klant"),
+    "site": ("site", "location", "plant", "warehouse", "depot", "werk", "standort"),
+}
 UNIT = (
     "unit", "uom", "u_m", "um", "unit_of_measure", "base_unit", "sales_unit", "base_uom", "me",
     "unit_of_measure_code", "einheit", "mengeneinheit", "unite", "unidad", "unita", "eenheid",

@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 
+from fapp_model.arrays import ever
 from fapp_model.case.case import Case
 from fapp_model.case.inputs import Inputs
 from fapp_model.errors import Findings, listed
@@ -14,15 +15,22 @@ from fapp_model.network.network import Network
 
 def check_workforce(case: Case, inputs: Inputs, findings: Findings) -> None:
     """Checks that there are people to do the work. It may follow other problems."""
-    if findings.problems and case.routes.height:
-        return  # a route may belong to no product
+    if findings.problems and (case.routes.height or case.crews.height):
+        return  # a route may belong to no product, or to no crew
     crews = crews_of(case)
     workers = crews["opening_workforce"][:, 0] + crews.joining[:, 0]
     is_stuck = ~(crews.is_set("hire_cost") | crews.is_set("layoff_cost"))[:, 0]
     is_whole, _ = counts_heads(crews, case.settings)
     for count in workers[is_whole & is_stuck & (np.abs(workers - workers.round()) > 1e-6)]:
         fault = f"opening_workforce is {count:g}, and whole_workers is on"
-        findings.add("settings", fault, "Make it whole, or give hire_cost or layoff_cost.")
+        findings.add(
+            "crews" if case.crews.height else "settings",
+            fault,
+            "Make it whole, or give hire_cost or layoff_cost.",
+        )
+    if case.crews.height:
+        _check_crews(network_of(case), inputs, findings)
+        return
     if not (all_routes(case)["labor_hours"] > 0).any():
         return
     if not (crews.inputs["hours_per_worker"] > 0).any():
@@ -33,6 +41,32 @@ def check_workforce(case: Case, inputs: Inputs, findings: Findings) -> None:
         return
     place, fault = inputs.tables["products"].place, f"products need labor hours, but {lack}"
     findings.add(place, fault, f"{remedy}, or empty labor_hours.", column="labor_hours")
+
+
+def _check_crews(network: Network, inputs: Inputs, findings: Findings) -> None:
+    """Checks that each crew with work has people and hours, and tells of one with no work."""
+    crews, source = network.crews, inputs.tables["crews"]
+    has_people = ever(crews["opening_workforce"] + crews.joining) | ever(crews.is_set("hire_cost"))
+    for n, name in enumerate(crews.names):
+        row = source.rows.filter(crew=name)["row"][0]
+        if not (network.labor_on_routes(n).any() or n in network.crew_setups.needed.index):
+            findings.warn(
+                f"no product needs hours of the crew {name}. Name it as the crew of a product or "
+                "route, or as a resource in routings.",
+                "crews",
+                row,
+            )
+        elif not crews["hours_per_worker"][n].any():
+            fault = f"'{name}' has work, but no hours_per_worker"
+            findings.add(
+                source.place, fault, "Set it here or in settings.", row, "hours_per_worker"
+            )
+        elif not has_people[n]:
+            fault, remedy = (
+                f"'{name}' has work, but no people",
+                "Set opening_workforce or hire_cost.",
+            )
+            findings.add(source.place, fault, remedy, row, "opening_workforce")
 
 
 def check_shop(case: Case, findings: Findings) -> None:

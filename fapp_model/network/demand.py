@@ -24,15 +24,37 @@ def together(groups: Grouping, trapezoids: Array) -> Array:
 
 def density(network: Network) -> Array:
     """The trapezoids, scaled to the mean that `mean_ratio` gives their product, where it is set."""
-    trapezoids, product = corners(network), network.demands.product
+    demands = network.demands
+    point, trapezoids, product = demands.forecast[0], demands.forecast[1:], demands.product
     own = mean(together(product, trapezoids))
-    wanted = network.products["mean_ratio"] * forecast(network)
+    wanted = network.products["mean_ratio"] * product.total(point)
     scale = np.divide(wanted, own, np.ones_like(own), where=wanted * own > 0)
-    return np.asarray(trapezoids * scale[product.index])
+    return np.asarray(np.maximum(trapezoids * scale[product.index], demands["orders"]))
 
 
 def mean_demand(network: Network) -> Array:
-    return mean(density(network))
+    trapezoids, product = density(network), network.demands.product
+    return shared_out(product, trapezoids, mean(together(product, trapezoids)))
+
+
+def shared_out(product: Grouping, trapezoids: Array, totals: Array) -> Array:
+    """Each demand's part of its product's total, as all of them err together.
+
+    Where the total lies some way between two corners, each part lies as far between its own.
+    """
+    if len(product.index) == product.count:
+        return totals
+    whole, parts = together(product, trapezoids), trapezoids[0]
+    for n, rise in enumerate(np.diff(whole, axis=0)):
+        way = np.clip((totals - whole[n]) / np.where(rise > 0, rise, np.inf), 0, 1)
+        parts = parts + way[product.index] * (trapezoids[n + 1] - trapezoids[n])
+    return np.asarray(parts)
+
+
+def spread_by_item(network: Network) -> Array:
+    """Items by months: the distance between the outer corners, which adds up to the product's."""
+    pessimistic, _, _, optimistic = density(network)
+    return network.demands.item.total(optimistic - pessimistic)
 
 
 def is_learned(network: Network) -> Mask:
@@ -72,11 +94,16 @@ def owes_at_old_prices(network: Network) -> Mask:
     return np.asarray(((demands.owed > 0) & is_other).any(axis=0))
 
 
-def is_repriced(network: Network) -> Mask:
-    """By demands: whether an order may be shipped in a month that has another price."""
+def is_owing(network: Network) -> Mask:
+    """By demands: whether it matters which of the orders owed at the start are lost."""
+    return owes_at_old_prices(network) | network.demands.is_firm | network.demands.may_lapse
+
+
+def is_tracked(network: Network) -> Mask:
+    """By demands: whether it matters which orders are lost, as for firm ones, or by price."""
     price = network.demands["price"]
     changes = (price != price[:, :1]).any(axis=1) & network.demands.can_wait.any(axis=1)
-    return np.asarray(changes | owes_at_old_prices(network))
+    return np.asarray(changes | is_owing(network))
 
 
 def demand_bounds(network: Network, variant: str) -> tuple[Array, Array]:
@@ -96,7 +123,8 @@ def with_refusals(network: Network, variant: str, least: Array, owed: Array) -> 
     """
     if treatment(variant) != "hedged" or not network.has_spread:
         return least
-    return np.maximum(least - owed * eats_budget(network)[:, None], 0)
+    firm = np.minimum(least, network.demands["orders"][:, :1])
+    return np.maximum(least - owed * eats_budget(network)[:, None], firm)
 
 
 def eats_budget(network: Network) -> Mask:
@@ -113,20 +141,21 @@ def unserved(network: Network, variant: str) -> Array:
     if np.isnan(pinned[:, 0]).all():
         return short[demands.product.index]
     asked, _ = _asked(network, variant)
-    least, pressing = (demands.product.total(a) for a in (asked, asked * ~demands.can_wait))
+    due = (asked - demands["orders"]) * ~(demands.can_wait | demands.may_decline)
+    taken = np.where(demands.may_decline, demands["orders"], asked)
+    least, pressing = demands.product.total(taken), demands.product.total(due)
     floor = network.pools.product.most(stock_floor(network))
     net = items.product.total(items["opening_stock"][:, 0])
     net -= demands.product.total(demands["opening_backlog"][:, 0])
     soonest = processes.product.least(np.where(processes.is_usable, processes.lead_time, np.inf))
-    incoming = delayed(pinned, soonest.astype(np.intp)) + items.product.total(items.receipts)
+    good = pinned * processes.product.most(processes.yields * processes.is_usable[:, None])
+    incoming = delayed(good, soonest.astype(np.intp)) + items.product.total(items.receipts)
     incoming[np.isnan(pinned[:, 0])] = np.nan
     for t in range(len(network.months)):
         net = net + incoming[:, t] - least[:, t]  # at best; NaN from the first free month on
         short[:, t] = np.clip(np.nan_to_num(floor[:, t] - net), 0, pressing[:, t])
         net += short[:, t]
-    return np.asarray(
-        short[demands.product.index] * demands.product.shares(asked * ~demands.can_wait)
-    )
+    return np.asarray(short[demands.product.index] * demands.product.shares(due))
 
 
 def _asked(network: Network, variant: str) -> tuple[Array, Array]:
@@ -141,6 +170,7 @@ def _asked(network: Network, variant: str) -> tuple[Array, Array]:
             # What the paper's rows (24)-(27) leave once the target demand is eliminated.
             return pessimistic + network.settings["alpha_cut"] * (low - pessimistic), high
         case _:
-            # Without backorders, selling less than the mean is the only way to plan a shortage.
-            expected = mean_demand(network)
-            return np.where(network.demands.can_wait, expected, density(network)[0]), expected
+            # Where no order waits or is declined, only selling less can plan a shortage.
+            demands, expected = network.demands, mean_demand(network)
+            least = np.maximum(density(network)[0], demands["min_fill"] * expected)
+            return np.where(demands.can_wait | demands.may_decline, expected, least), expected

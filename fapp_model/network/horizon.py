@@ -90,7 +90,8 @@ def _works(network: Network, planned: Network, capped: Index) -> Iterator[_Work]
         label = phrase("{} hours", name).replace("Machine", "machine")
         yield _Work(label, network.on_routes(network.uses, n), capacity[n])
     for n, most in enumerate(_most_labor(network, planned)):
-        yield _Work("labor hours", routes["labor_hours"] * (routes.crew.index == n)[:, None], most)
+        crew = network.crews.names[n]
+        yield _Work(f"hours of {crew}" if crew else "labor hours", network.labor_on_routes(n), most)
     for n in capped.tolist():
         units = (routes.product.index == n)[:, None] * np.ones(len(network.months))
         most = _total(routes, "max_output", np.inf)[n]
@@ -116,6 +117,7 @@ def _most_labor(network: Network, planned: Network) -> Array:
     workers = np.where(can_hire, np.inf, at_hand)[:, None]
     workers = np.minimum(workers, crews.get("max_workforce", np.inf))
     has_overtime = routes.crew.any(ever(routes.is_set("overtime_cost")))[:, None]
+    has_overtime |= ever(crews.is_set("overtime_cost"))[:, None]
     overtime = np.where(has_overtime, crews.get("overtime_fraction", np.inf), 0)
     is_worked = (workers != 0) & (crews["hours_per_worker"] != 0)
     regular = np.where(is_worked, workers, 0) * crews["hours_per_worker"]

@@ -57,4 +57,5 @@ def largest_lot(network: Network) -> Array:
         pushed[product] = ((spare + pushed)[needs.needed.index[own]] / needs.amounts[own, 0]).sum()
 
     beyond = kept + forced + pushed + owed[:, 0]
-    return exploded(network, to_come + beyond[:, None])[routes.product.index]
+    good = exploded(network, to_come + beyond[:, None])
+    return np.asarray(good[routes.product.index] / routes["yield"])

@@ -105,6 +105,11 @@ class Pools(Owned):
     def held(self, by_item: Array) -> Array:
         return self.pool.total(by_item[self.item.index])
 
+    @cached_property
+    def is_single(self) -> Mask:
+        """Whether each has one item alone."""
+        return np.asarray(np.bincount(self.pool.index) == 1)
+
     def most(self, by_item: Array) -> Array:
         """For each pool, the greatest value among its items."""
         return self.pool.most(by_item[self.item.index])
@@ -115,15 +120,63 @@ class Pools(Owned):
 
 
 @dataclass(frozen=True, eq=False)
+class Spaces(Members):
+    """The warehouse of the whole plant, and then that of each site."""
+
+    holds: Mask  # spaces by items
+
+    def stored(self, by_item: Array) -> Array:
+        return np.array([by_item[own].sum(axis=0) for own in self.holds])
+
+    def overflow(self, by_item: Array) -> Array:
+        """The stock in rented space."""
+        beyond = np.maximum(self.stored(by_item) - self.get("warehouse_capacity", np.inf), 0)
+        return np.asarray(beyond * self.is_set("overflow_cost"))
+
+
+@dataclass(frozen=True, eq=False)
 class Demands(Owned):
     """Orders on the same terms, which ship from one item's stock.
 
-    `owed` and `owed_price` are the opening backlog, as layers by demands, oldest first.
+    `owed` and `owed_price` are the opening backlog, as layers by demands, oldest first. In
+    `inputs`, the point and the corners are raised to the firm orders; `forecast` has the five as
+    they were before, by demands by months.
     """
 
     item: Grouping
     owed: Array
     owed_price: Array
+    forecast: Array
+
+    @cached_property
+    def may_decline(self) -> Mask:
+        """By months: whether an order may be declined at once."""
+        return self.is_set("lost_sale_cost") | self.is_set("max_wait")
+
+    @cached_property
+    def is_firm(self) -> Mask:
+        """Whether it has any firm order."""
+        return ever(self["orders"] + self["overdue"])
+
+    @cached_property
+    def may_lapse(self) -> Mask:
+        """Whether what it is owed at the start may run out of time before it can be shipped."""
+        return ever(self.is_set("max_wait")) | (self.is_firm & ~self.can_wait.all(axis=1))
+
+    @cached_property
+    def alike(self) -> Grouping:
+        """The demands of one product that are on equal terms in every month, at whatever site."""
+        if len(self) == self.product.count:
+            return self.product
+        names = ("price", "backorder_cost", "lost_sale_cost", "max_wait")
+        terms = np.hstack([self.product.index[:, None], *(self.get(name, -1) for name in names)])
+        kinds, index = np.unique(terms, axis=0, return_inverse=True)
+        return Grouping(index.ravel(), len(kinds))
+
+    @cached_property
+    def has_terms(self) -> bool:
+        """Whether any has firm orders, a floor on its fill, or orders that may be declined."""
+        return bool(self.may_decline.any() or self.is_firm.any() or self["min_fill"].any())
 
     @property
     def can_wait(self) -> Mask:
@@ -148,12 +201,17 @@ class Processes(Owned):
     lead_time: Index
 
     @cached_property
+    def yields(self) -> Array:
+        """By months: the share of what is started that arrives."""
+        return self.get("yield", 1.0)
+
+    @cached_property
     def is_usable(self) -> Mask:
         return ever(self.is_set("unit_cost"))
 
     def arrivals(self, started: Array) -> Array:
         """Items by months: what arrives after the lead times."""
-        return self.item.total(delayed(started, self.lead_time))
+        return self.item.total(delayed(started * self.yields, self.lead_time))
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,6 +220,49 @@ class Routes(Owned):
 
     crew: Grouping  # that works the labor_hours
     has_setup: Mask  # whether it needs a yes or no in each month
+
+
+@dataclass(frozen=True, eq=False)
+class Moves(Owned):
+    """Each product on each lane that is open to it. `origin` and `destination` are items."""
+
+    origin: Grouping
+    destination: Grouping
+    lead_time: Index
+
+    def sent(self, moved: Array) -> Array:
+        """Items by months: what leaves."""
+        return self.origin.total(moved)
+
+    def received(self, moved: Array) -> Array:
+        """Items by months: what arrives after the lead times."""
+        return self.destination.total(delayed(moved, self.lead_time))
+
+    def on_the_way(self, moved: Array) -> Array:
+        """By moves: what has left and not arrived, at each month's end."""
+        so_far = moved.cumsum(axis=1)
+        return np.asarray(so_far - delayed(so_far, self.lead_time))
+
+
+@dataclass(frozen=True, eq=False)
+class Lanes(Members):
+    """The limits on moves: those on a whole lane, and then one for each move, in their order.
+
+    `move` and `lane` have an entry for each move that counts against each limit.
+    """
+
+    move: Index
+    lane: Grouping
+
+    def carried(self, moved: Array) -> Array:
+        return self.lane.total(moved[self.move])
+
+    @cached_property
+    def names(self) -> list[Any]:
+        return [
+            f"{origin} to {destination}" + (f" for {product}" if product else "")
+            for origin, destination, product in zip(*self.keys.values(), strict=True)
+        ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -191,7 +292,8 @@ class Options(Members):
 class Network:
     """One plant over one horizon. An empty input is a limit that is off, or no option.
 
-    `components` says the same as `inputs`, by product. It is the graph of the recipes.
+    `components` says the same as `inputs`, by product. It is the graph of the recipes. The items
+    are every product at every site, product by product.
     """
 
     settings: Settings
@@ -214,6 +316,39 @@ class Network:
     uses: Needs  # of resources' hours
     setups: Needs  # of resources' hours, by a set-up and not by a unit
     is_component: Mask  # by products: whether a recipe names it
+    spaces: Spaces
+    moves: Moves
+    lanes: Lanes
+    crew_uses: Needs  # of crews' hours, besides the routes' labor_hours
+    crew_setups: Needs  # of crews' hours, by a set-up
+
+    @property
+    def sites(self) -> int:
+        return len(self.items) // len(self.products)
+
+    @cached_property
+    def ages_on_the_way(self) -> Mask:
+        """By items: whether it perishes, and moves, so that its age must be followed."""
+        moves = self.moves.product.any(np.ones(len(self.moves), bool))
+        return self.items.perishes & moves[self.items.product.index]
+
+    @cached_property
+    def ages_in_place(self) -> Mask:
+        """By items: whether it perishes where it arrived."""
+        return self.items.perishes & ~self.ages_on_the_way
+
+    @cached_property
+    def has_labor(self) -> bool:
+        return bool(self.routes["labor_hours"].any() or self.crew_uses or self.crew_setups)
+
+    def labor_on_routes(self, crew: int) -> Array:
+        """Routes by months: all the hours that a unit takes of one crew."""
+        own = self.routes["labor_hours"] * (self.routes.crew.index == crew)[:, None]
+        return np.asarray(own + self.on_routes(self.crew_uses, crew))
+
+    def routed_hours(self, started: Array, setup: Array) -> Array:
+        """Crews by months: the hours that routings give each."""
+        return self.crew_uses.total(started) + self.crew_setups.total(setup)
 
     def members(self, kind: str | None) -> Members:
         """The things of a kind, such as "route". None is the whole plant."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fapp_model.arrays import Array
+from fapp_model.arrays import Array, added_up
 from fapp_model.caching import cached_by_argument
 from fapp_model.network.network import Network, Owned
 from fapp_model.network.recipes import exploded
@@ -54,12 +54,16 @@ def sizes_of(network: Network) -> Sizes:
     ]
     units = _or_usual(np.where(demand.any(axis=1), demand.mean(axis=1), np.max(amounts, axis=0)))
     rates = [
-        *_largest(demands, "price", "backorder_cost"),
+        *_largest(demands, "price", "backorder_cost", "lost_sale_cost"),
+        *_largest(network.moves, "unit_cost"),
         *_largest(network.items, "holding_cost"),
         *_largest(processes, "material_cost", "unit_cost"),
     ]
     each, setup_cost, overtime_cost = _largest(routes, "labor_hours", "setup_cost", "overtime_cost")
     wage, hours = (float(network.crews[name].max()) for name in ("wage", "hours_per_worker"))
+    each = each + processes.product.most(
+        added_up(network.crew_uses.process, network.crew_uses.amounts, len(processes)).max(axis=1)
+    )
     labor, workers = units * each, float(network.crews["opening_workforce"][:, 0].sum())
     value = units * np.max(rates, axis=0) + setup_cost + labor * (wage / hours if hours else 0)
     value = _or_usual(value + labor * overtime_cost)

@@ -4,7 +4,13 @@ import numpy as np
 
 from fapp_model.arrays import Array, delayed
 from fapp_model.network.network import Network
-from fapp_model.network.recipes import item_value, stock_value, with_dependent_demand, with_parts
+from fapp_model.network.recipes import (
+    item_value,
+    material_to_make,
+    stock_value,
+    with_dependent_demand,
+    with_parts,
+)
 
 # Of a product's margin: what the default shortfall cost adds to holding, over all months but the
 # last, and in the last. Together they stay below the margin, so a customer always comes first.
@@ -26,13 +32,24 @@ def stock_target(network: Network) -> Array:
     if not cover.any():
         return target
     by_product = with_dependent_demand(network, demands.product.total(demands["point"]))
-    demand, months = by_product[pools.product.index], np.arange(len(network.months))
+    demand, months = _drawn_from(network, by_product), np.arange(len(network.months))
     covered = np.zeros_like(target)
     for ahead in range(int(np.ceil(cover.max()))):
         covered += (
             np.clip(cover - ahead, 0, 1) * demand[:, np.minimum(months + ahead + 1, months[-1])]
         )
     return np.maximum(target, covered)
+
+
+def _drawn_from(network: Network, by_product: Array) -> Array:
+    """Pools by months: the demand at their sites. Sites that use a component share its demand."""
+    items, demands = network.items, network.demands
+    if network.sites == 1:
+        return by_product
+    own, uses = demands.item.total(demands["point"]), network.inputs.needed
+    share = items.product.shares(uses.any(np.ones(len(network.inputs), bool)).astype(float))
+    as_parts = (by_product - items.product.total(own))[items.product.index]
+    return network.pools.held(own + share[:, None] * as_parts)
 
 
 def shortfall_price(network: Network) -> Array:
@@ -50,7 +67,7 @@ def default_shortfall_price(network: Network) -> Array:
     price = demands.product.least(demands["price"])[product]
     late = demands.product.least(demands.get("backorder_cost", np.inf))[product]
     holding = pools.most(network.items["holding_cost"])
-    material = stock_value(network)[product]
+    material = material_to_make(network)[product]
     margin = np.maximum(price - material, 0)
     extra = np.minimum(late / 2, _ON_THE_WAY * margin / count)
     extra[:, -1] = (np.minimum(material, price) + _AT_THE_END * margin)[:, -1]
@@ -84,6 +101,24 @@ def fresh_opening(network: Network) -> Array:
     life = items.get("shelf_life", np.nan)
     young = items["opening_stock"] - np.maximum.accumulate(items["aged_stock"], axis=1)
     return np.where(np.arange(len(network.months)) < life - 1, np.maximum(young, 0), life * 0)
+
+
+def stock_by_age(network: Network) -> Array:
+    """Items by ages by months: the opening stock and what is under way, as each comes to hand.
+
+    An age is the number of month's ends that a unit has seen.
+    """
+    items, months = network.items, np.arange(len(network.months))
+    life = np.where(network.ages_on_the_way, items["shelf_life"][:, 0], 0).astype(np.intp)
+    units = np.zeros((len(items), life.max() + 1, len(months)))
+    rows, stock = np.arange(len(items))[:, None], items["opening_stock"][:, :1]
+    good = np.nan_to_num(fresh_opening(network))
+    expiring = -np.diff(np.hstack([stock, good, 0 * stock]))  # by the month in which they do
+    ages = np.clip(life[:, None] - np.append(months, life.max()), 1, None)
+    np.add.at(units[:, :, 0], (rows, np.minimum(ages, life[:, None])), expiring)
+    on_arrival = np.minimum(items["arrival_age"].astype(np.intp), life[:, None])
+    np.add.at(units, (rows, on_arrival, months), items["under_way"])
+    return units
 
 
 def fresh_stock(network: Network, incoming: Array) -> Array:

@@ -73,7 +73,8 @@ def _table(book: Book, name: str, frame: pl.DataFrame) -> Any:
     table = ALL_TABLES[name]
     keys = [key for key in frame.columns if key in table.keys + table.optional_keys]
     is_name = [
-        c not in _MONTHS and (c in keys or c in ("resource", "change")) for c in frame.columns
+        c not in _MONTHS and (c in keys or c in ("resource", "change", "group", "site", "crew"))
+        for c in frame.columns
     ]
     rows = ((list(map(_typed, row, is_name)), "general") for row in frame.iter_rows())
     widths = [width_of([key + "   ", *frame[key].unique()]) for key in keys]

@@ -5,11 +5,12 @@ from pathlib import Path
 
 import polars as pl
 
-from fapp_model.case.case import Case
+from fapp_model.case.case import DEMAND_KEYS, Case, with_frames
 from fapp_model.case.field_types import CORNERS
-from fapp_model.case.fields import ALL_TABLES, OWN_SETTINGS
+from fapp_model.case.fields import ALL_TABLES, OWN_SETTINGS, TABLES
 from fapp_model.case.owed import without_layers
 from fapp_model.case.settings import READING_SETTINGS
+from fapp_model.case.totals import AT_HOME
 from fapp_model.errors import did_you_mean, refusal
 from fapp_model.files import EXAMPLES, write_folder
 from fapp_model.report.case_book import write_case_book
@@ -66,7 +67,9 @@ def case_tables(case: Case) -> dict[str, pl.DataFrame]:
         for name, value in (values | {"start": case.as_of}).items()
         if value != OWN_SETTINGS[name].fallback
     ]
-    case = _as_typed(without_layers(case))
+    case = _as_typed(_without_totals(without_layers(case)))
+    settings = [row for row in settings if row[0] != "opening_workforce" or not case.crews.height]
+    labels = case.labels.filter(pl.col("route").is_null()).drop("route")
     varying = [
         name
         for name in case.products.columns[2:]
@@ -75,13 +78,19 @@ def case_tables(case: Case) -> dict[str, pl.DataFrame]:
     first_month = case.products.filter(period=case.as_of)
     tables = {
         "settings": pl.DataFrame(settings, ["setting", "value"], orient="row"),
-        "products": first_month.drop("period", *varying),
+        "products": first_month.drop("period", *varying).join(
+            labels, "product", "left", maintain_order="left"
+        ),
         "product_periods": case.products.select("product", "period", *varying)
         if varying
         else pl.DataFrame(),
         "forecast": case.demand.select(
-            "product", "period", pl.col("point").alias("demand"), *CORNERS
+            *(key for key in DEMAND_KEYS if key in case.demand),
+            "period",
+            pl.col("point").alias("demand"),
+            *CORNERS,
         ),
+        "customers": case.demand_terms[["customer"]].drop_nulls().unique(maintain_order=True),
     } | {
         name: getattr(case, name)
         for name in (
@@ -90,15 +99,37 @@ def case_tables(case: Case) -> dict[str, pl.DataFrame]:
             "routings",
             "materials",
             "recipes",
-            "routes",
             "investments",
+            "demand_terms",
+            "crews",
+            "sites",
+            "product_sites",
+            "lanes",
         )
     }
+    tables["routes"] = case.routes.join(
+        case.labels.drop("group"), ["product", "route"], "left", maintain_order="left"
+    )
     return {
         name: frame.select(column for column in frame if column.count())
         for name, frame in tables.items()
         if frame.height
     }
+
+
+def _without_totals(case: Case) -> Case:
+    """The case with each figure only in the table that has most detail, so none is inherited."""
+    frames = {"products": case.products, "periods": case.periods}
+    for table, detail, names in (
+        ("products", case.product_sites, (*AT_HOME, "shortfall_cost")),
+        ("products", case.demand_terms, TABLES["demand_terms"].by_name.keys() - {"price"}),
+        ("periods", case.crews, TABLES["crews"].by_name.keys() & set(case.periods.columns)),
+    ):
+        if detail.height:
+            frames[table] = frames[table].with_columns(
+                pl.lit(None, pl.Float64).alias(name) for name in names
+            )
+    return with_frames(case, frames)
 
 
 def _as_typed(case: Case) -> Case:
@@ -117,5 +148,6 @@ def _as_typed(case: Case) -> Case:
         case,
         products=case.products.with_columns(*whole("receipts", "under_way"), inherited),
         periods=case.periods.with_columns(whole("joining", "in_training")),
+        crews=case.crews.with_columns(whole("joining", "in_training")),
         investments=case.investments.drop_nulls("cost"),
     )

@@ -5,10 +5,11 @@ from datetime import date
 import polars as pl
 
 from fapp_model.case.case import Case
-from fapp_model.case.fields import DECIDED
+from fapp_model.case.decisions import decisions_of
 from fapp_model.ingest.decisions import AS_EXPORTED
 from fapp_model.report.sheets import Book, width_of
-from fapp_model.results.plan import PRODUCTION, Plan
+from fapp_model.results.detail import planned_values
+from fapp_model.results.plan import Plan
 
 _HOW = (
     "This is the {} plan. Type over the cells that the meeting decides, and run fapp plan CASE "
@@ -19,21 +20,28 @@ _HOW = (
 
 def write_decisions(book: Book, case: Case, plan: Plan) -> None:
     shown, exported = [], []
-    for kind, (table, column, subject) in DECIDED.items():
-        frame = getattr(plan, table).select(
-            subject=subject or pl.lit(None, pl.String),
-            value=PRODUCTION if kind == "production" else kind,
-            pinned=getattr(case, table)[column],
+    keys = ["decision", "subject", "period"]
+    pins = decisions_of(case).rename({"value": "pinned"})
+    cells = planned_values(case, plan).join(
+        pins, keys, "left", nulls_equal=True, maintain_order="left"
+    )
+    if (totals := pins.join(cells, keys, "anti", nulls_equal=True)).height:  # of all crews
+        months = plan.periods.select(
+            decision=pl.lit("workforce"), period="period", value="workforce"
         )
-        # What is pinned already has no exported value, so that it stays pinned.
-        rows = frame.group_by("subject", maintain_order=True).agg(
-            now=pl.coalesce("pinned", "value"),
-            free=pl.when(pl.col("pinned").is_null()).then("value"),
+        cells = pl.concat(
+            [cells, months.join(totals, ["decision", "period"], "left", maintain_order="left")],
+            how="diagonal",
         )
-        for name, now, free in rows.iter_rows():
-            style = "fine" if 0 < max(now) < 100 else "whole"
-            shown.append(([kind, name, *now], style))
-            exported.append(([kind, name, *free], style))
+    # What is pinned already has no exported value, so that it stays pinned.
+    rows = cells.group_by("decision", "subject", maintain_order=True).agg(
+        now=pl.coalesce("pinned", "value"),
+        free=pl.when(pl.col("pinned").is_null()).then("value"),
+    )
+    for kind, name, now, free in rows.iter_rows():
+        style = "fine" if 0 < max(now) < 100 else "whole"
+        shown.append(([kind, name, *now], style))
+        exported.append(([kind, name, *free], style))
     header: list[str | date] = ["Decision", "Subject", *case.months]
     widths = [14, width_of(["Subject  ", *(cells[1] for cells, _ in shown)])]
     sheet = book.table("Decisions", header, shown, widths)

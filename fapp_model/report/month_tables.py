@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import islice
 from math import ceil, isnan
 
 import numpy as np
 
 from fapp_model.arrays import Array
 from fapp_model.case.case import Case
+from fapp_model.explain.customers import by_crew_month, by_lane_month, by_site_month
 from fapp_model.explain.months_across import (
     COVER,
     LEVELS,
@@ -48,7 +50,22 @@ def profit_table(case: Case, plan: Plan) -> MonthTable:
     return _table("", case, profit_rows(case, plan))
 
 
-def _table(title: str, case: Case, rows: Mapping[str, Array]) -> MonthTable:
+def crew_tables(case: Case, plan: Plan) -> list[MonthTable]:
+    crews = by_crew_month(plan) if plan.crews.height else {}
+    return [_table(crew, case, rows) for crew, rows in islice(crews.items(), MOST_PRODUCTS)]
+
+
+def site_tables(case: Case, plan: Plan) -> list[MonthTable]:
+    """What leaves on each lane, and the stock at each site."""
+    lanes = by_lane_month(case, plan) if plan.lanes.height else {}
+    stock = by_site_month(case, plan) if plan.sites.height else {}
+    tables = (("Sent on each lane", lanes, False), ("Stock at each site", stock, True))
+    return [_table(title, case, rows, are_levels) for title, rows, are_levels in tables if rows]
+
+
+def _table(
+    title: str, case: Case, rows: Mapping[str, Array], are_levels: bool = False
+) -> MonthTable:
     units = like(
         max(float(np.abs(values).max()) for label, values in rows.items() if label != COVER)
     )
@@ -58,8 +75,11 @@ def _table(title: str, case: Case, rows: Mapping[str, Array]) -> MonthTable:
         shown = values[:MOST_MONTHS].tolist()
         if label == COVER:
             return ["–" if isnan(value) else f"{value:.1f}" for value in shown] + [""]
-        show = amount if label == "Workforce" else units
-        return [*map(show, shown), "" if label in LEVELS else show(float(values.sum()))]
+        show = amount if label in ("Workforce", "Hired", "Laid off") else units
+        return [
+            *map(show, shown),
+            "" if are_levels or label in LEVELS else show(float(values.sum())),
+        ]
 
     kept = {k: texts(k, v) for k, v in rows.items() if v.any() or k not in _OF_THE_FLOOR}
     widest = max(len(cell) for cells in kept.values() for cell in cells)

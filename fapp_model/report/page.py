@@ -12,6 +12,7 @@ from fapp_model.case.case import Case
 from fapp_model.case.variants import describe, treatment
 from fapp_model.explain import brief, constraint, floor, risk, summary, what_if
 from fapp_model.explain.compare import since
+from fapp_model.explain.customers import by_customer, earned_per_hour, has_customers
 from fapp_model.explain.months_across import STOCK_CHANGE, WITH_STOCK
 from fapp_model.explain.notices import notices_of
 from fapp_model.figures import amount, like, percent, ratio, small
@@ -129,6 +130,10 @@ def _content(meeting: Meeting, plan: Plan) -> dict[str, Any]:
         "most_shown": (month_tables.MOST_PRODUCTS, month_tables.MOST_MONTHS),
         "account": constraint.demand_account(case, plan),
         "exceptions": _exceptions(case, plan),
+        "customers": by_customer(case, plan).to_dicts() if has_customers(plan) else [],
+        "earned_per_hour": earned_per_hour(case, plan) if has_customers(plan) else None,
+        "crews_by_month": month_tables.crew_tables(case, plan),
+        "sites_by_month": month_tables.site_tables(case, plan),
         "limit_map": _limit_map(case, plan),
         "per_hour": per_hour and (per_hour[0], _both_ends(per_hour[1]).rows(), per_hour[1].height),
     }

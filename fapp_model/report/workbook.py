@@ -9,15 +9,16 @@ from typing import Any
 import polars as pl
 
 from fapp_model.arrays import Array
-from fapp_model.case.case import Case, names
+from fapp_model.case.case import DEMAND_KEYS, Case, names
 from fapp_model.case.field_types import CORNERS
+from fapp_model.explain.customers import by_customer, has_customers
 from fapp_model.explain.floor import actions, has_shop_floor, reason
 from fapp_model.explain.months_across import COVER, LEVELS, product_rows, profit_rows, total_rows
 from fapp_model.network.compiling import network_of
 from fapp_model.report.decision_sheet import write_decisions
 from fapp_model.report.sheets import Book, new_book, width_of
 from fapp_model.report.summary_sheet import write_summary
-from fapp_model.results.plan import MONEY_TERMS, PRODUCTION, Plan
+from fapp_model.results.plan import MONEY_TERMS, PRODUCTION, RARE_EXPENSES, Plan
 from fapp_model.results.run import Run
 
 _SHEETS = {
@@ -36,6 +37,34 @@ _SHEETS = {
             "arrived",
             "consumed",
             "expired",
+        ],
+    ),
+    "Customers": (
+        "customers",
+        ["customer", "product", "site"],
+        ["forecast", "ordered", "shipped", "backlog", "late", "lost", "turned_away", "revenue"],
+    ),
+    "Sites": (
+        "sites",
+        ["site", "product"],
+        ["stock", "started", "arrived", "moved_in", "moved_out", "shipped", "consumed", "expired"],
+    ),
+    "Lanes": (
+        "lanes",
+        ["origin", "destination", "product"],
+        ["quantity", "in_transit", "freight_cost"],
+    ),
+    "Crews": (
+        "crews",
+        ["crew"],
+        [
+            "workforce",
+            "hired",
+            "laid_off",
+            "trainees",
+            "available_hours",
+            "regular_hours",
+            "overtime_hours",
         ],
     ),
     "Workforce": ("periods", [], ["workforce", "hired", "laid_off", "trainees"]),
@@ -73,9 +102,17 @@ def write_workbook(
                 if name == "Routes":
                     continue
                 measures = [measure for measure in measures if measure not in _OF_THE_FLOOR]
+            unused = [
+                term for term in RARE_EXPENSES if not any(p.periods[term].max() for p in plans)
+            ]
+            measures = [
+                measure for measure in measures if frame != "periods" or measure not in unused
+            ]
             if parts := [_frame(plan, frame) for plan in plans if getattr(plan, frame).height]:
                 _months_across(book, name, run, pl.concat(parts), ["variant", *keys], measures)
-        _months_across(book, "Forecast", run, run.case.demand, ["product"], ["point", *CORNERS])
+        demand = run.case.demand
+        keys = [key for key in DEMAND_KEYS if key in demand and demand[key].count()]
+        _months_across(book, "Forecast", run, demand, keys, ["point", *CORNERS])
         conflicts = [
             ((plan.variant, item.limit, item.subject, item.period, item.value, item.change), "fine")
             for plan in run.plans
@@ -118,6 +155,16 @@ def _lists(book: Book, run: Run, plan: Plan) -> None:
             11,
         ]
         book.table("To do", header, ((row, "fine") for row in todo.iter_rows()), widths)
+    if has_customers(plan):
+        totals = by_customer(run.case, plan)
+        rows = ((row, "whole") for row in totals.iter_rows())
+        sheet = book.table(
+            "By customer",
+            list(map(_label, totals.columns)),
+            rows,
+            [width_of(["Customer  ", *totals["customer"]])],
+        )
+        sheet.set_column(totals.width - 1, totals.width - 1, 70)
     if late := [((*row[:3], reason(*row[3:])), "fine") for row in plan.delays.iter_rows()]:
         widths = [width_of(["Product  ", *plan.delays["product"].unique()]), 11, 15, 80]
         book.table("Why late", ["Product", "Month", "Late or lost", "Because"], late, widths)
@@ -140,6 +187,7 @@ def _months_across(
     keys: Sequence[str],
     measures: Sequence[str],
 ) -> None:
+    keys = [key for key in keys if key not in ("customer", "site") or frame[key].count()]
     grouped = frame.group_by(keys, maintain_order=True).agg("period", *measures)
 
     def rows() -> Iterator[tuple[Sequence[object], str]]:

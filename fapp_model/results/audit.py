@@ -11,13 +11,22 @@ from fapp_model.case.limits import LIMITS
 from fapp_model.case.variants import invests
 from fapp_model.errors import FappError, listed
 from fapp_model.network.compiling import network_of
-from fapp_model.network.demand import demand_bounds, is_repriced, with_opening_backlog
+from fapp_model.network.demand import demand_bounds, with_opening_backlog
 from fapp_model.network.network import Members, Network, Owned
 from fapp_model.network.recipes import item_value
 from fapp_model.network.sizes import Sizes, sizes_of
 from fapp_model.network.stock import shortfall_price, stock_target
-from fapp_model.results.detail import by_crew, by_demand, by_item, starts
-from fapp_model.results.outcome import billed, sales
+from fapp_model.results.detail import (
+    by_crew,
+    by_demand,
+    by_item,
+    moved,
+    orders_of,
+    routed_overtime,
+    starts,
+)
+from fapp_model.results.network_audit import network_checks
+from fapp_model.results.outcome import revenue_of
 from fapp_model.results.plan import Plan, toc_measures
 from fapp_model.results.shop_audit import shop_checks
 from fapp_model.results.tolerance import Check, at_most, before, equal
@@ -32,7 +41,7 @@ def audit(case: Case, plan: Plan) -> None:
     network = network_of(case)
     checks = (
         check
-        for part in (_stock, _orders, shop_checks, _plant, _limits, _money)
+        for part in (_stock, _orders, shop_checks, network_checks, _plant, _limits, _money)
         for check in part(network, plan, sizes_of(network))
     )
     if failed := [name for name, holds in checks if not holds]:
@@ -46,13 +55,6 @@ def _unused_unless_priced(amount: pl.Series, members: Members, cost: str) -> boo
     return not amount.to_numpy()[~members.is_set(cost).ravel()].any()
 
 
-def _lost(network: Network, plan: Plan) -> Array:
-    """Each month's orders that are taken, and never shipped."""
-    planned = by_demand(plan)
-    orders = with_opening_backlog(network, network.grid(planned["effective_demand"]))
-    return orders - network.grid(planned["on_time"] + planned["late"])
-
-
 def _stock(network: Network, plan: Plan, sizes: Sizes) -> Iterator[Check]:
     frame, items, keys = plan.products, network.items, ["product", "period"]
     yield "product rows", frame[keys].equals(network.products.inputs[keys])
@@ -61,7 +63,9 @@ def _stock(network: Network, plan: Plan, sizes: Sizes) -> Iterator[Check]:
     stock, arrived, consumed, expired = (
         network.grid(by_item(plan)[name]) for name in ("stock", "arrived", "consumed", "expired")
     )
-    there = before(stock, items["opening_stock"][:, 0]) + arrived
+    there, sent = before(stock, items["opening_stock"][:, 0]) + arrived, moved(network, plan)
+    if network.moves:
+        there, consumed = there + network.moves.received(sent), consumed + network.moves.sent(sent)
     shipped = network.demands.item.total(network.grid(by_demand(plan)["shipped"]))
     yield "stock_balance", equal(there, consumed + expired + shipped + stock, sizes.units_of(items))
     yield (
@@ -79,14 +83,16 @@ def _orders(network: Network, plan: Plan, sizes: Sizes) -> Iterator[Check]:
         for name in ("backlog", "shipped", "effective_demand", "above_forecast")
     )
     owed = before(backlog, demands["opening_backlog"][:, 0])
-    yield "shipments", equal(shipped + backlog, demand + owed, size)
+    orders = orders_of(network, plan)
+    gone = shipped + orders.declined + orders.lapsed
+    yield "shipments", equal(gone + backlog, demand + owed, size)
     least, most = demand_bounds(network, plan.variant)
     yield "demand", at_most(least, demand, size) and at_most(demand, most, size)
     served = frame["on_time"] + frame["late"] + frame["lost"] + frame["turned_away"]
     wanted = with_opening_backlog(network, demands["point"] + above)
     yield "demand outcome", equal(network.grid(served), wanted, size)
-    lost = _lost(network, plan).cumsum(axis=1)
-    yield "lost", at_most(lost, backlog, size) and equal(lost[:, -1:], backlog[:, -1:], size)
+    lost, unshipped = orders.lost.cumsum(axis=1), backlog + orders.lapsed[:, :1]
+    yield "lost", at_most(lost, unshipped, size) and equal(lost[:, -1:], unshipped[:, -1:], size)
     yield "backlog", _unused_unless_priced(frame["backlog"], demands, "backorder_cost")
 
 
@@ -138,14 +144,6 @@ def _limits(network: Network, plan: Plan, sizes: Sizes) -> Iterator[Check]:
         )
 
 
-def _revenue(network: Network, plan: Plan) -> Array:
-    demand, shipped = (network.grid(by_demand(plan)[n]) for n in ("effective_demand", "shipped"))
-    revenue, repriced = network.demands["price"] * shipped, is_repriced(network)
-    sold, price = sales(network, demand, _lost(network, plan))
-    revenue[repriced] = billed(price[repriced], sold[repriced], shipped[repriced])
-    return revenue
-
-
 def _money(network: Network, plan: Plan, sizes: Sizes) -> Iterator[Check]:
     settings, grid, people = network.settings, network.grid, by_crew(plan)
     routes, crews, products = network.routes, network.crews, network.products
@@ -156,12 +154,19 @@ def _money(network: Network, plan: Plan, sizes: Sizes) -> Iterator[Check]:
     overtime = routes["labor_hours"] * grid(plan.routes["overtime"])
     running = [network.periods["past_running_cost"], grid(plan.investments["running_cost"])]
     bought = grid(plan.products["subcontracted"])
+    orders, served = orders_of(network, plan), by_demand(plan)
+    given_up = orders.declined + orders.lapsed
+    given_up[:, -1] += grid(served["backlog"])[:, -1]
+    late_hours = crews["overtime_cost"] * routed_overtime(network, plan)
     terms = {
-        "revenue": _revenue(network, plan),
+        "revenue": revenue_of(network, orders, grid(served["shipped"])),
+        "lost_sale_cost": network.demands["lost_sale_cost"] * given_up,
+        "freight_cost": network.moves["unit_cost"] * moved(network, plan),
+        "overflow_cost": network.spaces["overflow_cost"] * network.spaces.overflow(stock),
         "shortfall_cost": shortfall_price(network) * below_target,
         "material_cost": network.processes["material_cost"] * started,
         "wage_cost": crews["wage"] * grid(people["workforce"]),
-        "overtime_cost": routes["overtime_cost"] * overtime,
+        "overtime_cost": np.vstack([routes["overtime_cost"] * overtime, late_hours]),
         "unit_cost": routes["unit_cost"] * grid(plan.routes["started"]),
         "setup_cost": routes["setup_cost"] * grid(plan.routes["setup"]),
         "running_cost": np.vstack(running),
@@ -169,7 +174,7 @@ def _money(network: Network, plan: Plan, sizes: Sizes) -> Iterator[Check]:
         "hire_cost": crews["hire_cost"] * grid(people["hired"]),
         "layoff_cost": crews["layoff_cost"] * grid(people["laid_off"]),
         "holding_cost": network.items["holding_cost"] * stock,
-        "backorder_cost": network.demands["backorder_cost"] * grid(by_demand(plan)["backlog"]),
+        "backorder_cost": network.demands["backorder_cost"] * grid(served["backlog"]),
         "subcontract_cost": network.subcontracts["subcontract_cost"] * bought,
         "overhead": network.periods["overhead"],
         "investment_charge": settings["investment_charge"] * added,

@@ -40,6 +40,10 @@ def delays(network: Network, plan: Plan) -> pl.DataFrame:
     demands, products, supply = network.demands, network.products.names, most_supply(network)
     orders = with_opening_backlog(network, network.grid(by_demand(plan)["effective_demand"]))
     too_soon = supply < demands.item.total(orders).cumsum(axis=1) * (1 - 1e-9)
+    if plan.customers.height:  # only where orders are short
+        too_soon &= demands.item.any(
+            network.grid(plan.customers["late"] + plan.customers["lost"]) > 0
+        )
     is_slow = network.items.product.any(too_soon)
     owed = demands.product.total(demands["opening_backlog"][:, 0])
     lost = network.grid(plan.products["lost"]) > 1e-6 * short
@@ -60,6 +64,8 @@ def slowest_part(network: Network, supply: Array, item: int, month: int) -> str:
     """The item's product, or the component of it, whose own lead time keeps more from arriving."""
     processes, needs = network.processes, network.inputs
     own = np.flatnonzero((processes.item.index == item) & processes.is_usable)
+    if not own.size:  # it comes by lane, which counts as the product's own lead time
+        return str(network.items.keys["product"][item])
     process = own[processes.lead_time[own].argmin()]
     start, pairs = month - int(processes.lead_time[process]), needs.process == process
     if start < 0 or not pairs.any():

@@ -19,6 +19,10 @@ def stock_change(case: Case, plan: Plan) -> Array:
     network = network_of(case)
     gone = pl.sum_horizontal("shipped", "consumed", "expired")
     added = network.grid(plan.products.select(PRODUCTION - gone).to_series())
+    routes = network.routes
+    added = added - routes.product.total(
+        (1 - routes["yield"]) * network.grid(plan.routes["started"])
+    )
     # Receipts are paid for, so they are under way from the start, and their arrival is no gain.
     items = network.items
     opening = items.product.total(items["opening_stock"][:, 0] + items.receipts.sum(axis=1))

@@ -1,12 +1,31 @@
 """What becomes of demand under a plan."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from fapp_model.arrays import Array
 from fapp_model.case.variants import treatment
 from fapp_model.demand.distribution import possibility
-from fapp_model.network.demand import unserved, with_opening_backlog
+from fapp_model.network.demand import is_tracked, unserved, with_opening_backlog
 from fapp_model.network.network import Network
+
+
+@dataclass(frozen=True, eq=False)
+class Orders:
+    """The orders that a plan meets and does not ship, as demands by the months in which they come.
+
+    The first month's `lost` covers the opening backlog too, and so includes `lapsed`.
+    """
+
+    demand: Array
+    declined: Array
+    lapsed: Array
+    lost: Array  # taken, and never shipped
+
+    @property
+    def accepted(self) -> Array:
+        return self.demand - self.declined
 
 
 def target_demand(trapezoids: Array, variant: str, demand: Array) -> dict[str, Array]:
@@ -25,41 +44,52 @@ def newest_lost(orders: Array, backlog: Array) -> Array:
     return np.asarray(np.clip(backlog[:, -1:] - later, 0, orders))
 
 
-def sales(network: Network, demand: Array, lost: Array) -> tuple[Array, Array]:
+def sales(network: Network, orders: Orders) -> tuple[Array, Array]:
     """The orders that are shipped sooner or later, and their prices, oldest first.
 
     Both are demands by the layers of the opening backlog and then the months. The first month's
-    `lost` covers those layers too: it takes the cheapest orders, and among equals the newest.
+    `lost` covers those layers too: it takes the cheapest orders that are not firm.
     """
-    owed, owed_price = network.demands.owed, network.demands.owed_price
-    orders = np.hstack([owed.T, demand])
-    price = np.hstack([owed_price.T, network.demands["price"]])
-    newest = len(owed)  # the column of the first month's own orders
-    turn = newest - np.argsort(price[:, newest::-1], axis=1, kind="stable")
-    queue = np.take_along_axis(orders, turn, axis=1)
-    kept = np.clip(queue.cumsum(axis=1) - lost[:, :1], 0, queue)
-    np.put_along_axis(orders, turn, kept, axis=1)
-    orders[:, newest + 1 :] -= lost[:, 1:]
-    return orders, price
+    demands, accepted, lost = network.demands, orders.accepted, orders.lost
+    price = np.hstack([demands.owed_price.T, demands["price"]])
+    newest = len(demands.owed)  # the column of the first month's own orders
+    owed = _less_cheapest(demands.owed.T, price[:, :newest], orders.lapsed[:, :1])
+    not_firm = np.maximum(owed.sum(axis=1, keepdims=True) - demands["overdue"][:, :1], 0)
+    overdue = _less_cheapest(owed, price[:, :newest], not_firm) * demands.is_firm[:, None]
+    firm = np.hstack([overdue, np.minimum(demands["orders"], accepted)[:, :1]])
+    loose, gone = np.hstack([owed, accepted[:, :1]]) - firm, (lost - orders.lapsed)[:, :1]
+    first = firm + _less_cheapest(loose, price[:, : newest + 1], gone)
+    first[:, -1:] -= (
+        np.maximum(gone - loose.sum(axis=1, keepdims=True), 0) * demands.is_firm[:, None]
+    )
+    return np.hstack([first, (accepted - lost)[:, 1:]]), price
+
+
+def _less_cheapest(units: Array, price: Array, gone: Array) -> Array:
+    """Layers of orders without so many of the cheapest, and among equals the newest."""
+    turn = units.shape[1] - 1 - np.argsort(price[:, ::-1], axis=1, kind="stable")
+    queue, kept = np.take_along_axis(units, turn, axis=1), np.empty(units.shape)
+    np.put_along_axis(kept, turn, np.clip(queue.cumsum(axis=1) - gone, 0, queue), axis=1)
+    return kept
 
 
 def demand_outcome(
-    network: Network, variant: str, demand: Array, backlog: Array, lost: Array
+    network: Network, variant: str, orders: Orders, backlog: Array
 ) -> dict[str, Array]:
     """Splits each month's point forecast, and in the first month the orders owed at the start.
 
     forecast + owed = on_time + late + lost + turned_away - above_forecast
     """
-    forecast = network.demands["point"]
-    waiting = np.maximum(backlog - lost.cumsum(axis=1), 0)
-    sold, _ = sales(network, demand, lost)
+    forecast, demand, lost = network.demands["point"], orders.demand, orders.lost
+    waiting = np.maximum(backlog - (lost - orders.lapsed).cumsum(axis=1), 0)
+    sold, _ = sales(network, orders)
     on_time = np.maximum(sold[:, -len(network.months) :] - waiting, 0)
     below = np.maximum(forecast - demand, 0)
     forced = np.minimum(unserved(network, variant), below)  # no choice of the plan's
     return {
         "on_time": on_time,
-        "late": np.maximum(with_opening_backlog(network, demand) - lost - on_time, 0),
-        "lost": lost + forced,
+        "late": np.maximum(with_opening_backlog(network, orders.accepted) - lost - on_time, 0),
+        "lost": lost + forced + orders.declined,
         "turned_away": below - forced,
         "above_forecast": np.maximum(demand - forecast, 0),
     }
@@ -71,3 +101,12 @@ def billed(price: Array, orders: Array, shipped: Array) -> Array:
     units, money = (np.hstack([start, v.cumsum(axis=1)]) for v in (orders, orders * price))
     so_far = [np.interp(*row) for row in zip(shipped.cumsum(axis=1), units, money, strict=True)]
     return np.diff(np.reshape(so_far, shipped.shape), prepend=0)
+
+
+def revenue_of(network: Network, orders: Orders, shipped: Array) -> Array:
+    """Demands by months: what the shipments earn."""
+    revenue, tracked = network.demands["price"] * shipped, is_tracked(network)
+    if tracked.any():
+        sold, price = sales(network, orders)
+        revenue[tracked] = billed(price[tracked], sold[tracked], shipped[tracked])
+    return revenue

@@ -6,7 +6,7 @@ from typing import Literal
 
 import polars as pl
 
-from fapp_model.case.overrides import Conflict
+from fapp_model.case.conflicts import Conflict
 
 Status = Literal["optimal", "relaxed", "time_limit", "infeasible"]
 
@@ -45,7 +45,11 @@ EXPENSES = {
     "setup_cost": "Set-ups",
     "running_cost": "Running machines and shifts",
     "trainee_cost": "Trainees",
+    "lost_sale_cost": "Lost sales",
+    "freight_cost": "Freight",
+    "overflow_cost": "Rented space",
 }
+RARE_EXPENSES = ("lost_sale_cost", "freight_cost", "overflow_cost")  # shown only where they occur
 MONEY_TERMS = {"revenue": "Revenue", "material_cost": "Material", **EXPENSES}
 
 
@@ -55,7 +59,8 @@ class Plan:
 
     Without a plan the frames are empty and the measures are None. `gap` is set only with whole
     numbers, `risk` only if it was assessed, and `decision_cost` only if something is pinned: it is
-    the net profit that the free plan has over this one.
+    the net profit that the free plan has over this one. `customers`, `sites`, `lanes` and `crews`
+    hold the detail of `products` and `periods`, and are empty where those say it all.
     """
 
     variant: str
@@ -75,6 +80,11 @@ class Plan:
     delays: pl.DataFrame = field(default_factory=pl.DataFrame)
     risk_basis: str | None = None
     advice: pl.DataFrame = field(default_factory=pl.DataFrame)
+    customers: pl.DataFrame = field(default_factory=pl.DataFrame)
+    sites: pl.DataFrame = field(default_factory=pl.DataFrame)
+    lanes: pl.DataFrame = field(default_factory=pl.DataFrame)
+    crews: pl.DataFrame = field(default_factory=pl.DataFrame)
+    throughput: pl.DataFrame = field(default_factory=pl.DataFrame)
 
     @property
     def exists(self) -> bool:

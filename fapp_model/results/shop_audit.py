@@ -40,8 +40,9 @@ def _expiry(network: Network, plan: Plan, sizes: Sizes) -> Iterator[Check]:
         network.grid(by_item(plan)[name]) for name in ("stock", "arrived", "expired")
     )
     fresh, size = fresh_stock(network, arrived), sizes.units_of(network.items)
-    yield "shelf_life", at_most(stock, fresh, size)
     yield "expired", not expired[np.isinf(fresh)].any()
+    stock, expired, fresh, size = (v[network.ages_in_place] for v in (stock, expired, fresh, size))
+    yield "shelf_life", at_most(stock, fresh, size)
     # The oldest units leave first, so none expires unless all the fresh ones are still there.
     yield "expired", at_most(np.minimum(fresh, stock + expired), stock, size)
 

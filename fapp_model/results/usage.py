@@ -10,7 +10,16 @@ from fapp_model.case.field_types import Limit
 from fapp_model.case.limits import LIMITS, last_month_only, user_name
 from fapp_model.network.capacity import in_use, is_open, past_capacity, usable_supply
 from fapp_model.network.network import Network
-from fapp_model.results.detail import by_crew, by_demand, by_item, starts
+from fapp_model.results.detail import (
+    by_crew,
+    by_demand,
+    by_item,
+    moved,
+    orders_of,
+    routed_overtime,
+    starts,
+)
+from fapp_model.results.outcome import sales
 from fapp_model.results.plan import EXPENSES, Plan
 
 _SPENDING = pl.sum_horizontal("material_cost", *EXPENSES, "investment")
@@ -79,15 +88,28 @@ def quantities(network: Network, plan: Plan) -> dict[str | None, pl.DataFrame]:
         f"{time}_labor": routes.crew.total(routes["labor_hours"] * grid(plan.routes[time]))
         for time in ("regular", "overtime")
     }
+    if network.crew_uses:
+        late = routed_overtime(network, plan)
+        routed = network.routed_hours(starts(network, plan), grid(plan.routes["setup"]))
+        labor = {
+            "regular_labor": labor["regular_labor"] + routed - late,
+            "overtime_labor": labor["overtime_labor"] + late,
+        }
+    spaces = network.spaces
     bought = grid(plan.investments["count"]).cumsum(axis=1)
     return {
-        None: with_grids(
-            plan.periods.with_columns(spending=_SPENDING), total_stock=stock.sum(axis=0)
+        None: plan.periods.with_columns(spending=_SPENDING, headcount="workforce"),
+        "space": pl.DataFrame(
+            {
+                "total_stock": spaces.stored(stock).ravel(),
+                "overflow": spaces.overflow(stock).ravel(),
+            }
         ),
+        "lane": pl.DataFrame({"carried": network.lanes.carried(moved(network, plan)).ravel()}),
         "product": pl.DataFrame({"production": network.production(starts(network, plan)).ravel()}),
         "item": by_item(plan),
         "pool": pl.DataFrame({"held": network.pools.held(stock).ravel()}),
-        "demand": by_demand(plan),
+        "demand": _served(network, plan),
         "route": plan.routes,
         "subcontract": plan.products[["subcontracted"]],
         "crew": with_grids(
@@ -103,14 +125,31 @@ def quantities(network: Network, plan: Plan) -> dict[str | None, pl.DataFrame]:
     }
 
 
+def _served(network: Network, plan: Plan) -> pl.DataFrame:
+    if not plan.customers.height:
+        return by_demand(plan)
+    orders, months = orders_of(network, plan), len(network.months)
+    sold, _ = sales(network, orders)
+    return with_grids(
+        by_demand(plan),
+        filled=orders.accepted - network.grid(plan.customers["backlog"]),
+        delivered=sold[:, -months:],
+        caught_up=sold[:, :-months].sum(axis=1).repeat(months),
+    )
+
+
 def usage(network: Network, plan: Plan) -> dict[str, tuple[Array, Array]]:
     """Used and available for each limit that is on, as subjects by months. NaN is no limit."""
     frames, found = quantities(network, plan), {}
-    has_labor = network.routes["labor_hours"].any()  # a plant with none has no limit on it
+    has_labor = network.has_labor  # a plant with none has no limit on it
     for name, limit in LIMITS.items():
         frame, given = frames[limit.subject], network.members(limit.subject).inputs
         column = frame[limit.available] if limit.available else given[limit.input]
-        if not column.count() or (name == "regular_hours" and not has_labor):
+        if (
+            not column.count()
+            or limit.used not in frame
+            or (name == "regular_hours" and not has_labor)
+        ):
             continue
         available = network.grid(column, np.nan).copy()
         if limit.per:

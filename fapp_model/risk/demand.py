@@ -7,7 +7,7 @@ import numpy as np
 
 from fapp_model.arrays import Array
 from fapp_model.demand.distribution import quantile
-from fapp_model.network.demand import density, is_learned
+from fapp_model.network.demand import density, is_learned, shared_out, together
 from fapp_model.network.network import Network
 
 # A range that is learned from a few years may itself be off, in all months alike. This share of its
@@ -16,19 +16,19 @@ _UNLEARNED = 0.06
 _STEPS, _REACH = 2**14, 4.5  # of the table that turns a normal score into a probability
 
 
-def draw(network: Network, pairs: int, together: float, generator: np.random.Generator) -> Array:
-    """Demand as months by demands by draws, with the correlation `together` between products.
+def draw(network: Network, pairs: int, alike: float, generator: np.random.Generator) -> Array:
+    """Demand as months by demands by draws, with the correlation `alike` between products.
 
     All demands for one product err alike. The second half of the draws mirrors the first, which
     steadies the mean.
     """
-    trapezoids = density(network)
-    _, count, months = trapezoids.shape
+    trapezoids, product = density(network), network.demands.product
+    (_, count, months), whole = trapezoids.shape, together(product, trapezoids)
     demand, passing = np.empty((months, count, 2 * pairs)), np.zeros((len(network.products), pairs))
 
     def news() -> Array:
-        own = np.sqrt(1 - together) * generator.standard_normal(passing.shape)
-        return np.asarray(own + np.sqrt(together) * generator.standard_normal(pairs))
+        own = np.sqrt(1 - alike) * generator.standard_normal(passing.shape)
+        return np.asarray(own + np.sqrt(alike) * generator.standard_normal(pairs))
 
     share = _UNLEARNED * is_learned(network).any(axis=1, keepdims=True)
     lasting = np.sqrt(share) * news()
@@ -37,9 +37,10 @@ def draw(network: Network, pairs: int, together: float, generator: np.random.Gen
         passing = kept * passing + np.sqrt(1 - kept**2) * news()
         score = lasting + np.sqrt(1 - share) * passing
         step = np.clip((score + _REACH) * (_STEPS / (2 * _REACH)), 0, _STEPS - 1).astype(np.intp)
-        probability = _probabilities()[step[network.demands.product.index]]
+        probability = _probabilities()[step]
         mirrored = np.hstack([probability, 1 - probability])
-        demand[t] = quantile(trapezoids[:, :, t, None], mirrored)
+        totals = quantile(whole[:, :, t, None], mirrored)
+        demand[t] = shared_out(product, trapezoids[:, :, t, None], totals)
     return demand
 
 

@@ -9,8 +9,8 @@ import polars as pl
 
 from fapp_model.arrays import Array, Mask, ever
 from fapp_model.case.case import Case
+from fapp_model.case.conflicts import Conflict, relaxed
 from fapp_model.case.field_types import CORNERS
-from fapp_model.case.overrides import Conflict, relaxed
 from fapp_model.case.variants import treatment
 from fapp_model.formulation.capacity import most_tooling
 from fapp_model.formulation.machines import most_bought
@@ -32,6 +32,7 @@ Figures = dict[str, float | None]
 
 _SEED = 20270101
 MOST_RESOLVED = 50  # products. In larger plants a rule stands in for solving again.
+_MOST_PARTS = 1_000  # demands and moves, for the same
 
 
 def with_risk(case: Case, plans: Sequence[Plan]) -> tuple[Plan, ...]:
@@ -40,7 +41,9 @@ def with_risk(case: Case, plans: Sequence[Plan]) -> tuple[Plan, ...]:
     if np.allclose(density(network), network.demands["point"], rtol=1e-12, atol=0):
         basis, figures = "resolved", {plan: _as_planned(network, plan) for plan in real}
     else:
-        basis = "resolved" if len(network.products) <= MOST_RESOLVED else "rule"
+        parts = len(network.demands) + len(network.moves)
+        is_small = len(network.products) <= MOST_RESOLVED and parts <= _MOST_PARTS
+        basis = "resolved" if is_small else "rule"
         twins = {plan: _first_alike(network, plan, real) for plan in real}
         distinct = list(dict.fromkeys(twins.values()))
         found = simulated(case, distinct, basis, draws_for(network, basis))
@@ -113,7 +116,7 @@ def _left_anyway(case: Case, plan: Plan) -> Array:
     this. It is the same for all variants, which keeps their comparison fair.
     """
     network = network_of(case)
-    expected = pl.Series(network.demands.product.total(mean_demand(network)).ravel())
+    expected = pl.Series(mean_demand(network).ravel())
     certain = replace(case, demand=case.demand.with_columns(map(expected.alias, CORNERS)))
     found = solve_variant(certain, "hedged", relax="demand").plan
     return network.grid(by_item(found if found.exists else plan)["stock"])[:, -1]

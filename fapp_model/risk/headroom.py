@@ -9,7 +9,8 @@ from fapp_model.arrays import Array, Index, delayed
 from fapp_model.network.demand import mean_demand
 from fapp_model.network.lots import pinned_production
 from fapp_model.network.network import Needs, Network
-from fapp_model.network.recipes import stock_value, total_lead_time, with_parts
+from fapp_model.network.recipes import material_to_make, stock_value, total_lead_time, with_parts
+from fapp_model.results.detail import moved
 from fapp_model.results.plan import Plan
 from fapp_model.results.usage import quantities
 
@@ -52,10 +53,12 @@ def headroom_of(network: Network, plan: Plan) -> Headroom:
     )
 
     def per_unit(by_route: Array) -> Array:
-        return with_parts(network, routes.product.total(mix * by_route))
+        return with_parts(network, routes.product.total(mix * by_route / routes["yield"]))
 
     def arriving(by_start: Array) -> Array:
-        return routes.product.total(delayed(by_start, network.processes.lead_time[: len(routes)]))
+        return routes.product.total(
+            delayed(by_start * routes["yield"], network.processes.lead_time[: len(routes)])
+        )
 
     is_free = np.isnan(pinned_production(network))
     running = ((started > 0) | ~routes.has_setup[:, None]) * is_free[routes.product.index]
@@ -67,10 +70,9 @@ def headroom_of(network: Network, plan: Plan) -> Headroom:
     material, kept = _spare_material(network, plan), 1 - network.materials["spoilage"]
     is_scarce = np.isfinite(material).any(axis=1)
 
-    crews = routes.crew.index == np.arange(routes.crew.count)[:, None]
-    work = np.array([per_unit(routes["labor_hours"] * own[:, None]) for own in crews])
+    work = np.array([per_unit(network.labor_on_routes(n)) for n in range(len(network.crews))])
     labor = _labor(network, frames["crew"], work)
-    cost = stock_value(network) + per_unit(routes["unit_cost"])
+    cost = material_to_make(network) + per_unit(routes["unit_cost"]) + _freight(network, plan)
     money = network.periods.get("budget", np.inf) - grid(frames[None]["spending"])
     spare = [
         labor[0].sum(axis=0),
@@ -90,17 +92,19 @@ def headroom_of(network: Network, plan: Plan) -> Headroom:
     is_full = left <= 1e-6 * usage_per_unit.max(axis=1, keepdims=True)
     carries = (usage_per_unit > 0).T @ is_full | (stock > 0)
 
-    shelves = network.periods.get("warehouse_capacity", np.inf) - stock.sum(axis=0)
+    shelves = _spare_space(network, frames["space"])
     in_pools = network.pools.get("max_stock", np.inf) - grid(frames["pool"]["held"])
-    space, short = (
-        np.minimum(network.pools.product.least(in_pools), shelves).clip(0),
-        backlog.copy(),
-    )
+    count = len(network.products)  # the first pools are the products', and the rest their sites'
+    at_sites = network.items.product.total(in_pools[count:]) if len(in_pools) > count else np.inf
+    space = np.minimum(np.minimum(in_pools[:count], at_sites), shelves).clip(0)
+    short = backlog.copy()
     for t in range(len(network.months) - 2, -1, -1):
         later = np.minimum(short[:, t + 1], short[:, t] + space[:, t])
         short[:, t] = np.maximum(short[:, t], later * carries[:, t])
 
-    wait = network.items.product.least(total_lead_time(network).astype(float)).astype(np.intp)
+    items = network.items
+    sold_at = items.product.shares(network.demands.item.total(network.demands["point"]).sum(axis=1))
+    wait = items.product.total(sold_at * total_lead_time(network)).round().astype(np.intp)
     at_once = is_free & (subcontracts["subcontract_lead_time"] <= wait[:, None])
     margin = network.demands.product.least(network.demands["price"]) - stock_value(network)
     pays = subcontracts.is_set("subcontract_cost") & (charge < margin)
@@ -126,6 +130,24 @@ def headroom_of(network: Network, plan: Plan) -> Headroom:
     )
 
 
+def _freight(network: Network, plan: Plan) -> Array:
+    """Products by 1: the plan's mean freight for a unit that is shipped or used."""
+    moves = network.moves
+    paid = moves.product.total(moves["unit_cost"] * moved(network, plan)).sum(axis=1, keepdims=True)
+    units = network.grid(plan.products["shipped"] + plan.products["consumed"]).sum(
+        axis=1, keepdims=True
+    )
+    return np.asarray(paid / np.where(units > 0, units, np.inf))
+
+
+def _spare_space(network: Network, planned: pl.DataFrame) -> Array:
+    """By months: the room for more stock, in the whole plant and in all its sites together."""
+    spaces = network.spaces
+    rented = np.where(spaces.is_set("overflow_cost"), spaces.get("max_overflow", np.inf), 0)
+    room = spaces.get("warehouse_capacity", np.inf) + rented - network.grid(planned["total_stock"])
+    return np.asarray(np.minimum(room[0], room[1:].sum(axis=0)) if len(room) > 1 else room[0])
+
+
 def _spare_material(network: Network, plan: Plan) -> Array:
     """Materials by months: what is not used, and not counted on by later months either."""
     spare = network.grid(plan.materials["available"] - plan.materials["used"], np.inf).copy()
@@ -139,7 +161,8 @@ def _spare_material(network: Network, plan: Plan) -> Array:
 def _usage(network: Network, needs: Needs, mix: Array, spare: Array) -> tuple[Array, Array]:
     """Limits by products: the usage of a unit that is made, and of one subcontracted."""
     dense = np.zeros((2, len(network.products), needs.needed.count))
-    weight = np.append(mix, np.ones(len(network.subcontracts)))[needs.process]
+    good = network.routes["yield"].mean(axis=1, keepdims=True)
+    weight = np.append(mix / good, np.ones(len(network.subcontracts)))[needs.process]
     is_bought = (needs.process >= len(network.routes)).astype(int)
     cells = is_bought, network.processes.product.index[needs.process], needs.needed.index
     np.add.at(dense, cells, needs.amounts.mean(axis=1) * weight)
@@ -161,6 +184,7 @@ def _labor(network: Network, plan: pl.DataFrame, hours: Array) -> Array:
     workforce, paid, each = planned("workforce"), planned("paid_hours"), crews["hours_per_worker"]
     idle = paid + (planned("trainee_labor") - planned("regular_labor"))
     rates = routes.product.least(routes.get("overtime_cost", np.inf))
+    rates = np.where(crews.is_set("overtime_cost")[:, None], crews["overtime_cost"][:, None], rates)
     able = np.isfinite(rates) & (hours > 0)
     rate = np.where(able, rates, 0).sum(axis=1) / np.maximum(able.sum(axis=1), 1)
     overtime = crews.get("overtime_fraction", _PLENTY) * paid - planned("overtime_labor")

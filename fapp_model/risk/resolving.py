@@ -4,9 +4,10 @@ import time
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+import polars as pl
 
 from fapp_model.arrays import Array
-from fapp_model.case.case import Case
+from fapp_model.case.case import Case, home_of, inputs_of, with_frames
 from fapp_model.case.overruling import with_freeze_overruled
 from fapp_model.case.owed import with_owed
 from fapp_model.months import iso
@@ -83,6 +84,10 @@ def _from_month(case: Case, t: int, plan: Plan) -> Case:
     rest = between(case, case.months[t], case.months[-1])
     price = network_of(case).demands["price"][:, [t]].T
     rest = with_owed(rest, 0 * price, price)
+    if (is_firm := network_of(case).demands.is_firm).any():  # any value will do, as draws set it
+        cells = np.outer(is_firm, np.arange(len(rest.months)) == 0).ravel()
+        terms = inputs_of(rest, "demand").with_columns(overdue=pl.when(pl.Series(cells)).then(1.0))
+        rest = with_frames(rest, {home_of(rest, "demand"): terms})
     if not is_held(case):
         return rest
     return with_freeze_overruled(held_to(rest, held_output(plan)))

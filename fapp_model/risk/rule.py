@@ -34,9 +34,13 @@ def by_rule(network: Network, plan: Plan, demand: Array) -> Outcome:
         raise_if_stopped()
         planned = decisions_of(network, t, choices.since(t), outcome.state)
         change, cost = rule.change(t)
+        more, less = change[product.index] * shares[:, None], planned.consumed
+        if network.moves:  # a depot has no output to cut, so it gives up what was sent to it
+            more, less = np.maximum(more, 0), less + np.maximum(-more, 0)
         decisions = replace(
             planned,
-            started=added(planned.started, (change[product.index] * shares[:, None])[None]),
+            started=added(planned.started, more[None]),
+            consumed=less,
             making_cost=planned.making_cost + cost,
         )
         outcome = outcome.then(*advance(terms_of(network, t), outcome.state, decisions, demand[t]))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import cast
 
@@ -26,11 +26,13 @@ _UNDO = "To undo it, put the rows back: the ready query replaced_actuals lists t
 class Reconciled:
     """The inputs with recorded actuals merged in, and the `changes` that the warehouse lacks.
 
-    A row of `changes` with no value withdraws the record.
+    A row of `changes` with no value withdraws the record. `parts` holds all the rows by customer
+    and site of each product and month in which they or the totals are news.
     """
 
     inputs: Inputs
     changes: pl.DataFrame
+    parts: pl.DataFrame = field(default_factory=pl.DataFrame)
 
 
 def reconcile(inputs: Inputs, recorded: pl.DataFrame, as_of: date) -> Reconciled:
@@ -70,6 +72,26 @@ def reconcile(inputs: Inputs, recorded: pl.DataFrame, as_of: date) -> Reconciled
     tables = {**inputs.tables, "actuals": merged} if kept.height else inputs.tables
     joined = replace(inputs, tables=tables).with_findings(findings)
     return Reconciled(joined, pl.concat([changed, withdrawn[_KEY]], how="diagonal"))
+
+
+def with_parts_reconciled(actuals: Reconciled, recorded: pl.DataFrame) -> Reconciled:
+    """Adds the detail. What is on record of it holds until the file corrects it, or its totals."""
+    inputs, typed = actuals.inputs, actuals.inputs.actual_parts
+    if typed.is_empty() and recorded.is_empty():
+        return actuals
+    recorded = recorded[typed.columns] if recorded.height else typed.clear()
+    kept = recorded.join(typed, _KEY, "anti").join(actuals.changes, _KEY, "anti")
+    differing = pl.concat(
+        own.join(other, typed.columns, "anti", nulls_equal=True)[_KEY]
+        for own, other in ((typed, recorded), (recorded, typed))
+    )
+    news = typed.join(pl.concat([differing, actuals.changes[_KEY]]), _KEY, "semi")
+    if "actuals" not in inputs.tables:  # all that was on record is withdrawn
+        return actuals
+    source = replace(inputs.tables["actuals"], parts=pl.concat([typed, kept]).with_columns(row=0))
+    return Reconciled(
+        replace(inputs, tables={**inputs.tables, "actuals": source}), actuals.changes, news
+    )
 
 
 def closed_on_record(inputs: Inputs, recorded: Mapping[str, pl.DataFrame]) -> set[date]:
@@ -136,7 +158,8 @@ def with_recorded_facts(typed: pl.DataFrame, recorded: pl.DataFrame, table: Tabl
 
 
 def _kept(recorded: pl.DataFrame, typed: pl.DataFrame, table: Table) -> pl.DataFrame:
-    return recorded.join(typed, on=table.keys + table.optional_keys, how="anti", nulls_equal=True)
+    keys = [key for key in table.keys + table.optional_keys if key in recorded]
+    return recorded.join(typed, on=keys, how="anti", nulls_equal=True)
 
 
 def _deleted(

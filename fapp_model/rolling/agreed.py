@@ -1,12 +1,9 @@
 """Keeps the decisions of the last approved plan in force until a meeting replaces them."""
 
-from dataclasses import replace
-from typing import Any
-
 import polars as pl
 
 from fapp_model.case.case import Case
-from fapp_model.case.fields import DECIDED
+from fapp_model.case.decisions import cells_to_decide, pinned
 from fapp_model.case.inputs import Inputs
 from fapp_model.errors import Findings, listed
 from fapp_model.months import spans
@@ -36,22 +33,12 @@ def with_agreed(
         f"The decisions {whose} still hold: {_described(lacking)}. To change them, plan with "
         f"other {named('decisions')}; a table with no rows drops them."
     )
-    changes: dict[str, Any] = {}
-    for kind, (table, column, subject) in DECIDED.items():
-        own = lacking.filter(decision=kind).rename({"subject": subject or "none", "value": column})
-        keys = [subject, "period"] if subject else ["period"]
-        changes[table] = getattr(case, table).update(own[[*keys, column]], on=keys)
-    return replace(case, **changes), lacking
+    return pinned(case, lacking), lacking
 
 
 def _lacking(case: Case, agreed: pl.DataFrame) -> pl.DataFrame:
     """The agreed cells that the case has, and leaves free."""
-    free: pl.DataFrame = pl.concat(
-        getattr(case, table)
-        .filter(pl.col(column).is_null())
-        .select(decision=pl.lit(kind), subject=subject or pl.lit(None, pl.String), period="period")
-        for kind, (table, column, subject) in DECIDED.items()
-    )
+    free = cells_to_decide(case).filter(pl.col("value").is_null()).drop("value")
     return free.join(agreed[[*_CELL, "value"]], on=_CELL, nulls_equal=True, maintain_order="left")
 
 

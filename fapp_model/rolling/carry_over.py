@@ -39,8 +39,12 @@ def _warn_if_unchanged(case: Case, history: History, findings: Findings) -> None
 
 def warn_of_assumptions(case: Case, history: History, plant: Standing, findings: Findings) -> None:
     """Warn of hires and purchases that only a plan vouches for, and of a misplaced headcount."""
-    workforce = amount(plant.state.workforce.item())
-    if hires := [f"{amount(n, signed=True)} in {iso(month)}" for month, n in plant.assumed_hires]:
+    workforce = amount(float(plant.state.workforce.sum()))
+    crews = [f" {name}" for name in names(case, "crew")] or [""]
+    if hires := [
+        f"{amount(n, signed=True)}{crews[crew]} in {iso(month)}"
+        for month, crew, n in plant.assumed_hires
+    ]:
         findings.warn(
             f"the workforce of {workforce} assumes that planned hires and layoffs "
             f"happened: {listed(hires, 4)}. Report the headcount in period_actuals."
@@ -70,7 +74,8 @@ def warn_of_vanished(past: Past, state: State, findings: Findings) -> None:
         replace(past, month=add_months(past.month, -1)),
     )
     planned = before.planned("product", "stock")
-    stock, backlog = state.stock.total[:, 0], state.owed.total[:, 0]
+    stock = past.layout.items.whole.total(state.stock.total[:, 0])
+    backlog = past.layout.demands.whole.total(state.owed.total[:, 0])
     left = [
         f"{name} ({amount(stock[n])} in stock, {amount(backlog[n])} owed)"
         for n, name in enumerate(past.subjects["product"])
@@ -92,12 +97,17 @@ def _ahead(past: Past, pipeline: Pipeline) -> tuple[list[str], list[str]]:
         f"{amount(units)} of {name} in {iso(month)}"
         for month in months
         for name, units in zip(
-            past.subjects["product"], pipeline.units.unreported(month), strict=True
+            past.layout.items.names, pipeline.units.unreported(month), strict=True
         )
         if units > 0
     ]
-    heads = ((month, pipeline.people.unreported(month).item()) for month in months)
-    return units, [f"{amount(count)} in {iso(month)}" for month, count in heads if count > 0]
+    crews = [f" {name}" for name in names(past.case, "crew")] or [""]
+    return units, [
+        f"{amount(count)}{crew} in {iso(month)}"
+        for month in months
+        for crew, count in zip(crews, pipeline.people.unreported(month), strict=True)
+        if count > 0
+    ]
 
 
 def warn_of_dropped_work(past: Past, pipeline: Pipeline, findings: Findings) -> None:
@@ -136,8 +146,8 @@ def tell_of_pipeline(now: Past, pipeline: Pipeline, findings: Findings) -> None:
         told.units.size
     )
     for label, before, after, subjects in (
-        ("receipts", pipeline.units, told.units, now.subjects["product"]),
-        ("joining", pipeline.people, told.people, ["the workforce"]),
+        ("receipts", pipeline.units, told.units, now.layout.items.names),
+        ("joining", pipeline.people, told.people, now.layout.crews.names),
     ):
         differences = [
             f"{subjects[n]} {amount(typed[n])} and not {amount(old[n])} in {iso(month)}"
@@ -158,7 +168,9 @@ def tell_of_pipeline(now: Past, pipeline: Pipeline, findings: Findings) -> None:
 
 def _note_partial_actuals(case: Case, actuals: pl.DataFrame, findings: Findings) -> None:
     month = add_months(case.as_of, -1)
-    sold = case.demand.filter(pl.col("optimistic") > 0, period=case.as_of)["product"]
+    sold = case.demand.filter(pl.col("optimistic") > 0, period=case.as_of)["product"].unique(
+        maintain_order=True
+    )
     reported, products = set(actuals.filter(period=month)["product"]), sold.to_list()
     if reported and (lacking := [name for name in products if name not in reported]):
         findings.note(f"{iso(month)} counts as past, but has no actuals for {listed(lacking)}.")

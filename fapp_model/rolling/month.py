@@ -18,10 +18,13 @@ from fapp_model.rolling.past import Past, known_or
 from fapp_model.rolling.pipeline import Pipeline
 from fapp_model.rolling.plant import Purchases, Staffing, purchases_of, staffing_of
 from fapp_model.rolling.shelf import Shelf, reconciled
-from fapp_model.rolling.standing import Standing, with_counts
+from fapp_model.rolling.standing import Standing, values_in, with_counts
 from fapp_model.rolling.work import Work, work_of
-from fapp_model.simulation.month import Decisions, Ledger, Terms, advance
+from fapp_model.simulation.month import Decisions, Ledger, Rent, Terms, advance
+from fapp_model.simulation.planned import transport_of
+from fapp_model.simulation.serving import Customers
 from fapp_model.simulation.state import State
+from fapp_model.simulation.transport import Transport
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,21 +38,26 @@ class Closed:
 
 def close_month(before: Standing, past: Past) -> Closed:
     staffing, purchases = staffing_of(before, past), purchases_of(before, past)
-    terms = _terms(past, before.pipeline, staffing)
+    transport, moved = _lanes(past)
+    terms = _terms(past, before.pipeline, staffing, transport)
+    came = past.demand(known_or(past.flows()[0], 0))[:, None]
 
-    def shelf_after(work: Work) -> Shelf:
-        decisions = _decisions(work, staffing, purchases)
-        demand = known_or(past.flows()[0], 0)[:, None]
-        return reconciled(before, past, work, *advance(terms, before.state, decisions, demand))
+    def shelf_after(work: Work) -> tuple[Shelf, Array]:
+        """The month's shelf, and what lanes carry as its flows go."""
+        state, ledger = advance(
+            terms, before.state, _decisions(work, staffing, purchases, moved), came
+        )
+        sent = -transport.balance(ledger.moved)[:, 0] if transport else 0 * work.consumed
+        return reconciled(before, past, work, state, ledger, sent), ledger.moved
 
     # A count may tell that other amounts were made, which then took other components too.
     made = known_or(past.flows()[1], 0)
     work = guessed = work_of(past, made)
-    shelf = shelf_after(guessed)
+    shelf, carried = shelf_after(guessed)
     if (shelf.made != made).any():
         work = work_of(past, shelf.made)
         if work.consumed.any():  # the products' own output must stay a guess, as it was
-            shelf = shelf_after(replace(guessed, consumed=work.consumed))
+            shelf, carried = shelf_after(replace(guessed, consumed=work.consumed))
             work = work_of(past, shelf.made)
 
     material_source = before.sources["opening_material"]
@@ -59,8 +67,11 @@ def close_month(before: Standing, past: Past) -> Closed:
         terms = replace(terms, supply=np.full_like(terms.supply, np.inf))
     keeps_source = is_idle & (material_source != "counted")
 
-    decisions = _decisions(work, staffing, purchases)
-    state, ledger = advance(terms, before.state, decisions, shelf.demand[:, None], shelf.counts)
+    decisions, demand = (
+        _decisions(work, staffing, purchases, carried),
+        shelf.demand + _declined(past),
+    )
+    state, ledger = advance(terms, before.state, decisions, demand[:, None], shelf.counts)
     sources = {
         "opening_stock": shelf.source,
         "opening_backlog": shelf.source,
@@ -75,33 +86,103 @@ def close_month(before: Standing, past: Past) -> Closed:
     hires = _assumed_hires(before, past, ledger)
     after = Standing(state, sources, pipeline, shelf.unknown, hires, purchases.assumed)
     return Closed(
-        with_counts(after, past, past.counts()),
+        with_counts(after, past, past.counts(values_in(state))),
         _estimate(past, terms, before.state, state, ledger),
         shelf.doubts + _lacking_material(past, before.state, terms, work),
     )
 
 
-def _terms(past: Past, pipeline: Pipeline, staffing: Staffing) -> Terms:
-    _, holding, late, life = past.rates(
-        "product", "price", "holding_cost", "backorder_cost", "shelf_life"
+def _declined(past: Past) -> Array:
+    """By demands: the orders that the plan declined, where no demand is reported in its place."""
+    (came,) = past.by("product", past.actuals, "demand")
+    planned = known_or(
+        past.planned("product", "effective_demand") - past.planned("product", "accepted"), 0
     )
-    used, supply = past.by("material", past.history.materials, "used", "supply")
-    rates = past.period_rates()
-    trainee_wage = rates["wage"] if rates["trainee_wage"] is None else rates["trainee_wage"]
-    return Terms(
-        served_from=Grouping.one_each(len(holding)),
+    return past.layout.demands.split(planned * np.isnan(came), past.detail("demand", "declined"))
+
+
+def _lanes(past: Past) -> tuple[Transport | None, Array]:
+    """The month's lanes and what was to leave on them. Those of its plan may since have closed."""
+    rows, layout = past.now(past.history.lanes), past.layout
+    sites, size = len(layout.items) // len(layout.home), len(layout.items)
+    if rows.is_empty() or sites == 1:
+        if (usual := transport_of(network_of(past.case), 0)) is None:
+            return None, np.zeros((0, 1))
+        origin, destination = (
+            Grouping(end.index, size) for end in (usual.origin, usual.destination)
+        )
+        return replace(usual, origin=origin, destination=destination), np.zeros(
+            (len(origin.index), 1)
+        )
+    ends = np.array(
+        [layout.items_named(rows.with_columns(site=end)) for end in ("origin", "destination")]
+    )
+    rows, ends = rows.filter(ends[0] != ends[1]), ends[:, ends[0] != ends[1]]
+    if rows.is_empty():
+        return None, np.zeros((0, 1))
+    most, together = (
+        rows[name].fill_null(np.inf).to_numpy() for name in ("max_quantity", "together")
+    )
+    lead_time, cost = rows["lead_time"].to_numpy().astype(np.intp), rows["unit_cost"].to_numpy()
+    transport = Transport(
+        sites, Grouping(ends[0], size), Grouping(ends[1], size), lead_time, cost, most, together
+    )
+    return transport, rows["quantity"].to_numpy()[:, None]
+
+
+def _customers(past: Past) -> Customers:
+    demands = past.layout.demands
+    _, late, lost, wait = past.part_rates(
+        "demand", "price", "backorder_cost", "lost_sale_cost", "max_wait"
+    )
+    return Customers(
+        served_from=past.layout.served_from,
+        product=demands.whole,
+        alike=Grouping.one_each(len(demands)),  # which only a plan's allotment asks for
         price=past.price(),
-        holding_cost=known_or(holding, 0),
         backorder_cost=late,
-        shelf_life=known_or(life, np.inf) if past.has_shelf_life else None,
+        lost_sale_cost=known_or(lost, 0),
+        max_wait=known_or(wait, np.inf),
+        firm=past.firm(),
+        material=_values(past)[demands.whole.index],
+    )
+
+
+def _rent(past: Past) -> Rent | None:
+    rows, items = past.now(past.history.spaces), past.layout.items
+    if rows.is_empty():
+        return None
+    sites = np.array(items.keys.get("site", [None] * len(items)))
+    holds = np.array([(sites == site) | (site is None) for site in rows["site"]])
+    return Rent(holds, rows["warehouse_capacity"].to_numpy(), rows["overflow_cost"].to_numpy())
+
+
+def _terms(
+    past: Past, pipeline: Pipeline, staffing: Staffing, transport: Transport | None
+) -> Terms:
+    _, life = past.rates("product", "price", "shelf_life")
+    (holding,) = past.part_rates("item", "holding_cost")
+    used, supply = past.by("material", past.history.materials, "used", "supply")
+    wage, trainee_wage, hire_cost, layoff_cost, attrition = past.crew_rates(
+        "wage", "trainee_wage", "hire_cost", "layoff_cost", "attrition"
+    )
+    rates = past.period_rates()
+    return Terms(
+        customers=_customers(past),
+        transport=transport,
+        rent=_rent(past),
+        holding_cost=known_or(holding, 0),
+        shelf_life=known_or(life, np.inf)[past.layout.items.whole.index]
+        if past.has_shelf_life
+        else None,
         receipts=pipeline.units.correction(past.month),
-        wage=np.array([rates["wage"]]),
-        trainee_wage=np.array([trainee_wage]),
-        hire_cost=np.array([rates["hire_cost"] or 0]),
-        layoff_cost=np.array([rates["layoff_cost"] or 0]),
-        attrition=np.array([rates["attrition"]]),
-        training_months=np.array([staffing.training_months]),
-        joining=staffing.joining[:, None],
+        wage=wage,
+        trainee_wage=known_or(trainee_wage, wage),
+        hire_cost=known_or(hire_cost, 0),
+        layoff_cost=known_or(layoff_cost, 0),
+        attrition=attrition,
+        training_months=staffing.training_months,
+        joining=staffing.joining,
         overhead=rates["overhead"],
         investment_charge=rates["investment_charge"],
         supply=np.where(np.isnan(used), usable_supply(network_of(past.case))[:, 0], supply),
@@ -109,33 +190,36 @@ def _terms(past: Past, pipeline: Pipeline, staffing: Staffing) -> Terms:
     )
 
 
-def _decisions(work: Work, staffing: Staffing, purchases: Purchases) -> Decisions:
+def _decisions(work: Work, staffing: Staffing, purchases: Purchases, moved: Array) -> Decisions:
     settled = {
         "started": work.started,
         "consumed": work.consumed,
-        "reserved": 0 * work.consumed,
+        "reserved": 0 * work.good,
         "material_used": work.material_used,
         "material_cost": work.material_cost,
         "making_cost": work.making_cost,
-        "hired": [staffing.hired],
-        "laid_off": [staffing.laid_off],
+        "hired": staffing.hired,
+        "laid_off": staffing.laid_off,
         "investment": purchases.investment,
         "machines": purchases.machines,
         "capacity": purchases.capacity,
         "capacity_share": purchases.capacity_share,
         "running_cost": purchases.running_cost,
     }
-    return Decisions(**{name: np.asarray(v, float)[..., None] for name, v in settled.items()})
+    arrays = {name: np.asarray(v, float)[..., None] for name, v in settled.items()}
+    return Decisions(**arrays, moved=moved, allotment=None)
 
 
-def _assumed_hires(before: Standing, past: Past, ledger: Ledger) -> tuple[tuple[date, float], ...]:
-    if past.headcount() is not None:
-        return ()
-    workforce = before.state.workforce.item()
-    change = ledger.at_work.item() - workforce
-    if abs(change) > 1e-6 * workforce:
-        return (*before.assumed_hires, (past.month, change))
-    return before.assumed_hires
+def _assumed_hires(
+    before: Standing, past: Past, ledger: Ledger
+) -> tuple[tuple[date, int, float], ...]:
+    workforce = before.state.workforce[:, 0]
+    is_open, change = np.isnan(past.headcount(workforce)), ledger.at_work[:, 0] - workforce
+    news = (
+        (past.month, n, float(change[n]))
+        for n in np.flatnonzero(np.abs(change) > 1e-6 * workforce).tolist()
+    )
+    return tuple(item for item in (*before.assumed_hires, *news) if is_open[item[1]])
 
 
 def _lacking_material(past: Past, state: State, terms: Terms, work: Work) -> tuple[str, ...]:
@@ -148,12 +232,17 @@ def _lacking_material(past: Past, state: State, terms: Terms, work: Work) -> tup
     return (f"{doubt}: {listed(lacking)}.",) if lacking else ()
 
 
+def _values(past: Past) -> Array:
+    """By products: the material in a unit and its components."""
+    case, (_, material) = past.case, past.rates("product", "price", "material_cost")
+    in_parts = stock_value(network_of(case)) - grid(case, case.products["material_cost"])
+    return known_or(material, 0) + past.padded(in_parts[:, 0], "product")
+
+
 def _estimate(
     past: Past, terms: Terms, before: State, after: State, ledger: Ledger
 ) -> dict[str, Any]:
-    case, (_, material) = past.case, past.rates("product", "price", "material_cost")
-    in_parts = stock_value(network_of(case)) - grid(case, case.products["material_cost"])
-    value = known_or(material, 0) + past.padded(in_parts[:, 0], "product")
+    value = _values(past)[past.layout.items.whole.index]
     equipment = past.period_rates()["opening_investment"] + after.invested
     money: dict[str, Array] = {
         "revenue": ledger.revenue,

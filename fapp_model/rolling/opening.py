@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from fapp_model.arrays import Array
-from fapp_model.case.case import Case, grid, names
+from fapp_model.case.case import Case, grid, names, with_frames
 from fapp_model.months import add_months
 from fapp_model.results.plan import PRODUCTION, Plan
 
@@ -18,6 +18,7 @@ SOURCES = {
     "worked out": "derived, as worked out from actuals",
     "projected": "assumed, as projected by the earlier plan",
     "override": "set by an override",
+    "orders": "raised to the orders that are overdue",
 }
 _CERTAINTY = {"counted": "counted", "worked out": "derived", "projected": "assumed"}
 # Each item's input, and what it has one value for. None is the whole plant.
@@ -64,7 +65,8 @@ class History:
     rates; `openings`, what each plan of record began with; the next four, what the plan started
     and ordered, and which arrivals were typed for it. `held` is the plan of record for the
     months ahead, and `agreed` what the last approved plan pinned in them. The three tables of
-    actuals hold every month on record.
+    actuals hold every month on record. `items`, `demands`, `crews`, `lanes` and `spaces` are the
+    detail of the first frames, for the plans that had any.
     """
 
     products: pl.DataFrame = field(default_factory=pl.DataFrame)
@@ -82,6 +84,12 @@ class History:
     actuals: pl.DataFrame = field(default_factory=pl.DataFrame)
     period_actuals: pl.DataFrame = field(default_factory=pl.DataFrame)
     resource_actuals: pl.DataFrame = field(default_factory=pl.DataFrame)
+    items: pl.DataFrame = field(default_factory=pl.DataFrame)
+    demands: pl.DataFrame = field(default_factory=pl.DataFrame)
+    crews: pl.DataFrame = field(default_factory=pl.DataFrame)
+    lanes: pl.DataFrame = field(default_factory=pl.DataFrame)
+    spaces: pl.DataFrame = field(default_factory=pl.DataFrame)
+    actual_parts: pl.DataFrame = field(default_factory=pl.DataFrame)
     forecasts: pl.DataFrame | None = None
     forecast_ids: tuple[str, ...] = ()
     basis: tuple[int, str] | None = None
@@ -140,7 +148,9 @@ def carried(case: Case, opening: Opening) -> list[pl.DataFrame]:
         case.resources[["ordered_capacity"]],
         case.investments[["past_count"]],
     ]
-    return frames + [frame for frame in (case.owed, opening.agreed) if frame.height]
+    owed = case.owed if case.demand_terms.height else case.owed.drop("customer", "site")
+    detail = (case.product_sites, case.demand_terms, case.crews)
+    return frames + [frame for frame in (owed, opening.agreed, *detail) if frame.height]
 
 
 def with_shifts_following(case: Case, opening: Opening) -> Case:
@@ -159,15 +169,20 @@ def is_held(case: Case) -> bool:
 
 
 def held_output(plan: Plan) -> pl.DataFrame:
-    """The plan's production and workforce, as `held_to` takes them."""
+    """The plan's production and workforce, for `held_to`. Each crew has rows of its own."""
     output = plan.products.select("product", "period", production=PRODUCTION)
-    return output.join(plan.periods[["period", "workforce"]], on="period", maintain_order="left")
+    output = output.join(plan.periods[["period", "workforce"]], on="period", maintain_order="left")
+    if plan.crews.is_empty():
+        return output
+    return pl.concat([output, plan.crews[["crew", "period", "workforce"]]], how="diagonal")
 
 
 def held_to(case: Case, held: pl.DataFrame) -> Case:
     """Freeze the first months to a plan's production and workforce, and price change after them."""
     frozen = pl.col("period") < add_months(case.as_of, case.settings["frozen_periods"])
     output = pl.col("production")
+    people = held.filter(frozen)
+    held = held.drop_nulls("product")
     products = held.select(
         "product",
         "period",
@@ -184,8 +199,10 @@ def held_to(case: Case, held: pl.DataFrame) -> Case:
         typed_first = (pl.coalesce(name, f"{name}:held") for name in held_names)
         return joined.with_columns(typed_first).select(frame.columns)
 
-    return replace(
-        case,
-        products=filled(case.products, products, ["product", "period"]),
-        periods=filled(case.periods, periods, ["period"]),
-    )
+    frames = {"products": filled(case.products, products, ["product", "period"])}
+    if not case.crews.height:
+        frames["periods"] = filled(case.periods, periods, ["period"])
+    elif "crew" in people:
+        people = people.drop_nulls("crew").select("crew", "period", frozen_workforce="workforce")
+        frames["crews"] = filled(case.crews, people, ["crew", "period"])
+    return with_frames(case, frames)

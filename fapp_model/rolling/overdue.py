@@ -50,11 +50,15 @@ def with_overdue(inputs: Inputs, as_of: date, history: History) -> Inputs:
 
     rows = source.rows
     if late.height:
-        rows = spelled_out(rows, ["product"], month_range(first, add_months(as_of, MAX_MONTHS)))
+        rows = spelled_out(
+            rows, ["product", "site"], month_range(first, add_months(as_of, MAX_MONTHS))
+        )
         is_late = pl.col("row").is_in(late["row"].implode())
         rows = rows.with_columns(period=pl.when(is_late).then(first).otherwise("period"))
         total = pl.when(pl.count("quantity") > 0).then(pl.sum("quantity"))
-        rows = rows.group_by(_KEY, maintain_order=True).agg(pl.first("row"), total)
+        rows = rows.group_by(*_KEY, *{"site"} & set(rows.columns), maintain_order=True).agg(
+            pl.first("row"), total
+        )
     if source.are_lines or late.height:
         # What is still listed of a past month is no total of that month. Its plan knew the total.
         rows = rows.join(planned, on=_KEY, how="anti", maintain_order="left")

@@ -9,7 +9,9 @@ import numpy as np
 import polars as pl
 
 from fapp_model.arrays import Array
-from fapp_model.case.case import Case, grid, names
+from fapp_model.case.case import Case, first_month, grid, names
+from fapp_model.network.compiling import network_of
+from fapp_model.network.parts import Layout, Parts
 from fapp_model.rolling.opening import History
 
 
@@ -30,7 +32,8 @@ def subjects_of(case: Case, history: History) -> dict[str, list[str]]:
 class Past:
     """A view of the history at one month, as arrays over `subjects`.
 
-    `actuals`, `material_counts` and `prices` are what the case says of past months.
+    `actuals`, `actual_parts`, `material_counts`, `prices` and `orders` are what the case says of
+    past months. What is known of a product as a whole is shared among its items and demands.
     """
 
     case: Case
@@ -40,6 +43,9 @@ class Past:
     actuals: pl.DataFrame
     material_counts: pl.DataFrame
     prices: pl.DataFrame
+    layout: Layout
+    actual_parts: pl.DataFrame
+    orders: pl.DataFrame
 
     def by(self, subject: str, frame: pl.DataFrame, *columns: str) -> list[Array]:
         """Each of these columns in the month, as an array over the subjects. NaN without a row."""
@@ -66,28 +72,127 @@ class Past:
     def planned(self, subject: str, column: str) -> Array:
         return self.by(subject, getattr(self.history, f"{subject}s"), column)[0]
 
+    def parts(self, kind: str) -> Parts:
+        """The items, demands or crews."""
+        found: Parts = getattr(self.layout, f"{kind}s")
+        return found
+
+    def now(self, frame: pl.DataFrame) -> pl.DataFrame:
+        return frame.filter(period=self.month) if frame.height else frame
+
+    def as_typed(self, kind: str, column: str, fill: float = np.nan) -> Array:
+        """The case's first month, by items, demands or crews."""
+        values = network_of(self.case).members(kind).get(column, fill)[:, 0]
+        return np.pad(values, (0, len(self.parts(kind)) - len(values)), constant_values=fill)
+
+    def part_rates(self, kind: str, *columns: str) -> list[Array]:
+        """As `rates`, by items or demands."""
+        parts, of_products = self.parts(kind), self.rates("product", *columns)
+        if not parts.is_split:
+            return of_products
+        rows, own = (
+            self.now(getattr(self.history, f"{kind}s")),
+            len(network_of(self.case).members(kind)),
+        )
+        is_planned, is_gone = (
+            ~np.isnan(parts.exactly(rows, columns[0])),
+            np.arange(len(parts)) >= own,
+        )
+        return [
+            np.select(
+                [is_planned, is_gone],
+                [parts.exactly(rows, name), whole[parts.whole.index]],
+                self.as_typed(kind, name),
+            )
+            for name, whole in zip(columns, of_products, strict=True)
+        ]
+
+    def detail(self, kind: str, column: str, *weights: Array) -> Array:
+        """The plan in force by items, demands or crews. NaN if it has no such detail."""
+        rows, parts = self.now(getattr(self.history, f"{kind}s")), self.parts(kind)
+        return parts.told(rows, column, *weights) if parts.is_split else np.full(len(parts), np.nan)
+
+    def reported(self, kind: str, column: str, *weights: Array) -> Array:
+        """The actuals by items or demands. NaN where they say nothing."""
+        parts, (totals,) = self.parts(kind), self.by("product", self.actuals, column)
+        if not parts.is_split:
+            return totals
+        told = parts.told(self.now(self.actual_parts), column, *weights)
+        has_detail = parts.whole.any(~np.isnan(told))[parts.whole.index]
+        if column == "stock":  # a site that was not counted may well have some
+            return np.where(has_detail, told, parts.split(totals, *weights))
+        return parts.split(totals, told, *weights)
+
     def price(self) -> Array:
-        """What the month's orders earn: as the plan in force had it, or else as the case does."""
-        (typed,) = self.by("product", self.prices, "price")
-        (latest,) = self.rates("product", "price")
-        return known_or(self.planned("product", "price"), known_or(typed, latest))
+        """What the month's orders earn, by demands: as its plan had it, or else the case."""
+        demands, (typed,) = self.layout.demands, self.by("product", self.prices, "price")
+        (latest,) = self.part_rates("demand", "price")
+        if not demands.is_split:
+            return known_or(self.planned("product", "price"), known_or(typed, latest))
+        is_own = np.array([name is None for name in demands.keys["customer"]])
+        is_own &= np.isnan(demands.exactly(self.now(self.history.demands), "price"))
+        return known_or(np.where(is_own, typed[demands.whole.index], np.nan), latest)
+
+    def firm(self) -> Array:
+        """By demands: the month's firm orders, as its plan knew them or as still listed."""
+        demands = self.layout.demands
+        planned = demands.split(self.planned("product", "orders"), self.detail("demand", "orders"))
+        listed = demands.told(self.now(self.orders), "quantity")
+        return np.asarray(np.nan_to_num(np.fmax(planned, listed)))
 
     def flows(self) -> tuple[Array, Array]:
         """Demand and output, as reported or else as planned."""
         came, produced = self.by("product", self.actuals, "demand", "produced")
-        sales, output = self.by("product", self.history.products, "effective_demand", "production")
+        sales, output = self.by("product", self.history.products, "accepted", "production")
         return known_or(came, sales), known_or(produced, output)
 
-    def headcount(self) -> float | None:
-        return self.row(self.history.period_actuals).get("workforce")
+    def demand(self, totals: Array) -> Array:
+        """Each product's demand by demands: as reported, or else as the plan had it."""
+        demands, usual = self.layout.demands, self.as_typed("demand", "point", 0)
+        if not demands.is_split:
+            return totals
+        came = self.reported(
+            "demand", "demand", self.detail("demand", "effective_demand", usual), usual
+        )
+        return demands.split(totals, came, self.detail("demand", "accepted", usual), usual)
 
-    def counts(self) -> dict[str, Array]:
-        """What was counted at the month's end, as the next month's opening values."""
-        stock, backlog = self.by("product", self.actuals, "stock", "backlog")
+    def headcount(self, expected: Array) -> Array:
+        """By crews: the workforce that was counted, or NaN. A total is shared out as `expected`."""
+        rows, crews = self.now(self.history.period_actuals), self.layout.crews
+        if rows.is_empty():
+            return np.full(len(crews), np.nan)
+        named, whole = (
+            rows.filter(pl.col("crew").is_null() == is_whole) for is_whole in (False, True)
+        )
+        total, in_crews = (
+            np.array([own["workforce"].sum() if own["workforce"].count() else np.nan], float)
+            for own in (whole, named)
+        )
+        if not crews.is_split:
+            return known_or(total, in_crews)
+        counted = crews.exactly(named, "workforce")
+        rest = np.maximum(total - np.nansum(counted), 0)
+        return known_or(
+            counted,
+            crews.split(rest, expected * np.isnan(counted), np.isnan(counted).astype(float)),
+        )
+
+    def counts(self, expected: Mapping[str, Array]) -> dict[str, Array]:
+        """What was counted at the month's end, as the next month's opening values.
+
+        A count of a whole is shared out as its parts are `expected` to stand.
+        """
+        stock, backlog = (expected[f"opening_{name}"] for name in ("stock", "backlog"))
+        waits = ~np.isnan(self.as_typed("demand", "backorder_cost"))
+        usual = self.as_typed("demand", "point", 0)
         return {
-            "opening_stock": stock,
-            "opening_backlog": backlog,
-            "opening_workforce": np.array([self.headcount()], float),
+            "opening_stock": self.reported(
+                "item", "stock", stock, self.detail("item", "stock"), self.layout.is_home
+            ),
+            "opening_backlog": self.reported(
+                "demand", "backlog", backlog, self.detail("demand", "backlog"), usual * waits, usual
+            ),
+            "opening_workforce": self.headcount(expected["opening_workforce"]),
             "opening_material": self.by("material", self.material_counts, "stock")[0],
         }
 
@@ -102,8 +207,7 @@ class Past:
         return np.pad(values, (0, len(self.subjects[subject]) - len(values)), constant_values=fill)
 
     def row(self, frame: pl.DataFrame) -> dict[str, Any]:
-        rows = frame.filter(period=self.month) if frame.height else frame
-        return next(rows.iter_rows(named=True), {})
+        return next(self.now(frame).iter_rows(named=True), {})
 
     def period_rates(self) -> dict[str, Any]:
         case = self.case
@@ -111,3 +215,16 @@ class Past:
             **case.settings,
             **case.periods.row(0, named=True),
         }
+
+    def crew_rates(self, *columns: str) -> list[Array]:
+        """The month's rates by crews, from the plan in force or else from the case."""
+        crews = self.layout.crews
+        if not crews.is_split:
+            rates = self.period_rates()
+            return [np.array([rates[name]], float) for name in columns]
+        rows, typed = self.now(self.history.crews), first_month(self.case, self.case.crews)
+        is_planned = ~np.isnan(crews.exactly(rows, "wage"))
+        return [
+            np.where(is_planned, crews.exactly(rows, name), crews.exactly(typed, name))
+            for name in columns
+        ]

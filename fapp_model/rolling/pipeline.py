@@ -7,8 +7,8 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from fapp_model.arrays import Array
-from fapp_model.case.case import Case, grid
+from fapp_model.arrays import Array, added_up
+from fapp_model.case.case import Case, grid, inputs_of
 from fapp_model.months import add_months
 from fapp_model.rolling.past import Past, known_or
 from fapp_model.simulation.state import State
@@ -95,9 +95,11 @@ def _typed_in(case: Case, column: pl.Series, size: int) -> dict[date, Array]:
 
 def with_case_receipts(pipeline: Pipeline, case: Case) -> Pipeline:
     units = pipeline.units.with_reported(
-        _typed_in(case, case.products["receipts"], pipeline.units.size)
+        _typed_in(case, inputs_of(case, "item")["receipts"], pipeline.units.size)
     )
-    people = pipeline.people.with_reported(_typed_in(case, case.periods["joining"], 1))
+    people = pipeline.people.with_reported(
+        _typed_in(case, inputs_of(case, "crew")["joining"], pipeline.people.size)
+    )
     return replace(pipeline, units=units, people=people)
 
 
@@ -107,16 +109,13 @@ def with_reported_receipts(
     """The pipeline with the typed receipts and joiners, as the month's plan knew them.
 
     What the case says now of that very month is a later fact, and wins. The frames hold what the
-    case says now, with the columns arrives, quantity and perhaps product.
+    case says now, with the columns arrives and quantity, and product and site or crew.
     """
 
     def by_month(rows: pl.DataFrame) -> ByMonth:
         found = {}
         for (month,), own in rows.group_by("arrives") if rows.height else ():
-            values = own["quantity"].to_numpy()
-            if "product" in own:
-                (values,) = past.by("product", own.with_columns(period=past.month), "quantity")
-            found[month] = values
+            found[month] = _by_item(past, own) if "product" in own else _by_crew(past, own)
         return found
 
     def told(coming: ScheduledReceipts, then: pl.DataFrame, now: ByMonth) -> ScheduledReceipts:
@@ -134,3 +133,17 @@ def with_reported_receipts(
         units=told(pipeline.units, past.history.receipts, by_month(receipts)),
         people=told(pipeline.people, past.history.joining, by_month(joining)),
     )
+
+
+def _by_item(past: Past, rows: pl.DataFrame) -> Array:
+    at, size = past.layout.items_named(rows), len(past.layout.items)
+    total = added_up(at, rows["quantity"].to_numpy(), size + 1)[:-1]
+    return np.where(np.isin(np.arange(size), at), total, np.nan)
+
+
+def _by_crew(past: Past, rows: pl.DataFrame) -> Array:
+    """A row that names no crew holds for each that has none of its own."""
+    crews, general = past.layout.crews, rows.filter(pl.col("crew").is_null())["quantity"]
+    if not crews.is_split:
+        return np.array([rows["quantity"].sum()], float)
+    return known_or(crews.exactly(rows, "quantity"), general[0] if len(general) else np.nan)

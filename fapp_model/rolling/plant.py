@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from fapp_model.arrays import Array
+from fapp_model.arrays import Array, Index
 from fapp_model.case.case import names
 from fapp_model.months import add_months
 from fapp_model.rolling.past import Past, known_or
@@ -16,11 +16,11 @@ from fapp_model.rolling.standing import Standing
 
 @dataclass(frozen=True, eq=False)
 class Staffing:
-    """A month's hires and layoffs. `joining` is a schedule of who else comes, or goes."""
+    """A month's hires and layoffs by crews. `joining` is a schedule of who else comes, or goes."""
 
-    hired: float
-    laid_off: float
-    training_months: int
+    hired: Array
+    laid_off: Array
+    training_months: Index
     joining: Array
     source: str
 
@@ -41,25 +41,29 @@ class Purchases:
 
 def staffing_of(before: Standing, past: Past) -> Staffing:
     # The plan's change and not its level, since it may have begun from a wrong headcount.
-    plan, rates, people = (
-        past.row(past.history.periods),
-        past.period_rates(),
-        before.pipeline.people,
+    plan, people, crews = past.row(past.history.periods), before.pipeline.people, past.layout.crews
+    workforce, joiners = before.state.workforce[:, 0], people.total(past.month)
+    hired, laid_off = (
+        crews.split(np.array([plan.get(name, 0)], float), past.detail("crew", name), workforce)
+        for name in ("hired", "laid_off")
     )
-    hired, laid_off = plan.get("hired", 0), plan.get("laid_off", 0)
-    wait, stay = int(rates["training_months"] or 0), 1 - rates["attrition"]
-    joining = np.concatenate(
-        [people.correction(add_months(past.month, n)) for n in range(wait + 1)]
+    training, attrition = past.crew_rates("training_months", "attrition")
+    wait, stay = known_or(training, 0).astype(np.intp), 1 - attrition
+    joining = np.array(
+        [people.correction(add_months(past.month, n)) for n in range(wait.max() + 1)]
     )
-    joiners, workforce = people.total(past.month).item(), before.state.workforce.item()
-    if (counted := past.headcount()) is not None:
-        more = counted / stay - (workforce + joiners) if stay else 0
-        hired = hired if wait else max(more, 0)
-        laid_off = min(max(-more, 0), laid_off if wait or stay < 1 else np.inf)
-        # The rest came or went at no cost: more or fewer trainees passed, or workers quit.
-        joining[0] += more + laid_off - (0 if wait else hired)
+    counted = past.headcount((workforce + joiners + hired * (wait == 0) - laid_off) * stay)
+    is_counted = ~np.isnan(counted)
+    more = np.where(
+        is_counted & (stay > 0), counted / np.where(stay > 0, stay, 1) - (workforce + joiners), 0
+    )
+    hired = np.where(is_counted & (wait == 0), np.maximum(more, 0), hired)
+    most = np.where((wait > 0) | (stay < 1), laid_off, np.inf)
+    laid_off = np.where(is_counted, np.clip(-more, 0, most), laid_off)
+    # The rest came or went at no cost: more or fewer trainees passed, or workers quit.
+    joining[0] += is_counted * (more + laid_off - hired * (wait == 0))
     (source,) = before.sources["opening_workforce"]
-    is_stale = plan or source == "counted" or (workforce + joiners) * stay != workforce
+    is_stale = plan or source == "counted" or ((workforce + joiners) * stay != workforce).any()
     return Staffing(hired, laid_off, wait, joining, "projected" if is_stale else source)
 
 

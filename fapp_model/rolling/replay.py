@@ -8,13 +8,15 @@ from itertools import compress
 import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Case, grid, names
-from fapp_model.case.expand import rows_of
+from fapp_model.case.case import Case, grid, inputs_of, names, no_rows
+from fapp_model.case.customers import overdue_orders
 from fapp_model.case.inputs import Inputs
+from fapp_model.case.layering import rows_of
 from fapp_model.case.owed import typed_owed_price, with_owed_at
 from fapp_model.errors import Findings, listed
 from fapp_model.figures import amount
 from fapp_model.months import add_months, iso, month_range, spans
+from fapp_model.network.parts import layout_of
 from fapp_model.rolling.carry_over import (
     note_gaps,
     tell_of_pipeline,
@@ -23,18 +25,23 @@ from fapp_model.rolling.carry_over import (
     warn_of_vanished,
 )
 from fapp_model.rolling.month import close_month
-from fapp_model.rolling.opening import ITEMS, History, Opening, values_of
+from fapp_model.rolling.opening import ITEMS, History, Opening
+from fapp_model.rolling.orders import overdue_at_start, with_open_lines
 from fapp_model.rolling.past import Past, known_or, subjects_of
 from fapp_model.rolling.pipeline import with_reported_receipts
 from fapp_model.rolling.standing import (
+    OF_PARTS,
     Standing,
     Values,
     begun,
     opened_by,
+    typed_values,
+    values_in,
     with_counts,
-    with_owed_price,
+    with_owed_terms,
     with_values,
 )
+from fapp_model.rolling.vagueness import note_shared_out
 from fapp_model.simulation.state import over
 
 
@@ -49,35 +56,50 @@ def rolled_on(case: Case, inputs: Inputs, history: History, findings: Findings) 
     months = month_range(min([start, *planned]), case.as_of)
     actuals, prices = inputs.actuals_before(case.as_of), _prices(inputs, months[:-1])
     subjects = subjects_of(case, history)
-    now = Past(case, history, subjects, case.as_of, actuals, inputs.material_counts, prices)
-    note_gaps(case, actuals, history, findings)
-    receipts, joining = (
-        rows_of(inputs, table, months + case.months)
-        .rename({"period": "arrives", column: "quantity"})
-        .drop_nulls("quantity")
-        for table, column in (("receipts", "quantity"), ("periods", "joining"))
+    layout = layout_of(case, subjects["product"][len(names(case, "product")) :])
+    orders = (
+        overdue_orders(case, inputs, case.as_of) if "orders" in inputs.tables else pl.DataFrame()
     )
-
-    typed = values_of(case)
-    for item in ("opening_stock", "opening_backlog"):
-        typed[item] = now.padded(typed[item], "product")
+    now = Past(
+        case,
+        history,
+        subjects,
+        case.as_of,
+        actuals,
+        inputs.material_counts,
+        prices,
+        layout,
+        inputs.actual_parts,
+        orders,
+    )
+    note_gaps(case, actuals, history, findings)
+    receipts = _typed(inputs, "receipts", "quantity", months + case.months)
+    joining = [
+        _typed(inputs, table, "joining", months + case.months)
+        for table in ("periods", "crews")
+        if table == "periods" or case.crews.height
+    ]
+    joiners = pl.concat([no_rows("crews")[["crew"]], *joining], how="diagonal")
+    typed = typed_values(now)
     plant, estimates = begun(replace(now, month=months[0]), typed), []
     for month in months:
         past = replace(now, month=month)
         if month == case.as_of:
             warn_of_vanished(past, plant.state, findings)
         if month == start:
-            counts = replace(past, month=add_months(month, -1)).counts()
+            counts = replace(past, month=add_months(month, -1)).counts(typed)
             if month >= news:
                 _warn_if_counted_otherwise(past, typed, counts, findings)
                 warn_of_dropped_work(past, plant.pipeline, findings)
+            overdue = overdue_at_start(past)
+            typed["opening_backlog"] = np.maximum(typed["opening_backlog"], overdue)
             values = typed | {item: known_or(counts[item], typed[item]) for item in counts}
             plant = with_counts(begun(past, values, plant.state.owed), past, counts)
-            plant = with_owed_price(plant, now.padded(typed_owed_price(case), "product", np.nan))
+            plant = with_owed_terms(plant, typed_owed_price(case), overdue)
         if month == case.as_of:
             break
         plant = _as_recorded(plant, past, only_overrides=month >= start)
-        pipeline = with_reported_receipts(plant.pipeline, past, receipts, joining)
+        pipeline = with_reported_receipts(plant.pipeline, past, receipts, joiners)
         closed = close_month(replace(plant, pipeline=pipeline), past)
         plant = closed.standing
         estimates.append(closed.estimate)
@@ -85,15 +107,26 @@ def rolled_on(case: Case, inputs: Inputs, history: History, findings: Findings) 
         for doubt in closed.doubts if month >= max(news, start) else ():
             findings.warn(doubt)
 
+    if orders.height:
+        plant = with_open_lines(plant, now, start, inputs.tables["orders"].place, findings)
+    if start < case.as_of:
+        note_shared_out(replace(now, month=months[-2]), findings)
     basis = _note_basis(now, start, plant, findings) if start < case.as_of else None
     tell_of_pipeline(now, plant.pipeline, findings)
     sources = {item: values.tolist() for item, values in plant.sources.items()}
     shifts = over(len(case.months), plant.state.capacity_share).cumsum(axis=0)[:, :, 0].T
     # Orders from earlier months may have the first month's price, but no what-if must reach them.
-    first = grid(case, case.products["price"], np.nan)[:, 0]
+    first = grid(case, inputs_of(case, "demand")["price"], np.nan)[:, 0]
     kept = first if len(months) > 1 else typed_owed_price(case)
     rolled = with_owed_at(opened_by(case, plant), kept)
     return Opening(rolled, sources, basis, pl.DataFrame(estimates), shifts)
+
+
+def _typed(inputs: Inputs, table: str, column: str, months: list[date]) -> pl.DataFrame:
+    """What a table says will arrive or join, with the columns `arrives` and `quantity`."""
+    rows = rows_of(inputs, table, months).drop_nulls(["period", column])
+    keys = [key for key in ("product", "site", "crew") if key in rows]
+    return rows.select(*keys, arrives="period", quantity=column)
 
 
 def _prices(inputs: Inputs, months: list[date]) -> pl.DataFrame:
@@ -112,6 +145,8 @@ def _warn_if_counted_otherwise(
     for item, counted in counts.items():
         name, kind = ITEMS[item]
         subjects = names(past.case, kind) if kind else ["the plant"]
+        if item in OF_PARTS and past.parts(OF_PARTS[item]).is_split:
+            subjects = past.parts(OF_PARTS[item]).names
         differences = [
             f"{subject} {amount(count)} and not {amount(value)}"
             for subject, count, value in zip(subjects, counted, typed[item], strict=False)
@@ -141,6 +176,13 @@ def _as_recorded(plant: Standing, past: Past, only_overrides: bool) -> Standing:
             (values[item],) = past.by(subject, own.rename({"subject": subject}), "value")
         elif own.height:
             values[item] = own["value"].to_numpy()
+    for item, own_parts in values_in(plant.state).items():
+        if item in values:
+            kind = OF_PARTS[item]
+            usual = past.layout.is_home if kind == "item" else np.zeros(len(own_parts))
+            values[item] = past.parts(kind).split(
+                values[item], past.detail(kind, item), own_parts, usual
+            )
     return replace(
         plant,
         state=with_values(plant.state, past, values),

@@ -14,9 +14,10 @@ from fapp_model.rolling.past import Past, known_or
 class Work:
     """A month's starts, what they used up, and what they cost."""
 
-    started: Array  # a schedule by products, of when it arrives
+    started: Array  # a schedule by items, of when it arrives
     at_once: Array  # by products: whether what is started arrives in the same month
-    consumed: Array
+    good: Array  # by products: the share of what is started that arrives
+    consumed: Array  # by items
     material_used: Array
     material_beyond_plan: Array
     material_cost: float
@@ -24,49 +25,73 @@ class Work:
 
 
 def work_of(past: Past, made: Array) -> Work:
-    case, network, size = past.case, network_of(past.case), len(made)
-    routes, own = network.routes.inputs.gather_every(len(case.months)), len(network.products)
-    first = np.searchsorted(network.routes.product.index, np.arange(own))  # of each one's routes
-    rows = past.history.starts
-    rows = rows.filter(period=past.month) if rows.height else _NO_STARTS
-    place = {name: n for n, name in enumerate(past.subjects["product"])}
-    product = np.array([place[name] for name in rows["product"]], np.intp)
-    planned = added_up(product, started := rows["started"].to_numpy(), size)
-    really = started * made[product] / planned[product]
-    unplanned = made * (planned == 0)
+    """The work of a month in which each product started `made` units."""
+    case, network, layout = past.case, network_of(past.case), past.layout
+    processes, items, size = network.processes, layout.items, len(layout.items)
+    routes, own = network.routes.inputs.gather_every(len(case.months)), len(network.items)
+    rows = past.now(past.history.starts) if past.history.starts.height else _NO_STARTS
+    item, started = layout.items_named(rows), rows["started"].to_numpy()
+    planned = added_up(item, started, size)
+    # Output that no plan had is by the first route at its site, or else by its product's first.
+    first = np.searchsorted(network.routes.product.index, np.arange(len(network.products)))
+    is_usual = np.isin(
+        np.arange(size), [*processes.item.index[first], *layout.home[len(first) :]]
+    ).astype(float)
+    first = first[network.items.product.index]
+    first[network.processes.item.index[: len(routes)][::-1]] = np.arange(len(routes))[::-1]
+    at_sites = items.split(
+        made, past.reported("item", "produced", planned, is_usual), planned, is_usual
+    )
+    really, unplanned = started * at_sites[item] / planned[item], at_sites * (planned == 0)
+
+    def padded(values: Array, fill: float = 0) -> Array:
+        return np.pad(values, (0, size - len(values)), constant_values=fill)
 
     lead_time, usual = (
         rows["lead_time"].to_numpy(),
-        past.padded(network.processes.lead_time[first].astype(float), "product"),
+        padded(processes.lead_time[first].astype(float)),
     )
-    arriving = [
-        added_up(product, really * (lead_time == n), size) + unplanned * (usual == n)
-        for n in range(int(max([*lead_time, *usual])) + 1)
-    ]
+    good, usually_good = rows["yield"].to_numpy(), padded(processes.yields[first, 0], 1)
+    arriving = np.array(
+        [
+            added_up(item, really * good * (lead_time == n), size)
+            + unplanned * usually_good * (usual == n)
+            for n in range(int(max([*lead_time, *usual])) + 1)
+        ]
+    )
     process_of = {key: n for n, key in enumerate(routes["product", "route"].iter_rows())}
-    more = np.zeros(len(network.processes))  # by processes: the starts beyond the plan
-    more[first] = unplanned[:own]
+    more = added_up(first, unplanned[:own], len(processes))  # by processes: starts beyond the plan
     for n, (name, route) in enumerate(rows["product", "route"].iter_rows()):
-        if (at := product[n]) < own:
-            process = process_of.get((name, route), first[at]) if route else len(routes) + at
-            more[process] += really[n] - started[n]
-
-    more_parts = past.padded(network.components.total(more[:, None])[:, 0], "product")
+        if (at := item[n]) < own:
+            bought = len(routes) + items.whole.index[at]
+            more[process_of.get((name, route), first[at]) if route else bought] += (
+                really[n] - started[n]
+            )
+    more_parts = padded(network.inputs.total(more[:, None])[:, 0])
     more_material = network.recipes.total(more[:, None])[:, 0]
+    consumed = known_or(past.planned("product", "consumed"), 0)
+    as_routed = padded(network.inputs.total(np.ones((len(processes), 1)))[:, 0])
     _, rate = past.rates("product", "price", "material_cost")
+    rate = rate[items.whole.index]
     if case.routes.height:
         rate[:own] = network.routes["material_cost"][first, 0]
-    material = added_up(product, really * rows["material_cost"].to_numpy(), size)
+    material = added_up(item, really * rows["material_cost"].to_numpy(), size)
     cost = really @ rows["unit_cost"].to_numpy() + (really > 0) @ rows["setup_cost"].to_numpy()
     unit_cost, setup_cost = (routes[name].to_numpy()[first] for name in ("unit_cost", "setup_cost"))
     cost += unplanned[:own] @ unit_cost + (unplanned[:own] > 0) @ setup_cost
     # Nothing tells how the output was made, so overtime and subcontracting only shrink with it.
     share = made.sum() / (np.nansum(past.planned("product", "production")) or np.inf)
     cost += past.period_rates().get("extra_output_cost", 0) * min(share, 1)
+    mix = items.split(np.ones(len(made)), at_sites, planned, is_usual)
+    planned_good = added_up(item, started * good, size) / np.where(planned > 0, planned, 1)
     return Work(
-        started=np.array(arriving),
-        at_once=np.where(planned > 0, added_up(product, lead_time, size), usual) == 0,
-        consumed=known_or(past.planned("product", "consumed"), 0) + more_parts,
+        started=arriving,
+        at_once=items.whole.total(
+            np.where(planned > 0, added_up(item, lead_time, size), usual * (mix > 0))
+        )
+        == 0,
+        good=items.whole.total(mix * np.where(planned > 0, planned_good, usually_good)),
+        consumed=items.split(consumed, past.detail("item", "consumed"), as_routed) + more_parts,
         material_used=known_or(past.planned("material", "used"), 0) + more_material,
         material_beyond_plan=more_material,
         material_cost=float((material + unplanned * known_or(rate, 0)).sum()),
@@ -75,8 +100,8 @@ def work_of(past: Past, made: Array) -> Work:
 
 
 _NO_STARTS = pl.DataFrame(
-    schema=dict.fromkeys(("product", "route"), pl.String)
+    schema=dict.fromkeys(("product", "route", "site"), pl.String)
     | dict.fromkeys(
-        ("started", "lead_time", "material_cost", "unit_cost", "setup_cost"), pl.Float64
+        ("started", "lead_time", "material_cost", "unit_cost", "setup_cost", "yield"), pl.Float64
     )
 )

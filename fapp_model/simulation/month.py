@@ -4,17 +4,31 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fapp_model.arrays import Array, Grouping, Index
-from fapp_model.simulation.state import Queue, State, added, over, scheduled
+from fapp_model.arrays import Array, Grouping, Index, Mask
+from fapp_model.simulation.serving import Allotment, Customers, declined, may_wait, served
+from fapp_model.simulation.state import Queue, State, added, aged_to, over, scheduled
+from fapp_model.simulation.transport import Transport, as_far_as_there, by_age, topped_up
+
+
+@dataclass(frozen=True, eq=False)
+class Rent:
+    """The price of stock beyond each space's capacity. Arrays are by spaces."""
+
+    holds: Mask  # by items too
+    capacity: Array
+    cost: Array
+
+    def of(self, stock: Array) -> Array:
+        return np.asarray(self.cost @ np.maximum(self.holds @ stock - self.capacity[:, None], 0))
 
 
 @dataclass(frozen=True, eq=False)
 class Terms:
     """One month of a network: its prices and rules. Arrays have no axis for draws."""
 
-    served_from: Grouping  # the item of each demand
-    price: Array  # by demands
-    backorder_cost: Array  # by demands; NaN where orders do not wait
+    customers: Customers
+    transport: Transport | None
+    rent: Rent | None
     holding_cost: Array  # this and the next two by items
     shelf_life: Array | None  # infinite where stock keeps; None spares counting its age
     receipts: Array  # from outside, besides what is under way
@@ -37,7 +51,7 @@ class Decisions:
 
     started: Array  # a schedule by items, of when it arrives
     consumed: Array  # by items: components
-    reserved: Array  # by items: components that later output needs, and no customer gets
+    reserved: Array  # by products: components that later output needs, and no customer gets
     material_used: Array
     material_cost: Array
     making_cost: Array  # overtime, routes, set-ups and subcontracting
@@ -48,6 +62,8 @@ class Decisions:
     capacity: Array
     capacity_share: Array
     running_cost: Array
+    moved: Array  # by moves
+    allotment: Allotment | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,11 +83,12 @@ class Ledger:
     expired: Array
     shipped: Array  # by demands
     on_time: Array
+    moved: Array  # by moves
     at_work: Array  # by crews
     revenue: Array
     material_cost: Array
     workforce_cost: Array
-    stock_cost: Array  # of holding, and of orders that wait
+    stock_cost: Array  # of holding and rented space, and of orders that wait or are lost
     other_cost: Array
 
     @property
@@ -85,25 +102,62 @@ def advance(
 ) -> tuple[State, Ledger]:
     """The state after a month in which `demand` came, as demands by draws, and that month's books.
 
-    Components are taken first. The rest serves orders, oldest first and each at its own price.
-    What is short waits, or is lost where orders do not wait. Then what is too old is written off.
+    Lanes and components take their share first. The rest serves orders, oldest first and each at
+    its own price. What is short waits, or is lost where orders cannot wait any longer. Then what is
+    too old is written off.
     """
+    customers, transport = terms.customers, terms.transport
     under_way = added(state.under_way, decisions.started)
     arrived = under_way[0] + terms.receipts[:, None]
     shelf = state.stock.plus(np.maximum(arrived, 0), np.zeros(len(arrived)))
-    orders = state.owed.plus(demand, terms.price)
-    there = np.maximum(shelf.total - decisions.consumed, 0)
+    there, moved = _after_lanes(terms, shelf.total - decisions.consumed, decisions.moved, counts)
+    wanted = state.owed.total + demand
+    firm = np.minimum(state.firm + np.minimum(customers.firm[:, None], demand), wanted)
     if counts is None:
-        for_sale = np.maximum(there - decisions.reserved, 0)
-        shipped = _served(terms.served_from, for_sale, orders.total)
-        stock = np.minimum(there - terms.served_from.total(shipped), _still_good(shelf, terms))
-        backlog = (orders.total - shipped) * ~np.isnan(terms.backorder_cost)[:, None]
+        patient = may_wait(customers, _with_newest(terms, state.recent, demand))
+        urgent = np.maximum(wanted - firm - patient, 0)
+        claims = np.stack(np.broadcast_arrays(firm, urgent, wanted - firm - urgent))
+        shipped, sent = served(
+            customers,
+            transport,
+            there,
+            moved,
+            claims,
+            state.owed.total,
+            decisions.reserved,
+            decisions.allotment,
+        )
+        there, moved = there + transport.balance(sent - moved) if transport else there, sent
+        loose = np.maximum(demand - customers.firm[:, None], 0)
+        demand = demand - declined(customers, decisions.allotment, wanted - shipped, loose)
     else:
-        shipped, stock, backlog = counts.shipped, counts.stock, counts.backlog
+        shipped = counts.shipped
+    orders, recent = (
+        state.owed.plus(demand, customers.price),
+        _with_newest(terms, state.recent, demand),
+    )
+    sold, firm = customers.served_from.total(shipped), np.maximum(firm - shipped, 0)
+    ageing = state.ageing
+    if transport:
+        shelf, ageing = _by_lane(
+            terms, transport, state, shelf, arrived, sold + decisions.consumed, moved
+        )
+        under_way = added(under_way, transport.under_way(moved))
+    if counts is None:
+        stock = np.minimum(np.maximum(there - sold, 0), _still_good(shelf, terms))
+        backlog = np.clip(orders.total - shipped, 0, np.maximum(may_wait(customers, recent), firm))
+    else:
+        stock, backlog = counts.stock, counts.backlog
     shelf, unshipped = shelf.newest(stock), orders.newest(np.maximum(orders.total - shipped, 0))
     beyond_orders = np.maximum(shipped - orders.total, 0)  # only a count can say so
-    revenue = (orders.value - unshipped.value).sum(axis=0) + terms.price @ beyond_orders
-
+    revenue = (orders.value - unshipped.value).sum(axis=0) + customers.price @ beyond_orders
+    given_up = np.maximum(wanted - shipped - backlog * (not customers.is_last), 0)
+    stock_cost = terms.holding_cost @ stock + np.nan_to_num(customers.backorder_cost) @ backlog
+    stock_cost = (
+        stock_cost
+        + customers.lost_sale_cost @ given_up
+        + (terms.rent.of(stock) if terms.rent else 0)
+    )
     in_training, at_work, workforce_cost = _people(terms, state, decisions)
     invested = state.invested + decisions.investment
     running_cost = added(state.running_cost, decisions.running_cost)
@@ -112,13 +166,16 @@ def advance(
         arrived=arrived,
         shipped=shipped,
         on_time=np.maximum(shipped - state.owed.total, 0),
-        expired=np.maximum(there - terms.served_from.total(shipped) - stock, 0),
+        expired=np.maximum(there - sold - stock, 0),
+        moved=moved,
         at_work=at_work,
         revenue=revenue,
         material_cost=decisions.material_cost,
         workforce_cost=workforce_cost,
-        stock_cost=terms.holding_cost @ stock + np.nan_to_num(terms.backorder_cost) @ backlog,
-        other_cost=decisions.making_cost + fixed_cost,
+        stock_cost=stock_cost,
+        other_cost=decisions.making_cost
+        + fixed_cost
+        + (transport.unit_cost @ moved if transport else 0),
     )
     after = State(
         stock=shelf if terms.shelf_life is None else Queue(shelf.units, shelf.labels + 1),
@@ -132,13 +189,56 @@ def advance(
         capacity_share=_delivered(added(state.capacity_share, decisions.capacity_share)),
         running_cost=_delivered(running_cost),
         material=_material_left(terms, state, decisions),
+        firm=np.minimum(firm, backlog),
+        recent=recent,
+        ageing=_still_ahead(ageing),
     )
     return after, ledger
 
 
-def _served(item: Grouping, stock: Array, orders: Array) -> Array:
-    """Demands by draws: what is shipped. Those of one item share it as their orders stand."""
-    return np.asarray(np.minimum(stock, item.total(orders))[item.index] * item.shares(orders))
+def _after_lanes(
+    terms: Terms, there: Array, moved: Array, counts: Counts | None
+) -> tuple[Array, Array]:
+    """The stock by items that is left for customers, and the moves. `there` is less components."""
+    if transport := terms.transport:
+        moved = moved if counts else as_far_as_there(transport, there, moved)
+        there = there + transport.balance(moved)
+        if not counts:  # output needs its components, whatever their freight
+            there, moved = topped_up(
+                transport, there, moved, 0 * there, np.full(len(there), np.inf)
+            )
+    return np.maximum(there, 0), moved
+
+
+def _with_newest(terms: Terms, recent: Array, orders: Array) -> Array:
+    """The orders of the last months with this one's in front, as far back as any may wait."""
+    waits = terms.customers.max_wait
+    months = int(waits[np.isfinite(waits)].max(initial=0))
+    return np.stack(np.broadcast_arrays(orders, *recent[:months]))
+
+
+def _by_lane(
+    terms: Terms,
+    transport: Transport,
+    state: State,
+    shelf: Queue,
+    arrived: Array,
+    used: Array,
+    moved: Array,
+) -> tuple[Queue, Array]:
+    """The shelf once goods are used and moved, and the ages of those that are on their way."""
+    life = terms.shelf_life
+    if life is None or np.isinf(life).all():
+        return shelf, state.ageing
+    oldest = int(life[np.isfinite(life)].max()) + 1
+    ageing = aged_to(oldest, state.ageing)
+    due = ageing[0].sum(axis=0)  # a typed receipt may say that less has come
+    aged = ageing[0] * np.clip(arrived / np.where(due > 0, due, np.inf), 0, 1)
+    layers = shelf.by_age(oldest) + aged + 0 * (used + transport.balance(moved))  # for all draws
+    layers[0] -= aged.sum(axis=0)
+    left, sent = by_age(transport, life, np.maximum(layers, 0), used, moved)
+    ages = np.arange(oldest, -1, -1.0)[:, None].repeat(len(life), axis=1)
+    return Queue(left[::-1], ages), added(ageing, sent)
 
 
 def _still_good(shelf: Queue, terms: Terms) -> Array | float:

@@ -7,10 +7,22 @@ import numpy as np
 from fapp_model.arrays import Array, Grouping
 from fapp_model.network.capacity import usable_supply
 from fapp_model.network.network import Network
-from fapp_model.results.detail import by_crew, starts
+from fapp_model.network.recipes import stock_value
+from fapp_model.network.sizes import sizes_of
+from fapp_model.results.detail import (
+    by_crew,
+    by_demand,
+    by_item,
+    moved,
+    orders_of,
+    routed_overtime,
+    starts,
+)
 from fapp_model.results.plan import Plan
-from fapp_model.simulation.month import Decisions, Terms
+from fapp_model.simulation.month import Decisions, Rent, Terms
+from fapp_model.simulation.serving import Allotment, Customers
 from fapp_model.simulation.state import State, over, scheduled
+from fapp_model.simulation.transport import Transport
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,18 +32,24 @@ class Choices:
     started: Array  # by processes
     overtime: Array  # by routes
     setup: Array  # by routes
-    workforce: Array  # this and the next two by crews
+    workforce: Array  # this and the next three by crews
     hired: Array
     laid_off: Array
+    routed_overtime: Array
     tooling: Array  # by resources
     bought: Array  # by options
+    moved: Array  # by moves
+    accepted: Array  # this and the next two by demands
+    declined: Array
+    backlog: Array
+    stock: Array  # by items
 
     def since(self, month: int) -> "Choices":
         return Choices(**{name: values[:, month:] for name, values in vars(self).items()})
 
 
 def choices_of(network: Network, plan: Plan) -> Choices:
-    grid = network.grid
+    grid, orders = network.grid, orders_of(network, plan)
     on_machines = network.options.resource.total(grid(plan.investments["investment"]))
     grids = {
         "started": starts(network, plan),
@@ -39,16 +57,23 @@ def choices_of(network: Network, plan: Plan) -> Choices:
         **{name: grid(by_crew(plan)[name]) for name in ("workforce", "hired", "laid_off")},
         "tooling": grid(plan.resources["investment"]) - on_machines,
         "bought": grid(plan.investments["count"]),
+        "routed_overtime": routed_overtime(network, plan),
+        "moved": moved(network, plan),
+        "accepted": orders.accepted,
+        "declined": orders.declined,
+        "backlog": grid(by_demand(plan)["backlog"]),
+        "stock": grid(by_item(plan)["stock"]),
     }
     return Choices(**{name: values[:, :, None] for name, values in grids.items()})
 
 
 def terms_of(network: Network, t: int) -> Terms:
-    items, demands, crews = network.items, network.demands, network.crews
+    items, crews, spaces = network.items, network.crews, network.spaces
+    capacity, cost = spaces.get("warehouse_capacity", np.inf)[:, t], spaces["overflow_cost"][:, t]
     return Terms(
-        served_from=demands.item,
-        price=demands["price"][:, t],
-        backorder_cost=demands.get("backorder_cost", np.nan)[:, t],
+        customers=_customers(network, t),
+        transport=transport_of(network, t),
+        rent=Rent(spaces.holds, capacity, cost) if cost.any() else None,
         holding_cost=items["holding_cost"][:, t],
         shelf_life=items.get("shelf_life", np.inf)[:, t] if items.perishes.any() else None,
         receipts=items["receipts"][:, t],
@@ -66,6 +91,35 @@ def terms_of(network: Network, t: int) -> Terms:
     )
 
 
+def _customers(network: Network, t: int) -> Customers:
+    demands = network.demands
+    return Customers(
+        served_from=demands.item,
+        product=demands.product,
+        alike=demands.alike,
+        price=demands["price"][:, t],
+        backorder_cost=demands.get("backorder_cost", np.nan)[:, t],
+        lost_sale_cost=demands["lost_sale_cost"][:, t],
+        max_wait=demands.get("max_wait", np.inf)[:, t],
+        firm=demands["orders"][:, t],
+        material=stock_value(network)[demands.product.index, t],
+        is_last=t == len(network.months) - 1,
+    )
+
+
+def transport_of(network: Network, t: int) -> Transport | None:
+    if not (moves := network.moves):
+        return None
+    lanes = network.lanes
+    of_all = lanes.lane.index < len(lanes) - len(moves)
+    together = np.full(len(moves), np.inf)
+    together[lanes.move[of_all]] = lanes.get("max_quantity", np.inf)[lanes.lane.index[of_all], t]
+    cost, most = moves["unit_cost"][:, t], moves.get("max_quantity", np.inf)[:, t]
+    return Transport(
+        network.sites, moves.origin, moves.destination, moves.lead_time, cost, most, together
+    )
+
+
 def decisions_of(network: Network, t: int, choices: Choices, state: State) -> Decisions:
     """What the first month of `choices` sets going, if that is month t of the network."""
     processes, routes, options = network.processes, network.routes, network.options
@@ -75,6 +129,10 @@ def decisions_of(network: Network, t: int, choices: Choices, state: State) -> De
         + (routes["overtime_cost"] * routes["labor_hours"])[:, t] @ choices.overtime[:, 0]
         + routes["setup_cost"][:, t] @ choices.setup[:, 0]
     )
+    if network.crew_uses:
+        making_cost = (
+            making_cost + network.crews["overtime_cost"][:, t] @ choices.routed_overtime[:, 0]
+        )
     delivery, plant = options["lead_time"][:, t].astype(np.intp), np.zeros(len(options), np.intp)
 
     def with_machines(name: str, groups: Grouping) -> Array:
@@ -83,7 +141,7 @@ def decisions_of(network: Network, t: int, choices: Choices, state: State) -> De
     capacity = with_machines("capacity", options.resource)
     capacity[0] += network.resources["capacity_per_investment"][:, [t]] * tooling
     return Decisions(
-        started=scheduled(processes.lead_time, processes.item, started),
+        started=scheduled(processes.lead_time, processes.item, started * processes.yields[:, [t]]),
         consumed=network.inputs.total(started),
         reserved=_reserved(network, t, choices, state),
         material_used=network.recipes.total(started),
@@ -96,20 +154,44 @@ def decisions_of(network: Network, t: int, choices: Choices, state: State) -> De
         capacity=capacity,
         capacity_share=with_machines("capacity_share", options.resource),
         running_cost=with_machines("running_cost", Grouping(plant, 1))[:, 0],
+        moved=choices.moved[:, 0],
+        allotment=_allotment(network, choices, state),
+    )
+
+
+def _allotment(network: Network, choices: Choices, state: State) -> Allotment | None:
+    """What the plan gives those that it declines, or lets wait while it serves others."""
+    demands, alike = network.demands, network.demands.alike
+    if not demands.has_terms and alike.count == len(network.products):
+        return None
+    accepted, declined, backlog = (
+        v[:, 0] for v in (choices.accepted, choices.declined, choices.backlog)
+    )
+    little = 1e-6 * sizes_of(network).units_of(demands)
+    declines, waits = (alike.any(units > little)[alike.index] for units in (declined, backlog))
+    # Where all orders of a product are alike, none gains from another's wait.
+    kinds = demands.product.total(alike.shares(np.ones(len(demands))))
+    has_rivals = ((kinds > 1.5) | demands.product.any(demands.is_firm))[demands.product.index, None]
+    shipped = np.maximum(accepted + state.owed.total - backlog, 0)
+    return Allotment(
+        shipped=np.where(declines | (waits & has_rivals), shipped, np.inf),
+        owed=np.where(declines, backlog, np.inf),
+        kept=network.items.product.total(choices.stock[:, 0]),
     )
 
 
 def _reserved(network: Network, t: int, choices: Choices, state: State) -> Array:
-    """Items by draws: the components that later output needs, and that nothing will bring."""
+    """Products by draws: the components that later output needs, and that nothing will bring."""
     processes, months = network.processes, choices.started.shape[1]
-    reserved = np.zeros((len(network.items), 1))
+    reserved = np.zeros((len(network.products), 1))
     if not network.inputs:
         return reserved
     typed = network.items["receipts"].T[t:, :, None]
-    net = np.zeros((months, len(reserved), choices.started.shape[2]))
+    net = np.zeros((months, len(network.items), choices.started.shape[2]))
     for n, started in enumerate(np.moveaxis(choices.started, 1, 0)):
-        net[n:] += over(months - n, scheduled(processes.lead_time, processes.item, started))
+        good = started * processes.yields[:, [t + n]]
+        net[n:] += over(months - n, scheduled(processes.lead_time, processes.item, good))
         net[n] -= network.inputs.total(started)
     for later in (net + typed + over(months, state.under_way))[:0:-1]:
-        reserved = np.maximum(reserved - later, 0)
+        reserved = np.maximum(reserved - network.items.product.total(later), 0)
     return reserved

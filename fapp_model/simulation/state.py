@@ -31,6 +31,13 @@ class Queue:
         """By draws: each one's units times their labels."""
         return np.asarray(np.einsum("lpd,lp->pd", self.units, self.labels))
 
+    def by_age(self, oldest: int) -> Array:
+        """Ages by items by draws, if the labels are ages. Any beyond `oldest` count as that."""
+        units = np.zeros((oldest + 1, *self.units.shape[1:]))
+        ages = np.minimum(self.labels, oldest).astype(np.intp)
+        np.add.at(units, (ages, np.arange(ages.shape[1])), self.units)
+        return units
+
     def plus(self, units: Array, labels: Array) -> "Queue":
         """The queue with a newest layer."""
         older, names = list(self.units), list(self.labels)
@@ -58,7 +65,7 @@ class State:
 
     stock: Queue  # by items, labelled with the months since it arrived: 1 is last month's
     owed: Queue  # by demands, labelled with the price at which it was ordered
-    under_way: Array  # a schedule by items
+    under_way: Array  # a schedule by items, with the goods on lanes
     workforce: Array  # by crews
     in_training: Array  # a schedule by crews
     invested: Array
@@ -67,6 +74,9 @@ class State:
     capacity_share: Array  # the same, as a share of the resource's own
     running_cost: Array  # a schedule
     material: Array  # by materials
+    firm: Array  # by demands: the firm orders among those owed
+    recent: Array  # the last months, newest first, by demands: the orders that were taken
+    ageing: Array  # a schedule by ages by items: the perishable goods on lanes, as they will arrive
 
     @property
     def goods(self) -> Array:
@@ -92,3 +102,11 @@ def over(months: int, schedule: Array) -> Array:
     if len(schedule) >= months:
         return schedule[:months]
     return np.concatenate([schedule, np.zeros((months - len(schedule), *schedule.shape[1:]))])
+
+
+def aged_to(oldest: int, ageing: Array) -> Array:
+    """A schedule by ages with the ages from 0 to `oldest`. Older units count as that old."""
+    padded = np.pad(ageing, ((0, 0), (0, max(oldest + 1 - ageing.shape[1], 0)), (0, 0), (0, 0)))
+    return np.concatenate(
+        [padded[:, :oldest], padded[:, oldest:].sum(axis=1, keepdims=True)], axis=1
+    )

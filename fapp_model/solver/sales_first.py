@@ -47,12 +47,18 @@ def with_sales_of(
     """Column bounds under which no less is sold than in `x`, nor more kept where that is short."""
     lower, upper = lower.copy(), upper.copy()
     demand, stock = program.role(Role.DEMAND), program.role(Role.STOCK)
+    is_short = _is_short(program, x)
+    if program.role(Role.ALL_ACCEPTED).size:
+        demand, stock = program.role(Role.ALL_ACCEPTED), program.role(Role.ALL_STOCK)
+        is_short = network.demands.product.any(is_short)
+    else:
+        is_short = network.demands.item.any(is_short)
     lower[demand] = np.minimum(x[demand], upper[demand])
-    short = stock[network.demands.item.any(_is_short(program, x))]
-    upper[short] = np.maximum(x[short], 0)
+    upper[stock[is_short]] = np.maximum(x[stock[is_short]], 0)
     return lower, upper
 
 
 def _is_short(program: Program, x: Array) -> Mask:
-    demand = program.role(Role.DEMAND)
-    return x[demand] < program.upper[demand] - _NEAR
+    demand, declined = program.role(Role.DEMAND), program.role(Role.DECLINED)
+    sold = x[demand] - x[declined] if declined.size else x[demand]
+    return sold < program.upper[demand] - _NEAR

@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 
 from fapp_model.case.case import Case
+from fapp_model.case.conflicts import Conflict, relaxed
 from fapp_model.case.decisions import decisions_of
-from fapp_model.case.overrides import Conflict, relaxed
 from fapp_model.case.overruling import undecided
 from fapp_model.months import add_months
 from fapp_model.network.compiling import network_of
@@ -16,12 +16,14 @@ from fapp_model.network.recipes import total_lead_time
 from fapp_model.results.audit import audit
 from fapp_model.results.binding import gap_money
 from fapp_model.results.plan import Plan, Status
+from fapp_model.results.throughput import throughput_by_demand
 from fapp_model.solver.compiling import programs_of
 from fapp_model.solver.diagnosis.advice import advice_for
 from fapp_model.solver.diagnosis.causes import with_causes
 from fapp_model.solver.diagnosis.conflicts import find_conflicts
 from fapp_model.solver.diagnosis.lateness import delays_with_causes
 from fapp_model.solver.diagnosis.sensitivity import Sensitivity
+from fapp_model.solver.evening import evened
 from fapp_model.solver.mip.branching import with_whole_bounds
 from fapp_model.solver.mip.search import is_wide, search
 from fapp_model.solver.optimum import Optimum, optimize
@@ -54,8 +56,9 @@ def solve_variant(
     conflicts, rough = find_conflicts(network_of(case), program, demand_first=relax == "demand")
     if not conflicts and (solved := _attempt(case, variant, program, rough, advise)):
         return solved  # only its sample had no plan
+    conflicts = _with_released_forecast(case, variant, conflicts, relax)
     if relax != "demand":
-        conflicts = with_causes(case, variant, conflicts)
+        conflicts = with_causes(case, variant, program, conflicts)
     if short := _short_while_frozen(network_of(case), program):
         conflicts = short
     if (relax or short) and conflicts:
@@ -67,11 +70,24 @@ def solve_variant(
     return Solved(Plan(variant, "infeasible", conflicts=conflicts))
 
 
+def _with_released_forecast(
+    case: Case, variant: str, conflicts: tuple[Conflict, ...], relax: Relax
+) -> tuple[Conflict, ...]:
+    """The conflicts, and those that follow as orders that are lowered consume less forecast."""
+    if not any(item.limit == "orders" for item in conflicts):
+        return conflicts
+    changed = relaxed(case, conflicts)
+    program = programs_of(changed, [variant])[variant]
+    return (
+        conflicts + find_conflicts(network_of(changed), program, demand_first=relax == "demand")[0]
+    )
+
+
 def _short_while_frozen(network: Network, program: Program) -> tuple[Conflict, ...]:
     """The demand that frozen months leave unmet, as far as their lead times reach."""
     frozen = np.flatnonzero(network.products.is_set("frozen_production").any(axis=0))
     lead_time = network.processes.lead_time
-    if not frozen.size or not (lead_time.any() or network.inputs):
+    if not frozen.size or not (lead_time.any() or network.inputs or network.moves):
         return ()
     conflicts = find_conflicts(network, program, demand_first=True)[0]
     longest = int(max(total_lead_time(network).max(), lead_time.max()))
@@ -133,8 +149,11 @@ def _attempt(
     best = sales_first(network, program, best, solve_again)
     found = next(item for item in reversed(searches) if item.best is best)
     status: Status = "time_limit" if found.timed_out else "optimal"
+    best = evened(network, program, best)
     plan = replace(to_plan(network, variant, program, best), status=status, gap=found.gap)
     audit(case, plan)
+    if plan.customers.height:
+        plan = replace(plan, throughput=throughput_by_demand(network, plan))
     if advise:
         trials = Sensitivity(network, found.program if len(searches) == 1 else program, best, plan)
         advice, delays = advice_for(network, plan, trials), delays_with_causes(case, plan, trials)

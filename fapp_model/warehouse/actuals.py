@@ -10,7 +10,8 @@ from fapp_model.warehouse.frames import Connection, insert, query
 _KINDS = {
     "renames": ("renames", "SELECT DISTINCT plant, former_name, product FROM renames"),
     "actuals": ("reported_actuals", "FROM actuals"),
-    "period_actuals": ("reported_period_actuals", "FROM period_actuals"),
+    "period_actuals": ("reported_period_actuals", "FROM crew_actuals"),
+    "actual_parts": ("reported_actual_parts", "FROM actual_parts"),
     "resource_actuals": ("reported_resource_actuals", "FROM resource_actuals"),
     "estimates": (
         "month_estimates",
@@ -28,6 +29,8 @@ def on_record(db: Connection, kind: str, plant: str) -> pl.DataFrame:
 
 def _new_rows(db: Connection, run: Run, kind: str) -> pl.DataFrame:
     rows = run.reports.get(kind, pl.DataFrame())
+    if kind == "actual_parts":  # a month's rows are news together, or not at all
+        return rows
     return unrecorded(rows, on_record(db, kind, run.case.plant)) if rows.height else rows
 
 

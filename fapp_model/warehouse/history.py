@@ -27,6 +27,10 @@ _HELD = f"""
     JOIN period_plan USING (run_id, variant, period)
     {_NAMED}
     WHERE period >= $as_of
+    UNION ALL BY NAME
+    SELECT run_id, variant, approved, crew, period, workforce
+    FROM record JOIN crew_plan USING (run_id, variant)
+    WHERE period >= $as_of
 """
 _AGREED = f"""
     WITH record AS (
@@ -38,8 +42,12 @@ _AGREED = f"""
                period, decided_production AS value
         FROM record JOIN case_products USING (run_id) {_NAMED}
         UNION ALL
-        SELECT run_id, 'workforce', NULL, period, decided_workforce
+        SELECT run_id, 'workforce', NULL, period, if(
+            run_id IN (SELECT run_id FROM case_crews), decided_headcount, decided_workforce)
         FROM record JOIN case_periods USING (run_id)
+        UNION ALL
+        SELECT run_id, 'workforce', crew, period, decided_workforce
+        FROM record JOIN case_crews USING (run_id)
         UNION ALL
         SELECT run_id, 'investment', resource, period, decided_investment
         FROM record JOIN case_resources USING (run_id)
@@ -48,9 +56,14 @@ _AGREED = f"""
 """
 _PRODUCTS = f"""
     SELECT period, {_PRODUCT}, {_OUTPUT}, effective_demand, stock, backlog, consumed,
-           price, material_cost, holding_cost, backorder_cost, shelf_life
+           price, material_cost, holding_cost, backorder_cost, shelf_life,
+           lost_sale_cost, max_wait, orders, effective_demand - coalesce(declined, 0) AS accepted
     FROM past JOIN product_plan USING (run_id, variant, period)
     JOIN case_products USING (run_id, product, period) {_NAMED}
+    LEFT JOIN (
+        SELECT run_id, variant, product, period, sum(declined) AS declined
+        FROM past JOIN customer_plan USING (run_id, variant, period) GROUP BY ALL
+    ) USING (run_id, variant, product, period)
 """
 _PERIODS = """
     SELECT period, run_id, variant, approved, hired, laid_off,
@@ -78,21 +91,27 @@ _MATERIALS = """
         WINDOW months AS (PARTITION BY run_id, variant, material ORDER BY period)
     ) USING (run_id, variant, period)
 """
+_HOMES = "SELECT run_id, product, site FROM case_labels WHERE route IS NULL"
 _STARTS = f"""
     SELECT period, {_PRODUCT}, * EXCLUDE (run_id, period, product, current_name) FROM (
         SELECT run_id, period, product, route, started,
                datediff('month', period, arrives)::DOUBLE AS lead_time,
                coalesce(own.material_cost, usual.material_cost) AS material_cost,
                coalesce(own.unit_cost, usual.unit_cost) AS unit_cost,
-               setup * coalesce(own.setup_cost, usual.setup_cost) AS setup_cost
+               setup * coalesce(own.setup_cost, usual.setup_cost) AS setup_cost,
+               coalesce(own.yield, usual.yield) AS yield,
+               coalesce(of_route.site, of_product.site) AS site
         FROM past JOIN route_plan USING (run_id, variant, period)
         JOIN case_products AS usual USING (run_id, product, period)
         LEFT JOIN case_routes AS own USING (run_id, product, route, period)
+        LEFT JOIN case_labels AS of_route USING (run_id, product, route)
+        LEFT JOIN ({_HOMES}) AS of_product USING (run_id, product)
         UNION ALL
         SELECT run_id, period, product, NULL, subcontracted, subcontract_lead_time,
-               material_cost, 0, 0
+               material_cost, 0, 0, 1, site
         FROM past JOIN product_plan USING (run_id, variant, period)
         JOIN case_products USING (run_id, product, period)
+        LEFT JOIN ({_HOMES}) USING (run_id, product)
     ) {_NAMED}
     WHERE started > 0
 """
@@ -103,16 +122,68 @@ _MACHINES = """
     JOIN case_investments AS terms USING (run_id, option, resource, period)
 """
 _RECEIPTS = f"""
-    SELECT period, {_PRODUCT}, arrives, quantity FROM past JOIN (
-        SELECT run_id, product, period AS arrives, receipts AS quantity FROM case_products
+    SELECT period, {_PRODUCT}, site, arrives, quantity FROM past JOIN (
+        SELECT run_id, product, site, period AS arrives, receipts AS quantity
+        FROM case_product_sites
+        UNION ALL
+        SELECT run_id, product, NULL, period, receipts FROM case_products
+        ANTI JOIN case_sites USING (run_id)
     ) USING (run_id) {_NAMED}
     WHERE quantity IS NOT NULL
 """
 _JOINING = """
-    SELECT period, arrives, quantity
-    FROM past JOIN (SELECT run_id, period AS arrives, joining AS quantity FROM case_periods)
-        USING (run_id)
+    SELECT period, crew, arrives, quantity FROM past JOIN (
+        SELECT run_id, crew, period AS arrives, joining AS quantity FROM case_crews
+        UNION ALL
+        SELECT run_id, NULL, period, joining FROM case_periods ANTI JOIN case_crews USING (run_id)
+    ) USING (run_id)
     WHERE quantity IS NOT NULL
+"""
+# The detail of the plans in force, by the name that each has in `History`.
+_DETAIL = {
+    "items": f"""
+        SELECT period, {_PRODUCT}, site, stock, consumed, holding_cost, opening_stock
+        FROM past JOIN site_plan USING (run_id, variant, period)
+        JOIN case_product_sites USING (run_id, product, site, period) {_NAMED}
+    """,
+    "demands": f"""
+        SELECT period, {_PRODUCT}, planned.customer, planned.site, effective_demand, declined,
+               effective_demand - declined AS accepted, backlog, price, backorder_cost,
+               lost_sale_cost, max_wait, orders, overdue, opening_backlog
+        FROM past JOIN customer_plan AS planned USING (run_id, variant, period)
+        JOIN case_demand_terms AS terms USING (run_id, product, period) {_NAMED}
+        WHERE (planned.customer, planned.site) IS NOT DISTINCT FROM (terms.customer, terms.site)
+    """,
+    "crews": """
+        SELECT period, crew, hired, laid_off, wage, trainee_wage, hire_cost, layoff_cost,
+               attrition, training_months, opening_workforce
+        FROM past JOIN crew_plan USING (run_id, variant, period)
+        JOIN case_crews USING (run_id, crew, period)
+    """,
+    "lanes": f"""
+        SELECT period, {_PRODUCT}, origin, destination, quantity, unit_cost, lead_time,
+               max_quantity, together
+        FROM past JOIN lane_plan USING (run_id, variant, period)
+        JOIN case_lanes USING (run_id, product, origin, destination, period) {_NAMED}
+        LEFT JOIN (
+            SELECT run_id, origin, destination, period, max_quantity AS together
+            FROM case_lanes WHERE product IS NULL
+        ) USING (run_id, origin, destination, period)
+    """,
+    "spaces": """
+        SELECT period, site, warehouse_capacity, overflow_cost FROM past JOIN (
+            SELECT run_id, period, site, warehouse_capacity, overflow_cost FROM case_sites
+            UNION ALL
+            SELECT run_id, period, NULL, warehouse_capacity, overflow_cost FROM case_periods
+        ) USING (run_id, period)
+        WHERE warehouse_capacity + overflow_cost IS NOT NULL
+    """,
+}
+_HAS_DETAIL = """
+    FROM past WHERE run_id IN (
+        SELECT run_id FROM case_demand_terms UNION ALL SELECT run_id FROM case_crews
+        UNION ALL SELECT run_id FROM case_periods WHERE overflow_cost IS NOT NULL
+    )
 """
 _OPENINGS = f"""
     SELECT as_of AS period, item, source, value, coalesce(current_name, subject) AS subject
@@ -162,10 +233,13 @@ def history_before(db: Connection, plant: str, as_of: date) -> History:
     sql = "FROM history_runs JOIN (SELECT run_id, forecast_id FROM runs) USING (run_id)"
     runs = rows(f"{sql} WHERE {_BEFORE} ORDER BY as_of, approved_what_if, run_id")
     facts: dict[str, Any] = facts_on_record(db, plant)
+    facts["actual_parts"] = on_record(db, "actual_parts", plant)
     if runs.is_empty():
         return History(held=rows(_HELD), agreed=rows(_AGREED), **facts)
     in_force = f"FROM plan_in_force WHERE {_BEFORE} AND period < $as_of"
     keep("past", in_force, plant=plant, as_of=as_of)
+    if query(db, _HAS_DETAIL).height:
+        facts |= {name: past(sql) for name, sql in _DETAIL.items()}
     basis = rows(
         f"SELECT run_id, variant, approved FROM records WHERE {_BEFORE} ORDER BY as_of DESC"
     )

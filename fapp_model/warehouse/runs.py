@@ -9,8 +9,9 @@ from typing import Any
 import polars as pl
 
 from fapp_model.case.case import Case
+from fapp_model.case.conflicts import Conflict
 from fapp_model.case.fields import OWN_SETTINGS
-from fapp_model.case.overrides import Conflict
+from fapp_model.case.totals import total_demand
 from fapp_model.errors import refusal
 from fapp_model.results.plan import MEASURES, RISKS, Plan
 from fapp_model.results.run import Run
@@ -29,6 +30,12 @@ _CASE_TABLES = {
     "routes": "case_routes",
     "investments": "case_investments",
     "owed": "case_owed",
+    "demand_terms": "case_demand_terms",
+    "crews": "case_crews",
+    "sites": "case_sites",
+    "product_sites": "case_product_sites",
+    "lanes": "case_lanes",
+    "labels": "case_labels",
 }
 PLAN_TABLES = {
     "products": "product_plan",
@@ -40,13 +47,18 @@ PLAN_TABLES = {
     "investments": "investment_plan",
     "delays": "delays",
     "advice": "advice",
+    "customers": "customer_plan",
+    "sites": "site_plan",
+    "lanes": "lane_plan",
+    "crews": "crew_plan",
+    "throughput": "customer_throughput",
 }
 _KEPT = (
     "input_hash", "forecast_id", "source", "scenario", "sweep_input", "sweep_value", "recommended",
 )  # fmt: skip
 RUN_TABLES = (
     "runs", "toc_metrics", *PLAN_TABLES.values(), "conflicts", "opening_values", "case_settings",
-    *_CASE_TABLES.values(),
+    *_CASE_TABLES.values(), "fuzzy_demand_parts",
 )  # fmt: skip
 
 
@@ -128,6 +140,8 @@ def _insert_run(
             {"limit": "limit_name"}, strict=False
         ),
     } | {table: getattr(case, name) for name, table in _CASE_TABLES.items()}
+    if case.demand_terms.height:
+        frames |= {"fuzzy_demand": total_demand(case), "fuzzy_demand_parts": case.demand}
     if plans := [plan for plan in run.plans if plan.exists]:
         for name, table in PLAN_TABLES.items():
             own = {plan.variant: rows for plan in plans if (rows := getattr(plan, name)).height}
@@ -207,7 +221,8 @@ def load_runs(db: Connection, run_ids: Sequence[int]) -> list[Run]:
 
 
 def _run(run_id: int, rows: dict[str, pl.DataFrame], approved: str | None) -> Run:
-    rows["fuzzy_demand"] = rows["fuzzy_demand"].drop("unblended")
+    parts = rows["fuzzy_demand_parts"]
+    rows["fuzzy_demand"] = (parts if parts.height else rows["fuzzy_demand"]).drop("unblended")
     header, stored = rows["runs"].row(0, named=True), dict(rows["case_settings"].iter_rows())
     case = Case(
         settings={name: _setting_value(name, stored.get(name)) for name in OWN_SETTINGS},

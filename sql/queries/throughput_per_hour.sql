@@ -5,7 +5,8 @@ WITH RECURSIVE plans AS (
 
 routes AS (
     SELECT run_id, product, coalesce(own.route, 'standard') AS route, period,
-        coalesce(own.material_cost, usual.material_cost) AS material_cost
+        coalesce(own.material_cost, usual.material_cost) AS material_cost,
+        coalesce(own.yield, usual.yield) AS yield
     FROM case_products AS usual LEFT JOIN case_routes AS own USING (run_id, product, period)
     WHERE run_id IN (SELECT run_id FROM plans)
 ),
@@ -14,7 +15,8 @@ routes AS (
 routings AS (
     SELECT run_id, product, routes.route, period, resource,
         arg_max(hours, given.route IS NOT NULL) AS hours,
-        arg_max(coalesce(setup_hours, 0), given.route IS NOT NULL) AS setup_hours
+        arg_max(coalesce(setup_hours, 0), given.route IS NOT NULL) AS setup_hours,
+        any_value(yield) AS yield
     FROM routes JOIN case_routings AS given USING (run_id, product, period)
     WHERE coalesce(given.route, routes.route) = routes.route
     GROUP BY ALL
@@ -22,7 +24,7 @@ routings AS (
 
 parts AS (
     SELECT run_id, product, routes.route, material AS part,
-        arg_max(quantity, given.route IS NOT NULL) AS quantity
+        arg_max(quantity, given.route IS NOT NULL) AS quantity, min(yield) AS yield
     FROM routes JOIN case_recipes AS given USING (run_id, product)
     WHERE coalesce(given.route, routes.route) = routes.route
         AND (run_id, material) IN (SELECT run_id, product FROM routes)
@@ -33,7 +35,7 @@ parts AS (
 most_parts AS (
     SELECT run_id, product, part, max(quantity) AS quantity
     FROM (
-        SELECT run_id, product, part, quantity FROM parts
+        SELECT run_id, product, part, quantity / yield AS quantity FROM parts
         UNION ALL
         SELECT run_id, product, material, quantity FROM case_recipes
         WHERE route IS NULL AND (run_id, material) IN (SELECT run_id, product FROM routes)
@@ -52,14 +54,16 @@ contents AS (
     GROUP BY contents.run_id, contents.product, part, depth
 ),
 
--- The material in a unit by its cheapest route. Each round adds one level of components.
+-- The material for a good unit by its cheapest route. Each round adds one level of components.
 material AS (
-    SELECT run_id, product, period, min(material_cost) AS cost, 0 AS round FROM routes GROUP BY ALL
+    SELECT run_id, product, period, min(material_cost / yield) AS cost, 0 AS round
+    FROM routes GROUP BY ALL
     UNION ALL
     SELECT run_id, product, period, min(cost), round + 1
     FROM (
         SELECT routes.run_id, routes.product, routes.period, max(material.round) AS round,
-            any_value(material_cost) + sum(coalesce(quantity, 0) * material.cost) AS cost
+            (any_value(material_cost) + sum(coalesce(quantity, 0) * material.cost))
+                / any_value(routes.yield) AS cost
         FROM routes
         LEFT JOIN parts USING (run_id, product, route)
         JOIN material ON material.run_id = routes.run_id AND material.period = routes.period
@@ -74,7 +78,7 @@ material AS (
 needs AS (
     SELECT run_id, product, period, resource, sum(units * hours) AS hours
     FROM contents JOIN (
-        SELECT run_id, product AS member, period, resource, avg(hours) AS hours
+        SELECT run_id, product AS member, period, resource, avg(hours / yield) AS hours
         FROM routings WHERE hours > 0 GROUP BY ALL
     ) USING (run_id, member)
     GROUP BY ALL

@@ -2,6 +2,7 @@ CREATE OR REPLACE VIEW product_kinds AS
 WITH marked AS (
     SELECT run_id, product,
         (run_id, product) IN (SELECT run_id, product FROM fuzzy_demand WHERE optimistic > 0)
+            OR (run_id, product) IN (SELECT run_id, product FROM case_products WHERE orders > 0)
             OR (run_id, product) NOT IN (SELECT run_id, material FROM case_recipes) AS sold,
         bool_or(NOT bought) AS made,
         bool_or(bought) AS bought

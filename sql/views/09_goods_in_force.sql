@@ -57,13 +57,24 @@ paid_for AS (
     FROM case_products GROUP BY ALL
 ),
 
+scrap AS (
+    SELECT run_id, variant, product, period,
+        sum(started * (1 - coalesce(own.yield, inputs.yield))) AS scrapped
+    FROM inputs
+    JOIN route_plan USING (run_id, variant, product, period)
+    LEFT JOIN case_routes AS own USING (run_id, product, route, period)
+    GROUP BY ALL
+),
+
 goods AS (
     SELECT run_id, variant, period, value,
-        regular + overtime + subcontracted - shipped - consumed - expired AS added,
+        regular + overtime + subcontracted - shipped - consumed - expired - coalesce(scrapped, 0)
+            AS added,
         opening_stock + paid_for.receipts + sum(added) OVER so_far - added AS opening,
         value - lag(value, 1, value) OVER so_far AS dearer
     FROM inputs
     JOIN product_plan USING (run_id, variant, product, period)
+    LEFT JOIN scrap USING (run_id, variant, product, period)
     JOIN paid_for USING (run_id, product)
     JOIN (FROM unit_values WHERE passes = 0) USING (run_id, product, period)
     WINDOW so_far AS (PARTITION BY run_id, variant, product ORDER BY period)

@@ -9,9 +9,9 @@ planned AS (
     SELECT
         plant, period, run_id, variant, revenue, material_cost,
         wage_cost + hire_cost + layoff_cost + trainee_cost AS workforce_cost,
-        holding_cost + backorder_cost AS stock_cost,
+        holding_cost + backorder_cost + lost_sale_cost + overflow_cost AS stock_cost,
         overtime_cost + subcontract_cost + overhead + investment_charge
-            + unit_cost + setup_cost + running_cost AS other_cost
+            + unit_cost + setup_cost + running_cost + freight_cost AS other_cost
     FROM plan_in_force JOIN period_plan USING (run_id, variant, period)
 ),
 
@@ -80,7 +80,7 @@ COMMENT ON COLUMN toc_achieved.price_effect IS 'Of revenue that the units shippe
 COMMENT ON COLUMN toc_achieved.output_effect IS 'Of the material for making other amounts than planned (money).';
 COMMENT ON COLUMN toc_achieved.material_price_effect IS 'Of material cost that the units made do not explain (money).';
 COMMENT ON COLUMN toc_achieved.workforce_effect IS 'Of wages, hiring and layoffs (money).';
-COMMENT ON COLUMN toc_achieved.stock_effect IS 'Of holding stock and backorders (money).';
+COMMENT ON COLUMN toc_achieved.stock_effect IS 'Of holding stock, rented space, backorders and lost sales (money).';
 COMMENT ON COLUMN toc_achieved.other_expense_effect IS 'Of all other operating expense (money).';
 COMMENT ON COLUMN toc_achieved.planned_stock_change IS 'The planned rise in stock and work under way, at material cost (money).';
 COMMENT ON COLUMN toc_achieved.planned_net_profit_with_stock IS 'Planned net profit plus that rise (money).';

@@ -50,6 +50,33 @@ def rules_against_free_gains(folder):
         yield "lost_owed_orders"
 
 
+def rules_of_the_network(folder):
+    """The rules of customers, crews and lanes, each in a plant that would gain without it."""
+    write_case(
+        folder,
+        settings={"support_spread": 0.3, "hours_per_worker": 100, "overtime_cost": 1},
+        products="product,price,backorder_cost,holding_cost,opening_stock,max_output|A,80,1,3,90,5",
+        crews="crew,opening_workforce,wage,layoff_cost|fitters,1,900,0",
+        routings="product,resource,hours|A,fitters,1",
+        sites="site|works|depot",
+        lanes="origin,destination|works,depot",
+        forecast=[row | {"site": "depot"} for row in demand_rows(A=[40] * 4)],
+    )
+    owing = ["max_wait=0", "opening_backlog=100", "opening_stock=0", "max_output=0"]
+    for row, changes in (
+        ("max_quantity", ["max_quantity=9"]),
+        ("max_wait", ["max_wait=1", "opening_stock=0", "lost_sale_cost=9", "price[2027-01]=900"]),
+        ("declined_orders", ["lost_sale_cost=0", "price[2027-01]=0", "opening_backlog=60"]),
+        ("routed_hours", ["labor_hours=9", "overtime_cost[A]=50"]),
+        ("age_balance", ["shelf_life=1"]),
+        ("stock_by_age", ["shelf_life=1"]),
+        ("moves_by_age", ["shelf_life=1", "transit=2"]),
+        ("lapsed_orders", [*owing, "max_output=40", "opening_backlog_price=900"]),
+    ):
+        if matters(read_case(folder, overrides=changes), row):
+            yield row
+
+
 def test_every_constraint_of_the_model_binds_in_some_case(plant, tmp_path):
     spread = ["pessimistic*=0.7", "optimistic*=1.3"]
     steered = ["previous_production=100", "change_cost=2"]
@@ -59,7 +86,8 @@ def test_every_constraint_of_the_model_binds_in_some_case(plant, tmp_path):
     safety = ["target_stock=20"]
     behind = [*spread, "opening_backlog=50", "budget=1e9", "capacity=10", "subcontract_cost="]
     declared, binding = set(), set()
-    for changes in [*TIGHT.values(), spread, steered, owing, losing, safety, behind]:
+    tight = [changes for name, changes in TIGHT.items() if name != "max_quantity"]
+    for changes in [*tight, spread, steered, owing, losing, safety, behind]:
         case = read_case(plant, overrides=changes)
         model = pyomo_model(case, "hedged_invest")
         declared |= {row.local_name for row in model.component_objects(pyo.Constraint)}
@@ -85,6 +113,8 @@ def test_every_constraint_of_the_model_binds_in_some_case(plant, tmp_path):
     ):
         binding |= {row} if matters(read_case(CASES / name, overrides=[change]), row) else set()
     binding |= set(rules_against_free_gains(tmp_path / "surplus"))
+    binding |= set(rules_of_the_network(tmp_path / "network"))
+    binding |= {"accepted_total", "stock_total"}  # they define sums, which test_splitting.py needs
     # Also those that none of these cases switches on.
     source = "".join(path.read_text() for path in (ROOT / "fapp_model/formulation").glob("*.py"))
     declared |= {*re.findall(r"m\.(\w+) = pyo\.Constraint", source), *LIMITS}

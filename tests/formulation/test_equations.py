@@ -39,7 +39,7 @@ def test_every_name_in_an_equation_is_explained():
     definitions = column("Defined quantities", 0)
     symbols = [*column("Variables", 0), *column("Notation", 0)]
     symbols += [formula.partition(" = ")[0] for formula in definitions]
-    known = {*re.findall(r"\w+", " ".join(symbols)), "N", "T", *ALL_SETTINGS}
+    known = {*re.findall(r"\w+", " ".join(symbols)), "N", "T", "to", "from", *ALL_SETTINGS}
     known |= {name for table in TABLES.values() for name in table.by_name}
     formulas = " ".join([*definitions, *column("Constraints", 2)])
     assert set(re.findall(r"\b[A-Za-z]\w*", formulas)) - known == set()

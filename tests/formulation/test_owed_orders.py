@@ -9,7 +9,7 @@ import pytest
 from fapp_model import read_case
 from fapp_model.api.steps import recording
 from fapp_model.api.steps.request import request_for
-from fapp_model.case.overrides import apply_overrides
+from fapp_model.case.applying import apply_overrides
 from fapp_model.case.owed import owed_of, with_owed
 from fapp_model.errors import Findings
 from fapp_model.ingest.settings import parse_overrides

@@ -21,8 +21,9 @@ def plant(tmp_path):
 
 
 @pytest.mark.parametrize("name", sorted(set(LIMITS) - {"regular_hours", "max_count"}))
-def test_the_audit_catches_a_broken_limit(plant, name):
+def test_the_audit_catches_a_broken_limit(tmp_path, name):
     """The plan is made without the limit, and audited with it."""
+    plant = tight_plant(tmp_path, name)
     own = [change for change in TIGHT[name] if change.startswith(name)]
     others = [change for change in TIGHT[name] if change not in own]
     loose = solve(read_case(plant, overrides=others), "point")
@@ -79,3 +80,44 @@ def test_the_audit_catches_a_changed_figure(plant, frame, column, named):
     changed = getattr(plan, frame).with_columns(pl.col(column) + 1)
     with pytest.raises(AuditError, match=named):
         audit(case, replace(plan, **{frame: changed}))
+
+
+@pytest.mark.parametrize(
+    ("frame", "column", "named"),
+    [
+        ("customers", "shipped", "stock_balance"),
+        ("customers", "declined", "declined"),
+        ("customers", "lapsed", "lapsed"),
+        ("customers", "revenue", "revenue"),
+        ("customers", "late", "customers"),
+        ("sites", "stock", "sites"),
+        ("sites", "moved_in", "lanes"),
+        ("lanes", "quantity", "freight_cost"),
+        ("lanes", "in_transit", "lanes"),
+        ("crews", "workforce", "workforce_balance"),
+        ("periods", "overflow_cost", "overflow_cost"),
+        ("periods", "lost_sale_cost", "lost_sale_cost"),
+    ],
+)
+def test_the_audit_catches_a_changed_figure_of_the_network(frame, column, named):
+    case = read_case(CASES / "two-works")
+    plan = solve(case, "crisp")
+    changed = getattr(plan, frame).with_columns(pl.col(column) + 1)
+    with pytest.raises(AuditError, match=named):
+        audit(case, replace(plan, **{frame: changed}))
+
+
+@pytest.mark.parametrize(
+    ("folder", "change", "named"),
+    [
+        ("contract-and-spot", "max_wait=0", "max_wait"),
+        ("two-crews", "overtime_cost=", "routed_hours"),
+        ("two-crews", "yield=1", "lead_time"),
+        ("two-works", "shelf_life[P0]=0", "shelf_life"),
+        ("two-works", "transit[west,depot]=1", "lanes"),
+    ],
+)
+def test_the_audit_catches_a_broken_rule_of_the_network(folder, change, named):
+    loose = solve(read_case(CASES / folder), "point")
+    with pytest.raises(AuditError, match=named):
+        audit(read_case(CASES / folder, overrides=[change]), loose)

@@ -32,7 +32,7 @@ def with_unusual_rules(m):
         ),
     )
     m.band = pyo.Constraint(
-        m.months, rule=lambda m, t: (20, m.total_stock[t] - m.hired["crew0", t], 45)
+        m.months, rule=lambda m, t: (20, sum(m.stock[:, t]) - m.hired["crew0", t], 45)
     )
     m.alone = pyo.Constraint(expr=m.workforce["crew0", 0] - 1 >= -m.laid_off["crew0", 0])
     m.idle = pyo.Constraint(expr=0 * m.workforce["crew0", 0] <= 1)

@@ -4,7 +4,7 @@ import pytest
 
 from benchmarks.plants import write_sparse_plant, write_tight_plant
 from fapp_model import read_case, solve
-from fapp_model.case.overrides import resolving
+from fapp_model.case.conflicts import resolving
 from fapp_model.solver import highs
 from fapp_model.solver.compiling import programs_of
 from fapp_model.solver.diagnosis import conflicts

@@ -5,8 +5,8 @@ import random
 import pytest
 
 from fapp_model import read_case, solve
+from fapp_model.case.conflicts import resolving
 from fapp_model.case.limits import LIMITS, limit_named
-from fapp_model.case.overrides import resolving
 from fapp_model.months import iso
 from fapp_model.solver.compiling import programs_of
 from fapp_model.solver.solve import solve_and_price, solve_variant
@@ -22,11 +22,6 @@ from tests.support import (
 
 
 @pytest.fixture(scope="module")
-def plant(tmp_path_factory):
-    return read_case(tight_plant(tmp_path_factory.mktemp("tight")))
-
-
-@pytest.fixture(scope="module")
 def plants(tmp_path_factory):
     return [read_case(random_plant(tmp_path_factory.mktemp("plant"), seed)) for seed in range(4)]
 
@@ -36,7 +31,8 @@ PRICED = [name for name in LIMITS if name != "max_count"]
 
 
 @pytest.mark.parametrize("name", PRICED)
-def test_shadow_price_lies_between_the_gains_of_moving_the_limit_either_way(plant, name):
+def test_shadow_price_lies_between_the_gains_of_moving_the_limit_either_way(tmp_path, name):
+    plant = read_case(tight_plant(tmp_path, name))
     case = read_case(plant, overrides=TIGHT[name])
     plan = solve(case, "point")
     rows = plan.limits.filter(limit_name=name)
@@ -46,6 +42,7 @@ def test_shadow_price_lies_between_the_gains_of_moving_the_limit_either_way(plan
         # How much `available` moves for one unit of the input.
         scale = {"regular_hours": workers, "workforce_change_limit": workers, "supply": 0.8}
         scale["overtime_fraction"] = 100 * workers
+        scale["min_fill"] = row["available"] / 0.7
         step = 1e-4 / scale.get(name, 1)
         where = [row["subject"], None if name == "closing_stock" else iso(row["period"])]
         target = f"{LIMITS[name].input}[{','.join(filter(None, where))}]"
@@ -126,13 +123,30 @@ BLOCKED = {
     "max_output": ["max_output={}"],
     "min_subcontract": ["subcontract_cost=5", "min_subcontract[P0]=9000{}", "max_stock[P0]=8000"],
     "max_hires": ["overtime_cost=", "opening_workforce=0.01", "max_hires=0.0{}"],
+    "decided_headcount": ["hire_cost=", "decided_headcount[2027-01]=1{}"],
+    "max_overflow": [
+        "opening_stock[P0]=5000",
+        "warehouse_capacity=9",
+        "overflow_cost=1",
+        "max_overflow=400{}",
+    ],
+    "min_fill": [
+        "hire_cost=",
+        "overtime_cost=",
+        "hours_per_worker=9",
+        "lost_sale_cost=1",
+        "min_fill=0.{}",
+    ],
+    "orders": ["max_output=9", "lost_sale_cost=1", "orders[P0,2027-01]=4{}"],
+    "overdue": ["max_output=9", "max_wait=0", "opening_backlog[P0]=50", "overdue[P0]=4{}"],
 }
-# A decision is meant, so the conflict names the limit that it breaks.
+# A decision or an order is meant, so the conflict names the limit that it breaks.
 BROKEN = {"decided_production": "max_stock", "decided_investment": "budget"}
+BROKEN |= {"orders": "max_output", "overdue": "max_output"}
 
 
 @pytest.mark.parametrize("seed", range(4))
-@pytest.mark.parametrize("name", PRICED)
+@pytest.mark.parametrize("name", sorted(set(PRICED) - {"max_quantity"}))  # see test_sites.py
 def test_the_reported_changes_give_a_plan(plants, name, seed):
     plant, small = plants[seed], random.Random(seed).randint(1, 4)
     changes = [*FIRM, *UNLIMITED, "hire_cost=50", "layoff_cost=50", "overtime_cost=20"]

@@ -7,15 +7,20 @@ from typing import cast
 
 import polars as pl
 
+from fapp_model.case.applying import apply_overrides
 from fapp_model.case.case import Case
 from fapp_model.case.checks import check_case, check_settings, report_strangers
+from fapp_model.case.customers import is_split, with_demands
 from fapp_model.case.decisions import with_decisions
 from fapp_model.case.expand import expand
 from fapp_model.case.field_types import MAX_MONTHS
 from fapp_model.case.inputs import Inputs
 from fapp_model.case.lifecycle import within_lives
-from fapp_model.case.overrides import Override, apply_overrides
+from fapp_model.case.overrides import Override
 from fapp_model.case.overruling import with_freeze_overruled
+from fapp_model.case.places import with_places
+from fapp_model.case.totals import with_totals
+from fapp_model.demand.parts import forecast_parts
 from fapp_model.demand.trapezoids import derive
 from fapp_model.demand.vintage import current_rows, default_as_of, demand_for, with_built_in
 from fapp_model.errors import Findings, Problem, refusal
@@ -23,6 +28,9 @@ from fapp_model.months import add_months, iso, month_range, months_between, span
 from fapp_model.network.checks import check_shop, check_workforce
 from fapp_model.network.compiling import network_of
 from fapp_model.network.horizon import stock_run_down
+from fapp_model.network.reach import check_reach
+from fapp_model.rolling.opening import History
+from fapp_model.rolling.orders import maybe_owed
 from fapp_model.wording import named
 
 _LOOK_AHEAD = 12  # months beyond the horizon in which a peak may call for stock
@@ -36,9 +44,9 @@ class Draft:
     case: Case | None
 
 
-def build_case(inputs: Inputs, as_of: date | None, recorded: pl.DataFrame | None = None) -> Draft:
-    """The case for a month, with its fuzzy demand. `recorded` holds earlier runs' forecasts."""
-    findings, case = inputs.findings(), None
+def build_case(inputs: Inputs, as_of: date | None, history: History | None = None) -> Draft:
+    """The case for a month, with its fuzzy demand. Earlier runs' forecasts help to derive that."""
+    findings, case, history = inputs.findings(), None, history or History()
     with findings.carry_on():
         check_settings(inputs.settings, findings)
         as_of = as_of or default_as_of(inputs)
@@ -46,13 +54,24 @@ def build_case(inputs: Inputs, as_of: date | None, recorded: pl.DataFrame | None
         rows = current_rows(inputs, as_of)
         months = _horizon(inputs, rows, as_of)
         rows = rows.filter(pl.col("period").is_between(months[0], months[-1]))
-        demand, together = demand_for(rows, inputs, as_of, findings, recorded)
-        case = expand(inputs, months, demand, findings)
+        demand, together = demand_for(rows, inputs, as_of, findings, history.forecasts)
+        case = with_places(expand(inputs, months, demand, findings), inputs, findings)
         if case.settings["error_correlation"] is None:
             case = replace(case, settings={**case.settings, "error_correlation": together})
         case = with_decisions(within_lives(case, inputs, findings), inputs, findings)
         _check_coverage(case, inputs, rows, findings)
+        case = _with_parts(case, inputs, rows, history, findings)
     return Draft(inputs.with_findings(findings), case)
+
+
+def _with_parts(
+    case: Case, inputs: Inputs, rows: pl.DataFrame, history: History, findings: Findings
+) -> Case:
+    """The case with its demand by customer and site, if it has those, and with their totals."""
+    if is_split(inputs):
+        parts = forecast_parts(inputs, rows, case.as_of)
+        case = with_demands(case, inputs, parts, maybe_owed(inputs, history, case), findings)
+    return with_totals(case)
 
 
 def check_draft(draft: Draft) -> Case:
@@ -74,6 +93,8 @@ def _overridden(case: Case, inputs: Inputs, findings: Findings) -> Case:
         check_workforce(case, inputs, findings)
         if not findings.problems:
             check_shop(case, findings)
+        if not findings.problems:
+            check_reach(case, inputs, findings)
     findings.raise_problems()
     return replace(case, notices=tuple(findings.notices))
 
@@ -96,7 +117,9 @@ def _months_after(case: Case, inputs: Inputs) -> Case | None:
     months, unheard = month_range(first, cast(date, rows["period"].max())), Findings()
     with unheard.carry_on():
         after = expand(inputs, months, derive(rows, inputs.settings, unheard), unheard)
-        return apply_overrides(within_lives(after, inputs, unheard), inputs.overrides, unheard)
+        after = within_lives(with_places(after, inputs, unheard), inputs, unheard)
+        after = _with_parts(after, inputs, rows, History(), unheard)
+        return apply_overrides(after, inputs.overrides, unheard)
     return None
 
 

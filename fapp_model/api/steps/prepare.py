@@ -17,7 +17,7 @@ from fapp_model.api.steps.drafts import (
 from fapp_model.api.steps.judging import Earlier, judged
 from fapp_model.api.steps.request import Job, WhatIf, digest, forecast_id
 from fapp_model.case.case import Case
-from fapp_model.case.fields import FACTS
+from fapp_model.case.fields import FACTS, NETWORK_TABLES, SERVICE_FIELDS
 from fapp_model.case.inputs import BUILT_IN, Inputs
 from fapp_model.case.lifecycle import former_names
 from fapp_model.demand.vintage import default_as_of, with_built_in
@@ -30,6 +30,7 @@ from fapp_model.rolling.actuals import (
     reconcile,
     tell_of_month,
     typed_facts,
+    with_parts_reconciled,
     with_recorded_facts,
 )
 from fapp_model.rolling.agreed import with_agreed
@@ -51,7 +52,11 @@ Drafts = list[Draft | None]
 
 _BASE = WhatIf("", ())
 # Settings that schema 8 did not know. While empty they stay out of the hash, so old runs are found.
-_NEWER = ("discontinued", "opening_backlog_price", "timezone", "accept")
+_NEWER = {
+    "discontinued", "opening_backlog_price", "timezone", "accept", "yield", "orders", "overdue",
+    "overflow_cost", "max_overflow", "decided_headcount", *NETWORK_TABLES,
+    *(field.name for field in SERVICE_FIELDS),
+}  # fmt: skip
 
 
 def checked_job(job: Job) -> Job:
@@ -63,7 +68,7 @@ def checked_job(job: Job) -> Job:
 def checked_case(job: Job) -> Case:
     """The case of the job's base run."""
     job = load_history(job)
-    draft = build_case(job.inputs, job.as_of, job.history.forecasts)
+    draft = build_case(job.inputs, job.as_of, job.history)
     draft, opening = roll_forward(draft, job.history)
     case = check_draft(draft)
     return with_shifts_following(case, opening) if opening else case
@@ -89,14 +94,21 @@ def load_history(job: Job) -> Job:
     inputs = replace(inputs, notices=(*request.remarks, *inputs.notices))
     names = former_names(inputs.tables)
     history = with_names(history, names)
-    actuals = reconcile(inputs, history.actuals, job.as_of)
+    actuals = with_parts_reconciled(
+        reconcile(inputs, history.actuals, job.as_of), history.actual_parts
+    )
     typed = {name: typed_facts(inputs, table) for name, table in FACTS.items()}
     facts: dict[str, Any] = {
         name: with_recorded_facts(typed[name], getattr(history, name), FACTS[name])
         for name in FACTS
     }
     renames = pl.DataFrame({"former_name": list(names), "product": list(names.values())})
-    reports = {"renames": renames, "actuals": actuals.changes, **typed}
+    reports = {
+        "renames": renames,
+        "actuals": actuals.changes,
+        "actual_parts": actuals.parts,
+        **typed,
+    }
     inputs = with_overdue(judged(job, actuals.inputs, earlier), job.as_of, history)
     findings = inputs.findings()
     if job.follows_actuals:
@@ -116,7 +128,7 @@ def draft_cases(job: Job, inputs: Inputs) -> Drafts:
             continue
         settings = with_run_overrides(inputs.settings, what_if.changes)
         changed = replace(inputs, settings=settings, overrides=inputs.overrides + what_if.changes)
-        drafts.append(build_case(changed, job.as_of, job.history.forecasts))
+        drafts.append(build_case(changed, job.as_of, job.history))
     return drafts
 
 
@@ -132,11 +144,13 @@ def assemble_runs(job: Job, drafts: Drafts) -> list[Run]:
     forecast = forecast_id(inputs)
     # Receipts count with the overdue ones moved.
     read = (inputs.tables[n] if n == "receipts" else source for n, source in job.as_read.items())
-    tables = digest(*(source.rows.drop("row") for source in read))
+    tables = digest(
+        *(rows.drop("row") for s in read for rows in (s.rows, s.parts) if rows is not None)
+    )
     settings = {
         name: value
         for name, value in inputs.settings.items()
-        if value is not None or name.rpartition(".")[2] not in _NEWER
+        if value is not None or _NEWER.isdisjoint(name.split("."))
     }
     options = (tables, settings, job.as_of, variants, request.relax, job.history.basis)
 

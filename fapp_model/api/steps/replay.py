@@ -5,12 +5,15 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any, cast
 
+import numpy as np
 import polars as pl
 
 from fapp_model.api.steps.drafts import build_case, check_draft
-from fapp_model.case.case import Case
+from fapp_model.arrays import Array
+from fapp_model.case.case import DEMAND_KEYS, Case, home_of, inputs_of, with_frames
 from fapp_model.case.field_types import CORNERS
 from fapp_model.case.inputs import Inputs, Source
+from fapp_model.case.totals import with_totals
 from fapp_model.demand.built_in import DEFAULT_HORIZON, forecasts_as_of, past_origins
 from fapp_model.demand.methods import LEAST_HISTORY
 from fapp_model.errors import FappError, refusal
@@ -18,11 +21,13 @@ from fapp_model.explain.summary import is_part, is_sold
 from fapp_model.figures import amount
 from fapp_model.months import add_months, iso, spans
 from fapp_model.network.compiling import network_of
+from fapp_model.network.parts import Parts, layout_of
 from fapp_model.network.stock import leftover_value
 from fapp_model.progress import report
 from fapp_model.results.plan import Plan
 from fapp_model.risk.scores import HINDSIGHT, scores
-from fapp_model.rolling.opening import held_output, held_to
+from fapp_model.rolling.opening import History, held_output, held_to
+from fapp_model.rolling.past import known_or
 from fapp_model.simulation.month import advance
 from fapp_model.simulation.opening import between, opened, opening_state
 from fapp_model.simulation.planned import choices_of, decisions_of, terms_of
@@ -92,7 +97,7 @@ def prepare_backtest(inputs: Inputs, count: int | None) -> PastMonths:
             f"Ask for fewer, or add history. The built-in one starts after {LEAST_HISTORY} months.",
         )
     months = months[-(count or _DEFAULT_MONTHS) :]
-    forecast = Source(inputs.forecast.place if source == "as_of" else "actuals", rows)
+    forecast = replace(inputs.forecast, rows=rows) if source == "as_of" else Source("actuals", rows)
     past = replace(
         inputs,
         settings={**inputs.settings, "start": None}
@@ -101,12 +106,18 @@ def prepare_backtest(inputs: Inputs, count: int | None) -> PastMonths:
         | {"forecast": forecast},
     )
     cases = [check_draft(build_case(past, month)) for month in months]
+    if cases[0].demand_terms.height:  # a state passes from month to month, so all need all demands
+        keys = pl.concat(case.demand[list(DEMAND_KEYS)] for case in cases).unique()
+        everyone = History(
+            demands=keys.with_columns(period=months[0], effective_demand=1.0, backlog=0.0)
+        )
+        cases = [check_draft(build_case(past, month, everyone)) for month in months]
     cases[0] = _opened_as_counted(cases[0], inputs)
     notices.append(
         f"Replaying {spans(months)}, from the case's opening values and any stock counted before."
     )
     replayed = tuple(
-        Month(case, _with_actual_demand(_ending(case, months[-1]), actuals)) for case in cases
+        Month(case, _with_actual_demand(_ending(case, months[-1]), inputs)) for case in cases
     )
     return PastMonths(inputs.settings["plant"], replayed, source, (*inputs.notices, *notices))
 
@@ -126,16 +137,29 @@ def _baseline(inputs: Inputs, actuals: pl.DataFrame) -> pl.DataFrame:
 
 
 def _opened_as_counted(case: Case, inputs: Inputs) -> Case:
-    before = inputs.actuals.filter(period=add_months(case.as_of, -1))
-    counted = before.select("product", opening_stock="stock", opening_backlog="backlog")
-    materials = inputs.material_counts.filter(period=add_months(case.as_of, -1))
-    return replace(
-        case,
-        products=case.products.update(counted, on="product"),
-        materials=case.materials.update(
-            materials.select("material", opening_stock="stock"), on="material"
-        ),
+    month, layout, network = add_months(case.as_of, -1), layout_of(case), network_of(case)
+    materials = inputs.material_counts.filter(period=month).select(
+        "material", opening_stock="stock"
     )
+    case = replace(case, materials=case.materials.update(materials, on="material"))
+    for kind, name, parts, usual in (
+        ("item", "stock", layout.items, layout.is_home),
+        ("demand", "backlog", layout.demands, network.demands["point"][:, 0]),
+    ):
+        typed = network.members(kind)[f"opening_{name}"][:, 0]
+        counted = known_or(_actual(inputs, parts, month, name, typed, usual), typed)
+        column = pl.Series(f"opening_{name}", counted.repeat(len(case.months)))
+        case = with_frames(case, {home_of(case, kind): inputs_of(case, kind).with_columns(column)})
+    return with_totals(case)
+
+
+def _actual(inputs: Inputs, parts: Parts, month: date, column: str, *weights: Array) -> Array:
+    """A month's actuals by items or demands, shared by the weights where they lack detail."""
+    totals, detail = (rows.filter(period=month) for rows in (inputs.actuals, inputs.actual_parts))
+    if not parts.is_split:
+        return parts.exactly(totals, column)
+    whole = parts.whole.total(parts.told(totals, column))
+    return parts.split(whole, parts.told(detail, column, *weights), *weights)
 
 
 def _ending(case: Case, last: date) -> Case:
@@ -143,17 +167,23 @@ def _ending(case: Case, last: date) -> Case:
     if case.months[-1] <= last:
         return case
     case = between(case, case.as_of, last)
-    return replace(
-        case, products=case.products.with_columns(closing_stock=pl.lit(None, pl.Float64))
+    frames = {name: getattr(case, name) for name in ("products", "product_sites")}
+    free = pl.lit(None, pl.Float64)
+    return with_frames(
+        case, {name: frame.with_columns(closing_stock=free) for name, frame in frames.items()}
     )
 
 
-def _with_actual_demand(case: Case, actuals: pl.DataFrame) -> Case:
-    joined = case.demand.join(actuals, on=["product", "period"], how="left", maintain_order="left")
-    came = joined["demand"].fill_null(joined["point"])
-    return replace(
-        case, demand=case.demand.with_columns(came.alias(name) for name in ("point", *CORNERS))
+def _with_actual_demand(case: Case, inputs: Inputs) -> Case:
+    demands, point = layout_of(case).demands, network_of(case).demands["point"]
+    came = [
+        _actual(inputs, demands, month, "demand", point[:, t])
+        for t, month in enumerate(case.months)
+    ]
+    amounts = dict.fromkeys(
+        ("point", *CORNERS), pl.Series(known_or(np.transpose(came), point).ravel())
     )
+    return replace(case, demand=case.demand.with_columns(**amounts))
 
 
 def replay_all(
@@ -189,7 +219,8 @@ def carry_out(month: Month, replay: Replay, is_last: bool) -> Replay:
     if not plan.exists:
         raise FappError(f"{replay.variant} found no plan for {iso(case.as_of)}. Raise time_limit.")
     network, demand = network_of(case), network_of(month.actual).demands["point"][:, :1]
-    decisions = decisions_of(network, 0, choices_of(network, plan), before)
+    choices = choices_of(network, plan)
+    decisions = decisions_of(network, 0, choices, before)
     state, ledger = advance(terms_of(network, 0), before, decisions, demand)
     credit = leftover_value(network)[:, 0] @ state.goods if is_last else 0
     output = held_output(plan)
@@ -202,7 +233,7 @@ def carry_out(month: Month, replay: Replay, is_last: bool) -> Replay:
         "period": case.as_of,
         "status": plan.status,
         "demand": demand.sum(),
-        "produced": decisions.started[:, sold].sum(),
+        "produced": network.production(choices.started[:, 0])[is_sold(case)].sum(),
         "on_time": ledger.on_time.sum(),
         "stock": state.stock.total[sold].sum(),
         "backlog": state.owed.total.sum(),

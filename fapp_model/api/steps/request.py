@@ -226,7 +226,8 @@ def _what_ifs(request: Request, inputs: Inputs) -> Iterator[WhatIf]:
 
 
 def forecast_id(inputs: Inputs) -> str:
-    return digest(inputs.settings["plant"], inputs.forecast.rows)[:16]
+    parts = [] if inputs.forecast.parts is None else [inputs.forecast.parts]
+    return digest(inputs.settings["plant"], inputs.forecast.rows, *parts)[:16]
 
 
 def digest(*parts: object) -> str:

@@ -1,1 +1,1 @@
-"""Receipts and recipes: lists whose lines add up."""
+"""Receipts, orders and recipes: lists whose lines add up."""

@@ -1,14 +1,16 @@
-"""Finds the columns of receipts and recipes under the headers that an ERP gives them."""
+"""Finds the columns of receipts, orders and recipes under the headers that an ERP gives them."""
 
 import re
 from collections.abc import Sequence
 
+from fapp_model.case.fields import ALL_TABLES
 from fapp_model.errors import listed, nearest
 from fapp_model.ingest import vocabulary as words
 from fapp_model.ingest.cells.headed import NO_HEADER, own_name
 from fapp_model.ingest.series.layouts import holds_months
 from fapp_model.ingest.series.unclaimed import Unclaimed
 from fapp_model.ingest.sources.sheet import key_of
+from fapp_model.ingest.vocabulary import PLACES
 
 _ARRIVES = words.any_word(
     r"due|receipt|arriv\w+|eta|delivery|deliv|expected|promised?|confirmed|finish|completion|end"
@@ -25,6 +27,9 @@ OPEN = words.any_word(
 _ARRIVED = words.any_word(
     r"received|rcvd|delivered|completed|geliefert\w*|recue?|livree?|recibid[oa]"
 )
+# An order of a customer's is due when it is to leave, and done once it has.
+_LEAVES = words.any_word(r"requested|required|wanted|ship|shipping|shipment|wunsch\w+")
+_LEFT = words.any_word(r"shipped|dispatched|despatched|invoiced|fulfilled|versandt|versendet")
 _PARENT = words.any_word(
     r"parent|assembly|finished|fg|header|end|kopf\w*|baugruppe|\w*erzeugnis|padre"
 )
@@ -47,22 +52,30 @@ def is_title(title: str) -> bool:
 
 def claim_columns(free: Unclaimed) -> Columns:
     """The column for each role, in the order of the sheet."""
-    chosen = _of_receipts(free) if free.settings["table"] == "receipts" else _of_recipes(free)
+    places = free.placing(list(free.titles))
+    free.claim(places.values())
+    chosen = _of_recipes(free) if free.settings["table"] == "recipes" else _of_open_lines(free)
+    chosen |= places
     chosen |= _one(free, "unit", free.called(words.UNIT)[:1], needed=False)
     order = list(free.table.titles)
     return dict(sorted(chosen.items(), key=lambda item: order.index(item[1])))
 
 
-def _of_receipts(free: Unclaimed) -> Columns:
-    amounts = _amounts(free)
-    still_open = _saying(free, OPEN, amounts)
-    arrived = _saying(free, _ARRIVED, amounts) if len(amounts) > 1 and not still_open else []
+def _of_open_lines(free: Unclaimed) -> Columns:
+    amounts, are_orders = _amounts(free), free.settings["table"] == "orders"
+    still_open, done = _saying(free, OPEN, amounts), _saying(free, _ARRIVED, amounts)
+    if are_orders:
+        numbers = [c for c in free.titles if free.is_numeric(c) and not holds_months(free, c)]
+        left = _saying(free, _LEFT, [c for c in numbers if not words.is_money(free.titles[c])])
+        amounts, done = list(dict.fromkeys(amounts + left)), (done + left)[:1]
+    arrived = done if len(amounts) > 1 and not still_open else []
     ordered = [column for column in amounts if column not in arrived]
     chosen = _one(free, "quantity", still_open, free.called(["quantity"]), ordered)
     chosen |= _one(free, "received", arrived, needed=False)
 
     dated = [column for column in free.titles if holds_months(free, column)]
     due = [c for c in _saying(free, _ARRIVES, dated) if not _ARRIVED.search(free.keys[c])]
+    due = due or (_saying(free, _LEAVES, dated) if are_orders else [])
     usual = free.called(words.PERIOD + words.BUCKET)[:1]
     others = [column for column in dated if not _PLACED.search(free.keys[column])]
     chosen |= _one(free, "period", free.called(["period"]), due, usual, others)
@@ -141,6 +154,8 @@ def name_ignored(free: Unclaimed, marking: Sequence[str]) -> None:
             free.findings.add(place, *NO_HEADER, row, column)
         elif free.settings["table"] == "recipes" and nearest(key, ["route"], cutoff=0.8):
             raise free.refusal(f"'{title}' is not a column name", "Did you mean 'route'?")
+        elif key in PLACES and key in ALL_TABLES[free.settings["table"]].optional_keys:
+            free.findings.note(f"{place}: ignored the column {title}, as there is no table {key}s.")
         elif column not in marking and key not in words.REMARKS:
             is_label = words.is_key(title) or words.is_money(title) or holds_months(free, column)
             is_label |= bool(

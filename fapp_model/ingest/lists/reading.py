@@ -1,4 +1,4 @@
-"""Receipts or recipes, as one row for each key."""
+"""Receipts, orders or recipes, as one row for each key."""
 
 import re
 from dataclasses import replace
@@ -21,7 +21,7 @@ from fapp_model.ingest.series.unclaimed import Known, Unclaimed
 from fapp_model.ingest.sources.sheet import Sheet, as_names, key_of
 from fapp_model.ingest.tables import named_columns, table_rows
 
-LISTS = ("receipts", "recipes")
+LISTS = ("receipts", "orders", "recipes")
 # Lines that differ in one of these are alternatives to each other, and no parts of a sum.
 _RIVALS = re.compile(
     r"version|revision|(^|_)(rev|alt|from|to|ab|bis|plant|site|werk|period|month|year)(_|$)"
@@ -39,7 +39,9 @@ def read_list(
     keys = [key for key in table.keys + table.optional_keys if key in chosen]
     headed = table_rows(headed, chosen["product"], settings, findings)
     headed = _without_grand_total(headed, chosen["product"], findings)
-    headed = filled_down(headed, [chosen[key] for key in table.keys], findings, are_lines=True)
+    headed = filled_down(
+        headed, [chosen[key] for key in keys if key != "route"], findings, are_lines=True
+    )
     marks = marks_of(headed, free.titles, chosen["product"], settings, findings)
     name_ignored(free, marks.columns)
     frame, reader = named_columns(headed, chosen, table, settings, findings)
@@ -126,9 +128,12 @@ def _added_up(
 
     below = (pl.col("quantity") < 0).fill_null(False)
     if not is_recipe and frame.height > 1 and (back := total.filter(below)).height:
+        verb, remedy = (
+            ("arrives", "Take that off") if table.name == "receipts" else ("is due", "Add that to")
+        )
         reader.findings.warn(
-            f"{place}: row {listed(back['row'].to_list())} sends back more than arrives in its "
-            "month, which counts as nothing. Take that off the stock, and remove the line.",
+            f"{place}: row {listed(back['row'].to_list())} sends back more than {verb} in its "
+            f"month, which counts as nothing. {remedy} the stock, and remove the line.",
             row=back["row"][0],
         )
         total = total.filter(~below)

@@ -21,7 +21,7 @@ _COUNTED = ("stock", "backlog")  # levels at a moment, which must not be added u
 
 
 def added(frame: pl.DataFrame, keys: Sequence[str], values: Sequence[str]) -> pl.DataFrame:
-    frame = _with_whole_ranges(frame, keys, values)
+    frame = with_whole_ranges(frame, keys, values)
     return frame.group_by(keys, maintain_order=True).agg(
         pl.col("row").first(), *(_sum(frame, name) for name in values)
     )
@@ -32,7 +32,7 @@ def _sum(frame: pl.DataFrame, name: str) -> pl.Expr:
     return pl.when(pl.col(name).count() > 0).then(total) if frame[name].has_nulls() else total
 
 
-def _with_whole_ranges(
+def with_whole_ranges(
     frame: pl.DataFrame, keys: Sequence[str], values: Sequence[str]
 ) -> pl.DataFrame:
     """Fills in the bounds that a row lacks and others of its group have, so that they add up."""
@@ -78,7 +78,7 @@ def into_months(
     else:
         frame = frame.with_columns(_month_starts(frame["period"]))
     keys = [*keys, "period"]
-    frame = _with_whole_ranges(frame, keys, flows)
+    frame = with_whole_ranges(frame, keys, flows)
     monthly = (
         frame.lazy()
         .group_by(keys)

@@ -10,6 +10,7 @@ from fapp_model.case.fields import ACTUALS
 from fapp_model.case.inputs import FORECAST_VALUES, SPREADS, quantile_columns
 from fapp_model.demand.trapezoids import given_corners
 from fapp_model.ingest.cells.columns import Reader
+from fapp_model.ingest.vocabulary import PLACES
 
 
 def checked_forecast(frame: pl.DataFrame, values: Sequence[str], reader: Reader) -> pl.DataFrame:
@@ -47,7 +48,9 @@ def checked_forecast(frame: pl.DataFrame, values: Sequence[str], reader: Reader)
         few = pl.sum_horizontal(pl.col(quantiles.values()).is_not_null()) < 2
         refuse(bare & few, first, "one bound is no forecast", "Add the point or the other bound.")
     as_of = pl.col("as_of") if "as_of" in frame else pl.lit(None, pl.Date).alias("as_of")
-    return frame.select("row", "product", "period", as_of, *FORECAST_VALUES, *quantiles.values())
+    return frame.select(
+        "row", "product", "period", as_of, *FORECAST_VALUES, *quantiles.values(), *_places(frame)
+    )
 
 
 def checked_actuals(frame: pl.DataFrame, reader: Reader) -> pl.DataFrame:
@@ -60,5 +63,9 @@ def checked_actuals(frame: pl.DataFrame, reader: Reader) -> pl.DataFrame:
         frame = frame.with_columns(pl.col("demand").clip(lower_bound=0))
     for field in ACTUALS.fields:
         frame = reader.in_range(frame, field)
-    frame = reader.unique(frame, ["product", "period"], "Keep one of the rows.")
-    return frame.select("row", "product", "period", *ACTUALS.by_name)
+    frame = reader.unique(frame, ["product", "period", *_places(frame)], "Keep one of the rows.")
+    return frame.select("row", "product", "period", *ACTUALS.by_name, *_places(frame))
+
+
+def _places(frame: pl.DataFrame) -> list[str]:
+    return [key for key in PLACES if key in frame]

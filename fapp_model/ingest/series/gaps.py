@@ -72,7 +72,7 @@ def _with_dashes_as_zeros(
     return cells.set(is_dash, "0")
 
 
-def every_month(frame: pl.DataFrame) -> list[date]:
+def months_spanned(frame: pl.DataFrame) -> list[date]:
     months = frame["period"].unique().sort()
     return month_range(months[0], months[-1]) if len(months) else []
 

@@ -33,6 +33,7 @@ class Layout:
 
     keys: dict[str, str] = field(default_factory=dict)
     parts: list[str] = field(default_factory=list)
+    places: dict[str, str] = field(default_factory=dict)  # the parts that stay apart, by key
     months: list[str] = field(default_factory=list)
     values: Values = field(default_factory=lambda: Values("months across", {}))
     totals: list[str] = field(default_factory=list)
@@ -65,6 +66,8 @@ def find_layout(free: Unclaimed) -> Layout:
     layout.parts += free.claim(
         c for c in free.called(words.PARTS) if has_product or not free.is_numeric(c)
     )
+    layout.places = free.placing([*layout.parts, *free.titles])
+    layout.parts += free.claim(c for c in layout.places.values() if c not in layout.parts)
     layout.totals = free.claim(c for c, title in free.titles.items() if _is_total(free, title))
     if "period" not in layout.keys:
         _find_months(free, layout)

@@ -1,11 +1,12 @@
 """Stacked rows with their numbers read, as one row for each product and month."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import polars as pl
 
-from fapp_model.errors import listed, refusal
+from fapp_model.errors import Findings, listed, refusal
 from fapp_model.ingest.cells.calendars import parse_periods, says_week
 from fapp_model.ingest.cells.columns import Reader
 from fapp_model.ingest.cells.dates import Dates
@@ -13,8 +14,9 @@ from fapp_model.ingest.cells.headed import Headed, own_name, with_item
 from fapp_model.ingest.cells.stamps import TIME_OF_DAY
 from fapp_model.ingest.lines import doubt_repeats
 from fapp_model.ingest.series.adding import added, into_families, into_months, whole_months
-from fapp_model.ingest.series.gaps import every_month, with_zeros
+from fapp_model.ingest.series.gaps import months_spanned, with_zeros
 from fapp_model.ingest.series.layouts import Layout
+from fapp_model.ingest.series.places import by_place
 from fapp_model.ingest.series.spacing import are_months, spacing_of
 from fapp_model.ingest.series.subtotals import (
     GRAND,
@@ -24,7 +26,7 @@ from fapp_model.ingest.series.subtotals import (
 )
 from fapp_model.ingest.series.unclaimed import Known
 from fapp_model.ingest.sources.sheet import NUMERIC, key_of
-from fapp_model.ingest.vocabulary import FISCAL_YEAR, is_key
+from fapp_model.ingest.vocabulary import FISCAL_YEAR, PLACES, is_key
 
 
 def monthly(
@@ -35,10 +37,11 @@ def monthly(
     values: Sequence[str],
     known: Known,
     reader: Reader,
-) -> pl.DataFrame:
+) -> tuple[pl.DataFrame, pl.DataFrame | None]:
+    """The rows by product and month; and by customer and site too, if the case has those."""
     place, title = table.place, _period_title(table, layout)
     if frame.is_empty():
-        return frame
+        return frame, None
     days = sorted(set(dates.values.values()))
     keys = ["product", *(["as_of"] if "as_of" in frame else [])]
     parts = [column for column in table.titles if column in layout.parts]
@@ -52,7 +55,11 @@ def monthly(
         reader.findings.note(f"{place}: the rows are orders, and were added into months.")
         if layout.order:
             doubt_repeats(table, reader.settings, reader.findings)
-        parts = [part for part in parts if may_hold_totals(frame[part], reader)]
+        parts = [
+            part
+            for part in parts
+            if part in layout.places.values() or may_hold_totals(frame[part], reader)
+        ]
     else:
         frame = _once_each(frame, [*keys, "period", *parts, *kinds], table, layout, reader)
         frame = added(frame, [*keys, "period", *parts], values) if kinds else frame
@@ -61,10 +68,19 @@ def monthly(
     if spacing.kind != "month":
         frame = into_months(frame, spacing, [*keys, *parts], values)
         frame = whole_months(frame, spacing, days, known, reader)
+    split = None
     if parts:
-        frame = without_subtotals(frame, [*keys, "period"], parts, values[0], reader)
-        count, frame = frame.height, added(frame, [*keys, "period"], values)
-        if frame.height < count:
+        real = {column: {"", *known.places[key]} for key, column in layout.places.items()}
+        frame = without_subtotals(frame, [*keys, "period"], parts, values[0], reader, real)
+        count = frame.height
+        if layout.places:
+            frame = by_place(frame, [*keys, "period"], layout.places, values, reader)
+            split = frame.filter(pl.col("product") != GRAND)
+            unheard = replace(reader, findings=Findings())  # the totals will tell the same
+            split = into_families(split, [*keys, "period", *PLACES], values, known, unheard)
+            parts = [part for part in parts if part not in layout.places.values()]
+        frame = added(frame, [*keys, "period"], values)
+        if parts and frame.height < count:
             titles = listed([reader.titles[part] for part in parts])
             reader.findings.note(f"{place}: rows that differ in {titles} were added up.")
     if GRAND in frame["product"]:
@@ -73,8 +89,8 @@ def monthly(
         frame = with_zeros(frame, settled, values, "as the total shows", reader)
     if reader.settings.get("blank_is_zero") or are_orders:
         why = "since it has no orders" if are_orders else "as blank_is_zero says"
-        frame = with_zeros(frame, every_month(frame), values, why, reader)
-    return into_families(frame, [*keys, "period"], values, known, reader)
+        frame = with_zeros(frame, months_spanned(frame), values, why, reader)
+    return into_families(frame, [*keys, "period"], values, known, reader), split
 
 
 def _period_title(table: Headed, layout: Layout) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from dataclasses import replace
 from itertools import takewhile
 
 import polars as pl
@@ -71,20 +72,27 @@ def read_series(sheet: Sheet, settings: Settings, known: Known, findings: Findin
     frame, dates = dated(frame, table, layout, reader)
     judge(Reading(free, layout, measure, frame, dates, reader))
     check_units(frame, reader)
-    frame = monthly(frame, dates, table, layout, values, known, reader)
+    frame, parts = monthly(frame, dates, table, layout, values, known, reader)
     if frame.is_empty() and is_forecast:
         findings.raise_problems()
         raise refusal(sheet.place, "it holds no numbers for any product", "Fill in the forecast.")
-    frame = (
-        checked_forecast(frame, values, reader) if is_forecast else checked_actuals(frame, reader)
-    )
+
+    def checked(rows: pl.DataFrame, reader: Reader) -> pl.DataFrame:
+        return (
+            checked_forecast(rows, values, reader) if is_forecast else checked_actuals(rows, reader)
+        )
+
+    # Where there are parts, a fault is told of its own row, and not of its product's first.
+    parts = None if parts is None else checked(parts, reader)
+    frame = checked(frame, reader if parts is None else replace(reader, findings=Findings()))
     check_product_count(sheet.place, frame["product"].n_unique())
-    understood = (
+    understood: tuple[str, ...] = (
         f"layout: {layout.values.layout}",
         f"columns used: {listed([table.titles[column] or column for column in layout.used], 14)}",
         f"products: {frame['product'].n_unique():,}; months: {spans(frame['period'].unique())}",
     )
-    return Source(sheet.place, frame, understood, sheet.file_hash)
+    understood += tuple(f"{key}: the column {table.titles[c]}" for key, c in layout.places.items())
+    return Source(sheet.place, frame, understood, sheet.file_hash, parts=parts)
 
 
 def could_be_series(sheet: Sheet) -> bool:

@@ -1,7 +1,7 @@
 """Tells the rows that add up others from the rows that they add up."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 import polars as pl
@@ -73,17 +73,32 @@ def may_hold_totals(part: pl.Series, reader: Reader) -> bool:
 
 
 def without_subtotals(
-    frame: pl.DataFrame, keys: Sequence[str], parts: Sequence[str], value: str, reader: Reader
+    frame: pl.DataFrame,
+    keys: Sequence[str],
+    parts: Sequence[str],
+    value: str,
+    reader: Reader,
+    real: Mapping[str, Collection[str]],
 ) -> pl.DataFrame:
-    """Drops subtotals, innermost part first, so that each level is compared with true parts."""
+    """Drops subtotals, innermost part first, so that each level is compared with true parts.
+
+    `real` holds the labels of a part that are known to be no totals.
+    """
     for n in reversed(range(len(parts))):
         if frame[parts[n]].n_unique() > 1:
-            frame = _one_level(frame, [*keys, *parts[:n]], parts[n], value, reader)
+            frame = _one_level(
+                frame, [*keys, *parts[:n]], parts[n], value, reader, real.get(parts[n], ())
+            )
     return frame
 
 
 def _one_level(
-    frame: pl.DataFrame, group: Sequence[str], part: str, value: str, reader: Reader
+    frame: pl.DataFrame,
+    group: Sequence[str],
+    part: str,
+    value: str,
+    reader: Reader,
+    real: Collection[str],
 ) -> pl.DataFrame:
     place, title = reader.sheet.place, reader.titles[part]
     setting, typed = own_name("total_labels", reader.settings), reader.settings.get("total_labels")
@@ -96,6 +111,7 @@ def _one_level(
         near=pl.col("gap") <= pl.max_horizontal(1e-3 * amount.abs(), _rounding(sums["amount"])),
         exact=pl.col("gap") <= 1e-9 * amount.abs(),
     )
+    sums = sums.filter(~label.is_in(list(real))) if real else sums
     labels = sums["label"].unique()
     named = [
         text for text in labels if typed and fold(text) in map(fold, (typed, *items_of(typed)))
@@ -123,7 +139,7 @@ def _one_level(
     kept = frame.join(found, on=on, how="anti", nulls_equal=True, maintain_order="left")
     kept = kept.drop("label")
     # A total that was left out may have hidden another beside it.
-    return _one_level(kept, group, part, value, reader) if kept.height else kept
+    return _one_level(kept, group, part, value, reader, real) if kept.height else kept
 
 
 def _rounding(amounts: pl.Series) -> pl.Expr:

@@ -1,8 +1,8 @@
 """The columns of a forecast that have no role yet."""
 
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 
 import polars as pl
@@ -11,7 +11,7 @@ from fapp_model.case.field_types import Settings
 from fapp_model.errors import Findings, InputError, did_you_mean, listed, refusal
 from fapp_model.ingest.cells.headed import Headed, is_ignored, own_name
 from fapp_model.ingest.sources.sheet import NUMERIC, key_of
-from fapp_model.ingest.vocabulary import kind_of
+from fapp_model.ingest.vocabulary import PLACES, REMARKS, kind_of
 
 _SAMPLE = 200
 
@@ -24,6 +24,8 @@ class Known:
     families: pl.DataFrame | None = None
     first_forecast_month: date | None = None
     materials: frozenset[str] = frozenset()  # for recipes, and for actuals, which may count them
+    # The customers and the sites, under those two keys, as far as the case has such tables.
+    places: Mapping[str, frozenset[str]] = field(default_factory=dict)
 
     @property
     def items(self) -> frozenset[str]:
@@ -57,6 +59,22 @@ class Unclaimed:
             if self.keys[c] in names and title not in self.products
         ]
         return sorted(found, key=lambda column: names.index(self.keys[column]))
+
+    def placing(self, options: Sequence[str]) -> dict[str, str]:
+        """Of these columns, those of the customer and the site: by their cells, or else title."""
+        found: dict[str, str] = {}
+        for key, names in self.known.places.items():
+            free = [column for column in options if column not in found.values()]
+            titled = [c for c in free if self.keys[c].split("_")[0] in PLACES[key]]
+            titled.sort(key=lambda column: self.keys[column] != key)
+            others = [c for c in free if self.keys[c] not in (*PLACES, *REMARKS)]
+            texts = [
+                c for c in others if not self.is_numeric(c) and not self.holds(c, self.products)
+            ]
+            holding = [column for column in (*titled, *texts) if self.holds(column, names)]
+            for column in (holding or [c for c in titled if self.keys[c] in PLACES[key]])[:1]:
+                found[key] = column
+        return found
 
     def named_by(self, setting: str) -> str | None:
         wanted = self.settings.get(setting)

@@ -9,9 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from fapp_model.arrays import Array
-from fapp_model.case.fields import DECIDED
+from fapp_model.case.conflicts import Conflict
 from fapp_model.case.limits import LIMITS, user_name
-from fapp_model.case.overrides import Conflict
 from fapp_model.formulation.roles import Role
 from fapp_model.network.capacity import in_use
 from fapp_model.network.network import Network
@@ -28,8 +27,14 @@ from fapp_model.solver.mip.expiry import must_scrap, with_switches
 from fapp_model.solver.program import Basis, Program
 from fapp_model.solver.warm_start.sampling import is_worth_sampling, sampled_basis
 
-# Hours and demand are facts more than choices, and a decision is meant. They give way last.
-_LAST_RESORT = ("regular_hours", "demand", *(column for _, column, _ in DECIDED.values()))
+# Hours, demand and orders are facts more than choices, and a decision is meant. They give way last.
+_LAST_RESORT = (
+    "regular_hours",
+    "demand",
+    "orders",
+    "overdue",
+    *(n for n in LIMITS if "decided" in n),
+)
 _NOISE = 1e-7
 _WORTH_A_SHORTER_LIST = 1.1  # changes may be this much larger in all, if they touch fewer inputs
 
@@ -39,16 +44,17 @@ def find_conflicts(
 ) -> tuple[tuple[Conflict, ...], Basis | None]:
     """The least changes of inputs that give a plan, and for a large plant a basis to start it.
 
-    With `demand_first`, demand is cut before any limit is broken. `is_switched` says that the
-    program cannot write off good stock.
+    With `demand_first`, demand is cut, and then firm orders and fills, before any limit of the
+    plant is broken. `is_switched` says that the program cannot write off good stock.
     """
     slacks = [slack for limit in LIMITS.values() for slack in slacks_of(network, program, limit)]
     slacks.append(less_demand(program))
     if demand_first:
-        first = slacks[-1:]
+        promises = [slack for slack in slacks if slack.limit.subject == "demand"]
+        first = [slacks[-1:], promises] if len(promises) > 1 else [promises]
     else:
-        first = [slack for slack in slacks if slack.limit.name not in _LAST_RESORT]
-    for allowed in (first, slacks):
+        first = [[slack for slack in slacks if slack.limit.name not in _LAST_RESORT]]
+    for allowed in (*first, slacks):
         x, start = _least_change(network, program, allowed)
         if (
             x is not None
@@ -148,6 +154,11 @@ def _conflicts(
     shares = x[program.role(Role.PURCHASE)].round() * network.options["capacity_share"]
     # Each shift gains from an hour of capacity.
     shifts = 1 + network.options.resource.total(in_use(network, shares))
+    taken = (x[:first] * program.column_unit)[program.role(Role.DEMAND)]
+    if slacks and (cuts := slacks[-1]).limit is DEMAND:
+        taken[cuts.where] -= x[len(x) - len(cuts.rows) :] * cuts.unit
+    unraised = network.demands.forecast[:-1].max(axis=0)
+    unraised[network.demands["orders"] == 0] = np.inf
     for slack in slacks:
         limit, amounts = slack.limit, x[first : first + len(slack.rows)]
         first += len(amounts)
@@ -157,6 +168,12 @@ def _conflicts(
             amount = amounts[n] * slack.unit[n] / (workforce[row, month] if slack.per_worker else 1)
             if limit.name == "capacity":
                 amount /= shifts[row, month]
+            if limit.name == "min_fill":  # a share of the demand that the plan takes
+                amount = (
+                    amounts[n] * program.row_unit[slack.rows[n]] / max(taken[row, month], _NOISE)
+                )
+            if limit is DEMAND and slack.value[n] - amount >= unraised[row, month]:
+                continue  # firm orders had raised it, and lowering those is enough
             if limit.name == "max_count":
                 amount = np.ceil(amount - 1e-6)
             elif limit.sense != "fixed" and limit is not DEMAND:

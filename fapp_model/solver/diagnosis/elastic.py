@@ -11,9 +11,11 @@ from fapp_model.case.field_types import Limit
 from fapp_model.case.limits import LIMITS
 from fapp_model.formulation.roles import Role
 from fapp_model.network.network import Network
+from fapp_model.network.sizes import sizes_of
 from fapp_model.solver.program import SHARED, Entries, Index, Program
 
 DEARER = 100  # than a month's revenue, for doubling an input in one month
+_A_PROMISE = 3  # times the price of cutting the forecast, for breaking a promise to a customer
 _MOST_SHARE = 10  # the most that is added to a share of the workforce or of its hours
 
 
@@ -32,12 +34,13 @@ class ElasticSlack:
 
     @property
     def per_worker(self) -> bool:
-        return self.limit.per is not None
+        return self.limit.per is not None and self.limit.subject == "crew"
 
     @property
     def most(self) -> Array:
         """Each slack's upper bound, in `unit`: no input falls below 0."""
-        return self.value / self.unit if self.sign < 0 else np.full(len(self.rows), np.inf)
+        is_bounded = self.sign < 0 and self.limit.name != "min_fill"  # at 0 it has no row at all
+        return self.value / self.unit if is_bounded else np.full(len(self.rows), np.inf)
 
 
 DEMAND = Limit("", "floor", "unit", "", "", name="demand", input="demand", subject="demand")
@@ -54,7 +57,10 @@ def with_priced_slack(network: Network, program: Program) -> Program:
     width, cuts = len(program.lower), len(demand.rows)
     month = np.abs(program.profit).max() * np.median(demand.most) if cuts else 1e4
     price = elastic.profit[width:] * month * DEARER
-    price[cuts:] *= DEARER
+    price[cuts:] *= np.repeat(
+        [1 if s.limit.subject == "demand" else DEARER for s in slacks],
+        [len(s.rows) for s in slacks],
+    )
     upper = np.append(elastic.upper[: width + cuts], np.full(len(price) - cuts, np.inf))
     return replace(elastic, profit=np.append(program.profit, price), upper=upper)
 
@@ -70,15 +76,24 @@ def slacks_of(network: Network, program: Program, limit: Limit) -> Iterator[Elas
         effect = members["yield"]
     elif limit.per == "paid_hours":
         effect = members["hours_per_worker"]
+    elif limit.name == "min_fill":
+        effect = _usual_demand(network)
     where = np.nonzero((rows >= 0) & (effect > 0))
     unit = program.row_unit[rows[where]] / effect[where]
     # A zero has no size and is usually meant, as in a shutdown, so it counts as a small value.
     typical = (value.sum(axis=1) / np.maximum((value > 0).sum(axis=1), 1))[where[0]]
     small = np.where(typical > 0, typical, 1 if limit.per else unit) / 10
     size = np.where(value[where] > 0, value[where], small)
+    if limit.subject == "demand":  # weighed by the unit, as a cut of the demand itself is
+        size = (_usual_demand(network) / effect)[where] / _A_PROMISE
     for sign in {"ceiling": [1], "floor": [-1], "fixed": [1, -1]}[limit.sense]:
         direction = -1 if limit.sense == "floor" else -sign
         yield ElasticSlack(limit, where, rows[where], value[where], sign, direction, unit, size)
+
+
+def _usual_demand(network: Network) -> Array:
+    point = network.demands["point"]
+    return np.where(point > 0, point, sizes_of(network).units_of(network.demands))
 
 
 def less_demand(program: Program) -> ElasticSlack:

@@ -8,9 +8,10 @@ import numpy as np
 import polars as pl
 
 from fapp_model.arrays import Array, Mask
+from fapp_model.case.applying import apply_overrides
 from fapp_model.case.case import Case
 from fapp_model.case.limits import limit_named
-from fapp_model.case.overrides import Override, apply_overrides
+from fapp_model.case.overrides import Override
 from fapp_model.errors import Findings
 from fapp_model.formulation.roles import Role
 from fapp_model.network.compiling import network_of
@@ -106,7 +107,9 @@ class _Inquiry:
         # Whole numbers that are kept as planned do not fit other lead times.
         processes, is_exact = self.network.processes, self.sensitivity.is_exact
         is_slow = (processes.lead_time > 0) & processes.is_usable & is_exact
+        moves = self.network.moves
         waits = set(processes.product.index[is_slow].tolist())
+        waits |= set(moves.product.index[(moves.lead_time > 0) & is_exact].tolist())
         yield from self._known_lead_times() if is_exact else ()
         yield from self._limits(full)
         yield from self._rules(waits)
@@ -117,8 +120,8 @@ class _Inquiry:
             yield _Suspect("several", None, _lifted(self.program, rows), self.share == 0)
         for n in np.unique(self.product[self.share == 0]).tolist() if self.is_sure else ():
             profit = self.program.profit.copy()
-            backlog = self.program.role(Role.BACKLOG)[self.network.demands.product.members(n)]
-            profit[backlog] -= _DEAR * np.abs(profit).max()
+            short = np.append(self.program.role(Role.BACKLOG), self.program.role(Role.DECLINED))
+            profit[short[self.program.column_owner[short] == n]] -= _DEAR * np.abs(profit).max()
             unexplained = (self.share == 0) & (self.product == n)
             yield _Suspect("cost", None, replace(self.program, profit=profit), unexplained)
 
@@ -163,7 +166,9 @@ class _Inquiry:
     def _without_lead_time(self, member: int | None) -> _Suspect:
         """One product's lead times as a suspect, or with None those of all."""
         name, variant = None if member is None else self.names[member], self.plan.variant
-        changes = [Override(n, "=", None, name) for n in ("lead_time", "subcontract_lead_time")]
+        changes = [
+            Override(n, "=", None, name) for n in ("lead_time", "subcontract_lead_time", "transit")
+        ]
         program = programs_of(apply_overrides(self.case, changes, Findings()), [variant])[variant]
         if member is None:
             return _Suspect("lead_time", None, program, self.open)

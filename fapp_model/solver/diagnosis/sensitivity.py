@@ -129,7 +129,7 @@ def _moved(program: Program, rows: Index, moved: Array, x: Array) -> Program:
     shift[rows] = moved
     per_worker = np.zeros(len(shift) + 1, bool)  # the last stands for the rows that are off
     for name, limit in LIMITS.items():
-        if limit.per and name in program.rows:
+        if limit.per and limit.subject == "crew" and name in program.rows:
             per_worker[program.rows[name]] = True
     staffed = program.role(Role.WORKFORCE)[x[program.role(Role.WORKFORCE)] > _NOISE]
     at = np.flatnonzero(per_worker[matrix.rows] & np.isin(matrix.columns, staffed))

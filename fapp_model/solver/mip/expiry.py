@@ -6,7 +6,7 @@ of a surplus too soon. Few plans gain by that, so only an item that does it gets
 
     expired[t] <= most x switch[t]        fresh[t] - stock[t] <= most x (1 - switch[t])
 
-A mask here is by the items that have a shelf life.
+A mask here is by the items that perish where they arrived.
 """
 
 from collections.abc import Mapping
@@ -33,10 +33,10 @@ def oldest_first(network: Network, program: Program, x: Array) -> Array:
     rows, expired = program.rows["shelf_life"], program.role(Role.WRITE_OFF)
     if not x[expired].any():
         return x
-    stock, unit = program.role(Role.STOCK)[network.items.perishes], program.column_unit
+    stock, unit = program.role(Role.STOCK)[network.ages_in_place], program.column_unit
     slack = program.row_upper - program.matrix.times(x, len(program.row_upper))
     room = np.maximum(slack * program.row_unit, 0)[rows]  # for more stock that is fresh
-    noise = _NOISE * sizes_of(network).units_of(network.items)[network.items.perishes, 0]
+    noise = _NOISE * sizes_of(network).units_of(network.items)[network.ages_in_place, 0]
     x, saved = x.copy(), np.zeros(len(rows))
     for t in range(len(network.months)):
         gone = saved + x[expired[:, t]] * unit[expired[:, t]]
@@ -49,7 +49,7 @@ def oldest_first(network: Network, program: Program, x: Array) -> Array:
 
 def scraps_good_stock(network: Network, program: Program, x: Array) -> Mask:
     """Whether the solution writes off units of each item that it could have kept."""
-    stock = program.role(Role.STOCK)[network.items.perishes]
+    stock = program.role(Role.STOCK)[network.ages_in_place]
     return np.asarray((oldest_first(network, program, x)[stock] > x[stock]).any(axis=1))
 
 
@@ -65,7 +65,7 @@ def with_switches(network: Network, program: Program, chosen: Mask) -> Program:
     fresh, expired = (
         at[chosen].ravel() for at in (program.rows["shelf_life"], program.role(Role.WRITE_OFF))
     )
-    chosen_items, count = np.flatnonzero(network.items.perishes)[chosen], len(fresh)
+    chosen_items, count = np.flatnonzero(network.ages_in_place)[chosen], len(fresh)
     most = _most_units(network)[chosen_items].repeat(len(network.months))
     own = np.arange(count, dtype=np.int32)
     switches = len(program.lower) + own

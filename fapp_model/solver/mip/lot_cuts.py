@@ -39,6 +39,7 @@ class Echelon:
     unit: float
     made: Index  # regular and overtime, by routes by months
     setup: Index  # routes by months
+    good: Array  # routes by months: the yield
     demand: Array  # s by l
     owed: Terms  # each by months by terms
     left: Terms
@@ -58,10 +59,13 @@ def echelons_of(network: Network, program: Program) -> list[Echelon]:
     waiting = np.pad(program.role(Role.BACKLOG), ((0, 0), (1, 0)), constant_values=-1)
     backlog = _by_product(demands.product, waiting)
     routes, made = np.flatnonzero(network.routes.has_setup), program.starts
+    is_uncounted = items.product.any(network.ages_on_the_way)  # whose write-offs `_gone` lacks
     echelons = []
     for product, holders in _holders(network).items():
         own = np.flatnonzero(network.routes.product.index[routes] == product)
         if not own.size or len(holders) > _MOST_HOLDERS:
+            continue
+        if any(is_uncounted[holder] for holder, _, _ in holders):
             continue
         (holder, least, longest), quantity = (
             np.array(list(holders)).T,
@@ -90,6 +94,7 @@ def echelons_of(network: Network, program: Program) -> list[Echelon]:
                 setup=np.where(
                     start >= 0, program.role(Role.SETUP)[own[:, None], start.clip(0)], -1
                 ),
+                good=network.processes.yields[routes[own, None], start.clip(0)],
                 demand=np.maximum(demand, 0),
                 owed=_terms(backlog[holder, begins], quantity),
                 left=(np.hstack([at for at, _ in left]), np.hstack([q for _, q in left])),
@@ -127,11 +132,15 @@ def _holders(network: Network) -> dict[int, Holders]:
 
 
 def _gone(network: Network, program: Program, starts: Places, product: int, ends: Index) -> Index:
-    """Ends by terms: the columns of what has expired by then, or is started too late to arrive."""
+    """Ends by terms: the columns of what has expired, is on a lane, or is started too late."""
     items, processes, count = network.items, network.processes, len(network.months)
     parts = [np.zeros((len(ends), 0), np.intp)]
-    for row in program.role(Role.WRITE_OFF)[items.product.index[items.perishes] == product]:
+    for row in program.role(Role.WRITE_OFF)[items.product.index[network.ages_in_place] == product]:
         parts.append(np.where(np.arange(count) <= ends[:, None], row, -1))
+    for move in network.moves.product.members(product):
+        left = np.minimum(ends[:, None], count - 1) - np.arange(count)  # months before the end
+        is_on_it = (left >= 0) & (left < network.moves.lead_time[move])
+        parts.append(np.where(is_on_it, program.role(Role.MOVE)[move], -1))
     for process in processes.product.members(product):
         late = starts[:, process, max(count - processes.lead_time[process], 0) :]
         parts.append(np.where(ends[:, None] >= count, late[late >= 0], -1))
@@ -147,9 +156,9 @@ def broken_rows(echelons: list[Echelon], program: Program, solution: Array) -> I
             (x[at] * quantity).sum(axis=1) for at, quantity in (echelon.owed, echelon.left)
         )
         # Routes by s by l.
-        excess = (
-            x[echelon.made].sum(axis=0)[..., None] - x[echelon.setup][..., None] * echelon.demand
-        )
+        excess = (x[echelon.made].sum(axis=0) * echelon.good)[..., None] - x[echelon.setup][
+            ..., None
+        ] * echelon.demand
         gain = np.triu(np.maximum(np.maximum(excess, 0).sum(axis=0) - owed[:, None], 0))
         broken = gain.sum(axis=0) - left + echelon.floor
         for end in np.flatnonzero(broken > _WORTH_A_ROW * 100 * echelon.unit).tolist():
@@ -174,13 +183,14 @@ def short_rows(echelons: list[Echelon], program: Program) -> Iterator[Row]:
 
 def _row(echelon: Echelon, chosen: Mask, end: int, unit: Array, is_free: Mask) -> Row:
     months = chosen.any(axis=0)
-    terms = [
-        (echelon.made[:, chosen], np.ones_like(echelon.made[:, chosen], float)),
+    terms: list[Terms] = [
+        (echelon.made[:, chosen], np.tile(echelon.good[chosen], (2, 1))),
         (echelon.setup[chosen], -(chosen * echelon.demand[:, end])[chosen]),
         (echelon.owed[0][months], -echelon.owed[1][months]),
         (echelon.left[0][end], -echelon.left[1][end]),
     ]
-    at, values = (np.concatenate([pair[n].ravel() for pair in terms]) for n in (0, 1))
+    at = np.concatenate([columns.ravel() for columns, _ in terms])
+    values = np.concatenate([entries.ravel() for _, entries in terms])
     columns, place = np.unique(at[is_free[at]], return_inverse=True)
     values = np.bincount(place, values[is_free[at]]) * unit[columns] / echelon.unit
     return columns, values, -float(echelon.floor[end]) / echelon.unit

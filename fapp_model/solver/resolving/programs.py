@@ -9,9 +9,10 @@ import numpy as np
 import pyomo.core as pyo
 
 from fapp_model.arrays import Array
+from fapp_model.formulation.given import ages_followed
 from fapp_model.formulation.model import build_model, data_for
 from fapp_model.network.network import Network
-from fapp_model.simulation.opening import opening_values
+from fapp_model.simulation.opening import opening_values, stock_at_hand
 from fapp_model.simulation.planned import Choices
 from fapp_model.simulation.state import State
 from fapp_model.solver.compiling import compiling, programs_from
@@ -59,6 +60,10 @@ def opening_of(network: Network, state: State, last_plan: Choices | None) -> Ope
         "past_running_cost": values[None, "past_running_cost"],
         "opening_material": values["material", "opening_stock"],
     }
+    if network.demands.is_firm.any():
+        opening["overdue"] = values["demand", "overdue"]
+    if network.ages_on_the_way.any():
+        opening["at_hand"] = stock_at_hand(network, state)[ages_followed(network)]
     if last_plan:
         output = network.production(last_plan.started)
         opening |= dict.fromkeys(("frozen_production", "previous_production"), output)

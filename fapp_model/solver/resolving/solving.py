@@ -1,5 +1,6 @@
 """Solves a month's program for each draw in turn, warm from the draw before."""
 
+from collections.abc import Sized
 from dataclasses import replace
 
 import numpy as np
@@ -140,10 +141,22 @@ def _to_search(program: Program, free: int) -> Index:
 def choices_in(network: Network, program: Program, x: Array) -> Choices:
     """The choices in solutions. `x` is columns by draws, in the user's units."""
 
-    def value(name: str) -> Array:
+    def value(name: str, members: Sized = ()) -> Array:
+        """A variable's values; zeros for the `members` if the model does without it."""
+        if name not in program.columns:
+            return np.zeros((len(members), len(network.months), 1))
         return x[program.columns[name]]
 
     setup = np.zeros_like(value("overtime"))
     setup[network.routes.has_setup] = value("setup")
-    others = ("overtime", "workforce", "hired", "laid_off", "tooling", "bought")
-    return Choices(program.started(x), setup=setup, **{name: value(name) for name in others})
+    others = ("overtime", "workforce", "hired", "laid_off", "tooling", "bought", "backlog", "stock")
+    declined = value("declined", network.demands)
+    return Choices(
+        program.started(x),
+        setup=setup,
+        routed_overtime=value("routed_overtime", network.crews),
+        moved=value("moved"),
+        accepted=value("effective_demand") - declined,
+        declined=declined,
+        **{name: value(name) for name in others},
+    )

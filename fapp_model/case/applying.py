@@ -1,0 +1,153 @@
+"""Applies overrides to a case."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from fapp_model.case.case import Case, first_month, with_frames
+from fapp_model.case.field_types import Field
+from fapp_model.case.fields import OWN_SETTINGS
+from fapp_model.case.overrides import DEMAND_FIELDS, TARGETS, Override, columns_of
+from fapp_model.case.places import homes
+from fapp_model.case.selecting import rows_reached
+from fapp_model.case.totals import AT_HOME, ORDERED, with_totals
+from fapp_model.errors import Findings
+from fapp_model.months import spans
+
+_CARRIED = {"receipts": "under_way", "joining": "in_training"}
+# Amounts whose parts add up. Setting one for several parts sets their sum, in their proportions.
+_AMOUNTS = (*DEMAND_FIELDS, *AT_HOME, *ORDERED, "opening_workforce", "joining")
+
+
+def apply_overrides(case: Case, overrides: Iterable[Override], findings: Findings) -> Case:
+    """Apply, in order, the overrides that change the plant."""
+    for override in overrides:
+        if override.is_what_if:
+            with findings.carry_on():
+                case = with_totals(_apply(case, override, findings))
+    return case
+
+
+def demand_with_overrides(
+    demand: pl.DataFrame, overrides: Iterable[Override], findings: Findings
+) -> pl.DataFrame:
+    """The demand after its overrides, for a forecast that has no case round it."""
+    nothing = pl.DataFrame()
+    months = demand.select(pl.col("period").unique().sort())
+    bare = Case({}, nothing, months, nothing, nothing, nothing, nothing, demand)
+    own = []
+    for override in overrides:
+        if override.name in DEMAND_FIELDS:
+            own.append(override)
+        elif override.is_what_if:
+            findings.note(f"{override.cited} has no bearing on a forecast.")
+    return apply_overrides(bare, own, findings).demand
+
+
+def _apply(case: Case, override: Override, findings: Findings) -> Case:
+    name = override.column
+    old: list[pl.Series] = []  # the values that the override reaches
+    new: list[pl.Series] = []
+    if name in OWN_SETTINGS and not (override.subject or override.when):
+        value = override.applied_to(case.settings[name])
+        value = OWN_SETTINGS[name].fallback if value is None else value
+        old.append(pl.Series([case.settings[name]], dtype=pl.Float64))
+        new.append(pl.Series([value], dtype=pl.Float64))
+        case = replace(case, settings={**case.settings, name: value})
+    override = _with_name_restored(case, override)
+    for table, chosen in rows_reached(case, override).items():
+        if override.when:
+            _check_period(case, TARGETS[table][name], override)
+            chosen &= pl.col("period").is_in(list(filter(override.when.covers, case.months)))
+        old += _values(case, table, chosen, name)
+        case = _changed(case, table, chosen, name, override)
+        new += _values(case, table, chosen, name)
+    if old and (values := pl.concat(old)).equals(pl.concat(new)):
+        findings.note(f"{override.cited} changes nothing: {_why_idle(case, override, values)}.")
+    return case
+
+
+def _values(case: Case, table: str, chosen: pl.Expr, name: str) -> list[pl.Series]:
+    """The input's columns in the chosen rows, with whatever earlier months carried over."""
+    rows: pl.DataFrame = getattr(case, table).filter(chosen)
+    columns = pl.sum_horizontal(name, _CARRIED[name]) if name in _CARRIED else columns_of(name)
+    return rows.select(columns).cast(pl.Float64).get_columns()
+
+
+def _why_idle(case: Case, override: Override, values: pl.Series) -> str:
+    """Why an override leaves these values as they were."""
+    if override.when and override.when.last < case.as_of:
+        return "that month is past"
+    if not values.count():
+        return "that input is empty"
+    if override.operator == "*=" and not values.abs().max():
+        return "that input is empty or 0"
+    return "that input has that value already"
+
+
+def _changed(case: Case, table: str, chosen: pl.Expr, name: str, override: Override) -> Case:
+    field, frame = TARGETS[table][name], getattr(case, table)
+    if table == "investments":
+        chosen &= pl.col("cost").is_not_null() | (name != "cost")  # only what is on offer
+    if carried := _CARRIED.get(name):  # the change is to all that arrives, typed or carried over
+        whole = pl.when(chosen).then(pl.sum_horizontal(name, carried)).otherwise(name)
+        frame = frame.with_columns(whole.alias(name), pl.when(~chosen).then(carried))
+
+    if name == "orders":  # a month with none has 0 to add to
+        frame = frame.with_columns(pl.when(chosen).then(pl.col(name).fill_null(0)).otherwise(name))
+    if name == "overdue":
+        chosen &= pl.col("period") == case.as_of
+    share = _shares(case, table, frame, chosen, name)
+
+    def changed(column: str) -> pl.Expr:
+        if override.operator == "*=":
+            new = pl.col(column) * override.value
+        else:
+            value = field.fallback if override.value is None else override.value
+            new = pl.lit(value, pl.Float64) * share
+            new = new + pl.col(column) if override.operator == "+=" else new
+        return pl.when(chosen).then(new).otherwise(column).alias(column)
+
+    return with_frames(case, {table: frame.with_columns(map(changed, columns_of(name)))})
+
+
+def _shares(
+    case: Case, table: str, frame: pl.DataFrame, chosen: pl.Expr, name: str
+) -> pl.Series | float:
+    """Each chosen row's part of an amount that is given for several customers, sites or crews."""
+    if name not in _AMOUNTS or not {"customer", "site", "crew"} & set(frame.columns):
+        return 1.0
+    weights = [pl.col("point" if table == "demand" else name).fill_null(0)]
+    if table == "product_sites":
+        weights.append(pl.col("site") == pl.col("product").replace_strict(homes(case)))
+    elif table == "demand_terms":
+        weights.append(pl.lit(case.demand["point"]))
+    group, share = [key for key in ("product", "period") if key in frame], pl.lit(None)
+    for weight in (*weights, pl.lit(1.0)):
+        frame = frame.with_columns(weight=weight.cast(pl.Float64) * chosen.fill_null(False))
+        own = (pl.col("weight") / pl.col("weight").sum().over(group)).fill_nan(None)
+        frame = frame.with_columns(share=pl.coalesce(share, own))
+        share = pl.col("share")
+    if TARGETS[table][name].monthly:
+        return frame["share"]
+    return first_month(case, frame)["share"].gather(np.arange(frame.height) // len(case.months))
+
+
+def _with_name_restored(case: Case, override: Override) -> Override:
+    """The override with a month's name read as its subject, if a product, say, is called May."""
+    if override.when and override.when.yearly:
+        frames = (case.demand, case.resources, case.materials, case.labels, case.crews, case.sites)
+        columns = (column for frame in frames for column in frame if column.dtype == pl.String)
+        if any(override.brackets in column for column in columns):
+            return replace(override, subject=override.brackets, when=None)
+    return override
+
+
+def _check_period(case: Case, field: Field, override: Override) -> None:
+    assert override.when is not None
+    if not field.monthly:
+        raise override.refused(f"{field.name} does not vary by month", "Leave the month out.")
+    if override.when.first > case.months[-1]:
+        raise override.refused("that month is not planned", f"Choose from {spans(case.months)}.")

@@ -1,0 +1,70 @@
+"""Checks the names of customers, crews and sites, and the ends of lanes."""
+
+import itertools
+
+import polars as pl
+
+from fapp_model.case.checks import report_strangers
+from fapp_model.case.field_types import MACHINE
+from fapp_model.case.inputs import Inputs
+from fapp_model.errors import SHOWN, Findings
+
+# The columns that name each kind.
+_COLUMNS = {"customer": ("customer",), "crew": ("crew",), "site": ("site", "origin", "destination")}
+
+
+def check_places(inputs: Inputs, findings: Findings) -> None:
+    for (kind, columns), (name, source) in itertools.product(
+        _COLUMNS.items(), inputs.tables.items()
+    ):
+        rows = source.rows if source.parts is None else source.parts
+        known = inputs.in_order(f"{kind}s", kind)
+        for column in (column for column in columns if column in rows):
+            strangers = rows.filter(~pl.col(column).is_in(known).fill_null(True))
+            if name == "actuals":  # products that are no longer made may have had other customers
+                strangers = strangers.filter(
+                    pl.col("product").is_in(inputs.listed("products", "product"))
+                )
+            strangers = strangers.unique(column, keep="first", maintain_order=True)
+            report_strangers(source.place, strangers, kind, known, findings, column)
+    if lanes := inputs.tables.get("lanes"):
+        loops = lanes.rows.filter(pl.col("origin") == pl.col("destination"))
+        for row, site in loops.head(SHOWN)["row", "origin"].iter_rows():
+            remedy = "Correct one end, or remove the row: stock needs no lane to stay."
+            findings.add(
+                lanes.place, f"the lane leads from '{site}' to itself", remedy, row, "destination"
+            )
+    if crews := inputs.tables.get("crews"):
+        twice = crews.rows.filter(
+            pl.col("crew").is_in([MACHINE, *inputs.listed("resources", "resource")])
+        )
+        for row, crew in twice.unique("crew", maintain_order=True)["row", "crew"].iter_rows():
+            remedy = "Rename one of the two, so that routings can tell them apart."
+            findings.add(crews.place, f"'{crew}' is also a resource", remedy, row, "crew")
+    _check_labels(inputs, "routes", ["product", "route"], findings)
+    _check_labels(inputs, "customers", ["customer", "product"], findings)
+
+
+def _check_labels(inputs: Inputs, table: str, keys: list[str], findings: Findings) -> None:
+    """A route or a customer has one site, and a route one crew, whatever the month."""
+    if not (source := inputs.tables.get(table)):
+        return
+    keys = [key for key in keys if key in source.rows]
+    for column in (name for name in ("site", "crew") if name in source.rows):
+        rows = source.rows.drop_nulls(column)
+        others = rows.filter(pl.col(column) != pl.col(column).first().over(keys))
+        for row, name in others.head(SHOWN)[
+            "row", keys[-1] if table == "routes" else keys[0]
+        ].iter_rows():
+            remedy = (
+                "Add a second route for it."
+                if table == "routes"
+                else "Name the site in the forecast."
+            )
+            findings.add(
+                source.place,
+                f"'{name}' has another {column} in an earlier row",
+                remedy,
+                row,
+                column,
+            )

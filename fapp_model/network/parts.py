@@ -1,0 +1,155 @@
+"""Shares figures out among items, demands or crews, where they come in less detail than that."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from fapp_model.arrays import Array, Grouping, Index, added_up
+from fapp_model.case.case import DEMAND_KEYS, Case, names
+from fapp_model.case.customers import whose
+from fapp_model.network.compiling import network_of
+
+
+@dataclass(frozen=True, eq=False)
+class Parts:
+    """Things that are parts of a product, or of the workforce. `keys` names each of them.
+
+    Weights are given best first. A whole takes the first that are not all 0, or else even ones.
+    """
+
+    keys: Mapping[str, list[Any]]
+    whole: Grouping
+
+    @property
+    def is_split(self) -> bool:
+        return bool(self.keys.keys() - {"product"})
+
+    def __len__(self) -> int:
+        return len(self.whole.index)
+
+    @cached_property
+    def names(self) -> list[str]:
+        """Each one's name in messages."""
+        if "product" not in self.keys:
+            return self.keys.get("crew", ["the workforce"])
+        columns = (self.keys.get(key, [None] * len(self)) for key in DEMAND_KEYS)
+        return list(map(whose, *columns))
+
+    def split(self, totals: Array, *weights: Array) -> Array:
+        """Each part's share of its whole's total."""
+        if not self.is_split:
+            return totals
+        best = np.zeros(len(self))
+        for weight in reversed(weights):
+            own = np.nan_to_num(weight).clip(0)
+            best = np.where(self.whole.total(own)[self.whole.index] > 0, own, best)
+        return np.asarray(totals[self.whole.index] * self.whole.shares(best))
+
+    def rows_in(self, frame: pl.DataFrame) -> Index:
+        """For each of the frame's rows, the part with just its keys, or -1."""
+        rows = zip(
+            *(frame[key] if key in frame else [None] * frame.height for key in self.keys),
+            strict=True,
+        )
+        return np.array([self._places.get(row, -1) for row in rows], np.intp)
+
+    @cached_property
+    def _places(self) -> dict[tuple[Any, ...], int]:
+        return {key: n for n, key in enumerate(zip(*self.keys.values(), strict=True))}
+
+    def exactly(self, frame: pl.DataFrame, column: str) -> Array:
+        """The column's value in each part's own row. NaN without one."""
+        values = np.full(len(self) + 1, np.nan)
+        if frame.height:
+            values[self.rows_in(frame)] = frame[column].to_numpy()
+        return values[:-1]
+
+    def told(self, frame: pl.DataFrame, column: str, *weights: Array) -> Array:
+        """What the rows say of each part. It is NaN for one that none of them covers.
+
+        A row that names no customer, say, is shared among the parts that no other row names. A name
+        that no part has counts as none.
+        """
+        values = np.full(len(self), np.nan)
+        if frame.is_empty() or (frame := frame.drop_nulls(column)).is_empty():
+            return values
+        detail = [key for key in self.keys if key != "product" and any(self.keys[key])]
+        frame = frame.with_columns(
+            pl.lit(None, pl.String).alias(k) for k in detail if k not in frame
+        )
+        at, amounts = self.rows_in(frame), frame[column].to_numpy()
+        named = sum((frame[key].is_not_null().to_numpy() for key in detail), np.zeros(frame.height))
+        is_exact = (at >= 0) & (named == len(detail))
+        values[at[is_exact]] = added_up(at[is_exact], amounts[is_exact], len(self))[at[is_exact]]
+        for level in np.unique(named[~is_exact])[::-1]:
+            is_covered = ~np.isnan(values)
+            for row in frame.filter(~is_exact & (named == level)).iter_rows(named=True):
+                if own := self._named_by(row, detail):
+                    own = [n for n in own if not is_covered[n]] or own
+                    options = (
+                        np.nan_to_num(w[own]).clip(0) for w in (*weights, np.ones(len(self)))
+                    )
+                    weight = next(w for w in options if w.any())
+                    values[own] = np.nan_to_num(values[own]) + row[column] * weight / weight.sum()
+        return values
+
+    def _named_by(self, row: Mapping[str, Any], detail: list[str]) -> list[int]:
+        own = self._of_product.get(row.get("product"), [])
+        for key in (key for key in detail if row[key]):
+            own = [n for n in own if self.keys[key][n] == row[key]] or own
+        return own
+
+    @cached_property
+    def _of_product(self) -> dict[str | None, list[int]]:
+        found = defaultdict[str | None, list[int]](list)
+        for n, product in enumerate(self.keys.get("product", [None] * len(self))):
+            found[product].append(n)
+        return found
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """A case's items, demands and crews, and last those of products that it no longer has."""
+
+    items: Parts
+    demands: Parts
+    crews: Parts
+    served_from: Grouping
+    home: Index  # by products: the item at its own site
+
+    @property
+    def is_home(self) -> Array:
+        return np.isin(np.arange(len(self.items)), self.home).astype(float)
+
+    def items_named(self, frame: pl.DataFrame) -> Index:
+        """Each row's item; its product's own if it names no site of the case, and else -1."""
+        homes = {self.items.keys["product"][n]: n for n in self.home.tolist()}
+        found = self.items.rows_in(frame)
+        return np.where(
+            found >= 0, found, [homes.get(name, -1) for name in frame["product"]]
+        ).astype(np.intp)
+
+
+def layout_of(case: Case, gone: Sequence[str] = ()) -> Layout:
+    network, sites = network_of(case), names(case, "site")
+    own, count = len(network.products), len(network.products) + len(gone)
+    products, each = [*network.products.names, *gone], network.sites
+    items: dict[str, list[Any]] = {"product": [name for name in products for _ in range(each)]}
+    items |= {"site": sites * count} if sites else {}
+    demands = {
+        key: column + (list(gone) if key == "product" else [None] * len(gone))
+        for key, column in network.demands.keys.items()
+    }
+    later = np.arange(own, count)
+    return Layout(
+        items=Parts(items, Grouping(np.arange(count).repeat(each), count)),
+        demands=Parts(demands, Grouping(np.append(network.demands.product.index, later), count)),
+        crews=Parts(network.crews.keys, Grouping(np.zeros(len(network.crews), np.intp), 1)),
+        served_from=Grouping(np.append(network.demands.item.index, later * each), count * each),
+        home=np.append(network.processes.item.index[len(network.routes) :], later * each),
+    )
