@@ -1,0 +1,28 @@
+"""Seeded networks earn what the naive model says, and are lived through as they were planned."""
+
+import pytest
+
+from fapp_model import read_case
+from fapp_model.solver.solve import solve_variant
+from tests.random_shops import random_network
+from tests.shop import naive_profit
+from tests.support import close, write_case
+
+
+def objective(plan):
+    return plan.measures["net_profit"] - plan.periods["shortfall_cost"].sum()
+
+
+@pytest.mark.parametrize("first", range(0, 200, 10))
+def test_a_network_earns_what_the_naive_model_says(tmp_path, first):
+    found, right = {}, {}
+    for seed in range(first, first + 10):
+        tables, variant = random_network(seed), ["point", "point", "point_invest"][seed % 3]
+        case = read_case(write_case(tmp_path / str(seed), **tables))
+        plan = solve_variant(case, variant).plan
+        # Where orders lapse, the rules as they stand allow no plan.
+        has_plan = plan.exists and not (plan.customers.height and plan.customers["lapsed"].max())
+        found[seed] = objective(plan) if has_plan else None
+        right[seed] = naive_profit(tables, variant != "point")
+    assert found == {seed: None if p is None else close(p) for seed, p in right.items()}
+    assert sum(profit is not None for profit in right.values()) >= 4
