@@ -127,14 +127,15 @@ def _note_retired(
     return strangers.filter(pl.col("product").is_in(typos))
 
 
+def letters(name: str) -> str:
+    """A name without what differs between two spellings of it: case, spaces, dots and dashes."""
+    return re.sub(r"[\s._-]", "", normalize("NFKC", name).casefold())
+
+
 def _doubt_respelled(
     place: str, retired: list[str], known: list[str], settings: Settings, findings: Findings
 ) -> None:
     """Doubts left-out names that differ from a product's only in case, spaces, dots or dashes."""
-
-    def letters(name: str) -> str:
-        return re.sub(r"[\s._-]", "", normalize("NFKC", name).casefold())
-
     products = {letters(name): name for name in known}
     alike = [name for name in retired if letters(name) in products]
     if alike and not accepts("names", settings, "actuals"):

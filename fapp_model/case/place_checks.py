@@ -1,10 +1,11 @@
 """Checks the names of customers, crews and sites, and the ends of lanes."""
 
 import itertools
+import re
 
 import polars as pl
 
-from fapp_model.case.checks import report_strangers
+from fapp_model.case.checks import letters, report_strangers
 from fapp_model.case.field_types import MACHINE
 from fapp_model.case.inputs import Inputs
 from fapp_model.errors import SHOWN, Findings
@@ -41,8 +42,25 @@ def check_places(inputs: Inputs, findings: Findings) -> None:
         for row, crew in twice.unique("crew", maintain_order=True)["row", "crew"].iter_rows():
             remedy = "Rename one of the two, so that routings can tell them apart."
             findings.add(crews.place, f"'{crew}' is also a resource", remedy, row, "crew")
+    for kind in _COLUMNS:
+        _check_spellings(inputs, kind, findings)
     _check_labels(inputs, "routes", ["product", "route"], findings)
     _check_labels(inputs, "customers", ["customer", "product"], findings)
+
+
+def _check_spellings(inputs: Inputs, kind: str, findings: Findings) -> None:
+    """A name may have several rows, so a second spelling would quietly take some of its terms."""
+    if not (source := inputs.tables.get(f"{kind}s")):
+        return
+    firsts: dict[str, str] = {}
+    for row, name in source.rows.unique(kind, maintain_order=True)["row", kind].iter_rows():
+        first = firsts.setdefault(letters(name), name)
+        # 1.12 and 11.2 are two codes.
+        if first != name and re.findall(r"\d+", first) == re.findall(r"\d+", name):
+            remedy = "Spell both alike, or give them names that differ more."
+            findings.add(
+                source.place, f"'{name}' looks like the {kind} '{first}'", remedy, row, kind
+            )
 
 
 def _check_labels(inputs: Inputs, table: str, keys: list[str], findings: Findings) -> None:

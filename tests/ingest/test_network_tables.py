@@ -32,6 +32,9 @@ SPLIT = "product,customer,site,period,"
         ("orders", f"{SPLIT}quantity|pump,web,,2027-01,1", 2, "customer", "Did you mean 'Web'?"),
         ("actuals", f"{SPLIT}stock|pump,,Wroks,2026-12,1", 2, "site", "Did you mean 'Works'?"),
         ("receipts", "product,site,period,quantity|pump,Port,2027-01,1", 2, "site", "Add it there"),
+        ("customers", "customer|Trade|Web|TRADE", 4, "customer", "like the customer 'Trade'"),
+        ("crews", "crew|fitters|Fitters.", 3, "crew", "like the crew 'fitters'"),
+        ("sites", "site|Works|Depot|depot", 4, "site", "like the site 'Depot'"),
         ("customers", "customer,site|Trade,Dept|Web,", 2, "site", "Did you mean 'Depot'?"),
         ("customers", "customer,product|Trade,pmup|Web,", 2, "product", "Did you mean 'pump'?"),
         ("products", "product,price,crew|pump,1,fitter", 2, "crew", "Did you mean 'fitters'?"),
@@ -220,3 +223,16 @@ def test_an_order_that_meets_no_forecast_is_said_to_come_on_top(tmp_path):
     write_case(tmp_path, **PLANT | {"orders": f"{SPLIT}quantity|pump,Trade,Works,2027-01,5"})
     (warning,) = fapp_model.check(tmp_path).warnings
     assert (warning.row, "comes on top" in warning.message) == (2, True)
+
+
+def test_codes_that_differ_in_their_dots_are_two_sites(tmp_path):
+    case = read_case(write_case(tmp_path, **PLANT | {"sites": "site|Works|Depot|A1.12|A11.2"}))
+    assert case.sites["site"].to_list() == ["Works", "Depot", "A1.12", "A11.2"]
+
+
+@pytest.mark.parametrize("table", ["orders", "receipts", "recipes"])
+def test_an_export_with_nothing_open_is_an_empty_list(tmp_path, table):
+    empty = {table: "Order No,Customer,Item,Due Date,Open Qty"}
+    run = fapp_model.plan(write_case(tmp_path, **PLANT | empty), variants=["crisp"])
+    assert close(run.plans["crisp"].measures["throughput"], 10_000)
+    assert any("has a header but no rows" in notice.text for notice in run.notices)
