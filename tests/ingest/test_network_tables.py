@@ -234,5 +234,5 @@ def test_codes_that_differ_in_their_dots_are_two_sites(tmp_path):
 def test_an_export_with_nothing_open_is_an_empty_list(tmp_path, table):
     empty = {table: "Order No,Customer,Item,Due Date,Open Qty"}
     run = fapp_model.plan(write_case(tmp_path, **PLANT | empty), variants=["crisp"])
-    assert close(run.plans["crisp"].measures["throughput"], 10_000)
-    assert any("has a header but no rows" in notice.text for notice in run.notices)
+    assert run.plans["crisp"].measures["throughput"] == close(10_000)
+    assert any("has a header but no rows" in notice for notice in run.notices)

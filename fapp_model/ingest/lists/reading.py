@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from fapp_model.case.case import no_rows
 from fapp_model.case.field_types import Settings, Table
 from fapp_model.case.fields import TABLES
 from fapp_model.case.inputs import Source
@@ -34,6 +35,8 @@ def read_list(
 ) -> Source:
     """Reads a list, and adds up its lines. `settings` are the table's own."""
     headed = cut_at_header(sheet, is_title, findings)
+    if headed.body.is_empty():  # an ERP's columns are known by their cells, and these have none
+        return _nothing(sheet, table, findings)
     free = Unclaimed(headed, settings, known, findings)
     chosen = claim_columns(free)
     keys = [key for key in table.keys + table.optional_keys if key in chosen]
@@ -46,7 +49,7 @@ def read_list(
     name_ignored(free, marks.columns)
     frame, reader = named_columns(headed, chosen, table, settings, findings)
     if frame.is_empty():
-        findings.warn(f"{sheet.place} has a header but no rows, so it sets nothing.")
+        return _nothing(sheet, table, findings)
 
     frame = netted(_open_quantities(frame, table, reader), marks, ["quantity"])
     if "mark" in frame:
@@ -66,6 +69,12 @@ def read_list(
     understood = f"{counted(total.height, 'row')} of {listed([*keys, 'quantity'])}"
     are_lines = is_dated_by_day or total.height < headed.body.height
     return Source(sheet.place, total, (understood,), are_lines=are_lines)
+
+
+def _nothing(sheet: Sheet, table: Table, findings: Findings) -> Source:
+    findings.warn(f"{sheet.place} has a header but no rows, so it sets nothing.")
+    rows = no_rows(table.name).select(pl.lit(0, pl.Int64).alias("row"), *table.keys, "quantity")
+    return Source(sheet.place, rows, ("no rows",))
 
 
 def _without_grand_total(headed: Headed, product: str, findings: Findings) -> Headed:
