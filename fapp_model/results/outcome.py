@@ -58,10 +58,9 @@ def sales(network: Network, orders: Orders) -> tuple[Array, Array]:
     overdue = _less_cheapest(owed, price[:, :newest], not_firm) * demands.is_firm[:, None]
     firm = np.hstack([overdue, np.minimum(demands["orders"], accepted)[:, :1]])
     loose, gone = np.hstack([owed, accepted[:, :1]]) - firm, (lost - orders.lapsed)[:, :1]
-    first = firm + _less_cheapest(loose, price[:, : newest + 1], gone)
-    first[:, -1:] -= (
-        np.maximum(gone - loose.sum(axis=1, keepdims=True), 0) * demands.is_firm[:, None]
-    )
+    broken = np.maximum(gone - loose.sum(axis=1, keepdims=True), 0)  # for the audit to find
+    early = price[:, : newest + 1]
+    first = _less_cheapest(firm, early, broken) + _less_cheapest(loose, early, gone)
     return np.hstack([first, (accepted - lost)[:, 1:]]), price
 
 
