@@ -72,15 +72,14 @@ def _typed(text: Any, is_name: bool = False) -> Any:
 def _table(book: Book, name: str, frame: pl.DataFrame) -> Any:
     table = ALL_TABLES[name]
     keys = [key for key in frame.columns if key in table.keys + table.optional_keys]
-    is_name = [
-        c not in _MONTHS and (c in keys or c in ("resource", "change", "group", "site", "crew"))
-        for c in frame.columns
-    ]
+    fields = {field.name: field for field in table.fields + table.labels}
+    texts = {*keys, "resource", "change", *(f.name for f in table.labels if f.kind == "text")}
+    is_name = [column in texts and column not in _MONTHS for column in frame.columns]
     rows = ((list(map(_typed, row, is_name)), "general") for row in frame.iter_rows())
     widths = [width_of([key + "   ", *frame[key].unique()]) for key in keys]
     sheet = book.table(name, list(map(_typed, frame.columns)), rows, widths)
     for column, title in enumerate(frame.columns):
-        if field := table.by_name.get(title):
+        if field := fields.get(title):
             note = f"{field.meaning}\nUnit: {field.unit or 'text'}\nEmpty: {field.when_empty}"
             sheet.write_comment(0, column, note, {"x_scale": 2})
     return sheet

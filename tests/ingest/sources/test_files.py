@@ -132,7 +132,8 @@ def test_the_example_workbook_explains_itself_and_is_the_same_case(fapp, example
     for name in FRAMES:
         assert getattr(from_book, name).equals(getattr(from_text, name)), name
     book = openpyxl.load_workbook("book/book.xlsx")
-    assert "money a unit" in book["products"]["B1"].comment.text
+    comments = {cell.value: cell.comment.text for cell in book["products"][1][1:]}
+    assert "money a unit" in comments["price"]
     assert "exists already" in fapp("init", "book", expect=2).err
 
 
