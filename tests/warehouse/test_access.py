@@ -81,6 +81,13 @@ def test_the_reporting_copy_has_an_old_storage_format_and_is_made_anew(fapp, sql
     assert tags["storage_version"] == "v1.2.0+"
 
 
+# These need tables that the seasonal plant lacks. tests/rolling/test_network.py checks their rows.
+OF_NETWORKS = {
+    "crew_load", "customer_throughput", "customers_short", "displaced_sales", "lane_flows"
+}  # fmt: skip
+
+
 @pytest.mark.parametrize("name", ready_queries())
 def test_ready_query(fapp, busy_workspace, name):
-    assert fapp("sql", "--query", name, "--workspace", busy_workspace, "--format", "json").data
+    rows = fapp("sql", "--query", name, "--workspace", busy_workspace, "--format", "json").data
+    assert bool(rows) == (name not in OF_NETWORKS)
