@@ -32,7 +32,7 @@ TIGHT = {
     "max_overflow": ["capacity=200", "warehouse_capacity=5", "overflow_cost=1", "max_overflow=10"],
     "min_fill": [*_SHORT, "lost_sale_cost=2", "min_fill[A]=0.7"],
     "orders": [*_SHORT, "lost_sale_cost=2", "orders[A,2027-03]=120"],
-    "overdue": [*_SHORT, "opening_backlog[A]=450", "price[A]=40", "overdue[A]=400"],
+    "overdue": [*_SHORT, "max_wait=9", "opening_backlog[A]=450", "price[A]=40", "overdue[A]=400"],
     "max_quantity": ["max_quantity=200"],
 }
 
