@@ -37,6 +37,7 @@ _MONTHLY = {
     "shipped": "Ship",
     "consumed": "Used",
     "stock": "Stock",
+    "on_lanes": "On lanes",
     "backlog": "Backlog",
     "expired": "Expired",
     "parts_started": "Parts",

@@ -8,6 +8,7 @@ from fapp_model.case.case import Case, grid
 from fapp_model.explain.summary import is_sold
 from fapp_model.network.compiling import network_of
 from fapp_model.network.demand import forecast, mean_price
+from fapp_model.results.detail import on_lanes
 from fapp_model.results.goods import profits
 from fapp_model.results.plan import EXPENSES, PRODUCTION, Plan
 
@@ -15,13 +16,8 @@ COVER = "Cover (months)"
 STOCK_CHANGE = "Change in stock and work under way"
 WITH_STOCK = "Profit with stock change"
 IN_TRANSIT = "On lanes at the end"
-LEVELS = (
-    "Closing stock",
-    COVER,
-    IN_TRANSIT,
-    "Backlog",
-    "Workforce",
-)  # which have no total over the months
+# These have no total over the months.
+LEVELS = ("Closing stock", COVER, IN_TRANSIT, "Backlog", "Workforce")
 
 
 def product_rows(case: Case, plan: Plan) -> dict[str, Array]:
@@ -33,10 +29,8 @@ def product_rows(case: Case, plan: Plan) -> dict[str, Array]:
     made, arrived = planned(PRODUCTION), planned("arrived")
     rows = {"Forecast": forecast(network_of(case)), "Production": made}
     rows |= {"Arrivals": arrived} if not np.allclose(made, arrived) else {}
-    if plan.lanes.height:
-        moves = network_of(case).moves
-        on_the_way = moves.product.total(grid(case, plan.lanes["in_transit"]))
-        rows |= {IN_TRANSIT: on_the_way} if on_the_way.any() else {}
+    on_the_way = on_lanes(network_of(case), plan)
+    rows |= {IN_TRANSIT: on_the_way} if on_the_way.any() else {}
     rows["Sales"] = planned("shipped")
     for label, name in (("Used as parts", "consumed"), ("Expired", "expired")):
         rows |= {label: planned(name)} if planned(name).any() else {}

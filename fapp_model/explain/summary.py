@@ -13,6 +13,7 @@ from fapp_model.figures import amount, counted, ratio, small
 from fapp_model.months import spans
 from fapp_model.network.compiling import network_of
 from fapp_model.network.sizes import sizes_of
+from fapp_model.results.detail import on_lanes
 from fapp_model.results.differences import PLANNED, Gain, gain_to_believe, planned_gain
 from fapp_model.results.goods import profits
 from fapp_model.results.plan import MEASURES, PRODUCTION, RATIOS, Plan
@@ -168,7 +169,8 @@ def by_month(case: Case, plan: Plan) -> pl.DataFrame:
     Parts are in those products already, and so have totals of their own.
     """
     part = is_part(case)
-    totals = plan.products.group_by("period", maintain_order=True).agg(
+    products = plan.products.with_columns(on_lanes=on_lanes(network_of(case), plan).ravel())
+    totals = products.group_by("period", maintain_order=True).agg(
         pl.exclude("product", "possibility").filter(~part).sum(),
         production=PRODUCTION.filter(~part).sum(),
         parts_started=PRODUCTION.filter(part).sum(),

@@ -54,6 +54,13 @@ def moved(network: Network, plan: Plan) -> Array:
     )
 
 
+def on_lanes(network: Network, plan: Plan) -> Array:
+    """Products by months: the units between two sites at the month's end."""
+    if not plan.lanes.height:
+        return np.zeros((len(network.products), len(network.months)))
+    return network.moves.product.total(network.grid(plan.lanes["in_transit"]))
+
+
 def routed_overtime(network: Network, plan: Plan) -> Array:
     """Crews by months: the overtime that goes into the hours of routings."""
     if not network.crew_uses:

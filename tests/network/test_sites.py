@@ -236,3 +236,16 @@ def test_a_plan_is_lived_through_as_planned_and_its_case_can_be_typed_again(name
         earned.append(ledger.net_profit.item())
     assert earned == close(found.periods.select(NET_PROFIT).to_series().to_list())
     assert solve(read_case(case_tables(case)), "point").measures["net_profit"] == close(sum(earned))
+
+
+def test_the_terminal_shows_where_the_stock_on_a_lane_has_gone(fapp, tmp_path):
+    write_case(
+        tmp_path / "plant",
+        products="product,price,material_cost,holding_cost|A,50,8,1",
+        sites="site|works|depot",
+        lanes="origin,destination,lead_time|works,depot,1",
+        forecast="product,site,2027-01,2027-02|A,depot,0,70",
+    )
+    lines = fapp("solve", tmp_path / "plant", "--variant", "point").out.splitlines()
+    assert any(line.split()[:5] == ["point", "Make", "Ship", "On", "lanes"] for line in lines)
+    assert any(line.split()[:4] == ["2027-01", "70", "0", "70"] for line in lines)
