@@ -55,6 +55,7 @@ def with_demands(
     terms = _named(terms).update(_named(due), on=_CELL)
     terms = _with_overdue(case, terms, overdue_orders(case, inputs, first), inputs, findings)
     _tell_of_strays(case, inputs, demand, findings)
+    _warn_of_gaps(case, inputs, parts, findings)
     return replace(
         case, demand=demand, demand_terms=_unnamed(terms), order_cells=_order_cells(case, inputs)
     )
@@ -261,4 +262,26 @@ def _tell_of_strays(case: Case, inputs: Inputs, demand: pl.DataFrame, findings: 
             "consume, so it comes on top of the product's forecast.",
             "orders",
             strays["row"][0],
+        )
+
+
+def _warn_of_gaps(case: Case, inputs: Inputs, parts: pl.DataFrame, findings: Findings) -> None:
+    """Warns of a customer or site whose forecast lacks months that its product's has."""
+    forecast = case.demand.filter(pl.col("optimistic") > 0)[["product", "period"]]
+    parts = parts.join(forecast, ["product", "period"], "semi", maintain_order="left")
+    named = parts.filter(pl.col("customer").is_not_null() | (parts["customer"].count() == 0))
+    cells = (
+        named[_DEMAND].unique(maintain_order=True).join(forecast, "product", maintain_order="left")
+    )
+    lacking = cells.join(parts, _CELL, "anti", nulls_equal=True, maintain_order="left")
+    if gaps := [
+        f"{whose(product, customer, site)} in {spans(months)}"
+        for product, customer, site, months in lacking.group_by(_DEMAND, maintain_order=True)
+        .agg("period")
+        .iter_rows()
+    ]:
+        findings.warn(
+            f"{inputs.forecast.place} has no figure for {listed(gaps, 4)}, so that counts as 0. "
+            "Add it, or type 0 if that is right.",
+            "forecast",
         )

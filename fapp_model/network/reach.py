@@ -50,6 +50,19 @@ def _check_sites(case: Case, network: Network, inputs: Inputs, findings: Finding
         place, row = _cell_of(case, inputs, product, site)
         problems.append(Problem(place, fault, remedy(item), row, "site"))
     findings.add_many(problems, len(problems))
+    # Stock alone may reach a site, but it runs out.
+    is_cut_off = (
+        reached & ~_reached(network, is_made) & items.product.any(is_made)[items.product.index]
+    )
+    need = demands.item.total(demands["point"].sum(axis=1) + demands["opening_backlog"][:, 0])
+    there = items["opening_stock"][:, 0] + items.receipts.sum(axis=1)
+    runs_out = items.product.total((need - there) * is_cut_off)[items.product.index] > 0
+    for item in np.flatnonzero(is_wanted & is_cut_off & runs_out)[:SHOWN].tolist():
+        findings.warn(
+            f"{items.keys['product'][item]} runs out at {items.keys['site'][item]}, as nothing "
+            f"that is made can get there. {remedy(item)}",
+            "lanes",
+        )
     needs = network.inputs
     for pair in np.flatnonzero(processes.is_usable[needs.process] & ~reached[needs.needed.index])[
         :SHOWN
