@@ -20,13 +20,16 @@ def check_workforce(case: Case, inputs: Inputs, findings: Findings) -> None:
     crews = crews_of(case)
     workers = crews["opening_workforce"][:, 0] + crews.joining[:, 0]
     is_stuck = ~(crews.is_set("hire_cost") | crews.is_set("layoff_cost"))[:, 0]
-    is_whole, _ = counts_heads(crews, case.settings)
-    for count in workers[is_whole & is_stuck & (np.abs(workers - workers.round()) > 1e-6)]:
-        fault = f"opening_workforce is {count:g}, and whole_workers is on"
+    is_whole, moves_whole = counts_heads(crews, case.settings)
+    is_broken = np.abs(workers - workers.round()) > 1e-6
+    for n in np.flatnonzero(is_whole & (is_stuck | moves_whole) & is_broken).tolist():
+        whose = f" of '{crews.names[n]}'" if case.crews.height else ""
         findings.add(
             "crews" if case.crews.height else "settings",
-            fault,
-            "Make it whole, or give hire_cost or layoff_cost.",
+            f"opening_workforce{whose} is {workers[n]:g}, and whole_workers is on",
+            "Make it whole."
+            if moves_whole[n]
+            else "Make it whole, or give hire_cost or layoff_cost.",
         )
     if case.crews.height:
         _check_crews(network_of(case), inputs, findings)
