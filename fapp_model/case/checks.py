@@ -209,6 +209,9 @@ def _value_problems(
     key = frame.columns[0]
     faulty = frame.filter(~within_range(field, frame[field.name]))
     faulty = faulty if field.empty == "required" else faulty.drop_nulls(field.name)
+    if table == "lanes":  # a product's row only inherits a fault of the whole lane
+        whole = faulty.filter(pl.col("product").is_null())
+        faulty = pl.concat([whole, faulty.join(whole, ["origin", "destination"], "anti")])
     keys = frame.columns[: frame.columns.index("period")] if table in NETWORK_TABLES else [key]
     for rows in [faulty] if key == "period" else faulty.partition_by(keys):
         subject = None if key == "period" else ", ".join(filter(None, rows[keys].row(0)))
@@ -295,10 +298,9 @@ def _note_unlikely(case: Case, findings: Findings) -> None:
             advice = f"For {share:g}%, write {share / 100:g}."
             findings.warn(f"{name} is {share:.0%}. {advice}", column=name)
     unbounded = periods["overtime_fraction"].is_null() & periods["layoff_cost"].is_not_null()
-    if (
-        unbounded.any()
-        and case.products["overtime_cost"].count() + case.crews["overtime_cost"].count()
-    ):
+    if not case.products["overtime_cost"].count():
+        unbounded &= case.crews["overtime_cost"].is_not_null() if case.crews.height else False
+    if unbounded.any():
         findings.note(
             "Overtime has no limit, so a plan may lay everyone off and still work overtime. "
             "Set overtime_fraction."

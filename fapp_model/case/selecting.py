@@ -136,6 +136,11 @@ def _unknown(case: Case, tables: list[str], override: Override) -> InputError:
     words = [word.strip() for word in override.subject.split(",")]
     odd = next((word for word in words if word not in known), None)
     remedy = "Use a name from the case, or a month."
+    if used == ["lanes"] and not odd and len(words) > 1:
+        return override.refused(
+            f"no lane is '{override.subject}'",
+            "Name its origin first and then its destination, or add it to lanes.",
+        )
     if odd and len(words) > 1:
         remedy = did_you_mean(odd, known, remedy)
     remedy = did_you_mean(override.subject, known, remedy) if odd else remedy

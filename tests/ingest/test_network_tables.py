@@ -225,6 +225,61 @@ def test_an_order_that_meets_no_forecast_is_said_to_come_on_top(tmp_path):
     assert (warning.row, "comes on top" in warning.message) == (2, True)
 
 
+@pytest.mark.parametrize(
+    ("tables", "said", "is_said"),
+    [
+        (
+            {"forecast": "product,customer,2027-01,2027-02|pump,Trade,6,|pump,Web,4,4"},
+            "no figure for pump for Trade at Depot in 2027-02",
+            True,
+        ),
+        (
+            {"forecast": "product,customer,2027-01,2027-02|pump,Trade,6,0|pump,Web,4,4"},
+            "no figure",
+            False,
+        ),
+        *(
+            (
+                {
+                    "lanes": "origin,destination|Depot,Works",
+                    "product_sites": f"product,site,opening_stock|pump,Depot,{stock}",
+                },
+                "pump runs out at Depot, as nothing that is made can get there. Add a lane from",
+                stock < 60,
+            )
+            for stock in (59, 60)
+        ),
+        *(
+            (
+                {
+                    "crews": "crew,opening_workforce,layoff_cost,overtime_cost,overtime_fraction|"
+                    f"fitters,2,1,9,{fraction}|packers,1,1,,"
+                },
+                "Overtime has no limit",
+                not fraction,
+            )
+            for fraction in ("", 0.2)
+        ),
+    ],
+)
+def test_what_is_seldom_meant_is_said(tmp_path, tables, said, is_said):
+    notices = read_case(write_case(tmp_path, **PLANT | tables)).notices
+    assert any(said in notice for notice in notices) == is_said
+
+
+def test_a_part_of_a_worker_is_refused_where_only_whole_ones_come_and_go(tmp_path):
+    crews = "crew,opening_workforce,training_months,hire_cost,layoff_cost|fitters,1.5,1,1,1"
+    with pytest.raises(fapp_model.InputError, match=r"of 'fitters' is 1\.5, and whole_workers"):
+        read_case(
+            write_case(tmp_path, **PLANT | {"crews": crews}), overrides=["whole_workers=true"]
+        )
+
+
+def test_a_lane_that_is_named_backwards_is_told_so(tmp_path):
+    with pytest.raises(fapp_model.InputError, match="Name its origin first"):
+        read_case(write_case(tmp_path, **PLANT), overrides=["freight[Depot,Works]=3"])
+
+
 def test_codes_that_differ_in_their_dots_are_two_sites(tmp_path):
     case = read_case(write_case(tmp_path, **PLANT | {"sites": "site|Works|Depot|A1.12|A11.2"}))
     assert case.sites["site"].to_list() == ["Works", "Depot", "A1.12", "A11.2"]
