@@ -20,6 +20,13 @@ def known_or(first: Array, second: Array | float) -> Array:
     return np.where(np.isnan(first), second, first)
 
 
+def _whole(shares: Array) -> Array:
+    """Whole numbers with the same sum, by the largest remainders."""
+    whole = np.floor(shares + 1e-9)
+    turn = np.argsort(np.argsort(whole - shares, kind="stable"))
+    return np.asarray(whole + np.clip(np.round((shares - whole).sum(), 9) - turn, 0, 1))
+
+
 def subjects_of(case: Case, history: History) -> dict[str, list[str]]:
     """Product, resource and material names: the case's, then products only earlier plans had."""
     subjects = {kind: names(case, kind) for kind in ("product", "resource", "material")}
@@ -172,10 +179,8 @@ class Past:
             return known_or(total, in_crews)
         counted = crews.exactly(named, "workforce")
         rest = np.maximum(total - np.nansum(counted), 0)
-        return known_or(
-            counted,
-            crews.split(rest, expected * np.isnan(counted), np.isnan(counted).astype(float)),
-        )
+        shares = crews.split(rest, expected * np.isnan(counted), np.isnan(counted).astype(float))
+        return known_or(counted, _whole(shares) if self.case.settings["whole_workers"] else shares)
 
     def counts(self, expected: Mapping[str, Array]) -> dict[str, Array]:
         """What was counted at the month's end, as the next month's opening values.
