@@ -88,6 +88,41 @@ def warn_of_vanished(past: Past, state: State, findings: Findings) -> None:
         )
 
 
+def warn_of_vanished_sites(past: Past, findings: Findings) -> None:
+    """Warn of a dropped or renamed site that had goods, once: in the first month without it."""
+    before, known = replace(past, month=add_months(past.month, -1)), names(past.case, "site")
+    stock, lanes = before.now(past.history.items), before.now(past.history.lanes)
+    used = set(stock.filter(pl.col("stock") > 1e-6)["site"] if stock.height else ())
+    used |= set(lanes.filter(pl.col("quantity") > 1e-6)["destination"] if lanes.height else ())
+    if gone := sorted(used - set(known)):
+        findings.warn(
+            f"the site {listed(gone)} is no longer in sites, so the goods that were there or on "
+            "their way count as at each product's own site. If they are elsewhere, count stock by "
+            "site in actuals, and list receipts."
+        )
+
+
+def warn_of_siteless_receipts(
+    now: Past, pipeline: Pipeline, receipts: pl.DataFrame, findings: Findings
+) -> None:
+    """Warn of a receipt that names no site, and may be the load that another site awaits."""
+    if not now.case.sites.height:
+        return
+    items, units = now.layout.items, with_case_receipts(pipeline, now.case).units
+    rows = receipts.filter(pl.col("site").is_null(), pl.col("quantity") > 0)
+    twice = [
+        f"{amount(units.unreported(month)[other])} of {items.names[other]} in {iso(month)}"
+        for n, month in zip(now.layout.items_named(rows).tolist(), rows["arrives"], strict=True)
+        for other in items.whole.members(items.whole.index[n]).tolist()
+        if n >= 0 and other != n and units.unreported(month)[other] > 0
+    ]
+    if twice:
+        findings.warn(
+            "receipts with no site arrive at the product's own, and come on top of what is under "
+            f"way to others: {listed(twice, 4)}. If they are the same goods, name the site."
+        )
+
+
 def _ahead(past: Past, pipeline: Pipeline) -> tuple[list[str], list[str]]:
     """The units and the people that earlier plans set going, and that no typed figure covers."""
     months = sorted(

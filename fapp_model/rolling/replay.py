@@ -22,7 +22,9 @@ from fapp_model.rolling.carry_over import (
     tell_of_pipeline,
     warn_of_assumptions,
     warn_of_dropped_work,
+    warn_of_siteless_receipts,
     warn_of_vanished,
+    warn_of_vanished_sites,
 )
 from fapp_model.rolling.month import close_month
 from fapp_model.rolling.opening import ITEMS, History, Opening
@@ -41,7 +43,7 @@ from fapp_model.rolling.standing import (
     with_owed_terms,
     with_values,
 )
-from fapp_model.rolling.vagueness import note_shared_out
+from fapp_model.rolling.vagueness import note_left_out, note_shared_out
 from fapp_model.simulation.state import over
 
 
@@ -111,6 +113,9 @@ def rolled_on(case: Case, inputs: Inputs, history: History, findings: Findings) 
         plant = with_open_lines(plant, now, start, inputs.tables["orders"].place, findings)
     if start < case.as_of:
         note_shared_out(replace(now, month=months[-2]), findings)
+        note_left_out(replace(now, month=months[-2]), findings)
+        warn_of_vanished_sites(now, findings)
+        warn_of_siteless_receipts(now, plant.pipeline, receipts, findings)
     basis = _note_basis(now, start, plant, findings) if start < case.as_of else None
     tell_of_pipeline(now, plant.pipeline, findings)
     sources = {item: values.tolist() for item, values in plant.sources.items()}

@@ -1,10 +1,12 @@
-"""Says which of a month's actuals have less detail than the plan, and so were shared out."""
+"""Says where a month's actuals have less detail than the plan, and what was made of that."""
 
 from collections.abc import Iterator
+from itertools import compress
 
+import numpy as np
 import polars as pl
 
-from fapp_model.errors import Findings
+from fapp_model.errors import Findings, listed
 from fapp_model.months import iso
 from fapp_model.network.compiling import network_of
 from fapp_model.rolling.past import Past
@@ -21,6 +23,21 @@ def note_shared_out(past: Past, findings: Findings) -> None:
         findings.note(
             f"The actuals of {iso(past.month)} have less detail than the plan, so they were shared "
             f"out as the plan had it: {'; '.join(found)}."
+        )
+
+
+def note_left_out(past: Past, findings: Findings) -> None:
+    """Notes the planned demands that the actuals lack, though they have others of the product."""
+    demands = past.layout.demands
+    if not demands.is_split:
+        return
+    is_told = ~np.isnan(demands.told(past.now(past.actual_parts), "demand"))
+    is_planned = past.detail("demand", "effective_demand") > 0
+    is_left_out = is_planned & ~is_told & demands.whole.any(is_told)[demands.whole.index]
+    if left_out := list(compress(demands.names, is_left_out)):
+        findings.note(
+            f"The actuals of {iso(past.month)} have no demand of {listed(left_out, 4)}, so it "
+            "counts as 0."
         )
 
 
