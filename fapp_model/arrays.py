@@ -54,6 +54,12 @@ class Grouping:
     def one_each(cls, count: int) -> "Grouping":
         return cls(np.arange(count), count)
 
+    @classmethod
+    def of_equals(cls, rows: Array) -> "Grouping":
+        """Rows that are equal form a group."""
+        kinds, index = np.unique(rows, axis=0, return_inverse=True)
+        return cls(index.ravel(), len(kinds))
+
     @cached_property
     def _is_one_each(self) -> bool:
         return np.array_equal(self.index, np.arange(self.count))

@@ -170,8 +170,7 @@ class Demands(Owned):
             return self.product
         names = ("price", "backorder_cost", "lost_sale_cost", "max_wait")
         terms = np.hstack([self.product.index[:, None], *(self.get(name, -1) for name in names)])
-        kinds, index = np.unique(terms, axis=0, return_inverse=True)
-        return Grouping(index.ravel(), len(kinds))
+        return Grouping.of_equals(terms)
 
     @cached_property
     def has_terms(self) -> bool:

@@ -17,6 +17,7 @@ from fapp_model.network.recipes import stock_value
 from fapp_model.rolling.past import Past, known_or
 from fapp_model.rolling.pipeline import Pipeline
 from fapp_model.rolling.plant import Purchases, Staffing, purchases_of, staffing_of
+from fapp_model.rolling.rationing import allotment_of, unreported_declines
 from fapp_model.rolling.shelf import Shelf, reconciled
 from fapp_model.rolling.standing import Standing, values_in, with_counts
 from fapp_model.rolling.work import Work, work_of
@@ -41,12 +42,12 @@ def close_month(before: Standing, past: Past) -> Closed:
     transport, moved = _lanes(past)
     terms = _terms(past, before.pipeline, staffing, transport)
     came = past.demand(known_or(past.flows()[0], 0))[:, None]
+    allotment = allotment_of(past, terms.customers, before.state)
 
     def shelf_after(work: Work) -> tuple[Shelf, Array]:
         """The month's shelf, and what lanes carry as its flows go."""
-        state, ledger = advance(
-            terms, before.state, _decisions(work, staffing, purchases, moved), came
-        )
+        decisions = replace(_decisions(work, staffing, purchases, moved), allotment=allotment)
+        state, ledger = advance(terms, before.state, decisions, came)
         sent = -transport.balance(ledger.moved)[:, 0] if transport else 0 * work.consumed
         return reconciled(before, past, work, state, ledger, sent), ledger.moved
 
@@ -69,7 +70,7 @@ def close_month(before: Standing, past: Past) -> Closed:
 
     decisions, demand = (
         _decisions(work, staffing, purchases, carried),
-        shelf.demand + _declined(past),
+        shelf.demand + unreported_declines(past),
     )
     state, ledger = advance(terms, before.state, decisions, demand[:, None], shelf.counts)
     sources = {
@@ -90,15 +91,6 @@ def close_month(before: Standing, past: Past) -> Closed:
         _estimate(past, terms, before.state, state, ledger),
         shelf.doubts + _lacking_material(past, before.state, terms, work),
     )
-
-
-def _declined(past: Past) -> Array:
-    """By demands: the orders that the plan declined, where no demand is reported in its place."""
-    (came,) = past.by("product", past.actuals, "demand")
-    planned = known_or(
-        past.planned("product", "effective_demand") - past.planned("product", "accepted"), 0
-    )
-    return past.layout.demands.split(planned * np.isnan(came), past.detail("demand", "declined"))
 
 
 def _lanes(past: Past) -> tuple[Transport | None, Array]:
@@ -132,14 +124,16 @@ def _lanes(past: Past) -> tuple[Transport | None, Array]:
 
 def _customers(past: Past) -> Customers:
     demands = past.layout.demands
+    price = past.price()
     _, late, lost, wait = past.part_rates(
         "demand", "price", "backorder_cost", "lost_sale_cost", "max_wait"
     )
+    terms = np.column_stack([demands.whole.index, price, late, lost, wait])
     return Customers(
         served_from=past.layout.served_from,
         product=demands.whole,
-        alike=Grouping.one_each(len(demands)),  # which only a plan's allotment asks for
-        price=past.price(),
+        alike=Grouping.of_equals(np.nan_to_num(terms, nan=-1)),
+        price=price,
         backorder_cost=late,
         lost_sale_cost=known_or(lost, 0),
         max_wait=known_or(wait, np.inf),

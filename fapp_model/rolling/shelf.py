@@ -65,6 +65,9 @@ def reconciled(
     there = old_stock + arrived - consumed
     besides_output = np.maximum(there, 0) - items.total(work.started.sum(axis=0))
 
+    unserved = old_backlog + known_or(demand, 0) - demands.total(ledger.shipped[:, 0])
+    held_back = np.clip(unserved - short, 0, left)  # from orders that the plan declined
+
     # A plan may keep stock while it owes orders, which serving them would undo.
     agrees = np.abs(left - short - plan_stock + plan_backlog) <= noise
     on_plan = known & ~has_flow & agrees
@@ -89,7 +92,8 @@ def reconciled(
         np.maximum(made * work.good - moved, 0),
         demand,
     )
-    shipped = np.clip(old_backlog + demand - backlog, 0, besides_output + made * work.good)
+    for_sale = besides_output + made * work.good - np.minimum(held_back, stock)
+    shipped = np.clip(old_backlog + demand - backlog, 0, for_sale)
     demand = np.where(np.isnan(shipped), 0, demand)
 
     source = before.sources["opening_stock"]

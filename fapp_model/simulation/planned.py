@@ -20,7 +20,7 @@ from fapp_model.results.detail import (
 )
 from fapp_model.results.plan import Plan
 from fapp_model.simulation.month import Decisions, Rent, Terms
-from fapp_model.simulation.serving import Allotment, Customers
+from fapp_model.simulation.serving import Allotment, Customers, allotted
 from fapp_model.simulation.state import State, over, scheduled
 from fapp_model.simulation.transport import Transport
 
@@ -160,23 +160,18 @@ def decisions_of(network: Network, t: int, choices: Choices, state: State) -> De
 
 
 def _allotment(network: Network, choices: Choices, state: State) -> Allotment | None:
-    """What the plan gives those that it declines, or lets wait while it serves others."""
-    demands, alike = network.demands, network.demands.alike
-    if not demands.has_terms and alike.count == len(network.products):
+    demands = network.demands
+    if not demands.has_terms and demands.alike.count == len(network.products):
         return None
-    accepted, declined, backlog = (
-        v[:, 0] for v in (choices.accepted, choices.declined, choices.backlog)
-    )
-    little = 1e-6 * sizes_of(network).units_of(demands)
-    declines, waits = (alike.any(units > little)[alike.index] for units in (declined, backlog))
-    # Where all orders of a product are alike, none gains from another's wait.
-    kinds = demands.product.total(alike.shares(np.ones(len(demands))))
-    has_rivals = ((kinds > 1.5) | demands.product.any(demands.is_firm))[demands.product.index, None]
-    shipped = np.maximum(accepted + state.owed.total - backlog, 0)
-    return Allotment(
-        shipped=np.where(declines | (waits & has_rivals), shipped, np.inf),
-        owed=np.where(declines, backlog, np.inf),
+    return allotted(
+        demands.alike,
+        demands.product,
+        demands.is_firm,
+        claims=choices.accepted[:, 0] + state.owed.total,
+        declined=choices.declined[:, 0],
+        backlog=choices.backlog[:, 0],
         kept=network.items.product.total(choices.stock[:, 0]),
+        little=1e-6 * sizes_of(network).units_of(demands),
     )
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fapp_model.arrays import Array, Grouping, Index, ranks
+from fapp_model.arrays import Array, Grouping, Index, Mask, ranks
 from fapp_model.simulation.transport import Transport, topped_up
 
 
@@ -49,6 +49,31 @@ class Allotment:
     shipped: Array  # beyond this, a demand gets only stock that the plan would not keep
     owed: Array  # beyond this, its new orders are declined
     kept: Array  # by products
+
+
+def allotted(
+    alike: Grouping,
+    product: Grouping,
+    is_firm: Mask,
+    claims: Array,
+    declined: Array,
+    backlog: Array,
+    kept: Array,
+    little: Array,
+) -> Allotment:
+    """What a plan gives those that it declines, or lets wait while it serves others.
+
+    `claims` is what is owed and accepted. Less than `little` declined or owed is noise.
+    """
+    declines, waits = (alike.any(units > little)[alike.index] for units in (declined, backlog))
+    # Where all orders of a product are alike, none gains from another's wait.
+    kinds = product.total(alike.shares(np.ones(len(is_firm))))
+    has_rivals = ((kinds > 1.5) | product.any(is_firm))[product.index, None]
+    return Allotment(
+        shipped=np.where(declines | (waits & has_rivals), np.maximum(claims - backlog, 0), np.inf),
+        owed=np.where(declines, backlog, np.inf),
+        kept=kept,
+    )
 
 
 def may_wait(customers: Customers, recent: Array) -> Array:

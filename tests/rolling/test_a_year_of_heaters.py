@@ -9,6 +9,7 @@ import random
 import shutil
 from collections import Counter, defaultdict
 from itertools import pairwise
+from math import inf
 from pathlib import Path
 
 import pytest
@@ -98,20 +99,45 @@ class Ledger:
         self.stock.subtract({(product, site): units for product, units in shipped.items()})
         return {product: units - shipped[product] for product, units in wanted.items()}
 
-    def serve(self, demand, ordered):
-        """Firm orders first; then those that would be lost; then those that wait, dearest first."""
+    def serve(self, demand, ordered, planned, kept):
+        """Firm orders first; then those that would be lost; then those that wait, dearest first.
+
+        Whoever the plan leaves short gets what it planned, and then only stock beyond its own.
+        """
 
         def of(customer, units):
             return {product: units[product, customer] for product in PRODUCTS}
 
-        contract, trade = of("Contract", demand), of("Trade", demand)
-        firm = self.ship("Contract", {p: self.firm[p] + ordered[p] for p in PRODUCTS})
-        self.ship("Web", of("Web", demand))
-        self.ship("Trade", of("Trade", self.owed))  # which has waited its one month
-        rest = {
-            p: self.owed[p, "Contract"] - self.firm[p] + contract[p] - ordered[p] for p in PRODUCTS
+        firm = {p: self.firm[p] + ordered[p] for p in PRODUCTS}
+        rest = {p: self.owed[p, "Contract"] + demand[p, "Contract"] - firm[p] for p in PRODUCTS}
+        overdue, trade = of("Trade", self.owed), of("Trade", demand)  # it waits one month
+        claims = [
+            ("Contract", firm), ("Web", of("Web", demand)), ("Trade", overdue),
+            ("Contract", rest), ("Trade", trade),
+        ]  # fmt: skip
+        ration = {
+            k: r["shipped"] for k, r in planned.items() if r["declined"] + r["backlog"] > 1e-6
         }
-        rest, trade = self.ship("Contract", rest), self.ship("Trade", trade)
+
+        def give(customer, orders, most):
+            asked = {p: min(units, max(most[p], 0)) for p, units in orders.items()}
+            for product, left in self.ship(customer, asked).items():
+                orders[product] -= asked[product] - left
+            return asked
+
+        beyond = []
+        for customer, orders in claims:
+            most = {p: ration.get((p, customer), inf) for p in PRODUCTS}
+            beyond.append({p: max(orders[p] - most[p], 0) for p in PRODUCTS})
+            for product, units in give(customer, orders, most).items():
+                ration[product, customer] = most[product] - units
+        for (customer, orders), more in zip(claims, beyond, strict=True):
+            there = {p: sum(self.stock[p, site] for site in SITE_OF.values()) for p in PRODUCTS}
+            give(customer, orders, {p: min(more[p], there[p] - kept[p]) for p in PRODUCTS})
+
+        for (product, customer), row in planned.items():
+            if customer == "Trade" and row["declined"] > 1e-6:
+                trade[product] = min(trade[product], max(row["backlog"] - overdue[product], 0))
         self.firm = Counter(firm)
         self.owed = Counter({(p, "Contract"): firm[p] + rest[p] for p in PRODUCTS})
         self.owed.update({(p, "Trade"): trade[p] for p in PRODUCTS})
@@ -184,7 +210,9 @@ def test_stock_orders_owed_and_people_agree_with_the_ledger_each_month(sql, monk
             for key, row in FORECAST.items()
         })  # fmt: skip
         demand |= {(product, "Contract"): units for product, units in ordered.items()}
-        ledger.serve(demand, ordered)
+        planned = {(row["product"], row["customer"]): row for row in now("customer_plan")}
+        kept = {row["product"]: row["stock"] for row in now("product_plan")}
+        ledger.serve(demand, ordered, planned, kept)
 
         still_open = Counter(ledger.firm)
         for line in sorted(lines, key=lambda line: line["due"], reverse=True):

@@ -252,3 +252,79 @@ def test_the_smallest_case_shows_none_of_this(fapp):
         [*texts, *map(str.lower, book.sheetnames), fapp("check", ROOT / "data" / "joinery").out]
     )
     assert not re.search(r"\b(crews?|sites?|lanes?|freight|overflow|max_wait|lost.sale)", words)
+
+
+RATIONED = {
+    "settings": {"start": "2027-01"},
+    "products": "product,price,material_cost,backorder_cost,max_output|A,10,4,1,100",
+    "customers": "customer,price,lost_sale_cost,max_wait|trade,10,0,|retail,20,,|web,15,,0",
+    "forecast": "product,customer,2027-01,2027-02|A,trade,50,50|A,retail,50,50|A,web,50,50",
+    "orders": "product,customer,period,quantity|A,trade,2027-01,40",
+}
+
+
+@pytest.mark.parametrize(
+    "actuals",
+    [
+        "product,period,demand,produced|A,2027-01,150,100",
+        "product,period,demand,produced,stock,backlog|A,2027-01,150,100,0,0",
+        "product,customer,period,demand|A,trade,2027-01,50|A,retail,2027-01,50|A,web,2027-01,50",
+    ],
+)
+def test_orders_that_the_plan_declined_stay_declined_when_demand_is_reported(fapp, sql, actuals):
+    record(write_case(Path("plant"), **RATIONED), variants=("point",))
+    run = record(write_case(Path("plant"), actuals=actuals), variants=("point",))
+    assert opening(run, "demand_terms", "opening_backlog") == close([0, 0, 0])
+    assert not any("counts differ" in notice for notice in run.case.notices)
+    assert sql("from toc_achieved")[0]["net_profit"] == close(40 * 6 + 50 * 16 + 10 * 11)
+
+
+@pytest.mark.parametrize(("count", "stock"), [("", 40), (10, 10)])
+def test_stock_that_the_plan_held_back_is_there_unless_a_count_says_not(fapp, sql, count, stock):
+    # 40 are kept for February, which pays more, and so 40 of January's orders are declined.
+    plant = write_case(
+        Path("plant"),
+        settings={"start": "2027-01"},
+        products="product,price,max_output,lost_sale_cost|A,10,100,0",
+        product_periods="product,period,price|A,2027-01,10|A,2027-02,30",
+        forecast="product,2027-01,2027-02|A,100,140",
+    )
+    record(plant, variants=("point",))
+    write_case(plant, actuals=f"product,period,demand,produced,stock|A,2027-01,100,100,{count}")
+    run = record(plant, variants=("point",))
+    assert opening(run, "products", "opening_stock") == close([stock])
+    assert sql("from toc_achieved")[0]["net_profit"] == close((100 - stock) * 10)
+
+
+@pytest.mark.parametrize(("total", "crews"), [(2, [1, 1]), (4, [1, 3]), (6, [2, 4])])
+def test_a_headcount_of_all_crews_is_shared_out_in_whole_people(fapp, total, crews):
+    run = next_month(
+        before={
+            "settings": PLANT["settings"] | {"whole_workers": "true"},
+            "crews": "crew,opening_workforce,training_months|fitters,1,1|packers,2,",
+        },
+        period_actuals=f"period,workforce|2027-01,{total}",
+    )
+    assert opening(run, "crews", "opening_workforce") == close(crews)
+
+
+@pytest.mark.parametrize(
+    ("facts", "said"),
+    [
+        (
+            {name: PLANT[name].replace("depot", "hub")
+             for name in ("customers", "sites", "lanes", "product_sites")},
+            "the site depot is no longer in sites",
+        ),
+        (
+            {"receipts": "product,period,quantity|A,2027-03,30"},
+            "on top of what is under way to others: 30 of A at depot in 2027-03",
+        ),
+        (
+            {"actuals": "product,customer,period,demand|A,home,2027-01,60"},
+            "no demand of A for away at depot, so it counts as 0",
+        ),
+    ],
+)  # fmt: skip
+def test_what_may_surprise_in_the_next_month_is_said(fapp, facts, said):
+    assert any(said in notice for notice in next_month(**facts).case.notices)
