@@ -230,11 +230,12 @@ def _value_problems(
             row = next(iter(own), None)
             yield Problem(place, f"{what} is missing for {when}", "Fill it in.", row, name)
         elif isnan(value):
+            usual = "in a row with no period" if table in NETWORK_TABLES else "in settings"
             yield Problem(
                 place,
                 f"{what} is given for other months, but there is no row for {when}",
-                "Add those rows, let the last one run on as in 2027-04.., give a default in "
-                "settings, or shorten the setting horizon.",
+                f"Add those rows, let the last one run on as in 2027-04.., give a default {usual}, "
+                "or shorten the setting horizon.",
                 column=name,
             )
         else:
