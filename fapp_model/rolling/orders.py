@@ -31,6 +31,21 @@ def _latest(rows: pl.DataFrame, demand: str) -> pl.DataFrame:
     return rows.filter(pl.col("period") == pl.col("period").max(), has_orders)[list(DEMAND_KEYS)]
 
 
+def owed_at_start(past: Past, typed: Array, inputs: Inputs) -> Array:
+    """By demands: the typed backlog. A product's stays shared as that month's plan had it.
+
+    The case shares it by the forecast of its own first month, which moves on.
+    """
+    demands, terms = past.layout.demands, inputs.tables.get("demand_terms")
+    as_then = demands.split(
+        demands.whole.total(typed), past.detail("demand", "opening_backlog"), typed
+    )
+    if not terms or "opening_backlog" not in terms.rows:
+        return as_then
+    is_own = np.isin(past.subjects["product"], terms.rows.drop_nulls("opening_backlog")["product"])
+    return np.where(is_own[demands.whole.index], typed, as_then)
+
+
 def overdue_at_start(past: Past) -> Array:
     """By demands: the firm orders owed at the start. Their lines may since have left the list."""
     demands = past.layout.demands

@@ -28,7 +28,7 @@ from fapp_model.rolling.carry_over import (
 )
 from fapp_model.rolling.month import close_month
 from fapp_model.rolling.opening import ITEMS, History, Opening
-from fapp_model.rolling.orders import overdue_at_start, with_open_lines
+from fapp_model.rolling.orders import overdue_at_start, owed_at_start, with_open_lines
 from fapp_model.rolling.past import Past, known_or, subjects_of
 from fapp_model.rolling.pipeline import with_reported_receipts
 from fapp_model.rolling.standing import (
@@ -89,6 +89,7 @@ def rolled_on(case: Case, inputs: Inputs, history: History, findings: Findings) 
         if month == case.as_of:
             warn_of_vanished(past, plant.state, findings)
         if month == start:
+            typed["opening_backlog"] = owed_at_start(past, typed["opening_backlog"], inputs)
             counts = replace(past, month=add_months(month, -1)).counts(typed)
             if month >= news:
                 _warn_if_counted_otherwise(past, typed, counts, findings)

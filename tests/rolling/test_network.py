@@ -328,3 +328,14 @@ def test_a_headcount_of_all_crews_is_shared_out_in_whole_people(fapp, total, cre
 )  # fmt: skip
 def test_what_may_surprise_in_the_next_month_is_said(fapp, facts, said):
     assert any(said in notice for notice in next_month(**facts).case.notices)
+
+
+def test_the_typed_backlog_stays_with_those_whom_the_first_plan_gave_it(fapp):
+    run = next_month(
+        before={
+            "products": "product,price,backorder_cost,opening_backlog,max_output|A,50,4,80,0",
+            "product_sites": "product,site,opening_stock|A,depot,0",
+        }
+    )
+    # Nothing can ship. January's forecast of 60 to 20 shares the 80, and not February's.
+    assert opening(run, "demand_terms", "opening_backlog") == close([60 + 60, 20 + 20])
