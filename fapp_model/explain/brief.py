@@ -16,7 +16,7 @@ from fapp_model.explain.what_if import Answer
 from fapp_model.figures import amount, counted, like, percent
 from fapp_model.months import spans, spoken
 from fapp_model.network.compiling import network_of
-from fapp_model.network.network import Kind
+from fapp_model.network.members import Kind
 from fapp_model.network.sizes import sizes_of
 from fapp_model.results.differences import EXPECTED, PLANNED, has_range
 from fapp_model.results.plan import Plan

@@ -14,7 +14,8 @@ import numpy as np
 from fapp_model.arrays import Array, Grouping, Index, ever
 from fapp_model.case.limits import LIMITS
 from fapp_model.network import capacity, demand, lots, stock
-from fapp_model.network.network import Needs, Network, Owned
+from fapp_model.network.members import Needs, Owned
+from fapp_model.network.network import Network
 from fapp_model.network.recipes import item_value
 from fapp_model.network.sizes import sizes_of
 

@@ -4,7 +4,8 @@ import numpy as np
 
 from fapp_model.arrays import Array, Mask, ever
 from fapp_model.case.field_types import Settings
-from fapp_model.network.network import Crews, Network
+from fapp_model.network.members import Crews
+from fapp_model.network.network import Network
 
 
 def is_open(network: Network) -> Mask:

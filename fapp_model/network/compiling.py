@@ -29,18 +29,18 @@ from fapp_model.case.fields import TABLES
 from fapp_model.case.limits import LIMITS
 from fapp_model.case.owed import owed_of
 from fapp_model.case.places import homes
-from fapp_model.network.network import (
+from fapp_model.network.members import (
     Crews,
     Demands,
     Kind,
     Members,
     Needs,
-    Network,
     Options,
     Owned,
     Processes,
     Routes,
 )
+from fapp_model.network.network import Network
 from fapp_model.network.sites import (
     items_at,
     items_of,

@@ -15,7 +15,8 @@ from fapp_model.figures import amount
 from fapp_model.months import iso
 from fapp_model.network.capacity import is_open, past_capacity, usable_supply
 from fapp_model.network.demand import forecast
-from fapp_model.network.network import Network, Owned
+from fapp_model.network.members import Owned
+from fapp_model.network.network import Network
 from fapp_model.network.recipes import exploded, least_with_parts
 from fapp_model.network.stock import stock_floor, stock_target
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from fapp_model.arrays import Array, Index, added_up, delayed
 from fapp_model.caching import cached_by_argument
-from fapp_model.network.network import Kind, Network
+from fapp_model.network.members import Kind
+from fapp_model.network.network import Network
 
 
 @cached_by_argument

@@ -9,7 +9,7 @@ import polars as pl
 from fapp_model.arrays import Grouping, Index
 from fapp_model.case.case import Case, grid, inputs_of, keys_of, names, positions
 from fapp_model.case.fields import OF_SPACE, OF_STOCK
-from fapp_model.network.network import Items, Lanes, Moves, Pools, Spaces
+from fapp_model.network.members import Items, Lanes, Moves, Pools, Spaces
 
 _OF_ITEMS = ("holding_cost", "opening_stock", "receipts", "under_way", "aged_stock")
 _OF_POOLS = ("shortfall_cost", *(field.name for field in OF_STOCK))

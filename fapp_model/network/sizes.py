@@ -6,7 +6,8 @@ import numpy as np
 
 from fapp_model.arrays import Array, added_up
 from fapp_model.caching import cached_by_argument
-from fapp_model.network.network import Network, Owned
+from fapp_model.network.members import Owned
+from fapp_model.network.network import Network
 from fapp_model.network.recipes import exploded
 
 _MOST_SEARCHED = 8  # products

@@ -12,7 +12,8 @@ from fapp_model.case.variants import invests
 from fapp_model.errors import FappError, listed
 from fapp_model.network.compiling import network_of
 from fapp_model.network.demand import demand_bounds, with_opening_backlog
-from fapp_model.network.network import Members, Network, Owned
+from fapp_model.network.members import Members, Owned
+from fapp_model.network.network import Network
 from fapp_model.network.recipes import item_value
 from fapp_model.network.sizes import Sizes, sizes_of
 from fapp_model.network.stock import shortfall_price, stock_target

@@ -8,7 +8,8 @@ import polars as pl
 from fapp_model.arrays import Array, Index, delayed
 from fapp_model.network.demand import mean_demand
 from fapp_model.network.lots import pinned_production
-from fapp_model.network.network import Needs, Network
+from fapp_model.network.members import Needs
+from fapp_model.network.network import Network
 from fapp_model.network.recipes import material_to_make, stock_value, total_lead_time, with_parts
 from fapp_model.results.detail import moved
 from fapp_model.results.plan import Plan

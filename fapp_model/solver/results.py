@@ -16,7 +16,8 @@ from fapp_model.network.demand import (
     together,
     with_opening_backlog,
 )
-from fapp_model.network.network import Crews, Members, Network
+from fapp_model.network.members import Crews, Members
+from fapp_model.network.network import Network
 from fapp_model.results.delays import delays
 from fapp_model.results.outcome import (
     Orders,
