@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from fapp_model.arrays import Array, Mask, as_grid
+from fapp_model.arrays import Array, Grouping, Mask, as_grid
 from fapp_model.case.field_types import Settings
 from fapp_model.network.members import (
     Crews,
@@ -74,6 +74,21 @@ class Network:
     def ages_in_place(self) -> Mask:
         """By items: whether it perishes where it arrived."""
         return self.items.perishes & ~self.ages_on_the_way
+
+    @cached_property
+    def free_moves(self) -> Mask:
+        """Moves by months: whether it costs nothing, takes no time and has no limit."""
+        moves, lanes = self.moves, self.lanes
+        is_limited = lanes.is_set("max_quantity")[lanes.lane.index]
+        hindered = Grouping(lanes.move, len(moves)).any(is_limited)
+        return np.asarray((moves["unit_cost"] == 0) & (moves.lead_time == 0)[:, None] & ~hindered)
+
+    def reached(self, sources: Mask, is_open: Mask | bool = True) -> Mask:
+        """By items: the `sources`, and all that the open moves lead to from them."""
+        moves = self.moves
+        for _ in range(self.sites - 1):
+            sources = sources | moves.destination.any(sources[moves.origin.index] & is_open)
+        return sources
 
     @cached_property
     def has_labor(self) -> bool:

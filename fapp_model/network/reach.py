@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from fapp_model.arrays import Mask, ever
+from fapp_model.arrays import ever
 from fapp_model.case.case import DEMAND_KEYS, Case
 from fapp_model.case.customers import described, placed
 from fapp_model.case.inputs import Inputs
@@ -23,19 +23,11 @@ def check_reach(case: Case, inputs: Inputs, findings: Findings) -> None:
         _warn_of_early_orders(case, network, findings)
 
 
-def _reached(network: Network, sources: Mask) -> Mask:
-    """By items: the `sources`, and all that lanes lead to from them."""
-    moves = network.moves
-    for _ in range(network.sites - 1):
-        sources = sources | moves.destination.any(sources[moves.origin.index])
-    return sources
-
-
 def _check_sites(case: Case, network: Network, inputs: Inputs, findings: Findings) -> None:
     items, demands, processes = network.items, network.demands, network.processes
     is_made = processes.item.any(processes.is_usable)
     sources = is_made | ever(items["opening_stock"] + items.receipts)
-    reached = _reached(network, sources)
+    reached = network.reached(sources)
 
     def remedy(item: int) -> str:
         own = items.product.members(items.product.index[item])
@@ -52,7 +44,7 @@ def _check_sites(case: Case, network: Network, inputs: Inputs, findings: Finding
     findings.add_many(problems, len(problems))
     # Stock alone may reach a site, but it runs out.
     is_cut_off = (
-        reached & ~_reached(network, is_made) & items.product.any(is_made)[items.product.index]
+        reached & ~network.reached(is_made) & items.product.any(is_made)[items.product.index]
     )
     need = demands.item.total(demands["point"].sum(axis=1) + demands["opening_backlog"][:, 0])
     there = items["opening_stock"][:, 0] + items.receipts.sum(axis=1)
