@@ -218,31 +218,53 @@ class _Shop:
             h.addConstr((units := self.total(sent.values())) <= lane.get("max_quantity", M))
             self.cost[t] += lane.get("unit_cost", 0) * units
             self.load[origin, destination, t] += units
+        left, taken = {}, {}
         for site in self.sites:
             own = _filled(*_rows(self.tables, "product_sites", product=name, site=site))
             at_home = product["opening_stock"] if site == self.site_of(product) else 0
-            layers, taken = {-1: self.zero + own.get("opening_stock", at_home)}, {}
+            layers = {-1: self.zero + own.get("opening_stock", at_home)}
             for t in self.months:
                 before = layers | {t: self.comes[name, site, t]}
                 layers = {born: self.new() for born in before}
                 for born, units in before.items():
-                    taken[born, t] = units + travelling[site, born, t] - layers[born]
-                h.addConstrs(taken[born, t] >= 0 for born in before)
-                h.addConstr(
-                    self.total(taken[born, t] for born in before) == self.goes[name, site, t]
-                )
-                for old in [born for born in before if life is not None and t - born >= life]:
-                    rotten = layers.pop(old)
-                    if not lanes:  # and only if nothing newer has left
-                        rots = self.new(1, True)
-                        newer = self.total(n for (born, _), n in taken.items() if born > old)
-                        h.addConstrs(rotten <= M * rots, newer + M * rots <= M)
+                    left[site, born, t] = layers[born]
+                    taken[site, born, t] = units + travelling[site, born, t] - layers[born]
+                gone = [taken[site, born, t] for born in before]
+                h.addConstrs(units >= 0 for units in gone)
+                h.addConstr(self.total(gone) == self.goes[name, site, t])
+                if life is not None:
+                    layers = {born: n for born, n in layers.items() if t - born < life}
                 self.stock[name, site, t] = stock = self.total(layers.values())
                 self.cost[t] += own.get("holding_cost", product["holding_cost"]) * stock
                 self.limit_stock(product, own, stock, t)
         for t in self.months:
             stock = self.total(self.stock[name, site, t] for site in self.sites)
             self.limit_stock(product, _filled(product), stock, t)
+        if life is not None:
+            self.take_oldest_first(lanes, life, left, taken)
+
+    def take_oldest_first(self, lanes, life, left, taken):
+        """If any of an age rots, none of it is passed over for newer units within free reach."""
+        for old in range(-1, len(self.months) - life):
+            end, rots = max(old + life, 0), self.new(1, True)
+            self.h.addConstr(self.total(left[site, old, end] for site in self.sites) <= M * rots)
+            for site, t in itertools.product(self.sites, range(max(old, 0), end + 1)):
+                near, stays = self.free_reach(lanes, site), self.new(1, True)
+                newer = self.total(
+                    n for (at, born, s), n in taken.items() if at in near and born > old and s == t
+                )
+                self.h.addConstr(left[site, old, t] <= M * stays)
+                self.h.addConstr(newer + M * (stays + rots) <= 2 * M)
+
+    def free_reach(self, lanes, site):
+        whole = _rows(self.tables, "lanes", product=None)
+        limited = {(r["origin"], r["destination"]) for r in whole if r.get("max_quantity")}
+        near = {site}
+        for _, (ends, lane) in itertools.product(self.sites, lanes.items()):
+            hinders = any(lane.get(name) for name in ("unit_cost", "lead_time", "max_quantity"))
+            if ends[0] in near and not hinders and ends not in limited:
+                near.add(ends[1])
+        return near
 
     def limit_stock(self, product, row, stock, t):
         floor = max(row.get("min_stock", 0), row.get("closing_stock", 0) * (t == self.months[-1]))

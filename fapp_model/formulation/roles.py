@@ -19,6 +19,8 @@ class Role(Enum):
     MOVE = ("moved",)  # by moves
     STOCK = ("stock",)  # by items
     WRITE_OFF = ("expired",)  # by the items that perish where they arrived
+    SPOILAGE = ("spoiled",)  # the write-off of those that perish and move
+    AGED_STOCK = ("aged",)  # by those, and by ages
     SETUP = ("setup",)  # by the routes that have set-ups
     PURCHASE = ("bought",)  # by options
     WORKFORCE = ("workforce",)  # by crews

@@ -149,7 +149,7 @@ def _attempt(
     best = sales_first(network, program, best, solve_again)
     found = next(item for item in reversed(searches) if item.best is best)
     status: Status = "time_limit" if found.timed_out else "optimal"
-    best = evened(network, program, best)
+    best = evened(network, found.program, best)
     plan = replace(to_plan(network, variant, program, best), status=status, gap=found.gap)
     audit(case, plan)
     if plan.customers.height:

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fapp_model.arrays import Array
+from fapp_model.arrays import Array, Mask
 from fapp_model.case.conflicts import Conflict
 from fapp_model.case.limits import LIMITS, user_name
 from fapp_model.formulation.roles import Role
@@ -24,6 +24,7 @@ from fapp_model.solver.diagnosis.elastic import (
     with_slacks,
 )
 from fapp_model.solver.mip.expiry import must_scrap, with_switches
+from fapp_model.solver.mip.oldest import bans_of
 from fapp_model.solver.program import Basis, Program
 from fapp_model.solver.warm_start.sampling import is_worth_sampling, sampled_basis
 
@@ -40,12 +41,16 @@ _WORTH_A_SHORTER_LIST = 1.1  # changes may be this much larger in all, if they t
 
 
 def find_conflicts(
-    network: Network, program: Program, *, demand_first: bool = False, is_switched: bool = False
+    network: Network,
+    program: Program,
+    *,
+    demand_first: bool = False,
+    switched: Mask | np.bool = np.False_,
 ) -> tuple[tuple[Conflict, ...], Basis | None]:
     """The least changes of inputs that give a plan, and for a large plant a basis to start it.
 
     With `demand_first`, demand is cut, and then firm orders and fills, before any limit of the
-    plant is broken. `is_switched` says that the program cannot write off good stock.
+    plant is broken. `switched` has the write-offs at which the program cannot scrap good stock.
     """
     slacks = [slack for limit in LIMITS.values() for slack in slacks_of(network, program, limit)]
     slacks.append(less_demand(program))
@@ -54,17 +59,15 @@ def find_conflicts(
         first = [slacks[-1:], promises] if len(promises) > 1 else [promises]
     else:
         first = [[slack for slack in slacks if slack.limit.name not in _LAST_RESORT]]
+    width = len(program.lower)
     for allowed in (*first, slacks):
         x, start = _least_change(network, program, allowed)
-        if (
-            x is not None
-            and not is_switched
-            and must_scrap(network, program, x[: len(program.lower)])
-        ):
-            strict = with_switches(
-                network, program, np.ones(len(program.role(Role.WRITE_OFF)), bool)
-            )
-            return find_conflicts(network, strict, demand_first=demand_first, is_switched=True)
+        if x is not None and (more := must_scrap(network, program, x[:width]) & ~switched).any():
+            strict = with_switches(network, program, bans_of(network, program, more))
+            switched = switched | more
+            found = find_conflicts(network, strict, demand_first=demand_first, switched=switched)
+            if found[0]:
+                return found
         if x is not None:
             return tuple(_conflicts(network, program, allowed, x)), start
     return (), None

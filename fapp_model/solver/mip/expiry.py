@@ -4,9 +4,10 @@ The oldest units leave first, so in a month with a write-off all the fresh ones 
 That is no linear rule: an LP can ship the newer units and let the older ones expire, which rids it
 of a surplus too soon. Few plans gain by that, so only an item that does it gets switches:
 
-    expired[t] <= most x switch[t]        fresh[t] - stock[t] <= most x (1 - switch[t])
+    old <= most x switch        newer <= most x (1 - switch)
 
-A mask here is by the items that perish where they arrived.
+`oldest.py` says which units are old and which newer. Where it takes two conditions, both switches
+must be on. A mask here is of write-offs, as items by months.
 """
 
 from collections.abc import Mapping
@@ -22,10 +23,13 @@ from fapp_model.network.lots import largest_lot
 from fapp_model.network.network import Network
 from fapp_model.network.sizes import sizes_of
 from fapp_model.network.stock import fresh_stock
+from fapp_model.solver import highs
+from fapp_model.solver.mip.oldest import Bans, bans_of
 from fapp_model.solver.program import SHARED, Entries, Index, Program
 
 _NOISE = 1e-8  # of a product's usual month
 _ROW_TOLERANCE = 1e-6
+_CEILINGS = ("max_stock", "warehouse_capacity", "budget")  # that more stock can break
 
 
 def oldest_first(network: Network, program: Program, x: Array) -> Array:
@@ -47,45 +51,92 @@ def oldest_first(network: Network, program: Program, x: Array) -> Array:
     return x
 
 
+def guessed_switches(network: Network, program: Program, bans: Bans, x: Array) -> Array:
+    """The switches that fit a solution's output and shipments, if its oldest units leave first."""
+    if network.ages_on_the_way[bans.item].any():
+        roles = (Role.DEMAND, Role.BACKLOG, Role.DECLINED)
+        paid = program.role(Role.MOVE)[~network.free_moves]
+        held = np.concatenate([program.starts, paid, *map(program.role, roles)], axis=None)
+        held = held[held >= 0]
+        solver = highs.load(program.fixed(held, x[held]))
+        highs.minimize(solver, program.tie_break)  # which shuns write-offs and old stock
+        x = highs.values(solver) if highs.solve_lp(solver) else x
+    return (oldest_first(network, program, x)[bans.old] > _NOISE).astype(float)
+
+
 def scraps_good_stock(network: Network, program: Program, x: Array) -> Mask:
-    """Whether the solution writes off units of each item that it could have kept."""
+    """The write-offs that need switches, as the solution could have kept some of their units."""
+    needs = _spoils_good_stock(network, program, x)
     stock = program.role(Role.STOCK)[network.ages_in_place]
-    return np.asarray((oldest_first(network, program, x)[stock] > x[stock]).any(axis=1))
+    kept = oldest_first(network, program, x)[stock] > x[stock]
+    needs[network.ages_in_place] = kept.any(axis=1, keepdims=True)
+    return needs
 
 
-def must_scrap(network: Network, program: Program, x: Array) -> bool:
-    """Whether keeping the good stock that the solution writes off would take it past a limit."""
+def _spoils_good_stock(network: Network, program: Program, x: Array) -> Mask:
+    """The same for items that move. A product needs switches at all its sites or at none."""
+    items, ageing = network.items, network.ages_on_the_way
+    spoils, spoiled = np.zeros((len(items), len(network.months)), bool), program.role(Role.SPOILAGE)
+    if not x[spoiled].any():
+        return spoils
+    noise = _ROW_TOLERANCE * sizes_of(network).units_of(items)
+    spoils[ageing] = (x * program.column_unit)[spoiled] > noise[ageing]
+    spoils = items.product.any(spoils)[items.product.index]
+    bans = bans_of(network, program, spoils)
+    broken = bans.subject[bans.breach(program, x) > noise[bans.subject, 0]]
+    return np.asarray(spoils & np.isin(items.product.index, items.product.index[broken])[:, None])
+
+
+def must_scrap(network: Network, program: Program, x: Array) -> Mask:
+    """The write-offs that need switches, if keeping their good stock could break a limit."""
     height, kept = len(program.row_upper), oldest_first(network, program, x)
     before, after = (program.matrix.times(values, height) for values in (x, kept))
-    return bool((after > np.maximum(before, program.row_upper) + _ROW_TOLERANCE).any())
+    is_over = (after > np.maximum(before, program.row_upper) + _ROW_TOLERANCE).any()
+    has_ceiling = any(name in program.rows for name in _CEILINGS)
+    needs = _spoils_good_stock(network, program, x) & has_ceiling
+    needs[network.ages_in_place] = is_over
+    return needs
 
 
-def with_switches(network: Network, program: Program, chosen: Mask) -> Program:
-    """The program with a last column for each chosen item and month, and the rows for them."""
-    fresh, expired = (
-        at[chosen].ravel() for at in (program.rows["shelf_life"], program.role(Role.WRITE_OFF))
-    )
-    chosen_items, count = np.flatnonzero(network.ages_in_place)[chosen], len(fresh)
-    most = _most_units(network)[chosen_items].repeat(len(network.months))
-    own = np.arange(count, dtype=np.int32)
+def with_switches(network: Network, program: Program, bans: Bans) -> Program:
+    """The program with a last column for each column of old units, and the rows for them."""
+    count, unit = len(bans.old), program.column_unit[bans.old]
+    own, most = np.arange(count, dtype=np.int32), _most_units(network)[bans.item] / unit
     switches = len(program.lower) + own
     new = {"lower": 0, "upper": 1, "profit": 0, "tie_break": 0}
     new |= {"column_unit": 1, "column_owner": SHARED}
     program = replace(_padded(program, count, new), integer=np.append(program.integer, switches))
-
-    most_expired = most / program.column_unit[expired]
-    parts = [(own, expired, np.ones(count)), (own, switches, -most_expired)]
+    parts = [(own, bans.old, np.ones(count)), (own, switches, -most)]
     program = _with_rows(program, parts, np.zeros(count))
 
-    # A row of shelf_life has the slack fresh - stock, so its negative copy can limit that.
-    matrix, most_room = program.matrix, most / program.row_unit[fresh]
-    copy_of = np.full(len(program.row_upper), -1, np.int32)
-    copy_of[fresh] = own
-    copied = copy_of[matrix.rows] >= 0
-    parts = [(copy_of[matrix.rows[copied]], matrix.columns[copied], -matrix.values[copied])]
-    parts += [(own, switches, most_room)]
-    program = _with_rows(program, parts, most_room - program.row_upper[fresh])
-    return _with_unsold_stock(network, program, chosen_items)
+    first, second = bans.when.T
+    own, most, has_two = np.arange(len(first), dtype=np.int32), most[first], first != second
+    most = np.minimum(most, _most_taken(network, program, bans) / unit[first])
+    parts = [(own, switches[first], most), (own, switches[second], most * has_two)]
+    # The newer units are the slack of rows, so a negative copy of those can limit them.
+    matrix, weights = program.matrix, program.row_unit[bans.rows] / unit[first[bans.ban]]
+    by_row = np.argsort(matrix.rows, kind="stable")
+    starts, stops = np.searchsorted(matrix.rows[by_row], [bans.rows, bans.rows + 1])
+    for ban, weight, start, stop in zip(bans.ban, weights, starts, stops, strict=True):
+        at = by_row[start:stop]
+        parts.append((np.full(len(at), ban), matrix.columns[at], -weight * matrix.values[at]))
+    room = np.bincount(bans.ban, weights * program.row_upper[bans.rows], len(own))
+    program = _with_rows(program, parts, most * (1 + has_two) - room)
+    in_place = np.unique(bans.item[network.ages_in_place[bans.item]]).astype(np.intp)
+    return _with_unsold_stock(network, program, in_place)
+
+
+def _most_taken(network: Network, program: Program, bans: Bans) -> Array:
+    """For each ban, a bound on its newer units: all that has been ordered at its sites by then."""
+    by_row, demands = np.full(len(program.row_upper), np.inf), network.demands
+    if network.ages_on_the_way.any():
+        demand = (program.upper * program.column_unit)[program.role(Role.DEMAND)]
+        most = demands.item.total(demand.cumsum(axis=1) + demands["opening_backlog"][:, :1])
+        most[network.inputs.needed.index] = np.inf  # processes may take any amount
+        rows = program.rows["age_balance"]
+        by_row[rows[rows >= 0]] = 0
+        by_row[rows[:, 0]] = most[network.ages_on_the_way]  # once for all ages
+    return np.asarray(np.bincount(bans.ban, by_row[bans.rows], len(bans.when)), float)
 
 
 def _with_unsold_stock(
@@ -125,6 +176,10 @@ def _with_rows(program: Program, parts: list[tuple[Index, Index, Array]], tops: 
     rows, columns, values = (
         np.concatenate(arrays, axis=None) for arrays in zip(*parts, strict=True)
     )
+    # Rows that are added up may share a column.
+    (rows, columns), same = np.unique([rows, columns], axis=1, return_inverse=True)
+    values = np.bincount(same.ravel(), values, len(rows))
+    rows, columns, values = (array[values != 0] for array in (rows, columns, values))
     columns = np.append(matrix.columns, columns)
     order = np.argsort(columns, kind="stable")
     rows, values = np.append(matrix.rows, height + rows), np.append(matrix.values, values)
@@ -151,11 +206,11 @@ def _most_units(network: Network) -> Array:
     return np.asarray(made + given)[items.product.index]
 
 
-def with_months_of_expiry(program: Program, chosen: Mask, switches: Array) -> Program:
-    """The program without switches, held by bounds to what those of the chosen items say."""
-    is_on = switches.reshape(chosen.sum(), -1) > 0.5
-    full = program.rows["shelf_life"][chosen][is_on]
+def with_months_of_expiry(program: Program, bans: Bans, switches: Array) -> Program:
+    """The program without switches, held by bounds to what they say."""
+    is_on = switches > 0.5
+    full = bans.rows[is_on[bans.when[bans.ban]].all(axis=1)]
     upper, row_lower = program.upper.copy(), program.row_lower.copy()
-    upper[program.role(Role.WRITE_OFF)[chosen][~is_on]] = 0
+    upper[bans.old[~is_on]] = 0
     row_lower[full] = program.row_upper[full]
     return replace(program, upper=upper, row_lower=row_lower)

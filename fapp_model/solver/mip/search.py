@@ -17,12 +17,13 @@ from fapp_model.solver import highs
 from fapp_model.solver.mip.branching import branches
 from fapp_model.solver.mip.diving import dive, large_bounds, tighten
 from fapp_model.solver.mip.expiry import (
-    oldest_first,
+    guessed_switches,
     scraps_good_stock,
     with_months_of_expiry,
     with_switches,
 )
 from fapp_model.solver.mip.lot_merging import merged_setups
+from fapp_model.solver.mip.oldest import bans_of
 from fapp_model.solver.optimum import Optimum, optimize
 from fapp_model.solver.program import AT_LOWER, BASIC, SHARED, Basis, Program
 
@@ -101,7 +102,7 @@ def search(network: Network, label: str, program: Program, fractional: Optimum) 
     found = Search(program, fractional)
     if len(program.integer):
         found = _search(network, label, program, fractional, seconds)
-    switched = np.zeros(len(program.role(Role.WRITE_OFF)), bool)
+    switched = np.zeros((len(network.items), len(network.months)), bool)
     while (
         found.best and (more := scraps_good_stock(network, program, found.best.x) & ~switched).any()
     ):
@@ -114,10 +115,11 @@ def search(network: Network, label: str, program: Program, fractional: Optimum) 
 def _with_switches(
     network: Network, label: str, loose: Search, chosen: Mask, seconds: float
 ) -> Search:
-    """Search again from a plan that scraps good stock, with switches for the chosen products."""
+    """Search again from a plan that scraps good stock, with switches for the chosen write-offs."""
     assert loose.best is not None
     program, basis = loose.program, loose.best.basis
-    strict, width = with_switches(network, program, chosen), len(program.lower)
+    bans = bans_of(network, program, chosen)
+    strict, width = with_switches(network, program, bans), len(program.lower)
     start = Basis(
         np.pad(basis.columns, (0, len(strict.lower) - width), constant_values=AT_LOWER),
         np.pad(basis.rows, (0, len(strict.row_upper) - len(basis.rows)), constant_values=BASIC),
@@ -125,15 +127,16 @@ def _with_switches(
     if (fractional := optimize(strict, start)) is None:
         return Search(program, None)
     # The earlier plan has whole numbers that fit, and the cuts give a better one where it has none.
-    x = oldest_first(
-        network, program, loose.best.x if len(program.integer) else fractional.x[:width]
-    )
-    guess = np.append(x[program.integer], x[program.role(Role.WRITE_OFF)[chosen]] > 0).astype(float)
+    x = loose.best.x if len(program.integer) else fractional.x[:width]
+    guess = np.append(x[program.integer], guessed_switches(network, program, bans, x))
     found = _search(network, label, strict, fractional, seconds, guess, loose.bound)
+    if found.best is None and found.timed_out and network.ages_on_the_way[bans.item].all():
+        # A plan that picks newer units can still be carried out, and is better than none.
+        return replace(loose, gap=loose.gap or 0.0, timed_out=True)
     if found.best is None:
         return replace(found, program=program)
     x, switches = np.split(found.best.x, [width])
-    held = with_months_of_expiry(program, chosen, switches)
+    held = with_months_of_expiry(program, bans, switches)
     return replace(found, program=held, best=_with_whole(network, held, x[program.integer], basis))
 
 
