@@ -127,6 +127,27 @@ def random_network(seed):
     return {name: rows for name, rows in tables.items() if rows}
 
 
+def glutted_network(seed):
+    """A random network with more perishable stock than it can use, of more than one age."""
+    tables, rng = random_shop(seed, months=4), random.Random(f"glut {seed}")
+    for row in (*tables["products"], *tables.get("routes", [])):
+        row |= dict.fromkeys(("setup_cost", "min_lot", "lot_multiple"))
+    for row in tables["routings"]:
+        row["setup_hours"] = 0
+    for row in tables["periods"]:
+        row["budget"] = None
+    tables["receipts"] = []
+    for product in tables["products"]:
+        product |= {"opening_stock": rng.choice([150, 300]), "max_stock": None}
+        product["shelf_life"] = rng.randint(2, 3)
+        receipt = {"period": month(rng.randint(0, 2)), "quantity": 300}
+        tables["receipts"].append({"product": product["product"]} | receipt)
+    _add_sites(tables, rng)
+    for row in (tables["settings"], *tables["sites"]):
+        row["warehouse_capacity"] = rng.choice([None, None, 900])
+    return {name: rows for name, rows in tables.items() if rows}
+
+
 def _some(rng, chance, **values):
     return {name: value if rng.random() < chance else None for name, value in values.items()}
 

@@ -4,7 +4,7 @@ import pytest
 
 from fapp_model import read_case
 from fapp_model.solver.solve import solve_variant
-from tests.random_shops import random_network
+from tests.random_shops import glutted_network, random_network
 from tests.shop import naive_profit
 from tests.support import close, write_case
 
@@ -26,3 +26,14 @@ def test_a_network_earns_what_the_naive_model_says(tmp_path, first):
         right[seed] = naive_profit(tables, variant != "point")
     assert found == {seed: None if p is None else close(p) for seed, p in right.items()}
     assert sum(profit is not None for profit in right.values()) >= 4
+
+
+# 47 has a free lane one way and no write-off. In 187, saving a move would pass over old units.
+@pytest.mark.parametrize("seed", [0, 3, 47, 51, 187, 196])
+def test_a_glutted_network_earns_what_the_naive_model_says(tmp_path, seed):
+    tables = glutted_network(seed)
+    plan = solve_variant(read_case(write_case(tmp_path, **tables)), "point", relax="limits").plan
+    if (right := naive_profit(tables, False)) is None:
+        assert plan.status == "relaxed"
+    else:
+        assert (plan.status, objective(plan)) == ("optimal", close(right))

@@ -16,6 +16,7 @@ from fapp_model.results.plan import NET_PROFIT
 from fapp_model.simulation.month import advance
 from fapp_model.simulation.opening import opening_state
 from fapp_model.simulation.planned import choices_of, decisions_of, terms_of
+from fapp_model.solver.solve import solve_variant
 from tests.support import CASES, ROOT, close, demand_rows, write_case
 
 
@@ -65,6 +66,46 @@ def test_no_journey_makes_goods_fresh(depot):
         found = solved(depot, *changes, f"shelf_life={life}")
         assert found.products["expired"].sum() == close(expired)
         assert found.measures["net_profit"] == close(40 * 50 - (20 + expired) * 10)
+
+
+def glut(folder, lanes, site, *changes, relax=None):
+    """200 old units and 300 newer ones at the works, for a demand of 100 a month."""
+    write_case(
+        folder,
+        products="product,price,material_cost,holding_cost,shelf_life,opening_stock"
+        "|Honey,20,6,0.5,2,200",
+        sites="site|works|depot",
+        lanes=f"origin,destination,unit_cost|{lanes}",
+        receipts="product,period,quantity|Honey,2027-02,300",
+        forecast=[row | {"site": site} for row in demand_rows(Honey=[100] * 4)],
+    )
+    return solve_variant(read_case(folder, overrides=changes), "point", relax=relax).plan
+
+
+@pytest.mark.parametrize(
+    ("lanes", "site"),
+    [
+        ("works,depot,9", "works"),
+        ("works,depot,0", "depot"),
+        ("works,depot,0|depot,works,0", "works"),
+    ],
+)
+def test_no_lane_lets_newer_units_be_shipped_so_that_older_ones_expire(tmp_path, lanes, site):
+    found = glut(tmp_path, lanes, site)
+    assert found.products["stock"].to_list() == close([100, 300, 200, 0])
+    assert found.products["expired"].to_list() == close([0, 0, 0, 100])
+
+
+def test_a_ceiling_on_all_sites_that_only_a_false_write_off_meets_is_a_conflict(tmp_path):
+    found = glut(tmp_path, "works,depot,0", "depot", "max_stock=250", relax="limits")
+    assert found.status == "relaxed"
+    assert [(item.limit, item.change) for item in found.conflicts] == [("max_stock", close(50))]
+
+
+def test_a_search_for_the_oldest_first_that_runs_out_of_time_keeps_its_first_plan(tmp_path):
+    found = glut(tmp_path, "works,depot,0", "depot", "max_stock=250", "time_limit=0")
+    assert found.status == "time_limit"
+    assert found.products["shipped"].to_list() == close([100] * 4)
 
 
 def test_rented_space_is_paid_for_beyond_the_capacity_and_up_to_its_limit(depot):

@@ -75,6 +75,17 @@ def test_no_variants_total_changes(tmp_path, seed):
             assert totals(plan) == close(totals(whole[variant])), (split.__name__, variant)
 
 
+def test_no_total_changes_in_a_glut_of_perishable_stock(tmp_path):
+    tables = plant(tmp_path, 3)
+    usual = tables["forecast"].filter(product="P0")["high"].mean()
+    changes = ["shelf_life[P0]=2", f"opening_stock[P0]={2 * usual}", "mip_gap=0", "budget="]
+    changes += [f"receipts[P0,2027-02]={4 * usual}", "warehouse_capacity=", "max_stock="]
+    whole = plans(read_case(tables, overrides=changes), VARIANTS)
+    assert whole["crisp"].products["expired"].sum() > 0
+    for variant, plan in plans(read_case(two_sites(tables), overrides=changes), VARIANTS).items():
+        assert totals(plan) == close(totals(whole[variant])), variant
+
+
 @pytest.mark.parametrize("basis", ["resolved", "rule"])
 @pytest.mark.parametrize("seed", [2, 3, 4])
 def test_no_risk_figure_changes(tmp_path, seed, basis):
