@@ -23,8 +23,8 @@ from fapp_model.solver.diagnosis.elastic import (
     slacks_of,
     with_slacks,
 )
-from fapp_model.solver.mip.expiry import must_scrap, with_switches
-from fapp_model.solver.mip.oldest import bans_of
+from fapp_model.solver.mip.expiry import with_switches
+from fapp_model.solver.mip.oldest import bans_of, must_scrap
 from fapp_model.solver.program import Basis, Program
 from fapp_model.solver.warm_start.sampling import is_worth_sampling, sampled_basis
 

@@ -13,7 +13,7 @@ from fapp_model.network.network import Network
 from fapp_model.results.binding import CLOSED_GAP, gap_money
 from fapp_model.results.plan import MONEY_TERMS, Plan
 from fapp_model.solver import highs
-from fapp_model.solver.mip.expiry import scraps_good_stock
+from fapp_model.solver.mip.oldest import scraps_good_stock
 from fapp_model.solver.optimum import Optimum, optimize
 from fapp_model.solver.program import Index, Program
 from fapp_model.solver.sales_first import sales_first, turns_away, with_sales_of

@@ -7,7 +7,7 @@ of a surplus too soon. Few plans gain by that, so only an item that does it gets
     old <= most x switch        newer <= most x (1 - switch)
 
 `oldest.py` says which units are old and which newer. Where it takes two conditions, both switches
-must be on. A mask here is of write-offs, as items by months.
+must be on.
 """
 
 from collections.abc import Mapping
@@ -17,38 +17,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fapp_model.arrays import Array, Mask
+from fapp_model.arrays import Array
 from fapp_model.formulation.roles import Role
 from fapp_model.network.lots import largest_lot
 from fapp_model.network.network import Network
-from fapp_model.network.sizes import sizes_of
 from fapp_model.network.stock import fresh_stock
 from fapp_model.solver import highs
-from fapp_model.solver.mip.oldest import Bans, bans_of
+from fapp_model.solver.mip.oldest import NOISE, Bans, oldest_first
 from fapp_model.solver.program import SHARED, Entries, Index, Program
-
-_NOISE = 1e-8  # of a product's usual month
-_ROW_TOLERANCE = 1e-6
-_CEILINGS = ("max_stock", "warehouse_capacity", "budget")  # that more stock can break
-
-
-def oldest_first(network: Network, program: Program, x: Array) -> Array:
-    """The solution with the same output and shipments, in which only what is too old expires."""
-    rows, expired = program.rows["shelf_life"], program.role(Role.WRITE_OFF)
-    if not x[expired].any():
-        return x
-    stock, unit = program.role(Role.STOCK)[network.ages_in_place], program.column_unit
-    slack = program.row_upper - program.matrix.times(x, len(program.row_upper))
-    room = np.maximum(slack * program.row_unit, 0)[rows]  # for more stock that is fresh
-    noise = _NOISE * sizes_of(network).units_of(network.items)[network.ages_in_place, 0]
-    x, saved = x.copy(), np.zeros(len(rows))
-    for t in range(len(network.months)):
-        gone = saved + x[expired[:, t]] * unit[expired[:, t]]
-        saved = np.minimum(gone, room[:, t])
-        saved[saved < noise] = 0
-        x[expired[:, t]] = (gone - saved) / unit[expired[:, t]]
-        x[stock[:, t]] += saved / unit[stock[:, t]]
-    return x
 
 
 def guessed_switches(network: Network, program: Program, bans: Bans, x: Array) -> Array:
@@ -61,41 +37,7 @@ def guessed_switches(network: Network, program: Program, bans: Bans, x: Array) -
         solver = highs.load(program.fixed(held, x[held]))
         highs.minimize(solver, program.tie_break)  # which shuns write-offs and old stock
         x = highs.values(solver) if highs.solve_lp(solver) else x
-    return (oldest_first(network, program, x)[bans.old] > _NOISE).astype(float)
-
-
-def scraps_good_stock(network: Network, program: Program, x: Array) -> Mask:
-    """The write-offs that need switches, as the solution could have kept some of their units."""
-    needs = _spoils_good_stock(network, program, x)
-    stock = program.role(Role.STOCK)[network.ages_in_place]
-    kept = oldest_first(network, program, x)[stock] > x[stock]
-    needs[network.ages_in_place] = kept.any(axis=1, keepdims=True)
-    return needs
-
-
-def _spoils_good_stock(network: Network, program: Program, x: Array) -> Mask:
-    """The same for items that move. A product needs switches at all its sites or at none."""
-    items, ageing = network.items, network.ages_on_the_way
-    spoils, spoiled = np.zeros((len(items), len(network.months)), bool), program.role(Role.SPOILAGE)
-    if not x[spoiled].any():
-        return spoils
-    noise = _ROW_TOLERANCE * sizes_of(network).units_of(items)
-    spoils[ageing] = (x * program.column_unit)[spoiled] > noise[ageing]
-    spoils = items.product.any(spoils)[items.product.index]
-    bans = bans_of(network, program, spoils)
-    broken = bans.subject[bans.breach(program, x) > noise[bans.subject, 0]]
-    return np.asarray(spoils & np.isin(items.product.index, items.product.index[broken])[:, None])
-
-
-def must_scrap(network: Network, program: Program, x: Array) -> Mask:
-    """The write-offs that need switches, if keeping their good stock could break a limit."""
-    height, kept = len(program.row_upper), oldest_first(network, program, x)
-    before, after = (program.matrix.times(values, height) for values in (x, kept))
-    is_over = (after > np.maximum(before, program.row_upper) + _ROW_TOLERANCE).any()
-    has_ceiling = any(name in program.rows for name in _CEILINGS)
-    needs = _spoils_good_stock(network, program, x) & has_ceiling
-    needs[network.ages_in_place] = is_over
-    return needs
+    return (oldest_first(network, program, x)[bans.old] > NOISE).astype(float)
 
 
 def with_switches(network: Network, program: Program, bans: Bans) -> Program:
@@ -130,13 +72,20 @@ def _most_taken(network: Network, program: Program, bans: Bans) -> Array:
     """For each ban, a bound on its newer units: all that has been ordered at its sites by then."""
     by_row, demands = np.full(len(program.row_upper), np.inf), network.demands
     if network.ages_on_the_way.any():
-        demand = (program.upper * program.column_unit)[program.role(Role.DEMAND)]
-        most = demands.item.total(demand.cumsum(axis=1) + demands["opening_backlog"][:, :1])
-        most[network.inputs.needed.index] = np.inf  # processes may take any amount
+        owed = demands.item.total(demands["opening_backlog"][:, :1])
+        most = _most_demand(network, program).cumsum(axis=1) + owed
         rows = program.rows["age_balance"]
         by_row[rows[rows >= 0]] = 0
         by_row[rows[:, 0]] = most[network.ages_on_the_way]  # once for all ages
     return np.asarray(np.bincount(bans.ban, by_row[bans.rows], len(bans.when)), float)
+
+
+def _most_demand(network: Network, program: Program) -> Array:
+    """Items by months: the most that can be asked of each."""
+    by_demand = (program.upper * program.column_unit)[program.role(Role.DEMAND)]
+    most = network.demands.item.total(by_demand)
+    most[network.inputs.needed.index] = np.inf  # processes may take any amount
+    return most
 
 
 def _with_unsold_stock(
@@ -148,9 +97,7 @@ def _with_unsold_stock(
     expired while orders waited:  stock[t] + sum over s < t of backlog[s] >= unsold[t]
     """
     unit, items, demands = program.column_unit, network.items, network.demands
-    arriving = items.receipts
-    demand = demands.item.total((program.upper * unit)[program.role(Role.DEMAND)])
-    demand[network.inputs.needed.index] = np.inf  # processes may take any amount
+    arriving, demand = items.receipts, _most_demand(network, program)
     opening = (items["opening_stock"] - demands.item.total(demands["opening_backlog"]))[:, 0]
     unsold = fresh_stock(network, arriving)
     for t in range(len(network.months)):

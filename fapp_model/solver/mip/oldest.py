@@ -3,7 +3,7 @@
 An item that perishes where it arrived has all its fresh units in a month with a write-off. For one
 that moves, the rule is by age. If any units of an age are written off, then in no month are some
 of them left while customers or processes take newer ones: at their site, or wherever free moves
-lead from it.
+lead from it. A mask here is of write-offs, as items by months.
 """
 
 from dataclasses import dataclass
@@ -13,7 +13,12 @@ import numpy as np
 from fapp_model.arrays import Array, Mask
 from fapp_model.formulation.roles import Role
 from fapp_model.network.network import Network
+from fapp_model.network.sizes import sizes_of
 from fapp_model.solver.program import Index, Program
+
+NOISE = 1e-8  # of a product's usual month
+_ROW_TOLERANCE = 1e-6
+_CEILINGS = ("max_stock", "warehouse_capacity", "budget")  # that more stock can break
 
 
 @dataclass(frozen=True)
@@ -38,8 +43,7 @@ class Bans:
 
     def breach(self, program: Program, x: Array) -> Array:
         """For each ban, the units by which a solution breaks it."""
-        slack = program.row_upper - program.matrix.times(x, len(program.row_upper))
-        newer = np.bincount(self.ban, (slack * program.row_unit)[self.rows], len(self.when))
+        newer = np.bincount(self.ban, _slack(program, x)[self.rows], len(self.when))
         old = (x * program.column_unit)[self.old[self.when]]
         return np.asarray(np.minimum(newer, old.min(axis=1)))
 
@@ -75,3 +79,61 @@ def bans_of(network: Network, program: Program, chosen: Mask) -> Bans:
         rows=np.concatenate([np.zeros(0, np.int32), *(rows for *_, rows in bans)]),
         ban=np.repeat(np.arange(len(bans), dtype=np.int32), [len(rows) for *_, rows in bans]),
     )
+
+
+def oldest_first(network: Network, program: Program, x: Array) -> Array:
+    """The solution with the same output and shipments, in which only what is too old expires."""
+    rows, expired = program.rows["shelf_life"], program.role(Role.WRITE_OFF)
+    if not x[expired].any():
+        return x
+    stock, unit = program.role(Role.STOCK)[network.ages_in_place], program.column_unit
+    room = np.maximum(_slack(program, x), 0)[rows]  # for more stock that is fresh
+    noise = NOISE * sizes_of(network).units_of(network.items)[network.ages_in_place, 0]
+    x, saved = x.copy(), np.zeros(len(rows))
+    for t in range(len(network.months)):
+        gone = saved + x[expired[:, t]] * unit[expired[:, t]]
+        saved = np.minimum(gone, room[:, t])
+        saved[saved < noise] = 0
+        x[expired[:, t]] = (gone - saved) / unit[expired[:, t]]
+        x[stock[:, t]] += saved / unit[stock[:, t]]
+    return x
+
+
+def scraps_good_stock(network: Network, program: Program, x: Array) -> Mask:
+    """The write-offs that need switches, as the solution could have kept some of their units."""
+    needs = _spoils_good_stock(network, program, x)
+    stock = program.role(Role.STOCK)[network.ages_in_place]
+    kept = oldest_first(network, program, x)[stock] > x[stock]
+    needs[network.ages_in_place] = kept.any(axis=1, keepdims=True)
+    return needs
+
+
+def _spoils_good_stock(network: Network, program: Program, x: Array) -> Mask:
+    """The same for items that move. A product needs switches at all its sites or at none."""
+    items, ageing = network.items, network.ages_on_the_way
+    spoils, spoiled = np.zeros((len(items), len(network.months)), bool), program.role(Role.SPOILAGE)
+    if not x[spoiled].any():
+        return spoils
+    noise = _ROW_TOLERANCE * sizes_of(network).units_of(items)
+    spoils[ageing] = (x * program.column_unit)[spoiled] > noise[ageing]
+    spoils = items.product.any(spoils)[items.product.index]
+    bans = bans_of(network, program, spoils)
+    broken = bans.subject[bans.breach(program, x) > noise[bans.subject, 0]]
+    return np.asarray(spoils & np.isin(items.product.index, items.product.index[broken])[:, None])
+
+
+def must_scrap(network: Network, program: Program, x: Array) -> Mask:
+    """The write-offs that need switches, if keeping their good stock could break a limit."""
+    height, kept = len(program.row_upper), oldest_first(network, program, x)
+    before, after = (program.matrix.times(values, height) for values in (x, kept))
+    is_over = (after > np.maximum(before, program.row_upper) + _ROW_TOLERANCE).any()
+    has_ceiling = any(name in program.rows for name in _CEILINGS)
+    needs = _spoils_good_stock(network, program, x) & has_ceiling
+    needs[network.ages_in_place] = is_over
+    return needs
+
+
+def _slack(program: Program, x: Array) -> Array:
+    """What a solution leaves of each row's upper bound, in the user's units."""
+    used = program.matrix.times(x, len(program.row_upper))
+    return np.asarray((program.row_upper - used) * program.row_unit)

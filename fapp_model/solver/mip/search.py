@@ -18,12 +18,11 @@ from fapp_model.solver.mip.branching import branches
 from fapp_model.solver.mip.diving import dive, large_bounds, tighten
 from fapp_model.solver.mip.expiry import (
     guessed_switches,
-    scraps_good_stock,
     with_months_of_expiry,
     with_switches,
 )
 from fapp_model.solver.mip.lot_merging import merged_setups
-from fapp_model.solver.mip.oldest import bans_of
+from fapp_model.solver.mip.oldest import bans_of, scraps_good_stock
 from fapp_model.solver.optimum import Optimum, optimize
 from fapp_model.solver.program import AT_LOWER, BASIC, SHARED, Basis, Program
 
