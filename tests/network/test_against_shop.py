@@ -37,3 +37,14 @@ def test_a_glutted_network_earns_what_the_naive_model_says(tmp_path, seed):
         assert plan.status == "relaxed"
     else:
         assert (plan.status, objective(plan)) == ("optimal", close(right))
+
+
+@pytest.mark.parametrize("seed", [16, 58, 95])
+def test_a_glutted_network_has_a_true_plan_before_any_branching(tmp_path, monkeypatch, seed):
+    monkeypatch.setattr("fapp_model.solver.mip.search.dive", lambda *_: None)
+    monkeypatch.setattr("fapp_model.solver.mip.search._branch", lambda *_: None)
+    monkeypatch.setattr("fapp_model.solver.mip.search._improve", lambda *_: None)
+    tables = glutted_network(seed)
+    plan = solve_variant(read_case(write_case(tmp_path, **tables)), "point").plan
+    best, found = naive_profit(tables, False), objective(plan)
+    assert found - 0.01 <= best <= found + plan.gap * abs(found) + 0.01

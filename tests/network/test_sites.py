@@ -102,10 +102,9 @@ def test_a_ceiling_on_all_sites_that_only_a_false_write_off_meets_is_a_conflict(
     assert [(item.limit, item.change) for item in found.conflicts] == [("max_stock", close(50))]
 
 
-def test_a_search_for_the_oldest_first_that_runs_out_of_time_keeps_its_first_plan(tmp_path):
+def test_a_search_that_runs_out_of_time_gives_no_plan_with_a_false_write_off(tmp_path):
     found = glut(tmp_path, "works,depot,0", "depot", "max_stock=250", "time_limit=0")
-    assert found.status == "time_limit"
-    assert found.products["shipped"].to_list() == close([100] * 4)
+    assert not found.exists
 
 
 def test_rented_space_is_paid_for_beyond_the_capacity_and_up_to_its_limit(depot):

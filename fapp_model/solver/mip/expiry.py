@@ -22,21 +22,12 @@ from fapp_model.formulation.roles import Role
 from fapp_model.network.lots import largest_lot
 from fapp_model.network.network import Network
 from fapp_model.network.stock import fresh_stock
-from fapp_model.solver import highs
 from fapp_model.solver.mip.oldest import NOISE, Bans, oldest_first
 from fapp_model.solver.program import SHARED, Entries, Index, Program
 
 
 def guessed_switches(network: Network, program: Program, bans: Bans, x: Array) -> Array:
     """The switches that fit a solution's output and shipments, if its oldest units leave first."""
-    if network.ages_on_the_way[bans.item].any():
-        roles = (Role.DEMAND, Role.BACKLOG, Role.DECLINED)
-        paid = program.role(Role.MOVE)[~network.free_moves]
-        held = np.concatenate([program.starts, paid, *map(program.role, roles)], axis=None)
-        held = held[held >= 0]
-        solver = highs.load(program.fixed(held, x[held]))
-        highs.minimize(solver, program.tie_break)  # which shuns write-offs and old stock
-        x = highs.values(solver) if highs.solve_lp(solver) else x
     return (oldest_first(network, program, x)[bans.old] > NOISE).astype(float)
 
 

@@ -23,6 +23,7 @@ from fapp_model.solver.mip.expiry import (
 )
 from fapp_model.solver.mip.lot_merging import merged_setups
 from fapp_model.solver.mip.oldest import bans_of, scraps_good_stock
+from fapp_model.solver.mip.oldest_dive import dive_to_oldest
 from fapp_model.solver.optimum import Optimum, optimize
 from fapp_model.solver.program import AT_LOWER, BASIC, SHARED, Basis, Program
 
@@ -127,11 +128,12 @@ def _with_switches(
         return Search(program, None)
     # The earlier plan has whole numbers that fit, and the cuts give a better one where it has none.
     x = loose.best.x if len(program.integer) else fractional.x[:width]
+    if network.ages_on_the_way[bans.item].any():
+        started, fixed = time.monotonic(), program.fixed(program.integer, x[program.integer])
+        dived = dive_to_oldest(fixed, bans, basis, started + seconds / 2)
+        x, seconds = x if dived is None else dived, seconds - (time.monotonic() - started)
     guess = np.append(x[program.integer], guessed_switches(network, program, bans, x))
     found = _search(network, label, strict, fractional, seconds, guess, loose.bound)
-    if found.best is None and found.timed_out and network.ages_on_the_way[bans.item].all():
-        # A plan that picks newer units can still be carried out, and is better than none.
-        return replace(loose, gap=loose.gap or 0.0, timed_out=True)
     if found.best is None:
         return replace(found, program=program)
     x, switches = np.split(found.best.x, [width])
