@@ -6,14 +6,17 @@ BIN := $(VENV)/bin
 # The tests start Python many times, and each start would compile fapp anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test quick snapshots lint docs bench bench-backtest bench-risk bench-lives
+.PHONY: demo test seeds quick snapshots lint docs bench bench-backtest bench-risk bench-lives
 
 demo: $(VENV)/.has-fapp
 	$(BIN)/fapp plan data/appliances
 	@printf '\nNext: . $(BIN)/activate; fapp sql "from toc_history"\n'
 
 test: $(VENV)/.has-dev
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup -m 'not later'
+
+seeds: $(VENV)/.has-dev
+	$(BIN)/pytest -n auto --maxprocesses 4 -m later
 
 # The model, the readers and the API, with no server, browser or long series of solves.
 quick: $(VENV)/.has-dev

@@ -62,6 +62,11 @@ def write_case(folder, **tables):
     return folder
 
 
+def seeds(series, first):
+    """A long series as parameters: `make test` runs the `first` so many, `make seeds` the rest."""
+    return [*series[:first], *(pytest.param(n, marks=pytest.mark.later) for n in series[first:])]
+
+
 def demand_rows(first=0, **series):
     """A forecast from a list for each product. An entry is a point, or four corners."""
     corners = ("pessimistic", "low", "high", "optimistic")

@@ -6,14 +6,14 @@ from fapp_model import read_case
 from fapp_model.solver.solve import solve_variant
 from tests.random_shops import glutted_network, random_network
 from tests.shop import naive_profit
-from tests.support import close, write_case
+from tests.support import close, seeds, write_case
 
 
 def objective(plan):
     return plan.measures["net_profit"] - plan.periods["shortfall_cost"].sum()
 
 
-@pytest.mark.parametrize("first", range(0, 200, 10))
+@pytest.mark.parametrize("first", seeds(range(0, 200, 10), 4))
 def test_a_network_earns_what_the_naive_model_says(tmp_path, first):
     found, right = {}, {}
     for seed in range(first, first + 10):

@@ -8,7 +8,7 @@ import pytest
 from fapp_model import read_case, solve
 from fapp_model.results.plan import NET_PROFIT, PRODUCTION
 from tests.random_shops import random_shop
-from tests.support import close, demand_rows, month, record, write_case
+from tests.support import close, demand_rows, month, record, seeds, write_case
 
 pytestmark = pytest.mark.usefixtures("fapp")
 
@@ -17,7 +17,7 @@ def first_month(plan):
     return plan.periods.select(NET_PROFIT).item(0, 0)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(range(8), 4))
 def test_replanning_to_a_fixed_last_month_earns_what_was_promised(tmp_path, sql, seed):
     """In turn with no actuals, with actuals, with open orders typed too, and with a freeze."""
     tables, style = random_shop(seed + 100, 5), seed % 4

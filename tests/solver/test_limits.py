@@ -17,6 +17,7 @@ from tests.support import (
     demand_rows,
     profit,
     random_plant,
+    seeds,
     write_case,
 )
 
@@ -145,7 +146,7 @@ BROKEN = {"decided_production": "max_stock", "decided_investment": "budget"}
 BROKEN |= {"orders": "max_output", "overdue": "max_output"}
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", seeds(range(4), 2))
 @pytest.mark.parametrize("name", sorted(set(PRICED) - {"max_quantity"}))  # see test_sites.py
 def test_the_reported_changes_give_a_plan(plants, name, seed):
     plant, small = plants[seed], random.Random(seed).randint(1, 4)
