@@ -104,7 +104,7 @@ def test_a_ceiling_on_all_sites_that_only_a_false_write_off_meets_is_a_conflict(
 
 def test_a_search_that_runs_out_of_time_gives_no_plan_with_a_false_write_off(tmp_path):
     found = glut(tmp_path, "works,depot,0", "depot", "max_stock=250", "time_limit=0")
-    assert not found.exists
+    assert (found.status, found.exists) == ("time_limit", False)
 
 
 def test_rented_space_is_paid_for_beyond_the_capacity_and_up_to_its_limit(depot):

@@ -130,8 +130,9 @@ def _with_switches(
     x = loose.best.x if len(program.integer) else fractional.x[:width]
     if network.ages_on_the_way[bans.item].any():
         started, fixed = time.monotonic(), program.fixed(program.integer, x[program.integer])
-        dived = dive_to_oldest(fixed, bans, basis, started + seconds / 2)
-        x, seconds = x if dived is None else dived, seconds - (time.monotonic() - started)
+        if (dived := dive_to_oldest(fixed, bans, basis, started + seconds / 2)) is not None:
+            x = dived
+        seconds -= time.monotonic() - started
     guess = np.append(x[program.integer], guessed_switches(network, program, bans, x))
     found = _search(network, label, strict, fractional, seconds, guess, loose.bound)
     if found.best is None:
