@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from fapp_model.arrays import Array, Index, as_grid
-from fapp_model.caching import cached_by_argument
+from fapp_model.caching import cached_by_argument, share_results
 from fapp_model.case.field_types import Settings
 from fapp_model.case.fields import TABLES
 
@@ -134,6 +134,13 @@ def with_frames(case: Case, frames: Mapping[str, pl.DataFrame]) -> Case:
     """The case with these frames, by their names."""
     changes: dict[str, Any] = dict(frames)
     return replace(case, **changes)
+
+
+def with_notices(case: Case, notices: Iterable[str]) -> Case:
+    """The case with other notices. They change no number, so it need not be compiled again."""
+    changed = replace(case, notices=tuple(notices))
+    share_results(case, changed)
+    return changed
 
 
 def grid(case: Case, column: pl.Series, empty: float = 0.0) -> Array:

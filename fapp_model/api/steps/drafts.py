@@ -8,7 +8,7 @@ from typing import cast
 import polars as pl
 
 from fapp_model.case.applying import apply_overrides
-from fapp_model.case.case import Case
+from fapp_model.case.case import Case, with_notices
 from fapp_model.case.checks import check_case, check_settings, report_strangers
 from fapp_model.case.customers import is_split, with_demands
 from fapp_model.case.decisions import with_decisions
@@ -83,7 +83,7 @@ def check_draft(draft: Draft) -> Case:
     after = _months_after(case, inputs)
     if after and (warning := stock_run_down(network_of(case), network_of(after))):
         findings.warn(warning, "products", column="closing_stock")
-    return replace(case, notices=tuple(findings.notices))
+    return with_notices(case, findings.notices)
 
 
 def _overridden(case: Case, inputs: Inputs, findings: Findings) -> Case:
@@ -96,7 +96,7 @@ def _overridden(case: Case, inputs: Inputs, findings: Findings) -> Case:
         if not findings.problems:
             check_reach(case, inputs, findings)
     findings.raise_problems()
-    return replace(case, notices=tuple(findings.notices))
+    return with_notices(case, findings.notices)
 
 
 def apply_what_if(case: Case, inputs: Inputs, overrides: Iterable[Override]) -> Case:
