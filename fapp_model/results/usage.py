@@ -170,8 +170,11 @@ def cells_of(network: Network, limits: Iterable[Limit]) -> pl.DataFrame:
         for subject in network.members(limit.subject).names
     ]
     key, month = np.divmod(np.arange(len(keys) * len(network.months)), len(network.months))
-    frame = pl.DataFrame(keys, {"limit_name": pl.String, "subject": pl.String}, orient="row")
-    return frame[key].hstack([network.periods.inputs["period"][month]])
+    names = (
+        pl.Series(name, [own[n] for own in keys], pl.String)[key]
+        for n, name in enumerate(("limit_name", "subject"))
+    )
+    return pl.DataFrame([*names, network.periods.inputs["period"][month]])
 
 
 def limit_usage(network: Network, plan: Plan, prices: Mapping[str, Array]) -> pl.DataFrame:

@@ -57,12 +57,13 @@ class Program:
 
     def role(self, role: Role) -> Index:
         """The columns that play a role."""
+        if role not in self._roles:
+            self._roles[role] = places_of(role, self.columns)
         return self._roles[role]
 
     @cached_property
     def _roles(self) -> dict[Role, Index]:
-        # Risk asks for them in every draw.
-        return {role: places_of(role, self.columns) for role in Role}
+        return {}  # risk asks for the same ones in every draw
 
     @property
     def starts(self) -> Index:
