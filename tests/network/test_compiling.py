@@ -6,6 +6,7 @@ import weakref
 import pytest
 
 from fapp_model import read_case
+from fapp_model.case.case import with_notices
 from fapp_model.network.compiling import network_of
 from tests.random_shops import random_shop
 from tests.support import demand_rows, record, write_case
@@ -91,3 +92,11 @@ def test_the_warehouse_takes_the_same_routes_as_bought(tmp_path, sql, changes):
         key for key, kind in zip(keys, network.processes.kind, strict=False) if kind == "buy"
     ]
     assert bool(bought) == bool(changes)
+
+
+def test_other_notices_keep_the_network_and_other_numbers_do_not(carts):
+    case = read_case(carts)
+    network, noted = network_of(case), with_notices(case, ["A note."])
+    assert noted.notices == ("A note.",)
+    assert network_of(noted) is network
+    assert network_of(read_case(noted, overrides=["price[Cart]=70"])).demands["price"][0, 0] == 70
