@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from fapp_model.arrays import Array, Grouping, Index, added_up
+from fapp_model.arrays import Array, Grouping, Index, Mask, added_up
 from fapp_model.case.case import DEMAND_KEYS, Case, names
 from fapp_model.case.customers import whose
 from fapp_model.network.compiling import network_of
@@ -114,13 +114,30 @@ class Parts:
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """A case's items, demands and crews, and last those of products that it no longer has."""
+    """A case's items, demands and crews, and the products, sites and demands that it had before."""
 
     items: Parts
     demands: Parts
     crews: Parts
     served_from: Grouping
     home: Index  # by products: the item at its own site
+    own: Mapping[str, Index]  # by kind: the places of the case's items, demands or crews
+
+    def parts(self, kind: str) -> Parts:
+        """The items, demands or crews."""
+        found: Parts = getattr(self, f"{kind}s")
+        return found
+
+    def spread(self, kind: str, values: Array, fill: float = 0) -> Array:
+        """Rows for the case's own items, demands or crews as rows for all."""
+        rows = np.full((len(self.parts(kind)), *values.shape[1:]), fill, float)
+        rows[self.own[kind]] = values
+        return rows
+
+    def is_former(self, kind: str) -> Mask:
+        """The items or demands that the case lacks, though it has their product."""
+        product, own = self.parts(kind).whole.index, self.own[kind]
+        return np.asarray((product <= product[own].max()) & ~np.isin(np.arange(len(product)), own))
 
     @property
     def is_home(self) -> Array:
@@ -135,21 +152,35 @@ class Layout:
         ).astype(np.intp)
 
 
-def layout_of(case: Case, gone: Sequence[str] = ()) -> Layout:
-    network, sites = network_of(case), names(case, "site")
-    own, count = len(network.products), len(network.products) + len(gone)
-    products, each = [*network.products.names, *gone], network.sites
+def layout_of(
+    case: Case,
+    gone: Sequence[str] = (),
+    former_sites: Sequence[str] = (),
+    former_demands: Sequence[tuple[Any, ...]] = (),
+) -> Layout:
+    """The case's layout, with these former products, sites and demands, the last by their keys."""
+    network, sites = network_of(case), [*names(case, "site"), *former_sites]
+    products, each, own = [*network.products.names, *gone], max(len(sites), 1), network.demands.keys
     items: dict[str, list[Any]] = {"product": [name for name in products for _ in range(each)]}
-    items |= {"site": sites * count} if sites else {}
-    demands = {
-        key: column + (list(gone) if key == "product" else [None] * len(gone))
-        for key, column in network.demands.keys.items()
-    }
-    later = np.arange(own, count)
+    items |= {"site": sites * len(products)} if sites else {}
+    unsplit = [(name, *[None] * (len(own) - 1)) for name in gone]
+    rows = dict.fromkeys([*zip(*own.values(), strict=True), *unsplit, *former_demands])
+    demands = dict(zip(own, map(list, zip(*rows, strict=True)), strict=True))
+    product_at, site_at = ({name: n for n, name in enumerate(some)} for some in (products, sites))
+    product = np.array([product_at[name] for name in demands["product"]], np.intp)
+    site = np.array([site_at.get(name, 0) for name in demands.get("site", [None])], np.intp)
+    places = np.arange(len(products) * each).reshape(-1, each)
+    own_items = places[: len(network.products), : network.sites].ravel()
+    homes = own_items[network.processes.item.index[len(network.routes) :]]
     return Layout(
-        items=Parts(items, Grouping(np.arange(count).repeat(each), count)),
-        demands=Parts(demands, Grouping(np.append(network.demands.product.index, later), count)),
+        items=Parts(items, Grouping(places.ravel() // each, len(products))),
+        demands=Parts(demands, Grouping(product, len(products))),
         crews=Parts(network.crews.keys, Grouping(np.zeros(len(network.crews), np.intp), 1)),
-        served_from=Grouping(np.append(network.demands.item.index, later * each), count * each),
-        home=np.append(network.processes.item.index[len(network.routes) :], later * each),
+        served_from=Grouping(places[product, site], places.size),
+        home=np.append(homes, places[len(network.products) :, 0]),
+        own={
+            "item": own_items,
+            "demand": np.arange(len(network.demands)),
+            "crew": np.arange(len(network.crews)),
+        },
     )

@@ -88,27 +88,13 @@ def warn_of_vanished(past: Past, state: State, findings: Findings) -> None:
         )
 
 
-def warn_of_vanished_sites(past: Past, findings: Findings) -> None:
-    """Warn of a dropped or renamed site that had goods, once: in the first month without it."""
-    before, known = replace(past, month=add_months(past.month, -1)), names(past.case, "site")
-    stock, lanes = before.now(past.history.items), before.now(past.history.lanes)
-    used = set(stock.filter(pl.col("stock") > 1e-6)["site"] if stock.height else ())
-    used |= set(lanes.filter(pl.col("quantity") > 1e-6)["destination"] if lanes.height else ())
-    if gone := sorted(used - set(known)):
-        findings.warn(
-            f"the site {listed(gone)} is no longer in sites, so the goods that were there or on "
-            "their way count as at each product's own site. If they are elsewhere, count stock by "
-            "site in actuals, and list receipts."
-        )
-
-
 def warn_of_siteless_receipts(
     now: Past, pipeline: Pipeline, receipts: pl.DataFrame, findings: Findings
 ) -> None:
     """Warn of a receipt that names no site, and may be the load that another site awaits."""
     if not now.case.sites.height:
         return
-    items, units = now.layout.items, with_case_receipts(pipeline, now.case).units
+    items, units = now.layout.items, with_case_receipts(pipeline, now).units
     rows = receipts.filter(pl.col("site").is_null(), pl.col("quantity") > 0)
     twice = [
         f"{amount(units.unreported(month)[other])} of {items.names[other]} in {iso(month)}"
@@ -147,8 +133,7 @@ def _ahead(past: Past, pipeline: Pipeline) -> tuple[list[str], list[str]]:
 
 def warn_of_dropped_work(past: Past, pipeline: Pipeline, findings: Findings) -> None:
     """Warn of what is on its way but not typed, since typed opening values begin anew."""
-    case = past.case
-    units, people = _ahead(past, with_case_receipts(pipeline, case))
+    units, people = _ahead(past, with_case_receipts(pipeline, past))
     machines = [f"{amount(order.count)} of {order.option}" for order in pipeline.orders]
     for items, what, remedy in (
         (units, "work under way", "List it in receipts"),
@@ -163,7 +148,7 @@ def warn_of_dropped_work(past: Past, pipeline: Pipeline, findings: Findings) -> 
 
 
 def tell_of_pipeline(now: Past, pipeline: Pipeline, findings: Findings) -> None:
-    told = with_case_receipts(pipeline, now.case)
+    told = with_case_receipts(pipeline, now)
     units, people = _ahead(now, told)
     if units:
         findings.note(f"Under way from earlier months: {listed(units, 4)}.")

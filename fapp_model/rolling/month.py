@@ -101,11 +101,11 @@ def _lanes(past: Past) -> tuple[Transport | None, Array]:
         if (usual := transport_of(network_of(past.case), 0)) is None:
             return None, np.zeros((0, 1))
         origin, destination = (
-            Grouping(end.index, size) for end in (usual.origin, usual.destination)
+            Grouping(layout.own["item"][end.index], size)
+            for end in (usual.origin, usual.destination)
         )
-        return replace(usual, origin=origin, destination=destination), np.zeros(
-            (len(origin.index), 1)
-        )
+        usual = replace(usual, sites=sites, origin=origin, destination=destination)
+        return usual, np.zeros((len(origin.index), 1))
     ends = np.array(
         [layout.items_named(rows.with_columns(site=end)) for end in ("origin", "destination")]
     )

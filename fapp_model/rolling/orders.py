@@ -22,12 +22,12 @@ def maybe_owed(inputs: Inputs, history: History, case: Case) -> pl.DataFrame:
     reported = inputs.actual_parts.filter(pl.col("period") < case.as_of)
     found = [_latest(reported, "demand")]
     if history.demands.height:
-        found.append(_latest(history.demands, "effective_demand"))
+        found.append(_latest(history.demands, "effective_demand", "opening_backlog"))
     return pl.concat(found)
 
 
-def _latest(rows: pl.DataFrame, demand: str) -> pl.DataFrame:
-    has_orders = pl.max_horizontal(demand, "backlog") > 0
+def _latest(rows: pl.DataFrame, *orders: str) -> pl.DataFrame:
+    has_orders = pl.max_horizontal(*orders, "backlog") > 0
     return rows.filter(pl.col("period") == pl.col("period").max(), has_orders)[list(DEMAND_KEYS)]
 
 

@@ -39,8 +39,8 @@ def subjects_of(case: Case, history: History) -> dict[str, list[str]]:
 class Past:
     """A view of the history at one month, as arrays over `subjects`.
 
-    `actuals`, `actual_parts`, `material_counts`, `prices` and `orders` are what the case says of
-    past months. What is known of a product as a whole is shared among its items and demands.
+    `actuals`, `material_counts`, `prices` and `orders` are what the case says of past months.
+    What is known of a product as a whole is shared among its items and demands.
     """
 
     case: Case
@@ -51,7 +51,6 @@ class Past:
     material_counts: pl.DataFrame
     prices: pl.DataFrame
     layout: Layout
-    actual_parts: pl.DataFrame
     orders: pl.DataFrame
 
     def by(self, subject: str, frame: pl.DataFrame, *columns: str) -> list[Array]:
@@ -81,8 +80,7 @@ class Past:
 
     def parts(self, kind: str) -> Parts:
         """The items, demands or crews."""
-        found: Parts = getattr(self.layout, f"{kind}s")
-        return found
+        return self.layout.parts(kind)
 
     def now(self, frame: pl.DataFrame) -> pl.DataFrame:
         return frame.filter(period=self.month) if frame.height else frame
@@ -90,21 +88,16 @@ class Past:
     def as_typed(self, kind: str, column: str, fill: float = np.nan) -> Array:
         """The case's first month, by items, demands or crews."""
         values = network_of(self.case).members(kind).get(column, fill)[:, 0]
-        return np.pad(values, (0, len(self.parts(kind)) - len(values)), constant_values=fill)
+        return self.layout.spread(kind, values, fill)
 
     def part_rates(self, kind: str, *columns: str) -> list[Array]:
         """As `rates`, by items or demands."""
         parts, of_products = self.parts(kind), self.rates("product", *columns)
         if not parts.is_split:
             return of_products
-        rows, own = (
-            self.now(getattr(self.history, f"{kind}s")),
-            len(network_of(self.case).members(kind)),
-        )
-        is_planned, is_gone = (
-            ~np.isnan(parts.exactly(rows, columns[0])),
-            np.arange(len(parts)) >= own,
-        )
+        rows = self.now(getattr(self.history, f"{kind}s"))
+        is_planned = ~np.isnan(parts.exactly(rows, columns[0]))
+        is_gone = ~np.isin(np.arange(len(parts)), self.layout.own[kind])
         return [
             np.select(
                 [is_planned, is_gone],
@@ -124,7 +117,7 @@ class Past:
         parts, (totals,) = self.parts(kind), self.by("product", self.actuals, column)
         if not parts.is_split:
             return totals
-        told = parts.told(self.now(self.actual_parts), column, *weights)
+        told = parts.told(self.now(self.history.actual_parts), column, *weights)
         has_detail = parts.whole.any(~np.isnan(told))[parts.whole.index]
         if column == "stock":  # a site that was not counted may well have some
             return np.where(has_detail, told, parts.split(totals, *weights))

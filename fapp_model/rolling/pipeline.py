@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from fapp_model.arrays import Array, added_up
-from fapp_model.case.case import Case, grid, inputs_of
+from fapp_model.case.case import grid, inputs_of
 from fapp_model.months import add_months
 from fapp_model.rolling.past import Past, known_or
 from fapp_model.simulation.state import State
@@ -87,19 +87,16 @@ class Pipeline:
         )
 
 
-def _typed_in(case: Case, column: pl.Series, size: int) -> dict[date, Array]:
-    values = grid(case, column, np.nan)
-    values = np.pad(values, ((0, size - len(values)), (0, 0)), constant_values=np.nan)
-    return {m: row for m, row in zip(case.months, values.T, strict=True) if not np.isnan(row).all()}
+def with_case_receipts(pipeline: Pipeline, past: Past) -> Pipeline:
+    case = past.case
 
+    def typed(kind: str, column: str) -> ByMonth:
+        values = past.layout.spread(kind, grid(case, inputs_of(case, kind)[column], np.nan), np.nan)
+        months = zip(case.months, values.T, strict=True)
+        return {month: row for month, row in months if not np.isnan(row).all()}
 
-def with_case_receipts(pipeline: Pipeline, case: Case) -> Pipeline:
-    units = pipeline.units.with_reported(
-        _typed_in(case, inputs_of(case, "item")["receipts"], pipeline.units.size)
-    )
-    people = pipeline.people.with_reported(
-        _typed_in(case, inputs_of(case, "crew")["joining"], pipeline.people.size)
-    )
+    units = pipeline.units.with_reported(typed("item", "receipts"))
+    people = pipeline.people.with_reported(typed("crew", "joining"))
     return replace(pipeline, units=units, people=people)
 
 

@@ -16,7 +16,6 @@ from fapp_model.case.owed import typed_owed_price, with_owed_at
 from fapp_model.errors import Findings, listed
 from fapp_model.figures import amount
 from fapp_model.months import add_months, iso, month_range, spans
-from fapp_model.network.parts import layout_of
 from fapp_model.rolling.carry_over import (
     note_gaps,
     tell_of_pipeline,
@@ -24,8 +23,9 @@ from fapp_model.rolling.carry_over import (
     warn_of_dropped_work,
     warn_of_siteless_receipts,
     warn_of_vanished,
-    warn_of_vanished_sites,
 )
+from fapp_model.rolling.former import layout_with_former, with_former_openings, with_new_names
+from fapp_model.rolling.handover import handed_over
 from fapp_model.rolling.month import close_month
 from fapp_model.rolling.opening import ITEMS, History, Opening
 from fapp_model.rolling.orders import overdue_at_start, owed_at_start, with_open_lines
@@ -57,8 +57,11 @@ def rolled_on(case: Case, inputs: Inputs, history: History, findings: Findings) 
     news = max(history.openings["period"]) if history.openings.height else start
     months = month_range(min([start, *planned]), case.as_of)
     actuals, prices = inputs.actuals_before(case.as_of), _prices(inputs, months[:-1])
+    heard = findings if start < case.as_of else Findings()  # or else nothing carries over
+    history = replace(history, actual_parts=inputs.actual_parts)
+    history = with_new_names(history, case, inputs, heard)
     subjects = subjects_of(case, history)
-    layout = layout_of(case, subjects["product"][len(names(case, "product")) :])
+    layout = layout_with_former(case, history, subjects["product"][len(names(case, "product")) :])
     orders = (
         overdue_orders(case, inputs, case.as_of) if "orders" in inputs.tables else pl.DataFrame()
     )
@@ -71,7 +74,6 @@ def rolled_on(case: Case, inputs: Inputs, history: History, findings: Findings) 
         inputs.material_counts,
         prices,
         layout,
-        inputs.actual_parts,
         orders,
     )
     note_gaps(case, actuals, history, findings)
@@ -88,8 +90,11 @@ def rolled_on(case: Case, inputs: Inputs, history: History, findings: Findings) 
         past = replace(now, month=month)
         if month == case.as_of:
             warn_of_vanished(past, plant.state, findings)
+        plant = handed_over(plant, past, heard if month == case.as_of else Findings())
         if month == start:
             typed["opening_backlog"] = owed_at_start(past, typed["opening_backlog"], inputs)
+            for item in ("opening_stock", "opening_backlog"):
+                typed[item] = with_former_openings(past, OF_PARTS[item], item, typed[item])
             counts = replace(past, month=add_months(month, -1)).counts(typed)
             if month >= news:
                 _warn_if_counted_otherwise(past, typed, counts, findings)
@@ -115,7 +120,6 @@ def rolled_on(case: Case, inputs: Inputs, history: History, findings: Findings) 
     if start < case.as_of:
         note_shared_out(replace(now, month=months[-2]), findings)
         note_left_out(replace(now, month=months[-2]), findings)
-        warn_of_vanished_sites(now, findings)
         warn_of_siteless_receipts(now, plant.pipeline, receipts, findings)
     basis = _note_basis(now, start, plant, findings) if start < case.as_of else None
     tell_of_pipeline(now, plant.pipeline, findings)
@@ -124,7 +128,7 @@ def rolled_on(case: Case, inputs: Inputs, history: History, findings: Findings) 
     # Orders from earlier months may have the first month's price, but no what-if must reach them.
     first = grid(case, inputs_of(case, "demand")["price"], np.nan)[:, 0]
     kept = first if len(months) > 1 else typed_owed_price(case)
-    rolled = with_owed_at(opened_by(case, plant), kept)
+    rolled = with_owed_at(opened_by(now, plant), kept)
     return Opening(rolled, sources, basis, pl.DataFrame(estimates), shifts)
 
 

@@ -135,18 +135,18 @@ def with_owed_terms(standing: Standing, price: Array, firm: Array) -> Standing:
     return replace(standing, state=replace(standing.state, owed=priced, firm=firm))
 
 
-def opened_by(case: Case, standing: Standing) -> Case:
+def opened_by(now: Past, standing: Standing) -> Case:
     """The case that opens as the plant stands."""
-    state, network = standing.state, network_of(case)
-    items, demands = len(network.items), len(network.demands)
-    pipeline = with_case_receipts(standing.pipeline, case)
+    case, state, network = now.case, standing.state, network_of(now.case)
+    items, demands = now.layout.own["item"], now.layout.own["demand"]
+    pipeline = with_case_receipts(standing.pipeline, now)
     own = replace(
         state,
-        stock=Queue(state.stock.units[:, :items], state.stock.labels[:, :items]),
-        owed=Queue(state.owed.units[:, :demands], state.owed.labels[:, :demands]),
-        firm=state.firm[:demands],
-        ageing=state.ageing[:, :, :items],
-        under_way=np.array([pipeline.units.unreported(m)[:items, None] for m in case.months]),
+        stock=Queue(state.stock.units[:, items], state.stock.labels[:, items]),
+        owed=Queue(state.owed.units[:, demands], state.owed.labels[:, demands]),
+        firm=state.firm[demands],
+        ageing=state.ageing[:, :, items],
+        under_way=np.array([pipeline.units.unreported(m)[items, None] for m in case.months]),
         in_training=np.array([pipeline.people.unreported(m)[:, None] for m in case.months]),
     )
     rolled = opened(case, own)

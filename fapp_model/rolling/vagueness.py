@@ -31,7 +31,7 @@ def note_left_out(past: Past, findings: Findings) -> None:
     demands = past.layout.demands
     if not demands.is_split:
         return
-    is_told = ~np.isnan(demands.told(past.now(past.actual_parts), "demand"))
+    is_told = ~np.isnan(demands.told(past.now(past.history.actual_parts), "demand"))
     is_planned = past.detail("demand", "effective_demand") > 0
     is_left_out = is_planned & ~is_told & demands.whole.any(is_told)[demands.whole.index]
     if left_out := list(compress(demands.names, is_left_out)):
@@ -42,7 +42,7 @@ def note_left_out(past: Past, findings: Findings) -> None:
 
 
 def _of_products(past: Past) -> Iterator[str]:
-    network, parts = network_of(past.case), past.now(past.actual_parts)
+    network, parts = network_of(past.case), past.now(past.history.actual_parts)
     rows = pl.concat([parts, past.now(past.actuals).join(parts, "product", "anti")], how="diagonal")
     items, demands = (
         pl.DataFrame(own.keys, dict.fromkeys(own.keys, pl.String))

@@ -28,17 +28,17 @@ def work_of(past: Past, made: Array) -> Work:
     """The work of a month in which each product started `made` units."""
     case, network, layout = past.case, network_of(past.case), past.layout
     processes, items, size = network.processes, layout.items, len(layout.items)
-    routes, own = network.routes.inputs.gather_every(len(case.months)), len(network.items)
+    routes = network.routes.inputs.gather_every(len(case.months))
+    own = np.count_nonzero(items.whole.index < len(network.products))  # of the case's products
+    made_at = layout.own["item"][processes.item.index]
     rows = past.now(past.history.starts) if past.history.starts.height else _NO_STARTS
     item, started = layout.items_named(rows), rows["started"].to_numpy()
     planned = added_up(item, started, size)
     # Output that no plan had is by the first route at its site, or else by its product's first.
     first = np.searchsorted(network.routes.product.index, np.arange(len(network.products)))
-    is_usual = np.isin(
-        np.arange(size), [*processes.item.index[first], *layout.home[len(first) :]]
-    ).astype(float)
-    first = first[network.items.product.index]
-    first[network.processes.item.index[: len(routes)][::-1]] = np.arange(len(routes))[::-1]
+    is_usual = np.isin(np.arange(size), [*made_at[first], *layout.home[len(first) :]]).astype(float)
+    first = first[items.whole.index[:own]]
+    first[made_at[: len(routes)][::-1]] = np.arange(len(routes))[::-1]
     at_sites = items.split(
         made, past.reported("item", "produced", planned, is_usual), planned, is_usual
     )
@@ -67,10 +67,10 @@ def work_of(past: Past, made: Array) -> Work:
             more[process_of.get((name, route), first[at]) if route else bought] += (
                 really[n] - started[n]
             )
-    more_parts = padded(network.inputs.total(more[:, None])[:, 0])
+    more_parts = layout.spread("item", network.inputs.total(more[:, None])[:, 0])
     more_material = network.recipes.total(more[:, None])[:, 0]
     consumed = known_or(past.planned("product", "consumed"), 0)
-    as_routed = padded(network.inputs.total(np.ones((len(processes), 1)))[:, 0])
+    as_routed = layout.spread("item", network.inputs.total(np.ones((len(processes), 1)))[:, 0])
     _, rate = past.rates("product", "price", "material_cost")
     rate = rate[items.whole.index]
     if case.routes.height:

@@ -109,7 +109,9 @@ def prepare_backtest(inputs: Inputs, count: int | None) -> PastMonths:
     if cases[0].demand_terms.height:  # a state passes from month to month, so all need all demands
         keys = pl.concat(case.demand[list(DEMAND_KEYS)] for case in cases).unique()
         everyone = History(
-            demands=keys.with_columns(period=months[0], effective_demand=1.0, backlog=0.0)
+            demands=keys.with_columns(
+                period=months[0], effective_demand=1.0, backlog=0.0, opening_backlog=0.0
+            )
         )
         cases = [check_draft(build_case(past, month, everyone)) for month in months]
     cases[0] = _opened_as_counted(cases[0], inputs)

@@ -1,0 +1,151 @@
+"""Sites, customers and crews that are renamed or dropped do not change what happened before."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+from fapp_model.case.case import first_month
+from tests.support import close, record, write_case
+
+pytestmark = pytest.mark.usefixtures("without_charts")
+
+# January makes 100 tanks at the works, with 200 lids from the mill. 20 leave for the depot, and 80
+# go to the shops. The depot sells 30 of its 40 to the farms.
+PLANT = {
+    "settings": {"start": "2027-01"},
+    "products": "product,price,material_cost,holding_cost,backorder_cost,site,max_output"
+    "|tank,50,10,1,4,works,100|lid,,1,0.1,,mill,",
+    "recipes": "product,material,quantity|tank,lid,2",
+    "customers": "customer,site,price|shops,works,|farms,depot,60",
+    "sites": "site|works|mill|depot",
+    "lanes": "origin,destination,unit_cost,lead_time|mill,works,0.5,0|works,depot,3,1",
+    "product_sites": "product,site,opening_stock|tank,depot,40",
+    "forecast": "product,customer,2027-01,2027-02,2027-03,2027-04"
+    "|tank,shops,80,70,70,70|tank,farms,30,30,30,30",
+}
+# Revenue, less material, freight and holding.
+JANUARY = 80 * 50 + 30 * 60 - (100 * 10 + 200) - (200 * 0.5 + 20 * 3) - 10
+AS_PLANNED = "product,period,demand,produced|tank,2027-01,110,100"
+# Twice the demand leaves 80 owed to the shops, and 20 to the farms.
+DOUBLED = AS_PLANNED.replace("110", "220")
+
+
+@pytest.fixture(autouse=True)
+def no_risk(fapp, monkeypatch):
+    monkeypatch.setattr("fapp_model.risk.draws.MOST_RESOLVED", 0)
+
+
+def planned(tables, month, **changes):
+    shutil.rmtree("plant", ignore_errors=True)
+    folder = write_case(Path("plant"), **tables | changes)
+    return record(folder, variants=("point",), as_of=f"2027-0{month}")
+
+
+def renamed(tables, **names):
+    for old, new in names.items():
+        tables = {k: v.replace(old, new) if isinstance(v, str) else v for k, v in tables.items()}
+    return tables
+
+
+def without(tables, *words):
+    def kept(text):
+        return "|".join(row for row in text.split("|") if not any(w in row for w in words))
+
+    return {name: kept(text) if isinstance(text, str) else text for name, text in tables.items()}
+
+
+def opening(run, table, *columns):
+    rows = first_month(run.case, getattr(run.case, table)).select(columns).rows()
+    return {row[:-1]: row[-1] for row in rows if (row[-1] or 0) > 1e-6}
+
+
+def stock(run, column="opening_stock"):
+    return opening(run, "product_sites", "product", "site", column)
+
+
+def owed(run):
+    return opening(run, "demand_terms", "customer", "site", "opening_backlog")
+
+
+def said(run, words):
+    return any(words in notice for notice in run.case.notices)
+
+
+def earned(sql):
+    return sql("from toc_achieved order by period")[0]["net_profit"]
+
+
+@pytest.mark.parametrize(
+    "names",
+    [{}, {"works": "york"}, {"mill": "hull"}, {"depot": "hub"}, {"works": "york", "mill": "hull"}],
+    ids=str,
+)
+def test_a_renamed_site_keeps_its_past(sql, names):
+    planned(PLANT, 1)
+    tables, depot = renamed(PLANT, **names), names.get("depot", "depot")
+    run = planned(tables, 2, actuals=AS_PLANNED)
+    assert stock(run) == close({("tank", depot): 10})
+    assert stock(run, "under_way") == close({("tank", depot): 20})
+    assert (owed(run), earned(sql)) == ({}, close(JANUARY))
+    run = planned(tables, 3, actuals=AS_PLANNED)
+    assert (stock(run), owed(run), earned(sql)) == ({}, {}, close(JANUARY))
+    assert not said(run, "no longer")
+
+
+@pytest.mark.parametrize("typed", ["", "|tank,works,40"])
+def test_a_closed_depot_leaves_its_goods_to_the_works(sql, typed):
+    planned(PLANT, 1)
+    tables = without(PLANT, "depot") | {"customers": PLANT["customers"].replace("depot", "works")}
+    tables["product_sites"] += "|lid,mill,0" + typed
+    run = planned(tables, 2, actuals=AS_PLANNED)
+    assert stock(run) == close({("tank", "works"): 10})
+    assert stock(run, "under_way") == close({("tank", "works"): 20})
+    assert earned(sql) == close(JANUARY)
+    assert said(run, "the site depot is no longer in sites")
+    run = planned(tables, 3, actuals=AS_PLANNED)
+    assert (stock(run), owed(run), earned(sql)) == ({}, {}, close(JANUARY))
+
+
+def test_what_a_closed_depot_owed_follows_its_customer():
+    planned(PLANT, 1)
+    tables = without(PLANT, "depot") | {"customers": PLANT["customers"].replace("depot", "works")}
+    run = planned(tables, 2, actuals=DOUBLED, product_sites="product,site|lid,mill")
+    assert owed(run) == close({("shops", "works"): 80, ("farms", "works"): 20})
+
+
+def test_a_dropped_customers_orders_go_to_no_other(sql):
+    planned(PLANT, 1)
+    run = planned(without(PLANT, "shops"), 2, actuals=DOUBLED)
+    assert owed(run) == close({("farms", "depot"): 20})
+    assert (stock(run), earned(sql)) == ({}, close(JANUARY + 10 * (60 + 1) - 100 * 4))
+    assert said(run, "80 of tank for shops")
+
+
+@pytest.mark.parametrize("names", [{"shops": "trade"}, {"shops": "trade", "farms": "rural"}])
+def test_a_renamed_customer_is_still_owed(names):
+    planned(PLANT, 1)
+    run = planned(renamed(PLANT, **names), 2, actuals=DOUBLED)
+    farms = names.get("farms", "farms")
+    assert owed(run) == close({("trade", "works"): 80, (farms, "depot"): 20})
+    assert said(run, "shops")
+
+
+def test_a_customer_who_stopped_buying_months_ago_keeps_its_past(sql):
+    planned(PLANT, 1)
+    forecast = without(PLANT, "shops")["forecast"]
+    for month in (2, 3):
+        run = planned(PLANT, month, actuals=AS_PLANNED, forecast=forecast)
+    assert (stock(run), owed(run), earned(sql)) == ({}, {}, close(JANUARY))
+
+
+def test_components_that_a_site_lacked_are_not_still_at_another():
+    tables = PLANT | {
+        "lanes": PLANT["lanes"].replace("0.5,0", "0.5,1"),
+        "product_sites": "product,site,opening_stock,min_stock|tank,depot,40,|lid,works,200,"
+        "|lid,mill,50,50",
+    }
+    planned(tables, 1)
+    run = planned(tables, 2, actuals="product,period,demand,produced|tank,2027-01,110,110")
+    assert stock(run)["lid", "mill"] == close(50 - 10 * 2)
+    assert said(run, "lid at works by 20")
