@@ -65,6 +65,11 @@ def reconciled(
     there = old_stock + arrived - consumed
     besides_output = np.maximum(there, 0) - items.total(work.started.sum(axis=0))
 
+    # Components that a site used and did not have came from the others.
+    at_hand = (before.state.stock.total + ledger.arrived)[:, 0] - sent
+    lacked = (work.consumed - at_hand.clip(0)).clip(0)
+    left = np.maximum(left - items.total(lacked), 0)
+
     unserved = old_backlog + known_or(demand, 0) - demands.total(ledger.shipped[:, 0])
     held_back = np.clip(unserved - short, 0, left)  # from orders that the plan declined
 
@@ -112,13 +117,6 @@ def reconciled(
         (left - stock) * ~has_count,
         noise,
     )
-    lacking = [
-        f"{past.subjects['product'][n]} by {amount(-there[n])}"
-        for n in np.flatnonzero(there < -noise)
-    ]
-    doubt = (
-        f"the output of {iso(past.month)} needs more components than there were: {listed(lacking)}."
-    )
     return Shelf(
         counts=_shared_out(
             before.state, past, after, ledger, on_plan, demand, known_or(shipped, 0), stock, backlog
@@ -127,7 +125,7 @@ def reconciled(
         made=known_or(made, 0),
         source=source,
         unknown=~known & ~has_count,
-        doubts=(*doubts, doubt) if lacking else tuple(doubts),
+        doubts=(*doubts, *_lacking_components(past, there, lacked, noise)),
     )
 
 
@@ -162,6 +160,20 @@ def _shared_out(
         gone = np.maximum(before.owed.total[:, 0] + came - backlog - lost, 0)
         shipped = demands.split(np.minimum(shipped, demands.whole.total(gone)), gone)
     return Counts(shipped[:, None], stock[:, None], backlog[:, None])
+
+
+def _lacking_components(past: Past, there: Array, lacked: Array, noise: Array) -> Iterator[str]:
+    """`there` is by products, and `lacked` by items."""
+    items, is_short = past.layout.items, there < -noise
+    needs = f"the output of {iso(past.month)} needs more components than there were"
+    products = [
+        f"{past.subjects['product'][n]} by {amount(-there[n])}" for n in np.flatnonzero(is_short)
+    ]
+    if products:
+        yield f"{needs}: {listed(products)}."
+    is_elsewhere = (lacked > noise[items.whole.index]) & ~is_short[items.whole.index]
+    if sites := [f"{items.names[n]} by {amount(lacked[n])}" for n in np.flatnonzero(is_elsewhere)]:
+        yield f"{needs} at its site: {listed(sites)}. They count as taken from other sites."
 
 
 def _doubts(
