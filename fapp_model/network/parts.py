@@ -114,7 +114,7 @@ class Parts:
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """A case's items, demands and crews, and the products, sites and demands that it had before."""
+    """A case's items, demands and crews, and those that it had before."""
 
     items: Parts
     demands: Parts
@@ -135,9 +135,9 @@ class Layout:
         return rows
 
     def is_former(self, kind: str) -> Mask:
-        """The items or demands that the case lacks, though it has their product."""
-        product, own = self.parts(kind).whole.index, self.own[kind]
-        return np.asarray((product <= product[own].max()) & ~np.isin(np.arange(len(product)), own))
+        """The items, demands or crews that the case lacks, but for those of former products."""
+        whole, own = self.parts(kind).whole.index, self.own[kind]
+        return np.asarray((whole <= whole[own].max()) & ~np.isin(np.arange(len(whole)), own))
 
     @property
     def is_home(self) -> Array:
@@ -157,8 +157,9 @@ def layout_of(
     gone: Sequence[str] = (),
     former_sites: Sequence[str] = (),
     former_demands: Sequence[tuple[Any, ...]] = (),
+    former_crews: Sequence[str] = (),
 ) -> Layout:
-    """The case's layout, with these former products, sites and demands, the last by their keys."""
+    """The case's layout, with former parts. `gone` are products, and demands are given by keys."""
     network, sites = network_of(case), [*names(case, "site"), *former_sites]
     products, each, own = [*network.products.names, *gone], max(len(sites), 1), network.demands.keys
     items: dict[str, list[Any]] = {"product": [name for name in products for _ in range(each)]}
@@ -172,10 +173,12 @@ def layout_of(
     places = np.arange(len(products) * each).reshape(-1, each)
     own_items = places[: len(network.products), : network.sites].ravel()
     homes = own_items[network.processes.item.index[len(network.routes) :]]
+    crews = {key: [*own, *former_crews] for key, own in network.crews.keys.items()}
+    workforce = np.zeros(len(network.crews) + len(former_crews), np.intp)
     return Layout(
         items=Parts(items, Grouping(places.ravel() // each, len(products))),
         demands=Parts(demands, Grouping(product, len(products))),
-        crews=Parts(network.crews.keys, Grouping(np.zeros(len(network.crews), np.intp), 1)),
+        crews=Parts(crews, Grouping(workforce, 1)),
         served_from=Grouping(places[product, site], places.size),
         home=np.append(homes, places[len(network.products) :, 0]),
         own={

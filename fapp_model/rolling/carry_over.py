@@ -37,10 +37,15 @@ def _warn_if_unchanged(case: Case, history: History, findings: Findings) -> None
         )
 
 
-def warn_of_assumptions(case: Case, history: History, plant: Standing, findings: Findings) -> None:
+def _crew_words(past: Past) -> list[str]:
+    """What follows a number of people, by crews."""
+    return [f" {name}" if name else "" for name in past.layout.crews.keys.get("crew", [None])]
+
+
+def warn_of_assumptions(now: Past, plant: Standing, findings: Findings) -> None:
     """Warn of hires and purchases that only a plan vouches for, and of a misplaced headcount."""
+    case, history, crews = now.case, now.history, _crew_words(now)
     workforce = amount(float(plant.state.workforce.sum()))
-    crews = [f" {name}" for name in names(case, "crew")] or [""]
     if hires := [
         f"{amount(n, signed=True)}{crews[crew]} in {iso(month)}"
         for month, crew, n in plant.assumed_hires
@@ -122,7 +127,7 @@ def _ahead(past: Past, pipeline: Pipeline) -> tuple[list[str], list[str]]:
         )
         if units > 0
     ]
-    crews = [f" {name}" for name in names(past.case, "crew")] or [""]
+    crews = _crew_words(past)
     return units, [
         f"{amount(count)}{crew} in {iso(month)}"
         for month in months

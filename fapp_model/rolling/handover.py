@@ -1,4 +1,4 @@
-"""Passes on what former sites and demands leave, in the first month planned without them."""
+"""Passes on what former sites, demands and crews leave, in the first month planned without them."""
 
 from dataclasses import replace
 
@@ -14,11 +14,21 @@ from fapp_model.simulation.state import Queue
 
 
 def handed_over(plant: Standing, past: Past, findings: Findings) -> Standing:
-    return _with_orders_passed_on(_with_goods_at_home(plant, past, findings), past, findings)
+    """The plant as the month begins."""
+    for kind, step in (
+        ("item", _with_goods_at_home),
+        ("demand", _with_orders_passed_on),
+        ("crew", _without_people),
+    ):
+        is_former = past.layout.is_former(kind)
+        if is_former.any() and (leaves := is_former & ~_in_plan(past, kind)).any():
+            plant = step(plant, past, leaves, findings)
+            plant = replace(plant, pipeline=plant.pipeline.following(past.month, plant.state, ()))
+    return plant
 
 
 def _in_plan(past: Past, kind: str) -> Mask:
-    """The items or demands that the month's plan has. Nothing leaves in a month with no plan."""
+    """The parts that the month's plan has. Nothing leaves in a month with no plan."""
     if past.month == past.case.as_of:
         return ~past.layout.is_former(kind)
     rows, parts = past.now(getattr(past.history, f"{kind}s")), past.parts(kind)
@@ -27,19 +37,16 @@ def _in_plan(past: Past, kind: str) -> Mask:
     return np.isin(np.arange(len(parts)), parts.rows_in(rows))
 
 
-def _moved(values: Array, heirs: Index, axis: int = -2) -> Array:
-    """Each one's values added to its heir's, along an axis. Those whose heir is -1 are dropped."""
-    total = added_up(heirs, np.moveaxis(values, axis, 0), len(heirs) + 1)
-    return np.moveaxis(total[:-1], 0, axis)
+def _moved(values: Array, heirs: Index) -> Array:
+    """Each one's values added to its heir's, or dropped if that is -1. The last axis is draws."""
+    total = added_up(heirs, np.moveaxis(values, -2, 0), len(heirs) + 1)
+    return np.moveaxis(total[:-1], 0, -2)
 
 
-def _with_goods_at_home(plant: Standing, past: Past, findings: Findings) -> Standing:
+def _with_goods_at_home(plant: Standing, past: Past, leaves: Mask, findings: Findings) -> Standing:
     layout, state = past.layout, plant.state
-    if not (is_former := layout.is_former("item")).any():
-        return plant
-    is_closed = is_former & ~_in_plan(past, "item")
-    heirs = np.where(is_closed, layout.home[layout.items.whole.index], np.arange(len(is_closed)))
-    had_goods = np.flatnonzero(is_closed & (state.goods[:, 0] > 1e-6))
+    heirs = np.where(leaves, layout.home[layout.items.whole.index], np.arange(len(leaves)))
+    had_goods = np.flatnonzero(leaves & (state.goods[:, 0] > 1e-6))
     if sites := sorted({layout.items.keys["site"][n] for n in had_goods}):
         findings.warn(
             f"the site {listed(sites)} is no longer in sites, so the goods that were there or on "
@@ -52,18 +59,31 @@ def _with_goods_at_home(plant: Standing, past: Past, findings: Findings) -> Stan
         under_way=_moved(state.under_way, heirs),
         ageing=_moved(state.ageing, heirs),
     )
-    return replace(plant, state=state, pipeline=plant.pipeline.following(past.month, state, ()))
+    return replace(plant, state=state)
 
 
-def _with_orders_passed_on(plant: Standing, past: Past, findings: Findings) -> Standing:
-    demands, state = past.layout.demands, plant.state
-    if not (is_former := past.layout.is_former("demand")).any():
+def _without_people(plant: Standing, past: Past, leaves: Mask, findings: Findings) -> Standing:
+    state, stays = plant.state, ~leaves[:, None]
+    people = (state.workforce + state.in_training.sum(axis=0))[:, 0] * leaves
+    if crews := [
+        f"{past.layout.crews.names[n]} ({amount(people[n])})" for n in np.flatnonzero(people > 1e-6)
+    ]:
+        findings.warn(
+            f"the crew {listed(crews)} is no longer in crews, so the plan knows nothing of its "
+            "people. If they joined another, add their opening_workforce to that crew's."
+        )
+    state = replace(state, workforce=state.workforce * stays, in_training=state.in_training * stays)
+    hires = tuple(hire for hire in plant.assumed_hires if not leaves[hire[1]])
+    return replace(plant, state=state, assumed_hires=hires)
+
+
+def _with_orders_passed_on(
+    plant: Standing, past: Past, leaves: Mask, findings: Findings
+) -> Standing:
+    demands, state, units = past.layout.demands, plant.state, plant.state.owed.total[:, 0]
+    if not (leaves := leaves & (units > 1e-6)).any():
         return plant
-    stays, units = _in_plan(past, "demand"), state.owed.total[:, 0]
-    leaves = is_former & ~stays & (units > 1e-6)
-    if not leaves.any():
-        return plant
-    heirs = _heirs(past, leaves, stays)
+    heirs = _heirs(past, leaves, _in_plan(past, "demand"))
 
     def told(which: Mask) -> str:
         return listed([f"{amount(units[n])} of {demands.names[n]}" for n in np.flatnonzero(which)])

@@ -12,6 +12,7 @@ from fapp_model.case.customers import described
 from fapp_model.case.inputs import Inputs
 from fapp_model.errors import Findings
 from fapp_model.months import add_months
+from fapp_model.network.compiling import network_of
 from fapp_model.rolling.opening import History
 from fapp_model.rolling.past import Past, known_or
 from fapp_model.rolling.standing import Standing, with_values
@@ -104,4 +105,8 @@ def _is_kept_up(past: Past) -> bool:
     demands = past.layout.demands
     listed = demands.whole.total(known_or(demands.told(past.now(past.orders), "quantity"), 0))
     came, planned = known_or(past.flows()[0], 0), np.nansum(past.planned("product", "orders"))
+    # A dropped customer's lines had to go with it, which says nothing of the others.
+    if (rows := past.now(past.history.demands)).height and "customer" in demands.keys:
+        customers = list(filter(None, set(network_of(past.case).demands.keys["customer"])))
+        planned -= float(rows.filter(~pl.col("customer").is_in(customers))["orders"].sum())
     return bool(listed.sum() < planned * (1 - 1e-9) or (listed > came * (1 + 1e-9)).any())

@@ -222,7 +222,8 @@ class Past:
             return [np.array([rates[name]], float) for name in columns]
         rows, typed = self.now(self.history.crews), first_month(self.case, self.case.crews)
         is_planned = ~np.isnan(crews.exactly(rows, "wage"))
+        is_gone = self.layout.is_former("crew")
         return [
-            np.where(is_planned, crews.exactly(rows, name), crews.exactly(typed, name))
-            for name in columns
+            np.select([is_planned, is_gone], [crews.exactly(rows, c), 0], crews.exactly(typed, c))
+            for c in columns
         ]

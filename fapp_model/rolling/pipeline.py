@@ -10,6 +10,7 @@ import polars as pl
 from fapp_model.arrays import Array, added_up
 from fapp_model.case.case import grid, inputs_of
 from fapp_model.months import add_months
+from fapp_model.rolling.former import with_former
 from fapp_model.rolling.past import Past, known_or
 from fapp_model.simulation.state import State
 
@@ -115,20 +116,23 @@ def with_reported_receipts(
             found[month] = _by_item(past, own) if "product" in own else _by_crew(past, own)
         return found
 
-    def told(coming: ScheduledReceipts, then: pl.DataFrame, now: ByMonth) -> ScheduledReceipts:
+    def told(
+        kind: str, coming: ScheduledReceipts, then: pl.DataFrame, now: ByMonth
+    ) -> ScheduledReceipts:
         if not past.row(past.history.periods):
             return coming.with_reported(now)
         known = dict(by_month(then.filter(period=past.month)))
         coming = coming.with_reported(known)
         if past.month not in now:
             return coming
-        latest = known_or(now[past.month], known.get(past.month, np.nan))
+        typed = known.get(past.month, np.full(coming.size, np.nan))
+        latest = known_or(with_former(past, kind, now[past.month], typed), typed)
         return coming.with_reported(known | {past.month: latest})
 
     return replace(
         pipeline,
-        units=told(pipeline.units, past.history.receipts, by_month(receipts)),
-        people=told(pipeline.people, past.history.joining, by_month(joining)),
+        units=told("item", pipeline.units, past.history.receipts, by_month(receipts)),
+        people=told("crew", pipeline.people, past.history.joining, by_month(joining)),
     )
 
 

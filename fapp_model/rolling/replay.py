@@ -24,7 +24,7 @@ from fapp_model.rolling.carry_over import (
     warn_of_siteless_receipts,
     warn_of_vanished,
 )
-from fapp_model.rolling.former import layout_with_former, with_former_openings, with_new_names
+from fapp_model.rolling.former import layout_with_former, with_former_openings
 from fapp_model.rolling.handover import handed_over
 from fapp_model.rolling.month import close_month
 from fapp_model.rolling.opening import ITEMS, History, Opening
@@ -57,9 +57,6 @@ def rolled_on(case: Case, inputs: Inputs, history: History, findings: Findings) 
     news = max(history.openings["period"]) if history.openings.height else start
     months = month_range(min([start, *planned]), case.as_of)
     actuals, prices = inputs.actuals_before(case.as_of), _prices(inputs, months[:-1])
-    heard = findings if start < case.as_of else Findings()  # or else nothing carries over
-    history = replace(history, actual_parts=inputs.actual_parts)
-    history = with_new_names(history, case, inputs, heard)
     subjects = subjects_of(case, history)
     layout = layout_with_former(case, history, subjects["product"][len(names(case, "product")) :])
     orders = (
@@ -90,11 +87,11 @@ def rolled_on(case: Case, inputs: Inputs, history: History, findings: Findings) 
         past = replace(now, month=month)
         if month == case.as_of:
             warn_of_vanished(past, plant.state, findings)
-        plant = handed_over(plant, past, heard if month == case.as_of else Findings())
+        plant = handed_over(plant, past, findings if start < month == case.as_of else Findings())
         if month == start:
             typed["opening_backlog"] = owed_at_start(past, typed["opening_backlog"], inputs)
-            for item in ("opening_stock", "opening_backlog"):
-                typed[item] = with_former_openings(past, OF_PARTS[item], item, typed[item])
+            for item, kind in OF_PARTS.items():
+                typed[item] = with_former_openings(past, kind, item, typed[item])
             counts = replace(past, month=add_months(month, -1)).counts(typed)
             if month >= news:
                 _warn_if_counted_otherwise(past, typed, counts, findings)
@@ -220,7 +217,7 @@ def _note_basis(now: Past, start: date, plant: Standing, findings: Findings) -> 
     findings.note(f"Rolled on from {basis_words(last)}.")
     if unplanned := set(months) - set(periods["period"]):
         findings.note(f"No recorded plan covers {spans(unplanned)}; nothing is assumed for it.")
-    warn_of_assumptions(now.case, now.history, plant, findings)
+    warn_of_assumptions(now, plant, findings)
     return int(last["run_id"])
 
 

@@ -138,16 +138,17 @@ def with_owed_terms(standing: Standing, price: Array, firm: Array) -> Standing:
 def opened_by(now: Past, standing: Standing) -> Case:
     """The case that opens as the plant stands."""
     case, state, network = now.case, standing.state, network_of(now.case)
-    items, demands = now.layout.own["item"], now.layout.own["demand"]
+    items, demands, crews = (now.layout.own[kind] for kind in OF_PARTS.values())
     pipeline = with_case_receipts(standing.pipeline, now)
     own = replace(
         state,
         stock=Queue(state.stock.units[:, items], state.stock.labels[:, items]),
         owed=Queue(state.owed.units[:, demands], state.owed.labels[:, demands]),
         firm=state.firm[demands],
+        workforce=state.workforce[crews],
         ageing=state.ageing[:, :, items],
         under_way=np.array([pipeline.units.unreported(m)[items, None] for m in case.months]),
-        in_training=np.array([pipeline.people.unreported(m)[:, None] for m in case.months]),
+        in_training=np.array([pipeline.people.unreported(m)[crews, None] for m in case.months]),
     )
     rolled = opened(case, own)
     # That all opening stock is too old within its shelf life goes without saying.

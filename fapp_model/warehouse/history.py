@@ -139,26 +139,27 @@ _JOINING = """
     ) USING (run_id)
     WHERE quantity IS NOT NULL
 """
-# The detail of the plans in force, by the name that each has in `History`.
+# The detail of the plans in force, by its name in `History`. `place` gives the case's order.
 _DETAIL = {
     "items": f"""
-        SELECT period, {_PRODUCT}, site, stock, consumed, holding_cost, opening_stock
+        SELECT period, {_PRODUCT}, site, stock, consumed, holding_cost, opening_stock,
+               terms.rowid AS place
         FROM past JOIN site_plan USING (run_id, variant, period)
-        JOIN case_product_sites USING (run_id, product, site, period) {_NAMED}
+        JOIN case_product_sites AS terms USING (run_id, product, site, period) {_NAMED}
     """,
     "demands": f"""
         SELECT period, {_PRODUCT}, planned.customer, planned.site, effective_demand, declined,
                effective_demand - declined AS accepted, backlog, price, backorder_cost,
-               lost_sale_cost, max_wait, orders, overdue, opening_backlog
+               lost_sale_cost, max_wait, orders, overdue, opening_backlog, terms.rowid AS place
         FROM past JOIN customer_plan AS planned USING (run_id, variant, period)
         JOIN case_demand_terms AS terms USING (run_id, product, period) {_NAMED}
         WHERE (planned.customer, planned.site) IS NOT DISTINCT FROM (terms.customer, terms.site)
     """,
     "crews": """
         SELECT period, crew, hired, laid_off, wage, trainee_wage, hire_cost, layoff_cost,
-               attrition, training_months, opening_workforce
+               attrition, training_months, opening_workforce, terms.rowid AS place
         FROM past JOIN crew_plan USING (run_id, variant, period)
-        JOIN case_crews USING (run_id, crew, period)
+        JOIN case_crews AS terms USING (run_id, crew, period)
     """,
     "lanes": f"""
         SELECT period, {_PRODUCT}, origin, destination, quantity, unit_cost, lead_time,

@@ -78,7 +78,7 @@ def earned(sql):
 
 @pytest.mark.parametrize(
     "names",
-    [{}, {"works": "york"}, {"mill": "hull"}, {"depot": "hub"}, {"works": "york", "mill": "hull"}],
+    [{}, {"works": "york"}, {"mill": "hull"}, {"depot": "hub"}, {"works": "york", "depot": "hub"}],
     ids=str,
 )
 def test_a_renamed_site_keeps_its_past(sql, names):
@@ -129,6 +129,59 @@ def test_a_renamed_customer_is_still_owed(names):
     farms = names.get("farms", "farms")
     assert owed(run) == close({("trade", "works"): 80, (farms, "depot"): 20})
     assert said(run, "shops")
+
+
+def test_a_customer_that_is_renamed_as_another_leaves_is_still_owed():
+    customers = PLANT["customers"] + "|web,mill,9"
+    tables = PLANT | {"customers": customers, "forecast": PLANT["forecast"] + "|lid,web,1,1,1,1"}
+    planned(tables, 1)
+    run = planned(renamed(without(tables, "web"), shops="trade"), 2, actuals=DOUBLED)
+    assert owed(run) == close({("trade", "works"): 80, ("farms", "depot"): 20})
+
+
+def test_a_past_receipt_whose_site_has_closed_counts_once():
+    planned(PLANT, 1, receipts="product,site,period,quantity|tank,depot,2027-01,50")
+    tables = without(PLANT, "depot") | {"customers": PLANT["customers"].replace("depot", "works")}
+    run = planned(
+        tables,
+        2,
+        actuals="product,period,demand,produced|tank,2027-01,110,80",
+        product_sites="product,site|lid,mill",
+        receipts="product,period,quantity|tank,2027-01,50",
+    )
+    assert stock(run)["tank", "works"] == close(40 + 50 + 80 - 110)
+
+
+# January lays a fitter off, for 5, and pays the other and three packers.
+STAFFED = {
+    "settings": {"start": "2027-01", "hours_per_worker": 100},
+    "products": "product,price,labor_hours,crew|tank,50,1,fitters|box,50,1,packers",
+    "crews": "crew,opening_workforce,wage,layoff_cost|fitters,2,100,5|packers,3,70,",
+    "forecast": "product,2027-01,2027-02|tank,100,100|box,300,300",
+}
+
+
+@pytest.mark.parametrize(
+    ("tables", "crews"),
+    [
+        (renamed(STAFFED, fitters="a", packers="b"), {("a",): 1, ("b",): 3}),
+        (renamed(without(STAFFED, "fitters,2"), fitters="packers"), {("packers",): 3}),
+    ],
+    ids=["renamed", "dropped"],
+)
+def test_a_crew_that_has_gone_keeps_its_past(sql, tables, crews):
+    planned(STAFFED, 1)
+    run = planned(tables, 2, period_actuals="period,workforce|2027-01,4")
+    assert opening(run, "crews", "crew", "opening_workforce") == close(crews)
+    assert earned(sql) == close(400 * 50 - 5 - 100 - 3 * 70)
+    assert said(run, "the crew fitters")
+
+
+def test_crews_that_merge_keep_their_people():
+    planned(STAFFED, 1)
+    tables = renamed(STAFFED, fitters="packers")
+    run = planned(tables, 2, crews="crew,opening_workforce,wage|packers,5,70")
+    assert opening(run, "crews", "crew", "opening_workforce") == close({("packers",): 4})
 
 
 def test_a_customer_who_stopped_buying_months_ago_keeps_its_past(sql):

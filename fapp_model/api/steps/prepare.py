@@ -34,6 +34,7 @@ from fapp_model.rolling.actuals import (
     with_recorded_facts,
 )
 from fapp_model.rolling.agreed import with_agreed
+from fapp_model.rolling.former import with_new_names
 from fapp_model.rolling.opening import (
     History,
     Opening,
@@ -191,6 +192,9 @@ def roll_forward(draft: Draft, history: History) -> tuple[Draft, Opening | None]
     inputs, case, findings = draft.inputs, draft.case, draft.inputs.findings()
     if case is None or inputs.problems:
         return draft, None
+    history = with_new_names(
+        replace(history, actual_parts=inputs.actual_parts), case, inputs, findings
+    )
     opening = rolled_on(case, inputs, history, findings)
     case, agreed = with_agreed(opening.case, inputs, history.agreed, findings)
     if history.held.height:
