@@ -69,7 +69,23 @@ class Parts:
             values[self.rows_in(frame)] = frame[column].to_numpy()
         return values[:-1]
 
-    def told(self, frame: pl.DataFrame, column: str, *weights: Array) -> Array:
+    def shared_out(
+        self, totals: Array, detail: pl.DataFrame, column: str, *weights: Array, least: Array | None
+    ) -> Array:
+        """Each part's share of the totals: as the `detail` tells, or else by the weights.
+
+        A part gets its `least` first, from those with which it shares a figure.
+        """
+        told = self.told(detail, column, *weights, least=least)
+        shares = self.split(totals, told, *weights)
+        if least is None:
+            return shares
+        has_detail = self.whole.any(told > 0)[self.whole.index]
+        return np.where(has_detail, shares, _at_least(shares, least, self.whole))
+
+    def told(
+        self, frame: pl.DataFrame, column: str, *weights: Array, least: Array | None = None
+    ) -> Array:
         """What the rows say of each part. It is NaN for one that none of them covers.
 
         A row that names no customer, say, is shared among the parts that no other row names. A name
@@ -95,7 +111,11 @@ class Parts:
                         np.nan_to_num(w[own]).clip(0) for w in (*weights, np.ones(len(self)))
                     )
                     weight = next(w for w in options if w.any())
-                    values[own] = np.nan_to_num(values[own]) + row[column] * weight / weight.sum()
+                    shares = row[column] * weight / weight.sum()
+                    if least is not None:
+                        together = Grouping(np.zeros(len(own), np.intp), 1)
+                        shares = _at_least(shares, least[own] * ~is_covered[own], together)
+                    values[own] = np.nan_to_num(values[own]) + shares
         return values
 
     def _named_by(self, row: Mapping[str, Any], detail: list[str]) -> list[int]:
@@ -110,6 +130,13 @@ class Parts:
         for n, product in enumerate(self.keys.get("product", [None] * len(self))):
             found[product].append(n)
         return found
+
+
+def _at_least(shares: Array, least: Array, groups: Grouping) -> Array:
+    """The shares raised to `least`, as far as the others of a group have more than theirs."""
+    lacking, spare = (least - shares).clip(0), (shares - least).clip(0)
+    moved = np.minimum(groups.total(lacking), groups.total(spare))[groups.index]
+    return np.asarray(shares + moved * (groups.shares(lacking) - groups.shares(spare)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -112,16 +112,19 @@ class Past:
         rows, parts = self.now(getattr(self.history, f"{kind}s")), self.parts(kind)
         return parts.told(rows, column, *weights) if parts.is_split else np.full(len(parts), np.nan)
 
-    def reported(self, kind: str, column: str, *weights: Array) -> Array:
+    def reported(
+        self, kind: str, column: str, *weights: Array, least: Array | None = None
+    ) -> Array:
         """The actuals by items or demands. NaN where they say nothing."""
         parts, (totals,) = self.parts(kind), self.by("product", self.actuals, column)
         if not parts.is_split:
             return totals
-        told = parts.told(self.now(self.history.actual_parts), column, *weights)
+        detail = self.now(self.history.actual_parts)
+        if column != "stock":
+            return parts.shared_out(totals, detail, column, *weights, least=least)
+        told = parts.told(detail, column, *weights)  # a site that was not counted may have some
         has_detail = parts.whole.any(~np.isnan(told))[parts.whole.index]
-        if column == "stock":  # a site that was not counted may well have some
-            return np.where(has_detail, told, parts.split(totals, *weights))
-        return parts.split(totals, told, *weights)
+        return np.where(has_detail, told, parts.split(totals, *weights))
 
     def price(self) -> Array:
         """What the month's orders earn, by demands: as its plan had it, or else the case."""
@@ -151,9 +154,8 @@ class Past:
         demands, usual = self.layout.demands, self.as_typed("demand", "point", 0)
         if not demands.is_split:
             return totals
-        came = self.reported(
-            "demand", "demand", self.detail("demand", "effective_demand", usual), usual
-        )
+        planned = self.detail("demand", "effective_demand", usual)
+        came = self.reported("demand", "demand", planned, usual, least=self.firm())
         return demands.split(totals, came, self.detail("demand", "accepted", usual), usual)
 
     def headcount(self, expected: Array) -> Array:

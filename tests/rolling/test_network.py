@@ -339,3 +339,36 @@ def test_the_typed_backlog_stays_with_those_whom_the_first_plan_gave_it(fapp):
     )
     # Nothing can ship. January's forecast of 60 to 20 shares the 80, and not February's.
     assert opening(run, "demand_terms", "opening_backlog") == close([60 + 60, 20 + 20])
+
+
+FIRM = {
+    "settings": {"start": "2027-01"},
+    "products": "product,price,backorder_cost,lead_time|A,10,1,1",
+    "customers": "customer,site|trade,works|farms,works|web,depot",
+    "sites": "site|works|depot",
+    "lanes": "origin,destination|works,depot",
+    "forecast": "product,customer,as_of,2027-01,2027-02|A,trade,2027-01,100,1|A,farms,2027-01,60,1"
+    "|A,web,2027-01,40,1",
+    "orders": "product,customer,period,quantity|A,farms,2027-01,60",
+}
+
+
+@pytest.mark.parametrize(
+    ("actuals", "shares"),
+    [
+        ("product,period,demand|A,2027-01,400", [200, 120, 80]),
+        ("product,period,demand|A,2027-01,130", [50, 60, 20]),
+        ("product,site,period,demand|A,works,2027-01,80|A,depot,2027-01,50", [20, 60, 50]),
+        ("product,period,demand|A,2027-01,45", [0, 45, 0]),
+    ],
+)
+def test_a_reported_total_covers_the_firm_orders_first(fapp, sql, actuals, shares):
+    # Nothing arrives in January, so all that came is owed.
+    record(write_case(Path("plant"), **FIRM), variants=("point",))
+    write_case(Path("plant"), actuals=actuals)
+    said = fapp("backtest", "plant", "--direct", "--variant", "point")
+    assert {round(row["demand"], 6) for row in sql("from backtest_months")} == {sum(shares)}
+    assert "site" in actuals or "with firm orders first" in said.out + said.err
+    write_case(Path("plant"), orders="product,period,quantity|A,2027-02,0")
+    run = unrecorded("plant", as_of="2027-02")
+    assert opening(run, "demand_terms", "opening_backlog") == close(shares)

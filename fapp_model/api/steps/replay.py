@@ -91,10 +91,15 @@ def prepare_backtest(inputs: Inputs, count: int | None) -> PastMonths:
         months.insert(0, month)
         month = add_months(month, -1)
     if len(months) < (count or 1):
+        remedy = (
+            "Ask for fewer, or add history"
+            if months
+            else "Give past forecasts an as_of, or add history"
+        )
         raise refusal(
-            named("months"),
+            named("months") if months else "actuals",
             f"only {len(months)} months in a row have both actuals and a forecast",
-            f"Ask for fewer, or add history. The built-in one starts after {LEAST_HISTORY} months.",
+            f"{remedy}. The built-in one starts after {LEAST_HISTORY} months.",
         )
     months = months[-(count or _DEFAULT_MONTHS) :]
     forecast = replace(inputs.forecast, rows=rows) if source == "as_of" else Source("actuals", rows)
@@ -118,6 +123,15 @@ def prepare_backtest(inputs: Inputs, count: int | None) -> PastMonths:
     notices.append(
         f"Replaying {spans(months)}, from the case's opening values and any stock counted before."
     )
+    vague = actuals.filter(pl.col("period").is_in(months), pl.col("demand") > 0).join(
+        inputs.actual_parts.drop_nulls("demand"), ["product", "period"], "anti"
+    )
+    buyers = cases[0].demand.filter(period=months[0])["product"]
+    if vague["product"].is_in(buyers.filter(buyers.is_duplicated()).implode()).any():
+        notices.append(
+            "Actual demand that names no customer or site is shared out as the forecast had it, "
+            "with firm orders first."
+        )
     replayed = tuple(
         Month(case, _with_actual_demand(_ending(case, months[-1]), inputs)) for case in cases
     )
@@ -155,13 +169,20 @@ def _opened_as_counted(case: Case, inputs: Inputs) -> Case:
     return with_totals(case)
 
 
-def _actual(inputs: Inputs, parts: Parts, month: date, column: str, *weights: Array) -> Array:
+def _actual(
+    inputs: Inputs,
+    parts: Parts,
+    month: date,
+    column: str,
+    *weights: Array,
+    least: Array | None = None,
+) -> Array:
     """A month's actuals by items or demands, shared by the weights where they lack detail."""
     totals, detail = (rows.filter(period=month) for rows in (inputs.actuals, inputs.actual_parts))
     if not parts.is_split:
         return parts.exactly(totals, column)
     whole = parts.whole.total(parts.told(totals, column))
-    return parts.split(whole, parts.told(detail, column, *weights), *weights)
+    return parts.shared_out(whole, detail, column, *weights, least=least)
 
 
 def _ending(case: Case, last: date) -> Case:
@@ -177,15 +198,17 @@ def _ending(case: Case, last: date) -> Case:
 
 
 def _with_actual_demand(case: Case, inputs: Inputs) -> Case:
-    demands, point = layout_of(case).demands, network_of(case).demands["point"]
-    came = [
-        _actual(inputs, demands, month, "demand", point[:, t])
+    demands, terms = layout_of(case).demands, network_of(case).demands
+    point, firm = terms["point"], terms["orders"]
+    by_month = [
+        _actual(inputs, demands, month, "demand", point[:, t], least=firm[:, t])
         for t, month in enumerate(case.months)
     ]
-    amounts = dict.fromkeys(
-        ("point", *CORNERS), pl.Series(known_or(np.transpose(came), point).ravel())
-    )
-    return replace(case, demand=case.demand.with_columns(**amounts))
+    came = pl.Series(known_or(np.transpose(by_month), point).ravel())
+    frames = {"demand": case.demand.with_columns(**dict.fromkeys(("point", *CORNERS), came))}
+    if firm.any():  # an order that did not come must not raise the demand that did
+        frames["demand_terms"] = case.demand_terms.with_columns(pl.col("orders").clip(None, came))
+    return with_frames(case, frames)
 
 
 def replay_all(
