@@ -118,3 +118,9 @@ def _lanes(case: Case, inputs: Inputs) -> pl.DataFrame:
     keys = pl.concat([keys, own[keys.columns]]).unique(maintain_order=True)
     each = layered(table, every_month(keys, case.months), own, {}, shared.drop("max_quantity"))
     return pl.concat([shared, each], how="diagonal")[no_rows("lanes").columns]
+
+
+def without_transit(case: Case, lane: str | None = None) -> Case:
+    """The case in which a lane, such as "works to depot", takes no time. With None, all do."""
+    is_meant = pl.format("{} to {}", *_LANE) == lane if lane else pl.lit(True)
+    return replace(case, lanes=case.lanes.with_columns(pl.col("lead_time") * ~is_meant))

@@ -95,6 +95,9 @@ _REASONS = {
 
 def reason(cause: str, subject: str | None, component: str | None) -> str:
     """A cause of `delays` in words."""
+    if cause == "transit":
+        lanes = f"from {subject}" if subject else "on several lanes"
+        return f"the transit time {lanes} holds {component or 'them'} up"
     if cause in _REASONS:
         return _REASONS[cause].format(subject or "several parts")
     tight = phrase(limit_named(cause).when_tight, subject)

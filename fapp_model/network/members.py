@@ -236,6 +236,13 @@ class Moves(Owned):
         """Items by months: what arrives after the lead times."""
         return self.destination.total(delayed(moved, self.lead_time))
 
+    def lane_name(self, move: int) -> str:
+        return f"{self.keys['origin'][move]} to {self.keys['destination'][move]}"
+
+    def slow_lanes(self) -> list[str]:
+        """The names of the lanes that take a month or more."""
+        return list(dict.fromkeys(map(self.lane_name, np.flatnonzero(self.lead_time).tolist())))
+
     def on_the_way(self, moved: Array) -> Array:
         """By moves: what has left and not arrived, at each month's end."""
         so_far = moved.cumsum(axis=1)

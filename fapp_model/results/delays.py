@@ -1,9 +1,12 @@
 """The orders that are late or lost, and those that lead times alone would make so."""
 
+from heapq import heappop, heappush
+from typing import NamedTuple
+
 import numpy as np
 import polars as pl
 
-from fapp_model.arrays import Array
+from fapp_model.arrays import Array, Mask
 from fapp_model.network.demand import with_opening_backlog
 from fapp_model.network.network import Network
 from fapp_model.network.recipes import most_supply
@@ -52,24 +55,60 @@ def delays(network: Network, plan: Plan) -> pl.DataFrame:
         cause, subject, component = UNKNOWN, None, None
         if is_slow[n, t]:
             item = next(i for i in network.items.product.members(n) if too_soon[i, t])
-            cause, subject = "lead_time", slowest_part(network, supply, item, t)
-            component = None if subject == products[n] else subject
+            if found := holdup(network, supply, item, t):
+                cause, subject, part = found
+                component = None if part == products[n] else part
         elif t == 0 and np.isclose(short[n, t], owed[n]) and not lost[n, t]:
             cause = "opening_backlog"
         rows.append((products[n], network.months[t], short[n, t], cause, subject, component))
     return pl.DataFrame(rows, _SCHEMA, orient="row")
 
 
-def slowest_part(network: Network, supply: Array, item: int, month: int) -> str:
-    """The item's product, or the component of it, whose own lead time keeps more from arriving."""
-    processes, needs = network.processes, network.inputs
+class Holdup(NamedTuple):
+    """What keeps more of an item from arriving: the lead time of a product, or a lane's transit."""
+
+    cause: str
+    subject: str
+    product: str  # the item's own, or a component
+
+
+def holdup(network: Network, supply: Array, item: int, month: int) -> Holdup | None:
+    """The item's holdup in a month. It has none if it is neither made nor brought."""
+    processes, needs, product = (
+        network.processes,
+        network.inputs,
+        network.items.keys["product"][item],
+    )
+    is_made = processes.item.any(processes.is_usable)
+    if not is_made[item]:
+        return _on_the_way(network, supply, item, month, is_made)
     own = np.flatnonzero((processes.item.index == item) & processes.is_usable)
-    if not own.size:  # it comes by lane, which counts as the product's own lead time
-        return str(network.items.keys["product"][item])
     process = own[processes.lead_time[own].argmin()]
     start, pairs = month - int(processes.lead_time[process]), needs.process == process
     if start < 0 or not pairs.any():
-        return str(network.items.keys["product"][item])
+        return Holdup("lead_time", product, product)
     parts = needs.needed.index[pairs]
     enough_for = supply[parts, start] / needs.amounts[pairs, 0]
-    return slowest_part(network, supply, int(parts[enough_for.argmin()]), start)
+    return holdup(network, supply, int(parts[enough_for.argmin()]), start)
+
+
+def _on_the_way(
+    network: Network, supply: Array, item: int, month: int, is_made: Mask
+) -> Holdup | None:
+    """The holdup on the quickest way from a site that makes the item: its slowest lane, if any."""
+    moves, product = network.moves, network.items.keys["product"][item]
+    ways: list[tuple[int, int, tuple[int, ...]]] = [(0, item, ())]  # months, start and moves
+    seen = set()
+    while ways:
+        months, origin, way = heappop(ways)
+        if is_made[origin]:
+            if months and (month < months or supply[origin, month] > supply[item, month]):
+                return Holdup(
+                    "transit", moves.lane_name(max(way, key=moves.lead_time.item)), product
+                )
+            return holdup(network, supply, origin, month)
+        seen.add(origin)
+        for move in moves.destination.members(origin).tolist():
+            if (start := int(moves.origin.index[move])) not in seen:
+                heappush(ways, (months + int(moves.lead_time[move]), start, (*way, move)))
+    return None

@@ -419,3 +419,6 @@ COMMENT ON COLUMN reported_actual_parts.demand IS 'Demand that came, served or n
 COMMENT ON COLUMN reported_actual_parts.produced IS 'Output, subcontracted units included (units).';
 COMMENT ON COLUMN reported_actual_parts.stock IS 'Stock counted at the month''s end (units).';
 COMMENT ON COLUMN reported_actual_parts.backlog IS 'Orders owed at the month''s end (units).';
+
+COMMENT ON COLUMN delays.cause IS 'What the orders are less late without: the name of a limit, lead_time, transit (of a lane), lot_size, shelf_life, opening_backlog, several (all full limits together), cost, or unknown. Older runs name causes that were not tried.';
+COMMENT ON COLUMN delays.subject IS 'Whose limit, lead time, transit, lots or shelf life. A lead_time or transit with none is that of several.';

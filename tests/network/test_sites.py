@@ -56,7 +56,34 @@ def test_a_full_lane_is_named_and_its_change_gives_a_plan(depot):
 
 def test_a_journey_that_is_too_long_is_the_cause_of_a_late_order(depot):
     late = solved(depot, "transit=2", "backorder_cost=1")
-    assert late.delays["units", "cause"].rows() == [(close(30), "lead_time")]
+    assert late.delays["units", "cause", "subject"].rows() == [
+        (close(30), "transit", "works to depot")
+    ]
+    said = plan(depot, variants=["point"], overrides=["transit=2", "backorder_cost=1"]).to_html()
+    assert "the transit time from works to depot holds them up" in said
+    (cause,) = {item.cause for item in solved(depot, "transit=2").conflicts}
+    assert cause.endswith("before March 2027, because of the transit time from works to depot.")
+
+
+@pytest.mark.parametrize(
+    ("changes", "why"),
+    [
+        (["transit[mill,hub]=1"], ("transit", "mill to hub", "part")),
+        (["transit[works,depot]=1"], ("transit", "works to depot", None)),
+        (["lead_time[part]=1"], ("lead_time", "part", "part")),
+        (["lead_time[A]=1"], ("lead_time", "A", None)),
+    ],
+)
+def test_a_delay_is_traced_over_lanes_and_components(tmp_path, changes, why):
+    write_case(
+        tmp_path,
+        products="product,price,backorder_cost,site|A,50,1,works|part,,,mill",
+        recipes="product,material,quantity|A,part,1",
+        sites="site|works|depot|mill|hub",
+        lanes="origin,destination|mill,hub|hub,works|works,hub|works,depot|depot,works",
+        forecast=[row | {"site": "depot"} for row in demand_rows(A=[20, 30])],
+    )
+    assert solved(tmp_path, *changes).delays["cause", "subject", "component"].rows() == [why]
 
 
 def test_no_journey_makes_goods_fresh(depot):

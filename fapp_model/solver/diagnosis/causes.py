@@ -11,6 +11,7 @@ from fapp_model.case.case import DEMAND_KEYS, Case
 from fapp_model.case.conflicts import Conflict
 from fapp_model.case.customers import whose
 from fapp_model.case.overrides import Override
+from fapp_model.case.places import without_transit
 from fapp_model.errors import Findings, listed
 from fapp_model.figures import amount
 from fapp_model.months import spoken
@@ -18,7 +19,7 @@ from fapp_model.network.compiling import network_of
 from fapp_model.network.demand import demand_bounds, with_opening_backlog
 from fapp_model.network.recipes import most_supply
 from fapp_model.network.stock import stock_floor
-from fapp_model.results.delays import slowest_part
+from fapp_model.results.delays import holdup
 from fapp_model.solver import highs
 from fapp_model.solver.compiling import programs_of
 from fapp_model.solver.diagnosis.conflicts import find_conflicts
@@ -43,12 +44,14 @@ def with_causes(
         if (n := slow.get(item.product)) is None:
             return None
         last = int(np.flatnonzero(too_soon[n])[-1])
-        slowest = slowest_part(network, supply, int(n), last)
+        if (found := holdup(network, supply, int(n), last)) is None:
+            return None
+        why = "lead time of" if found.cause == "lead_time" else "transit time from"
         when = (
             f"before {spoken(case.months[last + 1])}" if last + 1 < len(case.months) else "in time"
         )
         what = f"No more of {item.product}" if supply[n, last] else f"Nothing of {item.product}"
-        return f"{what} can arrive {when}, because of the lead time of {slowest}."
+        return f"{what} can arrive {when}, because of the {why} {found.subject}."
 
     causes = list(map(lead_time, conflicts))
     other = _unmet_orders(case, program) if demands.is_firm.any() else None
@@ -87,7 +90,9 @@ def _unmet_orders(case: Case, program: Program) -> str | None:
 
 def _blocking(case: Case, variant: str) -> Iterator[str]:
     def has_plan_without(name: str, subject: str | None) -> bool:
-        changed = apply_overrides(case, [Override(name, "=", None, subject)], Findings())
+        return has_plan(apply_overrides(case, [Override(name, "=", None, subject)], Findings()))
+
+    def has_plan(changed: Case) -> bool:
         program = programs_of(changed, [variant])[variant]
         solver = highs.load(replace(program, profit=0 * program.profit))
         highs.set_integer(solver, program.integer)
@@ -98,7 +103,6 @@ def _blocking(case: Case, variant: str) -> Iterator[str]:
         *((name, routes) for name in ("lead_time", "min_lot", "lot_multiple")),
         *((name, case.products) for name in ("subcontract_lead_time", "shelf_life")),
         ("setup_hours", case.routings),
-        ("transit", case.lanes.drop_nulls("product").rename({"lead_time": "transit"})),
         ("attrition", crews.inputs),
         ("training_months", pl.DataFrame({"training_months": crews.training_months})),
     ):
@@ -109,6 +113,10 @@ def _blocking(case: Case, variant: str) -> Iterator[str]:
         if 1 < len(having) <= _ONE_BY_ONE:
             having = [one for one in having if has_plan_without(name, one)] or having
         yield f"the {name} of {listed(having, 4)}" if having else name
+    if (lanes := network_of(case).moves.slow_lanes()) and has_plan(without_transit(case)):
+        if 1 < len(lanes) <= _ONE_BY_ONE:
+            lanes = [one for one in lanes if has_plan(without_transit(case, one))] or lanes
+        yield f"the transit time from {listed(lanes, 4)}"
     slow = case.investments.filter(pl.col("lead_time") > 0)["option"].unique(maintain_order=True)
     for option in slow.head(_ONE_BY_ONE):
         if has_plan_without("lead_time", option):

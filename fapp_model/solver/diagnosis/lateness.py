@@ -12,6 +12,7 @@ from fapp_model.case.applying import apply_overrides
 from fapp_model.case.case import Case
 from fapp_model.case.limits import limit_named
 from fapp_model.case.overrides import Override
+from fapp_model.case.places import without_transit
 from fapp_model.errors import Findings
 from fapp_model.formulation.roles import Role
 from fapp_model.network.compiling import network_of
@@ -107,14 +108,16 @@ class _Inquiry:
         # Whole numbers that are kept as planned do not fit other lead times.
         processes, is_exact = self.network.processes, self.sensitivity.is_exact
         is_slow = (processes.lead_time > 0) & processes.is_usable & is_exact
-        moves = self.network.moves
         waits = set(processes.product.index[is_slow].tolist())
-        waits |= set(moves.product.index[(moves.lead_time > 0) & is_exact].tolist())
+        lanes = self.network.moves.slow_lanes() if is_exact else []
         yield from self._known_lead_times() if is_exact else ()
         yield from self._limits(full)
         yield from self._rules(waits)
-        if len(waits) > 1 and not self.share.all():
-            yield replace(self._without_lead_time(None), rows=self.share == 0)
+        yield from (self._without_transit(lane) for lane in lanes if self.open.any())
+        for slow, without in ((waits, self._without_lead_time), (lanes, self._without_transit)):
+            if len(slow) > 1 and not self.share.all():
+                suspect = without(None)
+                yield replace(suspect, rows=suspect.rows & (self.share == 0))
         if self.is_sure and len(full) > 1 and not self.share.all():
             rows = np.concatenate([rows for rows, _ in full.values()])
             yield _Suspect("several", None, _lifted(self.program, rows), self.share == 0)
@@ -126,13 +129,18 @@ class _Inquiry:
             yield _Suspect("cost", None, replace(self.program, profit=profit), unexplained)
 
     def _known_lead_times(self) -> Iterator[_Suspect]:
-        """The lead times that `delays` names. Goods may be as late without one, for a limit."""
-        slow = self.plan.delays.select(pl.when(cause="lead_time").then("subject")).to_series()
-        for name in slow.drop_nulls().unique(maintain_order=True):
-            rows = slow.eq_missing(name).to_numpy()
+        """The lead and transit times that `delays` names. A limit may leave goods as late."""
+        named = self.plan.delays["cause", "subject"].rows()
+        for cause, name in dict.fromkeys(
+            why for why in named if why[0] in ("lead_time", "transit")
+        ):
+            rows = np.array([why == (cause, name) for why in named])
             for row in np.flatnonzero(rows):
                 self.causes[row], self.share[row] = (UNKNOWN, None, None), 0
-            yield replace(self._without_lead_time(self.names.index(name)), rows=rows)
+            if cause == "lead_time":
+                yield replace(self._without_lead_time(self.names.index(name)), rows=rows)
+            else:
+                yield replace(self._without_transit(name), rows=rows)
 
     def _limits(self, full: _Full) -> Iterator[_Suspect]:
         for (name, subject), (rows, is_priced) in full.items():
@@ -166,13 +174,19 @@ class _Inquiry:
     def _without_lead_time(self, member: int | None) -> _Suspect:
         """One product's lead times as a suspect, or with None those of all."""
         name, variant = None if member is None else self.names[member], self.plan.variant
-        changes = [
-            Override(n, "=", None, name) for n in ("lead_time", "subcontract_lead_time", "transit")
-        ]
+        changes = [Override(n, "=", None, name) for n in ("lead_time", "subcontract_lead_time")]
         program = programs_of(apply_overrides(self.case, changes, Findings()), [variant])[variant]
         if member is None:
             return _Suspect("lead_time", None, program, self.open)
         return _Suspect("lead_time", name, program, self._using(member), (member,))
+
+    def _without_transit(self, lane: str | None) -> _Suspect:
+        """One lane's transit time as a suspect, or with None those of all."""
+        variant = self.plan.variant
+        program = programs_of(without_transit(self.case, lane), [variant])[variant]
+        members = _wanted_beyond(self.network, lane)
+        users = [n for n, family in self.families.items() if set(members) & set(family)]
+        return _Suspect("transit", lane, program, self.open & np.isin(self.product, users), members)
 
 
 def _family(network: Network, product: int) -> list[int]:
@@ -181,6 +195,15 @@ def _family(network: Network, product: int) -> list[int]:
     for member in family:
         family += [part for part in parts_of(network).get(member, ()) if part not in family]
     return family
+
+
+def _wanted_beyond(network: Network, lane: str | None) -> tuple[int, ...]:
+    """The products that are sold or used at a site to which a slow lane leads. None is any."""
+    moves, needed = network.moves, network.inputs.needed
+    is_on_it = np.array([lane in (None, moves.lane_name(n)) for n in range(len(moves))])
+    beyond = network.reached(moves.destination.any(is_on_it & (moves.lead_time > 0)))
+    wanted = np.union1d(network.demands.item.index, needed.index).astype(np.intp)
+    return tuple(np.unique(network.items.product.index[wanted[beyond[wanted]]]).tolist())
 
 
 def _full_limits(network: Network, plan: Plan, program: Program) -> _Full:
