@@ -51,8 +51,7 @@ def earned_per_hour(case: Case, plan: Plan) -> tuple[str, pl.DataFrame] | None:
         if limit.subject in ("resource", "crew") and limit.sense == "ceiling" and rows.height:
             units = pl.col("shipped") + (pl.sum("shipped") == 0)
             rate = (pl.col("throughput") * units).sum() / (pl.col("hours") * units).sum()
-            hours = (pl.col("hours") * pl.col("shipped")).sum()
-            table = rows.group_by(CUSTOMER, maintain_order=True).agg(rate=rate, hours=hours)
+            table = rows.group_by(CUSTOMER, maintain_order=True).agg(rate=rate)
             return item.subject or "labor", table.sort("rate", descending=True, maintain_order=True)
     return None
 

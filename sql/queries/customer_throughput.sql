@@ -19,8 +19,7 @@ SELECT
     coalesce(
         sum(throughput * shipped) / nullif(sum(hours * shipped), 0), sum(throughput) / sum(hours)
     ) AS throughput_per_hour,
-    min(customer_throughput.throughput_per_hour) AS worst_product,
-    sum(hours * shipped) AS hours_shipped
+    min(customer_throughput.throughput_per_hour) AS worst_product
 FROM plans
 JOIN customer_throughput USING (run_id, variant)
 LEFT JOIN paying USING (run_id, variant, resource)
