@@ -56,6 +56,13 @@ def _check_sites(case: Case, network: Network, inputs: Inputs, findings: Finding
             "lanes",
         )
     needs = network.inputs
+    is_used = needs.needed.any(processes.is_usable[needs.process])
+    for item in np.flatnonzero(is_used & is_cut_off & ~(is_wanted & runs_out))[:SHOWN].tolist():
+        findings.warn(
+            f"{items.keys['site'][item]} has only its own stock of {items.keys['product'][item]} "
+            f"to work with, as nothing that is made can get there. {remedy(item)}",
+            "lanes",
+        )
     for pair in np.flatnonzero(processes.is_usable[needs.process] & ~reached[needs.needed.index])[
         :SHOWN
     ]:
@@ -97,8 +104,8 @@ def _warn_of_early_orders(case: Case, network: Network, findings: Findings) -> N
     if lines.height:
         findings.warn(
             f"{lines['place'][0]}: {described(lines)} cannot be met, as the goods cannot be there "
-            "in time. Date it later, let it wait with a backorder_cost, or add the receipts that "
-            "will serve it.",
+            "in time. Date it later, let it wait longer (backorder_cost, max_wait), or add the "
+            "receipts that will serve it.",
             "orders",
             lines["row"][0],
             "quantity",

@@ -252,6 +252,20 @@ def test_an_order_that_meets_no_forecast_is_said_to_come_on_top(tmp_path):
         *(
             (
                 {
+                    "products": "product,price,site|pump,10,Works|seal,,Depot",
+                    "recipes": "product,material,quantity|pump,seal,1",
+                    "product_sites": "product,site,opening_stock|seal,Works,5",
+                    "lanes": f"origin,destination|Works,Depot{back}",
+                },
+                "Works has only its own stock of seal to work with, as nothing that is made can get "
+                "there. Add a lane from Depot to Works",
+                not back,
+            )
+            for back in ("", "|Depot,Works")
+        ),
+        *(
+            (
+                {
                     "crews": "crew,opening_workforce,layoff_cost,overtime_cost,overtime_fraction|"
                     f"fitters,2,1,9,{fraction}|packers,1,1,,"
                 },
