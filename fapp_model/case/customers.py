@@ -15,7 +15,7 @@ from fapp_model.case.inputs import Inputs
 from fapp_model.case.layering import every_month, layered, rows_of
 from fapp_model.case.places import at_site
 from fapp_model.case.totals import ORDERED
-from fapp_model.errors import Findings, listed
+from fapp_model.errors import Findings, did_you_mean, listed
 from fapp_model.figures import amount
 from fapp_model.months import iso, spans
 
@@ -239,10 +239,16 @@ def _tell_of_strays(case: Case, inputs: Inputs, demand: pl.DataFrame, findings: 
     """Tells of customers with no demand, and of orders that meet no forecast."""
     named = set(demand["customer"].drop_nulls())
     if idle := [name for name in inputs.in_order("customers", "customer") if name not in named]:
+        source = inputs.tables["customers"]
+        row = source.rows.filter(customer=idle[0])["row"][0]
+        remedy = "Give the forecast a column customer."
+        if named:
+            remedy = did_you_mean(idle[0], named, "Name it in forecast, or remove its rows.")
         findings.warn(
-            f"no forecast or order names the customer {listed(idle)}, so its terms are not used. "
-            "Give the forecast a column customer.",
+            f"{source.place}, row {row}: no forecast or order names the customer {listed(idle)}, "
+            f"so its terms are not used. {remedy}",
             "customers",
+            row,
         )
     if "orders" not in inputs.tables:
         return

@@ -249,6 +249,12 @@ def test_an_order_that_meets_no_forecast_is_said_to_come_on_top(tmp_path):
             )
             for stock in (59, 60)
         ),
+        (
+            {"customers": "customer,site|Trade,Depot|Web,|Trde,"},
+            "row 4: no forecast or order names the customer Trde, so its terms are not used. Did "
+            "you mean 'Trade'?",
+            True,
+        ),
         *(
             (
                 {
