@@ -198,10 +198,12 @@ def _family(network: Network, product: int) -> list[int]:
 
 
 def _wanted_beyond(network: Network, lane: str | None) -> tuple[int, ...]:
-    """The products that are sold or used at a site to which a slow lane leads. None is any."""
+    """The products that a slow lane can bring to where they are sold or used. None is any lane."""
     moves, needed = network.moves, network.inputs.needed
     is_on_it = np.array([lane in (None, moves.lane_name(n)) for n in range(len(moves))])
-    beyond = network.reached(moves.destination.any(is_on_it & (moves.lead_time > 0)))
+    has_goods = network.reached(network.processes.item.any(network.processes.is_usable))
+    is_on_it &= (moves.lead_time > 0) & has_goods[moves.origin.index]
+    beyond = network.reached(moves.destination.any(is_on_it))
     wanted = np.union1d(network.demands.item.index, needed.index).astype(np.intp)
     return tuple(np.unique(network.items.product.index[wanted[beyond[wanted]]]).tolist())
 
