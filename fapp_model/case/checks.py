@@ -25,6 +25,7 @@ OUT_OF_ORDER = pl.any_horizontal(
     pl.col(lower) > pl.col(upper) for lower, upper in pairwise(CORNERS)
 )
 IN_ORDER = "They must rise: pessimistic <= low <= high <= optimistic."
+ADD_OR_REMOVE = "Add it there, or remove its rows."
 
 
 def within_range(field: Field, column: pl.Series) -> NDArray[np.bool_]:
@@ -153,13 +154,14 @@ def report_strangers(
     known: list[str],
     findings: Findings,
     column: str | None = None,
+    remedy: str = ADD_OR_REMOVE,
 ) -> None:
     nor_product, column = ", nor a product" if subject == "material" else "", column or subject
     problems = (
         Problem(
             place,
             f"the {subject} '{name}' is not in the {subject}s table{nor_product}",
-            did_you_mean(name, known, "Add it there, or remove its rows."),
+            did_you_mean(name, known, remedy),
             row,
             column,
         )

@@ -5,13 +5,14 @@ import re
 
 import polars as pl
 
-from fapp_model.case.checks import letters, report_strangers
+from fapp_model.case.checks import ADD_OR_REMOVE, letters, report_strangers
 from fapp_model.case.field_types import MACHINE
 from fapp_model.case.inputs import Inputs
 from fapp_model.errors import SHOWN, Findings
 
 # The columns that name each kind.
 _COLUMNS = {"customer": ("customer",), "crew": ("crew",), "site": ("site", "origin", "destination")}
+_KEEP = "Add it there, even if it has gone: what is reported of it still counts."
 
 
 def check_places(inputs: Inputs, findings: Findings) -> None:
@@ -27,7 +28,9 @@ def check_places(inputs: Inputs, findings: Findings) -> None:
                     pl.col("product").is_in(inputs.listed("products", "product"))
                 )
             strangers = strangers.unique(column, keep="first", maintain_order=True)
-            report_strangers(source.place, strangers, kind, known, findings, column)
+            # Without these rows, the goods that they took would still seem to be there.
+            remedy = _KEEP if name.endswith("actuals") else ADD_OR_REMOVE
+            report_strangers(source.place, strangers, kind, known, findings, column, remedy)
     if lanes := inputs.tables.get("lanes"):
         loops = lanes.rows.filter(pl.col("origin") == pl.col("destination"))
         for row, site in loops.head(SHOWN)["row", "origin"].iter_rows():

@@ -31,6 +31,7 @@ SPLIT = "product,customer,site,period,"
         ("forecast", f"{SPLIT}demand|pump,Web,Depo,2027-01,1", 2, "site", "Did you mean 'Depot'?"),
         ("orders", f"{SPLIT}quantity|pump,web,,2027-01,1", 2, "customer", "Did you mean 'Web'?"),
         ("actuals", f"{SPLIT}stock|pump,,Wroks,2026-12,1", 2, "site", "Did you mean 'Works'?"),
+        ("actuals", f"{SPLIT}demand|pump,Shops,,2026-12,1", 2, "customer", "even if it has gone"),
         ("receipts", "product,site,period,quantity|pump,Port,2027-01,1", 2, "site", "Add it there"),
         ("customers", "customer|Trade|Web|TRADE", 4, "customer", "like the customer 'Trade'"),
         ("crews", "crew|fitters|Fitters.", 3, "crew", "like the crew 'fitters'"),
@@ -263,8 +264,8 @@ def test_an_order_that_meets_no_forecast_is_said_to_come_on_top(tmp_path):
                     "product_sites": "product,site,opening_stock|seal,Works,5",
                     "lanes": f"origin,destination|Works,Depot{back}",
                 },
-                "Works has only its own stock of seal to work with, as nothing that is made can get "
-                "there. Add a lane from Depot to Works",
+                "Works has only its own stock of seal to work with, as nothing that is made can "
+                "get there. Add a lane from Depot to Works",
                 not back,
             )
             for back in ("", "|Depot,Works")
