@@ -28,11 +28,13 @@ def tables_read(inputs: Inputs) -> list[str]:
 
 
 def rules_used(demand: pl.DataFrame) -> list[str]:
-    counts = Counter(dict(demand["rule"].value_counts().iter_rows()))
+    # The rows of parts, and those outside a product's life, are given as 0.
+    rules = demand.filter((pl.col("rule") != "given") | (pl.col("optimistic") > 0))["rule"]
+    counts, zeros = Counter(dict(rules.value_counts().iter_rows())), demand.height - len(rules)
     return [
         f"Rule {list(RULES).index(rule) + 1} for {counted(count, 'row')}: {RULES[rule]}."
         for rule, count in counts.most_common()
-    ]
+    ] + ([f"No demand in {counted(zeros, 'row')}."] if zeros else [])
 
 
 def switched_off(case: Case, empty: str) -> list[str]:

@@ -2,6 +2,7 @@
 
 import shutil
 from datetime import date
+from pathlib import Path
 
 import polars as pl
 import pytest
@@ -316,3 +317,14 @@ def test_the_terminal_shows_where_the_stock_on_a_lane_has_gone(fapp, tmp_path):
     lines = fapp("solve", tmp_path / "plant", "--variant", "point").out.splitlines()
     assert any(line.split()[:5] == ["point", "Make", "Ship", "On", "lanes"] for line in lines)
     assert any(line.split()[:4] == ["2027-01", "70", "0", "70"] for line in lines)
+
+
+def test_a_parts_rows_are_not_said_to_come_from_the_forecast(fapp):
+    write_case(
+        Path("plant"),
+        products="product,price|A,50|part,",
+        recipes="product,material,quantity|A,part,1",
+        forecast=demand_rows(A=[20, 30]),
+    )
+    said = fapp("check", "plant").out
+    assert "No demand in 2 rows." in said and "Rule 1" not in said
