@@ -97,10 +97,11 @@ def _on_the_way(
 ) -> Holdup | None:
     """The holdup on the quickest way from a site that makes the item: its slowest lane, if any."""
     moves, product = network.moves, network.items.keys["product"][item]
-    ways: list[tuple[int, int, tuple[int, ...]]] = [(0, item, ())]  # months, start and moves
+    # Each way's months, number of moves, start and moves.
+    ways: list[tuple[int, int, int, tuple[int, ...]]] = [(0, 0, item, ())]
     seen = set()
     while ways:
-        months, origin, way = heappop(ways)
+        months, count, origin, way = heappop(ways)
         if is_made[origin]:
             if months and (month < months or supply[origin, month] > supply[item, month]):
                 return Holdup(
@@ -110,5 +111,7 @@ def _on_the_way(
         seen.add(origin)
         for move in moves.destination.members(origin).tolist():
             if (start := int(moves.origin.index[move])) not in seen:
-                heappush(ways, (months + int(moves.lead_time[move]), start, (*way, move)))
+                heappush(
+                    ways, (months + int(moves.lead_time[move]), count + 1, start, (*way, move))
+                )
     return None

@@ -328,3 +328,15 @@ def test_a_parts_rows_are_not_said_to_come_from_the_forecast(fapp):
     )
     said = fapp("check", "plant").out
     assert "No demand in 2 rows." in said and "Rule 1" not in said
+
+
+def test_a_delay_is_not_put_down_to_a_detour(tmp_path):
+    write_case(
+        tmp_path,
+        products="product,price,backorder_cost,site|A,50,9,south",
+        sites="site|north|south|depot",
+        lanes="origin,destination,lead_time,unit_cost|north,depot,1,1|south,north,0,1"
+        "|south,depot,1,1",
+        forecast=[row | {"site": "depot"} for row in demand_rows(A=[20, 30])],
+    )
+    assert solved(tmp_path).delays["subject"].to_list() == ["south to depot"]

@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 import polars as pl
 
-from fapp_model.arrays import Array, Mask
+from fapp_model.arrays import Array, Mask, ever
 from fapp_model.case.applying import apply_overrides
 from fapp_model.case.case import Case
 from fapp_model.case.limits import limit_named
@@ -20,6 +20,7 @@ from fapp_model.network.network import Network
 from fapp_model.network.recipes import parts_of
 from fapp_model.results.binding import at_their_limit
 from fapp_model.results.delays import UNKNOWN, late_or_lost
+from fapp_model.results.detail import moved
 from fapp_model.results.plan import Plan
 from fapp_model.results.usage import cells_of
 from fapp_model.solver.compiling import programs_of
@@ -184,7 +185,7 @@ class _Inquiry:
         """One lane's transit time as a suspect, or with None those of all."""
         variant = self.plan.variant
         program = programs_of(without_transit(self.case, lane), [variant])[variant]
-        members = _wanted_beyond(self.network, lane)
+        members = _carried_on(self.network, self.plan, lane)
         users = [n for n, family in self.families.items() if set(members) & set(family)]
         return _Suspect("transit", lane, program, self.open & np.isin(self.product, users), members)
 
@@ -197,11 +198,14 @@ def _family(network: Network, product: int) -> list[int]:
     return family
 
 
-def _wanted_beyond(network: Network, lane: str | None) -> tuple[int, ...]:
+def _carried_on(network: Network, plan: Plan, lane: str | None) -> tuple[int, ...]:
     """The products that a slow lane can bring to where they are sold or used. None is any lane."""
     moves, needed = network.moves, network.inputs.needed
     is_on_it = np.array([lane in (None, moves.lane_name(n)) for n in range(len(moves))])
     has_goods = network.reached(network.processes.item.any(network.processes.is_usable))
+    # A product that the plan sends on other slow lanes would come by this one only on a detour.
+    is_used = (moves.lead_time > 0) & ever(moved(network, plan) > 1e-6)
+    is_on_it &= is_used | ~moves.product.any(is_used)[moves.product.index]
     is_on_it &= (moves.lead_time > 0) & has_goods[moves.origin.index]
     beyond = network.reached(moves.destination.any(is_on_it))
     wanted = np.union1d(network.demands.item.index, needed.index).astype(np.intp)
