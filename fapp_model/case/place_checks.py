@@ -2,6 +2,8 @@
 
 import itertools
 import re
+from collections.abc import Mapping
+from dataclasses import replace
 
 import polars as pl
 
@@ -12,15 +14,28 @@ from fapp_model.errors import SHOWN, Findings
 
 # The columns that name each kind.
 _COLUMNS = {"customer": ("customer",), "crew": ("crew",), "site": ("site", "origin", "destination")}
-_KEEP = "Add it there, even if it has gone: what is reported of it still counts."
+_KEEP = "Add it there, or type its new name: without these rows, the past would be wrong."
 
 
-def check_places(inputs: Inputs, findings: Findings) -> None:
+def with_former_names(inputs: Inputs, former: Mapping[str, set[str]]) -> Inputs:
+    """The inputs whose actuals may also name the customers, crews and sites of earlier plans."""
+    if not (former and inputs.problems):
+        return inputs
+    strict, lenient = Findings(), Findings()
+    _check_names(inputs, strict, {})
+    _check_names(inputs, lenient, former)
+    others = (problem for problem in inputs.problems if problem not in strict.problems)
+    return replace(inputs, problems=(*others, *lenient.problems))
+
+
+def _check_names(inputs: Inputs, findings: Findings, former: Mapping[str, set[str]]) -> None:
     for (kind, columns), (name, source) in itertools.product(
         _COLUMNS.items(), inputs.tables.items()
     ):
         rows = source.rows if source.parts is None else source.parts
-        known = inputs.in_order(f"{kind}s", kind)
+        known, remedy = inputs.in_order(f"{kind}s", kind), ADD_OR_REMOVE
+        if name.endswith("actuals"):
+            known, remedy = known + sorted(former.get(kind, ())), _KEEP
         for column in (column for column in columns if column in rows):
             strangers = rows.filter(~pl.col(column).is_in(known).fill_null(True))
             if name == "actuals":  # products that are no longer made may have had other customers
@@ -28,9 +43,11 @@ def check_places(inputs: Inputs, findings: Findings) -> None:
                     pl.col("product").is_in(inputs.listed("products", "product"))
                 )
             strangers = strangers.unique(column, keep="first", maintain_order=True)
-            # Without these rows, the goods that they took would still seem to be there.
-            remedy = _KEEP if name.endswith("actuals") else ADD_OR_REMOVE
             report_strangers(source.place, strangers, kind, known, findings, column, remedy)
+
+
+def check_places(inputs: Inputs, findings: Findings) -> None:
+    _check_names(inputs, findings, {})
     if lanes := inputs.tables.get("lanes"):
         loops = lanes.rows.filter(pl.col("origin") == pl.col("destination"))
         for row, site in loops.head(SHOWN)["row", "origin"].iter_rows():

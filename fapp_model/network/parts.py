@@ -166,6 +166,19 @@ class Layout:
         whole, own = self.parts(kind).whole.index, self.own[kind]
         return np.asarray((whole <= whole[own].max()) & ~np.isin(np.arange(len(whole)), own))
 
+    def with_former(self, kind: str, now: Array, then: Array) -> Array:
+        """What is typed `now`, and for former parts what was typed `then`. NaN is an empty cell.
+
+        As far as the others of a whole were raised since, the figure was only moved to them.
+        """
+        parts, is_former = self.parts(kind), self.is_former(kind)
+        change = np.nan_to_num(now) - np.nan_to_num(then)
+        lacking, raised = (-change).clip(0) * is_former, change.clip(0) * ~is_former
+        moved = np.minimum(parts.whole.total(lacking), parts.whole.total(raised))
+        rest = raised - moved[parts.whole.index] * parts.whole.shares(raised)
+        is_as_then = (lacking > 0) | (rest < 1e-9 * raised)
+        return np.where(is_as_then, then, now - raised + rest)
+
     @property
     def is_home(self) -> Array:
         return np.isin(np.arange(len(self.items)), self.home).astype(float)

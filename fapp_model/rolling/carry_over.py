@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from fapp_model.arrays import Array
 from fapp_model.case.case import Case, names
 from fapp_model.errors import Findings, listed
 from fapp_model.figures import amount
@@ -69,6 +70,24 @@ def warn_of_assumptions(now: Past, plant: Standing, findings: Findings) -> None:
             f"opening_workforce was changed from {amount(first['value'][0])} to {amount(typed)}, "
             f"but it describes {iso(start)}; this month opens with {workforce}. "
             "Today's headcount belongs in period_actuals."
+        )
+
+
+def warn_of_retyped_stock(start: Past, stock: Array, findings: Findings) -> None:
+    """Warn of opening stock by site that is no longer as the start's own run had it."""
+    items, openings = start.layout.items, start.now(start.history.openings)
+    if not items.is_split or openings.is_empty():
+        return
+    then = items.exactly(start.now(start.history.items), "opening_stock")
+    was_typed = openings.filter(item="opening_stock", source="case")["subject"].to_list()
+    is_changed = np.isin(items.keys["product"], was_typed) & (np.abs(stock - then) > 1e-6)
+    if changes := [
+        f"{items.names[n]} from {amount(then[n])} to {amount(stock[n])}"
+        for n in np.flatnonzero(is_changed)
+    ]:
+        findings.warn(
+            f"opening_stock was changed: {listed(changes, 4)}. It describes {iso(start.month)}, so "
+            "all months since are worked out anew. Today's stock belongs in actuals."
         )
 
 

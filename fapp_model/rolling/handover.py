@@ -1,10 +1,11 @@
-"""Passes on what former sites, demands and crews leave, in the first month planned without them."""
+"""Passes on what former sites and demands leave, in the first month planned without them."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from fapp_model.arrays import Array, Index, Mask, added_up
+from fapp_model.case.case import names
 from fapp_model.errors import Findings, listed
 from fapp_model.figures import amount
 from fapp_model.months import add_months
@@ -15,26 +16,18 @@ from fapp_model.simulation.state import Queue
 
 def handed_over(plant: Standing, past: Past, findings: Findings) -> Standing:
     """The plant as the month begins."""
-    for kind, step in (
-        ("item", _with_goods_at_home),
-        ("demand", _with_orders_passed_on),
-        ("crew", _without_people),
-    ):
-        is_former = past.layout.is_former(kind)
-        if is_former.any() and (leaves := is_former & ~_in_plan(past, kind)).any():
+    before = replace(past, month=add_months(past.month, -1))
+    for kind, step in (("item", _with_goods_at_home), ("demand", _with_orders_passed_on)):
+        if before.now(getattr(past.history, f"{kind}s")).is_empty():
+            continue
+        is_kept = past.parts(kind).whole.index < len(names(past.case, "product"))
+        leaves = (
+            (before.in_plan(kind) | past.layout.is_former(kind)) & ~past.in_plan(kind) & is_kept
+        )
+        if leaves.any():
             plant = step(plant, past, leaves, findings)
             plant = replace(plant, pipeline=plant.pipeline.following(past.month, plant.state, ()))
     return plant
-
-
-def _in_plan(past: Past, kind: str) -> Mask:
-    """The parts that the month's plan has. Nothing leaves in a month with no plan."""
-    if past.month == past.case.as_of:
-        return ~past.layout.is_former(kind)
-    rows, parts = past.now(getattr(past.history, f"{kind}s")), past.parts(kind)
-    if rows.is_empty():
-        return np.ones(len(parts), bool)
-    return np.isin(np.arange(len(parts)), parts.rows_in(rows))
 
 
 def _moved(values: Array, heirs: Index) -> Array:
@@ -62,28 +55,13 @@ def _with_goods_at_home(plant: Standing, past: Past, leaves: Mask, findings: Fin
     return replace(plant, state=state)
 
 
-def _without_people(plant: Standing, past: Past, leaves: Mask, findings: Findings) -> Standing:
-    state, stays = plant.state, ~leaves[:, None]
-    people = (state.workforce + state.in_training.sum(axis=0))[:, 0] * leaves
-    if crews := [
-        f"{past.layout.crews.names[n]} ({amount(people[n])})" for n in np.flatnonzero(people > 1e-6)
-    ]:
-        findings.warn(
-            f"the crew {listed(crews)} is no longer in crews, so the plan knows nothing of its "
-            "people. If they joined another, add their opening_workforce to that crew's."
-        )
-    state = replace(state, workforce=state.workforce * stays, in_training=state.in_training * stays)
-    hires = tuple(hire for hire in plant.assumed_hires if not leaves[hire[1]])
-    return replace(plant, state=state, assumed_hires=hires)
-
-
 def _with_orders_passed_on(
     plant: Standing, past: Past, leaves: Mask, findings: Findings
 ) -> Standing:
     demands, state, units = past.layout.demands, plant.state, plant.state.owed.total[:, 0]
     if not (leaves := leaves & (units > 1e-6)).any():
         return plant
-    heirs = _heirs(past, leaves, _in_plan(past, "demand"))
+    heirs = _heirs(past, leaves, past.in_plan("demand"))
 
     def told(which: Mask) -> str:
         return listed([f"{amount(units[n])} of {demands.names[n]}" for n in np.flatnonzero(which)])
@@ -118,7 +96,7 @@ def _heirs(past: Past, leaves: Mask, stays: Mask) -> Index:
     demands, before = past.layout.demands, replace(past, month=add_months(past.month, -1))
     customer, site = (demands.keys.get(key, [None] * len(demands)) for key in ("customer", "site"))
     was, still = (
-        {customer[n] for n in np.flatnonzero(own)} for own in (_in_plan(before, "demand"), stays)
+        {customer[n] for n in np.flatnonzero(own)} for own in (before.in_plan("demand"), stays)
     )
     heirs, price, old_price = np.arange(len(demands)), past.price(), before.price()
     for n in np.flatnonzero(leaves).tolist():

@@ -9,6 +9,7 @@ import polars as pl
 
 from fapp_model.arrays import Array
 from fapp_model.case.case import Case, grid, names, with_frames
+from fapp_model.errors import Findings
 from fapp_model.months import add_months
 from fapp_model.results.plan import PRODUCTION, Plan
 
@@ -175,6 +176,16 @@ def held_output(plan: Plan) -> pl.DataFrame:
     if plan.crews.is_empty():
         return output
     return pl.concat([output, plan.crews[["crew", "period", "workforce"]]], how="diagonal")
+
+
+def without_regrouped(held: pl.DataFrame, case: Case, findings: Findings) -> pl.DataFrame:
+    """The held plan without its crews, if the case has others: their people have moved."""
+    then, now = set(held["crew"].drop_nulls()), set(names(case, "crew"))
+    if not (then and now) or then == now:
+        return held
+    if case.settings["frozen_periods"]:
+        findings.note("Crews have come or gone since the plan of record, so none is frozen.")
+    return held.filter(pl.col("crew").is_null())
 
 
 def held_to(case: Case, held: pl.DataFrame) -> Case:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from fapp_model.arrays import Array
+from fapp_model.arrays import Array, Mask
 from fapp_model.case.case import Case, first_month, grid, names
 from fapp_model.network.compiling import network_of
 from fapp_model.network.parts import Layout, Parts
@@ -20,7 +20,7 @@ def known_or(first: Array, second: Array | float) -> Array:
     return np.where(np.isnan(first), second, first)
 
 
-def _whole(shares: Array) -> Array:
+def in_whole_numbers(shares: Array) -> Array:
     """Whole numbers with the same sum, by the largest remainders."""
     whole = np.floor(shares + 1e-9)
     turn = np.argsort(np.argsort(whole - shares, kind="stable"))
@@ -82,6 +82,12 @@ class Past:
         """The items, demands or crews."""
         return self.layout.parts(kind)
 
+    def in_plan(self, kind: str) -> Mask:
+        """The parts that the month's plan has; if it has no such detail, the case's own."""
+        rows, parts = self.now(getattr(self.history, f"{kind}s")), self.parts(kind)
+        own = parts.rows_in(rows) if rows.height else self.layout.own[kind]
+        return np.isin(np.arange(len(parts)), own)
+
     def now(self, frame: pl.DataFrame) -> pl.DataFrame:
         return frame.filter(period=self.month) if frame.height else frame
 
@@ -141,6 +147,7 @@ class Past:
         demands = self.layout.demands
         planned = demands.split(self.planned("product", "orders"), self.detail("demand", "orders"))
         listed = demands.told(self.now(self.orders), "quantity")
+        listed = self.layout.with_former("demand", listed, planned)
         return np.asarray(np.nan_to_num(np.fmax(planned, listed)))
 
     def flows(self) -> tuple[Array, Array]:
@@ -175,7 +182,9 @@ class Past:
         counted = crews.exactly(named, "workforce")
         rest = np.maximum(total - np.nansum(counted), 0)
         shares = crews.split(rest, expected * np.isnan(counted), np.isnan(counted).astype(float))
-        return known_or(counted, _whole(shares) if self.case.settings["whole_workers"] else shares)
+        return known_or(
+            counted, in_whole_numbers(shares) if self.case.settings["whole_workers"] else shares
+        )
 
     def counts(self, expected: Mapping[str, Array]) -> dict[str, Array]:
         """What was counted at the month's end, as the next month's opening values.

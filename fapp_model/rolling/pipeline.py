@@ -10,7 +10,6 @@ import polars as pl
 from fapp_model.arrays import Array, added_up
 from fapp_model.case.case import grid, inputs_of
 from fapp_model.months import add_months
-from fapp_model.rolling.former import with_former
 from fapp_model.rolling.past import Past, known_or
 from fapp_model.simulation.state import State
 
@@ -126,7 +125,7 @@ def with_reported_receipts(
         if past.month not in now:
             return coming
         typed = known.get(past.month, np.full(coming.size, np.nan))
-        latest = known_or(with_former(past, kind, now[past.month], typed), typed)
+        latest = known_or(past.layout.with_former(kind, now[past.month], typed), typed)
         return coming.with_reported(known | {past.month: latest})
 
     return replace(

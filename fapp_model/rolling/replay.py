@@ -21,6 +21,7 @@ from fapp_model.rolling.carry_over import (
     tell_of_pipeline,
     warn_of_assumptions,
     warn_of_dropped_work,
+    warn_of_retyped_stock,
     warn_of_siteless_receipts,
     warn_of_vanished,
 )
@@ -31,6 +32,7 @@ from fapp_model.rolling.opening import ITEMS, History, Opening
 from fapp_model.rolling.orders import overdue_at_start, owed_at_start, with_open_lines
 from fapp_model.rolling.past import Past, known_or, subjects_of
 from fapp_model.rolling.pipeline import with_reported_receipts
+from fapp_model.rolling.regrouping import regrouped, workforce_at_start
 from fapp_model.rolling.standing import (
     OF_PARTS,
     Standing,
@@ -87,11 +89,15 @@ def rolled_on(case: Case, inputs: Inputs, history: History, findings: Findings) 
         past = replace(now, month=month)
         if month == case.as_of:
             warn_of_vanished(past, plant.state, findings)
-        plant = handed_over(plant, past, findings if start < month == case.as_of else Findings())
+        heard = findings if start < month == case.as_of else Findings()  # once is enough
+        plant = regrouped(handed_over(plant, past, heard), past, heard)
         if month == start:
             typed["opening_backlog"] = owed_at_start(past, typed["opening_backlog"], inputs)
-            for item, kind in OF_PARTS.items():
-                typed[item] = with_former_openings(past, kind, item, typed[item])
+            typed["opening_workforce"] = workforce_at_start(past)
+            for item in ("opening_stock", "opening_backlog"):
+                typed[item] = with_former_openings(past, OF_PARTS[item], item, typed[item])
+            if start < case.as_of:
+                warn_of_retyped_stock(past, typed["opening_stock"], findings)
             counts = replace(past, month=add_months(month, -1)).counts(typed)
             if month >= news:
                 _warn_if_counted_otherwise(past, typed, counts, findings)

@@ -125,7 +125,11 @@ def reconciled(
         made=known_or(made, 0),
         source=source,
         unknown=~known & ~has_count,
-        doubts=(*doubts, *_lacking_components(past, there, lacked, noise)),
+        doubts=(
+            *doubts,
+            *_lacking_components(past, there, lacked, noise),
+            *_uncounted(past, after, noise),
+        ),
     )
 
 
@@ -174,6 +178,21 @@ def _lacking_components(past: Past, there: Array, lacked: Array, noise: Array) -
     is_elsewhere = (lacked > noise[items.whole.index]) & ~is_short[items.whole.index]
     if sites := [f"{items.names[n]} by {amount(lacked[n])}" for n in np.flatnonzero(is_elsewhere)]:
         yield f"{needs} at its site: {listed(sites)}. They count as taken from other sites."
+
+
+def _uncounted(past: Past, after: State, noise: Array) -> Iterator[str]:
+    """Names the demands that a count of backlog leaves out, though the flows leave them owed."""
+    demands, owed = past.layout.demands, after.owed.total[:, 0]
+    if not demands.is_split:
+        return
+    is_told = ~np.isnan(demands.told(past.now(past.history.actual_parts), "backlog"))
+    is_left_out = ~is_told & demands.whole.any(is_told)[demands.whole.index]
+    cleared = np.flatnonzero(is_left_out & (owed > noise[demands.whole.index]))
+    if sizes := [f"{amount(owed[n])} of {demands.names[n]}" for n in cleared]:
+        yield (
+            f"the backlog of {iso(past.month)} is counted for others, but not {listed(sizes, 4)}, "
+            "which therefore counts as shipped. If it is still owed, report it too."
+        )
 
 
 def _doubts(

@@ -31,7 +31,7 @@ SPLIT = "product,customer,site,period,"
         ("forecast", f"{SPLIT}demand|pump,Web,Depo,2027-01,1", 2, "site", "Did you mean 'Depot'?"),
         ("orders", f"{SPLIT}quantity|pump,web,,2027-01,1", 2, "customer", "Did you mean 'Web'?"),
         ("actuals", f"{SPLIT}stock|pump,,Wroks,2026-12,1", 2, "site", "Did you mean 'Works'?"),
-        ("actuals", f"{SPLIT}demand|pump,Shops,,2026-12,1", 2, "customer", "even if it has gone"),
+        ("actuals", f"{SPLIT}demand|pump,Shops,,2026-12,1", 2, "customer", "type its new name"),
         ("receipts", "product,site,period,quantity|pump,Port,2027-01,1", 2, "site", "Add it there"),
         ("customers", "customer|Trade|Web|TRADE", 4, "customer", "like the customer 'Trade'"),
         ("crews", "crew|fitters|Fitters.", 3, "crew", "like the crew 'fitters'"),

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from fapp_model.case.case import first_month
+from fapp_model.errors import InputError
 from tests.support import close, record, write_case
 
 pytestmark = pytest.mark.usefixtures("without_charts")
@@ -27,6 +28,7 @@ PLANT = {
 # Revenue, less material, freight and holding.
 JANUARY = 80 * 50 + 30 * 60 - (100 * 10 + 200) - (200 * 0.5 + 20 * 3) - 10
 AS_PLANNED = "product,period,demand,produced|tank,2027-01,110,100"
+TWO_MONTHS = "product,period,demand|tank,2027-01,110|tank,2027-02,100"
 # Twice the demand leaves 80 owed to the shops, and 20 to the farms.
 DOUBLED = AS_PLANNED.replace("110", "220")
 
@@ -177,11 +179,30 @@ def test_a_crew_that_has_gone_keeps_its_past(sql, tables, crews):
     assert said(run, "the crew fitters")
 
 
-def test_crews_that_merge_keep_their_people():
-    planned(STAFFED, 1)
-    tables = renamed(STAFFED, fitters="packers")
-    run = planned(tables, 2, crews="crew,opening_workforce,wage|packers,5,70")
-    assert opening(run, "crews", "crew", "opening_workforce") == close({("packers",): 4})
+@pytest.mark.parametrize(
+    ("crews", "people"),
+    [
+        ("packers,5,70", {"packers": 4}),
+        ("fitters,2,100|packers,1,70|drivers,2,90", {"fitters": 1, "packers": 1, "drivers": 2}),
+        ("fitters,2,100|packers,3,70|drivers,2,90", {"fitters": 1, "packers": 3, "drivers": 2}),
+    ],
+    ids=["merged", "split", "joined"],
+)
+def test_crews_that_regroup_keep_their_people_and_their_past(sql, crews, people):
+    frozen = STAFFED | {"settings": STAFFED["settings"] | {"frozen_periods": 1}}
+    planned(frozen, 1)
+    run = planned(
+        frozen,
+        2,
+        products=STAFFED["products"].replace("fitters", "packers"),
+        crews=f"crew,opening_workforce,wage,hire_cost|{crews.replace('|', ',1|')},1",
+        period_actuals="period,crew,workforce|2027-01,fitters,1|2027-01,packers,3",
+    )
+    found = opening(run, "crews", "crew", "opening_workforce")
+    assert found == close({(name,): count for name, count in people.items()})
+    assert earned(sql) == close(400 * 50 - 5 - 100 - 3 * 70)
+    assert run.plans[0].crews.filter(crew="packers")["workforce"][0] >= 4 - 1e-6
+    assert said(run, "none is frozen")
 
 
 def test_a_customer_who_stopped_buying_months_ago_keeps_its_past(sql):
@@ -202,3 +223,67 @@ def test_components_that_a_site_lacked_are_not_still_at_another():
     run = planned(tables, 2, actuals="product,period,demand,produced|tank,2027-01,110,110")
     assert stock(run)["lid", "mill"] == close(50 - 10 * 2)
     assert said(run, "lid at works by 20")
+
+
+BY_SITE = (
+    "product,customer,site,period,demand,produced"
+    "|tank,shops,,2027-01,80,|tank,farms,depot,2027-01,30,|tank,,works,2027-01,,100"
+)
+
+
+@pytest.mark.parametrize("works", ["york", "works"])
+def test_a_site_is_known_by_what_it_does_when_another_opens_too(sql, works):
+    planned(PLANT, 1)
+    tables = renamed(PLANT, works="york") | {"sites": "site|east|york|mill|depot"}
+    run = planned(tables, 2, actuals=BY_SITE.replace("works", works))
+    assert (stock(run), earned(sql)) == (close({("tank", "depot"): 10}), close(JANUARY))
+    assert said(run, "york has its place")
+
+
+def test_actuals_may_name_only_the_sites_that_are_or_were():
+    planned(PLANT, 1)
+    with pytest.raises(InputError, match="row 4, column site: the site 'port' is not in"):
+        planned(PLANT, 2, actuals=BY_SITE.replace("works", "port"))
+
+
+def test_a_name_that_comes_back_undoes_nothing(sql):
+    closed = without(PLANT, "depot") | {"customers": PLANT["customers"].replace("depot", "works")}
+    closed["product_sites"] = "product,site|lid,mill"
+    for month, tables in enumerate([PLANT, closed, PLANT], 1):
+        run = planned(tables, month, **{"actuals": TWO_MONTHS} if month == 3 else {})
+    assert (stock(run), owed(run), earned(sql)) == ({}, {}, close(JANUARY))
+    assert {round(row["net_profit_gap"], 2) for row in sql("from toc_achieved")} == {0}
+
+
+def test_a_rename_may_be_taken_back(sql):
+    for month, tables in enumerate([PLANT, renamed(PLANT, depot="hub"), PLANT], 1):
+        run = planned(tables, month, **{"actuals": TWO_MONTHS} if month == 3 else {})
+    assert stock(run, "under_way") == close({("tank", "depot"): 30})
+    assert {round(row["net_profit_gap"], 2) for row in sql("from toc_achieved")} == {0}
+
+
+def test_a_dropped_products_past_begins_with_the_stock_that_it_had(sql):
+    plant = {
+        "settings": {"start": "2027-01"},
+        "products": "product,price,opening_stock,max_output|tank,50,0,|box,7,30,0",
+        "forecast": "product,2027-01,2027-02|tank,10,10|box,30,0",
+    }
+    planned(plant, 1)
+    planned(without(plant, "box"), 2, actuals="product,period,demand|tank,2027-01,10")
+    assert earned(sql) == close(10 * 50 + 30 * 7)
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"product_sites": "product,site|tank,depot"}, "changed: tank at depot from 40 to 0"),
+        (
+            {"actuals": "product,customer,period,demand,backlog"
+             "|tank,shops,2027-01,160,80|tank,farms,2027-01,60,"},
+            "not 20 of tank for farms at depot, which therefore counts as shipped",
+        ),
+    ],
+)  # fmt: skip
+def test_a_figure_that_changes_the_past_is_named(changes, words):
+    planned(PLANT, 1)
+    assert said(planned(PLANT, 2, **changes), words)

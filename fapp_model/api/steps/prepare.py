@@ -20,6 +20,7 @@ from fapp_model.case.case import Case
 from fapp_model.case.fields import FACTS, NETWORK_TABLES, SERVICE_FIELDS
 from fapp_model.case.inputs import BUILT_IN, Inputs
 from fapp_model.case.lifecycle import former_names
+from fapp_model.case.place_checks import with_former_names
 from fapp_model.demand.vintage import default_as_of, with_built_in
 from fapp_model.errors import Findings
 from fapp_model.ingest.settings import with_run_overrides
@@ -34,7 +35,6 @@ from fapp_model.rolling.actuals import (
     with_recorded_facts,
 )
 from fapp_model.rolling.agreed import with_agreed
-from fapp_model.rolling.former import with_new_names
 from fapp_model.rolling.opening import (
     History,
     Opening,
@@ -44,8 +44,10 @@ from fapp_model.rolling.opening import (
     opening_table,
     with_names,
     with_shifts_following,
+    without_regrouped,
 )
 from fapp_model.rolling.overdue import with_overdue
+from fapp_model.rolling.renaming import names_in, with_new_names
 from fapp_model.rolling.replay import basis_words, rolled_on
 
 # A draft for the base run, and for each what-if that cannot be made from the base run's case.
@@ -93,6 +95,7 @@ def load_history(job: Job) -> Job:
         first = (*_staleness(inputs, job.as_of, history), *inputs.notices)
         inputs = replace(inputs, notices=first)
     inputs = replace(inputs, notices=(*request.remarks, *inputs.notices))
+    inputs = with_former_names(inputs, names_in(history))
     names = former_names(inputs.tables)
     history = with_names(history, names)
     actuals = with_parts_reconciled(
@@ -200,7 +203,7 @@ def roll_forward(draft: Draft, history: History) -> tuple[Draft, Opening | None]
     if history.held.height:
         if is_held(case):
             findings.note(f"Output is held to {basis_words(history.held.row(0, named=True))}.")
-        case = held_to(case, history.held)
+        case = held_to(case, without_regrouped(history.held, case, findings))
     elif case.settings["frozen_periods"]:
         findings.note("No plan of record covers these months yet, so none is frozen.")
     return Draft(inputs.with_findings(findings), case), replace(opening, agreed=agreed)
