@@ -10,6 +10,7 @@ from fapp_model.case.inputs import Inputs
 from fapp_model.errors import Findings
 from fapp_model.rolling.opening import History
 
+_Pair = tuple[str, str]  # a former name and a new one
 _Traits = dict[str, set[tuple[Any, ...]]]  # by name, in the case's order: what it makes or buys
 
 
@@ -74,18 +75,25 @@ def _new_names(used: list[_Traits], known: set[str]) -> dict[str, str]:
         left = [name for name in before if name not in known.union(*used[t + 1 :])]
         came = [name for name in after if name not in before]
         # Two that one plan had side by side are not the same.
-        pairs = [
-            (old, name)
+        likeness = {
+            (old, name): len(before[old] & after[name])
             for old in left
             for name in came
             if not any(old in plan and new.get(name, name) in plan for plan in used)
-            and (len(left) == len(came) or before[old] & after[name])
-        ]
-        while pairs:  # the most alike first, and among equals in order
-            old, name = max(pairs, key=lambda pair: len(before[pair[0]] & after[pair[1]]))
-            new[old] = new.get(name, name)
-            pairs = [pair for pair in pairs if pair[0] != old and pair[1] != name]
+        }
+        in_order = list(zip(left, came, strict=True)) if len(left) == len(came) else []
+        new |= {old: new.get(name, name) for old, name in _paired(likeness, in_order)}
     return new
+
+
+def _paired(likeness: dict[_Pair, int], in_order: list[_Pair]) -> list[_Pair]:
+    """The pairs `in_order`, unless others are more alike. With none, a pair must share a trait."""
+    pairs: list[_Pair] = []
+    for old, name in sorted(likeness, key=lambda pair: -likeness[pair]):
+        if (in_order or likeness[old, name]) and all(old != a and name != b for a, b in pairs):
+            pairs.append((old, name))
+    in_order = [pair for pair in in_order if pair in likeness]
+    return max(in_order, pairs, key=lambda own: sum(likeness[pair] for pair in own))
 
 
 def _renamed(history: History, key: str, new: dict[str, str]) -> History:

@@ -287,3 +287,19 @@ def test_a_dropped_products_past_begins_with_the_stock_that_it_had(sql):
 def test_a_figure_that_changes_the_past_is_named(changes, words):
     planned(PLANT, 1)
     assert said(planned(PLANT, 2, **changes), words)
+
+
+def test_like_sites_that_are_renamed_pair_off_in_order():
+    # Both can make tanks, and January makes them at the second.
+    plant = {
+        "settings": {"start": "2027-01"},
+        "products": "product,price,holding_cost|tank,50,1",
+        "sites": "site|north|south",
+        "routes": "product,route,site,unit_cost|tank,old,north,9|tank,new,south,1",
+        "product_sites": "product,site,min_stock|tank,south,5",
+        "lanes": "origin,destination|south,north",
+        "forecast": "product,site,2027-01,2027-02|tank,north,10,10|tank,south,10,10",
+    }
+    planned(plant, 1)
+    run = planned(renamed(plant, north="york", south="hull"), 2)
+    assert stock(run) == close({("tank", "hull"): 5})
