@@ -60,15 +60,16 @@ def work_of(past: Past, made: Array) -> Work:
         ]
     )
     process_of = {key: n for n, key in enumerate(routes["product", "route"].iter_rows())}
-    more = added_up(first, unplanned[:own], len(processes))  # by processes: starts beyond the plan
+    sites = size // len(made)
+    more = np.zeros((len(processes), sites))  # starts beyond the plan, where they were then made
+    np.add.at(more, (first, np.arange(own) % sites), unplanned[:own])
     for n, (name, route) in enumerate(rows["product", "route"].iter_rows()):
         if (at := item[n]) < own:
             bought = len(routes) + items.whole.index[at]
-            more[process_of.get((name, route), first[at]) if route else bought] += (
-                really[n] - started[n]
-            )
-    more_parts = layout.spread("item", network.inputs.total(more[:, None])[:, 0])
-    more_material = network.recipes.total(more[:, None])[:, 0]
+            process = process_of.get((name, route), first[at]) if route else bought
+            more[process, at % sites] += really[n] - started[n]
+    more_parts = padded(network.items.product.total(network.inputs.total(more)).ravel())
+    more_material = network.recipes.total(more).sum(axis=1)
     consumed = known_or(past.planned("product", "consumed"), 0)
     as_routed = layout.spread("item", network.inputs.total(np.ones((len(processes), 1)))[:, 0])
     _, rate = past.rates("product", "price", "material_cost")

@@ -303,3 +303,11 @@ def test_like_sites_that_are_renamed_pair_off_in_order():
     planned(plant, 1)
     run = planned(renamed(plant, north="york", south="hull"), 2)
     assert stock(run) == close({("tank", "hull"): 5})
+
+
+def test_extra_output_took_its_components_where_it_was_made():
+    tables = PLANT | {"product_sites": "product,site,opening_stock|tank,depot,40|lid,works,230"}
+    planned(tables, 1)
+    moved = tables["products"].replace("works", "mill")
+    run = planned(tables, 2, products=moved, actuals=AS_PLANNED.replace("100", "90"))
+    assert stock(run)["lid", "works"] == close(230 - 90 * 2)
