@@ -1,6 +1,8 @@
-"""Seeded plants in which machine capacity, the workforce and the budget all bind."""
+"""Seeded plants of unlike kinds, in each of which several shared limits bind."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -8,9 +10,35 @@ import polars as pl
 MONTHS = [f"{2027 + n // 12}-{n % 12 + 1:02}" for n in range(18)]
 
 
-def write_tight_plant(folder: Path, count: int) -> float:
-    """Returns the monthly budget."""
-    rng = np.random.default_rng(count)
+def write_tables(folder: Path, **tables: Mapping[str, Any]) -> None:
+    """Write each table, given by its columns; or `settings`, given as values by name."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, table in tables.items():
+        if name == "settings":
+            table = {"setting": list(table), "value": list(map(float, table.values()))}
+        pl.DataFrame(table).fill_nan(None).write_csv(folder / f"{name}.csv", float_precision=3)
+
+
+def forecast_table(point: Any, shares: tuple[float, ...], **keys: Any) -> dict[str, Any]:
+    """A forecast whose corners are these shares of `point`, which is demands by months."""
+    corners = zip(("pessimistic", "low", "high", "optimistic"), shares, strict=True)
+    return {
+        **{key: np.repeat(names, len(MONTHS)) for key, names in keys.items()},
+        "period": MONTHS * len(point),
+        **{corner: (point * share).ravel() for corner, share in corners},
+    }
+
+
+def seasonal(rng: np.random.Generator, usual: Any, swing: float, scatter: float) -> Any:
+    """Demands by months, around each one's `usual` level. Their peaks lie `scatter` apart."""
+    phase = rng.normal(0, scatter, (len(usual), 1))
+    season = 1 + swing * np.sin(2 * np.pi * np.arange(len(MONTHS)) / 12 + phase)
+    return usual[:, None] * season * rng.uniform(0.85, 1.15, season.shape)
+
+
+def write_tight_plant(folder: Path, count: int, seed: int = 0) -> None:
+    """One machine, the workforce and the budget all bind, and orders wait."""
+    rng = np.random.default_rng([count, seed] if seed else count)
     names = [f"P{n}" for n in range(count)]
     material, labor, machine = (rng.uniform(a, b, count) for a, b in ((20, 80), (1, 3), (0.5, 2)))
     price = (material + 14 * labor) * rng.uniform(1.15, 1.7, count)
@@ -44,21 +72,97 @@ def write_tight_plant(folder: Path, count: int) -> float:
         "backorder_cost": material * rng.uniform(0.03, 0.12, count),
         "opening_stock": usual * rng.uniform(0, 0.5, count),
     }
-    shares = {"pessimistic": 0.7, "low": 0.93, "high": 1.07, "optimistic": 1.3}
-    forecast = {"product": np.repeat(names, len(MONTHS)), "period": MONTHS * count} | {
-        corner: (point * share).ravel() for corner, share in shares.items()
-    }
-    values = {"setting": list(settings), "value": list(map(float, settings.values()))}
-    folder.mkdir(parents=True, exist_ok=True)
-    for name, table in (("settings", values), ("products", products), ("forecast", forecast)):
-        pl.DataFrame(table).write_csv(folder / f"{name}.csv", float_precision=3)
-    return float(budget)
+    forecast = forecast_table(point, (0.7, 0.93, 1.07, 1.3), product=names)
+    write_tables(folder, settings=settings, products=products, forecast=forecast)
 
 
-def write_sparse_plant(folder: Path, count: int) -> None:
+def write_outsourcing_plant(folder: Path, count: int, seed: int = 0) -> None:
+    """Anything can be subcontracted, space is short, and investment is free up to a ceiling."""
+    rng, names = np.random.default_rng([count, seed]), [f"P{n}" for n in range(count)]
+    point = seasonal(rng, rng.lognormal(6, 0.8, count), 0.3, 0.6).round()
+    material, labor, machine = (rng.uniform(a, b, count) for a, b in ((50, 200), (1, 4), (0.5, 3)))
+    price, usual = rng.uniform(1.4, 1.9, count) * material + 10 * labor, point.mean(axis=1)
+    write_tables(
+        folder,
+        settings={
+            "opening_workforce": 0.9 * usual @ labor / 8,
+            "max_workforce": usual @ labor / 8,
+            "hours_per_worker": 8,
+            "wage": 64,
+            "hire_cost": 70,
+            "layoff_cost": 90,
+            "overtime_fraction": 0.2,
+            "workforce_change_limit": 0.2,
+            "machine_capacity": 0.92 * usual @ machine,
+            "max_machine_capacity": 1.1 * usual @ machine,
+            "capacity_per_investment": 0.1,
+            "warehouse_capacity": usual.sum() / 2,
+            "budget": 1.45 * usual @ material,
+        },
+        products={
+            "product": names,
+            "price": price,
+            "material_cost": material,
+            "labor_hours": labor,
+            "machine_hours": machine,
+            "overtime_cost": 15.0,
+            "holding_cost": rng.uniform(0.02, 0.08, count) * material,
+            "backorder_cost": rng.uniform(0.1, 0.4, count) * price,
+            "subcontract_cost": rng.uniform(0.4, 0.9, count) * material + 12 * labor,
+        },
+        forecast=forecast_table(point, (0.9, 1, 1.05, 1.15), product=names),
+    )
+
+
+def write_job_shop(folder: Path, count: int, seed: int = 0) -> None:
+    """Each product passes three of ten machines, and a sharp peak has to be made ahead."""
+    rng, names = np.random.default_rng([count, seed]), [f"P{n}" for n in range(count)]
+    point = seasonal(rng, rng.lognormal(4, 1.2, count), 0.6, 0.3)[:, ::-1]
+    material, labor, usual = rng.lognormal(4, 0.7, count), rng.uniform(0.2, 2, count), point.mean(1)
+    passes = rng.permuted(np.tile(np.arange(10) < 3, (count, 1)), axis=1)
+    hours = passes * rng.uniform(0.1, 1.5, passes.shape)
+    (product, machine), workers = np.nonzero(passes), usual @ labor / 150
+    write_tables(
+        folder,
+        settings={
+            "opening_workforce": workers,
+            "max_workforce": 1.25 * workers,
+            "hours_per_worker": 150,
+            "wage": 3300,
+            "hire_cost": 2500,
+            "layoff_cost": 5000,
+            "overtime_fraction": 0.1,
+            "investment_charge": 0.015,
+            "warehouse_capacity": 1.2 * usual.sum(),
+        },
+        products={
+            "product": names,
+            "price": rng.uniform(1.2, 2.2, count) * (material + 22 * labor),
+            "material_cost": material,
+            "labor_hours": labor,
+            "overtime_cost": 33.0,
+            "holding_cost": 0.015 * material,
+            "backorder_cost": rng.uniform(0.05, 0.2, count) * material,
+            "opening_stock": 0.5 * usual,
+        },
+        resources={
+            "resource": [f"machine {n}" for n in range(10)],
+            "capacity": usual @ hours * rng.uniform(0.9, 1.3, 10),
+            "capacity_per_investment": 0.004,
+        },
+        routings={
+            "product": [names[n] for n in product],
+            "resource": [f"machine {n}" for n in machine],
+            "hours": hours[passes],
+        },
+        forecast=forecast_table(point, (0.6, 0.9, 1.1, 1.5), product=names),
+    )
+
+
+def write_sparse_plant(folder: Path, count: int, seed: int = 0) -> None:
     """A tight plant with as many materials as products, of which each product uses two."""
-    write_tight_plant(folder, count)
-    rng, own = np.random.default_rng(count), np.arange(count)
+    write_tight_plant(folder, count, seed)
+    rng, own = np.random.default_rng([count, seed] if seed else count), np.arange(count)
     used = np.stack([own, (own + rng.integers(1, count, count)) % count])
     demand = pl.read_csv(folder / "forecast.csv")["high"].to_numpy().reshape(count, -1).mean(axis=1)
     supply = np.bincount(used.ravel(), np.tile(demand, 2)) * rng.uniform(0.9, 1.5, count)
@@ -70,8 +174,7 @@ def write_sparse_plant(folder: Path, count: int) -> None:
             "quantity": 1.0,
         },
     }
-    for name, table in tables.items():
-        pl.DataFrame(table).write_csv(folder / f"{name}.csv", float_precision=3)
+    write_tables(folder, **tables)
 
 
 def write_long_forecast(path: Path) -> None:
@@ -170,6 +273,4 @@ def write_shop(folder: Path, count: int, long_lots: bool = False) -> None:
             "demand": point.ravel(),
         },
     }
-    folder.mkdir(parents=True, exist_ok=True)
-    for name, table in tables.items():
-        pl.DataFrame(table).fill_nan(None).write_csv(folder / f"{name}.csv", float_precision=3)
+    write_tables(folder, **tables)

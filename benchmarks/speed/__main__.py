@@ -60,12 +60,14 @@ def best(tries: int, *commands: Sequence[object]) -> list[Timing]:
 
 
 def inside(*arguments: object) -> dict[str, float]:
-    return dict(json.loads(once(sys.executable, "-m", "benchmarks.phases", *arguments).output))
+    return dict(
+        json.loads(once(sys.executable, "-m", "benchmarks.speed.phases", *arguments).output)
+    )
 
 
 def step(*arguments: object) -> Timing:
     """The seconds of one step, and the peak memory of its whole process."""
-    whole = once(sys.executable, "-m", "benchmarks.phases", *arguments)
+    whole = once(sys.executable, "-m", "benchmarks.speed.phases", *arguments)
     return Timing(json.loads(whole.output)["seconds"], whole.megabytes, "")
 
 
@@ -81,7 +83,7 @@ def table(*header: object) -> None:
 
 
 def against_rivals(plant: Path, tries: int) -> Iterator[object]:
-    rival = (sys.executable, "-m", "benchmarks.rivals")
+    rival = (sys.executable, "-m", "benchmarks.speed.rivals")
     ours, *rivals = best(
         tries,
         (FAPP, "solve", plant, "--format=json"),

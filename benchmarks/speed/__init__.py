@@ -1,0 +1,1 @@
+"""How fast fapp is, as ratios from one run."""
