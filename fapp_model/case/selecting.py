@@ -21,6 +21,7 @@ _HEIRS = {
     "products": ("routes", "demand_terms", "product_sites", "crews"),
     "periods": ("crews", "sites"),
 }
+_EVERY_ROW = pl.repeat(True, pl.len())  # on a long frame, Polars fails on sums of literals
 _OF_SUMS = {field.name for field in (*OF_SPACE, *OF_STOCK)}
 
 
@@ -72,7 +73,7 @@ def _keys(case: Case, table: str, override: Override) -> dict[str, pl.Expr]:
 def _chosen(case: Case, table: str, override: Override) -> pl.Expr | None:
     """The table's rows that have the override's subject. None if there are none."""
     frame: pl.DataFrame = getattr(case, table)
-    chosen = pl.col("resource") == MACHINE if override.name in MACHINE_COLUMNS else pl.lit(True)
+    chosen = pl.col("resource") == MACHINE if override.name in MACHINE_COLUMNS else _EVERY_ROW
     if frame.is_empty() or frame.filter(chosen).is_empty():
         return None
     keys = _keys(case, table, override)
@@ -85,7 +86,7 @@ def _chosen(case: Case, table: str, override: Override) -> pl.Expr | None:
 def _readings(keys: Mapping[str, pl.Expr], subject: str | None) -> Iterator[pl.Expr]:
     """The ways to read a subject: as one name, or as several in the table's order or any other."""
     if subject is None:
-        yield pl.lit(True)
+        yield _EVERY_ROW
         return
     if "origin" in keys:
         yield (keys["origin"] == subject) | (keys["destination"] == subject)
