@@ -19,7 +19,7 @@ import numpy as np
 import polars as pl
 
 from benchmarks.plants import MONTHS, write_tight_plant
-from benchmarks.speed import row, table
+from benchmarks.printing import row, table
 from fapp_model import Case, Plan, read_case
 from fapp_model.api.steps.replay import Month, Replay, carry_out
 from fapp_model.arrays import Array

@@ -15,7 +15,7 @@ import fapp_model
 from benchmarks.lives.kinds import HORIZON, KINDS, Sample, samples
 from benchmarks.lives.rivals import RIVALS, rival_quantiles
 from benchmarks.lives.series import all_series
-from benchmarks.speed import row, table
+from benchmarks.printing import row, table
 from fapp_model.arrays import Array
 from fapp_model.months import add_months
 

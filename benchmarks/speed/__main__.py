@@ -11,6 +11,7 @@ from pathlib import Path
 from time import perf_counter
 
 import numpy as np
+import polars as pl
 
 from benchmarks.plants import (
     write_long_forecast,
@@ -19,6 +20,7 @@ from benchmarks.plants import (
     write_sparse_plant,
     write_tight_plant,
 )
+from benchmarks.printing import row, table
 
 FAPP = Path(sys.executable).with_name("fapp")
 APPLIANCES = Path(__file__).parent.parent / "data" / "appliances"
@@ -69,17 +71,6 @@ def step(*arguments: object) -> Timing:
     """The seconds of one step, and the peak memory of its whole process."""
     whole = once(sys.executable, "-m", "benchmarks.speed.phases", *arguments)
     return Timing(json.loads(whole.output)["seconds"], whole.megabytes, "")
-
-
-def row(*cells: object) -> None:
-    texts = (f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in cells)
-    print(f"| {' | '.join(texts)} |", flush=True)
-
-
-def table(*header: object) -> None:
-    print()
-    row(*header)
-    row(*["---"] * len(header))
 
 
 def against_rivals(plant: Path, tries: int) -> Iterator[object]:
@@ -159,12 +150,14 @@ def main(folder: Path, sizes: Sequence[int]) -> None:
     os.environ.pop("PREFECT_API_URL", None)
     os.environ |= {"PREFECT_HOME": str(folder), "FAPP_WORKSPACE": str(folder / "workspace")}
     os.environ |= {"DO_NOT_TRACK": "1", "PREFECT_SERVER_ANALYTICS_ENABLED": "false"}
-    budgets = {size: write_tight_plant(folder / str(size), size) for size in sizes}
+    for size in sizes:
+        write_tight_plant(folder / str(size), size)
+    budget = dict(pl.read_csv(folder / "200" / "settings.csv").iter_rows())["budget"]
     table("Products", "`fapp solve`", "Usual Pyomo", "linopy")
     for size in sizes:
         row(size, *against_rivals(folder / str(size), 3 if size < 1000 else 1))
     table("Work", "fapp (s)", "Other (s)", "fapp / other")
-    for work, ours, other in ratios(folder, budgets[200]):
+    for work, ours, other in ratios(folder, budget):
         row(work, ours, other, ours / other)
     corners(folder, max(sizes))
     table("Seconds", *(f"{size:,} products" for size in sizes))

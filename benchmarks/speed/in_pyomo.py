@@ -43,7 +43,7 @@ def _crew_rules(crew: dict[str, Any], people: Any, regular: Any, overtime: Any, 
 
 
 def plant(tables: Tables, least: str) -> Any:
-    c = {k: v if isinstance(v, float) else v.tolist() for k, v in numbers_of(tables).items()}
+    c: Any = {k: v if isinstance(v, float) else v.tolist() for k, v in numbers_of(tables).items()}
     products, months, machines = (range(len(x)) for x in (c["low"], c["low"][0], c["hours"]))
     m, buys = pyo.ConcreteModel(), "subcontract_cost" in c
     for name in "POI" + "S" * buys:
@@ -144,7 +144,8 @@ def network(tables: Tables, least: str) -> Any:
     m.shipments = pyo.Constraint(m.d.index_set(), rule=lambda _, q, t: _shipped(m, q, t) >= 0)
     m.monthly, m.spent = pyo.ConstraintList(), pyo.Expression(months)
     for t in months:
-        rows, money = [], spent(t)
+        rows: list[Any] = []
+        money = spent(t)
         for name, crew in crews.items():
             own = [(p, r["labor_hours"]) for p, r in enumerate(routes) if r["crew"] == name]
             labor = (sum(hours * units[p, t] for p, hours in own) for units in (m.P, m.O))

@@ -24,7 +24,8 @@ def write_network(folder: Path, count: int, seed: int = 0) -> None:
     usual = np.pad(point.mean(axis=1).reshape(sold, 3).sum(axis=1), (0, count - sold))
     recipes = []
     for n in np.flatnonzero(level < 2):
-        for part in rng.choice(np.flatnonzero(level == level[n] + 1), 2, replace=False):
+        below = np.flatnonzero(level == level[n] + 1)  # each is used, by the first of the two
+        for part in below[np.array([n, n + rng.integers(1, len(below))]) % len(below)]:
             recipes.append((n, part, quantity := rng.integers(1, 3)))
             usual[part] += quantity * usual[n]
     material = rng.uniform(10, 30, count) / (1 + 2 * level)
