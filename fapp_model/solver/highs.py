@@ -18,6 +18,7 @@ Highs = Any
 _STATUS = highspy.HighsModelStatus
 _BASIS_STATUS = np.array([highspy.HighsBasisStatus(code) for code in range(5)], object)
 _PRIMAL_SIMPLEX = 4
+_EDGE_WEIGHTS, _DEVEX, _STEEPEST = "simplex_dual_edge_weight_strategy", 1, 2
 _FIRST_ORDER = threading.Lock()  # HiGHS does not promise that two can run side by side
 _FAR_APART = "Look for an input that is many powers of ten away from the others of its kind."
 _PATIENCE_SECONDS, _COLUMNS_A_SECOND = 3, 10_000
@@ -42,27 +43,25 @@ def load(program: Program, start: Basis | None = None) -> Highs:
         basis = highspy.HighsBasis()
         basis.col_status = _BASIS_STATUS[start.columns].tolist()
         basis.row_status = _BASIS_STATUS[start.rows].tolist()
-        basis.alien = start.is_rough
-        if start.is_rough:
-            highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
-        # Exact edge weights for a given basis cost more than the few steps that follow.
-        highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
+        basis.alien = False
+        highs.setOptionValue(_EDGE_WEIGHTS, _DEVEX)  # the cheapest to begin with
         highs.setBasis(basis)
     return highs
 
 
-def load_small(program: Program) -> Highs:
-    """A HiGHS instance with no presolve and Dantzig pricing: quicker for a very simple LP."""
-    highs = load(program)
-    highs.setOptionValue("presolve", "off")
-    highs.setOptionValue("simplex_dual_edge_weight_strategy", 0)
+def load_near(program: Program, start: Basis | None) -> Highs:
+    """A HiGHS instance for a large LP, whose steps are dear, from a basis near the optimum."""
+    highs = load(program, start)
+    if start is not None:
+        highs.setOptionValue(_EDGE_WEIGHTS, _STEEPEST)  # it takes down to a fifth of Devex's steps
+        highs.setOptionValue("dual_simplex_cost_perturbation_multiplier", 0.0)  # it would lead away
     return highs
 
 
 def load_for_resolving(program: Program) -> Highs:
     """A HiGHS instance for very many solves of a few pivots each."""
     highs = load(program)
-    highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
+    highs.setOptionValue(_EDGE_WEIGHTS, _DEVEX)
     highs.setOptionValue("simplex_iteration_limit", 20 * len(program.lower))
     return highs
 
@@ -100,12 +99,12 @@ def _patience(highs: Highs) -> float:
     return float(_PATIENCE_SECONDS + highs.getNumCol() / _COLUMNS_A_SECOND)
 
 
-def evaluate_basis(highs: Highs) -> bool:
-    """Work out the values and prices of the starting basis, and say whether it is optimal."""
-    highs.setOptionValue("simplex_iteration_limit", 0)
+def ends_within(highs: Highs, steps: int) -> bool:
+    """Take at most so many simplex steps, and say whether they found the optimum or no plan."""
+    highs.setOptionValue("simplex_iteration_limit", steps)
     execute(highs)
     highs.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
-    return is_optimal(highs)
+    return is_optimal(highs) or is_infeasible(highs)
 
 
 def solve_lp_until(highs: Highs, deadline: float) -> bool:

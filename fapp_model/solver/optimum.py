@@ -7,7 +7,7 @@ import numpy as np
 from fapp_model.arrays import Array
 from fapp_model.solver import highs
 from fapp_model.solver.program import Basis, Program
-from fapp_model.solver.warm_start.sampling import warm_solver
+from fapp_model.solver.warm_start.choosing import warm_solver
 
 _NO_PRICE = 1e-7  # HiGHS's tolerance on duals
 _NOISE = 1e-9
@@ -23,7 +23,7 @@ class Optimum:
 
 
 def optimize(program: Program, start: Basis | None = None, hasty: bool = False) -> Optimum | None:
-    """Solve as an LP. None if there is no plan; or with `hasty`, if a sample has none."""
+    """Solve as an LP. None if there is no plan; or with `hasty`, if none is in sight."""
     if (solver := warm_solver(program, start)) is None:
         if hasty:
             return None

@@ -82,10 +82,6 @@ class Program:
             month[at] = np.arange(at.shape[-1])
         return month[:-1]
 
-    def only(self, role: Role) -> dict[str, Index]:
-        """The `columns` of one role's variables."""
-        return {name: self.columns[name] for name in role.value}
-
     def bounded(self, bounds: Mapping[str, tuple[Array | float, Array]]) -> Self:
         """The program with new bounds on these variables, given in the user's units."""
         lower, upper = self.lower.copy(), self.upper.copy()
@@ -100,29 +96,6 @@ class Program:
         lower, upper = self.lower.copy(), self.upper.copy()
         lower[columns] = upper[columns] = values
         return replace(self, lower=lower, upper=upper)
-
-    def by_owner(self) -> tuple[Self, Index, Index]:
-        """The program sorted by owner, and each column's and row's new place."""
-        # Only what a warm start by sampling needs is kept valid.
-        columns, rows = (
-            np.argsort(own, kind="stable") for own in (self.column_owner, self.row_owner)
-        )
-        column_at, row_at = (np.argsort(order).astype(np.int32) for order in (columns, rows))
-        matrix, order = self.matrix, np.argsort(column_at[self.matrix.columns], kind="stable")
-        moved = replace(
-            self,
-            matrix=Entries(
-                row_at[matrix.rows[order]], column_at[matrix.columns[order]], matrix.values[order]
-            ),
-            columns={name: column_at[at] for name, at in self.only(Role.DEMAND).items()},
-            rows={},
-            tie_break=np.zeros(len(columns)),
-            column_unit=np.ones(len(columns)),
-            row_unit=np.ones(len(rows)),
-            **{n: getattr(self, n)[columns] for n in ("lower", "upper", "profit", "column_owner")},
-            **{n: getattr(self, n)[rows] for n in ("row_lower", "row_upper", "row_owner")},
-        )
-        return moved, column_at, row_at
 
     def without(self, names: Collection[str]) -> Self:
         """The program without the variables and constraints of these names."""
@@ -169,7 +142,6 @@ class Basis:
 
     columns: NDArray[np.int8]
     rows: NDArray[np.int8]
-    is_rough: bool = False  # it gives a plan, but may lack members, and has the wrong prices
 
     def fits(self, program: Program) -> bool:
         return (len(self.columns), len(self.rows)) == (len(program.lower), len(program.row_lower))

@@ -53,9 +53,9 @@ def solve_variant(
     program = program or programs_of(case, [variant])[variant]
     if solved := _attempt(case, variant, program, start, advise, hasty=True):
         return solved
-    conflicts, rough = find_conflicts(network_of(case), program, demand_first=relax == "demand")
-    if not conflicts and (solved := _attempt(case, variant, program, rough, advise)):
-        return solved  # only its sample had no plan
+    conflicts = find_conflicts(network_of(case), program, demand_first=relax == "demand")
+    if not conflicts and (solved := _attempt(case, variant, program, None, advise)):
+        return solved  # the warm start had given up too soon
     conflicts = _with_released_forecast(case, variant, conflicts, relax)
     if relax != "demand":
         conflicts = with_causes(case, variant, program, conflicts)
@@ -64,7 +64,7 @@ def solve_variant(
     if (relax or short) and conflicts:
         changed = relaxed(case, conflicts)
         program = programs_of(changed, [variant])[variant]
-        if solved := _attempt(changed, variant, program, rough or start, advise):
+        if solved := _attempt(changed, variant, program, start, advise):
             status = "relaxed" if solved.plan.exists else solved.plan.status
             return Solved(replace(solved.plan, status=status, conflicts=conflicts), solved.basis)
     return Solved(Plan(variant, "infeasible", conflicts=conflicts))
@@ -78,9 +78,7 @@ def _with_released_forecast(
         return conflicts
     changed = relaxed(case, conflicts)
     program = programs_of(changed, [variant])[variant]
-    return (
-        conflicts + find_conflicts(network_of(changed), program, demand_first=relax == "demand")[0]
-    )
+    return conflicts + find_conflicts(network_of(changed), program, demand_first=relax == "demand")
 
 
 def _short_while_frozen(network: Network, program: Program) -> tuple[Conflict, ...]:
@@ -89,7 +87,7 @@ def _short_while_frozen(network: Network, program: Program) -> tuple[Conflict, .
     lead_time = network.processes.lead_time
     if not frozen.size or not (lead_time.any() or network.inputs or network.moves):
         return ()
-    conflicts = find_conflicts(network, program, demand_first=True)[0]
+    conflicts = find_conflicts(network, program, demand_first=True)
     longest = int(max(total_lead_time(network).max(), lead_time.max()))
     reach = add_months(network.months[frozen[-1]], longest)
     if any(item.limit != "demand" or item.period > reach for item in conflicts):

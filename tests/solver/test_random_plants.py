@@ -10,7 +10,7 @@ from fapp_model.network.compiling import network_of
 from fapp_model.network.demand import corners
 from fapp_model.solver import highs
 from fapp_model.solver.compiling import programs_of
-from fapp_model.solver.warm_start.sampling import FEWEST_PRODUCTS, sampled_basis
+from fapp_model.solver.warm_start import choosing
 from tests.support import close, plans, pyomo_model, pyomo_optimum, random_plant
 
 
@@ -58,19 +58,19 @@ def test_pyomos_own_interface_finds_the_same_optimum(tmp_path, seed, variant):
 
 
 @pytest.mark.parametrize("variant", ["fuzzy_invest", "point", "hedged"])
-def test_a_warm_start_by_sampling_changes_no_answer(tmp_path, variant):
-    case = read_case(random_plant(tmp_path, 3, products=FEWEST_PRODUCTS + 20))
+def test_a_warm_start_changes_no_answer(tmp_path, variant, monkeypatch):
+    monkeypatch.setattr(choosing, "FEWEST_COLUMNS", 0)
+    case = read_case(random_plant(tmp_path, 3, products=120))
     program = programs_of(case, [variant])[variant]
-    basis = sampled_basis(program)
-    assert basis is not None
-    cold, warm = highs.load(program), highs.load(program, basis)
+    cold, warm = highs.load(program), choosing.warm_solver(program)
     assert highs.solve_lp(cold) and highs.solve_lp(warm)
     assert warm.getObjectiveValue() == pytest.approx(cold.getObjectiveValue(), rel=1e-9)
     assert warm.getInfo().simplex_iteration_count < cold.getInfo().simplex_iteration_count / 2
 
 
-def test_a_large_plant_with_no_plan_is_explained_and_relaxed(tmp_path):
-    folder = random_plant(tmp_path, 4, products=FEWEST_PRODUCTS + 20)
+def test_a_large_plant_with_no_plan_is_explained_and_relaxed(tmp_path, monkeypatch):
+    monkeypatch.setattr(choosing, "FEWEST_COLUMNS", 0)
+    folder = random_plant(tmp_path, 4, products=120)
     plan = solve(read_case(folder, overrides=["budget=1e5"]), "hedged", relax=True)
     assert plan.status == "relaxed"
     assert {item.limit for item in plan.conflicts} == {"budget"}

@@ -66,7 +66,7 @@ def with_causes(
 
 def _unmet_orders(case: Case, program: Program) -> str | None:
     """A sentence on the firm orders that the plant cannot meet, even if it sells nothing else."""
-    found = find_conflicts(network_of(case), program, demand_first=True)[0]
+    found = find_conflicts(network_of(case), program, demand_first=True)
     if not (unmet := [item for item in found if item.limit in ("orders", "overdue")]):
         return None
 

@@ -16,7 +16,6 @@ from fapp_model.network.capacity import in_use
 from fapp_model.network.network import Network
 from fapp_model.solver import highs
 from fapp_model.solver.diagnosis.elastic import (
-    DEARER,
     DEMAND,
     ElasticSlack,
     less_demand,
@@ -25,8 +24,8 @@ from fapp_model.solver.diagnosis.elastic import (
 )
 from fapp_model.solver.mip.expiry import with_switches
 from fapp_model.solver.mip.oldest import bans_of, must_scrap
-from fapp_model.solver.program import Basis, Program
-from fapp_model.solver.warm_start.sampling import is_worth_sampling, sampled_basis
+from fapp_model.solver.program import Program
+from fapp_model.solver.warm_start.choosing import is_large, warm_solver
 
 # Hours, demand and orders are facts more than choices, and a decision is meant. They give way last.
 _LAST_RESORT = (
@@ -46,8 +45,8 @@ def find_conflicts(
     *,
     demand_first: bool = False,
     switched: Mask | np.bool = np.False_,
-) -> tuple[tuple[Conflict, ...], Basis | None]:
-    """The least changes of inputs that give a plan, and for a large plant a basis to start it.
+) -> tuple[Conflict, ...]:
+    """The least changes of inputs that give a plan.
 
     With `demand_first`, demand is cut, and then firm orders and fills, before any limit of the
     plant is broken. `switched` has the write-offs at which the program cannot scrap good stock.
@@ -61,68 +60,38 @@ def find_conflicts(
         first = [[slack for slack in slacks if slack.limit.name not in _LAST_RESORT]]
     width = len(program.lower)
     for allowed in (*first, slacks):
-        x, start = _least_change(network, program, allowed)
+        x = _least_change(network, program, allowed)
         if x is not None and (more := must_scrap(network, program, x[:width]) & ~switched).any():
             strict = with_switches(network, program, bans_of(network, program, more))
             switched = switched | more
             found = find_conflicts(network, strict, demand_first=demand_first, switched=switched)
-            if found[0]:
+            if found:
                 return found
         if x is not None:
-            return tuple(_conflicts(network, program, allowed, x)), start
-    return (), None
+            return tuple(_conflicts(network, program, allowed, x))
+    return ()
 
 
-def _least_change(
-    network: Network, program: Program, slacks: list[ElasticSlack]
-) -> tuple[Array | None, Basis | None]:
+def _least_change(network: Network, program: Program, slacks: list[ElasticSlack]) -> Array | None:
     elastic = with_slacks(network, program, slacks)
     # Costs near the solver's tolerance would count as free.
     cost = np.minimum(elastic.profit / max(elastic.profit[elastic.profit < 0], default=-1), 1e12)
-    solver = _steered(program, elastic) if is_worth_sampling(program) else None
-    is_steered = solver is not None
-    if solver is None:
-        solver = highs.load(replace(elastic, profit=-cost))
-        highs.use_interior_point(solver)  # most columns cost nothing here, and simplex wanders
-    if not highs.solve_lp(solver):
-        return None, None
-    if len(program.integer):
-        highs.minimize(solver, cost)
-        highs.set_integer(solver, program.integer)
-        seconds = max(network.settings["time_limit"], 10)
-        solver.setOptionValue("time_limit", solver.getRunTime() + seconds)
-        highs.execute(solver)
-        return highs.values(solver) if highs.has_solution(solver) else None, None
-    x = _with_fewest_inputs(solver, cost, slacks)
-    if not is_steered:
-        return x, None
-    highs.solve_lp(solver)
+    if not (solver := _warm(program, elastic) if is_large(program) else None):
+        highs.use_interior_point(solver := highs.load(elastic))  # simplex wanders, as most is free
     highs.minimize(solver, cost)
-    highs.solve_primal(solver)
-    basis, width, height = (
-        highs.basis_of(solver, elastic),
-        len(program.lower),
-        len(program.row_lower),
-    )
-    return highs.values(solver), Basis(basis.columns[:width], basis.rows[:height], is_rough=True)
+    if not highs.solve_lp(solver):
+        return None
+    if not len(program.integer):
+        return _with_fewest_inputs(solver, cost, slacks)
+    highs.set_integer(solver, program.integer)
+    return highs.solve_mip(solver, None, max(network.settings["time_limit"], 10))
 
 
-def _steered(program: Program, elastic: Program) -> highs.Highs | None:
-    """A solver of the elastic program with a warm start by sampling, or None if that fails."""
-    # Profit, weighed far below the changes, tells the products apart, which sampling needs.
+def _warm(program: Program, elastic: Program) -> highs.Highs | None:
+    """A solver of the elastic program from a warm start, which needs prices of the usual size."""
     demand = program.role(Role.DEMAND)
-    profit = (
-        elastic.profit
-        * DEARER
-        * (program.upper[demand] * np.abs(program.profit[demand])).sum(axis=0).mean()
-    )
-    profit[: len(program.profit)] = program.profit
-    steered = replace(elastic, profit=np.maximum(profit, -1e12))
-    in_order, column_at, row_at = steered.by_owner()
-    start = sampled_basis(in_order)
-    return (
-        highs.load(steered, Basis(start.columns[column_at], start.rows[row_at])) if start else None
-    )
+    revenue = (program.upper[demand] * np.abs(program.profit[demand])).sum(axis=0).mean()
+    return warm_solver(replace(elastic, profit=np.maximum(revenue * elastic.profit, -1e12)))
 
 
 def _with_fewest_inputs(solver: highs.Highs, cost: Array, slacks: list[ElasticSlack]) -> Array:

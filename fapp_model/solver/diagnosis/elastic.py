@@ -140,6 +140,9 @@ def with_slacks(network: Network, program: Program, slacks: list[ElasticSlack]) 
         row_upper=np.pad(program.row_upper, more),
         column_owner=np.concatenate(owners),
         row_owner=np.pad(program.row_owner, more, constant_values=SHARED),
+        tie_break=np.pad(program.tie_break, (0, width - len(program.lower))),
+        column_unit=np.pad(program.column_unit, (0, width - len(program.lower)), constant_values=1),
+        row_unit=np.pad(program.row_unit, more, constant_values=1),
         profit=-cost,
         profit_offset=0,
     )

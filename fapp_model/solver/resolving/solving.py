@@ -69,10 +69,9 @@ class _Solver:
             (edge[self.rows, None] - shift[self.rows]).T.copy()
             for edge in (program.row_lower, program.row_upper)
         ]
-        ties = np.pad(program.tie_break, (0, len(program.profit) - len(program.tie_break)))
         self.program = replace(
             program,
-            profit=program.profit - _TIE * ties,
+            profit=program.profit - _TIE * program.tie_break,
             row_lower=program.row_lower - shift[:, 0],
             row_upper=program.row_upper - shift[:, 0],
         )

@@ -1,8 +1,8 @@
-"""Sifting: takes a large LP's last simplex steps on a working set, the part that can still change.
+"""Sifting: from an estimate to a basis, by simplex on a working set of the columns.
 
-Near the optimum, only columns whose reduced cost is nearly 0 can enter the basis. Each moves a few
-months of one product, and the rest of the plan stays. The whole program then confirms the basis,
-or mends it, so the answer is exact.
+Near the optimum, a column with a large reduced cost stays at its bound, and a row with a large
+price stays full. With those fixed, presolve leaves a small LP. Its prices show which were fixed
+wrongly, and they join the next working set.
 """
 
 from dataclasses import replace
@@ -11,78 +11,93 @@ import numpy as np
 
 from fapp_model.arrays import Array, Mask
 from fapp_model.solver import highs
-from fapp_model.solver.program import BASIC, SHARED, Basis, Index, Program
+from fapp_model.solver.program import AT_LOWER, AT_UPPER, SHARED, Basis, Program
+from fapp_model.solver.warm_start.pdhg import Estimate, local_rows, losses
 
-FEWEST_COLUMNS = 100_000  # below this, steps on the whole are as quick
-_MOST_SHARED = 1000  # rows. Each has a price that the part must be wide enough to settle.
-_SHARES = (0.1, 0.2)  # of the columns outside the basis, in each try
-
-
-def sifted_solver(program: Program, start: Basis) -> highs.Highs:
-    """A solver with few steps left: at `start`, or at the optimum if sifting reaches it."""
-    width, shared = len(program.lower), np.count_nonzero(program.row_owner == SHARED)
-    if width < FEWEST_COLUMNS or shared > _MOST_SHARED or start.is_rough:
-        return highs.load(program, start)
-    basis = start
-    for share in (*_SHARES, None):
-        if highs.evaluate_basis(solver := highs.load(program, basis)):
-            return solver
-        if share:
-            basis = _improved(program, solver, share)
-    return highs.load(program, start)  # it was far off, and the tries have only spoilt its prices
+_SHARES = (0.02, 0.01, 0.01, 0.01)  # of the columns at a bound, in each round's working set
+_FEW_WRONG = 40  # the whole program mends so many in less time than a round takes
+_NO_PRICE = 1e-7
 
 
-def _improved(program: Program, whole: highs.Highs, share: float) -> Basis:
-    x = highs.values(whole)
-    basis = highs.basis_of(whole, program, x)
-    columns, rows = _unsettled(program, basis, x, *highs.duals(whole), share)
-    used = program.matrix.times(x * ~columns, len(rows))
-    rest = replace(program, row_lower=program.row_lower - used, row_upper=program.row_upper - used)
-    part = replace(rest, columns={}, rows={}, money={}).part(columns, rows)
-    solver = highs.load(part, Basis(basis.columns[columns], basis.rows[rows]))
-    if highs.solve_lp_with_timeout(solver):
-        found = highs.basis_of(solver, part)
-        basis.columns[columns], basis.rows[rows] = found.columns, found.rows
+def sifted_basis(program: Program, found: Estimate) -> Basis | None:
+    """A basis that is a few steps from the optimum. None if the estimate was too far off."""
+    x, prices, basis = found.x, found.prices, None
+    is_local = local_rows(program)
+    near = _made_to_fit(program, x, prices, is_local)
+    loss, was_wrong = _losses(near, x, prices), np.zeros(len(x), bool)
+    for share in _SHARES:
+        columns, full = _working_set(near, x, prices, loss, share, is_local)
+        columns |= was_wrong
+        part = _part(near, x, prices, columns, full)
+        if not highs.solve_lp_with_timeout(solver := highs.load(part)):
+            break
+        x = x.copy()
+        x[columns] = highs.values(solver)
+        own = highs.basis_of(solver, part, x[columns])
+        basis = Basis(np.where(x > near.lower, AT_UPPER, AT_LOWER).astype(np.int8), own.rows)
+        basis.columns[columns] = own.columns
+
+        before, prices = prices, highs.duals(solver)[1]
+        loss, wrong_rows = _losses(near, x, prices), full & (prices * np.sign(before) < -_NO_PRICE)
+        prices[wrong_rows] = 0
+        was_wrong |= loss < -_NO_PRICE
+        if np.count_nonzero(loss < -_NO_PRICE) + np.count_nonzero(wrong_rows) < _FEW_WRONG:
+            break
     return basis
 
 
-def _unsettled(
-    program: Program, basis: Basis, x: Array, reduced: Array, prices: Array, share: float
+def _made_to_fit(program: Program, x: Array, prices: Array, is_local: Mask) -> Program:
+    """The program with each row moved by the estimate's residual, so that any part has a plan."""
+    used = program.matrix.times(x, len(prices))
+    edge = np.clip(used, program.row_lower, program.row_upper)
+    edge = np.where((prices != 0) & is_local, _edges(program, prices), edge)
+    moved = used - edge
+    return replace(
+        program, row_lower=program.row_lower + moved, row_upper=program.row_upper + moved
+    )
+
+
+def _edges(program: Program, prices: Array) -> Array:
+    """The bound of each row at which its price holds it."""
+    is_below = (prices < 0) & np.isfinite(program.row_lower)
+    return np.where(is_below, program.row_lower, program.row_upper)
+
+
+def _losses(program: Program, x: Array, prices: Array) -> Array:
+    matrix = program.matrix
+    charged = np.bincount(matrix.columns, matrix.values * prices[matrix.rows], len(x))
+    loss = losses(x, program.profit - charged, program.lower, program.upper)
+    return np.asarray(loss * (program.lower < program.upper))
+
+
+def _working_set(
+    program: Program, x: Array, prices: Array, loss: Array, share: float, is_local: Mask
 ) -> tuple[Mask, Mask]:
-    """The working set: the columns and rows that are shared, or in a group that may change."""
-    is_basic = basis.columns == BASIC
-    loss = np.where(x > program.lower, reduced, -reduced)  # below 0 where it would pay to move
-    can_enter = ~is_basic & (program.lower < program.upper)
-    small = np.quantile(np.abs(loss[can_enter]), share) if can_enter.any() else 0.0
-    enters = can_enter & (loss <= small)
-    is_own, is_tight = program.row_owner != SHARED, basis.rows != BASIC
-    group, row_group = _groups(program, is_basic | enters, is_own & is_tight)
+    """The columns that may move, and the local rows that are held full."""
+    matrix, is_free = program.matrix, program.lower < program.upper
+    is_dear = (program.column_owner != SHARED) & (loss > _NO_PRICE)
+    small = np.quantile(loss[is_dear], share) if is_dear.any() else np.inf
+    columns = is_free & ~(is_dear & (loss > small))
 
-    # A group with a basic column to spare is one that now takes up a shared row's slack.
-    count = len(group) + 1
-    changes = np.bincount(group[is_basic], None, count) != np.bincount(row_group, None, count)
-    changes[group[enters]] = True
-    changes[row_group[(program.row_lower < program.row_upper) & (prices <= small)]] = True
-    changes[-1] = False
-    columns = changes[group] | (program.column_owner == SHARED)
-    touched = np.zeros(len(prices), bool)
-    touched[program.matrix.rows[columns[program.matrix.columns]]] = True
-    return columns, ~is_own | changes[row_group] | (touched & ~is_tight)
+    # A row with no column off its bounds would lose its price. The column that would come in
+    # first, as that price fell, keeps it.
+    is_bare = np.ones(len(prices), bool)
+    is_bare[matrix.rows[((x > program.lower) & (x < program.upper))[matrix.columns]]] = False
+    at = np.flatnonzero((is_bare & (prices != 0))[matrix.rows] & is_free[matrix.columns])
+    way = np.where(x > program.lower, -1, 1)
+    at = at[prices[matrix.rows[at]] * matrix.values[at] * way[matrix.columns[at]] > 0]
+    ratio = loss[matrix.columns[at]] / np.abs(matrix.values[at])
+    least = np.full(len(prices), np.inf)
+    np.minimum.at(least, matrix.rows[at], ratio)
+    columns[matrix.columns[at[ratio <= least[matrix.rows[at]]]]] = True
+
+    may_open = is_local & (program.row_lower < program.row_upper)
+    return columns, may_open & ~is_bare & (np.abs(prices) > small)
 
 
-def _groups(program: Program, columns: Mask, rows: Mask) -> tuple[Index, Index]:
-    """The connected components of these columns and rows, each numbered by its first column.
-
-    Any other column is a group by itself. Any other row has the number after the last column.
-    """
-    matrix, width = program.matrix, len(columns)
-    links = columns[matrix.columns] & rows[matrix.rows]
-    in_row, in_column = matrix.rows[links], matrix.columns[links]
-    group = np.arange(width, dtype=np.int32)
-    while True:
-        row_group, joined = np.full(len(rows), width, np.int32), group.copy()
-        np.minimum.at(row_group, in_row, group[in_column])
-        np.minimum.at(joined, in_column, row_group[in_row])
-        if np.array_equal(joined, group):
-            return group, row_group
-        group = joined[joined]
+def _part(program: Program, x: Array, prices: Array, columns: Mask, full: Mask) -> Program:
+    """The program on these columns, with the others as in `x`, and with the `full` rows so."""
+    held, edge = program.matrix.times(x * ~columns, len(prices)), _edges(program, prices)
+    lower, upper = np.where(full, edge, [program.row_lower, program.row_upper]) - held
+    bare = replace(program, row_lower=lower, row_upper=upper, columns={}, rows={}, money={})
+    return bare.part(columns, np.ones(len(prices), bool))
