@@ -92,7 +92,7 @@ def compiling(case: Path, way: Path) -> None:
     m = build_model(data_for(network_of(read_case(case)), ["crisp"]).given())
     with timed("seconds"), PauseGC():
         if way.name == "fapp":
-            compile_model(m)[0].program()
+            compile_model(m).program()
         else:
             reported = [m.tie_break, *m.money.values()]
             m.reported = Objective(range(len(reported)), rule=lambda _, n: reported[n])

@@ -7,7 +7,8 @@ import pyomo.core as pyo
 
 from fapp_model.arrays import Array
 from fapp_model.demand.distribution import deviation
-from fapp_model.formulation.given import Data, Expr, Model, any_given, if_priced
+from fapp_model.formulation.data import Data
+from fapp_model.formulation.given import Expr, Model, any_given, if_priced
 from fapp_model.formulation.stock import held
 from fapp_model.network.demand import corners, forecast, is_learned, spread_by_item, together
 from fapp_model.network.network import Network

@@ -4,15 +4,14 @@ A key such as `item3` says its kind, so a rule that takes one kind for another f
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from itertools import compress, product
-from types import SimpleNamespace
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from fapp_model.arrays import Array, Grouping, Index, ever
+from fapp_model.arrays import Grouping, Index, ever
 from fapp_model.case.limits import LIMITS
+from fapp_model.formulation.data import Data
 from fapp_model.network import capacity, demand, lots, stock
 from fapp_model.network.members import Needs, Owned
 from fapp_model.network.network import Network
@@ -22,7 +21,6 @@ from fapp_model.network.sizes import sizes_of
 Model: TypeAlias = Any  # Pyomo has no type annotations
 Expr: TypeAlias = Any
 
-Numbers: TypeAlias = dict[str, tuple[tuple[str, ...], Array]]
 
 KINDS = (
     "product", "item", "pool", "demand", "route", "subcontract", "crew", "resource", "material",
@@ -35,7 +33,7 @@ _INPUTS = {
     "product": ("change_cost", "previous_production"),
     "item": ("holding_cost", "opening_stock"),
     "demand": ("price", "backorder_cost", "opening_backlog", "lost_sale_cost"),
-    "route": ("labor_hours", "overtime_cost", "setup_cost", "min_lot", "lot_multiple"),
+    "route": ("labor_hours", "setup_cost"),
     "crew": (
         "opening_workforce", "wage", "hire_cost", "layoff_cost", "attrition", "trainee_hours",
     ),
@@ -43,56 +41,6 @@ _INPUTS = {
     "resource": ("capacity", "capacity_per_investment"),
     None: ("overhead",),
 }  # fmt: skip
-
-
-@dataclass(frozen=True)
-class Data:
-    """The sets and the numbers of a network, from which a model is built.
-
-    `numbers` holds for each input the names of its sets, and its values in their order. `sets` also
-    holds what shapes the rows, such as lead times.
-    """
-
-    sets: dict[str, Any]
-    numbers: Numbers
-
-    def has_shape_of(self, other: "Data") -> bool:
-        """Whether the two differ in nothing but the values of inputs that both have."""
-        return (
-            self.sets == other.sets
-            and self.numbers.keys() == other.numbers.keys()
-            and all(
-                np.array_equal(np.isfinite(values), np.isfinite(other.numbers[name][1]))
-                for name, (_, values) in self.numbers.items()
-            )
-        )
-
-    def plus(self, *index: str, **arrays: Array) -> "Data":
-        """The data with more numbers, which run over the sets `index`."""
-        more = {name: (index, values.ravel()) for name, values in arrays.items()}
-        return Data(self.sets, self.numbers | more)
-
-    def given(self) -> SimpleNamespace:
-        """The inputs by name, as in `given.price[demand, month]`. An empty one is None."""
-        given = SimpleNamespace(**self.sets)
-        keys = {sets: self._keys(sets) for sets in {sets for sets, _ in self.numbers.values()}}
-        empty = {sets: dict.fromkeys(members) for sets, members in keys.items()}
-        for name, (sets, values) in self.numbers.items():
-            if sets and not np.isfinite(values).any():
-                setattr(given, name, empty[sets])
-                continue
-            cells = values.astype(object)
-            cells[~np.isfinite(values)] = None
-            setattr(given, name, dict(zip(keys[sets], cells, strict=True)) if sets else cells[0])
-        return given
-
-    def _keys(self, sets: tuple[str, ...]) -> list[Any]:
-        members = [self.sets[name] for name in sets]
-        if len(sets) == 1:
-            return list(members[0])
-        if sets and members[0] and isinstance(members[0][0], tuple):
-            return [(*first, t) for first, t in product(*members)]
-        return list(product(*members))
 
 
 def data_of(network: Network) -> Data:
@@ -126,6 +74,10 @@ def _with_processes(data: Data, network: Network) -> Data:
     processes = network.processes
     costs = {name: processes.get(name, np.nan) for name in ("material_cost", "unit_cost")}
     data = data.plus("processes", "months", **costs)
+    routes = network.routes
+    overtime_cost = np.where(routes["labor_hours"] > 0, routes.get("overtime_cost", np.nan), np.nan)
+    sizes = {n: np.where(routes[n] > 0, routes[n], np.nan) for n in ("min_lot", "lot_multiple")}
+    data = data.plus("routes", "months", overtime_cost=overtime_cost, **sizes)
     if data.sets["scrapping"]:
         data = data.plus("processes", "months", yields=processes.yields)
     if network.crew_uses:
@@ -224,15 +176,18 @@ def _sets(network: Network) -> dict[str, Any]:
     def needing(needs: Needs, kind: str) -> list[tuple[str, str]]:
         return pairs("processes", needs.process.tolist(), kind, needs.needed.index)
 
-    owner: dict[str, int] = {}
+    owner: dict[str, str] = {}
     for kind in KINDS:
         if isinstance(members := network.members(kind), Owned):
-            owner |= by(f"{kind}s", members.product.index)
+            owner |= pairs(f"{kind}s", range(len(members)), "products", members.product.index)
+    # The last limits on lanes are those of single moves.
+    owner |= zip(keys["lanes"][::-1], map(owner.__getitem__, keys["moves"][::-1]), strict=False)
     life = by("items", network.items.get("shelf_life", -1)[:, 0].astype(np.intp))
     demands, moves, lanes = network.demands, network.moves, network.lanes
     waits = zip(*np.nonzero(demands.is_set("max_wait") & demands.can_wait), strict=True)
     max_wait = demands["max_wait"]
     delivery = network.options["lead_time"].astype(int).ravel().tolist()
+    is_held = network.products.is_set("previous_production")
     whole_workforce, whole_hires = capacity.counts_heads(network.crews, network.settings)
     return keys | {
         "months": months,
@@ -276,6 +231,7 @@ def _sets(network: Network) -> dict[str, Any]:
         "lead_time": by("processes", processes.lead_time),
         "shelf_life": {item: n for item, n in life.items() if n >= 0},
         "delivery": dict(zip(product(keys["options"], months), delivery, strict=True)),
+        "prices_change": bool(is_held[network.products["change_cost"] > 0].any()),
         "training_months": by("crews", network.crews.training_months),
         "whole_workforce": list(compress(keys["crews"], whole_workforce)),
         "whole_hires": list(compress(keys["crews"], whole_hires)),

@@ -13,7 +13,8 @@ import pyomo.core as pyo
 
 from fapp_model.arrays import Array, ever, rationed
 from fapp_model.demand.distribution import deviation, mean, probability_below, quantile
-from fapp_model.formulation.given import Data, Expr, Model, users
+from fapp_model.formulation.data import Data
+from fapp_model.formulation.given import Expr, Model, users
 from fapp_model.formulation.stock import accepted
 from fapp_model.network.demand import (
     density,

@@ -21,7 +21,7 @@ def late_starts(m: Model, p: str, t: int) -> Expr:
     given = m.given
     if t + given.lead_time[p] <= m.months.last() or not on_offer(m, p, t):
         return pyo.Constraint.Skip
-    f = given.products[given.owner[p]]
+    f = given.owner[p]
     is_free = given.frozen_production[f, t] is given.decided_production[f, t] is None
     return started(m, p, t) <= given.least_start[p, t] if is_free else pyo.Constraint.Skip
 

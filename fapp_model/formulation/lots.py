@@ -32,7 +32,7 @@ def min_lot(m: Model, p: str, t: int) -> Expr:
     started[p,t] >= min_lot[p,t] * setup[p,t]
     """
     least = m.given.min_lot[p, t]
-    return started(m, p, t) >= least * m.setup[p, t] if least > 0 else pyo.Constraint.Skip
+    return pyo.Constraint.Skip if least is None else started(m, p, t) >= least * m.setup[p, t]
 
 
 def lot_multiple(m: Model, p: str, t: int) -> Expr:
@@ -41,6 +41,6 @@ def lot_multiple(m: Model, p: str, t: int) -> Expr:
     started[p,t] = lot_multiple[p,t] * lots[p,t]
     """
     size = m.given.lot_multiple[p, t]
-    if size is None or not size > 0:
+    if size is None:
         return pyo.Constraint.Skip
     return started(m, p, t) == size * m.lots[p, t]

@@ -32,7 +32,8 @@ from fapp_model.formulation import (
     training,
     workforce,
 )
-from fapp_model.formulation.given import KINDS, Data, Expr, Model, any_given, data_of
+from fapp_model.formulation.data import Data
+from fapp_model.formulation.given import KINDS, Expr, Model, any_given, data_of
 from fapp_model.network.demand import demand_bounds
 from fapp_model.network.network import Network
 

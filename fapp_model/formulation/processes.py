@@ -10,7 +10,7 @@ from fapp_model.formulation.given import Expr, Model, if_priced, is_limited, use
 def add(m: Model) -> None:
     given = m.given
     m.regular = pyo.Var(m.routes, m.months, bounds=(0, None))
-    m.overtime = pyo.Var(m.routes, m.months, bounds=_overtime_bounds)
+    m.overtime = pyo.Var(m.routes, m.months, bounds=if_priced(given.overtime_cost))
     m.subcontracted = pyo.Var(m.subcontracts, m.months, bounds=if_priced(given.unit_cost))
     m.started_as = dict.fromkeys(m.routes, (m.regular, m.overtime))
     m.started_as |= dict.fromkeys(m.subcontracts, (m.subcontracted,))
@@ -19,11 +19,6 @@ def add(m: Model) -> None:
         m.started = pyo.Expression(m.routes, m.months, rule=started)
     if is_limited(m, "production"):
         m.production = pyo.Expression(m.products, m.months, rule=production)
-
-
-def _overtime_bounds(m: Model, p: str, t: int) -> tuple[float, float | None]:
-    possible = m.given.overtime_cost[p, t] is not None and m.given.labor_hours[p, t] > 0
-    return 0, None if possible else 0
 
 
 def on_offer(m: Model, p: str, t: int) -> bool:

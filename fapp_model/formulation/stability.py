@@ -7,8 +7,7 @@ from fapp_model.formulation.processes import production
 
 
 def add(m: Model) -> None:
-    previous, cost = m.given.previous_production, m.given.change_cost
-    if not any(units is not None and cost[at] > 0 for at, units in previous.items()):
+    if not m.given.prices_change:
         m.price_of_change = pyo.Expression(m.months, initialize=0)
         return
     m.raised = pyo.Var(m.products, m.months, bounds=(0, None))

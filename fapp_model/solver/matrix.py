@@ -1,194 +1,159 @@
-"""Turns any linear Pyomo model into arrays.
+"""A model's terms as one matrix, in which its inputs can still change.
 
-Pyomo's own walker reads each row, as it does for `LinearStandardFormCompiler`. That compiler gives
-the same matrix, but keeps every row in memory as Python objects and imports most of SciPy.
+`LinearStandardFormCompiler` gives the same matrix, but only for one set of numbers. It also keeps
+every row in memory as Python objects, and imports most of SciPy.
 """
 
-from array import array
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from math import prod
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise, starmap
 
 import numpy as np
-import pyomo.core as pyo
-from pyomo.repn.linear import LinearRepnVisitor
-from pyomo.repn.parameterized import ParameterizedLinearRepnVisitor
+from numpy.typing import NDArray
 
 from fapp_model.arrays import Array
-from fapp_model.formulation.given import Expr, Model
+from fapp_model.formulation.given import Model
 from fapp_model.solver.program import SHARED, Entries, Index, Program
+from fapp_model.solver.terms import CONSTANT, Terms, terms_of
+
+_NO_INPUTS = np.ones(1)
 
 
 @dataclass(frozen=True, eq=False)
 class Matrix:
     """A model's constraints, and under them its profit, tie-break and money terms, as one matrix.
 
-    `numbers` holds the entries and then each row's constant. Points of a sweep share it, and each
-    has its own `values` for the numbers that are `varying`. `frame` is all of a program but those.
+    A cell is the sum of some terms, and `cells` says to which each term belongs. The cells of each
+    block in turn are at `rows` and `columns`, sorted by column; each row's constant follows.
+    `frame` is all of a program that no input changes, with the rows in Pyomo's order.
     """
 
     frame: Program
-    rows: Index
+    blocks: Sequence[tuple[slice, slice]]  # the cells and the constants of each
+    rows: Index  # within the block
     columns: Index
-    numbers: Array
-    varying: Index = field(default_factory=lambda: np.zeros(0, np.int32))
-    values: Array = field(default_factory=lambda: np.zeros(0))
+    cells: Index
+    factors: Array
+    numbers: Index
+    pairs: Index  # products by 2
 
-    def program(self) -> Program:
-        numbers, frame = self.numbers.copy(), self.frame
-        numbers[self.varying] = self.values
-        entries, constants = np.split(numbers, [len(self.rows)])
-        height, width = len(frame.row_lower), len(frame.lower)
+    def program(self, inputs: Array = _NO_INPUTS) -> Program:
+        """The program for the `Data.vector` of any data that has the model's shape."""
+        terms = self.factors * _with_products(inputs, self.pairs)[self.numbers]
+        cells = np.asarray(np.bincount(self.cells, terms, self.blocks[-1][1].stop), float)
 
-        def block(first: int, count: int) -> Entries:
-            own = (self.rows >= first) & (self.rows < first + count) & (entries != 0)
-            return Entries(self.rows[own] - first, self.columns[own], entries[own])
+        def block(own: slice, constants: slice) -> tuple[Entries, Array]:
+            at = own.start + np.flatnonzero(cells[own])
+            return Entries(self.rows[at], self.columns[at], cells[at]), cells[constants].copy()
 
-        def vector(row: int) -> Array:
-            found = block(row, 1)
-            return np.bincount(found.columns, found.values, width).astype(float)
-
-        first, money = height + 2, {}
-        months = (len(constants) - first) // len(frame.money)
-        for name in frame.money:
-            money[name] = block(first, months), constants[first : first + months]
-            first += months
+        (matrix, constants), (profit, offset), (ties, _), *money = starmap(block, self.blocks)
+        frame, width = self.frame, len(self.frame.lower)
+        # Each product's rows go together, as its columns do, after those that all share.
+        owner = _row_owner(matrix.rows, frame.column_owner[matrix.columns], len(constants))
+        order = np.argsort(owner, kind="stable")
+        new_row = _places_after(order)
         return replace(
             frame,
-            matrix=block(0, height),
-            row_lower=frame.row_lower - constants[:height],
-            row_upper=-constants[:height],
-            profit=vector(height),
-            profit_offset=constants[height],
-            tie_break=vector(height + 1),
-            money=money,
+            matrix=replace(matrix, rows=new_row[matrix.rows]),
+            row_lower=(frame.row_lower - constants)[order],
+            row_upper=-constants[order],
+            profit=np.bincount(profit.columns, profit.values, width).astype(float),
+            profit_offset=offset.item(),
+            tie_break=np.bincount(ties.columns, ties.values, width).astype(float),
+            rows={name: new_row[at] for name, at in frame.rows.items()},
+            row_owner=owner[order],
+            money=dict(zip(frame.money, money, strict=True)),
         )
 
 
-def compile_model(m: Model, stand_ins: Sequence[Any] = ()) -> tuple[Matrix, list[Any]]:
-    """The model's matrix, and each varying number's expression in the variables `stand_ins`."""
-    variables, column_places = _numbered(m, pyo.Var)
-    constraints, row_places = _numbered(m, pyo.Constraint)
-    height = len(constraints)
-    rows, columns, entries, constants, spans = _read(_rows(m, constraints), variables, stand_ins)
+def _places_after(order: NDArray[np.intp]) -> Index:
+    """Each one's place once all are in this order, and last the -1 that stands for none."""
+    places = np.full(len(order) + 1, -1, np.int32)
+    places[order] = np.arange(len(order))
+    return places
 
-    # Each product's rows and columns go together, after those that all share.
-    column_owner = _column_owner(m, column_places, len(variables))
-    row_owner = _row_owner(rows, column_owner[columns], len(constants))[:height]
-    column_order = np.argsort(column_owner, kind="stable")
-    row_order = np.append(np.argsort(row_owner, kind="stable"), range(height, len(constants)))
-    new_column, new_row = (np.argsort(old).astype(np.int32) for old in (column_order, row_order))
-    by_column = np.argsort(new_column[columns], kind="stable")
 
-    numbers = np.concatenate([entries[by_column], constants[row_order]])
-    varying = np.flatnonzero([not pyo.is_constant(n) for n in numbers] if stand_ins else [])
-    expressions = list(numbers[varying])
-    numbers[varying] = 0
+def _with_products(inputs: Array, pairs: Index) -> Array:
+    """The inputs, and after them the product of each pair. A pair may hold an earlier product."""
+    numbers, todo = np.append(inputs, np.zeros(len(pairs))), np.arange(len(pairs))
+    is_new = np.arange(len(numbers)) >= len(inputs)
+    while len(todo):
+        numbers[len(inputs) + todo] = numbers[pairs[todo, 0]] * numbers[pairs[todo, 1]]
+        waits = is_new[pairs[todo]].any(axis=1)
+        is_new[len(inputs) + todo[~waits]], todo = False, todo[waits]
+    return numbers
 
-    lower, upper = _bounds(variables)[:, column_order]
-    nothing = Entries(rows[:0], columns[:0], np.zeros(0))
+
+def compile_model(m: Model) -> Matrix:
+    """The matrix of a model that was built from numbers."""
+    return matrix_of(terms_of(m), m.given.owner)
+
+
+def matrix_of(terms: Terms, owner: Mapping[str, str]) -> Matrix:
+    """The matrix of these terms. `owner` has the product of each key that belongs to one."""
+    width, height = len(terms.is_whole), len(terms.spans)
+    column_owner = _column_owner(terms, owner)
+    order = np.argsort(column_owner, kind="stable")
+    new_column = _places_after(order)
+
+    # One number orders the cells: by block, column and row.
+    of_money = range(height + 2, terms.height + 1, terms.months)
+    first_rows = np.array([0, height, height + 1, *of_money])
+    block = np.arange(len(first_rows) - 1).repeat(np.diff(first_rows))
+    is_entry, size = terms.columns != CONSTANT, width * terms.height
+    rows = terms.rows[is_entry]
+    key = block[rows] * size + new_column[terms.columns[is_entry]] * np.int64(terms.height) + rows
+    keys, cell = np.unique(key, return_inverse=True)
+    cells = len(keys) + terms.rows
+    cells[is_entry] = cell
+    first_cells = np.searchsorted(keys, np.arange(len(first_rows)) * size)
+    edges = (starmap(slice, pairwise(e.tolist())) for e in (first_cells, len(keys) + first_rows))
+    columns, rows = np.divmod(keys % size, terms.height)
+
+    nothing = Entries(np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0))
     frame = Program(
         matrix=nothing,
-        lower=lower,
-        upper=upper,
-        row_lower=-spans[row_order[:height]],
-        row_upper=np.zeros(height),
+        lower=terms.bounds[0, order],
+        upper=terms.bounds[1, order],
+        row_lower=-terms.spans,
+        row_upper=np.zeros(0),
         profit=np.zeros(0),
         profit_offset=0,
         tie_break=np.zeros(0),
-        integer=new_column[[variable.is_integer() for variable in variables]],
-        columns={name: np.where(at < 0, -1, new_column[at]) for name, at in column_places.items()},
-        rows={name: np.where(at < 0, -1, new_row[at]) for name, at in row_places.items()},
-        column_owner=column_owner[column_order],
-        row_owner=row_owner[row_order[:height]],
-        money=dict.fromkeys(m.terms, (nothing, np.zeros(0))),
-        column_unit=np.ones(len(variables)),
+        integer=new_column[:-1][terms.is_whole],
+        columns={name: new_column[places.at] for name, places in terms.variables.items()},
+        rows={name: places.at for name, places in terms.constraints.items()},
+        column_owner=column_owner[order],
+        row_owner=nothing.rows,
+        money=dict.fromkeys(terms.money, (nothing, np.zeros(0))),
+        column_unit=np.ones(width),
         row_unit=np.ones(height),
     )
-    places = new_row[rows[by_column]], new_column[columns[by_column]]
-    return Matrix(frame, *places, numbers.astype(float), varying.astype(np.int32)), expressions
-
-
-def _rows(m: Model, constraints: list[Any]) -> Iterator[tuple[Expr, int, float, float]]:
-    """Each row as (body, sign, bound, span), where -span <= sign x (body - bound) <= 0."""
-    for constraint in constraints:
-        lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
-        if upper is not None:
-            yield body, 1, upper, np.inf if lower is None else upper - lower
-        elif lower is not None:
-            yield body, -1, lower, np.inf
-        else:
-            yield 0, 1, 0, np.inf
-    for body in (m.profit.expr, m.tie_break, *m.money.values()):
-        yield body, 1, 0, 0
-
-
-def _read(
-    rows: Iterator[tuple[Expr, int, float, float]], variables: list[Any], stand_ins: Sequence[Any]
-) -> tuple[Index, Index, Array, Array, Array]:
-    """The row, column and value of each entry; and the constant and span of each row."""
-    place = dict(zip(map(id, variables), range(len(variables)), strict=True))
-    walker = (
-        ParameterizedLinearRepnVisitor({}, wrt=stand_ins) if stand_ins else LinearRepnVisitor({})
-    )
-    entries: Any = [] if stand_ins else array("d")
-    columns, counts, constants, spans = array("i"), [], [], []
-    for body, sign, bound, span in rows:
-        form = walker.walk_expression(body)
-        if form.nonlinear is not None:
-            raise TypeError(f"Not a linear expression: {body}")
-        columns.extend(map(place.__getitem__, form.linear))
-        entries.extend(form.linear.values() if sign > 0 else (-a for a in form.linear.values()))
-        counts.append(len(form.linear))
-        constants.append(sign * (form.constant - bound))
-        spans.append(span)
-    kind = object if stand_ins else float
-    return (
-        np.arange(len(counts), dtype=np.int32).repeat(counts),
-        np.asarray(columns, np.int32),
-        np.fromiter(entries, kind, len(entries)),
-        np.fromiter(constants, kind, len(constants)),
-        np.array(spans, float),
+    return Matrix(
+        frame,
+        list(zip(*edges, strict=True)),
+        (rows - first_rows[block[rows]]).astype(np.int32),
+        columns.astype(np.int32),
+        cells,
+        terms.factors,
+        terms.numbers,
+        terms.pairs,
     )
 
 
-def _bounds(variables: list[Any]) -> Array:
-    """The variables' bounds, as 2 (lower, upper) by variables."""
-    pairs = ((each.value, each.value) if each.fixed else each.bounds for each in variables)
-    bounds = np.fromiter(pairs, np.dtype((float, 2)), len(variables)).T
-    return np.where(np.isnan(bounds), [[-np.inf], [np.inf]], bounds)
-
-
-def _numbered(m: Model, kind: Any) -> tuple[list[Any], dict[str, Index]]:
-    """All variables or constraints, and each one's places in the shape of its sets, or -1."""
-    members: list[Any] = []
-    places = {}
-    for component in m.component_objects(kind, active=True):
-        index = component.index_set()
-        shape = [len(subset) for subset in index.subsets()] if component.is_indexed() else []
-        at = np.full(prod(shape), -1, np.int32)
-        present = slice(None) if len(component) == len(at) else [key in component for key in index]
-        at[present] = np.arange(len(members), len(members) + len(component))
-        members += component.values()
-        places[component.name] = at.reshape(shape)
-    return members, places
-
-
-def _column_owner(m: Model, columns: dict[str, Index], width: int) -> Index:
+def _column_owner(terms: Terms, owner: Mapping[str, str]) -> Index:
     """Each column's product, if its first index belongs to one; else SHARED."""
-    owner = np.full(width, SHARED, np.int32)
-    for name, at in columns.items():
-        if (variable := m.find_component(name)).is_indexed():
-            first = next(variable.index_set().subsets())
-            products = np.array([m.given.owner.get(key, SHARED) for key in first], int)
-            owner[at[at >= 0]] = products[np.nonzero(at >= 0)[0]]
-    return owner
+    number = {product: n for n, product in enumerate(dict.fromkeys(owner.values()))}
+    found = np.full(len(terms.is_whole), SHARED, np.int32)
+    for places in (places for places in terms.variables.values() if places.first):
+        products = np.array([number[owner[k]] if k in owner else SHARED for k in places.first])
+        found[places.at[places.at >= 0]] = products[np.nonzero(places.at >= 0)[0]]
+    return found
 
 
 def _row_owner(rows: Index, owners: Index, height: int) -> Index:
     """Each row's product, if all its columns are that product's; else SHARED."""
-    least, most = np.full(height, np.iinfo(np.int32).max), np.full(height, SHARED)
-    np.minimum.at(least, rows, owners)
-    np.maximum.at(most, rows, owners)
-    return np.where(least == most, most, SHARED).astype(np.int32)
+    found = np.full(height, SHARED, np.int32)
+    found[rows] = owners  # of any one of its columns
+    found[rows[found[rows] != owners]] = SHARED
+    return found

@@ -14,8 +14,6 @@ from fapp_model.case.owed import owed_of, with_owed
 from fapp_model.errors import Findings
 from fapp_model.ingest.settings import parse_overrides
 from fapp_model.results.audit import AuditError, audit
-from fapp_model.solver.compiling import compile_sweep, programs_of
-from fapp_model.solver.solve import solve_variant
 from fapp_model.warehouse.access import reading
 from fapp_model.warehouse.runs import load_run
 from tests.support import close, demand_rows, month, plans, unrecorded, write_case
@@ -106,13 +104,9 @@ def test_the_audit_refuses_repriced_orders(folder):
         audit(case, point(owing(case, (30, 120))))
 
 
-def test_a_sweep_is_compiled_once(folder):
+def test_a_compiled_model_takes_other_orders(folder):
     base = owing(read_case(folder), (10, 90), (20, 100))
-    cases = [changed(base, f"opening_backlog[A]={n}") for n in (5, 25)]
-    profits = [
-        solve_variant(case, "point", programs_of(case, ["point"], matrix)["point"]).plan.measures
-        for case, matrix in zip(cases, compile_sweep(cases, ["point"]), strict=True)
-    ]
+    profits = [point(changed(base, f"opening_backlog[A]={n}")).measures for n in (5, 25)]
     usual = 140 * 80 + 100
     assert [p["net_profit"] for p in profits] == close([usual + 5 * 60, usual + 5 * 50 + 20 * 60])
 

@@ -1,7 +1,7 @@
 """The middle of the road: compile, solve, and assess risk. Workers get values, never paths."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import chain
 
 from fapp_model.case.case import Case
@@ -12,8 +12,7 @@ from fapp_model.results.plan import Plan
 from fapp_model.results.ranking import recommendation
 from fapp_model.results.run import Run
 from fapp_model.risk.draws import with_risk
-from fapp_model.solver.compiling import compile_sweep, programs_of
-from fapp_model.solver.matrix import Matrix
+from fapp_model.solver.compiling import programs_of
 from fapp_model.solver.program import Basis, Program
 from fapp_model.solver.solve import Relax, Solved, solve_and_price, solve_variant
 from fapp_model.workers import Workers
@@ -23,46 +22,41 @@ Plans = tuple[Plan, ...]
 _POINTS_A_BATCH = 10
 
 
-@dataclass(frozen=True, eq=False)
-class Compiled:
-    """The first unsolved run's program for each variant, and a matrix for each point of a sweep."""
-
-    programs: Mapping[str, Program]
-    matrices: Mapping[str | None, Matrix]  # by scenario
-
-
-def compile_runs(runs: Sequence[Run]) -> Compiled:
-    """Build the Pyomo model once for all variants, and once for a whole sweep."""
-    first, *others = (run for run in runs if not run.plans)
+def compile_runs(runs: Sequence[Run]) -> dict[str, Program]:
+    """The first unsolved run's program for each variant, from one Pyomo model."""
+    first = next(run for run in runs if not run.plans)
     programs = programs_of(first.case, first.variants)
-    points = {run.scenario: run.case for run in others if run.sweep_input}
-    swept = compile_sweep(list(points.values()), first.variants) if points else None
     largest = max(programs.values(), key=lambda program: len(program.lower))
     size = f"{len(largest.lower):,} variables and {len(largest.row_lower):,} constraints"
     report("compile", f"Compiled {counted(len(programs), 'variant')}, of up to {size}")
-    return Compiled(programs, dict(zip(points, swept, strict=True)) if swept else {})
+    return programs
 
 
-def solve(runs: Sequence[Run], compiled: Compiled, relax: bool, workers: Workers) -> list[Run]:
+def solve(
+    runs: Sequence[Run], programs: Mapping[str, Program], relax: bool, workers: Workers
+) -> list[Run]:
     """The runs with their audited plans and a recommendation.
 
     The first unsolved run's variants go side by side. The other runs then start from their bases.
     """
     first, *others = (run for run in runs if not run.plans)
     giving: Relax = "limits" if relax else None
-    variants = {v: (first.case, v, program, giving) for v, program in compiled.programs.items()}
+    variants = {v: (first.case, v, program, giving) for v, program in programs.items()}
     solved = []
     for item in workers.map("solve", solve_and_price, variants, _outcome):
         solved.append(item)
         report("solve", _outcome(item), len(solved), len(variants))
     plans = {first: tuple(item.plan for item in solved)}
 
-    def case_of(run: Run) -> tuple[Case, Matrix | None]:
-        return run.case, compiled.matrices.get(run.scenario) if run.sweep_input else None
-
     batches, starts = _batches(others), _starts(solved)
     parts = {
-        name: (list(map(case_of, batch)), first.variants, giving, starts)
+        name: (
+            [run.case for run in batch],
+            first.variants,
+            giving,
+            starts,
+            not batch[0].sweep_input,
+        )
         for name, batch in batches.items()
     }
     results = chain.from_iterable(workers.map("solve what-ifs", _in_turn, parts, _profits))
@@ -140,17 +134,18 @@ def _starts(solved: Sequence[Solved]) -> dict[str, Basis]:
 
 
 def _in_turn(
-    cases: Sequence[tuple[Case, Matrix | None]],
+    cases: Sequence[Case],
     variants: Sequence[str],
     relax: Relax,
     starts: Mapping[str, Basis],
+    advise: bool,
 ) -> list[Plans]:
     """Every variant of each case, started from the same variant of the case before."""
     done = []
-    for case, matrix in cases:
+    for case in cases:
         solved = [
-            solve_variant(case, variant, program, relax, starts.get(variant), advise=matrix is None)
-            for variant, program in programs_of(case, variants, matrix).items()
+            solve_variant(case, variant, program, relax, starts.get(variant), advise)
+            for variant, program in programs_of(case, variants).items()
         ]
         done.append(tuple(item.plan for item in solved))
         starts = {**starts, **_starts(solved)}

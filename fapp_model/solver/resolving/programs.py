@@ -89,7 +89,7 @@ def drawn_programs(
     with compiling():
         model = build_model(given)
         model.opening = stand_ins
-        whole = compile_model(model)[0].program()
+        whole = compile_model(model).program()
     is_opening = np.isin(whole.matrix.columns, whole.columns["opening"])
     effect = Entries(*(values[is_opening] for values in vars(whole.matrix).values()))
     place = np.searchsorted(whole.columns["opening"], effect.columns)
