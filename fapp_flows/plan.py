@@ -90,7 +90,7 @@ def monthly_plan(
         runs = tasks.roll_forward(job, drafts)
         compiled, base = tasks.compile_model(runs), comparing.base_to_solve(job)
         with tasks.workers() as workers:  # a task for each variant, and for each what-if
-            runs = solving.solve([*runs, *base], compiled, relax, workers)
+            runs = solving.solve(runs, compiled, relax, workers, base)
             runs = comparing.compared(job, solving.assess_risk(runs, workers))
         runs = tasks.record.with_options(**writing)(request.paths, runs, force, flow_run.get_id())
         tasks.write_report(request.paths, runs[0])

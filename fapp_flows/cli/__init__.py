@@ -129,4 +129,5 @@ def main() -> None:
     status = run(sys.argv[1:])
     if status == _INTERRUPTED:
         os._exit(status)  # HiGHS may still be at work, and would crash an orderly exit
+    gc.freeze()  # or Python would search all those objects for cycles once more
     sys.exit(status)

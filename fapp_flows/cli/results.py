@@ -16,7 +16,7 @@ from fapp_model.figures import amount, like, small
 from fapp_model.months import iso
 from fapp_model.network.compiling import network_of
 from fapp_model.network.sizes import sizes_of
-from fapp_model.results.plan import MEASURES, RATIOS, Plan
+from fapp_model.results.plan import MEASURES, RATIOS, Plan, explain_all
 from fapp_model.results.run import Run
 
 # The ranks of lines that may be cut. The last is the first to go.
@@ -71,6 +71,7 @@ def _show_screen(runs: Sequence[Run], details: bool) -> None:
     run, lead = runs[0], runs[0].plan()
     blocks = [_variants(run), *_conflicts(run)]
     if lead.exists:
+        explain_all([lead])
         blocks += [_verdict(run, lead), *_findings(run.case, lead), _months(run.case, lead)]
     answers = list(_what_ifs(runs, lead.variant))
     shown = blocks if details else fitted(blocks, SCREEN_LINES - 1)

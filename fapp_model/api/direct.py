@@ -9,6 +9,7 @@ from fapp_model.api.steps import comparing, recording, solving
 from fapp_model.api.steps.prepare import basis_of
 from fapp_model.api.steps.request import AS_IT_STANDS, Job, digest
 from fapp_model.errors import refusal, warnings_among
+from fapp_model.results.plan import explain_all
 from fapp_model.results.run import Run
 from fapp_model.rolling.opening import History
 from fapp_model.warehouse.access import reading
@@ -29,7 +30,7 @@ def plan_directly(job: Job) -> list[Run]:
     runs = recording.roll_runs_forward(job, drafts)
     with threads() as workers:
         compiled, base = solving.compile_runs(runs), comparing.base_to_solve(job)
-        runs = solving.solve([*runs, *base], compiled, request.relax, workers)
+        runs = solving.solve(runs, compiled, request.relax, workers, base)
         runs = comparing.compared(job, solving.assess_risk(runs, workers))
     runs = recording.record(request.paths, runs, request.force)
     recording.write_report(request.paths, runs[0])
@@ -63,6 +64,7 @@ def record_solved(paths: WorkspacePaths, runs: Sequence[Run], force: bool) -> in
         log.warning("WARNING: %s", doubt)
         # Its own hash, so that the run which is made in its place is not taken for a rerun.
         base = replace(recording.with_warning(base, doubt), input_hash=digest(base.input_hash))
+    explain_all(plan for run in runs for plan in run.plans)
     with threads() as workers:
         runs = solving.assess_risk([base, *what_ifs], workers)
     return cast(int, recording.record(paths, runs, force)[0].run_id)

@@ -9,13 +9,14 @@ from fapp_model.case.conflicts import Conflict, resolving
 from fapp_model.explain.constraint import bottlenecks
 from fapp_model.explain.what_if import answer_of
 from fapp_model.months import iso
-from fapp_model.results.plan import RISKS, Plan
+from fapp_model.results.plan import RISKS, Plan, explain_all
 from fapp_model.results.run import Run
 
 
 def runs_json(runs: Sequence[Run]) -> dict[str, Any]:
     """The base run, with its what-ifs under `scenarios`."""
     base, *what_ifs = runs
+    explain_all(plan for run in runs for plan in run.plans)
     data = _run(base)
     if what_ifs:
         data["scenarios"] = list(map(_run, what_ifs))

@@ -85,9 +85,9 @@ def plan(
     )  # fmt: skip
     with watched(progress, stop), threads() as workers:
         job = checked_job(read_newest(request))
-        runs = [*job.runs, *comparing.base_to_solve(job)]
+        runs, base = list(job.runs), comparing.base_to_solve(job)
         report("read", f"Read {runs[0].case.plant}: {headline(runs[0])}")
-        runs = solving.solve(runs, solving.compile_runs(runs), relax, workers)
+        runs = solving.solve(runs, solving.compile_runs(runs), relax, workers, base, explain=False)
         wants_risk = needs_risk(runs[0].variants) if risk is None else risk
         if wants_risk:
             runs = solving.assess_risk(runs, workers)

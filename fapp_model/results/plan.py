@@ -1,12 +1,13 @@
 """The result of solving one variant, and its Theory of Constraints measures."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import polars as pl
 
 from fapp_model.case.conflicts import Conflict
+from fapp_model.workers import threads
 
 Status = Literal["optimal", "relaxed", "time_limit", "infeasible"]
 
@@ -53,6 +54,23 @@ RARE_EXPENSES = ("lost_sale_cost", "freight_cost", "overflow_cost")  # shown onl
 MONEY_TERMS = {"revenue": "Revenue", "material_cost": "Material", **EXPENSES}
 
 
+class _OnFirstUse:
+    """A field of `Plan` that may be given as a function, which is called when it is first read."""
+
+    def __set_name__(self, _owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, plan: object, _owner: type) -> pl.DataFrame:
+        if plan is None:
+            return pl.DataFrame  # type: ignore[return-value]  # the default, as a function
+        if callable(value := vars(plan)[self.name]):
+            value = vars(plan)[self.name] = value()
+        return value  # type: ignore[no-any-return]
+
+    def __set__(self, plan: object, value: pl.DataFrame | Callable[[], pl.DataFrame]) -> None:
+        vars(plan)[self.name] = value
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
     """One variant's plan: frames by month, the TOC measures, and the input changes that it needs.
@@ -61,6 +79,9 @@ class Plan:
     numbers, `risk` only if it was assessed, and `decision_cost` only if something is pinned: it is
     the net profit that the free plan has over this one. `customers`, `sites`, `lanes` and `crews`
     hold the detail of `products` and `periods`, and are empty where those say it all.
+
+    `advice` and the causes in `delays` take further solves, often more than the plan itself. So
+    they are worked out when they are first read.
     """
 
     variant: str
@@ -77,9 +98,9 @@ class Plan:
     decision_cost: float | None = None
     routes: pl.DataFrame = field(default_factory=pl.DataFrame)
     investments: pl.DataFrame = field(default_factory=pl.DataFrame)
-    delays: pl.DataFrame = field(default_factory=pl.DataFrame)
+    delays: _OnFirstUse = _OnFirstUse()
     risk_basis: str | None = None
-    advice: pl.DataFrame = field(default_factory=pl.DataFrame)
+    advice: _OnFirstUse = _OnFirstUse()
     customers: pl.DataFrame = field(default_factory=pl.DataFrame)
     sites: pl.DataFrame = field(default_factory=pl.DataFrame)
     lanes: pl.DataFrame = field(default_factory=pl.DataFrame)
@@ -89,6 +110,32 @@ class Plan:
     @property
     def exists(self) -> bool:
         return not self.periods.is_empty()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(explained(self))
+
+
+def amended(plan: Plan, **changes: Any) -> Plan:
+    """As `dataclasses.replace`, which would read the advice and so work it out."""
+    return Plan(**vars(plan) | changes)
+
+
+def explained(plan: Plan) -> Plan:
+    """The plan, with its advice and the causes of its delays worked out now."""
+    _ = plan.advice, plan.delays
+    return plan
+
+
+def explain_all(plans: Iterable[Plan]) -> None:
+    """Work out side by side what is still to come of these plans, as it is about to be read."""
+    parts = {
+        f"{name} {n}": (plan, name)
+        for n, plan in enumerate(plans)
+        for name, value in vars(plan).items()
+        if callable(value)
+    }
+    with threads() as workers:
+        list(workers.map("explain", getattr, parts, str))
 
 
 PRODUCTION = pl.col("regular") + pl.col("overtime") + pl.col("subcontracted")

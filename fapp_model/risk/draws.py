@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import polars as pl
@@ -19,7 +20,7 @@ from fapp_model.network.demand import density, mean_demand
 from fapp_model.network.network import Network
 from fapp_model.network.stock import leftover_value
 from fapp_model.results.detail import by_item
-from fapp_model.results.plan import RISKS, Plan
+from fapp_model.results.plan import RISKS, Plan, amended
 from fapp_model.risk.demand import draw
 from fapp_model.risk.outcome import Outcome
 from fapp_model.risk.resolving import resolved
@@ -33,6 +34,7 @@ Figures = dict[str, float | None]
 _SEED = 20270101
 MOST_RESOLVED = 50  # products. In larger plants a rule stands in for solving again.
 _MOST_PARTS = 1_000  # demands and moves, for the same
+_ASSESSED: WeakKeyDictionary[Plan, Figures] = WeakKeyDictionary()  # a what-if's base comes again
 
 
 def with_risk(case: Case, plans: Sequence[Plan]) -> tuple[Plan, ...]:
@@ -45,10 +47,10 @@ def with_risk(case: Case, plans: Sequence[Plan]) -> tuple[Plan, ...]:
         is_small = len(network.products) <= MOST_RESOLVED and parts <= _MOST_PARTS
         basis = "resolved" if is_small else "rule"
         twins = {plan: _first_alike(network, plan, real) for plan in real}
-        distinct = list(dict.fromkeys(twins.values()))
-        found = simulated(case, distinct, basis, draws_for(network, basis))
-        figures = {plan: found[twin] for plan, twin in twins.items()}
-    return tuple(replace(p, risk=figures[p], risk_basis=basis) if p.exists else p for p in plans)
+        if new := [twin for twin in dict.fromkeys(twins.values()) if twin not in _ASSESSED]:
+            _ASSESSED.update(simulated(case, new, basis, draws_for(network, basis)))
+        figures = {plan: _ASSESSED[twin] for plan, twin in twins.items()}
+    return tuple(amended(p, risk=figures[p], risk_basis=basis) if p.exists else p for p in plans)
 
 
 def _first_alike(network: Network, plan: Plan, plans: Sequence[Plan]) -> Plan:

@@ -50,7 +50,7 @@ def load(program: Program, start: Basis | None = None) -> Highs:
 
 
 def load_near(program: Program, start: Basis | None) -> Highs:
-    """A HiGHS instance for a large LP, whose steps are dear, from a basis near the optimum."""
+    """A HiGHS instance for one solve of an LP, from a basis near the optimum."""
     highs = load(program, start)
     if start is not None:
         highs.setOptionValue(_EDGE_WEIGHTS, _STEEPEST)  # it takes down to a fifth of Devex's steps

@@ -1,6 +1,7 @@
 """Solves one variant, explains it if it has no plan, and audits it if it has one."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -15,7 +16,7 @@ from fapp_model.network.network import Network
 from fapp_model.network.recipes import total_lead_time
 from fapp_model.results.audit import audit
 from fapp_model.results.binding import gap_money
-from fapp_model.results.plan import Plan, Status
+from fapp_model.results.plan import Plan, Status, amended
 from fapp_model.results.throughput import throughput_by_demand
 from fapp_model.solver.compiling import programs_of
 from fapp_model.solver.diagnosis.advice import advice_for
@@ -66,7 +67,7 @@ def solve_variant(
         program = programs_of(changed, [variant])[variant]
         if solved := _attempt(changed, variant, program, start, advise):
             status = "relaxed" if solved.plan.exists else solved.plan.status
-            return Solved(replace(solved.plan, status=status, conflicts=conflicts), solved.basis)
+            return Solved(amended(solved.plan, status=status, conflicts=conflicts), solved.basis)
     return Solved(Plan(variant, "infeasible", conflicts=conflicts))
 
 
@@ -97,15 +98,19 @@ def _short_while_frozen(network: Network, program: Program) -> tuple[Conflict, .
 
 
 def solve_and_price(
-    case: Case, variant: str, program: Program | None = None, relax: Relax = None
+    case: Case,
+    variant: str,
+    program: Program | None = None,
+    relax: Relax = None,
+    start: Basis | None = None,
 ) -> Solved:
     """The plan with its advice, and with what any decisions cost against the free plan."""
-    solved = solve_variant(case, variant, program, relax, advise=True)
+    solved = solve_variant(case, variant, program, relax, start, advise=True)
     if not solved.plan.exists or decisions_of(case).is_empty():
         return solved
     free = solve_variant(undecided(case), variant, relax=relax).plan
     cost = _decision_cost(solved.plan, free)
-    return replace(solved, plan=replace(solved.plan, decision_cost=cost))
+    return replace(solved, plan=amended(solved.plan, decision_cost=cost))
 
 
 def _decision_cost(pinned: Plan, free: Plan) -> float | None:
@@ -153,7 +158,11 @@ def _attempt(
     if plan.customers.height:
         plan = replace(plan, throughput=throughput_by_demand(network, plan))
     if advise:
-        trials = Sensitivity(network, found.program if len(searches) == 1 else program, best, plan)
-        advice, delays = advice_for(network, plan, trials), delays_with_causes(case, plan, trials)
-        plan = replace(plan, advice=advice, delays=delays)
+        bare, tried = plan, found.program if len(searches) == 1 else program
+        trials = partial(Sensitivity, network, tried, best, bare)
+        plan = amended(
+            bare,
+            advice=lambda: advice_for(network, bare, trials()),
+            delays=lambda: delays_with_causes(case, bare, trials()),
+        )
     return Solved(plan, optimum.basis)

@@ -18,6 +18,7 @@ STEPS = {"read_inputs": request, "build_model": compiling, **CHECKS}
 @pytest.fixture
 def taken(monkeypatch):
     counts = Counter()
+    compiling.forget_models()
 
     def counted(name, step):
         return lambda *arguments: counts.update([name]) or step(*arguments)
@@ -46,5 +47,6 @@ def test_the_flow_does_the_same_and_the_command_checks_before_it(fapp, prefect_a
     monthly_plan(str(APPLIANCES), as_of="2027-01", variants=["crisp"])
     assert taken == times(1, 2)
     taken.clear()
+    compiling.forget_models()
     fapp("plan", APPLIANCES, "--variant=fuzzy")
     assert taken == times(2, 3)

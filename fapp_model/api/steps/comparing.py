@@ -11,22 +11,22 @@ from fapp_model.results.run import Run
 from fapp_model.warehouse.paths import WorkspacePaths
 
 
-def base_to_solve(job: Job) -> list[Run]:
-    """The job's first run without its what-if overrides, to be solved after the job's runs.
+def base_to_solve(job: Job) -> Run | None:
+    """The job's first run without its what-if overrides, to be solved with the job's runs.
 
     There is none if that run is no what-if or is on record, or if the case needs the overrides.
     """
     run = job.runs[0]
     if not _needs_base(run):
-        return []
+        return None
     kept = tuple(override for override in job.inputs.overrides if not override.is_what_if)
     inputs = replace(job.inputs, overrides=kept)
     plain = replace(job, inputs=inputs, variants=run.variants, what_ifs=())
     try:
         (base,) = assemble_runs(plain, draft_cases(plain, inputs))
     except InputError:
-        return []
-    return [replace(base, scenario="the base")]
+        return None
+    return replace(base, scenario="the base")
 
 
 def compared(job: Job, solved: Sequence[Run]) -> list[Run]:

@@ -6,11 +6,9 @@ import time
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from datetime import date
+from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any
-
-import psutil
 
 from fapp_model.api.steps.request import Job, Request, forecast_id, read, request_for
 from fapp_model.case.variants import checked_variants
@@ -19,7 +17,6 @@ from fapp_model.errors import InputError, UnreachableError, refusal
 from fapp_model.files import move, write_file
 from fapp_model.ingest.cases import has_forecast, read_plant
 from fapp_model.passwords import revealed
-from fapp_model.warehouse.frames import now
 from fapp_model.wording import named
 
 QUIET_SECONDS = 5
@@ -87,7 +84,7 @@ class Inbox:
     def _place_for(self, path: Path, name: str) -> Path:
         target = self.folder / name / path.name
         if target.exists() or path.name == _LATEST:
-            target = target.with_stem(f"{path.stem}-{now():%Y%m%d-%H%M%S-%f}Z")
+            target = target.with_stem(f"{path.stem}-{datetime.now(UTC):%Y%m%d-%H%M%S-%f}Z")
         return target
 
 
@@ -159,6 +156,8 @@ def _is_being_written(path: Path) -> bool:
         except PermissionError:
             return True
         return False
+    import psutil  # only a served inbox needs it
+
     real = str(path.resolve())
     return any(
         file.path == real and getattr(file, "mode", "w") != "r"  # only Linux tells the mode

@@ -8,18 +8,20 @@ from fapp_model.case.case import Case
 from fapp_model.explain.summary import STATUS
 from fapp_model.figures import amount, counted
 from fapp_model.progress import report
-from fapp_model.results.plan import Plan
+from fapp_model.results.plan import Plan, explained
 from fapp_model.results.ranking import recommendation
 from fapp_model.results.run import Run
 from fapp_model.risk.draws import with_risk
 from fapp_model.solver.compiling import programs_of
 from fapp_model.solver.program import Basis, Program
 from fapp_model.solver.solve import Relax, Solved, solve_and_price, solve_variant
+from fapp_model.solver.warm_start.choosing import is_large
 from fapp_model.workers import Workers
 
 Plans = tuple[Plan, ...]
 
 _POINTS_A_BATCH = 10
+_LAST_BASE: list[tuple[str, Sequence[Solved]]] = []  # at most one, with the hash of its inputs
 
 
 def compile_runs(runs: Sequence[Run]) -> dict[str, Program]:
@@ -33,38 +35,64 @@ def compile_runs(runs: Sequence[Run]) -> dict[str, Program]:
 
 
 def solve(
-    runs: Sequence[Run], programs: Mapping[str, Program], relax: bool, workers: Workers
+    runs: Sequence[Run],
+    programs: Mapping[str, Program],
+    relax: bool,
+    workers: Workers,
+    base: Run | None = None,
+    explain: bool = True,
 ) -> list[Run]:
-    """The runs with their audited plans and a recommendation.
+    """The runs, and after them any `base`, with their audited plans and a recommendation.
 
-    The first unsolved run's variants go side by side. The other runs then start from their bases.
+    The first unsolved run's variants go side by side, and start from those of its base. The other
+    runs start from the first. Without `explain`, a plan's advice waits until it is read.
     """
     first, *others = (run for run in runs if not run.plans)
     giving: Relax = "limits" if relax else None
-    variants = {v: (first.case, v, program, giving) for v, program in programs.items()}
+    before = _solved_base(base, giving, workers) if base else []
+    starts = _starts(before)
+    variants = {v: (first.case, v, p, giving, starts.get(v), explain) for v, p in programs.items()}
     solved = []
-    for item in workers.map("solve", solve_and_price, variants, _outcome):
+    for item in workers.map("solve", _first, variants, _outcome):
         solved.append(item)
         report("solve", _outcome(item), len(solved), len(variants))
-    plans = {first: tuple(item.plan for item in solved)}
+    plans = {first: _plans(solved)} | ({base: _plans(before)} if base else {})
+    if not first.scenario:
+        _LAST_BASE[:] = [(first.input_hash, solved)]
 
     batches, starts = _batches(others), _starts(solved)
     parts = {
-        name: (
-            [run.case for run in batch],
-            first.variants,
-            giving,
-            starts,
-            not batch[0].sweep_input,
-        )
-        for name, batch in batches.items()
+        name: ([r.case for r in own], first.variants, giving, starts, own[0].sweep_input, explain)
+        for name, own in batches.items()
     }
     results = chain.from_iterable(workers.map("solve what-ifs", _in_turn, parts, _profits))
     for done, (run, result) in enumerate(zip(chain(*batches.values()), results, strict=True), 1):
         plans[run] = result
         news = f"Solved {done} of {counted(len(others), 'what-if')}: {run.scenario}"
         report("solve what-ifs", news, done, len(others))
-    return _with_plans(runs, plans)
+    return _with_plans([*runs, *filter(None, [base])], plans)
+
+
+def _solved_base(base: Run, relax: Relax, workers: Workers) -> Sequence[Solved]:
+    """The base's variants. One what-if after another needs them, so the last are kept."""
+    if solved := dict(_LAST_BASE).get(base.input_hash):
+        return solved
+    parts = {v: (base.case, v, p, relax) for v, p in programs_of(base.case, base.variants).items()}
+    solved = list(workers.map("solve the base", solve_variant, parts, _outcome))
+    _LAST_BASE[:] = [(base.input_hash, solved)]
+    return solved
+
+
+def _first(
+    case: Case, variant: str, program: Program, relax: Relax, start: Basis | None, explain: bool
+) -> Solved:
+    # A small program is as quick cold, and then breaks its ties as if the changes were typed in.
+    solved = solve_and_price(case, variant, program, relax, start if is_large(program) else None)
+    return replace(solved, plan=explained(solved.plan)) if explain else solved
+
+
+def _plans(solved: Sequence[Solved]) -> Plans:
+    return tuple(item.plan for item in solved)
 
 
 def _with_plans(runs: Sequence[Run], plans: Mapping[Run, Plans]) -> list[Run]:
@@ -138,16 +166,17 @@ def _in_turn(
     variants: Sequence[str],
     relax: Relax,
     starts: Mapping[str, Basis],
-    advise: bool,
+    swept: str | None,
+    explain: bool,
 ) -> list[Plans]:
-    """Every variant of each case, started from the same variant of the case before."""
+    """Every variant of each case, started from that of the case before. A sweep has no advice."""
     done = []
     for case in cases:
         solved = [
-            solve_variant(case, variant, program, relax, starts.get(variant), advise)
+            solve_variant(case, variant, program, relax, starts.get(variant), advise=not swept)
             for variant, program in programs_of(case, variants).items()
         ]
-        done.append(tuple(item.plan for item in solved))
+        done.append(tuple(map(explained, _plans(solved))) if explain else _plans(solved))
         starts = {**starts, **_starts(solved)}
     return done
 

@@ -15,7 +15,7 @@ def warm_solver(program: Program, start: Basis | None = None) -> highs.Highs | N
     """A solver that is ready to run, from `start` if that fits. None if no plan is in sight."""
     start = start if start and start.fits(program) else None
     if not is_large(program):
-        return highs.load(program, start)
+        return (highs.load if len(program.integer) else highs.load_near)(program, start)
     if start and highs.ends_within(solver := highs.load_near(program, start), _NEAR):
         return solver
 
