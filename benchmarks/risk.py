@@ -58,9 +58,7 @@ def replayed(case: Case, variant: str, demand: Array) -> Array:
 def simulated(case: Case, plan: Plan, demand: Array, basis: str = "resolved") -> Array:
     """The same, as the risk figures work it out."""
     outcome = outcomes(case, [plan], basis, demand)[plan]
-    return np.asarray(
-        outcome.profit + leftover_value(network_of(case))[:, -1] @ outcome.state.goods
-    )
+    return np.asarray(outcome.profit + leftover_value(network_of(case))[:, -1] @ outcome.goods)
 
 
 def first_plan(case: Case, variant: str) -> Plan:

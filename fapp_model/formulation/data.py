@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
+from itertools import product, takewhile
 from types import SimpleNamespace
 from typing import Any, TypeAlias
 
@@ -61,6 +61,12 @@ class Data:
             name: cells for name, (_, cells) in self.numbers.items() if np.isfinite(cells).any()
         }
 
+    def places(self, name: str) -> slice:
+        """Where a `filled` input's cells are in the `vector`."""
+        before = takewhile(lambda other: other != name, self.filled)
+        first = 1 + sum(len(self.filled[other]) for other in before)
+        return slice(first, first + len(self.filled[name]))
+
     def plus(self, *index: str, **arrays: Array) -> "Data":
         """The data with more numbers, which run over the sets `index`."""
         more = {name: (index, values.ravel()) for name, values in arrays.items()}
@@ -71,14 +77,14 @@ class Data:
 
         The others are numbers, or if `symbolic` each an `Input`.
         """
-        given, first = SimpleNamespace(**self.sets), 1
+        given = SimpleNamespace(**self.sets)
         keys = {sets: self._keys(sets) for sets in {sets for sets, _ in self.numbers.values()}}
         empty = {sets: dict.fromkeys(members) for sets, members in keys.items()}
         for name, (sets, values) in self.numbers.items():
             if name not in self.filled:
                 setattr(given, name, empty[sets] if sets else None)
                 continue
-            places, first = range(first, first + len(values)), first + len(values)
+            places = range(len(self.vector))[self.places(name)]
             cells = list(map(Input, places)) if symbolic else values.tolist()
             for place in np.flatnonzero(~np.isfinite(values)).tolist():
                 cells[place] = None

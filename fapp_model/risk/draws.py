@@ -1,8 +1,9 @@
 """A plan's risk figures, by Monte Carlo simulation of its months."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, product
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -13,31 +14,38 @@ from fapp_model.case.case import Case
 from fapp_model.case.conflicts import Conflict, relaxed
 from fapp_model.case.field_types import CORNERS
 from fapp_model.case.variants import treatment
+from fapp_model.figures import amount
 from fapp_model.formulation.capacity import most_tooling
 from fapp_model.formulation.machines import most_bought
 from fapp_model.network.compiling import network_of
 from fapp_model.network.demand import density, mean_demand
 from fapp_model.network.network import Network
 from fapp_model.network.stock import leftover_value
+from fapp_model.progress import report
 from fapp_model.results.detail import by_item
 from fapp_model.results.plan import RISKS, Plan, amended
 from fapp_model.risk.demand import draw
-from fapp_model.risk.outcome import Outcome
-from fapp_model.risk.resolving import resolved
+from fapp_model.risk.outcome import Totals
+from fapp_model.risk.resolving import Later, later_months, resolved
 from fapp_model.risk.rule import by_rule
 from fapp_model.risk.sampling import draws_for
+from fapp_model.simulation.planned import choices_of
 from fapp_model.solver.solve import solve_variant
-from fapp_model.workers import threads
+from fapp_model.workers import Workers, threads
 
 Figures = dict[str, float | None]
 
 _SEED = 20270101
 MOST_RESOLVED = 50  # products. In larger plants a rule stands in for solving again.
 _MOST_PARTS = 1_000  # demands and moves, for the same
+_DRAWS_A_BATCH = {"resolved": 45, "rule": 100}  # with fewer, much of the time goes into starting
+_MOST_BATCHES = 4  # for each plan
 _ASSESSED: WeakKeyDictionary[Plan, Figures] = WeakKeyDictionary()  # a what-if's base comes again
 
 
-def with_risk(case: Case, plans: Sequence[Plan]) -> tuple[Plan, ...]:
+def with_risk(
+    case: Case, plans: Sequence[Plan], workers: Workers | None = None
+) -> tuple[Plan, ...]:
     """The plans with their risk figures. All meet the same draws."""
     network, real = network_of(case), [plan for plan in plans if plan.exists]
     if np.allclose(density(network), network.demands["point"], rtol=1e-12, atol=0):
@@ -48,7 +56,7 @@ def with_risk(case: Case, plans: Sequence[Plan]) -> tuple[Plan, ...]:
         basis = "resolved" if is_small else "rule"
         twins = {plan: _first_alike(network, plan, real) for plan in real}
         if new := [twin for twin in dict.fromkeys(twins.values()) if twin not in _ASSESSED]:
-            _ASSESSED.update(simulated(case, new, basis, draws_for(network, basis)))
+            _ASSESSED.update(simulated(case, new, basis, draws_for(network, basis), workers))
         figures = {plan: _ASSESSED[twin] for plan, twin in twins.items()}
     return tuple(amended(p, risk=figures[p], risk_basis=basis) if p.exists else p for p in plans)
 
@@ -63,7 +71,9 @@ def _first_alike(network: Network, plan: Plan, plans: Sequence[Plan]) -> Plan:
     return plain if not can_buy and plan.products.equals(plain.products) else plan
 
 
-def simulated(case: Case, plans: Sequence[Plan], basis: str, draws: int) -> dict[Plan, Figures]:
+def simulated(
+    case: Case, plans: Sequence[Plan], basis: str, draws: int, workers: Workers | None = None
+) -> dict[Plan, Figures]:
     """Each plan's figures over so many draws, and half as many in which products miss together."""
     network = network_of(case)
     generator, together = np.random.default_rng(_SEED), case.settings["error_correlation"] or 0
@@ -73,10 +83,10 @@ def simulated(case: Case, plans: Sequence[Plan], basis: str, draws: int) -> dict
         demand = np.dstack([demand, draw(network, max(draws // 4, 1), 1, generator)])
     wanted = demand[:, :, :draws].sum() / draws + _owed(network)
     figures, anyway = {}, {}
-    for plan, outcome in outcomes(case, plans, basis, demand).items():
+    for plan, outcome in outcomes(case, plans, basis, demand, workers).items():
         if (eased := _eased(plan)) not in anyway:
             anyway[eased] = _left_anyway(relaxed(case, eased), plan)
-        left_over = outcome.state.stock.total - anyway[eased][:, None]
+        left_over = outcome.stock - anyway[eased][:, None]
         credit = leftover_value(network)[:, -1] @ left_over
         profit, if_together = np.split(outcome.profit + credit, [draws])
         pairs = profit.reshape(2, -1).mean(axis=0)
@@ -94,17 +104,40 @@ def simulated(case: Case, plans: Sequence[Plan], basis: str, draws: int) -> dict
     return figures
 
 
-def outcomes(case: Case, plans: Sequence[Plan], basis: str, demand: Array) -> dict[Plan, Outcome]:
-    """Each plan's outcome. A relaxed plan keeps the limits that were eased for it."""
-    found: dict[Plan, Outcome] = {}
-    with threads() as workers:
-        for conflicts, group in groupby(plans, _eased):
-            own, alike = relaxed(case, conflicts), list(group)
-            if basis == "resolved":
-                found |= zip(alike, resolved(own, alike, demand, workers), strict=True)
-            else:
-                found |= {plan: by_rule(network_of(own), plan, demand) for plan in alike}
-    return found
+def outcomes(
+    case: Case, plans: Sequence[Plan], basis: str, demand: Array, workers: Workers | None = None
+) -> dict[Plan, Totals]:
+    """Each plan's outcome. A relaxed plan keeps the limits that were eased for it.
+
+    The draws go to the workers in batches that depend on their number alone, so the result is the
+    same on any number of cores or machines.
+    """
+    count = int(np.clip(demand.shape[2] // _DRAWS_A_BATCH[basis], 1, _MOST_BATCHES))
+    batches, parts = np.array_split(demand, count, axis=2), {}
+    for conflicts, group in groupby(plans, _eased):
+        own, alike = relaxed(case, conflicts), list(group)
+        network, later = network_of(own), later_months(own, alike) if basis == "resolved" else {}
+        for plan, (n, batch) in product(alike, enumerate(batches, 1)):
+            bare = amended(plan, advice=pl.DataFrame(), delays=pl.DataFrame())  # none is needed
+            parts[f"{plan.variant} {n}"] = network, bare, later.get(plan), batch
+    done = []
+    with nullcontext(workers) if workers else threads() as pool:
+        for totals in pool.map("assess risk", _lived_through, parts, _mean_profit):
+            done.append(totals)
+            report("assess risk", f"Lived through {len(done)} of {len(parts)} batches of draws")
+    return {plan: Totals.joined(done[n * count : (n + 1) * count]) for n, plan in enumerate(plans)}
+
+
+def _lived_through(
+    network: Network, plan: Plan, later: Sequence[Later] | None, demand: Array
+) -> Totals:
+    if later is None:
+        return by_rule(network, plan, demand).totals()
+    return resolved(network, plan.variant, choices_of(network, plan), later, demand).totals()
+
+
+def _mean_profit(totals: Totals) -> str:
+    return f"Mean net profit of {len(totals.profit):,} draws: {amount(totals.profit.mean())}"
 
 
 def _eased(plan: Plan) -> tuple[Conflict, ...]:

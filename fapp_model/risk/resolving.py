@@ -1,7 +1,7 @@
 """Lives a case's months through for each draw of demand, and plans each month anew."""
 
-import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
@@ -10,73 +10,72 @@ from fapp_model.arrays import Array
 from fapp_model.case.case import Case, home_of, inputs_of, with_frames
 from fapp_model.case.overruling import with_freeze_overruled
 from fapp_model.case.owed import with_owed
-from fapp_model.months import iso
 from fapp_model.network.compiling import network_of
 from fapp_model.network.demand import demand_bounds, with_refusals
 from fapp_model.network.lots import largest_lot
-from fapp_model.progress import report
+from fapp_model.network.network import Network
+from fapp_model.progress import raise_if_stopped
 from fapp_model.results.plan import Plan
 from fapp_model.risk.outcome import Outcome
 from fapp_model.rolling.opening import held_output, held_to, is_held
 from fapp_model.simulation.month import advance
 from fapp_model.simulation.opening import between, opening_state
-from fapp_model.simulation.planned import Choices, choices_of, decisions_of, terms_of
-from fapp_model.solver.resolving.programs import drawn_programs, opening_of
+from fapp_model.simulation.planned import Choices, decisions_of, terms_of
+from fapp_model.solver.resolving.programs import DrawnProgram, drawn_programs, opening_of
 from fapp_model.solver.resolving.solving import replanned
-from fapp_model.workers import Workers
-
-_TELL_EVERY = 10  # seconds
 
 
-def resolved(case: Case, plans: Sequence[Plan], demand: Array, workers: Workers) -> list[Outcome]:
-    """Each plan's outcome. `demand` is months by demands by draws.
+@dataclass(frozen=True, eq=False)
+class Later:
+    """The months from one on, and one variant's program for them."""
+
+    network: Network
+    drawn: DrawnProgram
+    is_tied: bool  # to the plan of the month before
+
+
+def later_months(case: Case, plans: Sequence[Plan]) -> dict[Plan, list[Later]]:
+    """For each plan, what it takes to plan anew in each month after the first."""
+    network, variants = network_of(case), [plan.variant for plan in plans]
+    found: dict[Plan, list[Later]] = {plan: [] for plan in plans}
+    for t in range(1, len(case.months)):
+        raise_if_stopped()
+        rest = _from_month(case, t, plans[0])
+        own, is_tied = network_of(rest), is_held(rest)
+        programs = drawn_programs(own, variants, largest_lot(network)[:, t:])
+        for plan in plans:
+            found[plan].append(Later(own, programs[plan.variant], is_tied))
+    return found
+
+
+def resolved(
+    network: Network, variant: str, planned: Choices, later: Sequence[Later], demand: Array
+) -> Outcome:
+    """A plan's outcome. `demand` is months by demands by draws.
 
     The first month is carried out as planned. Each later one is planned for the months that are
     left, by the variant's own model and with the same forecast, as a backtest would.
     """
-    network = network_of(case)
-    planned = {plan.variant: choices_of(network, plan) for plan in plans}
-    outcomes = dict.fromkeys(planned, Outcome(opening_state(network)))
-    choices, told = planned, time.monotonic()
-    for t, month in enumerate(case.months):
+    outcome, choices = Outcome(opening_state(network)), planned
+    for t in range(len(network.months)):
         if t:
-            rest, lots = _from_month(case, t, plans[0]), largest_lot(network)[:, t:]
-            planned, last = (
-                {v: c.since(1) for v, c in both.items()} for both in (planned, choices)
-            )
-            choices = _replanned(rest, lots, outcomes, planned, last, workers)
-        terms = terms_of(network, t)
-        for variant, outcome in outcomes.items():
-            decisions = decisions_of(network, t, choices[variant], outcome.state)
-            outcomes[variant] = outcome.then(*advance(terms, outcome.state, decisions, demand[t]))
-        if time.monotonic() > told + _TELL_EVERY:
-            told = time.monotonic()
-            report("assess risk", f"Replanned every draw up to {iso(month)}")
-    return list(outcomes.values())
+            choices = _replanned(later[t - 1], variant, outcome, planned.since(t), choices.since(1))
+        decisions = decisions_of(network, t, choices, outcome.state)
+        outcome = outcome.then(*advance(terms_of(network, t), outcome.state, decisions, demand[t]))
+    return outcome
 
 
 def _replanned(
-    rest: Case,
-    lots: Array,
-    outcomes: Mapping[str, Outcome],
-    planned: Mapping[str, Choices],
-    last: Mapping[str, Choices],
-    workers: Workers,
-) -> dict[str, Choices]:
-    """Each variant's plans for the `rest` of the months, after its first and its `last` plans."""
-    network, is_tied = network_of(rest), is_held(rest)
-    openings = {
-        variant: opening_of(network, outcome.state, last[variant] if is_tied else None)
-        for variant, outcome in outcomes.items()
-    }
-    draws = len(next(iter(outcomes.values())).profit)
-    programs = drawn_programs(network, openings, draws, lots)
-    parts = {}
-    for variant, program in programs.items():
-        least, owed = demand_bounds(network, variant)[0][:, :1], outcomes[variant].state.owed.total
-        least = np.broadcast_to(with_refusals(network, variant, least, owed), owed.shape)
-        parts[variant] = network, program, least, planned[variant]
-    return dict(zip(parts, workers.map("replan", replanned, parts, str), strict=True))
+    rest: Later, variant: str, outcome: Outcome, planned: Choices, last: Choices
+) -> Choices:
+    """Each draw's plan for the `rest` of the months, after the first and the `last` plans."""
+    network, owed = rest.network, outcome.state.owed.total
+    opening = opening_of(network, outcome.state, last if rest.is_tied else None)
+    least = with_refusals(network, variant, demand_bounds(network, variant)[0][:, :1], owed)
+    shift = rest.drawn.shift(opening, len(outcome.profit))
+    return replanned(
+        network, rest.drawn.program, shift, np.broadcast_to(least, owed.shape), planned
+    )
 
 
 def _from_month(case: Case, t: int, plan: Plan) -> Case:

@@ -5,8 +5,7 @@ matrix that is there, which gives just what a new one would.
 """
 
 import threading
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 
 from pyomo.common.gc_manager import PauseGC
 
@@ -28,23 +27,16 @@ _RECENT: list[tuple[object, Matrix]] = []  # each with its shape, the last used 
 _MOST_KEPT, _MOST_TERMS = 24, 2_000_000  # besides the last: some 50 MB
 
 
-@contextmanager
-def compiling() -> Iterator[None]:
-    """The block in which a model may be built and compiled."""
-    with _PYOMO, PauseGC():
-        yield
-
-
 def programs_of(case: Case, variants: Iterable[str]) -> dict[str, Program]:
     """Each variant's program, in the solver's units. Those that differ in bounds share the rest."""
     network, variants = network_of(case), list(variants)
     data = data_for(network, variants)
-    return programs_from(network, variants, _matrix_for(data).program(data.vector))
+    return programs_from(network, variants, matrix_for(data).program(data.vector))
 
 
-def _matrix_for(data: Data) -> Matrix:
+def matrix_for(data: Data) -> Matrix:
     """The model for data of this shape, which is built only if no recent one had it."""
-    with compiling():
+    with _PYOMO, PauseGC():
         found = next((known for known in _RECENT if known[0] == data.shape), None)
         if found is None:
             found = data.shape, compile_data(data)

@@ -11,7 +11,7 @@ from itertools import pairwise, starmap
 import numpy as np
 from numpy.typing import NDArray
 
-from fapp_model.arrays import Array
+from fapp_model.arrays import Array, Mask
 from fapp_model.formulation.given import Model
 from fapp_model.solver.program import SHARED, Entries, Index, Program
 from fapp_model.solver.terms import CONSTANT, Terms, terms_of
@@ -64,6 +64,19 @@ class Matrix:
             row_owner=owner[order],
             money=dict(zip(frame.money, money, strict=True)),
         )
+
+    def slopes(self, inputs: Array, chosen: Mask) -> Entries:
+        """How the constants of the `frame`'s rows move with the `chosen` inputs, as columns.
+
+        The rules must not multiply one of those by a variable, or by another.
+        """
+        slope = _with_products(np.where(chosen, 1, inputs), self.pairs)[self.numbers]
+        # Where all other inputs are 1, a product tells which is in it.
+        marks = np.where(chosen, np.arange(len(inputs)) + 1.0, 1)
+        which = _with_products(marks, self.pairs)[self.numbers].astype(np.int32) - 1
+        constants = self.blocks[0][1]
+        at = (which > 0) & (self.cells >= constants.start) & (self.cells < constants.stop)
+        return Entries(self.cells[at] - constants.start, which[at], (self.factors * slope)[at])
 
 
 def _places_after(order: NDArray[np.intp]) -> Index:

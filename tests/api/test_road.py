@@ -28,8 +28,8 @@ def taken(monkeypatch):
     return counts
 
 
-def times(reads, checks, builds=2):
-    """Risk builds a second model, for certain demand. Those of its later months are not counted."""
+def times(reads, checks, builds=8):
+    """Risk builds a model for each of the seven later months."""
     return {"read_inputs": reads, "build_model": builds, **dict.fromkeys(CHECKS, checks)}
 
 

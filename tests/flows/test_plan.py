@@ -60,15 +60,16 @@ def test_the_main_job(fapp, sql, prefect_api):
     assert shown["name"] == "appliances-2027-01-run-1"
     assert sorted(shown["tags"]) == ["2027-01", "appliances"]
     assert shown["parameters"]["case"] == str(APPLIANCES)
-    tasks = finished_tasks(prefect_api, flow_run, 14)
-    steps = [re.sub(r"^solve \w+$", "solve", task["name"]) for task in tasks]
+    tasks = finished_tasks(prefect_api, flow_run, 19)
+    steps = [re.sub(r"^(solve|assess risk) .+$", r"\1", task["name"]) for task in tasks]
     assert steps == [
         *("read and check", "ingest forecast", "derive demand", "roll forward", "compile"),
         *["solve"] * 6,
-        *("assess risk 1: as given", "record", "report"),
+        *["assess risk"] * 6,  # so few draws make one batch for each variant
+        *("record", "report"),
     ]
-    for earlier, later in pairwise(tasks):
-        if not (earlier["name"].startswith("solve") and later["name"].startswith("solve")):
+    for (step, earlier), (next_step, later) in pairwise(zip(steps, tasks, strict=True)):
+        if step != next_step:
             assert earlier["end_time"] <= later["start_time"]
     logs = search(prefect_api, "logs", logs={"flow_run_id": flow_run["id"]})
     for name, found in {
@@ -78,7 +79,7 @@ def test_the_main_job(fapp, sql, prefect_api):
         "roll forward": "Opening stock 1,000",
         "compile": "Compiled 6 variants",
         "solve crisp": "net profit 2,925,823",
-        "assess risk 1: as given": "Expected net profit: crisp",
+        "assess risk crisp 1": "Mean net profit of ",
         "record": "Recorded run 1",
         "report": "run-1.html",
     }.items():

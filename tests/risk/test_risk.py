@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from fapp_model import read_case, solve
+from fapp_model import read_case, solve, workers
 from fapp_model.case.case import grid
 from fapp_model.case.variants import TREATMENTS
 from fapp_model.network.compiling import network_of
@@ -201,3 +201,17 @@ def test_a_full_machine_serves_late_orders_before_it_builds_stock(tmp_path, all_
     (plan,) = with_risk(case := read_case(case), [solve(case, "point")])
     expected = 6 * 350 - 0.5 * 100 - 12.5 * (1 + 3) - 12.5 * (1 - 0.5)
     assert plan.risk["expected_net_profit"] == pytest.approx(expected, rel=0.001)
+
+
+@pytest.mark.parametrize("basis", ["resolved", "rule"])
+def test_draws_in_batches_on_any_cores_give_the_figures_of_one_batch(basis, monkeypatch):
+    case = read_case(APPLIANCES, overrides=["horizon=4"])
+    own = list(plans(case, ["fuzzy_invest", "hedged"]).values())
+    figures = []
+    for cores in (1, 3):
+        monkeypatch.setattr(workers, "cpu_count", lambda cores=cores: cores)
+        figures.append(simulated(case, own, basis, 300))
+    assert figures[0] == figures[1]
+    monkeypatch.setattr("fapp_model.risk.draws._MOST_BATCHES", 1)
+    for plan, whole in simulated(case, own, basis, 300).items():
+        assert figures[0][plan] == close(whole)

@@ -111,18 +111,23 @@ def _with_plans(runs: Sequence[Run], plans: Mapping[Run, Plans]) -> list[Run]:
 def assess_risk(runs: Sequence[Run], workers: Workers) -> list[Run]:
     """The runs with risk figures, and the recommendation that follows from them.
 
-    Those that have figures, or are on record, stay as they are.
+    Those that have figures, or are on record, stay as they are. The workers share each run's draws,
+    or the batches of a sweep's points.
     """
-    batches = _batches(
-        [run for run in runs if not run.run_id and not any(plan.risk_basis for plan in run.plans)]
-    )
+    new = [run for run in runs if not run.run_id and not any(p.risk_basis for p in run.plans)]
+    alone = [run for run in new if not run.sweep_input]
+    batches = _batches([run for run in new if run.sweep_input])
     parts = {name: ([(run.case, run.plans) for run in batch],) for name, batch in batches.items()}
+    results = chain(
+        ([with_risk(run.case, run.plans, workers)] for run in alone),
+        workers.map("assess risk", _assessed, parts, _expected),
+    )
     assessed: list[Plans] = []
-    for done, result in enumerate(workers.map("assess risk", _assessed, parts, _expected), 1):
+    total = len(alone) + len(parts)
+    for done, result in enumerate(results, 1):
         assessed += result
-        report("assess risk", f"Assessed risk ({done} of {len(parts)})", done, len(parts))
-    plans = dict(zip(chain(*batches.values()), assessed, strict=True))
-    return _with_plans(runs, plans)
+        report("assess risk", f"Assessed risk ({done} of {total})", done, total)
+    return _with_plans(runs, dict(zip(chain(alone, *batches.values()), assessed, strict=True)))
 
 
 def _outcome(solved: Solved) -> str:

@@ -1,41 +1,51 @@
 """Compiles a month's model once, so that each draw's opening state only moves row bounds."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from types import SimpleNamespace
-from typing import Any
 
 import numpy as np
-import pyomo.core as pyo
 
 from fapp_model.arrays import Array
 from fapp_model.formulation.given import ages_followed
-from fapp_model.formulation.model import build_model, data_for
+from fapp_model.formulation.model import data_for
 from fapp_model.network.network import Network
 from fapp_model.simulation.opening import opening_values, stock_at_hand
 from fapp_model.simulation.planned import Choices
 from fapp_model.simulation.state import State
-from fapp_model.solver.compiling import compiling, programs_from
-from fapp_model.solver.matrix import compile_model
+from fapp_model.solver.compiling import matrix_for, programs_from
 from fapp_model.solver.program import Entries, Program
 
 Opening = Mapping[str, Array]  # by the model's input: names by first months by draws
 
 _FOR_ALL_MONTHS = (
-    "opening_stock",
-    "opening_backlog",
-    "opening_workforce",
-    "past_count",
-    "opening_material",
-)
+    "opening_stock", "opening_backlog", "opening_workforce", "past_count", "opening_material",
+)  # fmt: skip
+_OF_AN_OPENING = (
+    *_FOR_ALL_MONTHS, "fresh_opening", "receipts", "joining", "past_investment", "past_capacity",
+    "past_running_cost", "overdue", "at_hand", "frozen_production", "previous_production",
+    "frozen_workforce",
+)  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
 class DrawnProgram:
-    """A program that opens with nothing. Each draw's `shift`, by rows, comes off its bounds."""
+    """A program, and for each input of an opening its own cells and the rows' slopes by those."""
 
     program: Program
-    shift: Array
+    inputs: Mapping[str, tuple[Array, Entries]]
+
+    def shift(self, opening: Opening, draws: int) -> Array:
+        """Rows by draws: what comes off their bounds, with this opening for the program's own."""
+        shift = np.zeros((len(self.program.row_lower), draws))
+        for name, values in opening.items():
+            if name in self.inputs:
+                own, slopes = self.inputs[name]
+                member, month = np.divmod(slopes.columns, len(own) // len(values))
+                month *= name not in _FOR_ALL_MONTHS
+                at = month < values.shape[1]
+                more = values[member[at], month[at]] - own[slopes.columns[at], None]
+                np.add.at(shift, slopes.rows[at], slopes.values[at, None] * more)
+        return shift
 
 
 def opening_of(network: Network, state: State, last_plan: Choices | None) -> Opening:
@@ -72,55 +82,28 @@ def opening_of(network: Network, state: State, last_plan: Choices | None) -> Ope
 
 
 def drawn_programs(
-    network: Network, openings: Mapping[str, Opening], draws: int, largest_lot: Array
+    network: Network, variants: Sequence[str], largest_lot: Array
 ) -> dict[str, DrawnProgram]:
-    """Each variant's program, for its `openings` in place of the case's own.
+    """Each variant's program. The rules only add and subtract opening values, which move bounds."""
+    data = data_for(network, variants)
+    if data.sets["set_up"]:
+        data = data.plus("routes", "months", largest_lot=largest_lot)
+    places = {name: data.places(name) for name in _OF_AN_OPENING if name in data.filled}
+    chosen = np.zeros(len(data.vector), bool)
+    for own in places.values():
+        chosen[own] = True
+    matrix, found = matrix_for(data), {}
+    whole, slopes = matrix.program(data.vector), matrix.slopes(data.vector, chosen)
 
-    A variable stands in for each opening value. The rules only add and subtract those, so their
-    columns tell how the rows move.
-    """
-    given = data_for(network, openings).given()
-    if given.set_up:
-        given.largest_lot = dict(zip(given.largest_lot, largest_lot.ravel(), strict=True))
-    shapes = {name: values.shape[:2] for name, values in next(iter(openings.values())).items()}
-    stand_ins = pyo.Var(range(sum(names * months for names, months in shapes.values())))
-    stand_ins.construct()
-    _stand_in(given, shapes, iter(stand_ins.values()))
-    with compiling():
-        model = build_model(given)
-        model.opening = stand_ins
-        whole = compile_model(model).program()
-    is_opening = np.isin(whole.matrix.columns, whole.columns["opening"])
-    effect = Entries(*(values[is_opening] for values in vars(whole.matrix).values()))
-    place = np.searchsorted(whole.columns["opening"], effect.columns)
-
-    found = {}
-    for variant, program in programs_from(network, openings, whole.without(["opening"])).items():
-        values = [np.broadcast_to(v, (*v.shape[:2], draws)) for v in openings[variant].values()]
-        by_stand_in = np.vstack([v.reshape(-1, draws) for v in values])
-        row_at = np.full(len(whole.row_lower) + 1, -1)
-        for name, rows in whole.rows.items():
+    for variant, program in programs_from(network, variants, whole).items():
+        row_at = np.full(len(whole.row_lower) + 1, -1, np.int32)
+        for name, rows in matrix.frame.rows.items():
             row_at[rows] = program.rows[name]
-        shift = np.zeros((len(program.row_lower) + 1, draws))  # the last for rows that it lacks
-        np.add.at(shift, row_at[effect.rows], effect.values[:, None] * by_stand_in[place])
-        found[variant] = DrawnProgram(program, shift[:-1] / program.row_unit[:, None])
+        rows, inputs = row_at[slopes.rows], {}
+        for name, own in places.items():
+            at = (rows >= 0) & (slopes.columns >= own.start) & (slopes.columns < own.stop)
+            values = slopes.values[at] / program.row_unit[rows[at]]
+            cells = slopes.columns[at] - own.start
+            inputs[name] = data.vector[own], Entries(rows[at], cells, values)
+        found[variant] = DrawnProgram(program, inputs)
     return found
-
-
-def _stand_in(
-    given: SimpleNamespace, shapes: Mapping[str, tuple[int, ...]], variables: Iterator[Any]
-) -> None:
-    """Put a variable in place of each of these inputs' first months. Empty cells stay empty."""
-    count = len(given.months)
-    for name, (names, months) in shapes.items():
-        if not isinstance(getattr(given, name), dict):
-            setattr(given, name, next(variables))
-            continue
-        values = dict(getattr(given, name))
-        keys = list(values)
-        for row, month in np.ndindex(names, months):
-            variable = next(variables)
-            for t in range(count) if name in _FOR_ALL_MONTHS else [month]:
-                if values[key := keys[row * count + t]] is not None:
-                    values[key] = variable
-        setattr(given, name, values)

@@ -15,7 +15,6 @@ from fapp_model.simulation.planned import Choices
 from fapp_model.solver import highs
 from fapp_model.solver.diagnosis.elastic import with_priced_slack
 from fapp_model.solver.program import Index, Program
-from fapp_model.solver.resolving.programs import DrawnProgram
 from fapp_model.solver.sales_first import turns_away, with_sales_of, without_reserves
 
 _TIE = 1e-6  # the weight of the tie-break beside profit; both are scaled to about 100
@@ -26,9 +25,11 @@ _FEW_SETUPS = 12  # so few in the months that are left that all can be searched
 
 
 def replanned(
-    network: Network, drawn: DrawnProgram, least_demand: Array, planned: Choices
+    network: Network, drawn: Program, shift: Array, least_demand: Array, planned: Choices
 ) -> Choices:
-    """The best plan for each draw. `least_demand` is the first month's, as demands by draws.
+    """The best plan for each draw, whose `shift` comes off the rows' bounds.
+
+    `least_demand` is the first month's, as demands by draws.
 
     People, and all else that is whole in the first month, are searched for. In later months, unless
     they have few set-ups, set-ups and machines stay as `planned` and lots may be fractions. In a
@@ -36,22 +37,22 @@ def replanned(
     """
     is_searched = searches_whole_numbers(network)
     free = int(is_searched)  # months
-    if is_searched and drawn.program.role(Role.SETUP).size <= _FEW_SETUPS:
+    if is_searched and drawn.role(Role.SETUP).size <= _FEW_SETUPS:
         free = len(network.months)
-    program = _with_planned_lumps(network, drawn.program, planned, free)
+    program = _with_planned_lumps(network, drawn, planned, free)
     whole = _to_search(program, free) if is_searched else program.integer[:0]
     width, first = len(program.lower), program.role(Role.DEMAND)[:, 0]
     least, gap = least_demand / program.column_unit[first, None], network.settings["mip_gap"]
     elastic = with_priced_slack(network, program)
-    solver, plain = _Solver(elastic, drawn.shift, whole, gap), None
-    x = np.zeros((drawn.shift.shape[1], width))
-    for draw in np.argsort(drawn.shift.sum(axis=0), kind="stable"):  # neighbours need few pivots
+    solver, plain = _Solver(elastic, shift, whole, gap), None
+    x = np.zeros((shift.shape[1], width))
+    for draw in np.argsort(shift.sum(axis=0), kind="stable"):  # neighbours need few pivots
         raise_if_stopped()
         lower, upper = elastic.lower.copy(), elastic.upper
         lower[first] = least[:, draw]
         found = solver.best(draw, lower, upper)
         if turns_away(program, found):
-            plain = plain or _Solver(without_reserves(elastic), drawn.shift, whole, gap)
+            plain = plain or _Solver(without_reserves(elastic), shift, whole, gap)
             sales = plain.best(draw, lower, plain.program.upper)
             found = solver.best(draw, *with_sales_of(network, program, lower, upper, sales))
         x[draw] = found[:width]
