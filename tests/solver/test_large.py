@@ -14,7 +14,7 @@ from fapp_model import read_case, solve
 from fapp_model.case.conflicts import resolving
 from fapp_model.solver import highs
 from fapp_model.solver.compiling import programs_of
-from fapp_model.solver.diagnosis import conflicts
+from fapp_model.solver.diagnosis import advice, conflicts, sensitivity
 from fapp_model.solver.mip import search
 from fapp_model.solver.optimum import optimize
 from fapp_model.solver.warm_start import choosing, pdhg, sifting
@@ -146,3 +146,16 @@ def test_an_override_reaches_every_row_of_a_long_table(tmp_path):
     case = read_case(tmp_path, overrides=["holding_cost=2", "demand*=0"])
     assert set(case.products["holding_cost"]) == {2}
     assert set(case.demand["high"]) == {0}
+
+
+@pytest.mark.parametrize(("columns", "pays"), [(10**6, True), (0, None)])
+def test_a_far_trial_is_solved_anew_or_else_left_open(plant, monkeypatch, columns, pays):
+    case = read_case(plant, overrides=["horizon=3"])
+    right = solve(case, "crisp").advice.row(0, named=True)
+    monkeypatch.setattr(sensitivity, "_SMALL", 0)
+    monkeypatch.setattr(sensitivity, "_COLUMNS_IN_ALL", columns)
+    monkeypatch.setattr(highs, "ends_within", lambda *_: False)
+    monkeypatch.setattr(advice, "_pay_together", lambda *_: ())
+    found = solve(case, "crisp").advice.filter(limit_name=right["limit_name"]).row(0, named=True)
+    assert found["pays"] is pays
+    assert found["unit_gain"] == (pays and pytest.approx(right["unit_gain"]))

@@ -35,7 +35,7 @@ def advice_for(network: Network, plan: Plan, sensitivity: Sensitivity) -> pl.Dat
     wanted = _WANTED + 2 if sensitivity.is_small else _WANTED
     checks: list[dict[str, Any]] = []
     for number, limit in enumerate(ranked.head(_MOST_TRIED).iter_rows(named=True)):
-        if sum(check["pays"] for check in checks) < wanted:
+        if sum(bool(check["pays"]) for check in checks) < wanted:
             own = cells.filter(
                 pl.col("subject").eq_missing(limit["subject"]), limit_name=limit["limit_name"]
             )
@@ -134,12 +134,11 @@ def _checked(sensitivity: Sensitivity, cells: pl.DataFrame, step: float) -> dict
         if units <= cells["most"][n] and (gain := sensitivity.gain(rows[[n]], units * ways[[n]])):
             found = cells["period", "shadow_price"].row(n, named=True) | {"unit_gain": gain / units}
             break
-    if (
-        step
-        and (sensitivity.is_small or not found)
-        and (gain := sensitivity.gain(rows, step * ways))
-    ):
-        found |= {"step_gain": gain} if len(set(ways)) == 1 else {}
+    if step and (sensitivity.is_small or not found):
+        gain = sensitivity.gain(rows, step * ways)
+        if gain is None:
+            return {"pays": None}
+        found |= {"step_gain": gain} if gain and len(set(ways)) == 1 else {}
     return found | {"pays": bool(found)}
 
 

@@ -1,6 +1,5 @@
 """Sensitivity analysis by re-solving: the plan that would follow if some limits moved."""
 
-import time
 from dataclasses import replace
 from functools import cached_property, partial
 
@@ -23,6 +22,8 @@ _FEW_INTEGERS, _FEW_COLUMNS = 60, 2_500  # up to here a trial chooses the whole 
 _WARM_COLUMNS = 5_000  # beyond, the old basis slows down a solve after a large change
 _MOST_NODES = 1_000  # of such a search. Unlike a time limit, this gives the same on any machine.
 _PATIENCE_SECONDS = 30  # advice is not worth holding up a plan for
+_STEPS_TIMES_COLUMNS = 20_000_000  # the most for a trial of a large program from its optimum
+_COLUMNS_IN_ALL = 500_000  # of those that are then solved anew
 _NOISE = 1e-5
 
 
@@ -39,7 +40,8 @@ class Sensitivity:
         self.is_exact = not whole or (whole <= _FEW_INTEGERS and width <= _FEW_COLUMNS)
         self.is_closed = (plan.gap or 0) <= CLOSED_GAP
         self.noise = max(_NOISE * program.money_unit, gap_money(plan))
-        self._net = _net(program)
+        self._net, self._columns_left = _net(program), _COLUMNS_IN_ALL
+        self._solver: highs.Highs | None = None
 
     def solved(self, changed: Program) -> Optimum | None:
         """The best plan that a trial finds for a changed program. None if it finds none."""
@@ -59,14 +61,15 @@ class Sensitivity:
         rise = _objective(changed, found.x) - _objective(self.program, self.optimum.x)
         return rise > (self.noise if self.is_exact else _NOISE * self.program.money_unit)
 
-    def gain(self, rows: Index, steps: Array) -> float:
+    def gain(self, rows: Index, steps: Array) -> float | None:
         """The net profit from moving rows by steps, both in the user's units.
 
-        It is 0 unless both it and the objective rise by more than the plan's gap.
+        It is 0 unless both it and the objective rise by more than the plan's gap, and None if it
+        would take too long to tell.
         """
         moved = steps / self.program.row_unit[rows]
         if not self.is_small:
-            return self._gain_of(self._warm_values(rows, moved))
+            return self._large_gain(rows, moved)
         changed = _moved(self.program, rows, moved, self.optimum.x)
         kept = self._with_whole(changed, self.optimum.x)
         gain = self._gain_of(kept.x) if kept else 0.0
@@ -98,22 +101,34 @@ class Sensitivity:
         return sales_first(self.network, fixed, found, partial(optimize, start=found.basis))
 
     @cached_property
-    def _warm(self) -> highs.Highs:
+    def _kept(self) -> Program:
+        """The program with the plan's whole numbers, and held to its sales if it was."""
         x = self.optimum.x
         kept = self.program.fixed(self.program.integer, x[self.program.integer])
         if turns_away(kept, x):
             lower, upper = with_sales_of(self.network, kept, kept.lower, kept.upper, x)
             kept = replace(kept, lower=lower, upper=upper)
-        return highs.load(kept, self.optimum.basis)
+        return kept
 
-    def _warm_values(self, rows: Index, moved: Array) -> Array:
-        """A large program's solution with rows moved, from a solver that stays loaded."""
-        solver, edges = self._warm, (self.program.row_lower, self.program.row_upper)
-        solver.changeRowsBounds(len(rows), rows, *(edge[rows] + moved for edge in edges))
-        is_solved = highs.solve_lp_until(solver, time.monotonic() + _PATIENCE_SECONDS)
-        x = highs.values(solver) if is_solved else self.optimum.x
-        solver.changeRowsBounds(len(rows), rows, *(edge[rows] for edge in edges))
-        return x
+    def _large_gain(self, rows: Index, moved: Array) -> float | None:
+        """A large program's gain: from a solver that stays loaded, or else from a new solve."""
+        kept = self._kept
+        solver = self._solver = self._solver or highs.load(kept, self.optimum.basis)
+        edges = kept.row_lower[rows], kept.row_upper[rows]
+        solver.changeRowsBounds(len(rows), rows, *(edge + moved for edge in edges))
+        if highs.ends_within(solver, _STEPS_TIMES_COLUMNS // len(kept.lower)):
+            gain = self._gain_of(highs.values(solver)) if highs.is_optimal(solver) else 0.0
+            solver.changeRowsBounds(len(rows), rows, *edges)
+            return gain
+        self._solver = solver = None  # it is far from the optimum now
+        self._columns_left -= len(kept.lower)
+        if self._columns_left < 0:
+            return None
+        shift = np.bincount(rows, moved, len(kept.row_lower))
+        found = optimize(
+            replace(kept, row_lower=kept.row_lower + shift, row_upper=kept.row_upper + shift)
+        )
+        return self._gain_of(found.x) if found else 0.0
 
 
 def _objective(program: Program, x: Array) -> float:
