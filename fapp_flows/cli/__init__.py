@@ -1,5 +1,6 @@
 """The `fapp` command. Each command imports what it needs when it runs, to start quickly."""
 
+import ctypes
 import errno
 import gc
 import os
@@ -23,6 +24,7 @@ from fapp_model.wording import naming
 
 _INTERRUPTED = 130
 _PATIENCE_SECONDS = 2
+_M_ARENA_MAX = -8
 
 _ctrl_c = threading.Event()
 
@@ -120,7 +122,16 @@ def _interrupt(_signal: int, _frame: object) -> None:
     raise KeyboardInterrupt
 
 
+def _share_freed_memory() -> None:
+    """Linux's C library keeps what a thread frees for that thread, which doubles a solve's peak."""
+    if sys.platform == "linux" and "MALLOC_ARENA_MAX" not in os.environ:
+        os.environ["MALLOC_ARENA_MAX"] = "1"  # for the runs that a schedule starts
+        if set_option := getattr(ctypes.CDLL(None), "mallopt", None):
+            set_option(_M_ARENA_MAX, 1)
+
+
 def main() -> None:
+    _share_freed_memory()
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, _interrupt)
     for stream in (sys.stdout, sys.stderr):
