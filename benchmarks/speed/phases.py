@@ -11,25 +11,21 @@ from pathlib import Path
 from time import perf_counter
 
 import polars as pl
-from pyomo.common.gc_manager import PauseGC
-from pyomo.core import Objective
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 
+import fapp_model
 from fapp_model import read_case
 from fapp_model.api.steps.prepare import checked_job
 from fapp_model.api.steps.request import Request, read
 from fapp_model.api.steps.solving import assess_risk, compile_runs, solve
 from fapp_model.api.trapezoids import read_trapezoids
 from fapp_model.case.variants import PAPER_VARIANTS
-from fapp_model.formulation.model import build_model, data_for
 from fapp_model.network.compiling import network_of
 from fapp_model.report.charts import warm_up
 from fapp_model.report.page import write_page
 from fapp_model.results.audit import audit
 from fapp_model.risk.draws import with_risk
 from fapp_model.solver import highs
-from fapp_model.solver.compiling import programs_of
-from fapp_model.solver.matrix import compile_model
+from fapp_model.solver.compiling import forget_models, programs_of
 from fapp_model.solver.optimum import optimize
 from fapp_model.solver.results import to_plan
 from fapp_model.warehouse.access import reading, writing
@@ -38,6 +34,7 @@ from fapp_model.warehouse.paths import WorkspacePaths
 from fapp_model.warehouse.runs import load_run, record_runs
 from fapp_model.workers import threads
 
+APPLIANCES = Path(__file__).parents[2] / "data" / "appliances"
 seconds: dict[str, float] = {}
 
 
@@ -87,22 +84,20 @@ def phases(case: Path, folder: Path) -> None:
         )
 
 
-def compiling(case: Path, way: Path) -> None:
-    """From the built model to a matrix, with the imports that this needs."""
-    m = build_model(data_for(network_of(read_case(case)), ["crisp"]).given())
-    with timed("seconds"), PauseGC():
-        if way.name == "fapp":
-            compile_model(m).program()
-        else:
-            reported = [m.tie_break, *m.money.values()]
-            m.reported = Objective(range(len(reported)), rule=lambda _, n: reported[n])
-            LinearStandardFormCompiler().write(m, format="MIXED_STANDARD_FORM")
-
-
-def building(case: Path) -> None:
-    read = read_case(case)
-    with timed("seconds"):
-        programs_of(read, ["crisp"])
+def what_if(case: Path, change: Path) -> None:
+    """A what-if beside its base: with nothing known, and once the plant is read and solved."""
+    fapp_model.plan(case)  # for the imports
+    for attempt in range(3):
+        forget_models()
+        fapp_model.plan(APPLIANCES)  # which takes the place of the last base
+        with timed(f"afresh {attempt}"):
+            afresh = fapp_model.plan(case, overrides=[str(change)])
+        fapp_model.plan(known := read_case(case))
+        with timed(f"solved {attempt}"):
+            again = fapp_model.plan(known, overrides=[str(change)])
+        assert afresh.to_frame().equals(again.to_frame())
+    for name in ("afresh", "solved"):
+        seconds[name] = min(seconds.pop(f"{name} {attempt}") for attempt in range(3))
 
 
 def recording(case: Path, folder: Path) -> None:
