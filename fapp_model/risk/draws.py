@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 from itertools import groupby, product
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import polars as pl
@@ -40,7 +39,6 @@ MOST_RESOLVED = 50  # products. In larger plants a rule stands in for solving ag
 _MOST_PARTS = 1_000  # demands and moves, for the same
 _DRAWS_A_BATCH = {"resolved": 45, "rule": 100}  # with fewer, much of the time goes into starting
 _MOST_BATCHES = 4  # for each plan
-_ASSESSED: WeakKeyDictionary[Plan, Figures] = WeakKeyDictionary()  # a what-if's base comes again
 
 
 def with_risk(
@@ -55,9 +53,9 @@ def with_risk(
         is_small = len(network.products) <= MOST_RESOLVED and parts <= _MOST_PARTS
         basis = "resolved" if is_small else "rule"
         twins = {plan: _first_alike(network, plan, real) for plan in real}
-        if new := [twin for twin in dict.fromkeys(twins.values()) if twin not in _ASSESSED]:
-            _ASSESSED.update(simulated(case, new, basis, draws_for(network, basis), workers))
-        figures = {plan: _ASSESSED[twin] for plan, twin in twins.items()}
+        distinct = list(dict.fromkeys(twins.values()))
+        found = simulated(case, distinct, basis, draws_for(network, basis), workers)
+        figures = {plan: found[twin] for plan, twin in twins.items()}
     return tuple(amended(p, risk=figures[p], risk_basis=basis) if p.exists else p for p in plans)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 
+from fapp_model.api.steps import recalling
 from fapp_model.case.case import Case
 from fapp_model.explain.summary import STATUS
 from fapp_model.figures import amount, counted
@@ -21,7 +22,6 @@ from fapp_model.workers import Workers
 Plans = tuple[Plan, ...]
 
 _POINTS_A_BATCH = 10
-_LAST_BASE: list[tuple[str, Sequence[Solved]]] = []  # at most one, with the hash of its inputs
 
 
 def compile_runs(runs: Sequence[Run]) -> dict[str, Program]:
@@ -58,7 +58,7 @@ def solve(
         report("solve", _outcome(item), len(solved), len(variants))
     plans = {first: _plans(solved)} | ({base: _plans(before)} if base else {})
     if not first.scenario:
-        _LAST_BASE[:] = [(first.input_hash, solved)]
+        recalling.remember(first, solved)
 
     batches, starts = _batches(others), _starts(solved)
     parts = {
@@ -74,12 +74,11 @@ def solve(
 
 
 def _solved_base(base: Run, relax: Relax, workers: Workers) -> Sequence[Solved]:
-    """The base's variants. One what-if after another needs them, so the last are kept."""
-    if solved := dict(_LAST_BASE).get(base.input_hash):
+    if solved := recalling.recall(base):
         return solved
     parts = {v: (base.case, v, p, relax) for v, p in programs_of(base.case, base.variants).items()}
     solved = list(workers.map("solve the base", solve_variant, parts, _outcome))
-    _LAST_BASE[:] = [(base.input_hash, solved)]
+    recalling.remember(base, solved)
     return solved
 
 
@@ -119,7 +118,7 @@ def assess_risk(runs: Sequence[Run], workers: Workers) -> list[Run]:
     batches = _batches([run for run in new if run.sweep_input])
     parts = {name: ([(run.case, run.plans) for run in batch],) for name, batch in batches.items()}
     results = chain(
-        ([with_risk(run.case, run.plans, workers)] for run in alone),
+        ([recalling.assessed(run, workers)] for run in alone),
         workers.map("assess risk", _assessed, parts, _expected),
     )
     assessed: list[Plans] = []

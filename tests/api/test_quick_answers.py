@@ -1,0 +1,64 @@
+"""What is kept between calls, or left until it is read, changes no answer."""
+
+import pickle
+from dataclasses import replace
+
+import pytest
+
+from benchmarks.plants import write_tight_plant
+from fapp_model import Plan, plan, read_case, solve
+from fapp_model.api.steps import recalling, solving
+from fapp_model.solver import solve as solver
+from tests.support import APPLIANCES, close
+
+
+def calls_of(monkeypatch, module, name):
+    calls, function = [], getattr(module, name)
+    monkeypatch.setattr(module, name, lambda *a, **k: calls.append(a) or function(*a, **k))
+    return calls
+
+
+def test_advice_is_worked_out_once_and_only_for_the_plan_that_is_read(monkeypatch):
+    advised = calls_of(monkeypatch, solver, "advice_for")
+    run = plan(APPLIANCES, variants=["crisp", "hedged"])
+    assert run.to_frame().height == 2
+    assert not advised
+    assert run.plans["hedged"].advice is run.plans["hedged"].advice
+    assert [arguments[1].variant for arguments in advised] == ["hedged"]
+    assert run.to_dict()["variants"][0]["constraints"]
+    assert len(advised) == 2
+
+
+@pytest.mark.parametrize("copied", [replace, lambda own: pickle.loads(pickle.dumps(own))])
+def test_a_copy_of_a_plan_has_its_advice_and_causes(copied):
+    first, second = (solve(read_case(APPLIANCES), "crisp") for _ in range(2))
+    copy = copied(first)
+    assert second.advice.height and copy.advice.equals(second.advice)
+    assert second.delays.height and copy.delays.equals(second.delays)
+    assert Plan("crisp", "infeasible").advice.is_empty()
+
+
+def test_a_what_if_is_the_same_whether_or_not_its_base_is_known(tmp_path, monkeypatch):
+    write_tight_plant(tmp_path, 80)
+    ask = {"variants": ["fuzzy"], "overrides": ["price[P3]*=1.2"], "risk": True}
+    afresh = plan(tmp_path, **ask)
+    plan(APPLIANCES, variants=["crisp"])
+    base = plan(case := read_case(tmp_path), variants=["fuzzy"], risk=True)
+    solved = calls_of(monkeypatch, solving, "solve_variant")
+    assessed = calls_of(monkeypatch, recalling, "with_risk")
+    again = plan(case, **ask)
+    assert (len(solved), len(assessed)) == (0, 1)
+    assert again.plans["fuzzy"].products.equals(afresh.plans["fuzzy"].products)
+    assert again.changes.equals(afresh.changes)
+    profit = again.changes.filter(figure="net_profit").row(0, named=True)
+    assert profit["base"] == base.plans["fuzzy"].measures["net_profit"]
+    alone = solve(read_case(tmp_path, overrides=ask["overrides"]), "fuzzy")
+    assert profit["what_if"] == close(alone.measures["net_profit"])
+
+
+def test_a_base_whose_files_have_changed_is_solved_anew(tmp_path):
+    for seed in (1, 2):
+        write_tight_plant(tmp_path, 3, seed)
+        changes = plan(tmp_path, variants=["crisp"], overrides=["budget*=1.1"]).changes
+        right = solve(read_case(tmp_path), "crisp").measures["net_profit"]
+        assert changes.filter(figure="net_profit")["base"].item() == close(right)
