@@ -4,6 +4,7 @@ import pytest
 
 from fapp_model import read_case
 from fapp_model.solver.solve import solve_variant
+from fapp_model.solver.warm_start import choosing
 from tests.random_shops import glutted_network, random_network
 from tests.shop import naive_profit
 from tests.support import close, seeds, write_case
@@ -11,6 +12,12 @@ from tests.support import close, seeds, write_case
 
 def objective(plan):
     return plan.measures["net_profit"] - plan.periods["shortfall_cost"].sum()
+
+
+@pytest.mark.parametrize("first", seeds(range(200, 300, 10), 1))
+def test_the_warm_start_of_large_plants_takes_any_network(tmp_path, first, monkeypatch):
+    monkeypatch.setattr(choosing, "FEWEST_COLUMNS", 0)
+    test_a_network_earns_what_the_naive_model_says(tmp_path, first)
 
 
 @pytest.mark.parametrize("first", seeds(range(0, 200, 10), 4))
