@@ -13,6 +13,7 @@ from fapp_model.case.field_types import CORNERS
 from fapp_model.case.fields import TABLES
 from fapp_model.case.inputs import Inputs
 from fapp_model.case.layering import every_month, layered, rows_of
+from fapp_model.case.overrides import Override
 from fapp_model.case.places import at_site
 from fapp_model.case.totals import ORDERED
 from fapp_model.errors import Findings, did_you_mean, listed
@@ -105,11 +106,16 @@ def _unnamed(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.with_columns(pl.col("customer", "site").replace("", None))
 
 
+def may_add_demand(override: Override) -> bool:
+    """Whether the override may need a demand that the case lacks. No other shapes a case."""
+    return override.name in ("orders", "demand") and override.operator != "*="
+
+
 def _asked_about(inputs: Inputs) -> pl.DataFrame:
     """The demands that an override adds to. A customer may ask for what it never bought."""
     known, rows = [inputs.listed(f"{key}s", key) for key in _DEMAND], []
     for override in chain(inputs.overrides, *inputs.scenarios.values()):
-        if override.name in ("orders", "demand") and override.operator != "*=":
+        if may_add_demand(override):
             words = {word.strip() for word in (override.subject or "").split(",")}
             row = [min(words & own, default=None) for own in known]
             if row[0] and (row[1] or row[2]):

@@ -43,6 +43,9 @@ class Draft:
     inputs: Inputs
     case: Case | None
 
+    def with_overrides(self, overrides: Iterable[Override]) -> "Draft":
+        return replace(self, inputs=replace(self.inputs, overrides=tuple(overrides)))
+
 
 def build_case(inputs: Inputs, as_of: date | None, history: History | None = None) -> Draft:
     """The case for a month, with its fuzzy demand. Earlier runs' forecasts help to derive that."""

@@ -17,6 +17,7 @@ from fapp_model.api.steps.drafts import (
 from fapp_model.api.steps.judging import Earlier, judged
 from fapp_model.api.steps.request import Job, WhatIf, digest, forecast_id
 from fapp_model.case.case import Case
+from fapp_model.case.customers import is_split, may_add_demand
 from fapp_model.case.fields import FACTS, NETWORK_TABLES, SERVICE_FIELDS
 from fapp_model.case.inputs import BUILT_IN, Inputs
 from fapp_model.case.lifecycle import former_names
@@ -71,8 +72,7 @@ def checked_job(job: Job) -> Job:
 def checked_case(job: Job) -> Case:
     """The case of the job's base run."""
     job = load_history(job)
-    draft = build_case(job.inputs, job.as_of, job.history)
-    draft, opening = roll_forward(draft, job.history)
+    draft, opening = _rolled_base(job, _base_draft(job, job.inputs))
     case = check_draft(draft)
     return with_shifts_following(case, opening) if opening else case
 
@@ -125,9 +125,9 @@ def load_history(job: Job) -> Job:
 
 def draft_cases(job: Job, inputs: Inputs) -> Drafts:
     """The job's cases, with the fuzzy demand of these inputs' forecast."""
-    drafts: Drafts = []
-    for what_if in (_BASE, *job.what_ifs):
-        if what_if is not _BASE and all(change.is_what_if for change in what_if.changes):
+    drafts: Drafts = [_base_draft(job, inputs)]
+    for what_if in job.what_ifs:
+        if all(change.is_what_if for change in what_if.changes):
             drafts.append(None)
             continue
         settings = with_run_overrides(inputs.settings, what_if.changes)
@@ -136,11 +136,23 @@ def draft_cases(job: Job, inputs: Inputs) -> Drafts:
     return drafts
 
 
+def _base_draft(job: Job, inputs: Inputs) -> Draft:
+    """The first draft, which one what-if after another shares: most overrides come after it."""
+    shaping = tuple(filter(may_add_demand, inputs.overrides)) if is_split(inputs) else ()
+    arguments = replace(inputs, overrides=shaping), job.as_of, job.history
+    return job.request.memo.call(build_case, *arguments).with_overrides(inputs.overrides)
+
+
+def _rolled_base(job: Job, draft: Draft) -> tuple[Draft, Opening | None]:
+    rolled, opening = job.request.memo.call(roll_forward, draft.with_overrides(()), job.history)
+    return rolled.with_overrides(draft.inputs.overrides), opening
+
+
 def assemble_runs(job: Job, drafts: Drafts) -> list[Run]:
     """The base run and then each what-if: rolled forward, overridden and checked."""
     request, inputs = job.request, job.inputs
     assert drafts[0] is not None
-    first, opening = roll_forward(drafts[0], job.history)
+    first, opening = _rolled_base(job, drafts[0])
     others = [draft and roll_forward(draft, job.history)[0] for draft in drafts[1:]]
     base, findings = check_draft(first), Findings()
     assert opening is not None

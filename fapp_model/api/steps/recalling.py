@@ -1,11 +1,9 @@
 """The last base that was solved, which one what-if after another needs again."""
 
 from collections.abc import Sequence
-from dataclasses import fields
 from weakref import WeakKeyDictionary
 
-import polars as pl
-
+from fapp_model.caching import is_same
 from fapp_model.results.plan import Plan
 from fapp_model.results.run import Run
 from fapp_model.risk.draws import with_risk
@@ -27,11 +25,7 @@ def recall(run: Run) -> Sequence[Solved] | None:
 
 def _is_same(first: Run, second: Run) -> bool:
     # The hash tells runs apart only within one workspace, so the cases are compared too.
-    return first.input_hash == second.input_hash and all(
-        frame.equals(getattr(second.case, field.name))
-        for field in fields(first.case)
-        if isinstance(frame := getattr(first.case, field.name), pl.DataFrame)
-    )
+    return first.input_hash == second.input_hash and is_same(first.case, second.case)
 
 
 def assessed(run: Run, workers: Workers) -> tuple[Plan, ...]:

@@ -12,6 +12,7 @@ from weakref import WeakKeyDictionary
 
 import polars as pl
 
+from fapp_model.caching import Memo
 from fapp_model.case.case import Case
 from fapp_model.case.fields import TABLE_SETTINGS
 from fapp_model.case.inputs import BUILT_IN, Inputs, Source
@@ -57,6 +58,7 @@ class Request:
     remarks: tuple[str, ...] = ()
     decisions: Any = None
     read_before: Inputs | None = None  # with the first of `overrides`
+    memo: Memo = field(default_factory=Memo)  # what-ifs share their base's early steps
 
     @property
     def paths(self) -> WorkspacePaths:
