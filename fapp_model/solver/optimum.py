@@ -28,7 +28,7 @@ def optimize(program: Program, start: Basis | None = None, hasty: bool = False) 
         if hasty:
             return None
         highs.use_interior_point(solver := highs.load(program))  # simplex is slow to prove it
-    if not highs.solve_lp(solver):
+    if not (highs.is_optimal(solver) or highs.solve_lp(solver)):
         return None
     x, basis = highs.values(solver), highs.basis_of(solver, program)
     reduced, prices = highs.duals(solver)

@@ -1,10 +1,14 @@
 """Chooses where simplex starts. Whatever the start, it ends on the whole program, and is exact."""
 
+import numpy as np
+
 from fapp_model.solver import highs
 from fapp_model.solver.program import Basis, Program
 
 FEWEST_COLUMNS = 8_000  # below this, simplex alone is as quick
-_NEAR = 300  # simplex steps. If a given basis is further from the optimum, PDHG takes over.
+# Simplex steps from a given basis, after which PDHG takes over. It costs about as much as the most.
+# A change needs more steps the more products there are, so a larger program gives way sooner.
+_NEAR, _STEPS_TIMES_COLUMNS = (300, 1_000), 20_000_000
 
 
 def is_large(program: Program) -> bool:
@@ -16,7 +20,8 @@ def warm_solver(program: Program, start: Basis | None = None) -> highs.Highs | N
     start = start if start and start.fits(program) else None
     if not is_large(program):
         return (highs.load if len(program.integer) else highs.load_near)(program, start)
-    if start and highs.ends_within(solver := highs.load_near(program, start), _NEAR):
+    steps = int(np.clip(_STEPS_TIMES_COLUMNS // len(program.lower), *_NEAR))
+    if start and highs.ends_within(solver := highs.load_near(program, start), steps):
         return solver
 
     from fapp_model.solver.warm_start import pdhg, sifting  # SciPy is slow to import
