@@ -9,7 +9,7 @@ from fapp_model.months import iso
 
 
 @tasks.storing_no_password
-@flow(name="backtest", persist_result=False, task_runner=tasks.one_thread_a_core())
+@flow(name="backtest", persist_result=False)
 @tasks.failing_without_a_file
 def backtest_variants(
     case: str,

@@ -35,7 +35,7 @@ class NoPlanError(FappError):
 
 
 @tasks.storing_no_password
-@flow(name="monthly-plan", persist_result=False, task_runner=tasks.one_thread_a_core())
+@flow(name="monthly-plan", persist_result=False)
 @tasks.failing_without_a_file
 def monthly_plan(
     case: str,

@@ -3,13 +3,11 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import wraps
-from os import cpu_count
 from typing import Any, ParamSpec, TypeVar, cast
 
 from prefect import Flow, Task, get_run_logger, unmapped
 from prefect.cache_policies import NO_CACHE
 from prefect.states import Failed
-from prefect.task_runners import ThreadPoolTaskRunner
 
 from fapp_flows.ui import log
 from fapp_model.api import backtesting
@@ -58,11 +56,6 @@ def _is_busy(_task: object, _run: object, state: Any) -> bool:
 _RETRIES: dict[str, Any] = {"retries": 3, "retry_condition_fn": _is_busy}
 WAREHOUSE_RETRIES: dict[str, Any] = _RETRIES | {"retry_delay_seconds": [10, 60, 600]}
 SOURCE_RETRIES: dict[str, Any] = _RETRIES | {"retry_delay_seconds": [5, 15, 45]}  # for a restart
-
-
-def one_thread_a_core() -> Any:
-    """A flow's task runner. More threads would be no quicker, and each holds a solver's memory."""
-    return ThreadPoolTaskRunner(max_workers=cpu_count())
 
 
 @contextmanager

@@ -30,7 +30,7 @@ from fapp_model.risk.rule import by_rule
 from fapp_model.risk.sampling import draws_for
 from fapp_model.simulation.planned import choices_of
 from fapp_model.solver.solve import solve_variant
-from fapp_model.workers import Workers, threads
+from fapp_model.workers import A_CORE, Workers, threads
 
 Figures = dict[str, float | None]
 
@@ -130,7 +130,8 @@ def _lived_through(
     network: Network, plan: Plan, later: Sequence[Later] | None, demand: Array
 ) -> Totals:
     if later is None:
-        return by_rule(network, plan, demand).totals()
+        with A_CORE:
+            return by_rule(network, plan, demand).totals()
     return resolved(network, plan.variant, choices_of(network, plan), later, demand).totals()
 
 
