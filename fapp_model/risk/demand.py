@@ -16,7 +16,7 @@ _UNLEARNED = 0.06
 _STEPS, _REACH = 2**14, 4.5  # of the table that turns a normal score into a probability
 
 
-def draw(network: Network, pairs: int, alike: float, generator: np.random.Generator) -> Array:
+def draw(network: Network, pairs: int, alike: float, generator: "np.random.Generator") -> Array:
     """Demand as months by demands by draws, with the correlation `alike` between products.
 
     All demands for one product err alike. The second half of the draws mirrors the first, which

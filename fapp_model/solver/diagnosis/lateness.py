@@ -1,8 +1,10 @@
 """Why orders are late. A cause is named only if they are less late in a plan solved without it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
+from os import cpu_count
 
 import numpy as np
 import polars as pl
@@ -27,11 +29,14 @@ from fapp_model.solver.compiling import programs_of
 from fapp_model.solver.diagnosis.sensitivity import Sensitivity
 from fapp_model.solver.program import SHARED, Index, Program
 from fapp_model.solver.results import to_plan
+from fapp_model.workers import Workers, threads
 
 # A trial can take as long as a solve, so the larger the program, the fewer there are.
 _MOST_TRIALS, _COLUMNS_IN_ALL = 24, 60_000
 _ENOUGH = 0.5  # a cause of this share of a month's late units ends the search for a better one
 _LEAST = 1e-3  # and one of less than this share is none
+_ANY_SHARE = np.inf
+_BY_EXCLUSION = ("several", "cost")  # named only once all other causes are ruled out
 _DEAR = 100  # times the largest amount in the objective: a cost of waiting that outweighs all
 _RULES = {"lot_size": ("needs_setup", "min_lot", "lot_multiple"), "shelf_life": ("shelf_life",)}
 
@@ -40,13 +45,17 @@ _Full = dict[tuple[str, str | None], tuple[Index, bool]]
 
 @dataclass(frozen=True)
 class _Suspect:
-    """A possible cause, the program without it, and the rows of `delays` that it may explain."""
+    """A possible cause, the program without it, and the rows of `delays` that it may explain.
+
+    It concerns a row only while the share that is explained is `below` this.
+    """
 
     cause: str
     subject: str | None
-    program: Program
+    program: Callable[[], Program]
     rows: Mask
     members: tuple[int, ...] = ()  # the products that meet it themselves
+    below: float = _ENOUGH
 
 
 def delays_with_causes(case: Case, plan: Plan, sensitivity: Sensitivity) -> pl.DataFrame:
@@ -54,9 +63,10 @@ def delays_with_causes(case: Case, plan: Plan, sensitivity: Sensitivity) -> pl.D
     trials = min(_MOST_TRIALS, _COLUMNS_IN_ALL // len(sensitivity.program.lower))
     if plan.delays.is_empty() or not trials:
         return plan.delays
-    inquiry = _Inquiry(case, plan, sensitivity)
-    for suspect in islice(inquiry.suspects(), trials):
-        inquiry.test(suspect)
+    inquiry = _Inquiry(case, plan, sensitivity, trials)
+    with threads() as workers:
+        inquiry.test(inquiry.named_already(), workers)
+        inquiry.test(inquiry.suspects(), workers)
     columns = dict.fromkeys(("cause", "subject", "component"), pl.String)
     return plan.delays.drop(columns).hstack(pl.DataFrame(inquiry.causes, columns, orient="row"))
 
@@ -64,8 +74,8 @@ def delays_with_causes(case: Case, plan: Plan, sensitivity: Sensitivity) -> pl.D
 class _Inquiry:
     """The best cause so far for each row of `delays`, and the share of its units due to it."""
 
-    def __init__(self, case: Case, plan: Plan, sensitivity: Sensitivity) -> None:
-        self.case, self.plan, self.sensitivity = case, plan, sensitivity
+    def __init__(self, case: Case, plan: Plan, sensitivity: Sensitivity, trials: int) -> None:
+        self.case, self.plan, self.sensitivity, self.trials = case, plan, sensitivity, trials
         self.network = network = network_of(case)
         self.program, self.names = sensitivity.program, network.products.names
         self.cells = np.nonzero(late_or_lost(network, plan))  # in the order of the rows
@@ -76,12 +86,32 @@ class _Inquiry:
         # Whether a trial that finds nothing proves that there is nothing.
         self.is_sure = sensitivity.is_exact and sensitivity.is_closed
 
-    @property
-    def open(self) -> Mask:
-        return self.share < _ENOUGH
+    def test(self, suspects: Iterator[_Suspect], workers: Workers) -> None:
+        """Try the suspects in turn, while trials are left.
 
-    def test(self, suspect: _Suspect) -> None:
-        share = self._relief(suspect)
+        The next few are solved side by side. One that those before it make needless does not count,
+        so the causes are the same on any number of cores.
+        """
+        concerning = (suspect for suspect in suspects if self._open_to(suspect).any())
+        while next_few := list(islice(concerning, min(self.trials, cpu_count() or 1))):
+            parts = {str(n): (suspect,) for n, suspect in enumerate(next_few)}
+            shares = workers.map("explain", self._relief, parts, str)
+            for suspect, share in zip(next_few, shares, strict=True):
+                if (rows := self._open_to(suspect)).any():
+                    self._take_in(replace(suspect, rows=rows), share)
+
+    def _open_to(self, suspect: _Suspect) -> Mask:
+        is_fit = self.is_sure or suspect.cause not in _BY_EXCLUSION
+        return suspect.rows & (self.share < suspect.below) & is_fit
+
+    def _take_in(self, suspect: _Suspect, share: Array | None) -> None:
+        self.trials -= 1
+        if suspect.below == _ANY_SHARE:  # what was named stands only if the trial bears it out
+            for row in np.flatnonzero(suspect.rows):
+                self.causes[row], self.share[row] = (UNKNOWN, None, None), 0
+        if share is None:
+            self.is_sure &= suspect.cause == "cost"  # the other products' costs are no less sure
+            return
         for row in np.flatnonzero(suspect.rows & (share > np.maximum(self.share, _LEAST))):
             own = int(self.product[row])
             member = next((n for n in self.families[own] if n in suspect.members), own)
@@ -89,105 +119,101 @@ class _Inquiry:
             self.causes[row] = suspect.cause, suspect.subject, component
             self.share[row] = share[row]
 
-    def _relief(self, suspect: _Suspect) -> Array:
-        """For each row, the share of its units that ship on time without the suspect."""
-        found = self.sensitivity.solved(suspect.program)
-        if found is None:
-            self.is_sure = False
-            return np.zeros(len(self.units))
-        if suspect.cause != "cost" and not self.sensitivity.is_better(suspect.program, found):
+    def _relief(self, suspect: _Suspect) -> Array | None:
+        """Each row's share that ships on time without the suspect. None if the trial fails."""
+        program = suspect.program()
+        if (found := self.sensitivity.solved(program)) is None:
+            return None
+        if suspect.cause != "cost" and not self.sensitivity.is_better(program, found):
             return np.zeros(len(self.units))  # it differs by chance, if at all
-        eased = to_plan(self.network, self.plan.variant, suspect.program, found)
+        eased = to_plan(self.network, self.plan.variant, program, found)
         fewer = self.units - late_or_lost(self.network, eased)[self.cells]
         served = self.network.grid(eased.products["shipped"] - self.plan.products["shipped"])
         # Orders that are turned away instead are no longer late, but no better off.
         return np.asarray(np.where(served.cumsum(axis=1)[self.cells] > 0, fewer, 0) / self.units)
 
+    def named_already(self) -> Iterator[_Suspect]:
+        """The lead and transit times that `delays` names. A limit may leave goods as late."""
+        named = self.plan.delays["cause", "subject"].rows()
+        for cause, name in dict.fromkeys(named if self.sensitivity.is_exact else ()):
+            if cause == "lead_time":
+                suspect = self._lead_time(self.names.index(name))
+            elif cause == "transit":
+                suspect = self._transit(name)
+            else:
+                continue
+            rows = np.array([why == (cause, name) for why in named])
+            yield replace(suspect, rows=rows, below=_ANY_SHARE)
+
     def suspects(self) -> Iterator[_Suspect]:
-        """The likeliest first. Each is made only when those before it have left rows open."""
+        """The likeliest first."""
         full = _full_limits(self.network, self.plan, self.program)
         # Whole numbers that are kept as planned do not fit other lead times.
         processes, is_exact = self.network.processes, self.sensitivity.is_exact
         is_slow = (processes.lead_time > 0) & processes.is_usable & is_exact
         waits = set(processes.product.index[is_slow].tolist())
         lanes = self.network.moves.slow_lanes() if is_exact else []
-        yield from self._known_lead_times() if is_exact else ()
         yield from self._limits(full)
         yield from self._rules(waits)
-        yield from (self._without_transit(lane) for lane in lanes if self.open.any())
-        for slow, without in ((waits, self._without_lead_time), (lanes, self._without_transit)):
-            if len(slow) > 1 and not self.share.all():
-                suspect = without(None)
-                yield replace(suspect, rows=suspect.rows & (self.share == 0))
-        if self.is_sure and len(full) > 1 and not self.share.all():
-            rows = np.concatenate([rows for rows, _ in full.values()])
-            yield _Suspect("several", None, _lifted(self.program, rows), self.share == 0)
-        for n in np.unique(self.product[self.share == 0]).tolist() if self.is_sure else ():
-            profit = self.program.profit.copy()
-            short = np.append(self.program.role(Role.BACKLOG), self.program.role(Role.DECLINED))
-            profit[short[self.program.column_owner[short] == n]] -= _DEAR * np.abs(profit).max()
-            unexplained = (self.share == 0) & (self.product == n)
-            yield _Suspect("cost", None, replace(self.program, profit=profit), unexplained)
-
-    def _known_lead_times(self) -> Iterator[_Suspect]:
-        """The lead and transit times that `delays` names. A limit may leave goods as late."""
-        named = self.plan.delays["cause", "subject"].rows()
-        for cause, name in dict.fromkeys(
-            why for why in named if why[0] in ("lead_time", "transit")
-        ):
-            rows = np.array([why == (cause, name) for why in named])
-            for row in np.flatnonzero(rows):
-                self.causes[row], self.share[row] = (UNKNOWN, None, None), 0
-            if cause == "lead_time":
-                yield replace(self._without_lead_time(self.names.index(name)), rows=rows)
-            else:
-                yield replace(self._without_transit(name), rows=rows)
+        yield from map(self._transit, lanes)
+        for slow, together in ((waits, self._lead_time), (lanes, self._transit)):
+            if len(slow) > 1:
+                yield replace(together(None), below=_LEAST)
+        if len(full) > 1:
+            lifted = partial(_lifted, self.program, np.concatenate([r for r, _ in full.values()]))
+            yield _Suspect("several", None, lifted, self._using(), below=_LEAST)
+        for n in sorted(self.families):
+            hurried = partial(_hurried, self.program, n)
+            yield _Suspect("cost", None, hurried, self.product == n, below=_LEAST)
 
     def _limits(self, full: _Full) -> Iterator[_Suspect]:
         for (name, subject), (rows, is_priced) in full.items():
-            members, owner = _meeting(self.program, rows), int(self.program.row_owner[rows[0]])
-            concerned = self.open if owner == SHARED else self._using(owner)
             # Unless whole numbers may change, a limit with no price cannot be lifted with gain.
-            may_gain = is_priced or (self.sensitivity.is_exact and len(self.program.integer))
-            if may_gain and concerned.any():
-                yield _Suspect(name, subject, _lifted(self.program, rows), concerned, members)
+            if is_priced or (self.sensitivity.is_exact and len(self.program.integer)):
+                owner = int(self.program.row_owner[rows[0]])
+                concerned = self._using(None if owner == SHARED else [owner])
+                lifted = partial(_lifted, self.program, rows)
+                yield _Suspect(name, subject, lifted, concerned, _meeting(self.program, rows))
 
     def _rules(self, waits: set[int]) -> Iterator[_Suspect]:
         """The lead times, lots and shelf lives of the late products and their components."""
         for member in dict.fromkeys(n for family in self.families.values() for n in family):
-            if member in waits and self._using(member).any():
-                yield self._without_lead_time(member)
+            if member in waits:
+                yield self._lead_time(member)
             for cause, rules in _RULES.items():
-                rows = _own_rows(self.program, rules, member)
-                if rows.size and (using := self._using(member)).any():
-                    lifted = _lifted(self.program, rows)
-                    if cause == "shelf_life":  # what keeps for ever is never written off
-                        expired = lifted.role(Role.WRITE_OFF)
-                        own = expired[lifted.column_owner[expired] == member]
-                        lifted = lifted.fixed(own, np.zeros(len(own)))
-                    yield _Suspect(cause, self.names[member], lifted, using, (member,))
+                if (rows := _own_rows(self.program, rules, member)).size:
+                    without = _keeping_for_ever if cause == "shelf_life" else _lifted
+                    program, using = partial(without, self.program, rows), self._using([member])
+                    yield _Suspect(cause, self.names[member], program, using, (member,))
 
-    def _using(self, member: int) -> Mask:
-        """The open rows of the products that are this one, or have it as a component."""
-        users = [n for n, family in self.families.items() if member in family]
-        return self.open & np.isin(self.product, users)
+    def _using(self, members: Sequence[int] | None = None) -> Mask:
+        """The rows of these products, and of those that have one as a component. None is all."""
+        if members is None:
+            return np.ones(len(self.product), bool)
+        wanted = set(members)
+        return np.isin(self.product, [n for n, own in self.families.items() if wanted & set(own)])
 
-    def _without_lead_time(self, member: int | None) -> _Suspect:
+    def _lead_time(self, member: int | None) -> _Suspect:
         """One product's lead times as a suspect, or with None those of all."""
-        name, variant = None if member is None else self.names[member], self.plan.variant
+        name, members = (None, ()) if member is None else (self.names[member], (member,))
         changes = [Override(n, "=", None, name) for n in ("lead_time", "subcontract_lead_time")]
-        program = programs_of(apply_overrides(self.case, changes, Findings()), [variant])[variant]
-        if member is None:
-            return _Suspect("lead_time", None, program, self.open)
-        return _Suspect("lead_time", name, program, self._using(member), (member,))
 
-    def _without_transit(self, lane: str | None) -> _Suspect:
+        def program() -> Program:
+            return self._compiled(apply_overrides(self.case, changes, Findings()))
+
+        return _Suspect("lead_time", name, program, self._using(members or None), members)
+
+    def _transit(self, lane: str | None) -> _Suspect:
         """One lane's transit time as a suspect, or with None those of all."""
-        variant = self.plan.variant
-        program = programs_of(without_transit(self.case, lane), [variant])[variant]
+
+        def program() -> Program:
+            return self._compiled(without_transit(self.case, lane))
+
         members = _carried_on(self.network, self.plan, lane)
-        users = [n for n, family in self.families.items() if set(members) & set(family)]
-        return _Suspect("transit", lane, program, self.open & np.isin(self.product, users), members)
+        return _Suspect("transit", lane, program, self._using(members), members)
+
+    def _compiled(self, case: Case) -> Program:
+        return programs_of(case, [self.plan.variant])[self.plan.variant]
 
 
 def _family(network: Network, product: int) -> list[int]:
@@ -254,3 +280,18 @@ def _lifted(program: Program, rows: Index) -> Program:
     lower, upper = program.row_lower.copy(), program.row_upper.copy()
     lower[rows], upper[rows] = -np.inf, np.inf
     return replace(program, row_lower=lower, row_upper=upper)
+
+
+def _keeping_for_ever(program: Program, rows: Index) -> Program:
+    """The program without these rows of a product's shelf life, and so with nothing written off."""
+    expired = program.role(Role.WRITE_OFF)
+    own = expired[program.column_owner[expired] == program.row_owner[rows[0]]]
+    return _lifted(program, rows).fixed(own, np.zeros(len(own)))
+
+
+def _hurried(program: Program, product: int) -> Program:
+    """The program in which this product's orders come first, whatever that costs."""
+    profit = program.profit.copy()
+    short = np.append(program.role(Role.BACKLOG), program.role(Role.DECLINED))
+    profit[short[program.column_owner[short] == product]] -= _DEAR * np.abs(profit).max()
+    return replace(program, profit=profit)
