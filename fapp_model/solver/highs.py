@@ -17,7 +17,7 @@ Highs = Any
 
 _STATUS = highspy.HighsModelStatus
 _BASIS_STATUS = np.array([highspy.HighsBasisStatus(code) for code in range(5)], object)
-_PRIMAL_SIMPLEX = 4
+_EITHER_SIMPLEX, _PRIMAL_SIMPLEX = 0, 4
 _EDGE_WEIGHTS, _DEVEX, _STEEPEST = "simplex_dual_edge_weight_strategy", 1, 2
 _FIRST_ORDER = threading.Lock()  # HiGHS does not promise that two can run side by side
 _FAR_APART = "Look for an input that is many powers of ten away from the others of its kind."
@@ -55,6 +55,12 @@ def load_near(program: Program, start: Basis | None) -> Highs:
     if start is not None:
         highs.setOptionValue(_EDGE_WEIGHTS, _STEEPEST)  # it takes down to a fifth of Devex's steps
         highs.setOptionValue("dual_simplex_cost_perturbation_multiplier", 0.0)  # it would lead away
+    return highs
+
+
+def allow_primal(highs: Highs) -> Highs:
+    """Let HiGHS take primal simplex if its start is feasible, as when only costs have changed."""
+    highs.setOptionValue("simplex_strategy", _EITHER_SIMPLEX)
     return highs
 
 

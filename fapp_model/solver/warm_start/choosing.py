@@ -19,7 +19,8 @@ def warm_solver(program: Program, start: Basis | None = None) -> highs.Highs | N
     """A solver that is ready to run, from `start` if that fits. None if no plan is in sight."""
     start = start if start and start.fits(program) else None
     if not is_large(program):
-        return (highs.load if len(program.integer) else highs.load_near)(program, start)
+        solver = (highs.load if len(program.integer) else highs.load_near)(program, start)
+        return highs.allow_primal(solver) if start and not len(program.integer) else solver
     steps = int(np.clip(_STEPS_TIMES_COLUMNS // len(program.lower), *_NEAR))
     if start and highs.ends_within(solver := highs.load_near(program, start), steps):
         return solver
