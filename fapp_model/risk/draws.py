@@ -27,7 +27,7 @@ from fapp_model.risk.demand import draw
 from fapp_model.risk.outcome import Totals
 from fapp_model.risk.resolving import Later, later_months, resolved
 from fapp_model.risk.rule import by_rule
-from fapp_model.risk.sampling import draws_for
+from fapp_model.risk.sampling import batches_for, draws_for
 from fapp_model.simulation.planned import choices_of
 from fapp_model.solver.solve import solve_variant
 from fapp_model.workers import A_CORE, Workers, threads
@@ -37,8 +37,6 @@ Figures = dict[str, float | None]
 _SEED = 20270101
 MOST_RESOLVED = 50  # products. In larger plants a rule stands in for solving again.
 _MOST_PARTS = 1_000  # demands and moves, for the same
-_DRAWS_A_BATCH = {"resolved": 45, "rule": 100}  # with fewer, much of the time goes into starting
-_MOST_BATCHES = 4  # for each plan
 
 
 def with_risk(
@@ -107,10 +105,10 @@ def outcomes(
 ) -> dict[Plan, Totals]:
     """Each plan's outcome. A relaxed plan keeps the limits that were eased for it.
 
-    The draws go to the workers in batches that depend on their number alone, so the result is the
+    The draws go to the workers in batches that depend on size alone, so the result is the
     same on any number of cores or machines.
     """
-    count = int(np.clip(demand.shape[2] // _DRAWS_A_BATCH[basis], 1, _MOST_BATCHES))
+    count = batches_for(network_of(case), basis, demand.shape[2])
     batches, parts = np.array_split(demand, count, axis=2), {}
     for conflicts, group in groupby(plans, _eased):
         own, alike = relaxed(case, conflicts), list(group)

@@ -1,4 +1,4 @@
-"""How many draws a plant gets. It depends on size alone, so that a run repeats exactly."""
+"""How many draws a plant gets, in how many batches. Size alone decides, so that a run repeats."""
 
 import numpy as np
 
@@ -10,6 +10,9 @@ _MOST, _FEWEST = 4000, 60
 _WORK = 300_000  # draws x products x months x months, which the time of solving again follows
 _IN_WHOLE_NUMBERS = 4  # times the work
 _VALUES, _FEWEST_BY_RULE = 2_000_000, 200  # draws x products x months
+_DRAWS_A_BATCH = {"resolved": 45, "rule": 100}  # with fewer, much of the time goes into starting
+_MOST_BATCHES = 4  # for each plan
+_BUNCHED = 4  # demands. With so few, most draws need no solve of their own.
 
 
 def draws_for(network: Network, basis: str) -> int:
@@ -23,6 +26,13 @@ def draws_for(network: Network, basis: str) -> int:
         work = max(products, 3) * months**2 * (_IN_WHOLE_NUMBERS if _is_searched(network) else 1)
         draws = max(_WORK // work, _FEWEST)
     return min(draws, _MOST) // 2 * 2
+
+
+def batches_for(network: Network, basis: str, draws: int) -> int:
+    """The batches of one plan's draws. Those that share their solves stay together."""
+    if basis == "resolved" and len(network.demands) <= _BUNCHED and not _is_searched(network):
+        return 1
+    return int(np.clip(draws // _DRAWS_A_BATCH[basis], 1, _MOST_BATCHES))
 
 
 def _is_searched(network: Network) -> bool:

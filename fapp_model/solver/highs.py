@@ -225,6 +225,23 @@ def duals(highs: Highs) -> tuple[Array, Array]:
     return -np.array(solution.col_dual), -np.array(solution.row_dual)
 
 
+def vertex(highs: Highs) -> tuple[Array, Array, Index]:
+    """For the columns and then the rows: the values, the profit of a unit more, and the basic."""
+    solution, basic = highs.getSolution(), np.asarray(highs.getBasicVariables()[1])
+    return (
+        np.array(solution.col_value + solution.row_value),
+        -np.array(solution.col_dual + solution.row_dual),
+        np.where(basic >= 0, basic, highs.getNumCol() - 1 - basic),
+    )
+
+
+def basis_solve(highs: Highs, columns: Array, basic: Index) -> Array:
+    """For each of the `columns`, how far the `basic` fall for a unit of it."""
+    found = np.array([highs.getBasisSolve(column)[1] for column in columns]).reshape(-1, len(basic))
+    found[:, basic >= highs.getNumCol()] *= -1  # HiGHS's slack is the negative of its row
+    return found
+
+
 def basis_of(highs: Highs, program: Program, x: Array | None = None) -> Basis:
     """The solver's current basis, read from arrays: HiGHS's list of statuses is slow to convert."""
     x = values(highs) if x is None else x

@@ -10,8 +10,10 @@ from benchmarks.risk import first_plan, replayed, simulated, some_demand
 from fapp_model import plan, read_case, solve
 from fapp_model.explain import risk
 from fapp_model.risk.draws import with_risk
+from fapp_model.solver import highs
+from fapp_model.solver.resolving import solving
 from tests.random_shops import random_shop
-from tests.support import APPLIANCES, ROOT, SEASONAL, close, demand_rows, record, write_case
+from tests.support import APPLIANCES, ROOT, SEASONAL, close, demand_rows, record, seeds, write_case
 
 FLAT = (100, 100, 200, 200)
 
@@ -55,6 +57,20 @@ def test_each_draw_of_a_seeded_shop_earns_what_a_backtest_does(tmp_path, seed):
     demand = some_demand(case, 2)
     quick = simulated(case, first_plan(case, variant), demand)
     assert quick == close(replayed(case, variant, demand))
+
+
+@pytest.mark.parametrize("seed", seeds(range(20), 4))
+def test_draws_that_share_a_basis_earn_what_each_does_alone(tmp_path, seed, monkeypatch):
+    case = read_case(write_case(tmp_path, **shop_in_fractions(seed)))
+    variant = ("hedged", "fuzzy", "hedged_invest", "buffered", "point")[seed % 5]
+    own, demand = first_plan(case, variant), some_demand(case, 200)
+    solves, solve_here = [], highs.solve_here
+    monkeypatch.setattr(highs, "solve_here", lambda one: solves.append(1) or solve_here(one))
+    bunched, few = simulated(case, own, demand), len(solves)
+    assert bunched[:1] == close(replayed(case, variant, demand[:, :, :1]))
+    monkeypatch.setattr(solving._Solver, "can_bunch", lambda *_: False)
+    assert bunched == close(simulated(case, own, demand))
+    assert few < len(solves) - few
 
 
 def test_the_standard_error_is_that_of_the_mirrored_pairs(tmp_path, all_draws):

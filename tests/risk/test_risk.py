@@ -207,11 +207,12 @@ def test_a_full_machine_serves_late_orders_before_it_builds_stock(tmp_path, all_
 def test_draws_in_batches_on_any_cores_give_the_figures_of_one_batch(basis, monkeypatch):
     case = read_case(APPLIANCES, overrides=["horizon=4"])
     own = list(plans(case, ["fuzzy_invest", "hedged"]).values())
+    monkeypatch.setattr("fapp_model.risk.draws.batches_for", lambda *_: 4)
     figures = []
     for cores in (1, 3):
         monkeypatch.setattr(workers, "cpu_count", lambda cores=cores: cores)
         figures.append(simulated(case, own, basis, 300))
     assert figures[0] == figures[1]
-    monkeypatch.setattr("fapp_model.risk.draws._MOST_BATCHES", 1)
+    monkeypatch.setattr("fapp_model.risk.draws.batches_for", lambda *_: 1)
     for plan, whole in simulated(case, own, basis, 300).items():
         assert figures[0][plan] == close(whole)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fapp_model.arrays import Array
+from fapp_model.arrays import Index as Positions
 from fapp_model.errors import FappError
 from fapp_model.formulation.roles import Role
 from fapp_model.network.network import Network
@@ -15,6 +16,7 @@ from fapp_model.simulation.planned import Choices
 from fapp_model.solver import highs
 from fapp_model.solver.diagnosis.elastic import with_priced_slack
 from fapp_model.solver.program import Index, Program
+from fapp_model.solver.resolving.bunching import Bunches
 from fapp_model.solver.sales_first import turns_away, with_sales_of, without_reserves
 
 _TIE = 1e-6  # the weight of the tie-break beside profit; both are scaled to about 100
@@ -41,22 +43,24 @@ def replanned(
         free = len(network.months)
     program = _with_planned_lumps(network, drawn, planned, free)
     whole = _to_search(program, free) if is_searched else program.integer[:0]
-    width, first = len(program.lower), program.role(Role.DEMAND)[:, 0]
-    least, gap = least_demand / program.column_unit[first, None], network.settings["mip_gap"]
+    first, gap = program.role(Role.DEMAND)[:, 0], network.settings["mip_gap"]
     elastic = with_priced_slack(network, program)
+    draws = np.argsort(shift.sum(axis=0), kind="stable")  # neighbours need few pivots
+    lower, upper = (np.tile(edge, (len(draws), 1)) for edge in (elastic.lower, elastic.upper))
+    lower[:, first] = least_demand.T / program.column_unit[first]
     solver, plain = _Solver(elastic, shift, whole, gap), None
-    x = np.zeros((shift.shape[1], width))
-    for draw in np.argsort(shift.sum(axis=0), kind="stable"):  # neighbours need few pivots
-        raise_if_stopped()
-        lower, upper = elastic.lower.copy(), elastic.upper
-        lower[first] = least[:, draw]
-        found = solver.best(draw, lower, upper)
-        if turns_away(program, found):
+    x = np.zeros(lower.shape)
+    # Without bunching, a draw's last solve is quickest right after its first.
+    for group in [draws] if solver.can_bunch(len(draws)) else draws[:, None]:
+        x[group] = solver.best_of_each(group, lower[group], upper[group])
+        if len(short := group[[turns_away(program, own) for own in x[group]]]):
             plain = plain or _Solver(without_reserves(elastic), shift, whole, gap)
-            sales = plain.best(draw, lower, plain.program.upper)
-            found = solver.best(draw, *with_sales_of(network, program, lower, upper, sales))
-        x[draw] = found[:width]
-    return choices_in(network, program, np.maximum(x * program.column_unit, 0).T)
+            most = np.tile(plain.program.upper, (len(short), 1))
+            for n, sales in zip(short, plain.best_of_each(short, lower[short], most), strict=True):
+                lower[n], upper[n] = with_sales_of(network, program, lower[n], upper[n], sales)
+            x[short] = solver.best_of_each(short, lower[short], upper[short])
+    x = np.maximum(x[:, : len(program.lower)] * program.column_unit, 0)
+    return choices_in(network, program, x.T)
 
 
 class _Solver:
@@ -78,6 +82,31 @@ class _Solver:
         )
         self.highs = highs.load_for_resolving(self.program)
         self.draw, self.lower, self.upper = 0, program.lower, program.upper
+
+    def best_of_each(self, draws: Positions, lower: Array, upper: Array) -> Array:
+        """The `best` of these draws in turn, as draws by columns, as are the bounds."""
+        x, is_open = np.zeros(lower.shape), np.ones(len(draws), bool)
+        bunches = self._bunches(draws, lower, upper) if self.can_bunch(len(draws)) else None
+        for n, draw in enumerate(draws.tolist()):
+            if not is_open[n]:
+                continue
+            raise_if_stopped()
+            least = lower[n]
+            x[n], is_open[n] = self.best(draw, least, upper[n]), False
+            # Unless `best` had to change the bounds, the solver is still at this optimum.
+            if bunches and bunches.credit > 0 and self.lower is least and is_open.any():
+                alike, found = bunches.like(self.highs, n, np.flatnonzero(is_open))
+                x[alike], is_open[alike] = found, False
+        return x
+
+    def can_bunch(self, draws: int) -> bool:
+        """Only an LP with more draws than rows has enough that share a basis."""
+        return not len(self.whole) and draws >= len(self.program.row_lower)
+
+    def _bunches(self, draws: Positions, lower: Array, upper: Array) -> Bunches:
+        rows = np.array([[self.program.row_lower], [self.program.row_upper]]).repeat(len(draws), 1)
+        rows[:, :, self.rows] = [edge[draws] for edge in self.row_bounds]
+        return Bunches(self.program, np.hstack([lower, rows[0]]), np.hstack([upper, rows[1]]))
 
     def _optimum(self, draw: int, lower: Array, upper: Array) -> Array | None:
         """The optimum of a draw within these column bounds, or None if there is none."""
