@@ -24,7 +24,11 @@ from fapp_model.wording import naming
 
 _INTERRUPTED = 130
 _PATIENCE_SECONDS = 2
-_M_ARENA_MAX = -8
+_MALLOC = {  # by the variable that sets it: an option of `mallopt`, and its value
+    "MALLOC_ARENA_MAX": (-8, 1),
+    "MALLOC_MMAP_THRESHOLD_": (-3, 5 << 20),
+    "MALLOC_TRIM_THRESHOLD_": (-1, 64 << 20),
+}
 
 _ctrl_c = threading.Event()
 
@@ -123,11 +127,15 @@ def _interrupt(_signal: int, _frame: object) -> None:
 
 
 def _share_freed_memory() -> None:
-    """Linux's C library keeps what a thread frees for that thread, which doubles a solve's peak."""
-    if sys.platform == "linux" and "MALLOC_ARENA_MAX" not in os.environ:
-        os.environ["MALLOC_ARENA_MAX"] = "1"  # for the runs that a schedule starts
-        if set_option := getattr(ctypes.CDLL(None), "mallopt", None):
-            set_option(_M_ARENA_MAX, 1)
+    """Linux's C library keeps freed memory, and what a thread frees for that thread alone.
+
+    That would double a solve's peak. The variables are for the runs that a schedule starts.
+    """
+    set_option = getattr(ctypes.CDLL(None), "mallopt", None) if sys.platform == "linux" else None
+    for variable, (option, value) in _MALLOC.items():
+        if set_option and variable not in os.environ:
+            os.environ[variable] = str(value)
+            set_option(option, value)
 
 
 def main() -> None:
