@@ -27,13 +27,16 @@ class Workers:
     def map(
         self, step: str, work: Callable[..., T], parts: Parts, describe: Callable[[T], str]
     ) -> Iterator[T]:
-        """The result of `work` for each part, in order. `describe` words one for a task's log."""
-        for future in self.start(step, work, parts, describe) if parts else ():
-            done = threading.Event()
-            future.add_done_callback(lambda _, done=done: done.set())
-            while not done.wait(0.1):  # once Polars is imported, Ctrl-C no longer ends a wait
-                pass
-            yield future.result()
+        """Start `work` on each part, and give the results in order. `describe` words one."""
+        return map(_result_of, self.start(step, work, parts, describe) if parts else ())
+
+
+def _result_of(future: Any) -> Any:
+    done = threading.Event()
+    future.add_done_callback(lambda _: done.set())
+    while not done.wait(0.1):  # once Polars is imported, Ctrl-C no longer ends a wait
+        pass
+    return future.result()
 
 
 @contextmanager

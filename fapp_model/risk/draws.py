@@ -78,11 +78,14 @@ def simulated(
     if has_rivals and together < 1:
         demand = np.dstack([demand, draw(network, max(draws // 4, 1), 1, generator)])
     wanted = demand[:, :, :draws].sum() / draws + _owed(network)
-    figures, anyway = {}, {}
-    for plan, outcome in outcomes(case, plans, basis, demand, workers).items():
-        if (eased := _eased(plan)) not in anyway:
-            anyway[eased] = _left_anyway(relaxed(case, eased), plan)
-        left_over = outcome.stock - anyway[eased][:, None]
+    first = {_eased(plan): plan for plan in reversed(plans)}
+    with threads() as meanwhile:
+        parts = {plan.variant: (relaxed(case, eased), plan) for eased, plan in first.items()}
+        left = meanwhile.map("assess risk", _left_anyway, parts, str)
+        found = outcomes(case, plans, basis, demand, workers)
+        anyway, figures = dict(zip(first, left, strict=True)), {}
+    for plan, outcome in found.items():
+        left_over = outcome.stock - anyway[_eased(plan)][:, None]
         credit = leftover_value(network)[:, -1] @ left_over
         profit, if_together = np.split(outcome.profit + credit, [draws])
         pairs = profit.reshape(2, -1).mean(axis=0)
@@ -150,7 +153,8 @@ def _left_anyway(case: Case, plan: Plan) -> Array:
     network = network_of(case)
     expected = pl.Series(mean_demand(network).ravel())
     certain = replace(case, demand=case.demand.with_columns(map(expected.alias, CORNERS)))
-    found = solve_variant(certain, "hedged", relax="demand").plan
+    with A_CORE:
+        found = solve_variant(certain, "hedged", relax="demand").plan
     return network.grid(by_item(found if found.exists else plan)["stock"])[:, -1]
 
 
