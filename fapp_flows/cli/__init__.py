@@ -140,6 +140,7 @@ def _share_freed_memory() -> None:
 
 def main() -> None:
     _share_freed_memory()
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads spin on the solver's cores
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, _interrupt)
     for stream in (sys.stdout, sys.stderr):
