@@ -43,12 +43,20 @@ Values = Callable[[str], Array]  # a variable's, by its name
 Grids = dict[str, Array]  # columns of a frame, each as members by months
 
 
-def to_plan(network: Network, variant: str, program: Program, optimum: Optimum) -> Plan:
+def _values(program: Program, optimum: Optimum) -> tuple[Array, Values]:
     x = optimum.x * program.column_unit + 0.0  # and no -0.0
+    return x, lambda name: x[program.columns[name]]
 
-    def value(name: str) -> Array:
-        return x[program.columns[name]]
 
+def served_by_product(network: Network, variant: str, program: Program, optimum: Optimum) -> Grids:
+    """Of a plan's `products`, only what becomes of the orders, which is all that a trial needs."""
+    _, value = _values(program, optimum)
+    served = _served(network, variant, value, _orders(network, program, value))
+    return {name: network.demands.product.total(units) for name, units in served.items()}
+
+
+def to_plan(network: Network, variant: str, program: Program, optimum: Optimum) -> Plan:
+    x, value = _values(program, optimum)
     started, orders = program.started(x), _orders(network, program, value)
     machines = investment_plan(network, value("bought").round() + 0.0)
     spent = network.options.resource.total(network.grid(machines["investment"]))

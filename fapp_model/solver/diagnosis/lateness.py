@@ -28,7 +28,7 @@ from fapp_model.results.usage import cells_of
 from fapp_model.solver.compiling import programs_of
 from fapp_model.solver.diagnosis.sensitivity import Sensitivity
 from fapp_model.solver.program import SHARED, Index, Program
-from fapp_model.solver.results import to_plan
+from fapp_model.solver.results import served_by_product
 from fapp_model.workers import Workers, threads
 
 # A trial can take as long as a solve, so the larger the program, the fewer there are.
@@ -126,9 +126,9 @@ class _Inquiry:
             return None
         if suspect.cause != "cost" and not self.sensitivity.is_better(program, found):
             return np.zeros(len(self.units))  # it differs by chance, if at all
-        eased = to_plan(self.network, self.plan.variant, program, found)
-        fewer = self.units - late_or_lost(self.network, eased)[self.cells]
-        served = self.network.grid(eased.products["shipped"] - self.plan.products["shipped"])
+        eased = served_by_product(self.network, self.plan.variant, program, found)
+        fewer = self.units - (eased["late"] + eased["lost"])[self.cells]
+        served = eased["shipped"] - self.network.grid(self.plan.products["shipped"])
         # Orders that are turned away instead are no longer late, but no better off.
         return np.asarray(np.where(served.cumsum(axis=1)[self.cells] > 0, fewer, 0) / self.units)
 
