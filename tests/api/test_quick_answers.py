@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import pytest
 
-from benchmarks.plants import write_tight_plant
-from fapp_model import Plan, plan, read_case, solve
+from benchmarks.plants import write_job_shop, write_tight_plant
+from fapp_model import Plan, Workspace, plan, read_case, solve
 from fapp_model.api.steps import recalling, solving
 from fapp_model.solver import solve as solver
-from tests.support import APPLIANCES, close
+from fapp_model.solver.diagnosis import lateness
+from tests.support import APPLIANCES, ROOT, close
 
 
 def calls_of(monkeypatch, module, name):
@@ -62,3 +63,38 @@ def test_a_base_whose_files_have_changed_is_solved_anew(tmp_path):
         changes = plan(tmp_path, variants=["crisp"], overrides=["budget*=1.1"]).changes
         right = solve(read_case(tmp_path), "crisp").measures["net_profit"]
         assert changes.filter(figure="net_profit")["base"].item() == close(right)
+
+
+@pytest.mark.parametrize(
+    "changes", [["price*=1.1"], ["mip_gap=0.1"], ["orders[Fan 2kW,Contract,2027-03]+=5"]]
+)
+def test_what_ifs_that_share_a_read_case_are_as_if_each_were_read_anew(changes):
+    heaters, first = ROOT / "data" / "heaters", ["horizon=4"]
+    known = read_case(heaters, overrides=first)
+    for asked in (["holding_cost*=2"], changes):
+        shared = plan(known, variants=["crisp"], overrides=asked)
+    anew = plan(heaters, variants=["crisp"], overrides=first + changes)
+    assert shared.case.settings == anew.case.settings
+    assert shared.plans["crisp"].customers.equals(anew.plans["crisp"].customers)
+    assert shared.changes.equals(anew.changes)
+
+
+def test_a_read_case_follows_what_is_recorded_after_it_was_read(tmp_path):
+    ask = {"variants": ["crisp"], "as_of": "2027-02", "workspace": tmp_path}
+    known = read_case(APPLIANCES, as_of="2027-02", workspace=tmp_path)
+    before = plan(known, **ask).case.products["opening_stock"]
+    Workspace(tmp_path).record(plan(APPLIANCES, variants=["hedged"], workspace=tmp_path))
+    after = plan(known, **ask).case.products["opening_stock"]
+    assert not after.equals(before)
+    assert after.equals(plan(APPLIANCES, **ask).case.products["opening_stock"])
+
+
+def test_the_causes_of_delays_are_the_same_on_any_number_of_cores(tmp_path, monkeypatch):
+    write_job_shop(tmp_path, 6)
+    found = []
+    for cores in (1, 5):
+        monkeypatch.setattr(lateness, "cpu_count", lambda cores=cores: cores)
+        monkeypatch.setattr(lateness, "_MOST_TRIALS", 6)
+        found.append(solve(read_case(tmp_path), "crisp").delays)
+    assert found[0]["subject"].n_unique() > 2
+    assert found[0].equals(found[1])
