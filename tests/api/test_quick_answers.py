@@ -80,13 +80,13 @@ def test_what_ifs_that_share_a_read_case_are_as_if_each_were_read_anew(changes):
 
 
 def test_a_read_case_follows_what_is_recorded_after_it_was_read(tmp_path):
-    ask = {"variants": ["crisp"], "as_of": "2027-02", "workspace": tmp_path}
-    known = read_case(APPLIANCES, as_of="2027-02", workspace=tmp_path)
-    before = plan(known, **ask).case.products["opening_stock"]
-    Workspace(tmp_path).record(plan(APPLIANCES, variants=["hedged"], workspace=tmp_path))
-    after = plan(known, **ask).case.products["opening_stock"]
-    assert not after.equals(before)
-    assert after.equals(plan(APPLIANCES, **ask).case.products["opening_stock"])
+    first = {"overrides": ["start=2027-01"], "workspace": tmp_path}
+    known = read_case(APPLIANCES, as_of="2027-02", **first)
+    before = plan(known, variants=["crisp"]).case.settings["opening_workforce"]
+    january = plan(APPLIANCES, variants=["crisp"], as_of="2027-01", **first)
+    Workspace(tmp_path).record(january)
+    after = plan(known, variants=["crisp"]).case.settings["opening_workforce"]
+    assert after == close(january.plans["crisp"].periods["workforce"][0]) != before
 
 
 def test_the_causes_of_delays_are_the_same_on_any_number_of_cores(tmp_path, monkeypatch):
