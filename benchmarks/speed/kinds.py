@@ -11,6 +11,8 @@ from benchmarks.plants import (
 )
 from benchmarks.speed.network import write_network
 
+ROOT = Path(__file__).parents[2]
+APPLIANCES = ROOT / "data" / "appliances"
 WRITERS = {
     "tight": write_tight_plant,
     "outsourcing": write_outsourcing_plant,

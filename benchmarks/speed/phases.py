@@ -13,6 +13,7 @@ from time import perf_counter
 import polars as pl
 
 import fapp_model
+from benchmarks.speed.kinds import APPLIANCES
 from fapp_model import read_case
 from fapp_model.api.steps.prepare import checked_job
 from fapp_model.api.steps.request import Request, read
@@ -34,7 +35,6 @@ from fapp_model.warehouse.paths import WorkspacePaths
 from fapp_model.warehouse.runs import load_run, record_runs
 from fapp_model.workers import threads
 
-APPLIANCES = Path(__file__).parents[2] / "data" / "appliances"
 seconds: dict[str, float] = {}
 
 

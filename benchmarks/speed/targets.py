@@ -12,11 +12,10 @@ import numpy as np
 import polars as pl
 
 from benchmarks.printing import row, table
-from benchmarks.speed.kinds import PLAIN, Plants
+from benchmarks.speed.kinds import APPLIANCES, PLAIN, ROOT, Plants
 from benchmarks.speed.timing import FAPP, Timing, best, inside, once
 from fapp_model.case.variants import PAPER_VARIANTS
 
-ROOT = Path(__file__).parents[2]
 RELEASE = "e6bd421"  # of schema 8
 _WHAT_IFS = ("price[P3]*=1.1", "machine_capacity[2027-05]*=1.05", "demand*=1.05")
 _READING = (
@@ -83,11 +82,14 @@ def ratios(plants: Plants) -> None:
     )
     _worst("`read_case` of a small plant, against the release", list(_reading(plants)))
     for variants in ((*PAPER_VARIANTS, "hedged", "hedged_invest"), PAPER_VARIANTS):
-        words = (ROOT / "data" / "appliances", *(f"--variant={name}" for name in variants))
+        words = (APPLIANCES, *(f"--variant={name}" for name in variants))
         times = best(2, (FAPP, "plan", "--direct", "--force", *words), (FAPP, "solve", *words))
         work = f"`fapp plan --direct` against `fapp solve`, {len(variants)} variants of appliances"
         _worst(work, [[each.seconds for each in times]])
-    print(f"\n`fapp plan` at {plants.largest:,} products: {once(FAPP, 'plan', hungriest)}")
+    print()
+    for way in ([], ["--direct"]):
+        taken = once(FAPP, "plan", hungriest, "--force", *way)
+        print(f"`{' '.join(['fapp plan', *way])}` at {plants.largest:,} products: {taken}")
 
 
 def _worst(work: str, pairs: list[list[float]]) -> None:
