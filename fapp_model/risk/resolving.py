@@ -10,10 +10,12 @@ from fapp_model.arrays import Array
 from fapp_model.case.case import Case, home_of, inputs_of, with_frames
 from fapp_model.case.overruling import with_freeze_overruled
 from fapp_model.case.owed import with_owed
+from fapp_model.network.capacity import counts_heads
 from fapp_model.network.compiling import network_of
 from fapp_model.network.demand import demand_bounds, with_refusals
 from fapp_model.network.lots import largest_lot
 from fapp_model.network.network import Network
+from fapp_model.network.sizes import searches_whole_numbers
 from fapp_model.progress import raise_if_stopped
 from fapp_model.results.plan import Plan
 from fapp_model.risk.outcome import Outcome
@@ -32,6 +34,13 @@ class Later:
     network: Network
     drawn: DrawnProgram
     is_tied: bool  # to the plan of the month before
+
+
+def is_searched(network: Network) -> bool:
+    """Whether each draw takes a search for whole numbers."""
+    in_lots = network.routes.has_setup.any() or network.routes["lot_multiple"].any()
+    in_heads = np.any(counts_heads(network.crews, network.settings))
+    return bool(in_lots or in_heads or network.options) and searches_whole_numbers(network)
 
 
 def later_months(case: Case, plans: Sequence[Plan]) -> dict[Plan, list[Later]]:
