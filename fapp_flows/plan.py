@@ -16,6 +16,7 @@ from fapp_model.errors import FappError
 from fapp_model.explain.constraint import conflict_lines
 from fapp_model.explain.notices import notices_of
 from fapp_model.results.run import Run
+from fapp_model.solver.warm_start.choosing import is_large
 
 _LATE_AFTER = timedelta(hours=1)
 
@@ -89,7 +90,8 @@ def monthly_plan(
         drafts = tasks.derive_demand.with_options(**writing)(job, forecast_id)
         runs = tasks.roll_forward(job, drafts)
         compiled, base = tasks.compile_model(runs), comparing.base_to_solve(job)
-        with tasks.workers() as workers:  # a task for each variant, and for each what-if
+        in_turns = any(map(is_large, compiled.values()))
+        with tasks.workers(in_turns) as workers:  # a task for each variant, and for each what-if
             runs = solving.solve(runs, compiled, relax, workers, base)
             runs = comparing.compared(job, solving.assess_risk(runs, workers))
         runs = tasks.record.with_options(**writing)(request.paths, runs, force, flow_run.get_id())

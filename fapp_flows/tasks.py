@@ -1,8 +1,10 @@
 """The steps of the road as Prefect tasks."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import wraps
+from os import cpu_count
+from threading import Semaphore
 from typing import Any, ParamSpec, TypeVar, cast
 
 from prefect import Flow, Task, get_run_logger, unmapped
@@ -20,6 +22,8 @@ from fapp_model.workers import Parts, Workers
 
 P = ParamSpec("P")
 T = TypeVar("T")
+
+_A_CORE = Semaphore(cpu_count() or 1)
 
 
 def _task(name: str, step: Callable[P, T], run_name: str | None = None) -> Task[P, T]:
@@ -59,23 +63,31 @@ SOURCE_RETRIES: dict[str, Any] = _RETRIES | {"retry_delay_seconds": [5, 15, 45]}
 
 
 @contextmanager
-def workers() -> Iterator[Workers]:
-    """The flow's task runner, threads or a Dask cluster, with a mapped task for each step."""
+def workers(in_turns: bool = False) -> Iterator[Workers]:
+    """The flow's task runner, threads or a Dask cluster, with a mapped task for each step.
+
+    With `in_turns`, a process runs one task for each core. More would only take more memory.
+    """
 
     def start(step: str, work: Callable[..., T], parts: Parts, describe: object) -> list[Any]:
         task: Any = _task(step, _do_part, f"{step} {{name}}")
-        values = list(parts.values())
-        return list(task.map(list(parts), values, unmapped(work), unmapped(describe)))
+        same = map(unmapped, (work, describe, in_turns))
+        return list(task.map(list(parts), list(parts.values()), *same))
 
     with watched():
         yield Workers(start)
 
 
 def _do_part(
-    name: str, arguments: tuple[Any, ...], work: Callable[..., T], describe: Callable[[T], str]
+    name: str,
+    arguments: tuple[Any, ...],
+    work: Callable[..., T],
+    describe: Callable[[T], str],
+    in_turns: bool,
 ) -> T:
     """One part of a step, such as the solve of one variant."""
-    result = work(*arguments)
+    with _A_CORE if in_turns else nullcontext():
+        result = work(*arguments)
     log(describe(result))
     return result
 

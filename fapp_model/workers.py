@@ -14,9 +14,6 @@ from fapp_model.progress import watched
 T = TypeVar("T")
 Parts = Mapping[str, tuple[Any, ...]]  # the arguments of each call, by the part's name
 
-# Work on a large plant takes turns. More threads would be no quicker, and each holds much memory.
-A_CORE = threading.Semaphore(cpu_count() or 1)
-
 
 @dataclass(frozen=True)
 class Workers:

@@ -25,18 +25,21 @@ from fapp_model.results.detail import by_item
 from fapp_model.results.plan import RISKS, Plan, amended
 from fapp_model.risk.demand import draw
 from fapp_model.risk.outcome import Totals
-from fapp_model.risk.resolving import Later, later_months, resolved
+from fapp_model.risk.resolving import Later, is_searched, later_months, resolved
 from fapp_model.risk.rule import by_rule
-from fapp_model.risk.sampling import batches_for, draws_for
+from fapp_model.risk.sampling import draws_for
 from fapp_model.simulation.planned import choices_of
 from fapp_model.solver.solve import solve_variant
-from fapp_model.workers import A_CORE, Workers, threads
+from fapp_model.workers import Workers, threads
 
 Figures = dict[str, float | None]
 
 _SEED = 20270101
 MOST_RESOLVED = 50  # products. In larger plants a rule stands in for solving again.
 _MOST_PARTS = 1_000  # demands and moves, for the same
+_DRAWS_A_BATCH = {"resolved": 45, "rule": 100}  # with fewer, much of the time goes into starting
+_MOST_BATCHES = 4  # for each plan
+_BUNCHED = 4  # demands. With so few, most draws need no solve of their own.
 
 
 def with_risk(
@@ -123,16 +126,24 @@ def outcomes(
     with nullcontext(workers) if workers else threads() as pool:
         for totals in pool.map("assess risk", _lived_through, parts, _mean_profit):
             done.append(totals)
-            report("assess risk", f"Lived through {len(done)} of {len(parts)} batches of draws")
+            if workers:  # else this is a part of some worker's own work
+                news = f"Lived through {len(done)} of {len(parts)} batches of draws"
+                report("assess risk", news, len(done), len(parts))
     return {plan: Totals.joined(done[n * count : (n + 1) * count]) for n, plan in enumerate(plans)}
+
+
+def batches_for(network: Network, basis: str, draws: int) -> int:
+    """The batches of one plan's draws. Those that share their solves stay together."""
+    if basis == "resolved" and len(network.demands) <= _BUNCHED and not is_searched(network):
+        return 1
+    return int(np.clip(draws // _DRAWS_A_BATCH[basis], 1, _MOST_BATCHES))
 
 
 def _lived_through(
     network: Network, plan: Plan, later: Sequence[Later] | None, demand: Array
 ) -> Totals:
     if later is None:
-        with A_CORE:
-            return by_rule(network, plan, demand).totals()
+        return by_rule(network, plan, demand).totals()
     return resolved(network, plan.variant, choices_of(network, plan), later, demand).totals()
 
 
@@ -153,8 +164,7 @@ def _left_anyway(case: Case, plan: Plan) -> Array:
     network = network_of(case)
     expected = pl.Series(mean_demand(network).ravel())
     certain = replace(case, demand=case.demand.with_columns(map(expected.alias, CORNERS)))
-    with A_CORE:
-        found = solve_variant(certain, "hedged", relax="demand").plan
+    found = solve_variant(certain, "hedged", relax="demand").plan
     return network.grid(by_item(found if found.exists else plan)["stock"])[:, -1]
 
 

@@ -1,7 +1,6 @@
 """The middle of the road: compile, solve, and assess risk. Workers get values, never paths."""
 
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from itertools import chain
 
@@ -18,7 +17,7 @@ from fapp_model.solver.compiling import programs_of
 from fapp_model.solver.program import Basis, Program
 from fapp_model.solver.solve import Relax, Solved, solve_and_price, solve_variant
 from fapp_model.solver.warm_start.choosing import is_large
-from fapp_model.workers import A_CORE, Workers
+from fapp_model.workers import Workers
 
 Plans = tuple[Plan, ...]
 
@@ -78,18 +77,9 @@ def _solved_base(base: Run, relax: Relax, workers: Workers) -> Sequence[Solved]:
     if solved := recalling.recall(base):
         return solved
     parts = {v: (base.case, v, p, relax) for v, p in programs_of(base.case, base.variants).items()}
-    solved = list(workers.map("solve the base", _of_the_base, parts, _outcome))
+    solved = list(workers.map("solve the base", solve_variant, parts, _outcome))
     recalling.remember(base, solved)
     return solved
-
-
-def _of_the_base(case: Case, variant: str, program: Program, relax: Relax) -> Solved:
-    with _turn(program):
-        return solve_variant(case, variant, program, relax)
-
-
-def _turn(program: Program) -> AbstractContextManager[object]:
-    return A_CORE if is_large(program) else nullcontext()
 
 
 def _first(
@@ -97,9 +87,8 @@ def _first(
 ) -> Solved:
     # A small program is as quick cold, and then breaks its ties as if the changes were typed in.
     start = start if is_large(program) else None
-    with _turn(program):
-        solved = solve_and_price(case, variant, program, relax, start)
-        return replace(solved, plan=explained(solved.plan)) if explain else solved
+    solved = solve_and_price(case, variant, program, relax, start)
+    return replace(solved, plan=explained(solved.plan)) if explain else solved
 
 
 def _plans(solved: Sequence[Solved]) -> Plans:
@@ -188,12 +177,11 @@ def _in_turn(
     """Every variant of each case, started from that of the case before. A sweep has no advice."""
     done = []
     for case in cases:
-        solved = []
-        for variant, program in programs_of(case, variants).items():
-            with _turn(program):
-                item = solve_variant(case, variant, program, relax, starts.get(variant), not swept)
-                solved.append(replace(item, plan=explained(item.plan)) if explain else item)
-        done.append(_plans(solved))
+        solved = [
+            solve_variant(case, variant, program, relax, starts.get(variant), advise=not swept)
+            for variant, program in programs_of(case, variants).items()
+        ]
+        done.append(tuple(map(explained, _plans(solved))) if explain else _plans(solved))
         starts = {**starts, **_starts(solved)}
     return done
 
