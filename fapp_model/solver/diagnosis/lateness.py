@@ -94,11 +94,10 @@ class _Inquiry:
         """
         concerning = (suspect for suspect in suspects if self._open_to(suspect).any())
         while next_few := list(islice(concerning, min(self.trials, cpu_count() or 1))):
-            parts = {str(n): (suspect,) for n, suspect in enumerate(next_few)}
-            shares = workers.map("explain", self._relief, parts, str)
-            for suspect, share in zip(next_few, shares, strict=True):
+            started = [workers.map("explain", self._relief, {"": (s,)}, str) for s in next_few]
+            for suspect, share in zip(next_few, started, strict=True):
                 if (rows := self._open_to(suspect)).any():
-                    self._take_in(replace(suspect, rows=rows), share)
+                    self._take_in(replace(suspect, rows=rows), next(share))
 
     def _open_to(self, suspect: _Suspect) -> Mask:
         is_fit = self.is_sure or suspect.cause not in _BY_EXCLUSION
