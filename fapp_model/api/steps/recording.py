@@ -8,6 +8,7 @@ from pathlib import Path
 from fapp_model.api.steps.inbox import read_newest
 from fapp_model.api.steps.prepare import Drafts, assemble_runs, checked_job, draft_cases
 from fapp_model.api.steps.request import Job, Request, forecast_id
+from fapp_model.caching import Memo
 from fapp_model.explain.summary import headline, opening_lines
 from fapp_model.explain.understanding import rules_used
 from fapp_model.explain.what_if import BASE
@@ -32,6 +33,7 @@ def read_and_check(request: Request, today: date | None = None) -> Job:
     """
     request.paths.check_path()
     job = checked_job(read_newest(request, today))
+    job = replace(job, request=replace(job.request, memo=Memo()))  # a rehearsal stands for no step
     base, tables = job.runs[0], counted(len(job.inputs.tables), "table")
     report("read", f"Read {tables} of {base.case.plant}: {headline(base)}")
     if not request.force:
