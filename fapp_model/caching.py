@@ -49,6 +49,18 @@ class Memo:
         return result
 
 
+def apart(values: Mapping[str, Any]) -> dict[str, Any]:
+    """The values with copies of any frames and dicts, which a caller may then change in place."""
+    return {
+        name: own.clone()
+        if isinstance(own, pl.DataFrame)
+        else dict(own)
+        if type(own) is dict
+        else own
+        for name, own in values.items()
+    }
+
+
 def is_same(first: Any, second: Any) -> bool:
     """Whether two values are equal, down to the cells and types of any frames within them."""
     if first is second or type(first) is not type(second):

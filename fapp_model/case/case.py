@@ -1,7 +1,7 @@
 """The validated case: every input of one plant, spelled out for every month of the horizon."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from datetime import date
 from functools import cache, cached_property
 from typing import Any
@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from fapp_model.arrays import Array, Index, as_grid
-from fapp_model.caching import cached_by_argument, share_results
+from fapp_model.caching import apart, cached_by_argument, share_results
 from fapp_model.case.field_types import Settings
 from fapp_model.case.fields import TABLES
 
@@ -134,6 +134,11 @@ def with_frames(case: Case, frames: Mapping[str, pl.DataFrame]) -> Case:
     """The case with these frames, by their names."""
     changes: dict[str, Any] = dict(frames)
     return replace(case, **changes)
+
+
+def copied(case: Case) -> Case:
+    """The case with frames and settings of its own."""
+    return Case(**apart({own.name: getattr(case, own.name) for own in fields(case)}))
 
 
 def with_notices(case: Case, notices: Iterable[str]) -> Case:

@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 import polars as pl
 
+from fapp_model.caching import apart
 from fapp_model.case.conflicts import Conflict
 from fapp_model.workers import threads
 
@@ -116,8 +117,8 @@ class Plan:
 
 
 def amended(plan: Plan, **changes: Any) -> Plan:
-    """As `dataclasses.replace`, which would read the advice and so work it out."""
-    return Plan(**vars(plan) | changes)
+    """A copy with changes. `dataclasses.replace` would read the advice, and so work it out."""
+    return Plan(**apart(vars(plan) | changes))
 
 
 def explained(plan: Plan) -> Plan:

@@ -1,6 +1,7 @@
 """What is kept between calls, or left until it is read, changes no answer."""
 
 import pickle
+import threading
 from dataclasses import replace
 
 import pytest
@@ -98,3 +99,28 @@ def test_the_causes_of_delays_are_the_same_on_any_number_of_cores(tmp_path, monk
         found.append(solve(read_case(tmp_path), "crisp").delays)
     assert found[0]["subject"].n_unique() > 2
     assert found[0].equals(found[1])
+
+
+@pytest.mark.parametrize("risk", [False, True])
+def test_what_a_caller_does_to_a_run_reaches_no_later_answer(risk):
+    ask = {"variants": ["point"], "risk": risk}
+    right = plan(APPLIANCES, overrides=["price*=1.1"], **ask).changes
+    run = plan(known := read_case(APPLIANCES), **ask)
+    own = run.plans["point"]
+    own.measures["net_profit"] = own.risk["expected_net_profit"] = 0
+    own.periods.drop_in_place("revenue")
+    own.limits.drop_in_place("shadow_price")
+    run.case.products[0, "material_cost"] = run.case.settings["opening_workforce"] = 1
+    assert own.advice.height
+    assert plan(known, overrides=["price*=1.1"], **ask).changes.equals(right)
+
+
+def test_progress_of_risk_is_counted_and_comes_on_the_callers_thread():
+    seen = []
+
+    def hear(progress):
+        if progress.step == "assess risk":
+            seen.append((threading.current_thread(), progress.done <= progress.total))
+
+    plan(APPLIANCES, variants=["hedged"], sweep="budget*=1:1.1:2", progress=hear)
+    assert set(seen) == {(threading.current_thread(), True)}

@@ -16,7 +16,7 @@ from fapp_model.api.steps.drafts import (
 )
 from fapp_model.api.steps.judging import Earlier, judged
 from fapp_model.api.steps.request import Job, WhatIf, digest, forecast_id
-from fapp_model.case.case import Case
+from fapp_model.case.case import Case, copied
 from fapp_model.case.customers import is_split, may_add_demand
 from fapp_model.case.fields import FACTS, NETWORK_TABLES, SERVICE_FIELDS
 from fapp_model.case.inputs import BUILT_IN, Inputs
@@ -145,7 +145,8 @@ def _base_draft(job: Job, inputs: Inputs) -> Draft:
 
 def _rolled_base(job: Job, draft: Draft) -> tuple[Draft, Opening | None]:
     rolled, opening = job.request.memo.call(roll_forward, draft.with_overrides(()), job.history)
-    return rolled.with_overrides(draft.inputs.overrides), opening
+    own = Draft(rolled.inputs, rolled.case and copied(rolled.case))  # as the caller gets it
+    return own.with_overrides(draft.inputs.overrides), opening
 
 
 def assemble_runs(job: Job, drafts: Drafts) -> list[Run]:
