@@ -91,11 +91,10 @@ def test_a_read_case_follows_what_is_recorded_after_it_was_read(tmp_path):
 
 
 def test_the_causes_of_delays_are_the_same_on_any_number_of_cores(tmp_path, monkeypatch):
-    write_job_shop(tmp_path, 6)
+    write_job_shop(tmp_path, 4, 1)
     found = []
     for cores in (1, 5):
         monkeypatch.setattr(lateness, "cpu_count", lambda cores=cores: cores)
-        monkeypatch.setattr(lateness, "_MOST_TRIALS", 6)
         found.append(solve(read_case(tmp_path), "crisp").delays)
     assert found[0]["subject"].n_unique() > 2
     assert found[0].equals(found[1])
