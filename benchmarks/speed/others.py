@@ -2,7 +2,7 @@
 
 import tempfile
 
-from benchmarks.plants import write_long_forecast, write_order_lines, write_shop
+from benchmarks.plants import write_long_forecast, write_order_lines
 from benchmarks.printing import row, table
 from benchmarks.speed.kinds import Plants
 from benchmarks.speed.timing import FAPP, inside, once
@@ -10,17 +10,14 @@ from benchmarks.speed.timing import FAPP, inside, once
 
 def corners(plants: Plants) -> None:
     """Other kinds of solve, against one plain `crisp` solve."""
-    folder, size, crisp = plants.folder, plants.largest, "--variant=crisp"
+    size, crisp = plants.largest, "--variant=crisp"
     plant = plants.one("tight", size)
-    write_shop(folder / "shop", size // 4)
-    no_lots = ("--set=setup_cost=0", "--set=setup_hours=0")
     table(f"At {size:,} products", "CPU time (s)", "Peak (MB)", "Against `crisp`")
     plain = None
     for name, *words in (
         ("`crisp`", plant, crisp),
         ("`whole_workers`", plant, crisp, "--set=whole_workers=true"),
         ("No plan, explained and relaxed", plant, crisp, "--set=backorder_cost=", "--relax"),
-        (f"{size // 4:,} products with components and routes", folder / "shop", crisp, *no_lots),
         (f"{10 * size:,} products", plants.one("tight", 10 * size), crisp),
     ):
         own = once(FAPP, "solve", *words)
