@@ -14,7 +14,7 @@ from fapp_model import read_case, solve
 from fapp_model.case.conflicts import resolving
 from fapp_model.solver import highs
 from fapp_model.solver.compiling import programs_of
-from fapp_model.solver.diagnosis import advice, conflicts, sensitivity
+from fapp_model.solver.diagnosis import conflicts, sensitivity
 from fapp_model.solver.mip import search
 from fapp_model.solver.optimum import optimize
 from fapp_model.solver.warm_start import choosing, pdhg, sifting
@@ -155,7 +155,15 @@ def test_a_far_trial_is_solved_anew_or_else_left_open(plant, monkeypatch, column
     monkeypatch.setattr(sensitivity, "_SMALL", 0)
     monkeypatch.setattr(sensitivity, "_COLUMNS_IN_ALL", columns)
     monkeypatch.setattr(highs, "ends_within", lambda *_: False)
-    monkeypatch.setattr(advice, "_pay_together", lambda *_: ())
     found = solve(case, "crisp").advice.filter(limit_name=right["limit_name"]).row(0, named=True)
     assert found["pays"] is pays
     assert found["unit_gain"] == (pays and pytest.approx(right["unit_gain"]))
+
+
+def test_a_plant_of_any_size_is_told_its_constraint(plant, monkeypatch):
+    case = read_case(plant, overrides=["horizon=3"])
+    right = solve(case, "crisp").advice.filter("pays")["limit_name"]
+    monkeypatch.setattr(sensitivity, "_SMALL", 0)
+    monkeypatch.setattr(sensitivity, "_COLUMNS_IN_ALL", 0)
+    monkeypatch.setattr(sensitivity, "_STEPS_TIMES_COLUMNS", 0)
+    assert right[0] in solve(case, "crisp").advice.filter("pays")["limit_name"]

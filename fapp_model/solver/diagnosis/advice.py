@@ -40,7 +40,7 @@ def advice_for(network: Network, plan: Plan, sensitivity: Sensitivity) -> pl.Dat
                 pl.col("subject").eq_missing(limit["subject"]), limit_name=limit["limit_name"]
             )
             checks.append({"number": number, **_checked(sensitivity, own, limit["step"])})
-    if not any(check["pays"] for check in checks):
+    if all(check["pays"] is False for check in checks):
         together = _pay_together(network, plan, sensitivity, ranked.head(len(checks)))
         for check, pays in zip(checks, together, strict=False):
             check["pays"] = pays

@@ -23,6 +23,7 @@ _WARM_COLUMNS = 5_000  # beyond, the old basis slows down a solve after a large 
 _MOST_NODES = 1_000  # of such a search. Unlike a time limit, this gives the same on any machine.
 _PATIENCE_SECONDS = 30  # advice is not worth holding up a plan for
 _STEPS_TIMES_COLUMNS = 20_000_000  # the most for a trial of a large program from its optimum
+_STEPS_FOR_ONE_ROW = 500  # at any size, or the largest plants would be told of no constraint
 _COLUMNS_IN_ALL = 500_000  # of those that are then solved anew
 _NOISE = 1e-5
 
@@ -116,7 +117,8 @@ class Sensitivity:
         solver = self._solver = self._solver or highs.load(kept, self.optimum.basis)
         edges = kept.row_lower[rows], kept.row_upper[rows]
         solver.changeRowsBounds(len(rows), rows, *(edge + moved for edge in edges))
-        if highs.ends_within(solver, _STEPS_TIMES_COLUMNS // len(kept.lower)):
+        steps = max(_STEPS_TIMES_COLUMNS // len(kept.lower), _STEPS_FOR_ONE_ROW * (len(rows) == 1))
+        if highs.ends_within(solver, steps):
             gain = self._gain_of(highs.values(solver)) if highs.is_optimal(solver) else 0.0
             solver.changeRowsBounds(len(rows), rows, *edges)
             return gain
