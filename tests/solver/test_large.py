@@ -166,4 +166,6 @@ def test_a_plant_of_any_size_is_told_its_constraint(plant, monkeypatch):
     monkeypatch.setattr(sensitivity, "_SMALL", 0)
     monkeypatch.setattr(sensitivity, "_COLUMNS_IN_ALL", 0)
     monkeypatch.setattr(sensitivity, "_STEPS_TIMES_COLUMNS", 0)
+    ends = highs.ends_within  # at 20,000 products, one unit more takes some 30 steps
+    monkeypatch.setattr(highs, "ends_within", lambda one, steps: steps > 30 and ends(one, steps))
     assert right[0] in solve(case, "crisp").advice.filter("pays")["limit_name"]
