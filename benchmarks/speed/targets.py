@@ -26,7 +26,7 @@ _READING = (
 
 def against_rivals(plants: Plants) -> None:
     table(
-        "Plant", "Products", "`fapp solve`", "Usual Pyomo", "Times as fast", "As JSON",
+        "Plant", "Products", "`fapp solve`", "Usual Pyomo", "Times as fast", "With JSON",
         "Against the quickest rival",
     )  # fmt: skip
     for kind in (*PLAIN, "network"):

@@ -1,7 +1,7 @@
 """Bunching: one draw's optimal basis is tried on all the others, which then need no solve.
 
-Draws differ only in bounds, so a basis is optimal for each draw in which it is feasible (Wets,
-1983). A plant of a few products has hundreds of draws, and many of them share a basis.
+Draws differ only in bounds, so a basis is optimal for each draw in which it is feasible. A plant
+of a few products has hundreds of draws, and many of them share a basis.
 """
 
 import numpy as np
