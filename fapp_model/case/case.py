@@ -138,7 +138,7 @@ def with_frames(case: Case, frames: Mapping[str, pl.DataFrame]) -> Case:
 
 def copied(case: Case) -> Case:
     """The case with frames and settings of its own."""
-    return Case(**apart({own.name: getattr(case, own.name) for own in fields(case)}))
+    return replace(case, **apart({own.name: getattr(case, own.name) for own in fields(case)}))
 
 
 def with_notices(case: Case, notices: Iterable[str]) -> Case:
