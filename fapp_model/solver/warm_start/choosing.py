@@ -19,8 +19,9 @@ def warm_solver(program: Program, start: Basis | None = None) -> highs.Highs | N
     """A solver that is ready to run, from `start` if that fits. None if no plan is in sight."""
     start = start if start and start.fits(program) else None
     if not is_large(program):
-        solver = (highs.load if len(program.integer) else highs.load_near)(program, start)
-        return highs.allow_primal(solver) if start and not len(program.integer) else solver
+        if start and not len(program.integer):
+            return highs.allow_primal(highs.load_near(program, start))
+        return highs.load(program, start)
     steps = int(np.clip(_STEPS_TIMES_COLUMNS // len(program.lower), *_NEAR))
     if start and highs.ends_within(solver := highs.load_near(program, start), steps):
         return solver
