@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from fapp_model.case.case import Case, first_month, with_frames
+from fapp_model.case.case import DEMAND_KEYS, Case, first_month, with_frames
 from fapp_model.case.field_types import Field
 from fapp_model.case.fields import OWN_SETTINGS
-from fapp_model.case.overrides import DEMAND_FIELDS, TARGETS, Override, columns_of
+from fapp_model.case.overrides import DEMAND_FIELDS, TARGETS, TOTAL_FORECAST, Override, columns_of
 from fapp_model.case.places import homes
 from fapp_model.case.selecting import rows_reached
 from fapp_model.case.totals import AT_HOME, ORDERED, with_totals
@@ -39,7 +39,7 @@ def demand_with_overrides(
     bare = Case({}, nothing, months, nothing, nothing, nothing, nothing, demand)
     own = []
     for override in overrides:
-        if override.name in DEMAND_FIELDS:
+        if override.column in DEMAND_FIELDS:
             own.append(override)
         elif override.is_what_if:
             findings.note(f"{override.cited} has no bearing on a forecast.")
@@ -89,6 +89,8 @@ def _why_idle(case: Case, override: Override, values: pl.Series) -> str:
 
 def _changed(case: Case, table: str, chosen: pl.Expr, name: str, override: Override) -> Case:
     field, frame = TARGETS[table][name], getattr(case, table)
+    if override.name == TOTAL_FORECAST.name:
+        return with_frames(case, {table: _with_total(frame, chosen, override)})
     if table == "investments":
         chosen &= pl.col("cost").is_not_null() | (name != "cost")  # only what is on offer
     if carried := _CARRIED.get(name):  # the change is to all that arrives, typed or carried over
@@ -111,6 +113,31 @@ def _changed(case: Case, table: str, chosen: pl.Expr, name: str, override: Overr
         return pl.when(chosen).then(new).otherwise(column).alias(column)
 
     return with_frames(case, {table: frame.with_columns(map(changed, columns_of(name)))})
+
+
+def _with_total(demand: pl.DataFrame, chosen: pl.Expr, override: Override) -> pl.DataFrame:
+    """The demand with each month's chosen trapezoids scaled to the override's total.
+
+    Where they are all 0, the total is shared as the forecast of all months is, or else evenly.
+    """
+    keys = [key for key in DEMAND_KEYS if key in demand]
+    rows = demand.with_columns(chosen=chosen.fill_null(False))
+    rows = rows.with_columns(
+        old=(pl.col("point") * pl.col("chosen")).sum().over("period"),
+        usual=pl.col("point").sum().over(keys) * pl.col("chosen"),
+    )
+    weight = pl.when(pl.col("usual").sum() > 0).then("usual").otherwise(pl.col("chosen") * 1.0)
+    rows = rows.with_columns(weight=weight)
+    old, share = pl.col("old"), pl.col("weight") / pl.col("weight").sum().over("period")
+    total = override.applied_to(old)
+    return rows.with_columns(
+        pl.when(~pl.col("chosen"))
+        .then(name)
+        .when(old > 0)
+        .then(pl.col(name) / old * total)
+        .otherwise(pl.col(name) + share * total)
+        for name in columns_of("demand")
+    )[demand.columns]
 
 
 def _shares(

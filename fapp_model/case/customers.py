@@ -108,7 +108,7 @@ def _unnamed(rows: pl.DataFrame) -> pl.DataFrame:
 
 def may_add_demand(override: Override) -> bool:
     """Whether the override may need a demand that the case lacks. No other shapes a case."""
-    return override.name in ("orders", "demand") and override.operator != "*="
+    return override.column in ("orders", "demand") and override.operator != "*="
 
 
 def _asked_about(inputs: Inputs) -> pl.DataFrame:

@@ -19,6 +19,8 @@ TARGETS = {
 }
 # These names reach the lanes alone. Their own names mean the routes, unless a lane is named.
 OF_LANES = {"freight": "unit_cost", "transit": "lead_time"}
+# This one sets the sum of the point forecasts that it names. Their ranges move in proportion.
+TOTAL_FORECAST = Field("total_forecast", "units", "Demand in all.", "required")
 OVERRIDABLE = (
     TABLE_SETTINGS
     | {name: field for fields in reversed(TARGETS.values()) for name, field in fields.items()}
@@ -27,6 +29,7 @@ OVERRIDABLE = (
         for alias, name in OF_LANES.items()
     }
     | {"yield": TABLES["materials"].by_name["yield"]}  # which may be 0
+    | {TOTAL_FORECAST.name: TOTAL_FORECAST}
     | OWN_SETTINGS
 )
 
@@ -65,7 +68,8 @@ class Override:
     @property
     def column(self) -> str:
         """The input's name in the case's frames."""
-        return (MACHINE_COLUMNS | OF_LANES).get(self.name, self.name)
+        aliases = MACHINE_COLUMNS | OF_LANES | {TOTAL_FORECAST.name: "demand"}
+        return aliases.get(self.name, self.name)
 
     def applied_to(self, old: Any) -> Any:
         if self.operator == "=":

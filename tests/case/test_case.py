@@ -142,3 +142,21 @@ def test_the_public_names():
     ]
     assert fapp_model.__all__ == public
     assert all(callable(getattr(fapp_model, name)) for name in public)
+
+
+@pytest.mark.parametrize(
+    ("override", "points", "tops"),
+    [
+        ("total_forecast[A,2027-01]=20", [20, 0, 30, 0], [24, 0, 45, 0]),
+        ("total_forecast[2027-01]=20", [5, 0, 15, 0], [6, 0, 22.5, 0]),
+        ("total_forecast[2027-01]+=40", [20, 0, 60, 0], [24, 0, 90, 0]),
+        ("total_forecast[2027-02]=8", [10, 2, 30, 6], [12, 2, 45, 6]),
+        ("total_forecast[B]=0", [10, 0, 0, 0], [12, 0, 0, 0]),
+    ],
+)
+def test_a_total_forecast_keeps_shares_and_ranges(tmp_path, override, points, tops):
+    forecast = demand_rows(A=[(8, 10, 10, 12), (0,) * 4], B=[(15, 30, 30, 45), (0,) * 4])
+    write_case(tmp_path, products="product,price|A,1|B,1", forecast=forecast)
+    demand = read_case(tmp_path, overrides=[override]).demand
+    assert demand["point"].to_list() == pytest.approx(points)
+    assert demand["optimistic"].to_list() == pytest.approx(tops)
