@@ -45,7 +45,7 @@ _BUNCHED = 4  # demands. With so few, most draws need no solve of their own.
 def with_risk(
     case: Case, plans: Sequence[Plan], workers: Workers | None = None
 ) -> tuple[Plan, ...]:
-    """The plans with their risk figures. All meet the same draws."""
+    """The plans with their risk figures. All meet the same draws, and none is assessed twice."""
     network, real = network_of(case), [plan for plan in plans if plan.exists]
     if np.allclose(density(network), network.demands["point"], rtol=1e-12, atol=0):
         basis, figures = "resolved", {plan: _as_planned(network, plan) for plan in real}
@@ -54,8 +54,9 @@ def with_risk(
         is_small = len(network.products) <= MOST_RESOLVED and parts <= _MOST_PARTS
         basis = "resolved" if is_small else "rule"
         twins = {plan: _first_alike(network, plan, real) for plan in real}
-        distinct = list(dict.fromkeys(twins.values()))
-        found = simulated(case, distinct, basis, draws_for(network, basis), workers)
+        found = {plan: dict(plan.risk) for plan in real if plan.risk_basis}
+        if new := [plan for plan in dict.fromkeys(twins.values()) if plan not in found]:
+            found |= simulated(case, new, basis, draws_for(network, basis), workers)
         figures = {plan: found[twin] for plan, twin in twins.items()}
     return tuple(amended(p, risk=figures[p], risk_basis=basis) if p.exists else p for p in plans)
 

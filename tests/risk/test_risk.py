@@ -74,7 +74,7 @@ def test_risk_figures_match_the_closed_form(tmp_path, all_draws):
         "fill_rate": 137.5 / 150,
     }
     assert {name: plan.risk[name] for name in expected} == pytest.approx(expected, rel=0.01)
-    assert with_risk(case, [plan])[0].risk == plan.risk
+    assert with_risk(case, [solve(case, "point")])[0].risk == plan.risk
 
 
 def expected_profits(case, variants, draws):
