@@ -1,5 +1,7 @@
 """Pins the planning meeting's decisions in a case, lists them, and removes them."""
 
+from collections.abc import Iterable
+from datetime import date
 from typing import NamedTuple
 
 import polars as pl
@@ -8,8 +10,10 @@ from fapp_model.case.calendar import spelled_out
 from fapp_model.case.case import Case, names, with_frames
 from fapp_model.case.checks import report_strangers
 from fapp_model.case.inputs import Inputs
-from fapp_model.errors import Findings
+from fapp_model.errors import SHOWN, Findings
 from fapp_model.months import spans
+
+_REASON = {"decision": pl.String, "subject": pl.String, "period": pl.Date, "reason": pl.String}
 
 
 class Pin(NamedTuple):
@@ -67,6 +71,11 @@ def with_decisions(case: Case, inputs: Inputs, findings: Findings) -> Case:
     if later := [month for month in typed if month > case.months[-1]]:
         findings.warn(f"{source.place}: {spans(later)} is not planned yet, so it pins nothing.")
     rows = rows.filter(pl.col("period") >= case.as_of)
+    groups = reasons_given(case, inputs).group_by(
+        "decision", "subject", "reason", maintain_order=True
+    )
+    for kind, name, reason, months in groups.agg("period").head(SHOWN).iter_rows():
+        findings.note(f"The reason for {described(kind, name, months)}: {reason}")
     for kind, _, _, subject in pins_of(case):
         if subject:
             known, is_own = names(case, subject), pl.col("decision") == kind
@@ -79,6 +88,21 @@ def with_decisions(case: Case, inputs: Inputs, findings: Findings) -> Case:
             )
             report_strangers(source.place, strangers, subject, known, findings)
     return pinned(case, rows)
+
+
+def reasons_given(case: Case, inputs: Inputs) -> pl.DataFrame:
+    """One row for each decided cell of the case's months that was given a reason."""
+    source = inputs.tables.get("decisions")
+    if source is None or "reason" not in source.rows:
+        return pl.DataFrame(schema=_REASON)
+    rows = spelled_out(source.rows, ["decision", "subject"], case.months)
+    rows = rows.filter(pl.col("period").is_in(case.months)).drop_nulls("reason")
+    return rows.select(pl.col(name).cast(kind) for name, kind in _REASON.items())
+
+
+def described(kind: str, subject: str | None, months: Iterable[date]) -> str:
+    """Decided cells in words, such as 'production of Chair in 2027-02'."""
+    return f"{kind}{f' of {subject}' if subject else ''} in {spans(months)}"
 
 
 def cells_to_decide(case: Case) -> pl.DataFrame:

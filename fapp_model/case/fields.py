@@ -368,7 +368,7 @@ DECISIONS = Table("decisions", "What the meeting pinned: the production of a pro
                   "stand across.",
                   ("decision", "period"), (
     Field("value", "units, workers or money", "What the plan must keep to.", "not set"),
-), ("subject",))
+), ("subject",), (label("reason", "Why the meeting decided so. It is kept with the run."),))
 DECIDED = ("production", "workforce", "investment")
 
 FAMILIES = Table("families", "Rolls the items of a forecast or of actuals up into products.",

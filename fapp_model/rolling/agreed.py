@@ -3,10 +3,9 @@
 import polars as pl
 
 from fapp_model.case.case import Case
-from fapp_model.case.decisions import cells_to_decide, pinned
+from fapp_model.case.decisions import cells_to_decide, described, pinned
 from fapp_model.case.inputs import Inputs
 from fapp_model.errors import Findings, listed
-from fapp_model.months import spans
 from fapp_model.wording import named
 
 _CELL = ["decision", "subject", "period"]
@@ -44,10 +43,4 @@ def _lacking(case: Case, agreed: pl.DataFrame) -> pl.DataFrame:
 
 def _described(decisions: pl.DataFrame) -> str:
     groups = decisions.group_by("decision", "subject", maintain_order=True).agg("period")
-    return listed(
-        [
-            f"{kind}{f' of {subject}' if subject else ''} in {spans(months)}"
-            for kind, subject, months in groups.iter_rows()
-        ],
-        4,
-    )
+    return listed([described(*group) for group in groups.iter_rows()], 4)

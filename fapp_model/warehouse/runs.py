@@ -58,7 +58,7 @@ _KEPT = (
 )  # fmt: skip
 RUN_TABLES = (
     "runs", "toc_metrics", *PLAN_TABLES.values(), "conflicts", "opening_values", "case_settings",
-    *_CASE_TABLES.values(), "fuzzy_demand_parts",
+    *_CASE_TABLES.values(), "fuzzy_demand_parts", "decision_reasons",
 )  # fmt: skip
 
 
@@ -135,6 +135,7 @@ def _insert_run(
         "runs": pl.DataFrame([header], schema_overrides=lists),
         "case_settings": pl.DataFrame(settings, ["setting", "value"], orient="row"),
         "opening_values": run.openings,
+        "decision_reasons": run.reports.get("reasons", pl.DataFrame()),
         "toc_metrics": pl.DataFrame(metrics),
         "conflicts": pl.DataFrame(conflicts, infer_schema_length=None).rename(
             {"limit": "limit_name"}, strict=False
@@ -252,6 +253,7 @@ def _run(run_id: int, rows: dict[str, pl.DataFrame], approved: str | None) -> Ru
         variants=tuple(rows["toc_metrics"]["variant"]),
         overrides=tuple(header["overrides"]),
         openings=rows["opening_values"],
+        reports={"reasons": rows["decision_reasons"]},
         plans=tuple(map(load_plan, rows["toc_metrics"].iter_rows(named=True))),
         run_id=run_id,
         approved=approved,

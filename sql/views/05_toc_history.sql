@@ -20,7 +20,8 @@ months AS (
         revenue - material_cost AS throughput,
         wage_cost + overtime_cost + hire_cost + layoff_cost + holding_cost + backorder_cost
             + subcontract_cost + overhead + investment_charge
-            + unit_cost + setup_cost + running_cost + trainee_cost AS expense
+            + unit_cost + setup_cost + running_cost + trainee_cost
+            + lost_sale_cost + freight_cost + overflow_cost AS expense
     FROM period_plan
 ),
 

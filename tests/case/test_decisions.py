@@ -86,3 +86,11 @@ def test_only_the_cells_typed_over_are_pinned_and_they_stay_so(fapp, plant):
     assert pins(typed_over("D3", None)) == [("workforce", None, 4)]
     exported = read_case(fapp("export", "--case").out.strip())
     assert solve(exported, "point").periods["workforce"][2] == 4
+
+
+def test_a_reason_is_kept_with_the_run(fapp, sql, plant):
+    table = "decision,subject,period,value,reason|production,A,2027-02..,120,Fair|workforce,,Jan,3,"
+    run = record(write_case(plant, decisions=table), variants=("crisp",))
+    assert "The reason for production of A in 2027-02 to 2027-03: Fair" in run.case.notices
+    stored = sql("select subject, month(period) as month, reason from decision_reasons")
+    assert [tuple(row.values()) for row in stored] == [("A", 2, "Fair"), ("A", 3, "Fair")]

@@ -92,3 +92,19 @@ def test_a_product_can_be_sold_made_and_bought_at_once(fapp, sql):
         ("start", "Bike", close(5)),
         ("start", "Frame", close(4)),
     ]
+
+
+def test_like_for_like_counts_every_expense(fapp, sql):
+    """Ten units a month go by lane. The freight rises from 1 to 3 between two plans."""
+    tables = {
+        "settings": {"start": "2027-01"},
+        "products": "product,price,site|A,10,Works",
+        "sites": "site|Works|Shop",
+        "forecast": "product,site,period,demand|A,Shop,2027-01,10|A,Shop,2027-02,10",
+    }
+    for as_of, freight in (("2027-01", 1), ("2027-02", 3)):
+        lanes = f"origin,destination,unit_cost|Works,Shop,{freight}"
+        record(write_case(Path("plant"), **tables, lanes=lanes), as_of=as_of, variants=("crisp",))
+    row = sql("from toc_history")[-1]
+    assert row["operating_expense_like_for_like"] == close(20)
+    assert row["net_profit_like_for_like"] == close(-20)

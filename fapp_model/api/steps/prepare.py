@@ -18,6 +18,7 @@ from fapp_model.api.steps.judging import Earlier, judged
 from fapp_model.api.steps.request import Job, WhatIf, digest, forecast_id
 from fapp_model.case.case import Case, copied
 from fapp_model.case.customers import is_split, may_add_demand
+from fapp_model.case.decisions import reasons_given
 from fapp_model.case.fields import FACTS, NETWORK_TABLES, SERVICE_FIELDS
 from fapp_model.case.inputs import BUILT_IN, Inputs
 from fapp_model.case.lifecycle import former_names
@@ -186,7 +187,8 @@ def assemble_runs(job: Job, drafts: Drafts) -> list[Run]:
             source=request.name,
             overrides=texts,
             openings=openings,
-            reports=job.reports | {"estimates": opening.estimates},
+            reports=job.reports
+            | {"estimates": opening.estimates, "reasons": reasons_given(case, inputs)},
             scenario=what_if.name or changed or None,
             sweep_input=what_if.sweep_input,
             sweep_value=what_if.sweep_value,
