@@ -25,7 +25,7 @@ class Block:
             return 0
         if isinstance(self.head, str):
             return 2 + sum(len(bullet(line)) for _, line in self.lines)
-        return 3 + len(self.lines)
+        return 3 + max(title.count("\n") for title in self.head) + len(self.lines)
 
     def show(self) -> None:
         lines = [line for _, line in self.lines]

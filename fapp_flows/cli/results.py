@@ -1,5 +1,6 @@
 """Prints solved runs."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
 
 import polars as pl
@@ -12,6 +13,7 @@ from fapp_model.case.case import Case
 from fapp_model.case.variants import treatment
 from fapp_model.explain import constraint, floor, risk, store, summary, what_if
 from fapp_model.explain.notices import notices_of
+from fapp_model.explain.words import word
 from fapp_model.figures import amount, like, small
 from fapp_model.months import iso
 from fapp_model.network.compiling import network_of
@@ -21,7 +23,7 @@ from fapp_model.results.run import Run
 
 # The ranks of lines that may be cut. The last is the first to go.
 _SECOND, _UNITS, _TOC, _THIRD, _ASIDE, _TABLES, _RATIOS = range(1, 8)
-_MONTHS_ALWAYS = 12
+_MONTHS_ALWAYS, _TITLE_COLUMNS = 12, 12
 _MOST_ACTIONS, _MOST_MATERIALS = 20, 2
 _RANKS = {
     **{label: _RATIOS if name in RATIOS else _TOC for name, label in MEASURES.items()},
@@ -29,25 +31,11 @@ _RANKS = {
     "Net profit": ALWAYS,
     "Gap to the best possible": _THIRD,
 }
-_MONTHLY = {
-    "production": "Make",
-    "overtime": "in overtime",
-    "subcontracted": "subcontracted",
-    "arrived": "Arrive",
-    "shipped": "Ship",
-    "consumed": "Used",
-    "stock": "Stock",
-    "on_lanes": "On lanes",
-    "backlog": "Backlog",
-    "expired": "Expired",
-    "parts_started": "Parts",
-    "parts_expired": "Parts expired",
-    "workforce": "Workforce",
-    "trainees": "Trainees",
-    "investment": "Invest",
-    "net_profit": "Net profit",
-    "net_profit_with_stock": "with stock change",
-}
+_MONTHLY = (
+    "production", "overtime", "subcontracted", "arrived", "shipped", "consumed", "stock",
+    "on_lanes", "backlog", "expired", "parts_started", "parts_expired", "workforce", "trainees",
+    "investment", "net_profit", "net_profit_with_stock",
+)  # fmt: skip
 
 
 def show_runs(runs: Sequence[Run], form: Format, details: bool) -> None:
@@ -153,7 +141,7 @@ def _findings(case: Case, plan: Plan) -> Iterator[Block]:
 
 
 def _months(case: Case, plan: Plan) -> Block:
-    months, sizes = summary.by_month(case, plan), sizes_of(network_of(case))
+    months, sizes = summary.shown_by_month(case, plan), sizes_of(network_of(case))
     least = min(sizes.few_units, sizes.little_money, 1e-3)
     says_more = {
         "arrived": months["arrived"] - months["production"],
@@ -169,8 +157,13 @@ def _months(case: Case, plan: Plan) -> Block:
     columns += [map(amount, values) for values in stored.values()]
     rows = zip(map(iso, months["period"]), *columns, strict=True)
     lines = [(ALWAYS if n < _MONTHS_ALWAYS else _TABLES, row) for n, row in enumerate(rows)]
-    header = [*(_MONTHLY[name] for name in used), *(f"{name} in store" for name in stored)]
+    header = [*(_title(word(name)) for name in used), *(f"{name} in store" for name in stored)]
     return Block([plan.variant, *header], lines)
+
+
+def _title(name: str) -> str:
+    """A column's name; on two lines if it is long, so that its table fits the screen."""
+    return textwrap.fill(name, _TITLE_COLUMNS, break_long_words=False)
 
 
 def _what_ifs(runs: Sequence[Run], variant: str) -> Iterator[Block]:
@@ -199,7 +192,7 @@ def _beside_base(variant: str, base: str, answers: dict[str, what_if.Answer]) ->
         rows = [*(rows or [[base, *before]]), [name, *after], ["  change", *change]]
         prefix = f"{name}: " if len(answers) > 1 else ""
         remarks += [prefix + " ".join(answer.remarks)] if answer.remarks else []
-    yield Block([f"What if, under {variant}", *labels.values()], ranked(ALWAYS, rows))
+    yield Block([f"What if, under {variant}", *map(_title, labels.values())], ranked(ALWAYS, rows))
     yield Block("Behind the change", ranked(ALWAYS, remarks))
 
 

@@ -108,7 +108,10 @@ def show_table(
 
     right = right or [n > 0 for n in range(len(header))]
     cells = [[_inert(cell) for cell in row] for row in (header, *rows)]
-    widths = [max(map(cell_len, column)) + _GAP for column in zip(*cells, strict=True)]
+    widths = [
+        max(map(cell_len, "\n".join(column).split("\n"))) + _GAP
+        for column in zip(*cells, strict=True)
+    ]
     pieces = [[0]]
     for n in range(1, len(header)):
         if len(pieces[-1]) > 1 and sum(widths[at] for at in (*pieces[-1], n)) > _width():

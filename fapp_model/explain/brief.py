@@ -11,7 +11,8 @@ from fapp_model.case.field_types import MACHINE
 from fapp_model.case.variants import treatment
 from fapp_model.explain import risk
 from fapp_model.explain.customers import CUSTOMER, has_customers
-from fapp_model.explain.summary import FEW_PEOPLE, by_month, investing_gains, is_part
+from fapp_model.explain.people import whole_people
+from fapp_model.explain.summary import by_month, investing_gains, is_part
 from fapp_model.explain.what_if import Answer
 from fapp_model.figures import amount, counted, like, percent
 from fapp_model.months import spans, spoken
@@ -92,21 +93,18 @@ def _this_month(case: Case, plan: Plan) -> pl.DataFrame:
 
 
 def _people(case: Case, plan: Plan) -> str:
-    rows = plan.crews.sort("period", maintain_order=True) if plan.crews.height else plan.periods
+    people, crews = whole_people(case, plan), network_of(case).crews
     steps = [
-        (
-            row["period"],
-            f"{verb} {amount(round(row[name], 1))}"
-            + (f" ({row['crew']})" if "crew" in row else ""),
-        )
-        for row in rows.iter_rows(named=True)
+        (month, f"{verb} {amount(count)}" + (f" ({crew})" if crew else ""))
+        for t, month in enumerate(case.months)
+        for n, crew in enumerate(crews.names)
         for name, verb in (("hired", "hire"), ("laid_off", "lay off"))
-        if row[name] >= FEW_PEOPLE
+        if (count := people[name][n, t])
     ]
     now = " and ".join(step for month, step in steps if month == case.as_of) or "hire nobody"
     later = [f" Next: {step} in {spoken(month)}." for month, step in steps if month > case.as_of]
-    trained = "trained " if network_of(case).crews.training_months.any() else ""
-    size = amount(round(plan.periods["workforce"][0], 1))
+    trained = "trained " if crews.training_months.any() else ""
+    size = amount(people["workforce"][:, 0].sum())
     return f"{now[0].upper()}{now[1:]}; the {trained}workforce is then {size}.{''.join(later[:1])}"
 
 

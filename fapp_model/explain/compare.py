@@ -10,7 +10,8 @@ from fapp_model.case.fields import TABLES
 from fapp_model.case.limits import user_name
 from fapp_model.case.totals import total_demand
 from fapp_model.errors import listed
-from fapp_model.explain.summary import by_month
+from fapp_model.explain.summary import shown_by_month
+from fapp_model.explain.words import word
 from fapp_model.figures import amount
 from fapp_model.months import iso, spans, spoken
 from fapp_model.network.compiling import network_of
@@ -140,13 +141,13 @@ def since(old_case: Case, old: Plan, case: Case, plan: Plan) -> Iterator[str]:
         yield f"The plan of {spoken(old_case.as_of)} covers none of these months."
         return
     yield f"Against the plan of {spoken(old_case.as_of)}, over {spans(shared)}:"
-    months = by_month(old_case, old), by_month(case, plan)
+    months = shown_by_month(old_case, old), shown_by_month(case, plan)
     for label, frames, column in (
         ("Forecast", [trapezoids_of(network_of(own)) for own in (old_case, case)], "point"),
         ("Production", months, "production"),
         ("Planned revenue", months, "revenue"),
         ("Planned net profit", months, "net_profit"),
-        ("With the change in stock", months, "net_profit_with_stock"),
+        (word("net_profit_with_stock"), months, "net_profit_with_stock"),
     ):
         then, now = (total_in(shared, frame, pl.col(column)) for frame in frames)
         share = f" ({now / then - 1:+.1%})" if then > 0 else ""
@@ -155,7 +156,7 @@ def since(old_case: Case, old: Plan, case: Case, plan: Plan) -> Iterator[str]:
             if abs(now - then) > 1e-6 * abs(then)
             else f"{label} unchanged"
         )
-    then, now = (item.periods.filter(period=shared[0])["workforce"].item() for item in (old, plan))
+    then, now = (frame.filter(period=shared[0])["workforce"].item() for frame in months)
     yield f"Workforce this month {amount(now)}, " + (
         f"was {amount(then)}" if amount(now) != amount(then) else "as planned"
     )

@@ -3,10 +3,12 @@
 import polars as pl
 
 from fapp_model.arrays import Array
-from fapp_model.case.case import Case, grid
+from fapp_model.case.case import Case, grid, names
 from fapp_model.case.limits import limit_named
 from fapp_model.explain.constraint import bottlenecks
 from fapp_model.explain.floor import reason
+from fapp_model.explain.people import whole_people
+from fapp_model.explain.words import word
 from fapp_model.network.compiling import network_of
 from fapp_model.network.sizes import sizes_of
 from fapp_model.results.plan import Plan
@@ -56,18 +58,15 @@ def earned_per_hour(case: Case, plan: Plan) -> tuple[str, pl.DataFrame] | None:
     return None
 
 
-def by_crew_month(plan: Plan) -> dict[str, dict[str, Array]]:
+def by_crew_month(case: Case, plan: Plan) -> dict[str, dict[str, Array]]:
     """For each crew, its people and hours by month."""
-    columns = {
-        "Workforce": pl.col("workforce"),
-        "Hired": pl.col("hired"),
-        "Laid off": pl.col("laid_off"),
-        "Idle hours": (pl.col("available_hours") - pl.col("regular_hours")).clip(0),
-        "Overtime hours": pl.col("overtime_hours"),
-    }
+    people, crews = whole_people(case, plan), plan.crews
+    rows = {word(name): people[name] for name in ("workforce", "hired", "laid_off")}
+    rows["Idle hours"] = grid(case, (crews["available_hours"] - crews["regular_hours"]).clip(0))
+    rows[word("overtime_hours")] = grid(case, crews["overtime_hours"])
     return {
-        str(crew): {column.name: column.to_numpy() for column in rows.select(**columns)}
-        for (crew,), rows in plan.crews.group_by("crew", maintain_order=True)
+        crew: {label: values[n] for label, values in rows.items()}
+        for n, crew in enumerate(names(case, "crew"))
     }
 
 

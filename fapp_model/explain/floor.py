@@ -7,13 +7,13 @@ from fapp_model.arrays import with_grids
 from fapp_model.case.case import Case
 from fapp_model.case.field_types import ONLY_ROUTE
 from fapp_model.case.limits import limit_named, phrase
+from fapp_model.explain.people import whole_people
 from fapp_model.figures import amount
 from fapp_model.months import spans
 from fapp_model.network.compiling import network_of
 from fapp_model.network.demand import mean_price
 from fapp_model.network.sizes import sizes_of
 from fapp_model.results.delays import UNKNOWN
-from fapp_model.results.detail import by_crew
 from fapp_model.results.plan import Plan
 from fapp_model.results.usage import months_later
 
@@ -56,7 +56,9 @@ def actions(case: Case, plan: Plan) -> pl.DataFrame:
         )
 
     product, now, arrives = pl.col("product"), pl.col("period"), pl.col("arrives")
-    people = by_crew(plan).with_columns(period=pl.Series(case.months * len(crews)))
+    people = with_grids(
+        pl.DataFrame({"period": case.months * len(crews)}), **whole_people(case, plan)
+    )
     crew = pl.lit(
         pl.Series(crews.names, dtype=pl.String).gather(np.arange(len(crews)).repeat(crews.months))
     )

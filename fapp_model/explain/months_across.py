@@ -5,17 +5,16 @@ import polars as pl
 
 from fapp_model.arrays import Array
 from fapp_model.case.case import Case, grid
-from fapp_model.explain.summary import is_sold
+from fapp_model.explain.summary import is_sold, shown_by_month
+from fapp_model.explain.words import word
 from fapp_model.network.compiling import network_of
 from fapp_model.network.demand import forecast, mean_price
 from fapp_model.results.detail import on_lanes
-from fapp_model.results.goods import profits
 from fapp_model.results.plan import EXPENSES, PRODUCTION, Plan
 
 COVER = "Cover (months)"
-STOCK_CHANGE = "Change in stock and work under way"
-WITH_STOCK = "Profit with stock change"
-IN_TRANSIT = "On lanes at the end"
+STOCK_CHANGE, WITH_STOCK = word("stock_change"), word("net_profit_with_stock")
+IN_TRANSIT = word("on_lanes")
 # These have no total over the months.
 LEVELS = ("Closing stock", COVER, IN_TRANSIT, "Backlog", "Workforce")
 
@@ -27,14 +26,14 @@ def product_rows(case: Case, plan: Plan) -> dict[str, Array]:
         return grid(case, plan.products.select(column).to_series())
 
     made, arrived = planned(PRODUCTION), planned("arrived")
-    rows = {"Forecast": forecast(network_of(case)), "Production": made}
-    rows |= {"Arrivals": arrived} if not np.allclose(made, arrived) else {}
+    rows = {word("forecast"): forecast(network_of(case)), word("production"): made}
+    rows |= {word("arrived"): arrived} if not np.allclose(made, arrived) else {}
     on_the_way = on_lanes(network_of(case), plan)
     rows |= {IN_TRANSIT: on_the_way} if on_the_way.any() else {}
-    rows["Sales"] = planned("shipped")
-    for label, name in (("Used as parts", "consumed"), ("Expired", "expired")):
-        rows |= {label: planned(name)} if planned(name).any() else {}
-    return _with_cover(rows | {"Closing stock": planned("stock"), "Backlog": planned("backlog")})
+    rows[word("shipped")] = planned("shipped")
+    for name in ("consumed", "expired"):
+        rows |= {word(name): planned(name)} if planned(name).any() else {}
+    return _with_cover(rows | {word(name): planned(name) for name in ("stock", "backlog")})
 
 
 def total_rows(case: Case, rows: dict[str, Array]) -> tuple[str, dict[str, Array]]:
@@ -45,19 +44,20 @@ def total_rows(case: Case, rows: dict[str, Array]) -> tuple[str, dict[str, Array
 
 
 def _with_cover(rows: dict[str, Array]) -> dict[str, Array]:
-    """The rows with stock cover: the months it would last, at mean demand past the horizon."""
-    need, left = rows["Forecast"] + rows.get("Used as parts", 0), rows["Closing stock"].copy()
-    cover = np.zeros_like(left)
+    need, backlog = rows[word("forecast")] + rows.get(word("consumed"), 0), word("backlog")
+    before = {label: values for label, values in rows.items() if label != backlog}
+    return before | {COVER: cover(rows[word("stock")], need), backlog: rows[backlog]}
+
+
+def cover(stock: Array, need: Array) -> Array:
+    """The months that each closing stock would last; past the horizon, at the mean need."""
+    left, months = stock.copy(), np.zeros_like(stock)
     for ahead in range(1, need.shape[1]):
         own, wanted = left[:, :-ahead], need[:, ahead:]
-        cover[:, :-ahead] += np.divide(own, wanted, 1.0 * (own > 0), where=wanted > own)
+        months[:, :-ahead] += np.divide(own, wanted, 1.0 * (own > 0), where=wanted > own)
         own -= np.minimum(own, wanted)
     usual = need.mean(axis=1, keepdims=True)
-    cover += np.divide(left, usual, np.full_like(left, np.nan), where=usual > 0)
-    return {k: v for k, v in rows.items() if k != "Backlog"} | {
-        COVER: cover,
-        "Backlog": rows["Backlog"],
-    }
+    return np.asarray(months + np.divide(left, usual, np.full_like(left, np.nan), where=usual > 0))
 
 
 def largest_products(case: Case, most: int) -> list[tuple[int, str]]:
@@ -79,8 +79,6 @@ def profit_rows(case: Case, plan: Plan) -> dict[str, Array]:
         WITH_STOCK: pl.col("net_profit_with_stock"),
     }
     columns |= {
-        label: pl.col(name)
-        for label, name in (("Invested", "investment"), ("Workforce", "workforce"))
-        if plan.periods[name].max()
+        word(name): pl.col(name) for name in ("investment", "workforce") if plan.periods[name].max()
     }
-    return {column.name: column.to_numpy() for column in profits(case, plan).select(**columns)}
+    return {own.name: own.to_numpy() for own in shown_by_month(case, plan).select(**columns)}

@@ -9,6 +9,7 @@ import polars as pl
 from fapp_model.arrays import Mask, ever
 from fapp_model.case.case import Case, names
 from fapp_model.explain import risk
+from fapp_model.explain.people import headcount
 from fapp_model.figures import amount, counted, ratio, small
 from fapp_model.months import spans
 from fapp_model.network.compiling import network_of
@@ -26,7 +27,6 @@ STATUS = {
     "time_limit": "time limit",
     "infeasible": "no plan",
 }
-FEW_PEOPLE = 0.05
 
 Row = tuple[str, list[float | None], Callable[[float | None], str]]
 
@@ -177,6 +177,11 @@ def by_month(case: Case, plan: Plan) -> pl.DataFrame:
         parts_expired=pl.col("expired").filter(part).sum(),
     )
     return totals.hstack(profits(case, plan).drop("period"))
+
+
+def shown_by_month(case: Case, plan: Plan) -> pl.DataFrame:
+    """As `by_month`, in whole people."""
+    return by_month(case, plan).with_columns(**headcount(case, plan))
 
 
 def opening_lines(run: Run) -> list[str]:

@@ -11,7 +11,9 @@ from fapp_model.case.field_types import CORNERS
 from fapp_model.errors import listed
 from fapp_model.explain.compare import shared_months, total_in
 from fapp_model.explain.customers import has_customers
-from fapp_model.explain.summary import FEW_PEOPLE, by_month
+from fapp_model.explain.people import headcount
+from fapp_model.explain.summary import by_month
+from fapp_model.explain.words import word
 from fapp_model.figures import amount, percent
 from fapp_model.months import spans
 from fapp_model.network.compiling import network_of
@@ -24,8 +26,8 @@ from fapp_model.results.run import Run
 BASE = "base"  # among a what-if's `reports`: its base's figures, with a row for each variant
 FIGURES = {
     "net_profit": "Net profit",
-    "net_profit_with_stock": "With stock change",
-    "expected_net_profit": "Expected profit",
+    "net_profit_with_stock": word("net_profit_with_stock"),
+    "expected_net_profit": "Expected net profit",
     "fill_rate": "Fill rate",
     "planned_fill_rate": "Planned fill rate",
     "mean_stock": "Mean stock",
@@ -169,7 +171,7 @@ def _remarks(base: Run, run: Run, variant: str) -> Iterator[str]:
     elif least < abs(believed.money) <= believed.doubt:
         yield "The change in expected profit is too small for the draws of demand to tell."
     yield from _sales(base.case, old, run.case, new)
-    yield from _means(run.case, old, new)
+    yield from _means(base.case, old, run.case, new)
 
 
 def _sales(old_case: Case, old: Plan, case: Case, new: Plan) -> Iterator[str]:
@@ -212,7 +214,7 @@ def _sales(old_case: Case, old: Plan, case: Case, new: Plan) -> Iterator[str]:
         yield f"Orders ship late: {named}."
 
 
-def _means(case: Case, old: Plan, new: Plan) -> Iterator[str]:
+def _means(old_case: Case, old: Plan, case: Case, new: Plan) -> Iterator[str]:
     """The layoffs and purchases that the what-if makes beyond those of its base."""
 
     def totals(frame: str, column: str) -> tuple[float, float]:
@@ -220,9 +222,10 @@ def _means(case: Case, old: Plan, new: Plan) -> Iterator[str]:
         return then, now
 
     sizes = sizes_of(network_of(case))
-    then, now = totals("periods", "laid_off")
-    if now - then >= FEW_PEOPLE:
-        yield f"It rests on layoffs: {amount(now)} workers, against {amount(then)} in the base."
+    then, now = (headcount(*side)["laid_off"].sum() for side in ((old_case, old), (case, new)))
+    if now > then:
+        people = "1 worker" if now == 1 else f"{amount(now)} workers"
+        yield f"It rests on layoffs: {people}, against {amount(then)} in the base."
     had = dict(_ordered(old))
     bought = [
         f"{amount(count - had.get(option, 0))} more x {option}"

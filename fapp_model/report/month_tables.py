@@ -51,7 +51,7 @@ def profit_table(case: Case, plan: Plan) -> MonthTable:
 
 
 def crew_tables(case: Case, plan: Plan) -> list[MonthTable]:
-    crews = by_crew_month(plan) if plan.crews.height else {}
+    crews = by_crew_month(case, plan) if plan.crews.height else {}
     return [_table(crew, case, rows) for crew, rows in islice(crews.items(), MOST_PRODUCTS)]
 
 

@@ -14,6 +14,7 @@ from fapp_model.case.field_types import CORNERS
 from fapp_model.explain.customers import by_customer, has_customers
 from fapp_model.explain.floor import actions, has_shop_floor, reason
 from fapp_model.explain.months_across import COVER, LEVELS, product_rows, profit_rows, total_rows
+from fapp_model.explain.words import word
 from fapp_model.network.compiling import network_of
 from fapp_model.report.decision_sheet import write_decisions
 from fapp_model.report.sheets import Book, new_book, width_of
@@ -160,7 +161,7 @@ def _lists(book: Book, run: Run, plan: Plan) -> None:
         rows = ((row, "whole") for row in totals.iter_rows())
         sheet = book.table(
             "By customer",
-            list(map(_label, totals.columns)),
+            list(map(word, totals.columns)),
             rows,
             [width_of(["Customer  ", *totals["customer"]])],
         )
@@ -173,10 +174,6 @@ def _lists(book: Book, run: Run, plan: Plan) -> None:
 def _frame(plan: Plan, name: str) -> pl.DataFrame:
     frame: pl.DataFrame = getattr(plan, name).with_columns(variant=pl.lit(plan.variant))
     return frame.with_columns(production=PRODUCTION) if name == "products" else frame
-
-
-def _label(name: str) -> str:
-    return name.replace("_", " ").capitalize()
 
 
 def _months_across(
@@ -199,11 +196,11 @@ def _months_across(
                 small = 0 < max(abs(value or 0) for value in values.values()) < 100
                 cells = [
                     *(group[key] for key in keys),
-                    _label(measure),
+                    word(measure),
                     *map(values.get, run.case.months),
                 ]
                 yield cells, "fine" if small or measure == "shadow_price" else "whole"
 
     widths = [width_of([key + "  ", *grouped[key].unique()]) for key in keys]
-    header: list[str | date] = [*map(_label, keys), "Measure", *run.case.months]
-    book.table(name, header, rows(), [*widths, width_of(["Measure  ", *measures])])
+    header: list[str | date] = [*map(word, keys), "Measure", *run.case.months]
+    book.table(name, header, rows(), [*widths, width_of(["Measure  ", *map(word, measures)])])

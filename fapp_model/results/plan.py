@@ -46,7 +46,7 @@ EXPENSES = {
     "unit_cost": "Cost of the routes",
     "setup_cost": "Set-ups",
     "running_cost": "Running machines and shifts",
-    "trainee_cost": "Trainees",
+    "trainee_cost": "Trainee pay",
     "lost_sale_cost": "Lost sales",
     "freight_cost": "Freight",
     "overflow_cost": "Rented space",

@@ -67,13 +67,14 @@ def test_the_brief_agrees_with_the_tables(tmp_path, seed):
     plan = solve(case, ("crisp_invest", "fuzzy")[seed % 2])
     now, first = plan.products.filter(period=case.as_of), plan.periods.row(0, named=True)
     to_do, at_risk = " ".join(brief.to_do(case, plan)), " ".join(brief.at_risk(case, plan))
+    before, after = round(case.settings["opening_workforce"]), round(first["workforce"])
     this_month = re.sub(r"Next: .*? 20\d\d\.", "", to_do)
     for text, pattern, value, least in (
         (to_do, r"Make (\S+) units", (now["regular"] + now["overtime"]).sum(), 0.5),
         (to_do, r"Subcontract (\S+) units", now["subcontracted"].sum(), 0.5),
-        (to_do, r"workforce is then (\S+)", first["workforce"], 0.051),
-        (this_month, r"Hire (\d\S*)", first["hired"], 0.051),
-        (this_month, r"ay off (\S+)", first["laid_off"], 0.051),
+        (to_do, r"workforce is then (\S+)", after, 0),
+        (this_month, r"Hire (\d\S*)", max(after - before, 0), 0),
+        (this_month, r"ay off (\S+)", max(before - after, 0), 0),
         (this_month, r"capacity that costs (\S+)", first["investment"], 1),
         (at_risk, r"(\S+) units ship late", plan.products["late"].sum(), 0.5),
         (at_risk, r"(\S+) units are never", plan.products["lost"].sum(), 0.5),

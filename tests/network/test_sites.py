@@ -315,7 +315,9 @@ def test_the_terminal_shows_where_the_stock_on_a_lane_has_gone(fapp, tmp_path):
         forecast="product,site,2027-01,2027-02|A,depot,0,70",
     )
     lines = fapp("solve", tmp_path / "plant", "--variant", "point").out.splitlines()
-    assert any(line.split()[:5] == ["point", "Make", "Ship", "On", "lanes"] for line in lines)
+    assert any(
+        line.split()[:5] == ["point", "Production", "Sales", "On", "lanes"] for line in lines
+    )
     assert any(line.split()[:4] == ["2027-01", "70", "0", "70"] for line in lines)
 
 

@@ -8,6 +8,18 @@ import pytest
 from fapp_model import read_case, solve
 from tests.support import APPLIANCES, close, random_plant, record
 
+# The planner's words, where they are not the warehouse's columns.
+COLUMNS = {
+    "Forecast": "point", "In regular time": "regular", "In overtime": "overtime",
+    "Sales": "shipped", "Closing stock": "stock", "Invested": "investment",
+    "Material": "material_cost",
+    "Wages": "wage_cost", "Overtime": "overtime_cost", "Hiring": "hire_cost",
+    "Layoffs": "layoff_cost", "Holding stock": "holding_cost", "Backorders": "backorder_cost",
+    "Subcontracting": "subcontract_cost", "Charge on investment": "investment_charge",
+    "Cost of the routes": "unit_cost", "Set-ups": "setup_cost", "Trainee pay": "trainee_cost",
+    "Running machines and shifts": "running_cost",
+}  # fmt: skip
+
 
 def test_the_workbook_equals_the_warehouse(fapp, sql):
     record(random_plant(Path("plant"), 2), variants=("crisp", "fuzzy_invest"))
@@ -36,7 +48,11 @@ def test_the_workbook_equals_the_warehouse(fapp, sql):
         assert all(isinstance(month, datetime) for month in months)
         assert book[sheet].freeze_panes
         shown = {
-            (*row[:keys], row[keys].lower().replace(" ", "_"), f"{month:%F}"): value
+            (
+                *row[:keys],
+                COLUMNS.get(row[keys], row[keys].lower().replace(" ", "_")),
+                f"{month:%F}",
+            ): value
             for row in rows
             for month, value in zip(months, row[keys + 1 :], strict=True)
         }
