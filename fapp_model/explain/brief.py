@@ -29,7 +29,8 @@ _NAMED = 5
 def standing(run: Run, plan: Plan, record: Mapping[str, Any] | None) -> str:
     """A sentence on whether the plan is approved. `record` is its month's plan of record."""
     if run.run_id is None:
-        return "Not recorded, so no later month builds on this plan."
+        held = f" The plan of record is run {record['run_id']}." if record else ""
+        return f"Not recorded, so no later month builds on this plan.{held}"
     if run.withdrawn:
         return "This run was withdrawn, and no longer counts."
     if record is None:

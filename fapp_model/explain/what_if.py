@@ -84,7 +84,7 @@ def with_base(run: Run, base: Run | None) -> Run:
         {
             "variant": plan.variant,
             "status": base.plan(plan.variant).status,
-            **_figures(base.case, base.plan(plan.variant)),
+            **figures_of(base.case, base.plan(plan.variant)),
             "remarks": list(_remarks(base, run, plan.variant)),
         }
         if base
@@ -108,7 +108,7 @@ def answer_of(run: Run, variant: str) -> Answer | None:
     if BASE not in run.reports:
         return None
     base, plan = run.reports[BASE].filter(variant=variant).row(0, named=True), run.plan(variant)
-    before, after = {name: base[name] for name in FIGURES}, _figures(run.case, plan)
+    before, after = {name: base[name] for name in FIGURES}, figures_of(run.case, plan)
     return Answer(str(run.scenario), base["status"], plan.status, before, after, base["remarks"])
 
 
@@ -132,7 +132,8 @@ def worth_showing(answers: Sequence[Answer]) -> dict[str, str]:
     return {name: label for name, label in FIGURES.items() if wanted.get(name, True)}
 
 
-def _figures(case: Case, plan: Plan) -> Figures:
+def figures_of(case: Case, plan: Plan) -> Figures:
+    """The plan's figures, by the names in FIGURES."""
     if not plan.exists:
         return dict.fromkeys(FIGURES)
     ordered = pl.sum_horizontal("on_time", "late", "lost", "turned_away").sum()

@@ -4,6 +4,7 @@ No chart holds a user's text: titles and legends are HTML, where they are escape
 """
 
 import json
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -12,17 +13,18 @@ from typing import Any, Literal
 
 import vl_convert
 
-from fapp_model.figures import small
+from fapp_model.figures import amount, small
 
 BLUE, ORANGE, GREEN, RED, PURPLE, INK = (
-    "#2a6f97",
-    "#e09f3e",
-    "#4c956c",
-    "#c1443c",
+    "#2563a8",
+    "#e0912f",
+    "#2f9469",
+    "#c8423a",
     "#7b5ea7",
-    "#1d2a33",
+    "#1b2733",
 )
-PALE, MID = "#dbe8f0", "#a9c8db"
+PALE, MID, SAND = "#dce8f5", "#a9c6e6", "#f3cf9a"
+WIDTH, HEIGHT = 440, 210
 
 Spec = dict[str, Any]
 Values = Iterable[float | None]
@@ -34,7 +36,9 @@ _COMPACT = (
 _CONFIG = {
     "font": "Arial, Helvetica, sans-serif",
     "view": {"stroke": None},
+    "mark": {"aria": False},
     "axis": {
+        "aria": False,
         "title": None,
         "labelFontSize": 12,
         "labelColor": "#52616b",
@@ -66,17 +70,22 @@ class Chart:
 
 
 def month_chart(
-    title: str, unit: str, months: Sequence[date], *series: Series, zero: bool = True
+    title: str, unit: str, months: Sequence[date], *series: Series, **options: Any
 ) -> Chart | None:
     labels = [f"{month:%b %y}" for month in months]
-    return chart(title, unit, labels, *series, zero=zero)
+    return chart(title, unit, labels, *series, **options)
 
 
 def chart(
-    title: str, unit: str, labels: Sequence[str], *series: Series, zero: bool = True
+    title: str,
+    unit: str,
+    labels: Sequence[str],
+    *series: Series,
+    zero: bool = True,
+    width: int = WIDTH,
 ) -> Chart | None:
     """A chart of series over evenly spaced labels, less those of zeros. None if empty."""
-    ticks = list(range(0, len(labels), ceil(len(labels) / 6)))
+    ticks = list(range(0, len(labels), ceil(len(labels) / (width // 64))))
     x = {
         "field": "x",
         "type": "quantitative",
@@ -106,7 +115,26 @@ def chart(
         shown.append(item)
     if all(item.kind == "limit" for item in shown):
         return None
-    return Chart(title, unit, _svg({"layer": layers}, 210), shown)
+    svg = _svg({"layer": [*layers, _tips(labels, shown, x)]}, HEIGHT, width)
+    # Vega writes a description as a label, but browsers show a title.
+    svg = re.sub(r'<path aria-label="([^"]*)"([^>]*)/>', r"<path\2><title>\1</title></path>", svg)
+    return Chart(title, unit, svg, shown)
+
+
+def _tips(labels: Sequence[str], series: Sequence[Series], x: Spec) -> Spec:
+    """A clear column over each label, which gives its figures when it is pointed at."""
+    texts = [[label] for label in labels]
+    for item in series:
+        floors = [f"{amount(floor)} to " for floor in item.floor] or [""] * len(labels)
+        for own, floor, value in zip(texts, floors, item.values, strict=True):
+            own.append(f"{item.label}: {floor}{amount(value)}")
+    rows = [{"x": n - 0.5, "x2": n + 0.5, "tip": "\n".join(own)} for n, own in enumerate(texts)]
+    return {
+        "name": "tips",
+        "data": {"values": rows},
+        "mark": {"type": "rect", "color": "transparent", "aria": True},
+        "encoding": {"x": x, "x2": {"field": "x2"}, "description": {"field": "tip"}},
+    }
 
 
 def _layer(
@@ -118,12 +146,15 @@ def _layer(
     ]
     encoding = {"x": x, "y": y}
     mark: Spec = {"type": "line", "color": item.color, "strokeWidth": 2}
-    if item.kind in ("bar", "below", "band"):
-        half = 0.5 if item.kind == "band" else 0.06 * min(len(rows), 6)
+    if item.kind == "band":
+        rows = rows if rows[1:] else [rows[0] | {"x": side} for side in (-0.2, 0.2)]
+        encoding |= {"y2": {"field": "y2"}}
+        mark = {"type": "area", "color": item.color, "opacity": 0.7}
+    elif item.kind in ("bar", "below"):
+        half = 0.055 * min(len(rows), 6)
         rows = [row | {"x": row["x"] - half, "x2": row["x"] + half} for row in rows]
         encoding |= {"x2": {"field": "x2"}, "y2": {"field": "y2"}}
         mark = {"type": "rect", "color": item.color}
-        mark |= {"stroke": item.color, "strokeWidth": 0.5} if item.kind == "band" else {}
     elif item.kind == "limit":  # level across each month's bar
         rows = [row | {"x": row["x"] + side} for row in rows for side in (-0.4999, 0.4999)]
         mark["strokeWidth"] = 1.5
@@ -219,6 +250,6 @@ def _number_axis() -> Spec:
     }
 
 
-def _svg(spec: Spec, height: int) -> str:
-    size = {"width": 440, "height": height, "autosize": {"type": "fit", "contains": "padding"}}
-    return vl_convert.vegalite_to_svg(spec | size | {"config": _CONFIG | {"aria": False}})
+def _svg(spec: Spec, height: int, width: int = WIDTH) -> str:
+    size = {"width": width, "height": height, "autosize": {"type": "fit", "contains": "padding"}}
+    return vl_convert.vegalite_to_svg(spec | size | {"config": _CONFIG})

@@ -1,6 +1,6 @@
 """The report's tables with months across, as text."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
 from math import ceil, isnan
@@ -46,8 +46,8 @@ def product_tables(case: Case, plan: Plan) -> Iterator[MonthTable]:
         yield _table(name, case, {label: values[n] for label, values in rows.items()})
 
 
-def profit_table(case: Case, plan: Plan) -> MonthTable:
-    return _table("", case, profit_rows(case, plan))
+def profit_tables(case: Case, plan: Plan) -> list[MonthTable]:
+    return [_table("", case, profit_rows(case, plan))]
 
 
 def crew_tables(case: Case, plan: Plan) -> list[MonthTable]:
@@ -61,6 +61,14 @@ def site_tables(case: Case, plan: Plan) -> list[MonthTable]:
     stock = by_site_month(case, plan) if plan.sites.height else {}
     tables = (("Sent on each lane", lanes, False), ("Stock at each site", stock, True))
     return [_table(title, case, rows, are_levels) for title, rows, are_levels in tables if rows]
+
+
+TABLES: dict[str, Callable[[Case, Plan], Iterable[MonthTable]]] = {
+    "profit": profit_tables,
+    "products": product_tables,
+    "crews": crew_tables,
+    "sites": site_tables,
+}
 
 
 def _table(

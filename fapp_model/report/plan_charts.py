@@ -10,7 +10,9 @@ import polars as pl
 from fapp_model.case.case import Case
 from fapp_model.case.field_types import CORNERS, MACHINE
 from fapp_model.case.variants import invests, treatment
-from fapp_model.explain.summary import by_month, is_sold
+from fapp_model.explain.labor import labor_load
+from fapp_model.explain.summary import by_month, is_sold, shown_by_month
+from fapp_model.explain.words import word
 from fapp_model.months import month_range
 from fapp_model.network.compiling import network_of
 from fapp_model.network.demand import mean_price, trapezoids_of
@@ -23,6 +25,7 @@ from fapp_model.report.charts import (
     PALE,
     PURPLE,
     RED,
+    SAND,
     Chart,
     Series,
     chart,
@@ -52,6 +55,26 @@ def risk_charts(run: Run, money: str) -> Charts:
         yield range_chart("Net profit, planned and expected", money, rows)
 
 
+def lead_chart(case: Case, plan: Plan) -> Chart | None:
+    """Demand with its range against supply and stock, over all products that are sold."""
+    demand = trapezoids_of(network_of(case)).drop("product")
+    demand = demand.group_by("period", maintain_order=True).sum()
+    rows, (pessimistic, *_, optimistic) = by_month(case, plan), demand[list(CORNERS)]
+    supply = "production" if np.allclose(rows["production"], rows["arrived"]) else "arrived"
+    band = Series("Possible demand", "band", SAND, optimistic, pessimistic)
+    return month_chart(
+        "Demand against supply and stock",
+        "units",
+        case.months,
+        Series(word(supply), "bar", MID, rows[supply]),
+        *[band] * (optimistic > pessimistic).any(),
+        Series(word("forecast"), "line", INK, demand["point"]),
+        Series(word("stock"), "line", GREEN, rows["stock"]),
+        Series(word("backlog"), "below", RED, rows["backlog"]),
+        width=800,
+    )
+
+
 def demand_charts(case: Case, plan: Plan) -> Charts:
     frame = trapezoids_of(network_of(case))
     if plan.exists:
@@ -77,27 +100,27 @@ def _demand_chart(title: str, case: Case, rows: pl.DataFrame) -> Chart | None:
         if (top > bottom).any()
     ] or [Series("Forecast", "bar", MID, rows["point"])]
     if "shipped" in rows:
-        series.append(Series("Planned sales", "line", INK, rows["shipped"]))
+        series.append(Series(word("shipped"), "line", INK, rows["shipped"]))
     return month_chart(title, "units", case.months, *series)
 
 
 def supply_charts(case: Case, plan: Plan) -> Charts:
-    rows, months, crews = by_month(case, plan), case.months, network_of(case).crews
+    rows, months, crews = shown_by_month(case, plan), case.months, network_of(case).crews
     units = "units" if is_sold(case).all() else "units, without parts"
     at_once, most = not crews.training_months.any(), crews.get("max_workforce", np.nan).sum(axis=0)
     yield month_chart(
         "Production by source",
         units,
         months,
-        Series("Regular", "bar", BLUE, rows["regular"]),
-        Series("Overtime", "bar", ORANGE, rows["overtime"]),
+        Series(word("regular"), "bar", BLUE, rows["regular"]),
+        Series(word("overtime"), "bar", ORANGE, rows["overtime"]),
         Series("Subcontracted", "bar", PURPLE, rows["subcontracted"]),
     )
     yield month_chart(
         "Stock and backlog at the month's end",
         units,
         months,
-        Series("Stock", "bar", GREEN, rows["stock"]),
+        Series(word("stock"), "bar", GREEN, rows["stock"]),
         Series("Backlog", "below", RED, rows["backlog"]),
     )
     kept = rows["workforce"] - rows["hired"] if at_once else rows["workforce"]
@@ -115,6 +138,25 @@ def supply_charts(case: Case, plan: Plan) -> Charts:
         Series("Laid off", "below", RED, rows["laid_off"]),
         Series("Maximum", "limit", INK, pl.Series(most, nan_to_null=True)),
     )
+
+
+def has_load(case: Case, plan: Plan) -> bool:
+    """Whether anything takes hours or scarce material."""
+    return bool(plan.resources["load"].sum() or plan.materials.height or network_of(case).has_labor)
+
+
+def _labor_charts(case: Case, plan: Plan) -> Charts:
+    load, crews = labor_load(case, plan), network_of(case).crews
+    fullest = np.argsort(-load["regular_hours"].sum(axis=1), kind="stable")[:LARGEST]
+    for n in sorted(fullest.tolist()):
+        yield month_chart(
+            f"Load on {crews.names[n] or 'labor'}",
+            "hours",
+            case.months,
+            Series(word("regular_hours"), "bar", MID, load["regular_hours"][n]),
+            Series(word("overtime_hours"), "bar", ORANGE, load["overtime_hours"][n]),
+            Series(word("available_hours"), "limit", INK, load["available_hours"][n]),
+        )
 
 
 def capacity_charts(case: Case, plan: Plan, money: str) -> Charts:
@@ -138,6 +180,7 @@ def capacity_charts(case: Case, plan: Plan, money: str) -> Charts:
                 rows.select(pl.min_horizontal("capacity", "max_capacity")).to_series(),
             ),
         )
+    yield from _labor_charts(case, plan)
     yield month_chart(
         "Investment",
         money,

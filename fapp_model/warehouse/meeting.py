@@ -14,10 +14,13 @@ from fapp_model.warehouse.runs import load_run, load_runs, run_rows
 
 @dataclass(frozen=True)
 class Meeting:
-    """A run, its what-ifs' profits, its `scenarios`, and what the warehouse knows of its plant."""
+    """A run, its what-ifs' profits, its `scenarios`, and what the warehouse knows of its plant.
+
+    `record` is the month's row of plan_of_record, and `of_record` its run, if that is another one.
+    """
 
     run: Run
-    what_ifs: pl.DataFrame
+    what_ifs: pl.DataFrame = field(default_factory=pl.DataFrame)
     scenarios: Sequence[Run] = ()
     previous: Run | None = None
     previous_variant: str | None = None
@@ -27,6 +30,7 @@ class Meeting:
     accuracy: pl.DataFrame = field(default_factory=pl.DataFrame)
     backtest: pl.DataFrame = field(default_factory=pl.DataFrame)
     achieved: pl.DataFrame = field(default_factory=pl.DataFrame)
+    of_record: Run | None = None
 
 
 _HISTORY = """
@@ -99,13 +103,15 @@ def load_scenarios(db: Connection, run: Run) -> list[Run]:
 def load_meeting(db: Connection, run: Run) -> Meeting:
     plant, as_of = run.case.plant, run.case.as_of
     records = query(db, "FROM plan_of_record WHERE plant = $plant ORDER BY as_of", plant=plant)
-    earlier = records.filter(pl.col("as_of") < as_of)
+    earlier, record = records.filter(pl.col("as_of") < as_of), record_for(db, run)
+    other = record["run_id"] if record and record["run_id"] != run.run_id else None
     return Meeting(
         run=with_recorded_base(db, run),
         scenarios=load_scenarios(db, run),
         previous=load_run(db, earlier["run_id"][-1]) if earlier.height else None,
         previous_variant=earlier["variant"][-1] if earlier.height else None,
-        record=record_for(db, run),
+        record=record,
+        of_record=load_run(db, other) if other else None,
         history=query(db, _HISTORY, plant=plant, as_of=as_of),
         actuals=query(db, _ACTUALS, plant=plant, as_of=as_of),
         accuracy=query(

@@ -1,36 +1,23 @@
-import os
-import shutil
 from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import sync_playwright
 
-BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+from tests.browser import chromium, watched_page
 
 
 @pytest.fixture
 def open_page():
-    """Opens a file in headless Chromium, and fails on any console error, dialog or request."""
-    program = next(filter(None, map(shutil.which, BROWSERS)), None)
-    if program is None:
-        stop = pytest.fail if os.environ.get("CI") else pytest.skip
-        stop("No browser is installed, so the report was not opened. Install chromium.")
+    """Opens a report in Chromium, and fails on any console error, dialog or request."""
     unwanted = []
     with ExitStack() as stack:
 
-        def open_file(path, width=1280):
+        def open_file(path, width=1280, unfolded=True):
             # Started only now, since Prefect would take Playwright's event loop for its caller's.
-            browser = stack.enter_context(sync_playwright()).chromium.launch(
-                executable_path=program
-            )
-            stack.callback(browser.close)
-            address, page = Path(path).resolve().as_uri(), browser.new_page()
-            page.set_viewport_size({"width": width, "height": 800})
-            for event in ("console", "pageerror", "dialog"):
-                page.on(event, lambda found: unwanted.append(found))
-            page.on("request", lambda request: request.url == address or unwanted.append(request))
-            page.goto(address)
+            browser = stack.enter_context(chromium())
+            page = watched_page(browser, Path(path).resolve().as_uri(), unwanted, width)
+            if unfolded:
+                page.evaluate("document.querySelectorAll('details').forEach(d => d.open = true)")
             return page
 
         yield open_file

@@ -7,10 +7,11 @@ import openpyxl
 import polars as pl
 import pytest
 
-from fapp_model import read_case
+from fapp_model import read_case, solve
+from fapp_model.explain.labor import labor_load
 from fapp_model.report.plan_charts import history_charts
 from fapp_model.results.plan import MEASURES
-from tests.support import CASES, close, demand_rows, profit, random_plant, record, write_case
+from tests.support import CASES, ROOT, close, demand_rows, profit, random_plant, record, write_case
 
 # Text that leaves the page's width, or the box of its own chart.
 CLIPPED = """() => [...document.querySelectorAll('svg text, td, th, b, li')].filter(item => {
@@ -31,7 +32,13 @@ def test_the_page_is_drawn_and_agrees_with_the_warehouse(fapp, busy_workspace, o
     for name in ("net_profit", "expected_net_profit", "throughput", "operating_expense"):
         assert page.inner_text(f"#{name}") == f"{stored[name]:,.0f}"
     text = page.inner_text("body")
-    for title in ("Since last month", "over past runs", "Plan against actual", "Recession"):
+    for title in (
+        "Since last month",
+        "over past runs",
+        "Plan against actual",
+        "Load on labor",
+        "Recession",
+    ):
         assert title in text
     assert not re.search(r"\d\.\d{4}|\de[-+]\d|\b(None|nan|inf)\b", text)
     assert "Backtest" not in text
@@ -39,7 +46,7 @@ def test_the_page_is_drawn_and_agrees_with_the_warehouse(fapp, busy_workspace, o
     assert len(charts) > 15
     for chart in charts:
         assert chart.bounding_box()["width"] > 300
-        assert chart.locator(".role-mark path").count() > 0
+        assert chart.locator(".role-mark:not(.tips_marks) path").count() > 0
     assert page.evaluate(CLIPPED) == []
 
 
@@ -104,21 +111,38 @@ def test_names_come_out_as_typed_and_do_nothing(fapp, sql, prefect_api, open_pag
 
 def test_the_first_screen_is_plain_and_the_heat_map_prints(fapp, busy_workspace, open_page):
     fapp("report", "-o", "page.html", "--workspace", busy_workspace)
-    page = open_page("page.html")
+    page = open_page("page.html", unfolded=False)
+    assert page.evaluate("document.documentElement.scrollHeight") < 2000
+    for part in ("#earns", "#constraints", "#lead svg", "#to_decide"):
+        box = page.locator(part).bounding_box()
+        assert box["y"] + box["height"] < 720, part
+    page.click("#earns a")
+    assert page.locator("#profit_by_month").is_visible()
     first = page.inner_text("#brief")
     assert not re.search(r"crisp|fuzzy|hedged|_invest|trapezoid", first)
     for title in (
-        "Net profit to expect",
+        "Expected net profit",
         "Do in January 2027",
         "at risk",
         "holds us back",
         "To decide",
     ):
         assert title in first
+    page.emulate_media(media="print")  # which unfolds it all
     assert page.inner_text("#products_by_month").count("Closing stock") == 13
-    page.emulate_media(media="print")
     cells = page.locator(".map td:not(.free)").all_inner_texts()
     assert cells and all(re.search(r"\d", text) for text in cells)
+
+
+@pytest.mark.parametrize("example", ["joinery", "bicycles", "heaters"])
+def test_the_load_of_labor_is_what_its_limit_counts(example):
+    case = read_case(ROOT / "data" / example)
+    plan = solve(case, "point")
+    load, hours = labor_load(case, plan), plan.limits.filter(limit_name="regular_hours")
+    assert load["regular_hours"].ravel().tolist() == close(hours["used"].to_list())
+    assert load["available_hours"].ravel().tolist() == close(hours["available"].to_list())
+    overtime = plan.limits.filter(limit_name="overtime_fraction")["used"]
+    assert load["overtime_hours"].ravel().tolist() == close(overtime.to_list())
 
 
 def test_the_trend_is_even_in_time():

@@ -7,6 +7,7 @@ import gzip
 import json
 import math
 import os
+import re
 from html.parser import HTMLParser
 from pathlib import Path
 
@@ -115,11 +116,13 @@ class Text(HTMLParser):
     def __init__(self, page):
         super().__init__()
         self.text = ""
-        self.feed(page[page.index("<body") :])
+        self.feed(re.sub(r"<title>.*?</title>", "", page[page.index("<body") :]))  # charts' tips
         self.lines = [" ".join(line.split()) for line in self.text.split("\0") if line.strip()]
 
     def handle_starttag(self, tag, _attributes):
-        self.text += "\0" if tag in ("tr", "li", "p", "div", "h2", "h3", "figure") else " "
+        self.text += (
+            "\0" if tag in ("tr", "li", "p", "div", "h2", "h3", "figure", "summary") else " "
+        )
 
     def handle_data(self, data):
         self.text += data
