@@ -23,6 +23,11 @@ def small(value: float) -> str:
     return amount(value, noise=0)
 
 
+def exact(value: float) -> str:
+    """An input as it was typed, up to seven digits, or to the unit if it is larger."""
+    return f"{round(value) if abs(value) >= 1e7 else float(f'{value:.7g}'):z,.15g}"
+
+
 def like(largest: float) -> Callable[[float], str]:
     """A formatter for figures up to `largest`. Beside hundreds it drops fractions, as clutter."""
     return lambda value: amount(round(value) if largest >= 100 else value)

@@ -56,7 +56,7 @@ def _apply(case: Case, override: Override, findings: Findings) -> Case:
         old.append(pl.Series([case.settings[name]], dtype=pl.Float64))
         new.append(pl.Series([value], dtype=pl.Float64))
         case = replace(case, settings={**case.settings, name: value})
-    override = _with_name_restored(case, override)
+    override = with_name_restored(case, override)
     for table, chosen in rows_reached(case, override).items():
         if override.when:
             _check_period(case, TARGETS[table][name], override)
@@ -162,7 +162,7 @@ def _shares(
     return first_month(case, frame)["share"].gather(np.arange(frame.height) // len(case.months))
 
 
-def _with_name_restored(case: Case, override: Override) -> Override:
+def with_name_restored(case: Case, override: Override) -> Override:
     """The override with a month's name read as its subject, if a product, say, is called May."""
     if override.when and override.when.yearly:
         frames = (case.demand, case.resources, case.materials, case.labels, case.crews, case.sites)

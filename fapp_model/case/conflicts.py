@@ -68,7 +68,7 @@ def relaxed(case: Case, conflicts: Iterable[Conflict]) -> Case:
     """The case after every `resolving` override, applied in bulk: there can be thousands."""
 
     def kind(conflict: Conflict) -> tuple[str, str]:
-        return conflict.limit, _table_of(case, conflict)
+        return conflict.limit, table_of(case, conflict)
 
     for (limit, table), group in groupby(sorted(conflicts, key=kind), kind):
         name, frame = MACHINE_COLUMNS.get(limit, limit), getattr(case, table)
@@ -87,7 +87,7 @@ def relaxed(case: Case, conflicts: Iterable[Conflict]) -> Case:
     return with_totals(case)
 
 
-def _table_of(case: Case, conflict: Conflict) -> str:
+def table_of(case: Case, conflict: Conflict) -> str:
     """The case's table that holds the input."""
     if conflict.limit == "demand":
         return "demand"

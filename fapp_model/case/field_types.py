@@ -78,6 +78,11 @@ class Field:
     def is_share(self) -> bool:
         return self.unit.startswith("share")
 
+    def takes(self, value: float) -> bool:
+        """Whether a number is in the field's range, and whole if it must be."""
+        is_whole = self.kind != "whole" or not value % 1
+        return self.least <= value <= min(self.most, MAX_NUMBER) and is_whole
+
     @property
     def allowed(self) -> str:
         if not self.numeric:

@@ -12,7 +12,7 @@ from fapp_model.case.fields import MACHINE_COLUMNS, OF_SPACE, OF_STOCK, OWN_SETT
 from fapp_model.case.overrides import OF_LANES, TARGETS, Override
 from fapp_model.errors import InputError, did_you_mean
 
-_SUBJECTS = (
+SUBJECTS = (
     "origin", "destination", "product", "route", "resource", "material", "option", "customer",
     "site", "crew",
 )  # fmt: skip
@@ -57,7 +57,7 @@ def _reaches_parts(sums: pl.Series, override: Override) -> bool:
 def _keys(case: Case, table: str, override: Override) -> dict[str, pl.Expr]:
     """What a subject may name among a table's rows: its keys, and then its labels."""
     frame: pl.DataFrame = getattr(case, table)
-    keys = ["option"] if table == "investments" else [key for key in _SUBJECTS if key in frame]
+    keys = ["option"] if table == "investments" else [key for key in SUBJECTS if key in frame]
     found = {key: pl.col(key) for key in keys}
     if "product" in keys and case.labels.height:
         is_of_routes = table in ("products", "routes") and override.name in TARGETS["routes"]

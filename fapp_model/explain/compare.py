@@ -12,7 +12,7 @@ from fapp_model.case.totals import total_demand
 from fapp_model.errors import listed
 from fapp_model.explain.summary import shown_by_month
 from fapp_model.explain.words import word
-from fapp_model.figures import amount
+from fapp_model.figures import amount, exact
 from fapp_model.months import iso, spans, spoken
 from fapp_model.network.compiling import network_of
 from fapp_model.network.demand import trapezoids_of
@@ -125,13 +125,7 @@ def _changes(before: Case, after: Case) -> Iterator[tuple[str, int, str | None, 
 
 
 def _text(value: object) -> str:
-    return (
-        "empty"
-        if value is None
-        else f"{float(f'{value:.7g}'):,.15g}"
-        if isinstance(value, float)
-        else str(value)
-    )
+    return "empty" if value is None else exact(value) if isinstance(value, float) else str(value)
 
 
 def since(old_case: Case, old: Plan, case: Case, plan: Plan) -> Iterator[str]:

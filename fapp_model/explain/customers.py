@@ -13,7 +13,8 @@ from fapp_model.network.compiling import network_of
 from fapp_model.network.sizes import sizes_of
 from fapp_model.results.plan import Plan
 
-CUSTOMER = pl.col("customer").fill_null("(no customer)")
+NO_CUSTOMER, CHOOSES_LESS = "(no customer)", "this variant chooses to sell less"
+CUSTOMER = pl.col("customer").fill_null(NO_CUSTOMER)
 _SHORT = pl.col("late") + pl.col("lost") + pl.col("turned_away")
 
 
@@ -38,7 +39,7 @@ def by_customer(case: Case, plan: Plan) -> pl.DataFrame:
         .sort("units", maintain_order=True)
     )
     why = {customer: reason(*cause) for customer, *cause, _ in causes.iter_rows()}
-    chosen = pl.when(pl.col("turned_away") > few).then(pl.lit("this variant chooses to sell less"))
+    chosen = pl.when(pl.col("turned_away") > few).then(pl.lit(CHOOSES_LESS))
     because = pl.col("customer").replace_strict(why, default=chosen, return_dtype=pl.String)
     return totals.filter(pl.sum_horizontal("forecast", "revenue", _SHORT) > 0).with_columns(
         because=because

@@ -40,7 +40,12 @@ def total_rows(case: Case, rows: dict[str, Array]) -> tuple[str, dict[str, Array
     """A title, and each measure summed over the products that are sold, as 1 by months."""
     sold = is_sold(case)
     totals = {k: v[sold].sum(axis=0)[None] for k, v in rows.items() if k != COVER}
-    return "All products" if sold.all() else "All products that are sold", _with_cover(totals)
+    return all_products(case), _with_cover(totals)
+
+
+def all_products(case: Case) -> str:
+    """The title of a total, which leaves out mere parts."""
+    return "All products" if is_sold(case).all() else "All products that are sold"
 
 
 def _with_cover(rows: dict[str, Array]) -> dict[str, Array]:
