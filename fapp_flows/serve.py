@@ -27,8 +27,8 @@ from fapp_flows.plan import NoPlanError, monthly_plan
 from fapp_flows.schedule import timetable_file
 from fapp_flows.timetable import Timetable
 from fapp_flows.watch import InboxWatch, RunWatch
-from fapp_model.api.steps.inbox import Inbox
-from fapp_model.errors import InputError, refusal
+from fapp_model.api.steps.inbox import Inbox, check_is_data
+from fapp_model.errors import InputError
 from fapp_model.progress import watched
 
 _INBOX_SECONDS, _WATCH_SECONDS, _TIMETABLE_SECONDS = 1, 3, 10
@@ -174,8 +174,7 @@ def _plan_arrivals(inbox: Inbox) -> None:
 def _plan_arrival(inbox: Inbox, path: Path) -> None:
     log.info("Planning with %s", path)
     try:
-        if path.suffix.lower() == ".sql":  # whoever can drop a file need not be able to query
-            raise refusal(str(path), "an inbox takes no query", "Put its result there instead.")
+        check_is_data(path)
         number = monthly_plan(**_parameters(inbox), forecast=str(path), by_calendar=False)
         log.info("%s: completed, as run %s.", path, number)
     except InputError as error:

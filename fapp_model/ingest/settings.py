@@ -242,10 +242,9 @@ def _zone(text: str) -> str:
 def _checked(field: Field, value: float | None, fault: tuple[str, str] | None) -> float:
     if value is None:
         raise _BadValue(*(fault or ("there is no number", "Give one.")))
-    whole = field.kind == "whole"
-    if not field.least <= value <= min(field.most, MAX_NUMBER) or (whole and value % 1):
+    if not field.takes(value):
         raise _BadValue(f"{value:g} is out of range", range_remedy(field, value))
-    return int(value) if whole else value
+    return int(value) if field.kind == "whole" else value
 
 
 def _month(text: str, settings: Settings) -> date:

@@ -31,9 +31,13 @@ def write_example(name: str, target: Path, as_workbook: bool) -> Path:
     files = (EXAMPLES / name / f"{table}.csv" for table in ALL_TABLES)
     tables = {file.stem: pl.read_csv(file, infer_schema=False) for file in files if file.exists()}
     path = target if target.suffix == ".xlsx" else target / f"{target.resolve().name}.xlsx"
-    about = EXAMPLES / name / "README.md"
-    write_case_book(tables, path, about.read_text("utf-8").split("\n\n")[1].replace("\n", " "))
+    write_case_book(tables, path, about_example(name))
     return path
+
+
+def about_example(name: str) -> str:
+    """The first paragraph of the example's README."""
+    return (EXAMPLES / name / "README.md").read_text("utf-8").split("\n\n")[1].replace("\n", " ")
 
 
 def check_unused(target: Path) -> None:

@@ -29,7 +29,7 @@ _WARNING = "WARNING: "
 
 @dataclass(frozen=True)
 class Content:
-    """One plan of a meeting. The page marks what is `pending` of it: "advice" or "risk"."""
+    """One plan of a meeting. On the page, some may be `pending`: advice, risk or variants."""
 
     meeting: Meeting
     plan: Plan
@@ -54,6 +54,7 @@ class Content:
         meeting, plan, has_plan = self.meeting, self.plan, self.plan.exists
         is_next = meeting.previous and add_months(meeting.previous.case.as_of, 1) == self.case.as_of
         since = "Since last month" if is_next else "Since the last plan"
+        is_untried = "advice" in self.pending
         found = {
             "changes_needed": ("The changes, month by month", plan.conflicts and not has_plan),
             "since_record": ("Changes since the plan of record", has_plan and meeting.of_record),
@@ -69,7 +70,7 @@ class Content:
             "demand": ("Demand and its range", True),
             "supply": ("Production, stock and workforce", has_plan),
             "load": ("Load and capacity", has_plan and plan_charts.has_load(self.case, plan)),
-            "limits": ("Which limit binds when", has_plan and self.limit_map),
+            "limits": ("Which limit binds when", has_plan and (is_untried or self.limit_map)),
             "what_if": ("What if", meeting.what_ifs.height),
             "variants": ("The variants side by side", self.run.has_plan),
             "history": ("The measures over past runs", self.planned_months > 1),
@@ -200,7 +201,9 @@ class Content:
 
     @property
     def accuracy(self) -> dict[str, Any] | None:
-        return next(self.meeting.accuracy.iter_rows(named=True), None)
+        """How the forecasts for the month at hand have done."""
+        rows = self.meeting.accuracy.iter_rows(named=True)
+        return next((row for row in rows if row["lead_months"] == 0), None)
 
     @cached_property
     def actions(self) -> Rows:

@@ -23,8 +23,9 @@ def write_summary(
     sheet.hide_gridlines(2)
     sheet.set_portrait()
     scenario = f", what-if {run.scenario}" if run.scenario else ""
+    name = f"Run {run.run_id}" if run.run_id else "Not recorded"
     book.row(sheet, 0, [case.plant], text="title")
-    book.row(sheet, 1, [f"Run {run.run_id}{scenario}, {lead.variant}: {summary.headline(run)}"])
+    book.row(sheet, 1, [f"{name}{scenario}, {lead.variant}: {summary.headline(run)}"])
     book.row(sheet, 2, [brief.standing(run, lead, record)], text="bold")
 
     def sentence(line: str) -> None:

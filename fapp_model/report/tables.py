@@ -23,7 +23,7 @@ def spreadsheet_safe(frame: pl.DataFrame) -> pl.DataFrame:
 
 
 def write_tables(tables: Mapping[str, pl.DataFrame], folder: Path, kind: str) -> None:
-    encode = _parquet if kind == "parquet" else _csv
+    encode = _parquet if kind == "parquet" else as_csv
     write_folder(folder, {f"{name}.{kind}": encode(frame) for name, frame in tables.items()})
 
 
@@ -33,7 +33,7 @@ def _parquet(frame: pl.DataFrame) -> bytes:
     return data.getvalue()
 
 
-def _csv(frame: pl.DataFrame) -> bytes:
+def as_csv(frame: pl.DataFrame) -> bytes:
     """The frame as CSV, with the mark that Excel needs to take it for UTF-8."""
     text = spreadsheet_safe(frame).write_csv()
     return text.encode("ascii" if text.isascii() else "utf-8-sig")

@@ -127,6 +127,11 @@ def explained(plan: Plan) -> Plan:
     return plan
 
 
+def is_explained(plan: Plan) -> bool:
+    """Whether its advice and the causes of its delays can be read with no further solve."""
+    return not any(map(callable, vars(plan).values()))
+
+
 def explain_all(plans: Iterable[Plan]) -> None:
     """Work out side by side what is still to come of these plans, as it is about to be read."""
     parts = {

@@ -34,6 +34,14 @@ def recommendation(case: Case, plans: Iterable[Plan], approved_before: str | Non
     return (trusted if wins_ties and is_tie else best).variant
 
 
+def likely_choice(variants: Iterable[str], approved_before: str | None) -> str:
+    """The variant that `recommendation` will name, unless the plans speak against it."""
+    return min(
+        variants,
+        key=lambda v: (v != approved_before, invests(v), _TRUSTED_FIRST.index(treatment(v))),
+    )
+
+
 def most_promising(plans: Iterable[Plan]) -> Plan:
     """The plan that breaks its limits least and then earns most: expected, or else planned."""
 

@@ -61,7 +61,7 @@ def reading(workspace: WorkspacePaths) -> Iterator[Connection]:
             catch_up(workspace, patient=True)
         elif isinstance(error, StorageError) and _is_ahead(workspace):
             logging.getLogger("fapp").warning("WARNING: %s Reading the last copy.", error)
-    path = _newest_copy(workspace)
+    path = newest_copy(workspace)
     try:
         with connect(path) as db:
             version_of(db, path)
@@ -108,7 +108,7 @@ def wait_seconds() -> float:
 
 def _copy(workspace: WorkspacePaths) -> None:
     copies.back_up(workspace)
-    _READABLE.append(_state_of(_newest_copy(workspace)))
+    _READABLE.append(_state_of(newest_copy(workspace)))
     copies.publish(workspace)
 
 
@@ -117,14 +117,14 @@ def _is_ahead(workspace: WorkspacePaths) -> bool:
     return not copies.is_published(workspace) or bool(logs_of(workspace.warehouse))
 
 
-def _newest_copy(workspace: WorkspacePaths) -> Path:
+def newest_copy(workspace: WorkspacePaths) -> Path:
     """The last backup, or else the analysts' copy, which they may hold or keep from renewal."""
     return [*workspace.backups(), workspace.reporting][0]
 
 
 def _is_readable(workspace: WorkspacePaths) -> bool:
     """Whether the newest copy opens, and has today's schema."""
-    path = _newest_copy(workspace)
+    path = newest_copy(workspace)
     try:
         if _state_of(path) not in _READABLE:
             with connect(path) as db:

@@ -54,6 +54,7 @@ _ACHIEVED = """
     FROM toc_achieved WHERE plant = $plant AND period < $as_of AND net_profit IS NOT NULL
     ORDER BY period
 """
+_ACCURACY = "FROM forecast_accuracy WHERE plant = $plant ORDER BY lead_months"
 _WHAT_IFS = """
     SELECT run_id, scenario, sweep_input, sweep_value, variant, toc_metrics.status, net_profit
     FROM runs JOIN toc_metrics USING (run_id)
@@ -105,7 +106,7 @@ def load_meeting(db: Connection, run: Run) -> Meeting:
     records = query(db, "FROM plan_of_record WHERE plant = $plant ORDER BY as_of", plant=plant)
     earlier, record = records.filter(pl.col("as_of") < as_of), record_for(db, run)
     other = record["run_id"] if record and record["run_id"] != run.run_id else None
-    return Meeting(
+    meeting = Meeting(
         run=with_recorded_base(db, run),
         scenarios=load_scenarios(db, run),
         previous=load_run(db, earlier["run_id"][-1]) if earlier.height else None,
@@ -113,11 +114,18 @@ def load_meeting(db: Connection, run: Run) -> Meeting:
         record=record,
         of_record=load_run(db, other) if other else None,
         history=query(db, _HISTORY, plant=plant, as_of=as_of),
-        actuals=query(db, _ACTUALS, plant=plant, as_of=as_of),
-        accuracy=query(
-            db, "FROM forecast_accuracy WHERE plant = $plant AND lead_months = 0", plant=plant
-        ),
         what_ifs=query(db, _WHAT_IFS, run=run.run_id),
-        achieved=query(db, _ACHIEVED, plant=plant, as_of=as_of),
         backtest=query(db, _BACKTEST, plant=plant),
+    )
+    return what_happened(db, meeting)
+
+
+def what_happened(db: Connection, meeting: Meeting) -> Meeting:
+    """The meeting with the months before its run: their actuals, profits and forecast errors."""
+    plant, as_of = meeting.run.case.plant, meeting.run.case.as_of
+    return replace(
+        meeting,
+        actuals=query(db, _ACTUALS, plant=plant, as_of=as_of),
+        accuracy=query(db, _ACCURACY, plant=plant),
+        achieved=query(db, _ACHIEVED, plant=plant, as_of=as_of),
     )

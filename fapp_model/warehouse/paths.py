@@ -43,7 +43,8 @@ class WorkspacePaths:
 
     def output(self, run: "Run", suffix: str, given: str | PathLike[str] | None = None) -> Path:
         """Where a run's report or export goes. A file for an existing folder goes inside it."""
-        name = f"{file_name(run.case.plant)}-{iso(run.case.as_of)}-run-{run.run_id}{suffix}"
+        number = f"run-{run.run_id}" if run.run_id else "not-recorded"
+        name = f"{file_name(run.case.plant)}-{iso(run.case.as_of)}-{number}{suffix}"
         if given is None:
             return self.root / "reports" / name
         chosen, kind = Path(given), Path(name).suffix
@@ -65,6 +66,9 @@ class WorkspacePaths:
 
     def exists(self) -> bool:
         return self.warehouse.exists() or bool(self.copies())
+
+    def what_ifs(self, plant: str) -> Path:
+        return self.root / "what-ifs" / f"{file_name(plant)}.json"
 
     def inbox(self, plant: str) -> Path:
         return self.root / "inbox" / file_name(plant)

@@ -30,6 +30,11 @@ class Inbox:
     folder: Path
     seen: dict[Path, tuple[tuple[int, int], float]] = field(default_factory=dict)
 
+    @property
+    def latest(self) -> Path:
+        """The note that names the accepted file which is the plant's forecast."""
+        return self.folder / "accepted" / _LATEST
+
     def check_case(self) -> None:
         """Refuse a case that cannot be scheduled. It may lack a forecast until one arrives."""
         case, changes = self.request.source, self.request.overrides
@@ -71,7 +76,7 @@ class Inbox:
         kept = self._place_for(path, "accepted")
         latest = {"file": kept.name, "replaces": _own_forecast(self.request)}
         write_file(kept, path.read_bytes())
-        write_file(kept.with_name(_LATEST), json.dumps(latest).encode())
+        write_file(self.latest, json.dumps(latest).encode())
         path.unlink()
 
     def reject(self, path: Path, error: Exception) -> Path:
@@ -86,6 +91,12 @@ class Inbox:
         if target.exists() or path.name == _LATEST:
             target = target.with_stem(f"{path.stem}-{datetime.now(UTC):%Y%m%d-%H%M%S-%f}Z")
         return target
+
+
+def check_is_data(path: Path) -> None:
+    """Refuse a query, since whoever can drop a file need not be able to run one."""
+    if path.suffix.lower() == ".sql":
+        raise refusal(str(path), "an inbox takes no query", "Put its result there instead.")
 
 
 def waiting_files(inboxes: Path) -> list[Path]:
@@ -120,19 +131,23 @@ def checked_inboxes(cases: Iterable[Path], workspace: Path, **options: Any) -> l
 
 
 def read_newest(request: Request, today: date | None = None) -> Job:
-    """The job with the forecast that counts: the one given, the inbox's, or the case's own."""
+    return read(with_newest_forecast(request), today)
+
+
+def with_newest_forecast(request: Request) -> Request:
+    """The request with the forecast that counts: the one given, the inbox's, or the case's own."""
     has_inbox = request.workspace is not None and (request.paths.root / "inbox").is_dir()
     if has_inbox and request.forecast is None and (newer := _newer_forecast(request)):
-        job = read(replace(request, forecast=newer, read_before=None), today)
         notice = f"The forecast is {newer}, which arrived after the case's own was last changed."
-        return replace(job, inputs=replace(job.inputs, notices=(*job.inputs.notices, notice)))
-    return read(request, today)
+        remarks = (*request.remarks, notice)
+        return replace(request, forecast=newer, read_before=None, remarks=remarks)
+    return request
 
 
 def _newer_forecast(request: Request) -> str | None:
     """The last file accepted, unless the case's own forecast has changed since."""
     try:
-        note = inbox_of(request).folder / "accepted" / _LATEST
+        note = inbox_of(request).latest
     except InputError:  # which reading the case reports, with all the others
         return None
     if not note.exists():

@@ -220,11 +220,13 @@ def _what_ifs(request: Request, inputs: Inputs) -> Iterator[WhatIf]:
         entries += [WhatIf(str(point), (point,), swept, point.value) for point in points]
     for entry in entries:
         for change in entry.changes:
-            if change.name in _SAME_IN_EVERY_WHAT_IF:
-                raise change.refused(
-                    "this cannot differ between what-ifs", f"Give it with {named('overrides')}."
-                )
+            check_may_differ(change, f"Give it with {named('overrides')}.")
         yield entry
+
+
+def check_may_differ(change: Override, remedy: str) -> None:
+    if change.name in _SAME_IN_EVERY_WHAT_IF:
+        raise change.refused("this cannot differ between what-ifs", remedy)
 
 
 def forecast_id(inputs: Inputs) -> str:

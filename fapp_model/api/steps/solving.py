@@ -53,7 +53,7 @@ def solve(
     starts = _starts(before)
     variants = {v: (first.case, v, p, giving, starts.get(v), explain) for v, p in programs.items()}
     solved = []
-    for item in workers.map("solve", _first, variants, _outcome):
+    for item in workers.map("solve", solve_first, variants, _outcome):
         solved.append(item)
         report("solve", _outcome(item), len(solved), len(variants))
     plans = {first: _plans(solved)} | ({base: _plans(before)} if base else {})
@@ -82,9 +82,10 @@ def _solved_base(base: Run, relax: Relax, workers: Workers) -> Sequence[Solved]:
     return solved
 
 
-def _first(
+def solve_first(
     case: Case, variant: str, program: Program, relax: Relax, start: Basis | None, explain: bool
 ) -> Solved:
+    """One variant of a run. `start` is the basis of that variant in its base."""
     # A small program is as quick cold, and then breaks its ties as if the changes were typed in.
     start = start if is_large(program) else None
     solved = solve_and_price(case, variant, program, relax, start)

@@ -97,7 +97,7 @@ def _with_hash(tab: Tab, digest: str) -> Sheet:
 
 def read_bytes(path: Path) -> bytes:
     try:
-        _check_length(str(path), path.stat().st_size)
+        check_length(str(path), path.stat().st_size)
         with opened(path) as file:  # it may be a database that the caller has open
             return file.read()
     except FileNotFoundError:
@@ -109,7 +109,7 @@ def read_bytes(path: Path) -> bytes:
         raise refusal(str(path), fault, "Check the path.") from None
 
 
-def _check_length(place: str, length: int) -> None:
+def check_length(place: str, length: int) -> None:
     if length > MAX_FILE_BYTES:
         fault = f"it is larger than the limit of {MAX_FILE_BYTES // 10**6} MB"
         raise refusal(place, fault, "Leave out what the plan does not need.")
@@ -134,7 +134,7 @@ def _unpacked(place: str, data: bytes) -> bytes:
     except (OSError, EOFError, ValueError, RuntimeError, zlib.error, zipfile.BadZipFile):
         fault = "it is a zip or gzip archive that is damaged or has a password"
         raise refusal(place, fault, "Unpack it, or export it again.") from None
-    _check_length(place, len(data))
+    check_length(place, len(data))
     return data
 
 

@@ -1,0 +1,1 @@
+"""Asking and deciding, one question after another: all that the planning page does."""

@@ -1,0 +1,116 @@
+"""The order of the work: what the planner is waiting for comes first, and is shown at once."""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+from fapp_model.api.desk.background import Work
+from fapp_model.api.desk.edits import Edits
+from fapp_model.api.desk.plans import Plans
+from fapp_model.api.desk.reading import Reading
+from fapp_model.api.desk.shown import Shown
+from fapp_model.api.direct import record_solved
+from fapp_model.api.steps.recording import write_report
+from fapp_model.api.steps.request import digest
+from fapp_model.errors import InputError
+from fapp_model.explain.what_if import with_base
+from fapp_model.results.ranking import likely_choice
+from fapp_model.results.run import Run
+
+
+@dataclass(frozen=True)
+class Question:
+    """Some edits, to be planned in a variant, and other what-ifs to set beside them."""
+
+    reading: Reading
+    edits: Edits
+    variant: str | None = None  # None: the approved one, or the recommended one
+    compared: Mapping[str, Edits] = field(default_factory=dict)
+
+
+def answer(question: Question, plans: Plans, work: Work, show: Callable[[Shown], None]) -> None:
+    """Work the question out in full, and `show` it after each step. Known steps take no time."""
+    reading, edits = question.reading, question.edits
+    base, run = reading.run(()), reading.run(edits)
+    others, refused = dict[str, Run](), dict[str, str]()
+    for name, own in question.compared.items():
+        try:
+            others[name] = reading.run(own)
+        except InputError as error:
+            refused[name] = str(error)
+    plans.keep([base, run, *others.values()])
+    variant = _variant(question, plans)
+
+    def publish(draft: Run | None = None) -> None:
+        solved = {name: plans.of(other) for name, other in others.items()}
+        compared = {name: own for name, own in solved.items() if variant in own.variants}
+        meeting, before = reading.meeting(draft or plans.of(run)), plans.of(base)
+        show(Shown(meeting, variant, run.variants, edits, before if edits else None, compared,
+                   refused, is_draft=draft is not None))  # fmt: skip
+
+    work.begin("Planning")
+    if edits:
+        plans.solve(base, [variant], base)
+    plans.solve(run, [variant], base, meanwhile=publish)
+    publish()
+    work.begin("Trying the limits")
+    plans.explain(run, variant)
+    publish()
+    for name, other in others.items():
+        work.begin(f"Planning {name}")
+        plans.solve(other, [variant], base)
+        publish()
+    for each in (run, base, *others.values()):
+        work.begin("Working out the risk")
+        plans.assess(each, [variant])
+        publish()
+    work.begin("Planning the other variants")
+    plans.solve(run, run.variants, base)
+    publish()
+    work.begin("Working out their risk")
+    plans.assess(run, run.variants)
+    if (chosen := _variant(question, plans)) != variant:
+        variant = chosen
+        for each in (base, *others.values()):
+            plans.solve(each, [variant], base)
+            plans.assess(each, [variant])
+        plans.explain(run, variant)
+    publish()
+
+
+def _variant(question: Question, plans: Plans) -> str:
+    reading = question.reading
+    base, run = reading.run(()), reading.run(question.edits)
+    record = reading.meeting(base).record
+    approved = record["variant"] if record and record["approved"] else None
+    both = [name for name in run.variants if name in base.variants]
+    wanted = (name for name in (question.variant, approved, plans.of(base).recommended) if name)
+    return next((name for name in wanted if name in both), likely_choice(both, run.approved_before))
+
+
+def record(question: Question, plans: Plans, work: Work) -> int:
+    """Record the answered question as `fapp plan` would, with its report. Returns its number."""
+    reading = question.reading
+    run = plans.of(reading.run(question.edits))
+    if run.run_id:
+        return run.run_id
+    if run.scenario:
+        work.begin("Planning the base, to keep with the what-if")
+        base = None
+        with suppress(InputError):  # without the overrides, the case may not be valid
+            plain = reading.run(tuple(edit for edit in question.edits if not edit.is_what_if))
+            plain = plain if plain.variants == run.variants else _in_variants_of(run, plain)
+            plans.solve(plain, run.variants, plain)
+            plans.assess(plain, run.variants)
+            base = plans.of(plain)
+        run = with_base(run, base)
+    work.begin("Recording")
+    number = record_solved(reading.paths, [run], force=False)
+    write_report(reading.paths, replace(run, run_id=number))
+    return number
+
+
+def _in_variants_of(run: Run, base: Run) -> Run:
+    """The base, unsolved, with the run's variants. An edit may give demand a range, or end it."""
+    key = digest(base.input_hash, run.variants)
+    return replace(base, variants=run.variants, plans=(), run_id=None, input_hash=key)
