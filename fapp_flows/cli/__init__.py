@@ -15,7 +15,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from fapp_flows.cli import cases, planning, records, stress
+from fapp_flows.cli import cases, page, planning, records, stress
 from fapp_flows.cli.options import FLAGS
 from fapp_flows.cli.screen import tell
 from fapp_model.errors import FappError, InputError
@@ -51,11 +51,11 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for command in (
-    cases.init, cases.check, cases.demand, cases.forecast, planning.solve, planning.plan,
-    stress.stress, planning.serve, planning.backtest, records.runs, records.approve,
+    page.open_page, cases.init, cases.check, cases.demand, cases.forecast, planning.solve,
+    planning.plan, stress.stress, planning.serve, planning.backtest, records.runs, records.approve,
     records.withdraw, records.compare, records.report, records.export, records.sql, records.restore,
 ):  # fmt: skip
-    app.command(cls=_Command)(command)
+    app.command(command.__name__.removesuffix("_page"), cls=_Command)(command)
 
 
 def _show_version(wanted: bool) -> None:
@@ -78,7 +78,7 @@ def fapp(
 ) -> None:
     """Aggregate production planning with fuzzy demand.
 
-    Start with: fapp init demo && fapp plan demo
+    Start with: fapp open. Or, in the terminal alone: fapp init demo && fapp plan demo
     """
     context.obj = workspace
 
