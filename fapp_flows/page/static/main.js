@@ -1,9 +1,10 @@
 // Shows the screen that the address names, keeps it current, and passes on what is clicked.
 
 import { ask, byId, element, swap, toast } from "./dom.js";
-import { isEditing } from "./editing.js";
+import "./editing.js";
 import { goTo, refreshGrid } from "./grid.js";
 import { act, events, get, isWaiting, recordedRun, seen, upload } from "./server.js";
+import { isTyping } from "./table.js";
 
 const BUSY_MS = 100;
 const IDLE_MS = 800;
@@ -46,7 +47,7 @@ async function follow(state) {
   const isNew = wanted !== drawn;
   if (isNew) {
     showWork(state.work, true);
-    const isHeld = () => isEditing() || isWaiting() || document.querySelector("dialog[open]");
+    const isHeld = () => isTyping() || isWaiting() || document.querySelector("dialog[open]");
     await draw(isHeld);
     // What another tab did counts as seen only once it is on the screen.
     if (!isHeld()) {

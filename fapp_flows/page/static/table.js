@@ -24,6 +24,7 @@ export function selectedCells() {
 }
 
 export const isOpen = (row, column) => page.is_open && !row.is_title && row.open[0] <= column && column <= row.open[1];
+export const isTyping = () => Boolean(byId("grid").querySelector(".editor"));
 export const holder = () => byId("grid").querySelector(".tabulator-tableholder");
 
 export function cellAt(row, column) {
@@ -54,7 +55,8 @@ function figure(cell, { column }) {
   const box = cell.getElement();
   box.dataset.marks = [isOpen(row, column) ? row.edit : "", row.marks?.[column] ?? ""].join(" ").trim();
   if (row.notes?.[column]) box.title = row.notes[column];
-  return element("span", row.texts?.[column] ?? "");
+  const text = row.texts?.[column] ?? "";
+  return element("span", text, { className: text === "0" ? "zero" : "" });
 }
 
 function columnsFor(next) {
@@ -73,10 +75,11 @@ function columnsFor(next) {
   }));
 }
 
-function build(onSelect) {
+async function build(onSelect) {
   table = new Tabulator(byId("grid"), {
     height: "100%",
     layout: "fitColumns",
+    autoResize: false, // its own would lose the selection
     rowHeight: 26,
     index: "key",
     columnDefaults: { headerSort: false, resizable: false, hozAlign: "right", headerHozAlign: "right" },
@@ -97,7 +100,8 @@ function build(onSelect) {
   });
   table.on("rangeChanged", onSelect);
   table.on("rangeAdded", onSelect);
-  return new Promise((resolve) => table.on("tableBuilt", resolve));
+  await new Promise((resolve) => table.on("tableBuilt", resolve));
+  new ResizeObserver(([{ contentRect }]) => contentRect.width && !isTyping() && table.redraw()).observe(byId("grid"));
 }
 
 // Shows a page of rows. On the same sheet, the selection stays on its cells.

@@ -67,7 +67,7 @@ class _Found:
         """Whether the number is the cell's own, as it was copied or as it is rounded."""
         if value is None or isnan(self.value):
             return value is None and isnan(self.value)
-        text = texts_of(self.row.line, with_total(self.row.line, self.row.shown))[self.column]
+        text = texts_of(self.row)[self.column]
         return isclose(value, self.value, rel_tol=1e-9, abs_tol=1e-9) or self.text == text
 
 

@@ -8,7 +8,7 @@ from fapp_model.api.desk.edits import Edit, Edits, overrides_of
 from fapp_model.api.desk.shown import Shown
 from fapp_model.figures import counted, exact
 from fapp_model.months import spans
-from fapp_model.report.grid.cells import texts_of, with_total
+from fapp_model.report.grid.cells import texts_of
 
 
 @dataclass(frozen=True)
@@ -60,11 +60,5 @@ def _in_the_base(edit: Edit, shown: Shown | None) -> str:
     sheets = shown and (shown.base_sheets or shown.sheets)
     if not sheets or len(edit.months) > 1 or not (row := sheets.row(edit.row)):
         return ""
-    cells = dict(
-        zip(
-            [None, *sheets.case.months],
-            texts_of(row.line, with_total(row.line, row.shown)),
-            strict=True,
-        )
-    )
+    cells = dict(zip([None, *sheets.case.months], texts_of(row), strict=True))
     return cells.get(edit.months[0] if edit.months else None, "")

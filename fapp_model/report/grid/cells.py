@@ -27,8 +27,12 @@ def with_total(line: Line, values: Array) -> list[float]:
     return [float(first), *values.tolist()]
 
 
-def texts_of(line: Line, values: Sequence[float], signed: bool = False) -> list[str]:
-    in_units = like(max((abs(value) for value in values[1:] if not isnan(value)), default=0))
+def texts_of(row: Row, values: Sequence[float] | None = None, signed: bool = False) -> list[str]:
+    """The row's cells as text, or other values in the same form."""
+    line, sizes = row.line, row.blocks.sizes
+    values = with_total(line, row.shown) if values is None else values
+    usual = [*values[1:], 0 if sizes is None else sizes[row.member]]
+    in_units = like(max((abs(value) for value in usual if not isnan(value)), default=0))
 
     def text(value: float) -> str:
         if line.form in ("share", "months"):
@@ -49,7 +53,7 @@ def cells_of(
     line, member = row.line, row.member
     pinned = np.full(len(months), np.nan) if line.pinned is None else line.pinned[member]
     values = with_total(line, row.shown)
-    texts, marks, notes = texts_of(line, values), dict[int, list[str]](), dict[int, list[str]]()
+    texts, marks, notes = texts_of(row), dict[int, list[str]](), dict[int, list[str]]()
     is_monthly = line.input is None or line.input.field.monthly
 
     def mark(month: int, kind: str, note: str) -> None:
@@ -70,14 +74,14 @@ def cells_of(
         mark(month, line.mark.kind, line.mark.why(member, month))
     if own.base is not None:
         before = with_total(line, own.base[member])
-        was = texts_of(line, before)
+        was = texts_of(row, before)
         for month in np.flatnonzero(own.differs[member]).tolist():
             kind = "edited" if line.input else "changed"
             mark(month, kind, f"In the base: {was[month + 1] or 'empty'}.")
         if texts[0] != was[0] and own.differs[member].any() and is_monthly:
             marks[0], notes[0] = ["changed"], [f"In the base: {was[0] or 'empty'}."]
         if as_change:
-            change = texts_of(line, (np.nan_to_num(values) - np.nan_to_num(before)).tolist(), True)
+            change = texts_of(row, (np.nan_to_num(values) - np.nan_to_num(before)).tolist(), True)
             is_moved = [0 in marks, *own.differs[member]]
             texts = [text if moved else "" for text, moved in zip(change, is_moved, strict=True)]
     if not is_monthly:

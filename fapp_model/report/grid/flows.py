@@ -21,6 +21,7 @@ from fapp_model.report.grid.lines import Blocks, Input, Line, Mark, Sign, where_
 
 _FORECAST = Input(TOTAL_FORECAST, "demand", TOTAL_FORECAST.name)
 _ORDERS = Input(TABLES["demand_terms"].by_name["orders"], "demand_terms", "orders")
+_A_LITTLE = 0.005  # of the forecast
 _HINTS = {
     "typed": "The range of demand moves with it.",
     "forecast": "Firm orders consume the forecast, and raise it where they are more.",
@@ -114,14 +115,14 @@ def _stock(
         replace(covered, shown=where_any(own["stock"]), hint=_HINTS["cover"]),
         *short,
     ]
-    return Blocks(kind, keys, titles, lines)
+    return Blocks(kind, keys, titles, lines, np.fmax.reduce(np.hstack([need, made]), axis=1))
 
 
 def _orders(goods: Goods, kind: str, keys: Keys, titles: Sequence[str]) -> Blocks:
     level = goods.level(keys, "demand")
     asked, sales, short = _demand_lines(goods, level, kind)
     revenue = _line("revenue", level.total(goods.of_demands["revenue"]))
-    return Blocks(kind, keys, titles, [*asked, sales, *short, revenue])
+    return Blocks(kind, keys, titles, [*asked, sales, *short, revenue], asked[0].values.max(axis=1))
 
 
 def _demand_lines(goods: Goods, level: Level, kind: str) -> tuple[list[Line], Line, list[Line]]:
@@ -131,14 +132,14 @@ def _demand_lines(goods: Goods, level: Level, kind: str) -> tuple[list[Line], Li
     is_raised = where_any(own["forecast"] - own["typed"])
     sells = is_sold(goods.case)[goods.network.demands.product.index].astype(float)
     typed = replace(_line("typed", own["typed"]), input=_FORECAST, shown=level.total(sells) > 0)
-    orders = _if_any("orders", own["orders"])
+    orders, moved = _if_any("orders", own["orders"]), own["effective_demand"] - own["forecast"]
     asked = [
         replace(typed, label=word("forecast") + " before orders" * bool(is_raised.any())),
         replace(orders, input=_ORDERS) if kind in ("product", "demand") else orders,
         replace(_line("forecast", own["forecast"]), shown=is_raised),
         replace(
             _line("effective_demand", own["effective_demand"]),
-            shown=where_any(own["effective_demand"] - own["forecast"], few),
+            shown=where_any(moved / np.maximum(own["forecast"], few), _A_LITTLE),
         ),
     ]
 

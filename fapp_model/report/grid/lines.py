@@ -60,12 +60,16 @@ class Line:
 
 @dataclass(frozen=True, eq=False)
 class Blocks:
-    """A block of the same lines for each member of a kind. `keys` holds their names, by key."""
+    """A block of the same lines for each member of a kind. `keys` holds their names, by key.
+
+    `sizes` has each member's usual number of units, by which all of its lines are rounded alike.
+    """
 
     kind: str
     keys: Mapping[str, Sequence[str | None]]
     titles: Sequence[str]
     lines: Sequence[Line]
+    sizes: Array | None = None
 
     def names(self, member: int) -> tuple[str | None, ...]:
         return tuple(names[member] for names in self.keys.values())
