@@ -6,6 +6,7 @@ from dataclasses import replace
 import polars as pl
 
 from fapp_model.case.case import Case, first_month
+from fapp_model.case.fields import TABLES
 
 # Of products: the amounts that sites and demands share out.
 AT_HOME = ("opening_stock", "receipts", "under_way", "aged_stock")
@@ -32,6 +33,14 @@ def with_totals(case: Case) -> Case:
         settings = {**settings, "opening_workforce": people}
     is_same = products is case.products and settings is case.settings
     return case if is_same else replace(case, products=products, settings=settings)
+
+
+def derived(case: Case) -> list[str]:
+    """The columns of `products` that a table with more detail has the last word on."""
+    names = list(AT_HOME) if case.product_sites.height else []
+    if case.demand_terms["customer"].count():
+        return [*names, *TABLES["demand_terms"].by_name]
+    return [*names, *ORDERED] if case.demand_terms.height else names
 
 
 def total_demand(case: Case) -> pl.DataFrame:

@@ -1,7 +1,6 @@
 """What the meeting needs to hear about one plan, in plain words."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import compress
 from typing import Any
 
 import polars as pl
@@ -11,13 +10,13 @@ from fapp_model.case.field_types import MACHINE
 from fapp_model.case.variants import treatment
 from fapp_model.explain import risk
 from fapp_model.explain.customers import CUSTOMER, has_customers
+from fapp_model.explain.floor import is_bought
 from fapp_model.explain.people import whole_people
 from fapp_model.explain.summary import by_month, investing_gains, is_part
 from fapp_model.explain.what_if import Answer
 from fapp_model.figures import amount, counted, like, percent
 from fapp_model.months import spans, spoken
 from fapp_model.network.compiling import network_of
-from fapp_model.network.members import Kind
 from fapp_model.network.sizes import sizes_of
 from fapp_model.results.differences import EXPECTED, PLANNED, has_range
 from fapp_model.results.plan import Plan
@@ -63,7 +62,7 @@ def to_do(case: Case, plan: Plan) -> Iterator[str]:
         yield f"Make {units(float(sold['own'].sum()))} units{overtime}: {made}."
     else:
         yield "Make nothing for sale."
-    for verb, is_worked in (("Make parts", True), ("Order parts", False)):
+    for verb, is_worked in (("Make parts", True), ("Buy parts", False)):
         if started := _largest(parts.filter(is_worked=is_worked), "product", "own", few):
             yield f"{verb}: {started}."
     if bought := _largest(sold, "product", "subcontracted", few):
@@ -84,12 +83,10 @@ def to_do(case: Case, plan: Plan) -> Iterator[str]:
 
 def _this_month(case: Case, plan: Plan) -> pl.DataFrame:
     """The first month's rows by product, with the parts that are made or bought marked."""
-    processes = network_of(case).processes
-    made = list(compress(processes.keys["product"], processes.kind == Kind.MAKE))
     return plan.products.filter(period=case.as_of).with_columns(
         own=pl.col("regular") + pl.col("overtime"),
         is_part=is_part(case),
-        is_worked=pl.col("product").is_in(made),
+        is_worked=~is_bought(case),
     )
 
 

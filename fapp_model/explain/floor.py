@@ -1,5 +1,7 @@
 """What the shop floor is to start, order and hire, and why a product is late."""
 
+from itertools import compress
+
 import numpy as np
 import polars as pl
 
@@ -8,10 +10,12 @@ from fapp_model.case.case import Case
 from fapp_model.case.field_types import ONLY_ROUTE
 from fapp_model.case.limits import limit_named, phrase
 from fapp_model.explain.people import whole_people
+from fapp_model.explain.summary import is_part
 from fapp_model.figures import amount
 from fapp_model.months import spans
 from fapp_model.network.compiling import network_of
 from fapp_model.network.demand import mean_price
+from fapp_model.network.members import Kind
 from fapp_model.network.sizes import sizes_of
 from fapp_model.results.delays import UNKNOWN
 from fapp_model.results.plan import Plan
@@ -27,6 +31,13 @@ def has_shop_floor(case: Case) -> bool:
         or network.processes.lead_time.any() or network.inputs or routes.has_setup.any()
         or routes.is_set("lot_multiple").any() or network.moves or case.crews.height
     )  # fmt: skip
+
+
+def is_bought(case: Case) -> pl.Expr:
+    """Whether a row's product is a mere part on which no work is done here."""
+    processes = network_of(case).processes
+    made = list(compress(processes.keys["product"], processes.kind == Kind.MAKE))
+    return is_part(case) & ~pl.col("product").is_in(made)
 
 
 def actions(case: Case, plan: Plan) -> pl.DataFrame:
@@ -63,19 +74,14 @@ def actions(case: Case, plan: Plan) -> pl.DataFrame:
         pl.Series(crews.names, dtype=pl.String).gather(np.arange(len(crews)).repeat(crews.months))
     )
     joins = months_later(pl.Series(crews.training_months.repeat(crews.months)))
+    route = pl.col("route").replace(ONLY_ROUTE, None)
     delivered = months_later(network.subcontracts.inputs["subcontract_lead_time"])
     parts = (
         rows(plan.investments, "Order", pl.col("option"), pl.col("resource"), "count", arrives),
         rows(people, "Hire", crew, nothing, "hired", joins),
         rows(people, "Lay off", crew, nothing, "laid_off", now),
-        rows(
-            plan.routes,
-            "Start",
-            product,
-            pl.col("route").replace(ONLY_ROUTE, None),
-            "started",
-            arrives,
-        ),
+        rows(plan.routes.filter(~is_bought(case)), "Start", product, route, "started", arrives),
+        rows(plan.routes.filter(is_bought(case)), "Buy", product, route, "started", arrives),
         rows(plan.products, "Subcontract", product, nothing, "subcontracted", delivered),
         rows(plan.products, "Write off", product, nothing, "expired", now),
     )

@@ -128,6 +128,9 @@ def worth_showing(answers: Sequence[Answer]) -> dict[str, str]:
         "expected_net_profit": has_risk,
         "fill_rate": has_risk,
         "planned_fill_rate": not has_risk,
+        "mean_workforce": any(
+            a.base["mean_workforce"] or a.what_if["mean_workforce"] for a in answers
+        ),
     }
     return {name: label for name, label in FIGURES.items() if wanted.get(name, True)}
 

@@ -60,7 +60,7 @@ class Content:
             "since_record": ("Changes since the plan of record", has_plan and meeting.of_record),
             "since_previous": (since, has_plan and meeting.previous),
             "earned": ("Achieved against planned", self.achieved or meeting.actuals.height),
-            "actions": ("What to start, order and hire", has_plan and self.actions),
+            "actions": ("What to start, buy, move and hire", has_plan and self.actions),
             "shortages": ("What becomes of the forecast", has_plan),
             "profit": ("Profit by month", has_plan),
             "products": ("The plan for each product", has_plan),

@@ -21,7 +21,7 @@ export function swap(place, html) {
   for (const old of kept) byId(old.id)?.replaceWith(old);
   for (const id of unfolded) byId(id)?.setAttribute("open", "");
   if (focused) {
-    const again = focused.isConnected ? focused : byId(focused.id) ?? stops()[position];
+    const again = focused.id ? byId(focused.id) : stops()[position];
     (again && !again.disabled ? again : byId("main")).focus({ preventScroll: true });
   }
 }

@@ -10,6 +10,7 @@ const TYPING = { input: "Type to ask what if.", decision: "Type to make it a dec
 const EMPTY = {
   changes: "Nothing is edited, decided or in conflict.",
   load: "Nothing here takes hours or scarce material. Add labor_hours or machine_hours to the case.",
+  "inputs-periods": "None of these inputs is set. Tick “Empty inputs too” to set one.",
 };
 let shownView = "";
 let shownJson = "";
@@ -30,7 +31,8 @@ export function refreshGrid(isHeld = () => false) {
     const isTouched = byId("grid").querySelector("[data-marks~=typed]");
     if ((json === shownJson && view === shownView && !isTouched && !byId("sheet").hidden) || isHeld()) return true;
     const isFiltered = query.search || query.only_short;
-    next.empty = isFiltered ? "No row fits the filter." : EMPTY[next.sheet] ?? "There is nothing to show.";
+    const empty = isFiltered ? "No row fits the filter." : EMPTY[next.sheet] ?? "There is nothing to show.";
+    byId("grid").dataset.empty = next.rows.length ? "" : empty;
     byId("sheet").hidden = false;
     showTools(next);
     await show(next, view === shownView, explain);

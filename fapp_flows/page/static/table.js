@@ -91,7 +91,6 @@ async function build(onSelect) {
     selectableRangeAutoFocus: false,
     // Tab leaves the grid, so that the keyboard is not trapped in it.
     keybindings: { navNext: false, navPrev: false, scrollPageUp: false, scrollPageDown: false, scrollToStart: false, scrollToEnd: false },
-    placeholder: () => page.empty,
     rowFormatter(own) {
       const { row } = own.getData();
       own.getElement().dataset.kind = row.is_title ? "title" : row.sign;
@@ -117,6 +116,8 @@ export async function show(next, isSameView, onSelect) {
     shownColumns = JSON.stringify(columns);
     table.setColumns(columns);
   }
+  const longest = Math.max(0, ...page.rows.map((row) => (row.is_title ? 0 : row.label.length)));
+  table.getColumn("label").setWidth(Math.min(Math.max(150, 30 + 6.6 * longest), 280));
   const cells = (row) => Object.fromEntries((row.texts ?? []).map((text, column) => [`c${column}`, text]));
   await table.replaceData(page.rows.map((row, key) => ({ key, row, label: row.label, ...cells(row) })));
   await new Promise((resolve) => setTimeout(resolve)); // Tabulator sets up a new range only then

@@ -53,7 +53,8 @@ def record(desk: Desk, run_hash: str, variant: str, signature: Signature | None)
 
 def approve(desk: Desk, number: int, variant: str, signature: Signature) -> list[str]:
     with _SIGNING:
-        return _workspace(desk, number, signature).approve(number, variant, **_signed(signature))
+        said = _workspace(desk, number, signature).approve(number, variant, **_signed(signature))
+    return said[-1:]  # the screen has told of what a what-if means
 
 
 def withdraw(desk: Desk, number: int, approval_only: bool, signature: Signature) -> list[str]:

@@ -8,8 +8,10 @@ from typing import Any
 from fapp_model.api.desk.edits import Edits
 from fapp_model.api.desk.plans import lacks_risk
 from fapp_model.case.field_types import CORNERS
+from fapp_model.case.totals import derived
 from fapp_model.explain.compare import changed_inputs
 from fapp_model.explain.what_if import Answer, answer_of, with_base
+from fapp_model.explain.words import word
 from fapp_model.network.compiling import network_of
 from fapp_model.report.content import Content
 from fapp_model.report.grid.sheets import Sheets
@@ -17,6 +19,8 @@ from fapp_model.report.grid.view import Query, page_of
 from fapp_model.results.plan import Plan, is_explained
 from fapp_model.results.run import Run
 from fapp_model.warehouse.meeting import Meeting
+
+_POINT = "demand: point"
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,11 +99,15 @@ class Shown:
         return {name: self._beside(base, run) for name, run in self.compared.items()}
 
     def inputs_changed_by(self, run: Run) -> list[dict[str, Any]]:
-        """A what-if's inputs that differ from the base's; a forecast without its corners."""
-        rows = changed_inputs((self.base or self.run).case, run.case).to_dicts()
-        is_moved = any(row["input"] == "demand: point" for row in rows)
-        corners = {f"demand: {corner}" for corner in CORNERS if is_moved}
-        return [row for row in rows if row["input"] not in corners]
+        """A what-if's inputs that differ from the base's, without those that merely follow."""
+        cases = ((self.base or self.run).case, run.case)
+        typed = (replace(case, products=case.products.drop(derived(case))) for case in cases)
+        rows = changed_inputs(*typed).to_dicts()
+        if not any(row["input"] == _POINT for row in rows):
+            return rows
+        corners = [f"demand: {corner}" for corner in CORNERS]
+        rows = [row for row in rows if row["input"] not in corners]
+        return [row | {"input": word("point")} if row["input"] == _POINT else row for row in rows]
 
     def _beside(self, base: Run, run: Run) -> Answer:
         alone = replace(run, variants=(self.variant,), plans=(run.plan(self.variant),))

@@ -14,13 +14,14 @@ from fapp_model.case.layering import every_month
 from fapp_model.case.overrides import DEMAND_FIELDS, OF_LANES
 from fapp_model.case.selecting import SUBJECTS
 from fapp_model.case.settings import PLANT_SETTINGS
+from fapp_model.case.totals import derived
 from fapp_model.report.grid.lines import Blocks, Input, Line
 
 SHEETS = {
     "periods": "Plant",
     "products": "Products",
     "demand": "Range of demand",
-    "demand_terms": "Customers",
+    "demand_terms": "Prices and terms of sale",
     "crews": "Crews",
     "resources": "Resources",
     "routes": "Routes",
@@ -65,12 +66,16 @@ def _fields(case: Case, table: str, frame: pl.DataFrame) -> Iterator[tuple[Field
         yield from ((DEMAND_FIELDS[corner], corner) for corner in CORNERS)
         return
     is_certain = table == "materials" and frame[CORNERS[0]].equals(frame[CORNERS[-1]])
+    elsewhere = {
+        "products": derived(case),
+        "periods": list(TABLES["crews"].by_name) if case.crews.height else [],
+        "materials": list(CORNERS) if is_certain else [],
+    }.get(table, [])
     for name, field in TABLES[table].by_name.items():
-        is_of_crews = table == "periods" and case.crews.height and name in TABLES["crews"].by_name
         if name == "supply" and is_certain:
             yield field, CORNERS[0]
-        elif name in frame and not (is_of_crews or name.startswith("decided_")):
-            yield from [] if is_certain and name in CORNERS else [(field, name)]
+        elif name in frame and name not in elsewhere and not name.startswith("decided_"):
+            yield field, name
 
 
 def _values(case: Case, column: pl.Series) -> Array:
