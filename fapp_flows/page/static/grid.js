@@ -37,6 +37,7 @@ export function refreshGrid(isHeld = () => false) {
     showTools(next);
     await show(next, view === shownView, explain);
     [shownJson, shownView] = [json, view];
+    byId("grid").dataset.sheet = next.sheet;
     return true;
   });
   return latest;

@@ -32,7 +32,7 @@ _SIGNS: dict[str, Sign] = {
 
 
 def _planned(case: Case, frame: pl.DataFrame, name: str, members: int) -> Array:
-    if name in frame:
+    if frame.height:
         return network_of(case).grid(frame[name], np.nan)
     return np.full((members, len(case.months)), np.nan)
 

@@ -70,7 +70,7 @@ class Goods:
 
     def _grids(self, frame: pl.DataFrame, names: Sequence[str], kind: str) -> dict[str, Array]:
         empty = np.full((len(self.network.members(kind)), len(self.case.months)), np.nan)
-        return {name: self.network.grid(frame[name]) if name in frame else empty for name in names}
+        return {name: self.network.grid(frame[name]) if frame.height else empty for name in names}
 
     @cached_property
     def of_products(self) -> dict[str, Array]:

@@ -33,6 +33,7 @@ SHEETS = {
     "product_sites": "Stock at sites",
     "lanes": "Lanes",
 }
+_LISTED = ("orders", "receipts")  # filled in, but from what the user has typed
 _ALIASES = {name: alias for alias, name in OF_LANES.items()}
 
 
@@ -61,7 +62,7 @@ def blocks_of(case: Case, table: str) -> Iterator[Blocks]:
 
 
 def _fields(case: Case, table: str, frame: pl.DataFrame) -> Iterator[tuple[Field, str]]:
-    """Each field that the table decides, and the column that holds it."""
+    """Each field that the table decides, with its column. One that fapp fills in must be set."""
     if table == "demand":
         yield from ((DEMAND_FIELDS[corner], corner) for corner in CORNERS)
         return
@@ -74,8 +75,14 @@ def _fields(case: Case, table: str, frame: pl.DataFrame) -> Iterator[tuple[Field
     for name, field in TABLES[table].by_name.items():
         if name == "supply" and is_certain:
             yield field, CORNERS[0]
-        elif name in frame and name not in elsewhere and not name.startswith("decided_"):
-            yield field, name
+        elif name not in frame or name in elsewhere or name.startswith("decided_"):
+            continue
+        elif not field.filled_in or name in _LISTED or _is_set(field, frame[name]):
+            yield replace(field, monthly=False) if name == "overdue" else field, name
+
+
+def _is_set(field: Field, column: pl.Series) -> bool:
+    return bool(column.count() if field.fallback is None else column.sum())
 
 
 def _values(case: Case, column: pl.Series) -> Array:
