@@ -24,11 +24,11 @@ def chromium():
             browser.close()
 
 
-def watched_page(browser, address, unwanted, width=1280, height=720):
+def watched_page(browser, address, unwanted, width=1280, after=""):
     """A new tab at the address. What it should not do is added to `unwanted`."""
-    page = browser.new_page(viewport={"width": width, "height": height})
+    page = browser.new_page(viewport={"width": width, "height": 720})
     for event in ("console", "pageerror", "dialog"):
         page.on(event, lambda found: unwanted.append(found))
     page.on("request", lambda request: request.url.startswith(address) or unwanted.append(request))
-    page.goto(address)
+    page.goto(address + after)
     return page

@@ -4,12 +4,14 @@ import json
 import os
 import shutil
 import site
+import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
-from tests.support import BIN, ROOT, finish, without_server
+from tests.browser import chromium, watched_page
+from tests.support import BIN, ROOT, finish, started, without_server
 
 SOURCES = (
     "fapp_model",
@@ -33,6 +35,15 @@ def own_flows_do_no_harm(python, work):
     for name in ("__init__", "plan"):
         (work / "flows" / f"{name}.py").touch()
     assert finish(python, "-c", f"{public}; print(new.name)", cwd=work) == "monthly-plan\n"
+
+
+def the_page_opens(fapp, **options):
+    command, unwanted = (fapp, "open", "demo", "--no-browser"), []
+    with started(*command, stdout=subprocess.PIPE, **options) as server, chromium() as browser:
+        page = watched_page(browser, server.stdout.readline().strip(), unwanted, after="#plan")
+        forecast = page.locator('[data-row="P1: Forecast"] [tabulator-field=c1]')
+        assert forecast.inner_text(timeout=120_000) == "8,050"
+    assert unwanted == []
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
@@ -67,6 +78,8 @@ def test_an_installed_copy_plans(tmp_path, source, with_prefect_database):
         own_flows_do_no_harm(python, work)
         with_prefect_database(work / "workspace")
     finish(fapp, "init", "demo", **options)
+    if source == "wheel":
+        the_page_opens(fapp, **options)
     options["env"] |= {"PYTHONPATH": os.pathsep.join([str(work), os.environ["PYTHONPATH"]])}
     way = [] if source == "wheel" else ["--direct"]
     assert "2,925,823" in finish(fapp, "plan", "demo", *way, **options)

@@ -11,6 +11,7 @@ import httpx
 import psutil
 import pytest
 
+from fapp_flows.page.server import serving
 from tests.support import (
     APPLIANCES,
     BIN,
@@ -122,6 +123,16 @@ def test_serve_plans_dropped_files_and_leaves_no_process_behind(
             {"n": 2}
         ]
         wait_for(lambda: re.search(r"demo-2027-02-run-\d: completed", log.read_text()), "its line")
+
+        # The page sees what the schedule recorded, and approves it while that goes on.
+        with serving(Path("demo"), Path("workspace")) as page:
+            client = httpx.Client(base_url=page, trust_env=False, timeout=60)
+            wait_for(
+                lambda: "Run 1" in client.get("screen/history").json()["screen"], "the history"
+            )
+            signed = {"desk": client.get("state").json()["desk"], "run": 1, "variant": "fuzzy"}
+            assert "plan of record" in client.post("do/approve", json=signed).json()["said"]
+        assert sql("select run_id from plan_of_record where approved") == [{"run_id": 1}]
 
         children = psutil.Process(serve.pid).children(recursive=True)
         assert children

@@ -68,7 +68,9 @@ def test_constraints(shop):
 def test_what_to_do(shop):
     case, plan, ask = shop
     to_do = floor.actions(case, plan)
-    now = to_do.filter(pl.col("action").is_in(["Start", "Subcontract", "Order"]), period=case.as_of)
+    now = to_do.filter(
+        pl.col("action").is_in(["Start", "Buy", "Subcontract", "Order"]), period=case.as_of
+    )
     listed = ask("starts_and_purchases")["product", "quantity", "arrives"]
     assert sorted(listed.rows()) == sorted(now["subject", "quantity", "ready"].rows())
     for product, *made in ask("this_month")[

@@ -1,0 +1,92 @@
+"""What typed cells become, and what is refused."""
+
+from pathlib import Path
+
+import pytest
+
+from fapp_model import InputError
+from fapp_model.api.desk import asking
+from fapp_model.api.desk.edits import overrides_of
+from fapp_model.api.desk.saved import Outdated
+from tests.desk.support import cells, rows_of, settled, type_over
+from tests.page.tab import PLANT
+from tests.support import write_case
+
+
+def test_a_number_that_could_be_two_is_read_only_if_the_users_mark_is_the_pages(open_desk):
+    desk = open_desk()
+    with pytest.raises(InputError, match=r"Jan 27: '1,200' can be 1200 or 1\.2\. Leave out"):
+        type_over(desk, "Chair: Forecast", {1: "1,200"}, point=False)
+    type_over(desk, "Chair: Forecast", {1: "1.200", 2: "7,5"}, point=False)
+    assert rows_of(desk)["Chair: Forecast"]["values"][1:3] == [1200, 7.5]
+    type_over(desk, "Chair: Forecast", {3: "1,200"})
+    assert rows_of(desk)["Chair: Forecast"]["values"][3] == 1200
+
+
+@pytest.mark.parametrize(
+    ("title", "text", "message"),
+    [
+        ("Chair: price", "-1", "price, Jan 27: -1 is out of range"),
+        ("Chair: price", "10%", "is a percentage"),
+        ("Chair: price", "", "cannot be empty"),
+        ("Chair: opening_stock", "5", "follows from the others"),
+        ("Chair: pessimistic", "500", "pessimistic"),
+    ],
+)
+def test_a_bad_edit_is_refused_and_leaves_the_others(open_desk, title, text, message):
+    desk = type_over(open_desk(), "Chair: max_stock", {0: "8"}, "inputs-products")
+    with pytest.raises(InputError, match=message):
+        sheet = "inputs-demand" if "pessimistic" in title else "inputs-products"
+        type_over(desk, title, {1: text}, sheet)
+    assert overrides_of(settled(desk).shown.edits) == ("max_stock[Chair]=8",)
+
+
+def test_a_name_that_two_things_have_is_refused(open_desk):
+    desk = open_desk(products="product,price,group|Chair,40,Chair|Table,100,Chair")
+    with pytest.raises(InputError, match="would also mean other rows"):
+        type_over(desk, "Chair: Forecast", {1: "5"}, "groups")
+
+
+def test_one_cell_of_a_range_is_reset_and_the_rest_stays(open_desk):
+    desk = open_desk()
+    asking.scale(desk, 0, cells(desk, "Chair: Forecast", dict.fromkeys(range(4), "")), "10", "")
+    assert overrides_of(desk.what_ifs.edits) == ("demand[Chair,2027-01..2027-03]*=1.1",)
+    asking.reset(settled(desk), 1, cells(desk, "Chair: Forecast", {2: ""}))
+    assert rows_of(settled(desk))["Chair: Forecast"]["texts"] == ["320", "110", "100", "110"]
+
+
+def test_a_decision_joins_those_of_the_case_and_can_free_one(open_desk):
+    table = "decision,subject,period,value,reason|production,Table,2027-01..2027-02,50,Level"
+    desk = type_over(open_desk(decisions=table), "Table: Production", {3: "25"}, reason="More")
+    notes = rows_of(desk)["Table: Production"]["notes"]
+    assert [notes[n].split(" In the")[0] for n in (1, 3)] == ["Decided: Level", "Decided: More"]
+    row = rows_of(type_over(desk, "Table: Production", {2: ""}))["Table: Production"]
+    assert ["decided" in row["marks"].get(n, "") for n in (1, 2, 3)] == [True, False, True]
+
+
+def test_two_processes_share_their_what_ifs_and_overwrite_none(open_desk):
+    first, second = open_desk(), open_desk()
+    type_over(first, "Chair: Forecast", {1: "5"})
+    with pytest.raises(Outdated):
+        type_over(second, "Chair: Forecast", {1: "6"})
+    assert rows_of(settled(second))["Chair: Forecast"]["texts"][1] == "5"
+
+
+def test_an_edit_that_the_files_have_made_wrong_can_be_taken_out(open_desk):
+    desk = type_over(open_desk(), "Table: Forecast", {1: "5"})
+    write_case(
+        Path("plant"), **{k: PLANT[k].replace("Table", "Desk") for k in ("products", "forecast")}
+    )
+    assert "the case has no 'Table'" in str(settled(desk).problems[0])
+    assert desk.shown is None
+    asking.remove(desk, desk.what_ifs.revision, [0])
+    assert settled(desk).shown.plan.measures["net_profit"] == pytest.approx(11_970)
+
+
+def test_a_damaged_file_of_what_ifs_is_named_and_left_alone(open_desk):
+    desk = type_over(open_desk(), "Table: Forecast", {1: "5"})
+    (path := Path("workspace/what-ifs/plant.json")).write_text("{")
+    assert "plant.json: the what-ifs in it cannot be read" in str(settled(desk).problems[0])
+    with pytest.raises(InputError):
+        asking.override(desk, desk.what_ifs.revision, "demand*=2")
+    assert path.read_text() == "{"
