@@ -64,7 +64,7 @@ def with_decisions(case: Case, inputs: Inputs, findings: Findings) -> Case:
     if "decisions" not in inputs.tables:
         return case
     source = inputs.tables["decisions"]
-    rows = spelled_out(source.rows, ["decision", "subject"], case.months)
+    rows = _cells(case, source.rows)
     typed = source.rows["period"].drop_nulls()
     if past := [month for month in typed if month < case.as_of]:
         findings.note(f"{source.place}: {spans(past)} is past, so those decisions pin nothing.")
@@ -78,24 +78,33 @@ def with_decisions(case: Case, inputs: Inputs, findings: Findings) -> Case:
         findings.note(f"The reason for {described(kind, name, months)}: {reason}")
     for kind, _, _, subject in pins_of(case):
         if subject:
+            known = names(case, subject)
+            strangers = rows.filter(~pl.col("subject").is_in(known), decision=kind)
+            strangers = strangers.unique("subject", maintain_order=True)
+            report_strangers(
+                source.place, strangers.rename({"subject": subject}), subject, known, findings
+            )
+    return pinned(case, rows)
+
+
+def _cells(case: Case, rows: pl.DataFrame) -> pl.DataFrame:
+    """The typed decisions month by month, with the subject filled in where there is only one."""
+    rows = spelled_out(rows, ["decision", "subject"], case.months)
+    for kind, _, _, subject in pins_of(case):
+        if subject:
             known, is_own = names(case, subject), pl.col("decision") == kind
             only = known[0] if len(known) == 1 else None if subject == "crew" else ""
             filled = pl.col("subject").fill_null(pl.lit(only, pl.String))
             rows = rows.with_columns(pl.when(is_own).then(filled).otherwise("subject"))
-            strangers = rows.filter(is_own, ~pl.col("subject").is_in(known))
-            strangers = strangers.unique("subject", maintain_order=True).rename(
-                {"subject": subject}
-            )
-            report_strangers(source.place, strangers, subject, known, findings)
-    return pinned(case, rows)
+    return rows
 
 
-def reasons_given(case: Case, inputs: Inputs) -> pl.DataFrame:
-    """One row for each decided cell of the case's months that was given a reason."""
+def reasons_given(case: Case, inputs: Inputs, agreed: pl.DataFrame | None = None) -> pl.DataFrame:
+    """One row for each decided cell that has a reason: in the table, or else among the `agreed`."""
     source = inputs.tables.get("decisions")
-    if source is None or "reason" not in source.rows:
+    rows = _cells(case, source.rows) if source else agreed
+    if rows is None or "reason" not in rows:
         return pl.DataFrame(schema=_REASON)
-    rows = spelled_out(source.rows, ["decision", "subject"], case.months)
     rows = rows.filter(pl.col("period").is_in(case.months)).drop_nulls("reason")
     return rows.select(pl.col(name).cast(kind) for name, kind in _REASON.items())
 

@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from fapp_model.case.case import Case
+from fapp_model.case.decisions import decisions_of
 from fapp_model.case.field_types import CORNERS
 from fapp_model.errors import listed
 from fapp_model.explain.compare import shared_months, total_in
@@ -160,6 +161,8 @@ def _remarks(base: Run, run: Run, variant: str) -> Iterator[str]:
             yield f"{side} breaks its limits: {listed(sorted({c.limit for c in plan.conflicts}))}."
     if not (old.exists and new.exists):
         return
+    if (pins := decisions_of(run.case)).height and pins.equals(decisions_of(base.case)):
+        yield "The base keeps the same decisions."
     if base.case.months != run.case.months:
         shared = shared_months(old, new)
         then, now = (total_in(shared, plan.periods, NET_PROFIT) for plan in (old, new))

@@ -116,6 +116,17 @@ def read_inputs(
     return Inputs(settings, tables, overrides, scenarios).with_findings(findings)
 
 
+def with_decisions_from(frame: Any, inputs: Inputs) -> Inputs:
+    """The inputs with another table of decisions. No other table is read again."""
+    findings = inputs.findings()
+    present = [name for name, source in inputs.tables.items() if source.rows.height]
+    source = read_decisions(
+        frame, Path(), DEFAULTS | {"table": "decisions", "tables": present}, findings
+    )
+    tables = {**inputs.tables, "decisions": replace(source, place="the list of decisions")}
+    return replace(inputs, tables=tables).with_findings(findings)
+
+
 def read_forecast(path: Path, sets: Iterable[str] = ()) -> Inputs:
     """A forecast file on its own."""
     findings = Findings()

@@ -37,6 +37,7 @@ _AGREED = f"""
         FROM records WHERE approved AND as_of <= $as_of AND plant = $plant
         ORDER BY as_of DESC LIMIT 1
     )
+    SELECT pins.*, reason
     FROM (
         SELECT run_id, 'production' AS decision, coalesce(current_name, product) AS subject,
                period, decided_production AS value
@@ -51,8 +52,12 @@ _AGREED = f"""
         UNION ALL
         SELECT run_id, 'investment', resource, period, decided_investment
         FROM record JOIN case_resources USING (run_id)
-    )
-    WHERE value IS NOT NULL AND period >= $as_of
+    ) AS pins
+    LEFT JOIN decision_reasons AS given
+        ON (given.run_id, given.decision, given.period) = (pins.run_id, pins.decision, pins.period)
+        AND given.subject IS NOT DISTINCT FROM pins.subject
+    WHERE value IS NOT NULL AND pins.period >= $as_of
+    ORDER BY ALL
 """
 _PRODUCTS = f"""
     SELECT period, {_PRODUCT}, {_OUTPUT}, effective_demand, stock, backlog, consumed,

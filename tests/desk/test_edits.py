@@ -1,5 +1,7 @@
 """What typed cells become, and what is refused."""
 
+from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
 import pytest
@@ -59,9 +61,58 @@ def test_a_decision_joins_those_of_the_case_and_can_free_one(open_desk):
     table = "decision,subject,period,value,reason|production,Table,2027-01..2027-02,50,Level"
     desk = type_over(open_desk(decisions=table), "Table: Production", {3: "25"}, reason="More")
     notes = rows_of(desk)["Table: Production"]["notes"]
-    assert [notes[n].split(" In the")[0] for n in (1, 3)] == ["Decided: Level", "Decided: More"]
+    assert [notes[n].split(".")[0] for n in (1, 3)] == ["Decided: Level", "Decided: More"]
     row = rows_of(type_over(desk, "Table: Production", {2: ""}))["Table: Production"]
     assert ["decided" in row["marks"].get(n, "") for n in (1, 2, 3)] == [True, False, True]
+
+
+def paste(desk, rows, reason=""):
+    typed = [
+        c for title, texts in rows.items() for c in cells(desk, title, dict(enumerate(texts, 1)))
+    ]
+    asking.type_over(desk, desk.what_ifs.revision, typed, reason, True)
+    return rows_of(settled(desk))
+
+
+def test_a_total_that_is_pasted_or_scaled_with_its_parts_counts_once(open_desk):
+    desk, titles = open_desk(), [f"{name}: Forecast" for name in ("All products", "Chair", "Table")]
+    with pytest.raises(InputError, match="not the sum of what is pasted below it"):
+        paste(desk, dict(zip(titles, (["500"], ["130"], ["20"]), strict=True)))
+    rows = paste(desk, dict(zip(titles, (["150"], ["130"], ["20"]), strict=True)))
+    assert [rows[title]["texts"][1] for title in titles] == ["150", "130", "20"]
+    chosen = [cell for title in titles[:2] for cell in cells(desk, title, {1: ""})]
+    asking.scale(desk, desk.what_ifs.revision, chosen, "+10%", "")
+    assert [rows_of(settled(desk))[title]["texts"][1] for title in titles] == ["165", "143", "22"]
+
+
+def test_pasted_figures_are_decided_even_where_the_plan_has_them(open_desk):
+    rows = paste(open_desk(), {"Table: Production": ["20", "80", "25"]}, "As it stands")
+    assert all("decided" in rows["Table: Production"]["marks"][n] for n in (1, 2, 3))
+
+
+def test_a_cell_of_last_months_grid_is_refused(open_desk):
+    desk = open_desk()
+    (cell,) = cells(desk, "Chair: Forecast", {1: "5"})
+    write_case(Path("plant"), actuals="product,period,demand|Chair,2027-01,100|Table,2027-01,20")
+    with pytest.raises(InputError, match="months have changed"):
+        asking.type_over(settled(desk), 0, [replace(cell, as_of=date(2027, 1, 1))], "", True)
+
+
+def test_a_decision_counts_in_a_month_that_an_edit_has_added(open_desk):
+    desk = open_desk(settings=PLANT["settings"] | {"horizon": 2})
+    asking.override(desk, 0, "horizon=3")
+    type_over(settled(desk), "Table: Production", {3: "25"}, reason="More")
+    assert desk.shown.plan.products["regular"][-1] == pytest.approx(25)
+
+
+def test_an_edit_reads_no_table_again(open_desk):
+    """Or a database's new rows would pass for the effect of the edit."""
+    desk = open_desk()
+    typed = cells(desk, "Table: Production", {1: "30"})
+    Path("plant/products.csv").unlink()
+    asking.type_over(desk, 0, typed, "Fair", True)
+    assert desk.work.ended.wait(120)
+    assert desk.shown.answer.change["net_profit"] == pytest.approx(-20)
 
 
 def test_two_processes_share_their_what_ifs_and_overwrite_none(open_desk):

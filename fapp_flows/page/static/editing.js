@@ -9,7 +9,7 @@ const MOVES = { ArrowUp: [-1, 0], ArrowDown: [1, 0], Enter: [1, 0], Tab: [0, 1] 
 const A_PAGE = 15;
 let editor = null;
 
-const plain = ({ row, column, text = "" }) => ({ row: row.id, column, text });
+const plain = ({ row, column, text = "" }) => ({ row: row.id, column, text, as_of: row.as_of });
 
 // The reason, if one of the cells makes a decision; null if the user thinks better of it.
 async function reasonFor(decided) {

@@ -112,6 +112,7 @@ export async function show(next, isSameView, onSelect) {
   const { scrollTop, scrollLeft } = holder();
   const columns = columnsFor(next);
   page = next;
+  for (const row of page.rows) row.as_of = page.as_of; // from which its columns count
   if (JSON.stringify(columns) !== shownColumns) {
     shownColumns = JSON.stringify(columns);
     table.setColumns(columns);

@@ -35,7 +35,9 @@ def type_over(desk: Desk, seen: int, typed: Sequence[Cell], reason: str, point: 
 
 
 def scale(desk: Desk, seen: int, chosen: Sequence[Cell], percent: str, reason: str) -> None:
-    _add(desk, seen, lambda: cells.scaled(_shown(desk).sheets, chosen, percent, reason))
+    shown = _shown(desk)
+    is_current = shown.edits == desk.what_ifs.edits
+    _add(desk, seen, lambda: cells.scaled(shown.sheets, chosen, percent, reason, is_current))
 
 
 def override(desk: Desk, seen: int, text: str) -> None:
@@ -44,6 +46,8 @@ def override(desk: Desk, seen: int, text: str) -> None:
 
 def resolve(desk: Desk, seen: int) -> None:
     """Make the smallest changes that give a plan."""
+    if not desk.is_current:
+        raise FappError("The conflict may be out of date. Wait for the plan.")
     _add(desk, seen, lambda: cells.resolving_edits(_shown(desk).plan.conflicts))
 
 

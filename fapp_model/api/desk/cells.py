@@ -1,6 +1,6 @@
 """From what is typed, pasted or scaled in the grid to edits."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from math import isclose, isnan
@@ -8,16 +8,14 @@ from math import isclose, isnan
 import polars as pl
 
 from fapp_model.api.desk.edits import Edit
+from fapp_model.api.desk.meaning import checked
 from fapp_model.api.steps.request import check_may_differ
-from fapp_model.case.applying import with_name_restored
-from fapp_model.case.case import Case
 from fapp_model.case.checks import range_remedy
 from fapp_model.case.conflicts import Conflict, resolving
 from fapp_model.case.field_types import MAX_NUMBER, Field
 from fapp_model.case.fields import DECISIONS
 from fapp_model.case.overrides import TOTAL_FORECAST
-from fapp_model.case.selecting import rows_reached
-from fapp_model.errors import Findings, InputError, refusal, shortened
+from fapp_model.errors import Findings, refusal, shortened
 from fapp_model.ingest.cells.numbers import parse_numbers
 from fapp_model.ingest.cells.units import percent_fault
 from fapp_model.ingest.settings import parse_overrides
@@ -32,11 +30,15 @@ _DECIDED = DECISIONS.by_name["value"]
 
 @dataclass(frozen=True)
 class Cell:
-    """A cell of the grid, with any text for it. Column 0 stands before the months."""
+    """A cell of the grid, with any text for it. Column 0 stands before the months.
+
+    `as_of` is the first month of the grid in which the cell was chosen.
+    """
 
     row: str
     column: int
     text: str = ""
+    as_of: date | None = None
 
 
 @dataclass(frozen=True)
@@ -76,8 +78,8 @@ def typed_over(
 ) -> list[Edit]:
     """The edits for typed or pasted cells. Raises InputError, and then none counts.
 
-    With `point`, the user's decimal mark is the page's, so that 1,200 is beyond doubt. In a paste,
-    blanks and cells that keep their value are passed over, if the sheets are `is_current`.
+    With `point`, the user's decimal mark is the page's, so that 1,200 is beyond doubt. The sheets
+    are not `is_current` while they lack an edit that has been made.
     """
     is_paste, found, findings = len(cells) > 1, _found(sheets, cells), Findings()
     found = [cell for cell in found if cell.text or not is_paste]
@@ -87,18 +89,59 @@ def typed_over(
     mark = "point" if point and sheets.case.settings["decimal_mark"] != "comma" else None
     texts = pl.Series([cell.text or None for cell in found], dtype=pl.String)
     numbers, edits = parse_numbers({"": texts}, mark, plain_csv=False)[""], list[Edit]()
-    for cell, value in zip(found, numbers.values, strict=True):
-        with findings.carry_on():
-            if fault := numbers.faults.get(cell.text):
-                is_unsure = "decimal_mark" in fault[1]
-                raise refusal(cell.place, fault[0], _UNSURE if is_unsure else fault[1])
-            if not (is_paste and (is_current or not cell.is_open) and cell.is_as_shown(value)):
-                edits.append(_set(cell, value, reason))
+    for cell in found:
+        if fault := numbers.faults.get(cell.text):
+            findings.add(cell.place, fault[0], _UNSURE if "decimal_mark" in fault[1] else fault[1])
     findings.raise_problems()
-    return _checked(sheets, _joined(edits))
+    typed = list(zip(found, numbers.values, strict=True))
+    for cell, value in _meant(typed, is_current) if is_paste else typed:
+        with findings.carry_on():
+            edits.append(_set(cell, value, reason))
+    findings.raise_problems()
+    if not edits:
+        raise refusal("The paste", "the cells have these figures already", "Nothing was changed.")
+    return checked(sheets, _joined(edits))
 
 
-def scaled(sheets: Sheets, cells: Sequence[Cell], percent: str, reason: str) -> list[Edit]:
+def _meant(pasted: Sequence[tuple[_Found, float]], is_current: bool) -> list[tuple[_Found, float]]:
+    """The cells of a paste that are meant as edits, and not merely copied along with those.
+
+    A row of planned figures is decided as a whole, unless it only came along with inputs.
+    """
+    moved = [(cell, value) for cell, value in pasted if not cell.is_as_shown(value)]
+    has_inputs = any(cell.row.line.input for cell, _ in pasted)
+    decided = {cell.row.id for cell, _ in (moved if has_inputs else pasted)}
+    kept = [
+        (cell, value)
+        for cell, value in pasted
+        if not cell.is_as_shown(value)
+        or (cell.is_open and (cell.row.id in decided if cell.row.line.decision else not is_current))
+    ]
+    parts = _parts([cell for cell, _ in pasted])
+    new = {id(cell): value for cell, value in pasted}
+    for total, value in kept:
+        own = parts.get(id(total), [])
+        expected = total.value + sum(new[id(cell)] - cell.value for cell in own)
+        if own and not total.is_as_shown(value) and abs(value - expected) > len(own):
+            remedy = "Paste either the total or its parts."
+            raise refusal(total.place, "it is not the sum of what is pasted below it", remedy)
+    return [(cell, value) for cell, value in kept if id(cell) not in parts]
+
+
+def _parts(cells: Sequence[_Found]) -> dict[int, list[_Found]]:
+    """By the id of each cell that is a total of some of the others: those others."""
+    kinds = {cell.row.blocks.kind: len(cell.row.keys) for cell in cells}
+    coarse = [cell for cell in cells if len(cell.row.keys) < max(kinds.values())]
+    found = {
+        id(total): [c for c in cells if c.column == total.column and total.row.is_total_of(c.row)]
+        for total in coarse
+    }
+    return {key: own for key, own in found.items() if own}
+
+
+def scaled(
+    sheets: Sheets, cells: Sequence[Cell], percent: str, reason: str, is_current: bool = True
+) -> list[Edit]:
     """The edits that scale a selection: its inputs, or if it has none, its planned figures."""
     texts = pl.Series([percent.strip().removesuffix("%").strip()])
     change = parse_numbers({"": texts}, None, plain_csv=False)[""].values[0]
@@ -109,26 +152,26 @@ def scaled(sheets: Sheets, cells: Sequence[Cell], percent: str, reason: str) -> 
     found = [cell for cell in _found(sheets, cells) if cell.is_open]
     by_month = {cell.row.id for cell in found if cell.column}
     found = [cell for cell in found if cell.column or cell.row.id not in by_month]
-    if inputs := [cell for cell in found if cell.row.line.input]:
-        # A total is the sum of the rows below it, which would else be scaled twice.
-        finest = {cell.row.line.name: cell.row.blocks.kind for cell in inputs}
-        own = (cell for cell in inputs if finest[cell.row.line.name] == cell.row.blocks.kind)
-        edits = [_scaling(cell, factor) for cell in own]
-    else:
-        edits = [_set(c, c.value * factor, reason) for c in found if not isnan(c.value)]
+    inputs = [cell for cell in found if cell.row.line.input]
+    if found and not (inputs or is_current):
+        raise refusal("Scale", "the plan lacks your last edit", "Wait for it, and scale again.")
+    # A total takes its parts along, which would else be scaled twice.
+    within = {id(cell) for own in _parts(inputs).values() for cell in own}
+    edits = [_scaling(cell, factor) for cell in inputs if id(cell) not in within] or [
+        _set(cell, cell.value * factor, reason) for cell in found if not isnan(cell.value)
+    ]
     if not edits:
-        raise refusal(
-            "Scale", "no selected cell can be changed", "Select some of the tinted cells."
-        )
-    return _checked(sheets, _joined(edits))
+        raise refusal("Scale", "no selected cell can be changed", "Select some tinted cells.")
+    return checked(sheets, _joined(edits))
 
 
 def months_by_row(sheets: Sheets, cells: Sequence[Cell]) -> dict[str, list[date]]:
-    """The selected months of each row; none if only the cell before them is selected."""
-    found: dict[str, list[date]] = {}
-    for cell in _found(sheets, cells):
-        found.setdefault(cell.row.id, []).extend(cell.own_months)
-    return found
+    """The selected months of each row; none, for all, if the cell before them is selected."""
+    found = _found(sheets, cells)
+    months: dict[str, list[date]] = {}
+    for cell in (cell for cell in found if cell.is_open):
+        months.setdefault(cell.row.id, []).extend(cell.own_months)
+    return months | {cell.row.id: [] for cell in found if not cell.column}
 
 
 def typed_override(text: str) -> Edit:
@@ -148,8 +191,10 @@ def _found(sheets: Sheets, cells: Sequence[Cell]) -> list[_Found]:
     rows, months = {name: sheets.row(name) for name in {c.row for c in cells}}, sheets.case.months
     found = []
     for cell in cells:
-        if (row := rows[cell.row]) is None or not 0 <= cell.column <= len(months):
-            raise refusal("The grid", "the plan no longer has this cell", "Make the edit again.")
+        is_there = cell.as_of in (None, months[0]) and 0 <= cell.column <= len(months)
+        if (row := rows[cell.row]) is None or not is_there:
+            fault = "its rows or months have changed meanwhile"
+            raise refusal("The grid", fault, "Make the edit again.")
         found.append(_Found(row, cell.column, cell.text.strip(), months))
     return found
 
@@ -190,45 +235,3 @@ def _joined(edits: Sequence[Edit]) -> list[Edit]:
     for edit in edits:
         months.setdefault((replace(edit, months=()), bool(edit.months)), []).extend(edit.months)
     return [replace(edit, months=tuple(own)) for (edit, _), own in months.items()]
-
-
-def _checked(sheets: Sheets, edits: list[Edit]) -> list[Edit]:
-    """The edits, unless an override for one of them would be read as meaning another row."""
-    for edit in {edit.row: edit for edit in edits if edit.kind == "input"}.values():
-        row = sheets.row(edit.row)
-        assert row is not None
-        if not _means(sheets.case, edit, row):
-            remedy = "Change its parts one by one, or give it a name of its own in the case."
-            raise refusal(edit.label, f"{edit.overrides[0]} would also mean other rows", remedy)
-    return edits
-
-
-def _means(case: Case, edit: Edit, row: Row) -> bool:
-    findings = Findings()
-    overrides = parse_overrides(edit.overrides[:1], findings)
-    findings.raise_problems()
-    override = with_name_restored(case, overrides[0])
-    assert row.line.input is not None
-    if override.subject != edit.subject:
-        return False
-    if (table := row.line.input.table) == "settings":
-        return True
-    try:
-        reached = rows_reached(case, override).get(table)
-    except InputError:
-        return False
-    if reached is None:
-        return False
-    meant = pl.all_horizontal(pl.lit(True), *_conditions(case, row, table))
-    # A limit on a whole lane leaves its products' own limits alone.
-    astray = reached & ~meant if table == "lanes" else reached != meant
-    return bool(getattr(case, table).filter(astray).is_empty())
-
-
-def _conditions(case: Case, row: Row, table: str) -> Iterator[pl.Expr]:
-    for key, name in row.keys.items():
-        if key == "group":
-            members = case.labels.filter(pl.col("route").is_null(), group=name)["product"]
-            yield pl.col("product").is_in(members.implode())
-        elif name is not None or table != "lanes":
-            yield pl.col(key).eq_missing(pl.lit(name, pl.String))

@@ -14,7 +14,7 @@ from fapp_model.api.desk.background import Work, problems_of
 from fapp_model.api.desk.edits import Edits
 from fapp_model.api.desk.plans import Plans
 from fapp_model.api.desk.reading import Reading, Stamp, stamp_of
-from fapp_model.api.desk.saved import Outdated, WhatIfs
+from fapp_model.api.desk.saved import WhatIfs
 from fapp_model.api.desk.shown import Shown
 from fapp_model.api.steps.request import request_for
 from fapp_model.errors import FappError, Problem, Stopped, listed
@@ -29,6 +29,12 @@ class News:
     number: int = 0
     text: str = ""
     is_fault: bool = False
+
+
+@dataclass(frozen=True)
+class _Recording:
+    seen: str
+    then: Callable[[int], Sequence[str]]
 
 
 class Desk:
@@ -131,11 +137,12 @@ class Desk:
     def record(self, seen: str, then: Callable[[int], Sequence[str]]) -> None:
         """Finish and record the run with the hash `seen`. `then` takes its number, and reports."""
         with self._paused(go_on=False):
-            if not (self.is_current and self.shown and self.shown.run.input_hash == seen):
+            shown = self.shown
+            if shown is None or shown.is_draft:
                 self._start()
-                raise Outdated("The plan has changed since you saw it, so nothing was recorded.")
-            self.variant, self.is_recording = self.shown.variant, True
-            self._start(then)
+                raise FappError("The plan is not final yet, so nothing was recorded.")
+            self.variant, self.is_recording = shown.variant, True
+            self._start(_Recording(seen, then))
 
     @contextmanager
     def _paused(self, go_on: bool = True) -> Iterator[None]:
@@ -150,12 +157,12 @@ class Desk:
                 if go_on:
                     self._start()
 
-    def _start(self, then: Callable[[int], Sequence[str]] | None = None) -> None:
+    def _start(self, recording: _Recording | None = None) -> None:
         def job(work: Work) -> None:
             try:
-                self._answer(work, then)
+                self._answer(work, recording)
             finally:
-                if then:
+                if recording and self.work is work:
                     self.is_recording = False
                 self.version += 1
 
@@ -164,7 +171,7 @@ class Desk:
         self.version += 1
         self.work.start()
 
-    def _answer(self, work: Work, then: Callable[[int], Sequence[str]] | None) -> None:
+    def _answer(self, work: Work, recording: _Recording | None) -> None:
         def show(shown: Shown | None) -> None:
             with self._lock:
                 if work.stop.is_set():
@@ -175,6 +182,9 @@ class Desk:
         try:
             work.begin("Reading the case")
             question = self._question(work)
+            if recording and question.reading.run(question.edits).input_hash != recording.seen:
+                self.tell("The plan has changed since you saw it, so nothing was recorded.", True)
+                recording, self.is_recording = None, False
             working.answer(question, self._plans, work, show)
         except Stopped:
             raise
@@ -182,9 +192,9 @@ class Desk:
             if not self.is_current:  # an older plan would pass for that of the faulty input
                 show(None)
             raise
-        if then:
+        if recording:
             try:
-                self.tell(" ".join(then(working.record(question, self._plans, work))))
+                self.tell(" ".join(recording.then(working.record(question, self._plans, work))))
             except Exception as error:
                 self.tell(" ".join(map(str, problems_of(error))), is_fault=True)
         gc.collect()  # an earlier reading's frames are large, and wait in cycles

@@ -17,9 +17,12 @@ from fapp_model.months import add_months
 from fapp_model.results.run import Run
 
 _CELL = ["decision", "subject", "period"]
-_DECISION = dict.fromkeys(("decision", "subject", "reason"), pl.String) | {
+_DECISION = {
+    "decision": pl.String,
+    "subject": pl.String,
     "period": pl.Date,
     "value": pl.Float64,
+    "reason": pl.String,
 }
 
 
@@ -77,10 +80,9 @@ def only_decisions(edits: Edits) -> Edits:
 def decisions_table(base: Run, edits: Edits) -> pl.DataFrame:
     """The base's decisions with the edits' in their place, as a table of decisions."""
     rows = [
-        (edit.name, edit.subject, edit.reason or None, month, edit.value)
+        (edit.name, edit.subject, month, edit.value, edit.reason or None)
         for edit in only_decisions(edits)
         for month in edit.months
-        if month in base.case.months
     ]
     held = decisions_of(base.case).join(base.reports["reasons"], _CELL, "left", nulls_equal=True)
     every = pl.concat([held[list(_DECISION)], pl.DataFrame(rows, _DECISION, orient="row")])

@@ -15,6 +15,7 @@ from fapp_model.api.steps.recording import with_recorded
 from fapp_model.api.steps.request import Request, read
 from fapp_model.caching import Memo
 from fapp_model.case.inputs import Inputs
+from fapp_model.ingest.cases import with_decisions_from
 from fapp_model.results.run import Run
 from fapp_model.warehouse.access import reading
 from fapp_model.warehouse.journal import measures_of_record, runs_of_plant
@@ -45,7 +46,6 @@ class Reading:
 
     def __init__(self, request: Request) -> None:
         self._given, self.paths = replace(request, memo=Memo()), request.paths
-        self._inputs_with = lru_cache(2)(self._read_with)
         self.prepared = lru_cache(_KEPT)(self._prepare)
         self.run = lru_cache(_KEPT)(self._run)
         self.recorded = lru_cache(2)(self._recorded)
@@ -56,9 +56,9 @@ class Reading:
     def request(self) -> Request:
         return with_newest_forecast(self._given)
 
-    @property
+    @cached_property
     def inputs(self) -> Inputs:
-        return self._inputs_with(())
+        return self.request.inputs()
 
     @property
     def scenarios(self) -> dict[str, Edits]:
@@ -68,13 +68,11 @@ class Reading:
             for name, changes in self.inputs.scenarios.items()
         }
 
-    def _read_with(self, decisions: Edits) -> Inputs:
-        table = decisions_table(self.prepared(()), decisions) if decisions else None
-        return replace(self.request, decisions=table).inputs()
-
     def _prepare(self, edits: Edits) -> Run:
         """The unsolved run that `fapp plan` would make with these overrides and decisions."""
-        inputs = self._inputs_with(only_decisions(edits))
+        inputs = self.inputs
+        if only_decisions(edits):
+            inputs = with_decisions_from(decisions_table(self.prepared(()), edits), inputs)
         request = replace(self.request, overrides=overrides_of(edits), read_before=inputs)
         return checked_job(read(request)).runs[0]
 
@@ -86,7 +84,11 @@ class Reading:
         """The run among what the warehouse knows of its plant, and would know if it had the run."""
         if not self.paths.exists():
             return Meeting(run)
-        return replace(self._surroundings(run.run_id), run=run)
+        meeting = self._surroundings(run.run_id)
+        # A recorded what-if has the figures of its base among these.
+        return replace(
+            meeting, run=replace(run, reports=meeting.run.reports) if run.run_id else run
+        )
 
     def _load_surroundings(self, run_id: int | None) -> Meeting:
         run = replace(self.prepared(()), run_id=run_id)

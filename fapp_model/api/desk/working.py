@@ -30,26 +30,21 @@ class Question:
 
 def answer(question: Question, plans: Plans, work: Work, show: Callable[[Shown], None]) -> None:
     """Work the question out in full, and `show` it after each step. Known steps take no time."""
-    reading, edits = question.reading, question.edits
-    base, run = reading.run(()), reading.run(edits)
-    others, refused = dict[str, Run](), dict[str, str]()
-    for name, own in question.compared.items():
-        try:
-            others[name] = reading.run(own)
-        except InputError as error:
-            refused[name] = str(error)
-    plans.keep([base, run, *others.values()])
+    reading, run = question.reading, question.reading.run(question.edits)
     variant = _variant(question, plans)
+    base, others, refused = _beside(question, run)
+    plans.keep([reading.run(()), base, run, *others.values()])
 
     def publish(draft: Run | None = None) -> None:
         solved = {name: plans.of(other) for name, other in others.items()}
         compared = {name: own for name, own in solved.items() if variant in own.variants}
-        meeting, before = reading.meeting(draft or plans.of(run)), plans.of(base)
-        show(Shown(meeting, variant, run.variants, edits, before if edits else None, compared,
-                   refused, is_draft=draft is not None))  # fmt: skip
+        meeting = reading.meeting(draft or plans.of(run))
+        before = plans.of(base) if question.edits else None
+        show(Shown(meeting, variant, run.variants, question.edits, before, compared, refused,
+                   is_draft=draft is not None))  # fmt: skip
 
     work.begin("Planning")
-    if edits:
+    if question.edits:
         plans.solve(base, [variant], base)
     plans.solve(run, [variant], base, meanwhile=publish)
     publish()
@@ -69,13 +64,10 @@ def answer(question: Question, plans: Plans, work: Work, show: Callable[[Shown],
     publish()
     work.begin("Working out their risk")
     plans.assess(run, run.variants)
-    if (chosen := _variant(question, plans)) != variant:
-        variant = chosen
-        for each in (base, *others.values()):
-            plans.solve(each, [variant], base)
-            plans.assess(each, [variant])
-        plans.explain(run, variant)
-    publish()
+    if _variant(question, plans) == variant:
+        publish()
+    else:  # another is recommended than was likely
+        answer(question, plans, work, show)
 
 
 def _variant(question: Question, plans: Plans) -> str:
@@ -83,9 +75,28 @@ def _variant(question: Question, plans: Plans) -> str:
     base, run = reading.run(()), reading.run(question.edits)
     record = reading.meeting(base).record
     approved = record["variant"] if record and record["approved"] else None
-    both = [name for name in run.variants if name in base.variants]
-    wanted = (name for name in (question.variant, approved, plans.of(base).recommended) if name)
-    return next((name for name in wanted if name in both), likely_choice(both, run.approved_before))
+    wanted = (question.variant, approved, plans.of(base).recommended)
+    found = (name for name in wanted if name and name in run.variants)
+    return next(found, likely_choice(run.variants, run.approved_before))
+
+
+def _beside(question: Question, run: Run) -> tuple[Run, dict[str, Run], dict[str, str]]:
+    """The base, the what-ifs to compare, and the faults of those that are not valid."""
+    others, refused = {}, {}
+    for name, edits in question.compared.items():
+        try:
+            others[name] = _like(run, question.reading, edits)
+        except InputError as error:
+            refused[name] = str(error)
+    return _like(run, question.reading, ()), others, refused
+
+
+def _like(run: Run, reading: Reading, edits: Edits) -> Run:
+    """The run of other edits, with this run's variants. Only demand with a range is hedged."""
+    if set(run.variants) <= set((other := reading.run(edits)).variants):
+        return other
+    key = digest(other.input_hash, run.variants)
+    return replace(reading.prepared(edits), variants=run.variants, input_hash=key)
 
 
 def record(question: Question, plans: Plans, work: Work) -> int:
@@ -98,8 +109,7 @@ def record(question: Question, plans: Plans, work: Work) -> int:
         work.begin("Planning the base, to keep with the what-if")
         base = None
         with suppress(InputError):  # without the overrides, the case may not be valid
-            plain = reading.run(tuple(edit for edit in question.edits if not edit.is_what_if))
-            plain = plain if plain.variants == run.variants else _in_variants_of(run, plain)
+            plain = _like(run, reading, tuple(e for e in question.edits if not e.is_what_if))
             plans.solve(plain, run.variants, plain)
             plans.assess(plain, run.variants)
             base = plans.of(plain)
@@ -108,9 +118,3 @@ def record(question: Question, plans: Plans, work: Work) -> int:
     number = record_solved(reading.paths, [run], force=False)
     write_report(reading.paths, replace(run, run_id=number))
     return number
-
-
-def _in_variants_of(run: Run, base: Run) -> Run:
-    """The base, unsolved, with the run's variants. An edit may give demand a range, or end it."""
-    key = digest(base.input_hash, run.variants)
-    return replace(base, variants=run.variants, plans=(), run_id=None, input_hash=key)

@@ -188,7 +188,10 @@ def assemble_runs(job: Job, drafts: Drafts) -> list[Run]:
             overrides=texts,
             openings=openings,
             reports=job.reports
-            | {"estimates": opening.estimates, "reasons": reasons_given(case, inputs)},
+            | {
+                "estimates": opening.estimates,
+                "reasons": reasons_given(case, inputs, job.history.agreed),
+            },
             scenario=what_if.name or changed or None,
             sweep_input=what_if.sweep_input,
             sweep_value=what_if.sweep_value,

@@ -68,7 +68,7 @@ def cells_of(
     for month in np.flatnonzero(~np.isnan(pinned)).tolist():
         subject = next(iter(row.names), None)
         reason = reasons.get((line.decision, subject, months[month]))
-        mark(month, "decided", f"Decided: {reason}" if reason else "Decided.")
+        mark(month, "decided", f"Decided: {reason.rstrip('.')}." if reason else "Decided.")
     for month in np.flatnonzero(line.mark.cells[member]).tolist() if line.mark else ():
         assert line.mark
         mark(month, line.mark.kind, line.mark.why(member, month))

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from fapp_model.arrays import Array
-from fapp_model.case.case import DEMAND_KEYS
+from fapp_model.case.case import DEMAND_KEYS, home_of
 from fapp_model.case.customers import whose
 from fapp_model.case.fields import TABLES
 from fapp_model.case.overrides import TOTAL_FORECAST
@@ -20,7 +20,7 @@ from fapp_model.report.grid.goods import SHORT, Goods, Keys, Level
 from fapp_model.report.grid.lines import Blocks, Input, Line, Mark, Sign, where_any
 
 _FORECAST = Input(TOTAL_FORECAST, "demand", TOTAL_FORECAST.name)
-_ORDERS = Input(TABLES["demand_terms"].by_name["orders"], "demand_terms", "orders")
+_ORDERS = TABLES["products"].by_name["orders"]
 _A_LITTLE = 0.005  # of the forecast
 _HINTS = {
     "typed": "The range of demand moves with it.",
@@ -133,9 +133,10 @@ def _demand_lines(goods: Goods, level: Level, kind: str) -> tuple[list[Line], Li
     sells = is_sold(goods.case)[goods.network.demands.product.index].astype(float)
     typed = replace(_line("typed", own["typed"]), input=_FORECAST, shown=level.total(sells) > 0)
     orders, moved = _if_any("orders", own["orders"]), own["effective_demand"] - own["forecast"]
+    firm = Input(_ORDERS, home_of(goods.case, "demand"), _ORDERS.name)
     asked = [
         replace(typed, label=word("forecast") + " before orders" * bool(is_raised.any())),
-        replace(orders, input=_ORDERS) if kind in ("product", "demand") else orders,
+        replace(orders, input=firm) if kind in ("product", "demand") else orders,
         replace(_line("forecast", own["forecast"]), shown=is_raised),
         replace(
             _line("effective_demand", own["effective_demand"]),

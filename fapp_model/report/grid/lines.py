@@ -104,6 +104,11 @@ class Row:
     def keys(self) -> dict[str, str | None]:
         return dict(zip(self.blocks.keys, self.names, strict=True))
 
+    def is_total_of(self, other: "Row") -> bool:
+        """Whether the other row is among those that this one adds up."""
+        is_alike = self.line.name == other.line.name and self.blocks.kind != other.blocks.kind
+        return is_alike and self.keys.items() < other.keys.items()
+
     @property
     def title(self) -> str:
         return self.blocks.titles[self.member]

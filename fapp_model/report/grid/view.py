@@ -63,6 +63,7 @@ def page_of(sheets: Sheets, base: Sheets | None, query: Query, reasons: Mapping[
         "first": "All months" if sheet.startswith(INPUTS) else "Total",
         "months": [f"{month:%b %y}" for month in sheets.case.months],
         "has_base": base is not None,
+        "as_of": sheets.case.as_of.isoformat(),
         "rows": rows,
         "lines": labels,
         "line": only,
