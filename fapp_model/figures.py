@@ -38,7 +38,10 @@ def ratio(value: float | None) -> str:
 
 
 def percent(value: float | None) -> str:
-    return "–" if value is None else f"{value:.1%}"
+    """A share to a tenth of a percent. One that falls short of all never reads as 100%."""
+    if value is None:
+        return "–"
+    return f"{0.999 if 0.999 < value < 1 - 1e-6 else value:.1%}"
 
 
 def counted(count: int, noun: str) -> str:

@@ -7,9 +7,9 @@ from contextvars import ContextVar
 _OWN_NAMES: ContextVar[Mapping[str, str] | None] = ContextVar("own_names", default=None)
 
 
-def named(option: str) -> str:
-    """What the caller calls this option, such as `--as-of` for `as_of`."""
-    return (_OWN_NAMES.get() or {}).get(option, option)
+def named(option: str, usual: str | None = None) -> str:
+    """What the caller calls this option, such as `--as-of` for `as_of`; or else the `usual`."""
+    return (_OWN_NAMES.get() or {}).get(option, usual or option)
 
 
 @contextmanager

@@ -18,6 +18,7 @@ from fapp_flows.page.screens import View
 from fapp_flows.page.session import Session, in_the_pages_words
 from fapp_model.api.desk import deciding, dropping
 from fapp_model.api.desk.background import problems_of
+from fapp_model.api.desk.cells import NeedsReason
 from fapp_model.errors import refusal
 from fapp_model.ingest.sources.files import check_length
 from fapp_model.report.grid.view import Query
@@ -70,7 +71,9 @@ def routes(session: Session) -> FastAPI:
 
     @app.get("/grid")
     def grid(view: Viewed, query: Annotated[Query, Depends()]) -> JSONResponse:
-        return JSONResponse(view.planned.grid(query) | {"is_open": not view.run})
+        return JSONResponse(
+            view.shown.grid(query) | {"is_open": not view.run} if view.shown else {}
+        )
 
     @app.get("/download/{kind}")
     def download(kind: str, view: Viewed) -> Response:
@@ -122,6 +125,8 @@ async def _with_problems_told(request: Request, answer: RequestResponseEndpoint)
     with in_the_pages_words():
         try:
             return await answer(request)
+        except NeedsReason as error:
+            return JSONResponse({"needs_reason": str(error)})
         except Exception as error:
             return JSONResponse({"problems": [own.message for own in problems_of(error)]})
 

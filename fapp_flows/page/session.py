@@ -13,7 +13,7 @@ from fapp_model.wording import naming
 _NAMES = {
     "overrides": "The edit",
     "the override": "the edit",
-    "decisions": "decisions",
+    "how to change decisions": "type over them in the plan, or reset their cells",
     "as_of": "month (the actuals and the forecast set it)",
     "force": "an edit",
     "relax": "the changes that give one",

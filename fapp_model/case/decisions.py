@@ -71,11 +71,7 @@ def with_decisions(case: Case, inputs: Inputs, findings: Findings) -> Case:
     if later := [month for month in typed if month > case.months[-1]]:
         findings.warn(f"{source.place}: {spans(later)} is not planned yet, so it pins nothing.")
     rows = rows.filter(pl.col("period") >= case.as_of)
-    groups = reasons_given(case, inputs).group_by(
-        "decision", "subject", "reason", maintain_order=True
-    )
-    for kind, name, reason, months in groups.agg("period").head(SHOWN).iter_rows():
-        findings.note(f"The reason for {described(kind, name, months)}: {reason}")
+    note_reasons(reasons_given(case, inputs), findings)
     for kind, _, _, subject in pins_of(case):
         if subject:
             known = names(case, subject)
@@ -107,6 +103,12 @@ def reasons_given(case: Case, inputs: Inputs, agreed: pl.DataFrame | None = None
         return pl.DataFrame(schema=_REASON)
     rows = rows.filter(pl.col("period").is_in(case.months)).drop_nulls("reason")
     return rows.select(pl.col(name).cast(kind) for name, kind in _REASON.items())
+
+
+def note_reasons(reasons: pl.DataFrame, findings: Findings) -> None:
+    groups = reasons.group_by("decision", "subject", "reason", maintain_order=True).agg("period")
+    for kind, name, reason, months in groups.head(SHOWN).iter_rows():
+        findings.note(f"The reason for {described(kind, name, months)}: {reason}")
 
 
 def described(kind: str, subject: str | None, months: Iterable[date]) -> str:

@@ -8,6 +8,7 @@ import polars as pl
 from fapp_model.case.case import Case
 from fapp_model.case.field_types import MACHINE
 from fapp_model.case.variants import treatment
+from fapp_model.errors import shortened
 from fapp_model.explain import risk
 from fapp_model.explain.customers import CUSTOMER, has_customers
 from fapp_model.explain.floor import is_bought
@@ -38,16 +39,17 @@ def standing(run: Run, plan: Plan, record: Mapping[str, Any] | None) -> str:
         other = "was approved" if record["approved"] else "holds until one is approved"
         return f"Not approved. Another plan, of run {record['run_id']}, {other}."
     if record["approved"]:
-        return (
-            f"Approved by {record['approved_by']} on {record['approved_at']:%Y-%m-%d at %H:%M} UTC."
-        )
+        when, note = f"{record['approved_at']:%Y-%m-%d at %H:%M} UTC", record["note"]
+        return f"Approved by {record['approved_by']} on {when}." + f" Note: {note}" * bool(note)
     return "Not approved yet. Next month builds on this plan, unless another is approved."
 
 
 def _largest(rows: pl.DataFrame, name: str, value: str, few: float) -> str:
     rows = rows.filter(pl.col(value) > few).sort(value, descending=True, maintain_order=True)
     show = like(max(rows[value], default=0))
-    named = [f"{subject} {show(units)}" for subject, units in rows[name, value].head(_NAMED).rows()]
+    first = rows[name, value].head(_NAMED).rows()
+    form = "{} ({})" if any(subject[-1].isdigit() for subject, _ in first) else "{} {}"
+    named = [form.format(subject, show(units)) for subject, units in first]
     more = f", and {rows.height - _NAMED:,} more" if rows.height > _NAMED else ""
     return ", ".join(named) + more
 
@@ -142,6 +144,8 @@ def at_risk(case: Case, plan: Plan, scenarios: Iterable[Answer] = ()) -> Iterato
     for name, text in short.items():
         total = float(totals[name].sum())
         when = spans(plan.products.filter(pl.col(name) > few)["period"]) or spans(case.months)
+        if name != "turned_away" and _owes(case, plan.products.filter(pl.col(name) > few)):
+            when += " and those owed at the start"
         text += _whose(plan, name, few)
         yield f"Of the orders of {when}, {like(total)(total)} units {fates[name]}: {text}."
     if not short:
@@ -159,6 +163,12 @@ def at_risk(case: Case, plan: Plan, scenarios: Iterable[Answer] = ()) -> Iterato
         yield f"Besides, the scenario {worst} would cost {cost}, even if foreseen."
 
 
+def _owes(case: Case, short: pl.DataFrame) -> bool:
+    """Whether one of these rows is the first month of a product that starts with a backlog."""
+    owing = case.products.filter(pl.col("opening_backlog") > 0, period=case.as_of)
+    return not short.join(owing, ["product", "period"], "semi").is_empty()
+
+
 def _whose(plan: Plan, fate: str, few: float) -> str:
     if not has_customers(plan):
         return ""
@@ -166,7 +176,15 @@ def _whose(plan: Plan, fate: str, few: float) -> str:
     return f"; by customer, {_largest(totals, 'customer', fate, few)}"
 
 
-def to_decide(run: Run, plan: Plan, record: Mapping[str, Any] | None) -> Iterator[str]:
+def to_decide(
+    run: Run, plan: Plan, record: Mapping[str, Any] | None, previous: Run | None = None
+) -> Iterator[str]:
+    """`previous` is the plan of record of the last month that has one."""
+    if previous and previous.scenario and previous.scenario != run.scenario:
+        yield (
+            f"Whether the what-if of {spoken(previous.case.as_of)} still holds: "
+            f"{shortened(previous.scenario)}. This plan has it only if the case's files do."
+        )
     if plan.conflicts:
         yield "Whether to accept the changes above, without which there is no plan."
     if twin := investing_gains(run).get(treatment(plan.variant)):

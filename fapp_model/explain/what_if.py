@@ -64,11 +64,15 @@ class Answer:
     def texts(self, name: str) -> tuple[str, str, str]:
         """A figure of the base, that of the what-if, and the change."""
         base, own, change = self.base[name], self.what_if[name], self.change[name]
+        if name == "mean_workforce" and change and (base or 0) >= 1:
+            change = round(change, 1)
         if not name.endswith("fill_rate"):
             return amount(base), amount(own), amount(change, signed=True)
         if change is None:
             return percent(base), percent(own), amount(None)
-        return percent(base), percent(own), f"{amount(round(100 * change, 1), signed=True)} points"
+        # Of the figures as they are shown, so that the three agree.
+        points = float(percent(own)[:-1]) - float(percent(base)[:-1])
+        return percent(base), percent(own), f"{amount(round(points, 1), signed=True)} points"
 
     def to_dict(self) -> dict[str, Any]:
         return {

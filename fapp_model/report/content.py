@@ -140,7 +140,8 @@ class Content:
 
     @property
     def to_decide(self) -> list[str]:
-        return list(brief.to_decide(self.run, self.plan, self.meeting.record))
+        meeting = self.meeting
+        return list(brief.to_decide(self.run, self.plan, meeting.record, meeting.previous))
 
     @cached_property
     def scenarios(self) -> list[what_if.Answer]:

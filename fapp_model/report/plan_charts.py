@@ -70,6 +70,7 @@ def lead_chart(case: Case, plan: Plan) -> Chart | None:
         *[band] * (optimistic > pessimistic).any(),
         Series(word("forecast"), "line", INK, demand["point"]),
         Series(word("stock"), "line", GREEN, rows["stock"]),
+        Series(word("on_lanes"), "dashed", GREEN, rows["on_lanes"]),
         Series(word("backlog"), "below", RED, rows["backlog"]),
         width=800,
     )

@@ -3,7 +3,13 @@
 import polars as pl
 
 from fapp_model.case.case import Case
-from fapp_model.case.decisions import cells_to_decide, described, pinned
+from fapp_model.case.decisions import (
+    cells_to_decide,
+    described,
+    note_reasons,
+    pinned,
+    reasons_given,
+)
 from fapp_model.case.inputs import Inputs
 from fapp_model.errors import Findings, listed
 from fapp_model.wording import named
@@ -28,10 +34,12 @@ def with_agreed(
             "decisions",
         )
         return case, pl.DataFrame()
+    how = f"plan with other {named('decisions')}; a table with no rows drops them"
     findings.note(
-        f"The decisions {whose} still hold: {_described(lacking)}. To change them, plan with "
-        f"other {named('decisions')}; a table with no rows drops them."
+        f"The decisions {whose} still hold: {_described(lacking)}. "
+        f"To change them, {named('how to change decisions', how)}."
     )
+    note_reasons(reasons_given(case, inputs, agreed), findings)
     return pinned(case, lacking), lacking
 
 

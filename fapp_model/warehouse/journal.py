@@ -16,7 +16,10 @@ _RUNS = """
         net_profit, expected_net_profit,
         record.run_id IS NOT NULL AS is_of_record, coalesce(approved, false) AS approved,
         record.approved_by, if(approved, approval.note, NULL) AS approval_note,
-        withdrawn_by, withdrawals.note AS withdrawal_note
+        withdrawn_by, withdrawals.note AS withdrawal_note,
+        (SELECT concat_ws(': ', 'Approval withdrawn by ' || own.withdrawn_by, own.note)
+         FROM withdrawals AS own WHERE own.run_id = runs.run_id AND own.approval_only
+         ORDER BY own.withdrawal_id DESC LIMIT 1) AS taken_back
     FROM runs
     LEFT JOIN plan_of_record AS record ON record.run_id = runs.run_id
     LEFT JOIN approval ON approval.run_id = runs.run_id

@@ -70,8 +70,13 @@ _BACKTEST = """
 
 
 def record_for(db: Connection, run: Run) -> dict[str, Any] | None:
-    """The plan of record for the run's plant and month."""
-    sql = "FROM plan_of_record WHERE plant = $plant AND as_of = $as_of"
+    """The plan of record for the run's plant and month, with the note of its approval."""
+    sql = """
+        SELECT *, (SELECT note FROM approvals
+                   WHERE approvals.run_id = record.run_id AND withdrawal_id IS NULL
+                   ORDER BY approval_id DESC LIMIT 1) AS note
+        FROM plan_of_record AS record WHERE plant = $plant AND as_of = $as_of
+    """
     return next(
         query(db, sql, plant=run.case.plant, as_of=run.case.as_of).iter_rows(named=True), None
     )

@@ -46,6 +46,7 @@ def _what_holds(db: Connection, run: dict[str, object]) -> list[str]:
     records = query(db, sql, plant=run["plant"], as_of=run["as_of"])
     said = [
         f"The plan of record for {iso(row['as_of'])} is {row['variant']} of run {row['run_id']}."
+        + " It holds by default, as none is approved." * (not row["approved"])
         for row in records.filter(as_of=run["as_of"]).to_dicts()
     ] or ["Its month has no plan of record now."]
     sql = """SELECT DISTINCT run_id FROM opening_values JOIN history_runs USING (run_id)

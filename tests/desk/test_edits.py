@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from fapp_model import InputError
-from fapp_model.api.desk import asking
+from fapp_model.api.desk import asking, listing
 from fapp_model.api.desk.edits import overrides_of
 from fapp_model.api.desk.saved import Outdated
 from tests.desk.support import cells, rows_of, settled, type_over
@@ -30,6 +30,8 @@ def test_a_number_that_could_be_two_is_read_only_if_the_users_mark_is_the_pages(
     [
         ("Chair: price", "-1", "price, Jan 27: -1 is out of range"),
         ("Chair: price", "10%", "is a percentage"),
+        ("Chair: price", "+5", "could be a figure or a rise"),
+        ("Chair: price", "40,5", "has a decimal comma"),
         ("Chair: price", "", "cannot be empty"),
         ("Chair: opening_stock", "5", "follows from the others"),
         ("Chair: pessimistic", "500", "pessimistic"),
@@ -62,7 +64,8 @@ def test_a_decision_joins_those_of_the_case_and_can_free_one(open_desk):
     desk = type_over(open_desk(decisions=table), "Table: Production", {3: "25"}, reason="More")
     notes = rows_of(desk)["Table: Production"]["notes"]
     assert [notes[n].split(".")[0] for n in (1, 3)] == ["Decided: Level", "Decided: More"]
-    row = rows_of(type_over(desk, "Table: Production", {2: ""}))["Table: Production"]
+    asking.reset(desk, 1, cells(desk, "Table: Production", {2: ""}))
+    row = rows_of(settled(desk))["Table: Production"]
     assert ["decided" in row["marks"].get(n, "") for n in (1, 2, 3)] == [True, False, True]
 
 
@@ -83,6 +86,13 @@ def test_a_total_that_is_pasted_or_scaled_with_its_parts_counts_once(open_desk):
     chosen = [cell for title in titles[:2] for cell in cells(desk, title, {1: ""})]
     asking.scale(desk, desk.what_ifs.revision, chosen, "+10%", "")
     assert [rows_of(settled(desk))[title]["texts"][1] for title in titles] == ["165", "143", "22"]
+
+
+def test_the_list_tells_of_a_figure_that_a_later_edit_has_moved(open_desk):
+    desk = type_over(open_desk(), "Chair: Forecast", {1: "80"})
+    type_over(desk, "All products: Forecast", {1: "200"})
+    first, _ = listing.described(desk.what_ifs.edits, desk.shown)
+    assert first.change == "2027-01: 100 → 80 (a later edit makes it 160)"
 
 
 def test_pasted_figures_are_decided_even_where_the_plan_has_them(open_desk):

@@ -56,6 +56,11 @@ def test_a_range_is_pasted_or_scaled_in_one_step(pages, plant):
     tab.keys("Control+c")
     assert tab.page.evaluate("navigator.clipboard.readText()") == "108\t162\n90\t90\n18\t72"
 
+    tab["#line"].select_option("Production")
+    tab.cell("Table: Production", 2).click()
+    tab.keys("Shift+End", " 50", "Control+Enter").answer("Level")
+    assert tab.row("Table: Production")[2:] == ["50", "50"]
+
 
 def test_a_planned_figure_typed_over_is_a_decision_and_a_conflict_shows_on_its_cells(pages, plant):
     tab = pages.start(plant, "plan")
@@ -68,7 +73,7 @@ def test_a_planned_figure_typed_over_is_a_decision_and_a_conflict_shows_on_its_c
     tab.type_over("Table: Production", 1, "160").answer("Everything at once")
     tab.sees("#conflicts", "Raise machine_capacity in 2027-01 by 10")
     tab.sheet("changes")
-    assert "decided" in tab.marks("Table: Production", 1)
+    assert {"decided", "blamed"} <= tab.marks("Table: Production", 1)
     assert ["conflict" in tab.marks("machine: capacity", n) for n in (1, 2)] == [True, False]
     tab.click("[data-do=resolve]")
     assert tab["#conflicts"].count() == 0

@@ -20,8 +20,9 @@ def test_what_the_page_records_is_what_the_commands_see_and_the_reverse(pages, p
     )
     assert sql("select reason from decision_reasons") == [{"reason": "Trade fair"}]
 
+    assert tab.change() == ["11,970", "11,950", "-20"]  # though the approval put it into the base
     book = openpyxl.load_workbook(tab.download("#workbook"))
-    assert book["Summary"]["A3"].value.startswith("Approved by")
+    assert book["Summary"]["A3"].value.endswith("UTC. Note: January meeting")
     assert tab.download("#report") == "plant-2027-01-run-1.html"
     written = Path(fapp("report").out.strip())
     assert Path("plant-2027-01-run-1.html").read_text() == written.read_text()
@@ -68,6 +69,7 @@ def test_a_second_month_follows_from_the_form_and_a_dropped_forecast(pages, plan
     assert "2027-02 to 2027-04" in fapp("check", plant).out
 
     # Before anything is recorded: 10 chairs fewer were sold, at 40, and are held, at 1.
+    assert "the what-if of January 2027 still holds" in tab.text("#to_decide")
     tab.click("#decide >> text=Achieved against planned")
     tab.sees("#achieved", "Net profit, against the plan-410")
     tab.go("plan")
@@ -77,3 +79,6 @@ def test_a_second_month_follows_from_the_form_and_a_dropped_forecast(pages, plan
     tab.go("decide")["#approve"].click()
     tab.answer("February").sees("#chip", "Approved, run 2")
     assert [row["net_profit_gap"] for row in sql("from toc_achieved")] == [-410]
+
+    write_case(plant, forecast="product,2027-02|Chair,5|Table,5")
+    tab.sees("#toasts", "own forecast is in use again, in place of export.csv")

@@ -11,36 +11,44 @@ let editor = null;
 
 const plain = ({ row, column, text = "" }) => ({ row: row.id, column, text, as_of: row.as_of });
 
-// The reason, if one of the cells makes a decision; null if the user thinks better of it.
-async function reasonFor(decided) {
-  if (!decided.length) return "";
-  const { row, column, text } = decided[0];
-  const what = decided.length > 1 || !text ? row.title : `${row.title}, ${page.months[column - 1]}: ${text}`;
+// Resolves to the reason, or to null if the user thinks better of it.
+async function askWhy(what) {
   const answer = await ask("ask-reason", { what });
   holder().focus({ preventScroll: true });
   return answer && answer.reason;
 }
 
+// Sends an edit. The server says whether it makes a decision, which then needs a reason.
+async function send(name, fields) {
+  const what = (await act(name, fields)).needs_reason;
+  const reason = what && (await askWhy(what));
+  if (reason) act(name, { ...fields, reason });
+}
+
 async function put(cells) {
-  const decided = cells.filter(({ row, column, text }) => text && row.edit === "decision" && isOpen(row, column));
-  const reason = await reasonFor(decided);
+  const [{ row, column, text }] = cells;
+  // For one typed figure the question comes at once, so that no key of the answer is lost.
+  const isDecision = cells.length === 1 && text && row.edit === "decision" && isOpen(row, column);
+  const reason = isDecision ? await askWhy(`${row.title}, ${page.months[column - 1]}: ${text}`) : "";
   if (reason === null) return;
-  for (const { row, column, text } of cells.slice(0, 200)) {
-    if (!isOpen(row, column) || !page.rows.includes(row)) continue;
-    const box = cellAt(page.rows.indexOf(row), column).getElement();
-    box.dataset.marks += " typed";
-    box.replaceChildren(element("span", text));
-  }
-  act("type", { cells: cells.map(plain), reason, point: DECIMAL_MARK === "." });
+  cells.slice(0, 200).forEach(showTyped);
+  send("type", { cells: cells.map(plain), reason, point: DECIMAL_MARK === "." });
+}
+
+function showTyped({ row, column, text }) {
+  if (!isOpen(row, column) || !page.rows.includes(row)) return;
+  const box = cellAt(page.rows.indexOf(row), column).getElement();
+  box.dataset.marks += " typed";
+  box.replaceChildren(element("span", text));
 }
 
 async function scale(text) {
   const cells = selectedCells().filter(({ row, column }) => isOpen(row, column));
   if (!cells.length) return toast(["Select some of the tinted cells first."], true);
-  text ??= (await ask("ask-scale", { what: `${cells[0].row.title}${cells.length > 1 ? " and the rest of the selection" : ""}` }))?.text;
+  const what = cells.length > 1 ? `${cells.length} cells, from ${cells[0].row.title}` : cells[0].row.title;
+  text ??= (await ask("ask-scale", { what }))?.text;
   holder().focus({ preventScroll: true });
-  const reason = text && (await reasonFor(cells.some(({ row }) => row.edit === "input") ? [] : cells));
-  if (text && reason !== null) act("scale", { cells: cells.map(plain), text, reason });
+  if (text) send("scale", { cells: cells.map(plain), text });
 }
 
 function reset() {
@@ -124,16 +132,18 @@ const isInGrid = () => !editor && byId("grid").contains(document.activeElement) 
 
 byId("grid").addEventListener("keydown", (event) => {
   if (!isInGrid() || event.metaKey || (event.ctrlKey && !event.altKey)) return;
-  const { top, left } = selection();
+  const { top, left, bottom, right } = selection();
+  const jump = (near, far, from) => (event.shiftKey ? moveTo(...far, from) : moveTo(...near));
+  const last = page.months.length;
   const action = {
     Enter: () => edit(),
     F2: () => edit(),
     Delete: reset,
     Backspace: () => edit(""),
-    Home: () => moveTo(top, 0),
-    End: () => moveTo(top, page.months.length),
-    PageUp: () => moveTo(top - A_PAGE, left),
-    PageDown: () => moveTo(top + A_PAGE, left),
+    Home: () => jump([top, 0], [top, 0], [bottom, right]),
+    End: () => jump([top, last], [bottom, last], [top, left]),
+    PageUp: () => jump([top - A_PAGE, left], [top - A_PAGE, left], [bottom, right]),
+    PageDown: () => jump([top + A_PAGE, left], [bottom + A_PAGE, right], [top, left]),
   }[event.key] ?? (event.key.length === 1 && (() => edit(event.key)));
   if (!action) return;
   event.preventDefault();

@@ -1,12 +1,12 @@
 // The sheets: their tabs and filters, and the line that explains the selected cell.
 
-import { byId, element } from "./dom.js";
+import { byId, element, toast } from "./dom.js";
 import { get, recordedRun } from "./server.js";
 import { isOpen, page, selectedCells, selection, show } from "./table.js";
 
 const query = { sheet: "products", search: "", line: "", only_short: false, with_empty: false, as_change: false, page: 0 };
 const FLAGS = ["only_short", "with_empty", "as_change"];
-const TYPING = { input: "Type to ask what if.", decision: "Type to make it a decision." };
+const TYPING = { input: "Type to ask what if.", decision: "Type to make it a decision.", decided: "Delete frees it." };
 const EMPTY = {
   changes: "Nothing is edited, decided or in conflict.",
   load: "Nothing here takes hours or scarce material. Add labor_hours or machine_hours to the case.",
@@ -26,7 +26,8 @@ export function refreshGrid(isHeld = () => false) {
   latest = latest.catch(() => false).then(async () => {
     const view = JSON.stringify({ ...query, as_change: false });
     const next = await get("grid", query);
-    if (next.problems) return false;
+    if (next.problems) toast(next.problems, true);
+    if (!next.rows) return false;
     const json = JSON.stringify(next);
     const isTouched = byId("grid").querySelector("[data-marks~=typed]");
     if ((json === shownJson && view === shownView && !isTouched && !byId("sheet").hidden) || isHeld()) return true;
@@ -79,7 +80,8 @@ function explain() {
   byId("about").replaceChildren();
   if (row && !row.is_title) {
     const column = chosen.left;
-    const typing = isOpen(row, column) ? TYPING[row.edit] : "";
+    const isDecided = row.marks[column]?.includes("decided");
+    const typing = isOpen(row, column) ? TYPING[isDecided ? "decided" : row.edit] : "";
     byId("about").append(
       element("b", `${row.title}, ${column ? page.months[column - 1] : page.first.toLowerCase()}. `),
       element("span", `${row.notes[column] ?? ""} `, { className: "note" }),

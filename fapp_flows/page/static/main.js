@@ -53,6 +53,7 @@ async function follow(state) {
     if (!isHeld()) {
       drawn = wanted;
       const isLater = state.desk !== seen.desk || state.revision > seen.revision;
+      if (seen.desk && state.desk !== seen.desk) toast(["Another tab has opened this case."]);
       if (isLater) Object.assign(seen, { desk: state.desk, revision: state.revision });
     }
   }
@@ -110,6 +111,7 @@ function navigate() {
   fold = name.startsWith("detail-") ? name.slice("detail-".length) : null;
   if (name === "plan" && sheet) goTo(sheet, filter === "short");
   if (!fold) byId("main").scrollTop = 0;
+  document.querySelector(".toast.fault")?.remove();
   drawn = null;
   document.body.ariaBusy = true;
   look();
@@ -119,7 +121,7 @@ async function press(button) {
   const { do: name, ask: dialog, then, positions, ...fields } = button.dataset;
   const answers = dialog ? await ask(dialog, fields) : {};
   if (positions) fields.positions = positions.split(",").map(Number);
-  if (answers && (await act(name, { ...fields, ...answers })) && then) location.href = then;
+  if (answers && (await act(name, { ...fields, ...answers })).state && then) location.href = then;
 }
 
 function choose(variant) {
@@ -128,7 +130,7 @@ function choose(variant) {
 }
 
 async function drop(file) {
-  if (file && (await upload(file))) location.href = "./#data";
+  if (file && (await upload(file)).state) location.href = "./#data";
 }
 
 document.addEventListener("click", (event) => {
@@ -140,7 +142,8 @@ document.addEventListener("submit", async (event) => {
   const form = event.target;
   if (!form.dataset.do) return;
   event.preventDefault();
-  if (await act(form.dataset.do, Object.fromEntries(new FormData(form)))) byId("override").value = "";
+  const answer = await act(form.dataset.do, Object.fromEntries(new FormData(form)));
+  if (answer.state) byId("override").value = "";
 });
 document.addEventListener("change", ({ target }) => {
   if (target.id === "variant-shown" || target.name === "variant") choose(target.value);

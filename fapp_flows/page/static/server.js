@@ -18,7 +18,7 @@ export async function get(path, query = {}) {
   return response.json();
 }
 
-// Resolves to whether it was done. What stood in the way has been shown by then.
+// Resolves to the answer, which has a `state` if it was done. Any problems have been shown by then.
 export function act(name, fields = {}) {
   return send(`do/${name}`, () => JSON.stringify({ ...fields, ...seen }));
 }
@@ -42,7 +42,7 @@ function send(path, body) {
     if (answer.problems) toast(answer.problems, true);
     else if (answer.said) toast([answer.said]);
     events.dispatchEvent(new Event("answered"));
-    return Boolean(answer.state);
+    return answer;
   });
   return queue;
 }

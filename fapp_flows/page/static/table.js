@@ -36,9 +36,10 @@ export function select(top, left, bottom = top, right = left) {
   table.getRanges()[0].setBounds(cellAt(top, left), cellAt(bottom, right));
 }
 
-export async function moveTo(row, column) {
+// With `from`, the selection reaches from that corner to the cell.
+export async function moveTo(row, column, from = [row, column]) {
   const cell = cellAt(row, column);
-  select(row, column);
+  select(...from, row, column);
   await cell.getRow().scrollTo("center", false);
   cell.getElement().scrollIntoView({ block: "nearest", inline: "nearest" });
 }
@@ -100,7 +101,17 @@ async function build(onSelect) {
   table.on("rangeChanged", onSelect);
   table.on("rangeAdded", onSelect);
   await new Promise((resolve) => table.on("tableBuilt", resolve));
-  new ResizeObserver(([{ contentRect }]) => contentRect.width && !isTyping() && table.redraw()).observe(byId("grid"));
+  holder().addEventListener("scroll", fadeIfCut);
+  new ResizeObserver(([{ contentRect }]) => {
+    if (contentRect.width && !isTyping()) table.redraw();
+    fadeIfCut();
+  }).observe(byId("grid"));
+}
+
+// A figure that the right edge cuts must not pass for a smaller one.
+function fadeIfCut() {
+  const { scrollLeft, clientWidth, scrollWidth } = holder();
+  byId("grid").classList.toggle("wider", scrollLeft + clientWidth < scrollWidth - 4);
 }
 
 // Shows a page of rows. On the same sheet, the selection stays on its cells.
@@ -128,5 +139,6 @@ export async function show(next, isSameView, onSelect) {
   else if (page.rows.length) select(1, page.rows[1].open[1] === 0 && page.rows[1].edit ? 0 : 1);
   holder().ariaLabel = "The grid. Arrow keys move, and typing changes a cell.";
   if (hadFocus) holder().focus({ preventScroll: true });
+  fadeIfCut();
   onSelect();
 }

@@ -52,10 +52,13 @@ def resolve(desk: Desk, seen: int) -> None:
 
 
 def reset(desk: Desk, seen: int, chosen: Sequence[Cell]) -> None:
+    """Take the edits out of these cells; if they have none, free what is decided in them."""
     sheets = _shown(desk).sheets
 
     def changed(edits: Edits) -> Edits:
         rest = without(edits, cells.months_by_row(sheets, chosen), sheets.case.months)
+        if rest == edits and (freed := cells.freeing(sheets, chosen)):  # by an earlier meeting
+            return added(edits, freed)
         if rest == edits:
             remedy = "If an edit elsewhere changed them, take that out of the list."
             raise refusal("Reset", "no edit was made in the selected cells", remedy)

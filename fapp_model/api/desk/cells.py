@@ -1,5 +1,6 @@
 """From what is typed, pasted or scaled in the grid to edits."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -15,10 +16,11 @@ from fapp_model.case.conflicts import Conflict, resolving
 from fapp_model.case.field_types import MAX_NUMBER, Field
 from fapp_model.case.fields import DECISIONS
 from fapp_model.case.overrides import TOTAL_FORECAST
-from fapp_model.errors import Findings, refusal, shortened
+from fapp_model.errors import FappError, Findings, refusal, shortened
 from fapp_model.ingest.cells.numbers import parse_numbers
 from fapp_model.ingest.cells.units import percent_fault
 from fapp_model.ingest.settings import parse_overrides
+from fapp_model.months import iso
 from fapp_model.report.grid.cells import open_cells, texts_of, with_total
 from fapp_model.report.grid.lines import Row
 from fapp_model.report.grid.sheets import Sheets
@@ -26,6 +28,10 @@ from fapp_model.report.grid.sheets import Sheets
 MOST_CELLS = 5_000  # each is an override of its own, and takes some milliseconds
 _UNSURE = "Leave out the mark of thousands, or give the decimals a fourth digit."
 _DECIDED = DECISIONS.by_name["value"]
+
+
+class NeedsReason(FappError):
+    """The cells make a decision, and came with no reason. The message names the row."""
 
 
 @dataclass(frozen=True)
@@ -62,6 +68,11 @@ class _Found:
         return first <= self.column <= last
 
     @property
+    def is_decided(self) -> bool:
+        pinned = self.row.line.pinned
+        return pinned is not None and not isnan(pinned[self.row.member, self.column - 1])
+
+    @property
     def value(self) -> float:
         return with_total(self.row.line, self.row.shown)[self.column]
 
@@ -92,6 +103,11 @@ def typed_over(
     for cell in found:
         if fault := numbers.faults.get(cell.text):
             findings.add(cell.place, fault[0], _UNSURE if "decimal_mark" in fault[1] else fault[1])
+        elif cell.text.startswith("+") and not is_paste:
+            remedy = "Type the new figure itself, or +10% to add a tenth."
+            findings.add(cell.place, f"'{cell.text}' could be a figure or a rise", remedy)
+        elif mark and not is_paste and re.search(r",(?!\d{3}\b)", cell.text):
+            findings.add(cell.place, f"'{cell.text}' has a decimal comma", "Type a point here.")
     findings.raise_problems()
     typed = list(zip(found, numbers.values, strict=True))
     for cell, value in _meant(typed, is_current) if is_paste else typed:
@@ -100,7 +116,7 @@ def typed_over(
     findings.raise_problems()
     if not edits:
         raise refusal("The paste", "the cells have these figures already", "Nothing was changed.")
-    return checked(sheets, _joined(edits))
+    return _finished(sheets, edits)
 
 
 def _meant(pasted: Sequence[tuple[_Found, float]], is_current: bool) -> list[tuple[_Found, float]]:
@@ -162,7 +178,13 @@ def scaled(
     ]
     if not edits:
         raise refusal("Scale", "no selected cell can be changed", "Select some tinted cells.")
-    return checked(sheets, _joined(edits))
+    return _finished(sheets, edits)
+
+
+def freeing(sheets: Sheets, cells: Sequence[Cell]) -> list[Edit]:
+    """The edits that free those of the cells that are decided."""
+    found = (cell for cell in _found(sheets, cells) if cell.column)
+    return _joined([_edit(cell) for cell in found if cell.is_decided])
 
 
 def months_by_row(sheets: Sheets, cells: Sequence[Cell]) -> dict[str, list[date]]:
@@ -184,7 +206,10 @@ def typed_override(text: str) -> Edit:
 
 
 def resolving_edits(conflicts: Sequence[Conflict]) -> list[Edit]:
-    return [Edit("typed", str(resolving(conflict))) for conflict in conflicts]
+    return [
+        Edit("typed", str(resolving(own)), label=f"To get a plan: {own.limit} in {iso(own.period)}")
+        for own in conflicts
+    ]
 
 
 def _found(sheets: Sheets, cells: Sequence[Cell]) -> list[_Found]:
@@ -219,14 +244,21 @@ def _set(cell: _Found, value: float | None, reason: str) -> Edit:
         raise refusal(cell.place, "it cannot be empty", "Give a number.")
     if value is not None and not field.takes(value):
         raise refusal(cell.place, f"{value:g} is out of range", range_remedy(field, value))
-    if line.decision and value is not None and not reason.strip():
-        raise refusal(cell.place, "a decision needs a reason", "Say why in a few words.")
     return replace(_edit(cell), value=value, reason=reason.strip() if line.decision else "")
 
 
 def _scaling(cell: _Found, factor: float) -> Edit:
     edit = replace(_edit(cell), operator="*=", value=factor)
     return replace(edit, name="demand") if edit.name == TOTAL_FORECAST.name else edit
+
+
+def _finished(sheets: Sheets, edits: Sequence[Edit]) -> list[Edit]:
+    """The edits in their shortest form, once nothing else stands in their way but a reason."""
+    edits = checked(sheets, _joined(edits))
+    for edit in edits:
+        if edit.kind == "decision" and edit.value is not None and not edit.reason:
+            raise NeedsReason(edit.label)
+    return list(edits)
 
 
 def _joined(edits: Sequence[Edit]) -> list[Edit]:

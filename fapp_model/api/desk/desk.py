@@ -55,6 +55,7 @@ class Desk:
         self.undone: list[tuple[str, Edits]] = []
         self.done: deque[tuple[str, Edits]] = deque(maxlen=_UNDO)
         self.is_current = self.is_recording = self.is_cancelled = False
+        self._dropped: str | None = None  # the forecast in use, if it is not the case's own
         self._plans, self._lock = Plans(), threading.RLock()
         self._stamps, self.work = self._stamp(), Work(lambda _: None)
         self._start()
@@ -199,12 +200,19 @@ class Desk:
                 self.tell(" ".join(map(str, problems_of(error))), is_fault=True)
         gc.collect()  # an earlier reading's frames are large, and wait in cycles
 
+    def _tell_of_forecast(self, dropped: str | None) -> None:
+        if self._dropped and not dropped:
+            old = Path(self._dropped).name
+            self.tell(f"The case's own forecast is in use again, in place of {old}.", is_fault=True)
+        self._dropped = dropped
+
     def _question(self, work: Work) -> working.Question:
         reading = self.reading
         case = reading.prepared(()).case
         with self._lock:
             if work.stop.is_set():
                 raise Stopped
+            self._tell_of_forecast(reading.request.forecast)
             stored = saved.load(self.paths.what_ifs(case.plant)).for_month(case.as_of)
             if stored != self.what_ifs:  # another month, another plant, or another `fapp open`
                 self.done.clear()

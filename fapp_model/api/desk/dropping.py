@@ -15,9 +15,11 @@ from fapp_model.api.desk.desk import Desk
 from fapp_model.api.desk.reading import Reading
 from fapp_model.api.steps.inbox import check_is_data, inbox_of
 from fapp_model.case.case import Case
+from fapp_model.case.fields import ALL_TABLES
 from fapp_model.case.totals import total_demand
-from fapp_model.errors import InputError, Problem, warnings_among
+from fapp_model.errors import InputError, Problem, refusal, warnings_among
 from fapp_model.explain.understanding import rules_used
+from fapp_model.ingest.sources.sheet import key_of
 from fapp_model.warehouse.paths import file_name
 
 _PRODUCTS = 8
@@ -40,6 +42,9 @@ def place_for(desk: Desk, name: str) -> Path:
     suffix = "".join(s for s in given.suffixes[-2:] if re.fullmatch(r"\.[A-Za-z]\w{0,8}", s))
     safe = file_name(given.name.removesuffix(suffix)[:200]) + suffix
     check_is_data(Path(safe))
+    if (table := key_of(Path(safe).stem)) in ALL_TABLES.keys() - {"forecast"}:
+        remedy = f"Put it into the case, {desk.case.resolve()}. The page then notices it."
+        raise refusal(safe, f"this is the table {table}, and no forecast", remedy)
     folder = inbox_of(desk.request).folder / ".dropped"
     shutil.rmtree(folder, ignore_errors=True)
     (folder := folder / uuid4().hex).mkdir(parents=True)
@@ -82,7 +87,7 @@ def use(desk: Desk, path: Path) -> None:
         raise InputError(*problems)
     inbox_of(desk.request).accept(path)
     discard(path)
-    desk.tell(f"{path.name} is the forecast now, for the page and for the commands.")
+    desk.tell(f"{path.name} is the forecast now.")
     desk.look()
 
 

@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
+from math import isclose
 
 from fapp_model.api.desk.edits import Edit, Edits, overrides_of
 from fapp_model.api.desk.shown import Shown
 from fapp_model.figures import counted, exact
 from fapp_model.months import spans
-from fapp_model.report.grid.cells import texts_of
+from fapp_model.report.grid.cells import texts_of, with_total
+from fapp_model.report.grid.sheets import Sheets
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ def described(edits: Edits, shown: Shown | None) -> list[Listed]:
 def _change(edits: Sequence[Edit], shown: Shown | None) -> str:
     first = edits[0]
     if first.kind == "typed":
-        return ""
+        return first.name if first.label else ""
     when = spans(month for edit in edits for month in edit.months)
     if len(edits) > 1:
         return f"{when}: {counted(len(edits), 'new figure')}"
@@ -52,13 +54,28 @@ def _change(edits: Sequence[Edit], shown: Shown | None) -> str:
         what = exact(first.value)
     if first.operator == "=" and (was := _in_the_base(first, shown)):
         what = f"{was} → {what}"
+    if first.operator == "=" and (now := _after_later_edits(first, shown)):
+        what += f" (a later edit makes it {now})"
     return f"{when}: {what}" if when else what
 
 
 def _in_the_base(edit: Edit, shown: Shown | None) -> str:
     """The one cell's text without any edit, if that is known."""
-    sheets = shown and (shown.base_sheets or shown.sheets)
-    if not sheets or len(edit.months) > 1 or not (row := sheets.row(edit.row)):
+    found = _cell(edit, shown.base_sheets or shown.sheets) if shown else None
+    return found[1] if found else ""
+
+
+def _after_later_edits(edit: Edit, shown: Shown | None) -> str:
+    """The one cell's text in the plan at hand, if that is not what was typed."""
+    if not shown or edit not in shown.edits or edit.value is None:
         return ""
-    cells = dict(zip([None, *sheets.case.months], texts_of(row), strict=True))
-    return cells.get(edit.months[0] if edit.months else None, "")
+    found = _cell(edit, shown.sheets)
+    return found[1] if found and not isclose(found[0], edit.value, rel_tol=1e-6) else ""
+
+
+def _cell(edit: Edit, sheets: Sheets) -> tuple[float, str] | None:
+    columns, month = [None, *sheets.case.months], edit.months[0] if edit.months else None
+    if len(edit.months) > 1 or month not in columns or not (row := sheets.row(edit.row)):
+        return None
+    column = columns.index(month)
+    return with_total(row.line, row.shown)[column], texts_of(row)[column]

@@ -5,13 +5,14 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from fapp_model.api.desk.background import Work
-from fapp_model.api.desk.edits import Edits
+from fapp_model.api.desk.edits import Edits, only_decisions
 from fapp_model.api.desk.plans import Plans
 from fapp_model.api.desk.reading import Reading
 from fapp_model.api.desk.shown import Shown
 from fapp_model.api.direct import record_solved
 from fapp_model.api.steps.recording import write_report
 from fapp_model.api.steps.request import digest
+from fapp_model.case.decisions import decisions_of
 from fapp_model.errors import InputError
 from fapp_model.explain.what_if import with_base
 from fapp_model.results.ranking import likely_choice
@@ -82,13 +83,25 @@ def _variant(question: Question, plans: Plans) -> str:
 
 def _beside(question: Question, run: Run) -> tuple[Run, dict[str, Run], dict[str, str]]:
     """The base, the what-ifs to compare, and the faults of those that are not valid."""
-    others, refused = {}, {}
+    others, refused, freed = {}, {}, _approved_here(question)
     for name, edits in question.compared.items():
         try:
-            others[name] = _like(run, question.reading, edits)
+            others[name] = _like(run, question.reading, freed + edits)
         except InputError as error:
             refused[name] = str(error)
-    return _like(run, question.reading, ()), others, refused
+    return _like(run, question.reading, freed), others, refused
+
+
+def _approved_here(question: Question) -> Edits:
+    """Edits that free the decisions at hand, once an approval has put those into the base too."""
+    base = question.reading.run(())
+    record = question.reading.meeting(base).record
+    held = set(decisions_of(base.case).rows()) if record and record["approved"] else set()
+    freed = []
+    for edit in only_decisions(question.edits):
+        if months := [m for m in edit.months if (edit.name, edit.subject, m, edit.value) in held]:
+            freed.append(replace(edit, months=tuple(months), value=None, reason=""))
+    return tuple(freed)
 
 
 def _like(run: Run, reading: Reading, edits: Edits) -> Run:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from fapp_model.arrays import Array
+from fapp_model.arrays import Array, Mask
 from fapp_model.case.case import Case, names
 from fapp_model.case.field_types import MACHINE
 from fapp_model.case.fields import TABLES
@@ -18,9 +18,11 @@ from fapp_model.explain.words import word
 from fapp_model.network.compiling import network_of
 from fapp_model.network.sizes import sizes_of
 from fapp_model.report.grid.lines import Blocks, Input, Line, Mark, Sign, where_any
+from fapp_model.results.binding import at_their_limit
 from fapp_model.results.plan import EXPENSES, Plan
 
 _USE = "Share used"
+_SIZED = "Where it can hire, the plan keeps just the people that the work needs: 100% is no limit."
 _SIGNS: dict[str, Sign] = {
     "Material": "−",
     "Throughput": "=",
@@ -87,14 +89,24 @@ def crews(case: Case, plan: Plan) -> Iterator[Blocks]:
         yield Blocks("headcount", {}, ["All crews"], [everyone])
     hours = list(map(line, ("available_hours", "regular_hours", "overtime_hours")))
     available, regular, overtime = (each.values for each in hours)
+    share = _share_used(regular + overtime, available, "All regular hours are used.")
+    assert share.mark is not None
     lines = [
         people,
         *(replace(line(name), form="exact") for name in ("hired", "laid_off")),
         replace(line("trainees"), total="none", form="exact"),
         *hours,
-        _share_used(regular + overtime, available, "All regular hours are used."),
+        replace(share, mark=replace(share.mark, cells=_hours_are_full(case, plan)), hint=_SIZED),
     ]
     yield Blocks("crew", {"crew": own.names}, [name or "Labor" for name in own.names], lines)
+
+
+def _hours_are_full(case: Case, plan: Plan) -> Mask:
+    """Crews by months: whether regular hours are a limit, and not just as many as were hired."""
+    network = network_of(case)
+    rows = at_their_limit(network, plan).filter(limit_name="regular_hours") if plan.exists else None
+    full = set() if rows is None else set(rows["subject", "period"].rows())
+    return np.array([[(crew, m) in full for m in case.months] for crew in network.crews.names])
 
 
 def materials(case: Case, plan: Plan) -> Blocks:

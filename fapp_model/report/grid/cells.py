@@ -72,6 +72,9 @@ def cells_of(
     for month in np.flatnonzero(line.mark.cells[member]).tolist() if line.mark else ():
         assert line.mark
         mark(month, line.mark.kind, line.mark.why(member, month))
+    for month in own.blamed:
+        if (line.input and own.differs[member, month]) or not isnan(pinned[month]):
+            mark(month, "blamed", "No plan fits this month, and this may be why.")
     if own.base is not None:
         before = with_total(line, own.base[member])
         was = texts_of(row, before)

@@ -1,6 +1,6 @@
 """A line beside the same line of the base, and the cells that a conflict is about."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,13 +23,15 @@ class Compared:
     shown: Mask  # by members
     differs: Mask
     conflicts: Mapping[tuple[int, int], Conflict]
+    blamed: Collection[int]  # the months in which an edit has left no plan
 
 
 def compared(sheets: Sheets, base: Sheets | None, sheet: str, blocks: Blocks) -> list[Compared]:
     twin = base and base.case.months == sheets.case.months and base.twin(sheet, blocks.kind)
     members = range(len(blocks.titles))
     place = np.array([twin.members.get(blocks.names(n), -1) for n in members] if twin else [], int)
-    found = []
+    conflicts = sheets.plan.conflicts if base and base.plan.exists else ()
+    found, blamed = [], {sheets.case.months.index(item.period) for item in conflicts}
     for line in blocks.lines:
         shown = np.ones(len(members), bool) if line.shown is None else line.shown
         old, differs = None, np.zeros(line.values.shape, bool)
@@ -40,7 +42,7 @@ def compared(sheets: Sheets, base: Sheets | None, sheet: str, blocks: Blocks) ->
             differs &= bool(line.input or (sheets.plan.exists and base and base.plan.exists))
         cells = _conflict_cells(sheets.case, sheets.plan.conflicts, blocks, line)
         shown = shown | np.isin(members, [member for member, _ in cells])
-        found.append(Compared(line, old, shown, differs, cells))
+        found.append(Compared(line, old, shown, differs, cells, blamed))
     return found
 
 

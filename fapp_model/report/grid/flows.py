@@ -21,11 +21,10 @@ from fapp_model.report.grid.lines import Blocks, Input, Line, Mark, Sign, where_
 
 _FORECAST = Input(TOTAL_FORECAST, "demand", TOTAL_FORECAST.name)
 _ORDERS = TABLES["products"].by_name["orders"]
-_A_LITTLE = 0.005  # of the forecast
 _HINTS = {
     "typed": "The range of demand moves with it.",
     "forecast": "Firm orders consume the forecast, and raise it where they are more.",
-    "effective_demand": "The demand that this variant sets out to serve.",
+    "effective_demand": "What this variant sets out to serve; if hedged, the mean of the range.",
     "opening_stock": "The first month's is under Inputs.",
     "production": "Production is decided for each product, in the sheet Products.",
     "arrived": "What was started, after its lead time and yield, and receipts.",
@@ -132,7 +131,7 @@ def _demand_lines(goods: Goods, level: Level, kind: str) -> tuple[list[Line], Li
     is_raised = where_any(own["forecast"] - own["typed"])
     sells = is_sold(goods.case)[goods.network.demands.product.index].astype(float)
     typed = replace(_line("typed", own["typed"]), input=_FORECAST, shown=level.total(sells) > 0)
-    orders, moved = _if_any("orders", own["orders"]), own["effective_demand"] - own["forecast"]
+    orders = _if_any("orders", own["orders"])
     firm = Input(_ORDERS, home_of(goods.case, "demand"), _ORDERS.name)
     asked = [
         replace(typed, label=word("forecast") + " before orders" * bool(is_raised.any())),
@@ -140,7 +139,7 @@ def _demand_lines(goods: Goods, level: Level, kind: str) -> tuple[list[Line], Li
         replace(_line("forecast", own["forecast"]), shown=is_raised),
         replace(
             _line("effective_demand", own["effective_demand"]),
-            shown=where_any(moved / np.maximum(own["forecast"], few), _A_LITTLE),
+            shown=where_any(own["effective_demand"] - own["forecast"], few),
         ),
     ]
 
