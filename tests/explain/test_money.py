@@ -123,7 +123,7 @@ def test_the_warehouse_has_the_same_change_in_stock(fapp, sql):
 
 def test_parts_have_totals_of_their_own(fapp):
     shown = words(fapp("solve", write_case(Path("c"), **CARTS), "--variant=point").out)
-    assert "point Production Sales Parts started Net profit" in shown
+    assert "Parts point Production Sales started Net profit" in shown
     assert "2027-01 100 100 400 7,000" in shown
     old, new = (
         runs_of(fapp_model.plan("c", variants="point", overrides=changes))[0]

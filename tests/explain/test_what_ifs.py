@@ -35,8 +35,8 @@ def against_base(case, *overrides, variant="point"):
 def test_an_override_shows_its_base_and_the_sales_that_it_displaces(fapp, full):
     command = ("solve", full, "--variant=point", "--set=demand[A]*=1.4")
     shown = words(fapp(*command).out)
-    assert "without the changes 400 100.0% 0 0 with them 480 83.3% 0 0" in shown
-    assert "change +80 -16.7 points 0 0" in shown
+    assert "without the changes 400 100.0% 0 with them 480 83.3% 0" in shown
+    assert "change +80 -16.7 points 0 Behind" in shown
     assert DISPLACED in shown
     found = fapp(*command, "--format=json").data["variants"][0]["against_base"]
     assert (found["base"]["net_profit"], found["change"]["net_profit"]) == close((400, 80))

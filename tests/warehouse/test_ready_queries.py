@@ -78,12 +78,10 @@ def test_what_to_do(shop):
     ].rows():
         assert sum(made) == close(now.filter(subject=product)["quantity"].sum())
     months = ask("workforce_and_investment")
-    for action, column in (
-        ("Hire", "hired"),
-        ("Lay off", "laid_off"),
-        ("Order", "machines_and_shifts_ordered"),
-    ):
-        assert months[column].sum() == close(to_do.filter(action=action)["quantity"].sum())
+    for column in ("hired", "laid_off"):  # the list of actions has them in whole people
+        assert months[column].sum() == close(plan.periods[column].sum())
+    ordered = to_do.filter(action="Order")["quantity"].sum()
+    assert months["machines_and_shifts_ordered"].sum() == close(ordered)
 
 
 def test_demand_load_and_profit(shop):

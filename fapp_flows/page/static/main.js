@@ -95,8 +95,7 @@ function showWork(work, isDrawing) {
   const stopped = work?.is_behind ? "Cancelled. This plan is not up to date." : "Cancelled";
   const step = isStopped ? stopped : (work?.is_busy && work.step) || "Working";
   if (byId("step").textContent !== step) byId("step").textContent = step;
-  if (work?.share) byId("share").value = work.share;
-  else byId("share").removeAttribute("value");
+  byId("share").value = work?.share || 0.05; // an endless animation would take time from the solver
   byId("share").hidden = byId("cancel").hidden = isStopped;
   byId("go-on").hidden = !isStopped;
   document.body.classList.toggle("cancelled", isStopped);
