@@ -1,7 +1,11 @@
 """What-ifs and decisions in the grid, in Chromium."""
 
+import pytest
+
 from tests.page.tab import PLANT
 from tests.support import profit, write_case
+
+pytestmark = pytest.mark.usefixtures("without_charts")
 
 
 def files_of(case):

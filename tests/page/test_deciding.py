@@ -3,8 +3,11 @@
 from pathlib import Path
 
 import openpyxl
+import pytest
 
 from tests.support import write_case
+
+pytestmark = pytest.mark.usefixtures("without_charts")
 
 
 def test_what_the_page_records_is_what_the_commands_see_and_the_reverse(pages, plant, fapp, sql):

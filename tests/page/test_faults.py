@@ -11,6 +11,8 @@ from fapp_model.progress import report
 from tests.page.tab import PLANT
 from tests.support import demand_rows, write_case
 
+pytestmark = pytest.mark.usefixtures("without_charts")
+
 
 def test_with_no_case_the_examples_and_the_cases_nearby_are_offered(pages, plant):
     Path("appliances").write_text("mine")
