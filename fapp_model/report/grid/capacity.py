@@ -133,9 +133,11 @@ def to_do(case: Case, plan: Plan) -> Iterator[Blocks]:
         "period", action=pl.lit("Invest in"), subject="resource", quantity="investment"
     )
     months = {month: t for t, month in enumerate(case.months)}
+    order = {name: n for n, name in enumerate(names(case, "product"))}
     rows = pl.concat([actions(case, plan), invested], how="diagonal")
     for (action,), own in rows.group_by("action", maintain_order=True):
-        keys = own["subject", "how"].unique().sort(pl.all())
+        position = pl.col("subject").replace_strict(order, default=-1)
+        keys = own["subject", "how"].unique().sort(position, "subject", "how")
         place = {key: n for n, key in enumerate(keys.rows())}
         values = np.full((len(place), len(months)), np.nan)
         for subject, how, month, quantity in own["subject", "how", "period", "quantity"].rows():
