@@ -2,13 +2,14 @@
 
 import pytest
 
-from fapp_model import read_case
+from benchmarks.plants import write_tight_plant
+from fapp_model import read_case, solve
 from fapp_model.case.variants import VARIANTS
 from fapp_model.explain.constraint import bottlenecks, constraint_lines
 from fapp_model.solver.solve import solve_and_price
 from tests.experiments import gains_tried
 from tests.random_shops import random_shop
-from tests.support import demand_rows, random_plant, write_case
+from tests.support import demand_rows, profit, random_plant, write_case
 
 
 def assert_earned(case, variant):
@@ -66,3 +67,14 @@ def test_a_plant_is_free_only_if_it_is(tmp_path, columns, values, tables, expect
     forecast = demand_rows(A=[(0, 100, 100, 100)] * 2)
     case = read_case(write_case(tmp_path, products=products, forecast=forecast, **tables))
     assert expected in constraint_lines(case, solve_and_price(case, "fuzzy").plan)[0]
+
+
+def test_a_price_that_one_unit_does_not_bear_out_leads_no_large_plant(tmp_path):
+    """A hedged plan spends most of any more budget on safety, and not on net profit."""
+    write_tight_plant(tmp_path, 200, 3)
+    case = read_case(tmp_path)
+    gains = {
+        name: profit(case, "hedged", f"{name}*=1.01") for name in ("budget", "machine_capacity")
+    }
+    first = bottlenecks(case, solve(case, "hedged", risk=False))[0]
+    assert first.limit_name == max(gains, key=gains.get) == "machine_capacity"

@@ -50,7 +50,10 @@ def advice_for(network: Network, plan: Plan, sensitivity: Sensitivity) -> pl.Dat
         pl.lit(None, kind).alias(name) for name, kind in _CHECKS.items()
     )
     ranked = ranked.update(found, on="number")
-    worth = pl.coalesce("step_gain", pl.col("value_of_one_percent").abs() * 100 * _STEP)
+    # Where no step was tried, a price counts only as far as one unit has borne it out.
+    borne_out = (pl.col("unit_gain") / pl.col("shadow_price").abs()).fill_null(1).clip(0, 1)
+    promised = pl.col("value_of_one_percent").abs() * 100 * _STEP
+    worth = pl.coalesce("step_gain", promised * borne_out)
     order = (
         pl.col("pays").cast(pl.Float64).fill_null(0.5),
         pl.col("is_open"),
