@@ -25,7 +25,9 @@ export function goTo(sheet, onlyShort) {
 export function refreshGrid(isHeld = () => false) {
   latest = latest.catch(() => false).then(async () => {
     const view = JSON.stringify({ ...query, as_change: false });
+    const asked = JSON.stringify(query);
     const next = await get("grid", query);
+    if (asked !== JSON.stringify(query)) return !byId("sheet").hidden; // the newer question is next
     if (next.problems) toast(next.problems, true);
     if (!next.rows) return false;
     const json = JSON.stringify(next);
