@@ -1,7 +1,8 @@
 """Applies overrides to a case."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 import polars as pl
@@ -16,6 +17,7 @@ from fapp_model.case.totals import AT_HOME, ORDERED, with_totals
 from fapp_model.errors import Findings
 from fapp_model.months import spans
 
+_A_LONG_ROW = 4  # in a shorter one, each override is told apart if it changes nothing
 _CARRIED = {"receipts": "under_way", "joining": "in_training"}
 # Amounts whose parts add up. Setting one for several parts sets their sum, in their proportions.
 _AMOUNTS = (*DEMAND_FIELDS, *AT_HOME, *ORDERED, "opening_workforce", "joining")
@@ -23,11 +25,28 @@ _AMOUNTS = (*DEMAND_FIELDS, *AT_HOME, *ORDERED, "opening_workforce", "joining")
 
 def apply_overrides(case: Case, overrides: Iterable[Override], findings: Findings) -> Case:
     """Apply, in order, the overrides that change the plant."""
-    for override in overrides:
-        if override.is_what_if:
-            with findings.carry_on():
-                case = with_totals(_apply(case, override, findings))
+    for row in _rows(override for override in overrides if override.is_what_if):
+        with findings.carry_on():
+            case = with_totals(_apply(case, row, findings))
     return case
+
+
+def _rows(overrides: Iterable[Override]) -> Iterator[list[Override]]:
+    """The overrides one by one, but together where many in turn set months of the same input.
+
+    A range that is pasted into the page has thousands of those.
+    """
+
+    def key(item: tuple[int, Override]) -> object:
+        number, own = item
+        is_one_month = own.when and own.when.first == own.when.last
+        is_cell = is_one_month and own.operator == "=" and own.value is not None
+        return (own.name, own.subject) if is_cell else number
+
+    for _, group in groupby(enumerate(overrides), key):
+        row = [override for _, override in group]
+        is_long = len({override.when for override in row}) == len(row) >= _A_LONG_ROW
+        yield from [row] if is_long else ([override] for override in row)
 
 
 def demand_with_overrides(
@@ -46,8 +65,8 @@ def demand_with_overrides(
     return apply_overrides(bare, own, findings).demand
 
 
-def _apply(case: Case, override: Override, findings: Findings) -> Case:
-    name = override.column
+def _apply(case: Case, row: Sequence[Override], findings: Findings) -> Case:
+    override, name = row[0], row[0].column
     old: list[pl.Series] = []  # the values that the override reaches
     new: list[pl.Series] = []
     if name in OWN_SETTINGS and not (override.subject or override.when):
@@ -57,12 +76,21 @@ def _apply(case: Case, override: Override, findings: Findings) -> Case:
         new.append(pl.Series([value], dtype=pl.Float64))
         case = replace(case, settings={**case.settings, name: value})
     override = with_name_restored(case, override)
+    by_month = {
+        month: own.value
+        for own in (override, *row[1:])
+        for month in case.months
+        if own.when and own.when.covers(month)
+    }
+    each = pl.col("period").replace_strict(by_month, default=None, return_dtype=pl.Float64)
+    given = replace(override, value=each) if row[1:] else override
     for table, chosen in rows_reached(case, override).items():
         if override.when:
-            _check_period(case, TARGETS[table][name], override)
-            chosen &= pl.col("period").is_in(list(filter(override.when.covers, case.months)))
+            for own in (override, *row[1:]):
+                _check_period(case, TARGETS[table][name], own)
+            chosen &= pl.col("period").is_in(list(by_month))
         old += _values(case, table, chosen, name)
-        case = _changed(case, table, chosen, name, override)
+        case = _changed(case, table, chosen, name, given)
         new += _values(case, table, chosen, name)
     if old and (values := pl.concat(old)).equals(pl.concat(new)):
         findings.note(f"{override.cited} changes nothing: {_why_idle(case, override, values)}.")
@@ -108,7 +136,7 @@ def _changed(case: Case, table: str, chosen: pl.Expr, name: str, override: Overr
             new = pl.col(column) * override.value
         else:
             value = field.fallback if override.value is None else override.value
-            new = pl.lit(value, pl.Float64) * share
+            new = (value if isinstance(value, pl.Expr) else pl.lit(value, pl.Float64)) * share
             new = new + pl.col(column) if override.operator == "+=" else new
         return pl.when(chosen).then(new).otherwise(column).alias(column)
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Container, Iterable
 from dataclasses import replace
 from datetime import date
+from functools import lru_cache
 from typing import Any
 from zoneinfo import available_timezones
 
@@ -203,6 +204,7 @@ def _selector(text: str) -> tuple[str | None, When | None]:
     return as_name(text.strip()), None
 
 
+@lru_cache(maxsize=512)
 def _when(text: str) -> When | None:
     found = parse_when(text, {})
     if isinstance(found, tuple):

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from fapp_model.errors import shortened
 from fapp_model.explain import brief, risk, summary, what_if
 from fapp_model.explain.constraint import caveats, conflict_lines, constraint_lines
 from fapp_model.explain.notices import notices_of
@@ -22,7 +23,7 @@ def write_summary(
     sheet = book.sheet("Summary", [30, *[17] * columns])
     sheet.hide_gridlines(2)
     sheet.set_portrait()
-    scenario = f", what-if {run.scenario}" if run.scenario else ""
+    scenario = f", what-if {shortened(run.scenario, 300)}" if run.scenario else ""
     name = f"Run {run.run_id}" if run.run_id else "Not recorded"
     book.row(sheet, 0, [case.plant], text="title")
     book.row(sheet, 1, [f"{name}{scenario}, {lead.variant}: {summary.headline(run)}"])

@@ -4,7 +4,7 @@ import pytest
 
 import fapp_model
 from fapp_model import InputError, read_case
-from tests.support import APPLIANCES, demand_rows, write_case
+from tests.support import APPLIANCES, ROOT, demand_rows, write_case
 
 
 @pytest.fixture
@@ -160,3 +160,12 @@ def test_a_total_forecast_keeps_shares_and_ranges(tmp_path, override, points, to
     demand = read_case(tmp_path, overrides=[override]).demand
     assert demand["point"].to_list() == pytest.approx(points)
     assert demand["optimistic"].to_list() == pytest.approx(tops)
+
+
+@pytest.mark.parametrize("name", ["total_forecast", "demand", "price", "orders", "min_stock"])
+def test_a_long_row_of_months_is_set_as_if_one_by_one(name):
+    cells = [f"{name}[Panel 500,2027-0{n}]={100 + n}" for n in (1, 2, 3, 5, 4)]
+    apart = [text for cell in cells for text in (cell, "overhead*=1")]
+    together, expected = (read_case(ROOT / "data" / "heaters", overrides=o) for o in (cells, apart))
+    for frame in ("demand", "demand_terms", "products", "product_sites"):
+        assert getattr(together, frame).equals(getattr(expected, frame)), frame

@@ -25,7 +25,7 @@ from fapp_model.report.grid.cells import open_cells, texts_of, with_total
 from fapp_model.report.grid.lines import Row
 from fapp_model.report.grid.sheets import Sheets
 
-MOST_CELLS = 5_000  # each is an override of its own, and takes some milliseconds
+MOST_CELLS = 5_000  # each is an override of its own
 _UNSURE = "Leave out the mark of thousands, or give the decimals a fourth digit."
 _DECIDED = DECISIONS.by_name["value"]
 

@@ -85,6 +85,8 @@ def parse_number(
     text: str, decimal_mark: str | None = None
 ) -> tuple[float | None, tuple[str, str] | None]:
     """One number typed on a command line."""
+    if decimal_mark is None and re.fullmatch(r"[0-9]{1,15}(\.[0-9]+)?", text):
+        return float(text), None  # as below, but a query for each of thousands would be felt
     result = parse_numbers({"": pl.Series([text])}, decimal_mark, plain_csv=decimal_mark is None)[
         ""
     ]
