@@ -1,12 +1,16 @@
 """Long work in a thread of its own, which tells how far it is and can be stopped."""
 
 import logging
+import os
+import sys
 import threading
 from collections.abc import Callable
 from contextvars import copy_context
 
 from fapp_model.errors import FappError, InputError, Problem, Stopped
 from fapp_model.progress import Progress, watched
+
+_BEHIND_THE_BROWSER = 10
 
 log = logging.getLogger("fapp")
 
@@ -37,6 +41,8 @@ class Work:
             self.share = progress.done / progress.total
 
     def _do(self, job: Callable[["Work"], None]) -> None:
+        if sys.platform == "linux":  # where this is for the thread, and those that it starts
+            os.nice(_BEHIND_THE_BROWSER)
         try:
             with watched(self._hear, self.stop):
                 job(self)
