@@ -62,11 +62,15 @@ def test_a_second_month_follows_from_the_form_and_a_dropped_forecast(pages, plan
     write_case(plant, actuals="|".join([form[0], *rows]))
     tab.sees("#bar h1", "February 2027")
 
-    export = "Item;02.2027;03.2027;04.2027\nChair;100;{};100\nTable;50;20;20\n"
+    assert Path(tab.download("#second-form")).read_text().endswith("expense\n2027-02,,,,\n")
+
+    export = "Item;Location;02.2027;03.2027;04.2027\nChair;North;100;{};100\n"
+    export += "Table;North;30;20;20\nTable;South;20;0;0\n"
     tab.drop("export.csv", export.format("many")).sees("#dropped", "cannot be used")
     assert "2 03.2027 'many' is not a number" in tab.text("#dropped")
     tab.drop("export.csv", export.format(120)).sees("#dropped", "was read like this")
     assert "All products 150 140 120 All products, as now 180 120 –" in tab.text("#dropped")
+    assert "Location" in tab.text("#dropped") and "added" in tab.text("#dropped")
     assert "2027-02 to 2027-03" in fapp("check", plant).out
     tab.click("#use-forecast").sees("#earns", "over 3 months")
     assert "2027-02 to 2027-04" in fapp("check", plant).out

@@ -129,7 +129,11 @@ export async function show(next, isSameView, onSelect) {
     table.setColumns(columns);
   }
   const longest = Math.max(0, ...page.rows.map((row) => (row.is_title ? 0 : row.label.length)));
-  table.getColumn("label").setWidth(Math.min(Math.max(150, 30 + 6.6 * longest), 280));
+  const width = Math.round(Math.min(Math.max(150, 30 + 6.6 * longest), 280));
+  if (table.getColumn("label").getWidth() !== width) {
+    table.getColumn("label").setWidth(width);
+    table.redraw();
+  }
   const cells = (row) => Object.fromEntries((row.texts ?? []).map((text, column) => [`c${column}`, text]));
   await table.replaceData(page.rows.map((row, key) => ({ key, row, label: row.label, ...cells(row) })));
   await new Promise((resolve) => setTimeout(resolve)); // Tabulator sets up a new range only then

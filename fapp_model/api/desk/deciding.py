@@ -14,7 +14,7 @@ from fapp_model.api.desk.saved import Outdated
 from fapp_model.api.desk.shown import Shown
 from fapp_model.api.workspace import Workspace
 from fapp_model.case.case import names
-from fapp_model.case.fields import ACTUALS
+from fapp_model.case.fields import ACTUALS, PERIOD_ACTUALS
 from fapp_model.months import iso
 from fapp_model.report.page import render_page
 from fapp_model.report.tables import as_csv
@@ -110,4 +110,16 @@ def actuals_form(_desk: Desk, shown: Shown) -> tuple[str, bytes]:
     return "actuals.csv", as_csv(form.with_columns(period=pl.lit(iso(case.as_of)), **empty))
 
 
-DOWNLOADS = {"report": report_of, "workbook": workbook_of, "actuals": actuals_form}
+def period_actuals_form(_desk: Desk, shown: Shown) -> tuple[str, bytes]:
+    """The same for the month's headcount and money."""
+    empty = dict.fromkeys(PERIOD_ACTUALS.by_name, pl.lit(None, pl.String))
+    form = pl.DataFrame({"period": [iso(shown.run.case.as_of)]}).with_columns(**empty)
+    return "period_actuals.csv", as_csv(form)
+
+
+DOWNLOADS = {
+    "report": report_of,
+    "workbook": workbook_of,
+    "actuals": actuals_form,
+    "period_actuals": period_actuals_form,
+}

@@ -69,10 +69,13 @@ def preview(desk: Desk, path: Path) -> Preview:
         )
     names = new["product"].unique(maintain_order=True).head(_PRODUCTS)
     rows += [(name, _by_month(case, new.filter(product=name))) for name in names]
+    known = (shown.base or shown.run).case.notices if shown else ()
+    news = [notice for notice in case.notices if notice not in known]
+    notes = (plain(notice) for notice in news if not notice.startswith("WARNING"))
     return Preview(
         case=case,
-        understood=(*reading.inputs.forecast.understood, *rules_used(case.demand)),
-        warnings=tuple(plain(own.fault) for own in warnings_among(case.notices)),
+        understood=(*reading.inputs.forecast.understood, *notes, *rules_used(case.demand)),
+        warnings=tuple(plain(own.fault) for own in warnings_among(news)),
         rows=rows,
     )
 

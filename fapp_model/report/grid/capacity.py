@@ -143,7 +143,7 @@ def to_do(case: Case, plan: Plan) -> Iterator[Blocks]:
         for subject, how, month, quantity in own["subject", "how", "period", "quantity"].rows():
             values[place[subject, how], months[month]] = quantity
         titles = [(subject or "workers") + (f" ({how})" if how else "") for subject, how in place]
-        line = Line("quantity", str(action), values)
+        line = Line("quantity", str(action), values, "sum of some")
         yield Blocks(str(action), keys.to_dict(as_series=False), titles, [line])
 
 

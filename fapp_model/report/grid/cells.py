@@ -18,7 +18,8 @@ def with_total(line: Line, values: Array) -> list[float]:
     """A row's values, after what stands before its months."""
     is_same = np.array_equal(values, np.full_like(values, values[0]), equal_nan=True)
     first = {
-        "sum": np.nan if np.isnan(values).all() else np.nansum(values),
+        "sum": values.sum(),
+        "sum of some": np.nansum(values),
         "first": values[0],
         "last": values[-1],
         "same": values[0] if is_same else np.nan,

@@ -12,7 +12,7 @@ from fapp_model.arrays import Array, Mask
 from fapp_model.case.field_types import Field
 
 # What stands before the months: their sum, the first, the last, or the value that all share.
-Total = Literal["sum", "first", "last", "same", "none"]
+Total = Literal["sum", "sum of some", "first", "last", "same", "none"]
 Form = Literal["units", "exact", "share", "months"]
 Sign = Literal["", "+", "−", "=", "·"]  # the last is for a part of the line above
 
