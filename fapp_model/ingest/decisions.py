@@ -49,7 +49,8 @@ def _rows(sheet: Sheet, settings: Settings, findings: Findings) -> pl.DataFrame:
     if "value" not in frame:
         raise refusal(sheet.place, "there is no column 'value'", "Add it, or put months across.")
     subject = as_names(frame["subject"]) if "subject" in frame else pl.lit(None, pl.String)
-    frame = frame.with_columns(subject=subject).drop_nulls("value")
+    reasons = [as_names(frame["reason"])] if "reason" in frame else []
+    frame = frame.with_columns(*reasons, subject=subject).drop_nulls("value")
     frame = reader.filled(frame, "decision").with_columns(pl.col("decision").str.to_lowercase())
     choices = f"Choose from {', '.join(DECIDED)}."
     unknown = ~pl.col("decision").is_in(list(DECIDED))

@@ -10,7 +10,7 @@ from contextvars import copy_context
 from fapp_model.errors import FappError, InputError, Problem, Stopped
 from fapp_model.progress import Progress, watched
 
-_BEHIND_THE_BROWSER = 10
+_NICENESS = 5
 
 log = logging.getLogger("fapp")
 
@@ -36,13 +36,16 @@ class Work:
     def begin(self, step: str) -> None:
         self.step, self.share = step, 0.0
 
+    def give_way(self) -> None:
+        """Leave the cores to the browser from here on, since nobody waits for the rest."""
+        if sys.platform == "linux":  # where this is for the thread, and those that it starts
+            os.nice(max(_NICENESS - os.nice(0), 0))
+
     def _hear(self, progress: Progress) -> None:
         if progress.done and progress.total:
             self.share = progress.done / progress.total
 
     def _do(self, job: Callable[["Work"], None]) -> None:
-        if sys.platform == "linux":  # where this is for the thread, and those that it starts
-            os.nice(_BEHIND_THE_BROWSER)
         try:
             with watched(self._hear, self.stop):
                 job(self)

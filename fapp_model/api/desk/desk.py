@@ -220,4 +220,6 @@ class Desk:
                 self.variant = self.variant if stored.month == self.what_ifs.month else None
             self.what_ifs, every = stored, reading.scenarios | dict(stored.saved)
             compared = {name: every[name] for name in self.compared if name in every}
-            return working.Question(reading, stored.edits, self.variant, compared)
+            return working.Question(
+                reading, stored.edits, self.variant, compared, self.is_recording
+            )

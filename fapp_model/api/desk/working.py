@@ -27,6 +27,7 @@ class Question:
     edits: Edits
     variant: str | None = None  # None: the approved one, or the recommended one
     compared: Mapping[str, Edits] = field(default_factory=dict)
+    is_to_record: bool = False
 
 
 def answer(question: Question, plans: Plans, work: Work, show: Callable[[Shown], None]) -> None:
@@ -60,6 +61,8 @@ def answer(question: Question, plans: Plans, work: Work, show: Callable[[Shown],
         work.begin("Working out the risk")
         plans.assess(each, [variant])
         publish()
+    if not question.is_to_record:
+        work.give_way()
     work.begin("Planning the other variants")
     plans.solve(run, run.variants, base)
     publish()
