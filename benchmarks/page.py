@@ -50,7 +50,7 @@ def measure(name: str, case: Path, folder: Path) -> None:
     with opened(case, folder) as page:
         until = partial(seconds_until, page)
         first = until("() => document.querySelector('[data-marks~=input]')", time.perf_counter())
-        until("() => document.body.ariaBusy == 'false'", 0)
+        until("() => document.body.dataset.busy == 'false'", 0)
         plans, risks = [], []
         for count, change in enumerate(CHANGES, 1):
             page.locator(f"[data-marks~=input][tabulator-field=c{count + 1}]").first.click()

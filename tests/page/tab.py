@@ -23,7 +23,10 @@ class Tab:
 
     def idle(self):
         """Waits until all work is done and drawn."""
-        self.page.wait_for_function("() => document.body.ariaBusy == 'false'", polling=20)
+        is_idle = (
+            "() => document.querySelector('body[data-busy=false] #sheet:not([aria-busy=true])')"
+        )
+        self.page.wait_for_function(is_idle, polling=20)
         return self
 
     def __getitem__(self, selector):
@@ -49,6 +52,10 @@ class Tab:
         self.page.wait_for_selector(f"#grid[data-sheet={name}]")
         return self.idle()
 
+    def only(self, line):
+        self["#line"].select_option(line)
+        return self.idle()
+
     def keys(self, *keys):
         """Presses each key; one that begins with a space is typed as text."""
         for key in keys:
@@ -57,9 +64,10 @@ class Tab:
 
     def answer(self, text):
         """Types into the dialog that opens, and confirms it."""
-        self.page.wait_for_selector("dialog[open]")
+        dialog = self.page.wait_for_selector("dialog[open]")
+        dialog.evaluate("own => { own.gone = new Promise(then => own.onclose = then) }")
         self.keys(f" {text}", "Enter")
-        self.page.wait_for_selector("dialog[open]", state="detached")
+        dialog.evaluate("own => own.gone.then(() => new Promise(then => setTimeout(then)))")
         return self.idle()
 
     def cell(self, row, column):

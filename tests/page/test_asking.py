@@ -24,7 +24,7 @@ def test_an_input_typed_over_is_a_what_if_that_can_be_undone_and_reset(pages, pl
     tab.sees('[data-row="Chair: Production"] [tabulator-field=c2]', "-20")
     tab["#as_change"].uncheck()
 
-    tab.cell("Table: Forecast", 2).click()
+    tab.idle().cell("Table: Forecast", 2).click()
     assert tab.keys("Control+z").idle().row("Table: Forecast") == ["120", "20", "80", "20"]
     assert tab.keys("Control+y").idle().row("Table: Forecast") == ["140", "20", "100", "20"]
     assert tab.keys("Delete").idle().row("Table: Forecast") == ["120", "20", "80", "20"]
@@ -45,9 +45,7 @@ def test_a_range_is_pasted_or_scaled_in_one_step(pages, plant):
     tab.paste("90\t90\r\n5\t5\r\n").sees("#toasts", "Opening stock, Jan 27: this figure follows")
     assert tab.row("Chair: Forecast")[1] == "100"
 
-    tab["#line"].select_option("Forecast")
-    tab.page.wait_for_selector('[data-row="Chair: Sales"]', state="detached")
-    tab.cell("Chair: Forecast", 1).click()
+    tab.only("Forecast").cell("Chair: Forecast", 1).click()
     tab.paste("90\t\t1,100\r\n10\t70\t20\r\n")
     assert tab.row("Chair: Forecast") == ["1,290", "90", "100", "1,100"]
     assert tab.row("Table: Forecast") == ["100", "10", "70", "20"]
@@ -60,8 +58,7 @@ def test_a_range_is_pasted_or_scaled_in_one_step(pages, plant):
     tab.keys("Control+c")
     assert tab.page.evaluate("navigator.clipboard.readText()") == "108\t162\n90\t90\n18\t72"
 
-    tab["#line"].select_option("Production")
-    tab.cell("Table: Production", 2).click()
+    tab.only("Production").cell("Table: Production", 2).click()
     tab.keys("Shift+End", " 50", "Control+Enter").answer("Level")
     assert tab.row("Table: Production")[2:] == ["50", "50"]
 
@@ -114,6 +111,7 @@ def test_the_keyboard_alone_asks_a_question(pages, plant):
         raise AssertionError(f"Tab does not reach {selector}")
 
     tab_to("#to-plan").keys("Enter").cell("Chair: Sales", 1).wait_for()
+    tab.idle()
     tab_to(".tabulator-tableholder").keys("End", " 60", "Enter").idle()
     assert tab.row("Chair: Forecast") == ["250", "100", "100", "50"]
     tab_to("#save").keys("Enter").answer("Slow March")

@@ -95,11 +95,13 @@ function explain() {
   byId("sum").textContent = values.length > 1 ? `Sum ${sum.toLocaleString("en-US", { maximumFractionDigits: 2 })}` : "";
 }
 
-function change(values) {
+let changes = 0;
+async function change(values) {
   Object.assign(query, { page: 0 }, values);
+  const own = (changes += 1);
   byId("sheet").ariaBusy = true;
-  const own = refreshGrid();
-  own.then(() => (byId("sheet").ariaBusy = false));
+  await refreshGrid();
+  if (own === changes) byId("sheet").ariaBusy = false;
 }
 
 let typing = null;

@@ -9,20 +9,31 @@ import { isTyping } from "./table.js";
 const BUSY_MS = 100;
 const IDLE_MS = 800;
 let drawn = null; // the version and the address that the screen shows
+let drawnInPart = null; // the same, if the grid had to wait
 let told = null; // the last news
 let timer = null;
 let isLooking = false;
+let isOvertaken = false; // by a click or an answer, since the state was asked for
 let fold = null; // to unfold once it is there
+
+// Whether the user is in the middle of something, which a new grid would cut short.
+const isHeld = () => isTyping() || isWaiting() || Boolean(document.querySelector("dialog[open]"));
 
 function screenName() {
   const name = location.hash.slice(1).split("/")[0];
   return name.startsWith("detail-") || !name ? "overview" : name;
 }
 
+function lookAgain() {
+  drawn = null;
+  isOvertaken = true;
+  document.body.dataset.busy = true;
+  if (!isLooking) look();
+}
+
 async function look() {
   clearTimeout(timer);
-  if (isLooking) return;
-  isLooking = true;
+  [isLooking, isOvertaken] = [true, false];
   let pause = IDLE_MS;
   try {
     const state = await get("state");
@@ -34,23 +45,26 @@ async function look() {
     byId("gone").hidden = false;
   } finally {
     isLooking = false;
-    timer = setTimeout(look, pause);
+    timer = setTimeout(look, isOvertaken ? 0 : pause);
   }
 }
 
 // Brings the page up to the state. Resolves to whether there may be more to do at once.
 async function follow(state) {
+  if (isOvertaken) return true;
   const news = state.news && `${state.desk} ${state.news.number}`;
   if (told && news !== told && state.news?.text) toast([state.news.text], state.news.is_fault);
   told = news ?? "none";
   const wanted = `${state.version} ${location.hash}`;
-  const isNew = wanted !== drawn;
+  const isNew = wanted !== drawn && !(wanted === drawnInPart && isHeld());
   if (isNew) {
+    let wasHeld = false;
     showWork(state.work, true);
-    const isHeld = () => isTyping() || isWaiting() || document.querySelector("dialog[open]");
-    await draw(isHeld);
+    await draw(() => (wasHeld = isHeld()));
+    if (isOvertaken) return true;
+    drawnInPart = wanted;
     // What another tab did counts as seen only once it is on the screen.
-    if (!isHeld()) {
+    if (!wasHeld && !isHeld()) {
       drawn = wanted;
       const isLater = state.desk !== seen.desk || state.revision > seen.revision;
       if (seen.desk && state.desk !== seen.desk) toast(["Another tab has opened this case."]);
@@ -58,12 +72,12 @@ async function follow(state) {
     }
   }
   showWork(state.work, false);
-  return isNew;
+  return isNew || wanted !== drawn;
 }
 
-async function draw(isHeld) {
+async function draw(mustWait) {
   const isPlan = screenName() === "plan";
-  const [parts, hasGrid] = await Promise.all([get(`screen/${screenName()}`), isPlan && refreshGrid(isHeld)]);
+  const [parts, hasGrid] = await Promise.all([get(`screen/${screenName()}`), isPlan && refreshGrid(mustWait)]);
   if (parts.problems) {
     swap(byId("screen"), "");
     swap(byId("notice"), element("p", parts.problems.join(" "), { className: "alert" }).outerHTML);
@@ -102,7 +116,7 @@ function showWork(work, isDrawing) {
   if (!isDrawing) {
     document.body.classList.toggle("behind", !recordedRun() && (Boolean(work?.is_behind) || isWaiting()));
   }
-  document.body.ariaBusy = isBusy || isDrawing;
+  document.body.dataset.busy = isBusy || isDrawing;
 }
 
 function navigate() {
@@ -111,9 +125,7 @@ function navigate() {
   if (name === "plan" && sheet) goTo(sheet, filter === "short");
   if (!fold) byId("main").scrollTop = 0;
   document.querySelector(".toast.fault")?.remove();
-  drawn = null;
-  document.body.ariaBusy = true;
-  look();
+  lookAgain();
 }
 
 async function press(button) {
@@ -176,11 +188,8 @@ for (const kind of ["dragover", "dragleave", "drop"]) {
 }
 events.addEventListener("asked", () => {
   byId("toasts").replaceChildren();
-  document.body.ariaBusy = true;
+  document.body.dataset.busy = true;
 });
-events.addEventListener("answered", () => {
-  drawn = null;
-  look();
-});
+events.addEventListener("answered", lookAgain);
 addEventListener("hashchange", navigate);
 navigate();
