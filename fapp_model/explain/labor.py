@@ -19,8 +19,7 @@ def labor_load(case: Case, plan: Plan) -> dict[str, Array]:
     people = by_crew(plan)
     hours = grid(people["workforce"]) * crews["hours_per_worker"]
     load = {"available_hours": hours + grid(people["trainees"]) * crews["trainee_hours"]}
-    made = plan.routes if plan.routes.height else plan.products  # early releases kept no routes
     for time in ("regular", "overtime"):
-        worked = network.routes["labor_hours"] * grid(made[time])
+        worked = network.routes["labor_hours"] * grid(plan.routes[time])
         load[f"{time}_hours"] = np.sum(worked, axis=0, keepdims=True)
     return load
