@@ -12,7 +12,7 @@ from fapp_model.passwords import masked
 
 SHOWN = 8  # like problems to spell out before the rest are only counted
 _LONGEST_CELL, _LONGEST_TEXT = 60, 700
-_WARNING = "WARNING: "
+WARNING = "WARNING: "
 
 
 class FappError(Exception):
@@ -93,10 +93,10 @@ class Notice(str):
 def warnings_among(notices: Iterable[str]) -> Iterator[Problem]:
     """The notices that are warnings, as values."""
     for notice in notices:
-        if notice.startswith(_WARNING):
+        if notice.startswith(WARNING):
             at = notice if isinstance(notice, Notice) else Notice()
             yield Problem(
-                "", notice.removeprefix(_WARNING), "", at.row, at.column, at.table, "warning"
+                "", notice.removeprefix(WARNING), "", at.row, at.column, at.table, "warning"
             )
 
 
@@ -147,7 +147,7 @@ class Findings:
         self, text: str, table: str | None = None, row: int | None = None, column: str | None = None
     ) -> Notice:
         """Add a notice of something that could change the numbers."""
-        notice = Notice(_fit_to_show(_WARNING + text))
+        notice = Notice(_fit_to_show(WARNING + text))
         notice.table, notice.row, notice.column = table or self._table_in(text), row, column
         if notice not in self.notices:
             self.notices.append(notice)

@@ -1,6 +1,6 @@
 """Calendar months, held as the date of their first day."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date
 from itertools import groupby
 
@@ -28,11 +28,14 @@ def spoken(month: date) -> str:
     return f"{_NAMES.split()[month.month - 1]} {month.year}"
 
 
-def spans(months: Iterable[date]) -> str:
-    """Months as short text, such as '2027-01 to 2027-03, 2027-06'."""
-    parts = []
+def unbroken(months: Iterable[date]) -> Iterator[tuple[date, date]]:
+    """The first and the last of each run of months that follow one another."""
     numbered = enumerate(sorted(set(months)))
     for _, pairs in groupby(numbered, lambda pair: add_months(pair[1], -pair[0])):
-        run = [iso(month) for _, month in pairs]
-        parts.append(run[0] if len(run) == 1 else f"{run[0]} to {run[-1]}")
-    return ", ".join(parts)
+        run = [month for _, month in pairs]
+        yield run[0], run[-1]
+
+
+def spans(months: Iterable[date]) -> str:
+    """Months as short text, such as '2027-01 to 2027-03, 2027-06'."""
+    return ", ".join(iso(a) if a == b else f"{iso(a)} to {iso(b)}" for a, b in unbroken(months))

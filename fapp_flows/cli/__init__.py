@@ -51,11 +51,11 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for command in (
-    page.open_page, cases.init, cases.check, cases.demand, cases.forecast, planning.solve,
+    page.open, cases.init, cases.check, cases.demand, cases.forecast, planning.solve,
     planning.plan, stress.stress, planning.serve, planning.backtest, records.runs, records.approve,
     records.withdraw, records.compare, records.report, records.export, records.sql, records.restore,
 ):  # fmt: skip
-    app.command(command.__name__.removesuffix("_page"), cls=_Command)(command)
+    app.command(cls=_Command)(command)
 
 
 def _show_version(wanted: bool) -> None:

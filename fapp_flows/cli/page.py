@@ -2,7 +2,6 @@
 
 import threading
 import time
-import webbrowser
 from pathlib import Path
 from typing import Annotated
 
@@ -14,7 +13,7 @@ from fapp_flows.cli.screen import tell
 from fapp_model.errors import refusal
 
 
-def open_page(
+def open(
     context: typer.Context,
     case: Annotated[
         Path | None,
@@ -30,12 +29,16 @@ def open_page(
     if case and not case.exists():
         remedy = "Check the path, or leave it out to choose on the page."
         raise refusal(str(case), "there is no such file or folder", remedy)
+    import webbrowser
+
     from fapp_flows.page.server import serving
+    from fapp_model.report.charts import warm_up
 
     with serving(case, options.workspace_of(context, workspace), port) as address:
         print(address, flush=True)
         tell("The planning page is at this address. Keep it to yourself. Ctrl-C stops.")
         if not no_browser:  # in a thread, since some browsers return only when they are closed
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+        warm_up()  # while the browser starts
         while True:
             time.sleep(0.2)  # once Polars is imported, Ctrl-C no longer ends a wait

@@ -14,7 +14,6 @@ from fapp_flows.page.guard import Guard
 from fapp_flows.page.routes import routes
 from fapp_flows.page.session import Session
 from fapp_model.errors import refusal
-from fapp_model.report.charts import warm_up
 
 # A request gives up Python's lock at each of its many Polars calls, and by default would wait 5 ms
 # each time for the work in the background to hand it back.
@@ -41,7 +40,6 @@ def serving(case: Path | None, workspace: Path, port: int = 0) -> Iterator[str]:
     sys.setswitchinterval(_SWITCH_SECONDS)
     thread.start()
     try:
-        warm_up()
         yield f"http://127.0.0.1:{port}/{token}/"
     finally:
         server.should_exit = True

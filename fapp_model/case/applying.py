@@ -75,10 +75,11 @@ def _apply(case: Case, row: Sequence[Override], findings: Findings) -> Case:
         old.append(pl.Series([case.settings[name]], dtype=pl.Float64))
         new.append(pl.Series([value], dtype=pl.Float64))
         case = replace(case, settings={**case.settings, name: value})
-    override = with_name_restored(case, override)
+    row = [with_name_restored(case, own) for own in row]
+    override = row[0]
     by_month = {
         month: own.value
-        for own in (override, *row[1:])
+        for own in row
         for month in case.months
         if own.when and own.when.covers(month)
     }
@@ -86,7 +87,7 @@ def _apply(case: Case, row: Sequence[Override], findings: Findings) -> Case:
     given = replace(override, value=each) if row[1:] else override
     for table, chosen in rows_reached(case, override).items():
         if override.when:
-            for own in (override, *row[1:]):
+            for own in row:
                 _check_period(case, TARGETS[table][name], own)
             chosen &= pl.col("period").is_in(list(by_month))
         old += _values(case, table, chosen, name)

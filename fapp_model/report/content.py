@@ -8,6 +8,7 @@ from typing import Any
 import polars as pl
 
 from fapp_model.case.case import Case
+from fapp_model.errors import WARNING
 from fapp_model.explain import brief, constraint, floor, people, risk, summary, what_if
 from fapp_model.explain.compare import bridge, changed_inputs, since
 from fapp_model.explain.customers import by_customer, earned_per_hour, has_customers
@@ -24,7 +25,6 @@ from fapp_model.results.run import Run
 from fapp_model.warehouse.meeting import Meeting
 
 Rows = list[dict[str, Any]]
-_WARNING = "WARNING: "
 
 
 @dataclass(frozen=True)
@@ -102,11 +102,11 @@ class Content:
 
     @property
     def warnings(self) -> list[str]:
-        return [own.removeprefix(_WARNING) for own in self._notices if own.startswith(_WARNING)]
+        return [own.removeprefix(WARNING) for own in self._notices if own.startswith(WARNING)]
 
     @property
     def notes(self) -> list[str]:
-        notes = [own for own in self._notices if not own.startswith(_WARNING)]
+        notes = [own for own in self._notices if not own.startswith(WARNING)]
         is_rounded = self.plan.exists and people.is_rounded(self.case, self.plan)
         return [*summary.opening_lines(self.run), *notes, *[people.ROUNDED] * is_rounded]
 

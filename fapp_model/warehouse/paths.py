@@ -67,8 +67,12 @@ class WorkspacePaths:
     def exists(self) -> bool:
         return self.warehouse.exists() or bool(self.copies())
 
+    @property
+    def what_if_folder(self) -> Path:
+        return self.root / "what-ifs"
+
     def what_ifs(self, plant: str) -> Path:
-        return self.root / "what-ifs" / f"{file_name(plant)}.json"
+        return self.what_if_folder / f"{file_name(plant)}.json"
 
     def inbox(self, plant: str) -> Path:
         return self.root / "inbox" / file_name(plant)

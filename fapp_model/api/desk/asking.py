@@ -30,13 +30,13 @@ def _add(desk: Desk, seen: int, new: Callable[[], Sequence[Edit]]) -> None:
 
 def type_over(desk: Desk, seen: int, typed: Sequence[Cell], reason: str, point: bool) -> None:
     shown = _shown(desk)
-    is_current = shown.edits == desk.what_ifs.edits
+    is_current = desk.has_all_edits(shown)
     _add(desk, seen, lambda: cells.typed_over(shown.sheets, typed, reason, point, is_current))
 
 
 def scale(desk: Desk, seen: int, chosen: Sequence[Cell], percent: str, reason: str) -> None:
     shown = _shown(desk)
-    is_current = shown.edits == desk.what_ifs.edits
+    is_current = desk.has_all_edits(shown)
     _add(desk, seen, lambda: cells.scaled(shown.sheets, chosen, percent, reason, is_current))
 
 

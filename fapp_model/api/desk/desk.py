@@ -87,7 +87,7 @@ class Desk:
     def _stamp(self) -> tuple[Stamp, Stamp, Stamp]:
         accepted = self.paths.root.glob("inbox/*/accepted/latest.json")
         history = [self.paths.backup_folder, *accepted]
-        return stamp_of([self.case]), stamp_of(history), stamp_of([self.paths.what_ifs("-").parent])
+        return stamp_of([self.case]), stamp_of(history), stamp_of([self.paths.what_if_folder])
 
     def tell(self, text: str, is_fault: bool = False) -> None:
         self.news = News(self.news.number + 1, text, is_fault)
@@ -103,6 +103,9 @@ class Desk:
         with self._paused():
             self.variant = variant or self.variant
             self.compared = self.compared if compared is None else tuple(compared)
+
+    def has_all_edits(self, shown: Shown) -> bool:
+        return shown.edits == self.what_ifs.edits
 
     @property
     def every_what_if(self) -> dict[str, Edits]:
@@ -218,7 +221,8 @@ class Desk:
                 self.done.clear()
                 self.undone.clear()
                 self.variant = self.variant if stored.month == self.what_ifs.month else None
-            self.what_ifs, every = stored, reading.scenarios | dict(stored.saved)
+            self.what_ifs = stored
+            every = self.every_what_if
             compared = {name: every[name] for name in self.compared if name in every}
             return working.Question(
                 reading, stored.edits, self.variant, compared, self.is_recording

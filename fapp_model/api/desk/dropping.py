@@ -17,7 +17,7 @@ from fapp_model.api.steps.inbox import check_is_data, inbox_of
 from fapp_model.case.case import Case
 from fapp_model.case.fields import ALL_TABLES
 from fapp_model.case.totals import total_demand
-from fapp_model.errors import InputError, Problem, refusal, warnings_among
+from fapp_model.errors import WARNING, InputError, Problem, refusal, warnings_among
 from fapp_model.explain.understanding import rules_used
 from fapp_model.ingest.sources.sheet import key_of
 from fapp_model.warehouse.paths import file_name
@@ -71,7 +71,7 @@ def preview(desk: Desk, path: Path) -> Preview:
     rows += [(name, _by_month(case, new.filter(product=name))) for name in names]
     known = (shown.base or shown.run).case.notices if shown else ()
     news = [notice for notice in case.notices if notice not in known]
-    notes = (plain(notice) for notice in news if not notice.startswith("WARNING"))
+    notes = (plain(notice) for notice in news if not notice.startswith(WARNING))
     return Preview(
         case=case,
         understood=(*reading.inputs.forecast.understood, *notes, *rules_used(case.demand)),

@@ -1,9 +1,8 @@
 """A planner's edits: overrides in the form of `--set`, and decisions."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from itertools import groupby
 from typing import Literal
 
 import polars as pl
@@ -13,7 +12,7 @@ from fapp_model.case.decisions import decisions_of
 from fapp_model.case.overrides import Override
 from fapp_model.errors import Findings
 from fapp_model.ingest.settings import parse_overrides
-from fapp_model.months import add_months
+from fapp_model.months import unbroken
 from fapp_model.results.run import Run
 
 _CELL = ["decision", "subject", "period"]
@@ -56,17 +55,11 @@ class Edit:
         """The edit as `--set` takes it: one text for each unbroken range of months."""
         if self.kind != "input":
             return [self.name] if self.kind == "typed" else []
-        whens: list[When | None] = [*_ranges(self.months)] or [None]
+        whens: list[When | None] = [When(*ends) for ends in unbroken(self.months)] or [None]
         return [str(Override(self.name, self.operator, self.value, self.subject, w)) for w in whens]
 
 
 Edits = tuple[Edit, ...]
-
-
-def _ranges(months: Iterable[date]) -> Iterator[When]:
-    for _, pairs in groupby(enumerate(sorted(months)), lambda pair: add_months(pair[1], -pair[0])):
-        own = [month for _, month in pairs]
-        yield When(own[0], own[-1])
 
 
 def overrides_of(edits: Edits) -> tuple[str, ...]:
